@@ -1,0 +1,1 @@
+"""Reduced ordered binary decision diagrams."""

@@ -1,0 +1,82 @@
+"""Weighted model counting: one pass over a diagram from the terminals up, in any semiring.
+
+The functions take a list of nodes with children before parents, as `extract` gives it. `weights`
+maps a level to the weights of its variable being false and true.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Generic
+
+from bdd.diagram import BOTTOM, Node
+from bdd.limits import Tick, no_tick
+from bdd.semiring import Semiring, T
+
+
+def node_counts(
+    nodes: Sequence[Node],
+    weights: Mapping[int, tuple[T, T]],
+    semiring: Semiring[T],
+    skipped: Callable[[int, int], T] | None = None,
+    tick: Tick = no_tick,
+) -> list[T]:
+    """The count of every node, over the variables from its own level down.
+
+    `skipped(a, b)` is the weight of all choices for the variables strictly between two levels.
+    Leave it out where each variable's two weights add up to one.
+    """
+    add, multiply = semiring.add, semiring.multiply
+    counts = [semiring.zero, semiring.one]
+    for start in range(2, len(nodes), 256):
+        tick()
+        for level, low, high in nodes[start : start + 256]:
+            if_false, if_true = weights[level]
+            if skipped:
+                if_false = multiply(if_false, skipped(level, nodes[low][0]))
+                if_true = multiply(if_true, skipped(level, nodes[high][0]))
+            counts.append(add(multiply(if_false, counts[low]), multiply(if_true, counts[high])))
+    return counts
+
+
+def weighted_count(
+    nodes: Sequence[Node],
+    root: int,
+    weights: Mapping[int, tuple[T, T]],
+    semiring: Semiring[T],
+    tick: Tick = no_tick,
+) -> T:
+    """The summed weight of the models of `root`, over all the variables in `weights`."""
+    skipped = _Skipped(weights, semiring).between
+    counts = node_counts(nodes, weights, semiring, skipped, tick)
+    return semiring.multiply(skipped(-1, nodes[root][0]), counts[root])
+
+
+class _Skipped(Generic[T]):
+    """Products over runs of levels, each in one multiplication, though a semiring cannot divide.
+
+    A run is split at its roundest position. The products that grow left and right from such a
+    position are kept (a disjoint sparse table, filled on demand).
+    """
+
+    def __init__(self, weights: Mapping[int, tuple[T, T]], semiring: Semiring[T]) -> None:
+        levels = sorted(weights)
+        self.position = {level: i for i, level in enumerate([*levels, BOTTOM])} | {-1: -1}
+        self.sums = [semiring.add(*weights[level]) for level in levels]
+        self.semiring = semiring
+        self.products: dict[tuple[int, int], list[T]] = {}
+
+    def between(self, above: int, below: int) -> T:
+        start, stop = self.position[above] + 1, self.position[below]
+        if start == stop:
+            return self.semiring.one
+        shift = (start ^ stop).bit_length() - 1
+        middle = stop >> shift << shift
+        left = self._run(middle - 1, -1, middle - start)
+        return self.semiring.multiply(left, self._run(middle, 1, stop - middle))
+
+    def _run(self, first: int, step: int, length: int) -> T:
+        products = self.products.setdefault((first, step), [self.semiring.one])
+        for i in range(len(products) - 1, length):
+            products.append(self.semiring.multiply(products[-1], self.sums[first + step * i]))
+        return products[length]

@@ -1,0 +1,177 @@
+"""The engine: hash-consed nodes, and the recursions that combine them.
+
+Invariant: no node has equal children, and no two nodes are equal. So each Boolean function has
+exactly one node, and two functions are equal when their integers are.
+
+The recursions are closures, since Python reads a local variable faster than an attribute. They go
+as deep as the diagram: run them inside `bdd.limits.deep_recursion`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from bdd.diagram import FALSE, TERMINALS, TRUE, Node
+from bdd.limits import MAX_NODES, LimitError, Tick, no_tick
+
+CHECK_EVERY = 0x3FFF  # a mask: the engine looks up from its work once in 16,384 steps
+MIN_CACHE = 500_000  # entries that the computed tables may always hold
+
+
+class Engine:
+    """A store of nodes, with its unique table and one computed table for each operation."""
+
+    def __init__(self, max_nodes: int = MAX_NODES, tick: Tick = no_tick) -> None:
+        self.max_nodes = max_nodes
+        self.tick = tick
+        self.nodes: list[Node] = [*TERMINALS]
+        self.unique: dict[Node, int] = {}
+        self.computed: dict[str, dict[tuple[object, ...], int]] = {}
+        self.collected = 0
+        self._counters: dict[str, Callable[[], tuple[int, int]]] = {}
+        self.make = self._make()
+        self.ite = self._ite()
+        self.conjoin = self._apply("and", absorbing=FALSE)
+        self.disjoin = self._apply("or", absorbing=TRUE)
+
+    def _make(self) -> Callable[[int, int, int], int]:
+        nodes, unique = self.nodes, self.unique
+        hits = 0
+
+        def make(level: int, low: int, high: int) -> int:
+            """Find or add a node. The two reduction rules live here and nowhere else."""
+            nonlocal hits
+            if low == high:
+                return low
+            node = (level, low, high)
+            u = unique.get(node)
+            if u is not None:
+                hits += 1
+                return u
+            u = len(nodes)
+            if u >= self.max_nodes:
+                raise LimitError("nodes", self.max_nodes)
+            nodes.append(node)
+            unique[node] = u
+            return u
+
+        self._counters["unique"] = lambda: (hits, len(unique) + self.collected)
+        return make
+
+    def _apply(self, name: str, absorbing: int) -> Callable[[int, int], int]:
+        nodes, make, cache = self.nodes, self.make, self.computed.setdefault(name, {})
+        hits = misses = 0
+
+        def apply(f: int, g: int) -> int:
+            """Bryant's apply, for the operator that one terminal decides: and, or."""
+            nonlocal hits, misses
+            if f > g:  # the operator commutes, so one cache entry serves both orders
+                f, g = g, f
+            if f <= TRUE:
+                return f if f == absorbing else g
+            if f == g:
+                return f
+            key = (f, g)
+            u = cache.get(key)
+            if u is not None:
+                hits += 1
+                return u
+            misses += 1
+            if not misses & CHECK_EVERY:
+                self.check()
+            f_level, f0, f1 = nodes[f]
+            g_level, g0, g1 = nodes[g]
+            if f_level == g_level:
+                u = make(f_level, apply(f0, g0), apply(f1, g1))
+            elif f_level < g_level:
+                u = make(f_level, apply(f0, g), apply(f1, g))
+            else:
+                u = make(g_level, apply(f, g0), apply(f, g1))
+            cache[key] = u
+            return u
+
+        self._counters[name] = lambda: (hits, misses)
+        return apply
+
+    def _ite(self) -> Callable[[int, int, int], int]:
+        nodes, make, cache = self.nodes, self.make, self.computed.setdefault("ite", {})
+        hits = misses = 0
+
+        def ite(f: int, g: int, h: int) -> int:
+            """If f then g else h: Shannon's expansion on the top variable of the three."""
+            nonlocal hits, misses
+            if f <= TRUE:
+                return g if f else h
+            if g == h:
+                return g
+            if g == TRUE and h == FALSE:
+                return f
+            key = (f, g, h)
+            u = cache.get(key)
+            if u is not None:
+                hits += 1
+                return u
+            misses += 1
+            if not misses & CHECK_EVERY:
+                self.check()
+            f_level, f0, f1 = nodes[f]
+            g_level, g0, g1 = nodes[g]
+            h_level, h0, h1 = nodes[h]
+            top = f_level if f_level < g_level else g_level
+            if h_level < top:
+                top = h_level
+            if f_level != top:
+                f0 = f1 = f
+            if g_level != top:
+                g0 = g1 = g
+            if h_level != top:
+                h0 = h1 = h
+            u = cache[key] = make(top, ite(f0, g0, h0), ite(f1, g1, h1))
+            return u
+
+        self._counters["ite"] = lambda: (hits, misses)
+        return ite
+
+    def negate(self, f: int) -> int:
+        return self.ite(f, FALSE, TRUE)
+
+    def check(self) -> None:
+        """Let the owner stop a long operation, and keep the caches in proportion to the nodes."""
+        self.tick()
+        if sum(map(len, self.computed.values())) > max(MIN_CACHE, 2 * len(self.nodes)):
+            self.clear_caches()
+
+    def clear_caches(self) -> None:
+        for cache in self.computed.values():
+            cache.clear()
+
+    def collect(self, roots: Sequence[int], since: int = 2) -> list[int]:
+        """Free the nodes from index `since` on that `roots` do not reach; return the roots anew.
+
+        Older nodes keep their indices, so a caller need not know who holds them.
+        """
+        nodes, unique = self.nodes, self.unique
+        kept: list[Node] = []
+        moved: dict[int, int] = {}
+
+        def keep(u: int) -> int:
+            if u >= since and u not in moved:
+                level, low, high = nodes[u]
+                kept.append((level, keep(low), keep(high)))
+                moved[u] = since + len(kept) - 1
+            return moved.get(u, u)
+
+        roots = [keep(u) for u in roots]
+        self.clear_caches()
+        self.collected += len(nodes) - since - len(kept)
+        for node in nodes[since:]:
+            unique.pop(node, None)
+        nodes[since:] = kept
+        unique.update(zip(kept, moved.values(), strict=True))
+        kept.clear()  # `keep` refers to itself, so these would wait for the cycle collector
+        moved.clear()
+        return roots
+
+    def statistics(self) -> dict[str, tuple[int, int]]:
+        """Hits and misses of the unique table and of each computed table."""
+        return {name: read() for name, read in self._counters.items()}

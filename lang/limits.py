@@ -1,0 +1,31 @@
+"""The limits on input that no option raises, and the words for those that one does."""
+
+from __future__ import annotations
+
+import bdd.limits
+from lang.errors import LimitError, Source
+
+MAX_NESTING = 100_000
+MAX_INT_WIDTH = 1024
+MAX_VALUE_WIDTH = 1_000_000  # bits in one value, tuples and lists included
+MAX_ONE_HOT_WIDTH = 10
+MAX_LIST_NESTING = 32
+MAX_DIGITS = 4000
+MAX_EXPONENT = 10_000
+
+_ADVICE = {
+    "bytes": ("the file size limit of {:,} bytes", "raise it with --max-file-size"),
+    "nodes": ("the node limit of {:,}", "raise it with --max-nodes"),
+    "seconds": ("the time limit of {:g} s", "raise it with --timeout"),
+    "steps": ("the unrolled size limit of {:,} steps", "raise it with --max-unrolled"),
+    "rows": (
+        "the table limit of {:,} rows",
+        "ask for --marginals, --map or --sample, or raise it with --max-rows",
+    ),
+}
+
+
+def refusal(fault: bdd.limits.LimitError, source: Source, offset: int | None = None) -> LimitError:
+    """A lower layer's refusal, with the limit's name and the option that raises it."""
+    limit, advice = _ADVICE[fault.limit]
+    return LimitError(f"{limit.format(fault.bound)} was reached", source, offset, advice)
