@@ -1,0 +1,166 @@
+"""The Bayesian Interchange Format, as JavaBayes, bnlearn, pgmpy and aGrUM write it.
+
+    variable Rain { type discrete [ 2 ] { yes, no }; }
+    probability ( Rain | Cloudy ) { (yes) 0.8, 0.2; (no) 0.2, 0.8; }
+
+Quotation marks, commas and the bar are optional, and blocks come in any order.
+"""
+
+from __future__ import annotations
+
+import re
+
+from lang.errors import Source
+from lang.networks.draft import Draft, Piece, Table, counted, quote
+from lang.networks.scanner import Scanner, names
+
+# Nearly all of a big file is rows like this. Any other row is read token by token.
+_PLAIN_ROW = re.compile(r'\s*(\()([^()"“/|;{}]*)\)([-+0-9.eE,\s]*);')
+# Free text. It stops before a line that starts a statement, so a lost `;` swallows no row.
+_PROPERTY = r'(?:"[^"\n]*"|[^;\n]|\n(?![ \t]*(?:[(}]|(?i:table|default|type)\b)))*'
+
+
+def parse(source: Source) -> Draft:
+    draft = Draft(source)
+    scanner = Scanner(draft, r"//[^\n]*|/\*(?s:.*?)\*/", r'"[^"\n]*"', "(){},;|")
+    declared: set[str] = set()
+    while scanner.token:
+        if scanner.accept("variable"):
+            declared.add(_variable(scanner))
+        elif scanner.accept("probability"):
+            _probability(scanner, declared)
+        elif scanner.accept("network"):
+            scanner.until("{")
+            if _statement_follows(scanner):
+                raise scanner.expected("property", "}")
+        elif not scanner.accept(";"):
+            raise scanner.expected("network", "variable", "probability")
+    return draft
+
+
+def _statement_follows(scanner: Scanner) -> bool:
+    """Passes over properties. If the block then ends, takes its `}`."""
+    while True:
+        if scanner.token.lower() == "property":
+            text = re.compile(_PROPERTY).match(scanner.text, scanner.offset)
+            assert text
+            scanner.move_to(text.end())
+            scanner.expect(";")
+        elif not scanner.accept(";"):
+            return not scanner.accept("}")
+
+
+def _variable(scanner: Scanner) -> str:
+    start = scanner.offset
+    found = names(scanner.until("{"), spaced=True)
+    if len(found) != 1:
+        raise scanner.draft.error("expected the name of one variable", start)
+    name = found[0]
+    states = None
+    while _statement_follows(scanner):
+        if states is not None:
+            raise scanner.expected("property", "}")
+        if not scanner.accept("type"):
+            raise scanner.expected("type", "property", "}")
+        states = _type(scanner, name[0])
+    scanner.draft.variables.append((name, states or []))
+    return name[0]
+
+
+def _type(scanner: Scanner, name: str) -> list[Piece]:
+    """`discrete [ 2 ] { yes, no }`"""
+    start, kind = scanner.offset, scanner.token.lower().partition("[")[0]
+    if kind in ("continuous", "decision", "utility"):
+        raise scanner.draft.unsupported(name, kind, start)
+    if kind != "discrete":
+        raise scanner.expected("discrete")
+    written = " ".join([text for text, _ in scanner.until("{")])
+    size = re.fullmatch(r"(?i)discrete ?(?:\[ ?([0-9]{1,9}) ?\])?", written)
+    if not size:
+        raise scanner.draft.error("expected the number of states, as in 'discrete [ 2 ]'", start)
+    tokens = scanner.until("}", never=("{",))
+    if size[1] is None:
+        return names(tokens)
+    states = _states(tokens, int(size[1]))
+    if len(states) != int(size[1]):
+        message = (
+            f"{quote(name)} declares {counted(int(size[1]), 'state')}, but lists {len(states)}"
+        )
+        raise scanner.draft.error(message, start)
+    return states
+
+
+def _states(tokens: list[Piece], count: int) -> list[Piece]:
+    """bnlearn and pgmpy do not quote `very low` or `(1,2]`: the count shows what is meant."""
+    words = names(tokens)
+    if len(words) <= count:
+        return words
+    starts = {offset for _, offset in tokens}
+    loose = [(", " if text == "," and at + 1 not in starts else text, at) for text, at in tokens]
+    for reading in (names(tokens, spaced=True), names(loose, (", ",), spaced=True)):
+        if len(reading) == count:
+            return reading
+    return words
+
+
+def _probability(scanner: Scanner, declared: set[str]) -> None:
+    table = _heading(scanner, declared)
+    table.child_slowest = True
+    scanner.expect("{")
+    _plain_rows(scanner, table)
+    while _statement_follows(scanner):
+        keyword, start = scanner.token.lower(), scanner.offset
+        if keyword not in ("(", "table", "default"):
+            raise scanner.expected("(", "table", "default", "property", "}")
+        scanner.take()
+        if keyword == "(":
+            labels = [label for label, _ in _states(_label(scanner), len(table.parents))]
+            table.rows.append((labels, start, scanner.numbers()))
+        elif keyword == "table":
+            table.flat.append(scanner.numbers())
+        elif table.default:
+            raise scanner.draft.error("the default row is repeated", start)
+        else:
+            table.default = scanner.numbers()
+        if scanner.token != "}":
+            scanner.expect(";")
+        _plain_rows(scanner, table)
+    if table.flat and (table.flat[1:] or table.rows or table.default):
+        message = f"rows of {quote(table.child[0])} are repeated: this 'table' gives all of them"
+        raise scanner.draft.error(message, table.flat[0][1])
+    scanner.draft.tables.append(table)
+
+
+def _heading(scanner: Scanner, declared: set[str]) -> Table:
+    """`( child | parent, parent )`"""
+    start = scanner.offset
+    scanner.expect("(")
+    tokens = scanner.until(")")
+    bars = [offset for text, offset in tokens if text == "|"]
+    found = names(tokens, (",", "|"), spaced=True)
+    if not any(" " in name and name in declared for name, _ in found):
+        found = names(tokens, (",", "|"))
+    if not found or any(sum(at < bar for _, at in found) != 1 for bar in bars[:1] + bars[-1:]):
+        raise scanner.draft.error("expected one variable, then '|' and its parents", start)
+    return Table(found[0], found[1:])
+
+
+def _plain_rows(scanner: Scanner, table: Table) -> None:
+    position = scanner.offset
+    while row := _PLAIN_ROW.match(scanner.text, position):
+        labels = row[2].replace(",", " ").split()
+        if len(labels) != len(table.parents):
+            break
+        table.rows.append((labels, row.start(1), (row[3], row.start(3))))
+        position = row.end()
+    scanner.move_to(position)
+
+
+def _label(scanner: Scanner) -> list[Piece]:
+    """The tokens of a row's label. A state such as `[1_2)` may hold a `)`, so the last counts."""
+    tokens = scanner.until(")", never=("{", "}"))
+    while more := re.compile(r'[^\n;)"/{}]*\)').match(scanner.text, scanner.previous_end):
+        if re.match(r"\s*[0-9.]", more[0]):  # those are the numbers, and their `;` is missing
+            break
+        tokens += [(")", scanner.previous_end - 1), *scanner.until(")")]
+    return tokens

@@ -1,0 +1,122 @@
+"""From a draft to a network: every name is declared once, and the graph has no cycle."""
+
+from __future__ import annotations
+
+import re
+
+from lang.errors import clip, did_you_mean
+from lang.networks.draft import Draft, Piece, Table, quote
+from lang.networks.network import Network, Variable
+from lang.networks.tables import TableReader
+
+RESERVED = frozenset(
+    {"let", "in", "if", "then", "else", "fun", "true", "false", "flip", "observe", "discrete"}
+    | {"uniform", "binomial", "iterate", "nth_bit", "int", "bool", "Bool", "list"}
+    | {"fst", "snd", "head", "tail", "length"}
+)
+
+
+def check(draft: Draft) -> Network:
+    variables = _declare(draft)
+    tables = _connect(draft, variables)
+    ordered = _parents_first(draft, list(variables.values()), tables)
+    reader = TableReader(draft)
+    for variable, table in tables.items():
+        variable.rows = reader.rows(variable, table)
+    return Network(list(variables.values()), ordered, reader.warnings())
+
+
+def _declare(draft: Draft) -> dict[str, Variable]:
+    if not draft.variables:
+        raise draft.error("this network has no variables", 0)
+    identifiers = _identifiers(_distinct(draft, [name for name, _ in draft.variables], "variable"))
+    variables = {}
+    for (name, offset), states in draft.variables:
+        if not states:
+            raise draft.error(f"{quote(name)} has no states", offset)
+        names = _distinct(draft, states, "state")
+        variables[name] = Variable(name, names, offset, identifiers[name])
+    return variables
+
+
+def _distinct(draft: Draft, names: list[Piece], what: str) -> tuple[str, ...]:
+    seen: dict[str, int] = {}
+    for name, offset in names:
+        if not name:
+            raise draft.error(f"this {what} has an empty name", offset)
+        if name in seen:
+            hint = f"the first is at {draft.source.place(seen[name])}"
+            raise draft.error(f"the {what} {quote(name)} is repeated", offset, hint)
+        seen[name] = offset
+    return tuple(seen)
+
+
+def _identifiers(names: tuple[str, ...]) -> dict[str, str]:
+    """A Dice name for each. One that is valid already stays; the others give way to those."""
+    stems = {name: re.sub(r"^(?=\d)|\W", "_", name) for name in names}
+    identifiers = {name: name for name in names if stems[name] == name and name not in RESERVED}
+    taken = {*identifiers, *RESERVED}
+    suffixes: dict[str, int] = {}
+    for name, stem in stems.items():
+        if name not in identifiers:
+            identifier = stem
+            while identifier in taken:
+                suffixes[stem] = suffixes.get(stem, 0) + 1
+                identifier = f"{stem}_{suffixes[stem]}"
+            identifiers[name] = identifier
+            taken.add(identifier)
+    return identifiers
+
+
+def _connect(draft: Draft, variables: dict[str, Variable]) -> dict[Variable, Table]:
+    """Gives each variable its parents, and finds its table."""
+
+    def find(piece: Piece, what: str) -> Variable:
+        name, offset = piece
+        if name not in variables:
+            hint = did_you_mean(name, variables)
+            raise draft.error(f"unknown {what} {quote(name)}", offset, hint)
+        return variables[name]
+
+    tables: dict[Variable, Table] = {}
+    for table in draft.tables:
+        child = find(table.child, "variable")
+        if child in tables:
+            hint = f"the first is at {draft.source.place(tables[child].child[1])}"
+            raise draft.error(f"{quote(child.name)} has a second table", table.child[1], hint)
+        child.parents = [find(parent, "parent") for parent in table.parents]
+        _distinct(draft, table.parents, "parent")
+        tables[child] = table
+    for variable in variables.values():
+        if variable not in tables:
+            raise draft.error(f"{quote(variable.name)} has no table", variable.offset)
+    return tables
+
+
+def _parents_first(
+    draft: Draft, variables: list[Variable], tables: dict[Variable, Table]
+) -> list[Variable]:
+    """The file's order, except that a parent moves up to just before its first child."""
+    placed: dict[Variable, None] = {}
+    waiting: dict[Variable, list[Variable]] = {}  # the path, and what each on it still waits for
+    for first in variables:
+        path = [] if first in placed else [first]
+        while path:
+            child = path[-1]
+            if child not in waiting:
+                waiting[child] = sorted(child.parents, key=lambda parent: -parent.offset)
+            if not waiting[child]:
+                del waiting[child]
+                placed[path.pop()] = None
+            elif (parent := waiting[child].pop()) in waiting:
+                cycle = [parent, *reversed(path[path.index(parent) :])]
+                offset = tables[child].parents[child.parents.index(parent)][1]
+                raise draft.error(f"the network has a cycle: {_arrows(cycle)}", offset)
+            elif parent not in placed:
+                path.append(parent)
+    return list(placed)
+
+
+def _arrows(cycle: list[Variable]) -> str:
+    names = [clip(variable.name) for variable in cycle]
+    return " -> ".join(names if len(names) <= 10 else [*names[:5], "...", *names[-4:]])

@@ -1,0 +1,63 @@
+"""What a network file says, whatever its syntax, before any of it is believed."""
+
+from __future__ import annotations
+
+from lang.errors import DiceError, Source, clip
+
+# Some text, and its offset in the source. A run of numbers stays in one piece, which is quicker
+# than a token for each; the place of a single number is worked out when a message needs it.
+Piece = tuple[str, int]
+
+
+class Table:
+    """The numbers come in one of two ways.
+
+    `flat` has all of them, cut where the file groups them; the child varies fastest unless
+    `child_slowest`. Or each of `rows` has the parents' states, their offset and the numbers,
+    and `default` stands for the rest.
+    """
+
+    __slots__ = ("child", "parents", "flat", "child_slowest", "rows", "default")
+
+    def __init__(self, child: Piece, parents: list[Piece]) -> None:
+        self.child, self.parents = child, parents
+        self.flat: list[Piece] = []
+        self.child_slowest = False
+        self.rows: list[tuple[list[str], int, Piece]] = []
+        self.default: Piece | None = None
+
+
+class Draft:
+    """Each of `variables` is a name and its states."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.variables: list[tuple[Piece, list[Piece]]] = []
+        self.tables: list[Table] = []
+
+    def error(self, message: str, offset: int | None, hint: str = "") -> DiceError:
+        return DiceError(message, self.source, offset, hint)
+
+    def unsupported(self, name: str, kind: str, offset: int) -> DiceError:
+        """The refusal of a decision, utility or continuous node."""
+        return self.error(
+            f"{quote(name)} is a {clip(kind)} node, which is not supported",
+            offset,
+            "only Bayesian networks of discrete chance nodes can be read",
+        )
+
+
+def plain_spaces(text: str) -> str:
+    """The text at the same length, with the spaces of word processors made ordinary."""
+    if not text.isascii():
+        for space in "\xa0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff":
+            text = text.replace(space, " ")
+    return text
+
+
+def quote(name: str) -> str:
+    return f"'{clip(name)}'"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,73 @@
+"""A network as a Dice program: a `let` for each variable, whose table is a tree of `if`s.
+
+State `i` of a variable is the integer `i`. No node of the syntax tree is shared, since the type
+checker writes on each.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+
+from lang.networks.network import Network, Row, Variable
+from lang.numbers import proportions
+from lang.syntax import Binary, Binding, Discrete, Expr, If, Integer, Let, Name, Pair, Program
+
+
+def to_program(network: Network) -> Program:
+    """The program's result is the tuple of all variables, in the file's order."""
+    bindings = deque([Binding(v.offset, v.identifier, _table(v)) for v in network.ordered])
+    *others, last = network.variables
+    body: Expr = Name(*_span(last), last.identifier)
+    for variable in reversed(others):
+        name = Name(*_span(variable), variable.identifier)
+        body = Pair(name.start, body.end, name, body)
+    return Program([], Let(body.start, body.end, bindings, body))
+
+
+def _span(variable: Variable) -> tuple[int, int]:
+    return variable.offset, variable.offset + len(variable.name)
+
+
+class _Test:
+    """A choice by the state of a parent. The last branch takes all the states that are left."""
+
+    __slots__ = ("parent", "branches")
+
+    def __init__(self, parent: Variable, branches: list[_Test | Row]) -> None:
+        self.parent, self.branches = parent, branches
+
+
+def _table(variable: Variable) -> Expr:
+    """Reduces the table from its last parent up, as one would a decision diagram.
+
+    Equal subtables become one object, so a test that makes no difference shows by identity.
+    """
+    leaves: dict[tuple[int, ...], Row] = {}
+    level: list[_Test | Row] = [leaves.setdefault(proportions(r)[0], r) for r in variable.rows]
+    for parent in reversed(variable.parents):
+        if (count := len(parent.states)) == 1:
+            continue
+        unique: dict[tuple[int, ...], _Test] = {}
+        below, level = level, []
+        for i in range(0, len(below), count):
+            branches = below[i : i + count]
+            while len(branches) > 1 and branches[-1] is branches[-2]:
+                branches.pop()
+            if len(branches) == 1:
+                level.append(branches[0])
+            else:
+                level.append(unique.setdefault(tuple(map(id, branches)), _Test(parent, branches)))
+    return _expression(level[0], *_span(variable))
+
+
+def _expression(tree: _Test | Row, start: int, end: int) -> Expr:
+    """The recursion is shallow: each level of it at least doubles the table."""
+    if not isinstance(tree, _Test):
+        return Discrete(start, end, tree)
+    name, width = tree.parent.identifier, (len(tree.parent.states) - 1).bit_length()
+    result = _expression(tree.branches[-1], start, end)
+    for state in reversed(range(len(tree.branches) - 1)):
+        value = Integer(start, end, width, state)
+        guard = Binary(start, end, "==", start, Name(start, end, name), value)
+        result = If(start, end, guard, _expression(tree.branches[state], start, end), result)
+    return result

@@ -1,0 +1,222 @@
+"""From the numbers of a file to full tables, in one order, whose every row is a distribution.
+
+Numbers stay text. A row that `discrete` would accept is kept as it is; any other is divided by
+its sum, exactly, and gets a warning.
+"""
+
+from __future__ import annotations
+
+import re
+from itertools import islice
+from math import gcd
+
+from lang.errors import DiceError, LimitError, clip, did_you_mean
+from lang.limits import MAX_DIGITS
+from lang.networks.draft import Draft, Piece, Table, counted, quote
+from lang.networks.network import Row, Variable
+from lang.numbers import DECIMAL, proportions, ratio, sums_to_one
+
+MAX_DEFAULTED = 2_000_000  # numbers that the `default` rows of one network may stand for
+MAX_WARNINGS = 100  # finding a line number takes a pass over the text
+
+_COUNTLESS = 10**18  # more rows than any file holds
+_SIGNED = re.compile(rf"([-+]?)({DECIMAL})")
+
+
+def _split(numbers: Piece) -> Row:
+    return tuple(numbers[0].replace(",", " ").split())
+
+
+def _place(numbers: Piece, index: int = 0) -> int:
+    """The offset of one number in a run of them."""
+    text, offset = numbers
+    found = next(islice(re.finditer(r"[^\s,]+", text), index, None), None)
+    return offset + (found.start() if found else 0)
+
+
+def _row_count(variable: Variable) -> int:
+    count = 1
+    for parent in variable.parents:
+        count = min(count * len(parent.states), _COUNTLESS)
+    return count
+
+
+def _describe(variable: Variable, index: int | None) -> str:
+    """A row in words. The default row has no index."""
+    if index is None:
+        return f"the default row of {quote(variable.name)}"
+    if not variable.parents:
+        return f"the table of {quote(variable.name)}"
+    states = []
+    for parent in reversed(variable.parents):
+        index, state = divmod(index, len(parent.states))
+        states.append(parent.states[state])
+    return f"the row ({clip(', '.join(reversed(states)))}) of {quote(variable.name)}"
+
+
+def _sum(row: Row) -> str:
+    from decimal import Context  # a float could overflow
+
+    _, total, scale = proportions(row)
+    return f"{Context(prec=6).divide(total, scale):g}"
+
+
+class TableReader:
+    """Reads the tables of one network. Real ones repeat rows a lot, so each is checked once."""
+
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        self._plain: set[str] = set()  # numbers known to be good as they are written
+        self._sound: dict[Row, Row] = {}  # rows known to sum to one
+        self._normalised: dict[Variable, list[tuple[int | None, Row, Piece, int]]] = {}
+        self._defaulted = 0
+
+    def rows(self, variable: Variable, table: Table) -> list[Row]:
+        if table.flat:
+            return self._flat(variable, table.flat, table.child_slowest)
+        if table.rows:
+            return self._labelled(variable, table)
+        if table.default is None:
+            message = f"the table of {quote(variable.name)} has no numbers"
+            raise self._draft.error(message, table.child[1])
+        if len(_split(table.default)) == len(variable.states) * _row_count(variable):
+            return self._flat(variable, [table.default], child_slowest=True)
+        return self._labelled(variable, table)
+
+    def warnings(self) -> list[str]:
+        """One for each table that had a row to normalise."""
+        source, warnings = self._draft.source, []
+        for variable, rows in islice(self._normalised.items(), MAX_WARNINGS):
+            index, row, numbers, first = rows[0]
+            message = f"{_describe(variable, index)} sums to {_sum(row)}, and was normalised"
+            if len(rows) > 1:
+                message += f", like {counted(len(rows) - 1, 'more row')} of this table"
+            warnings.append(source.warning(message, _place(numbers, first)))
+        if (more := len(self._normalised) - MAX_WARNINGS) > 0:
+            warnings.append(
+                source.warning(f"rows of {counted(more, 'more table')} were normalised")
+            )
+        return warnings
+
+    def _flat(self, variable: Variable, groups: list[Piece], child_slowest: bool) -> list[Row]:
+        width, count = len(variable.states), _row_count(variable)
+        split = [self._numbers(group) for group in groups]
+        for group, texts in zip(groups, split, strict=True):
+            if len(groups) > 1 and len(texts) % width:
+                what = f"this row of {quote(variable.name)}"
+                raise self._miscount(what, len(texts), width, group)
+        if (found := sum(map(len, split))) != width * count:
+            what = f"the table of {quote(variable.name)}"
+            raise self._miscount(what, found, width, groups[0], count)
+        if child_slowest:
+            return [self._row(variable, i, split[0][i::count], groups[0], i) for i in range(count)]
+        rows: list[Row] = []
+        for group, texts in zip(groups, split, strict=True):
+            for i in range(0, len(texts), width):
+                rows.append(self._row(variable, len(rows), texts[i : i + width], group, i))
+        return rows
+
+    def _labelled(self, variable: Variable, table: Table) -> list[Row]:
+        count = _row_count(variable)
+        positions = [{state: i for i, state in enumerate(p.states)} for p in variable.parents]
+        given: dict[int, Row] = {}
+        for labels, offset, numbers in table.rows:
+            index = 0
+            try:
+                for label, position in zip(labels, positions, strict=True):
+                    index = index * len(position) + position[label]
+            except (KeyError, ValueError):
+                raise self._mislabelled(variable, labels, offset) from None
+            if index in given:
+                raise self._draft.error(f"{_describe(variable, index)} is repeated", offset)
+            given[index] = self._whole_row(variable, index, numbers)
+        default: Row = ()
+        if table.default:
+            default = self._whole_row(variable, None, table.default)
+            self._defaulted += (count - len(given)) * len(default)
+            if self._defaulted > MAX_DEFAULTED:
+                message = f"default rows pass the limit of {MAX_DEFAULTED:,} numbers filled in"
+                hint = f"{quote(variable.name)} has {counted(len(variable.parents), 'parent')}"
+                raise LimitError(message, self._draft.source, _place(table.default), hint)
+        elif len(given) < count:
+            missing = next(index for index in range(count) if index not in given)
+            raise self._draft.error(f"{_describe(variable, missing)} is missing", table.child[1])
+        return [given.get(index, default) for index in range(count)]
+
+    def _whole_row(self, variable: Variable, index: int | None, numbers: Piece) -> Row:
+        texts = self._numbers(numbers)
+        if len(texts) != len(variable.states):
+            what = _describe(variable, index)
+            raise self._miscount(what, len(texts), len(variable.states), numbers)
+        return self._row(variable, index, texts, numbers, 0)
+
+    def _row(
+        self, variable: Variable, index: int | None, row: Row, numbers: Piece, first: int
+    ) -> Row:
+        """The row as a distribution. It starts at the number `first` of `numbers`."""
+        if sound := self._sound.get(row):
+            return sound
+        if sums_to_one(row):
+            self._sound[row] = row
+            return row
+        weights = proportions(row)[0]
+        total = sum(weights)
+        if total == 0:
+            message = f"{_describe(variable, index)} is all zeros"
+            raise self._draft.error(message, _place(numbers, first))
+        if total.bit_length() > 3 * MAX_DIGITS:  # a digit is over three bits
+            message = f"normalising {_describe(variable, index)} passes the limit on digits"
+            raise LimitError(message, self._draft.source, _place(numbers, first))
+        self._normalised.setdefault(variable, []).append((index, row, numbers, first))
+        return tuple([f"{w // gcd(w, total)}/{total // gcd(w, total)}" for w in weights])
+
+    def _numbers(self, numbers: Piece) -> Row:
+        """The numbers of a run, each an unsigned DECIMAL."""
+        texts = _split(numbers)
+        if self._plain.issuperset(texts):
+            return texts
+        return tuple(
+            [t if t in self._plain else self._number(t, numbers, i) for i, t in enumerate(texts)]
+        )
+
+    def _number(self, text: str, numbers: Piece, index: int) -> str:
+        try:
+            if not (match := _SIGNED.fullmatch(text)):
+                raise DiceError(f"expected a probability, found {quote(text)}")
+            sign, digits = match.groups()
+            if ratio(digits)[0] and sign == "-":
+                raise DiceError(f"the probability {clip(text)} is negative")
+        except DiceError as fault:
+            fault.source, fault.offset = self._draft.source, _place(numbers, index)
+            raise
+        self._plain.add(digits)
+        return digits
+
+    def _miscount(
+        self, what: str, found: int, width: int, numbers: Piece, count: int = 1
+    ) -> DiceError:
+        needed = f"{width * count:,}" if count < _COUNTLESS else "far more"
+        hint = f"a row has a number for each of {counted(width, 'state')}"
+        if count > 1:
+            hint += ", and there is a row for each choice of the parents' states"
+        if "." not in numbers[0] and re.search(r"\b0,[0-9]", numbers[0]):
+            hint = "a comma separates numbers: write 0.5, not 0,5"
+        message = f"{what} has {counted(found, 'number')}, but needs {needed}"
+        return self._draft.error(message, _place(numbers), hint)
+
+    def _mislabelled(self, variable: Variable, labels: list[str], offset: int) -> DiceError:
+        message = (
+            f"this row names {counted(len(labels), 'state')}, "
+            f"but {quote(variable.name)} has {counted(len(variable.parents), 'parent')}"
+        )
+        hint = ""
+        if len(labels) == len(variable.parents):
+            for label, parent in zip(labels, variable.parents, strict=True):
+                offset = max(offset, self._draft.source.text.find(label, offset))
+                if label not in parent.states:
+                    message = f"{quote(parent.name)} has no state {quote(label)}"
+                    hint = did_you_mean(label, parent.states)
+                    hint = hint or f"its states are {clip(', '.join(parent.states))}"
+                    break
+                offset += len(label)
+        return self._draft.error(message, offset, hint)
