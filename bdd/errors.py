@@ -1,0 +1,31 @@
+"""What can be wrong with a file that `bdd` reads, and where."""
+
+from __future__ import annotations
+
+from bdd.textfile import excerpt, line_and_column, printable
+
+
+class FormatError(ValueError):
+    """A file that cannot be read as what it should be. `str` gives the whole report."""
+
+    def __init__(self, message: str, name: str, text: str = "", offset: int | None = None) -> None:
+        super().__init__(message, name)
+        self.message = message
+        self.name = name
+        self.text = text
+        self.offset = offset
+
+    def __str__(self) -> str:
+        return report("error", self.message, self.name, self.text, self.offset)
+
+
+class OversizeError(FormatError):
+    """The file may be sound, but a number in it passes a limit that no option raises."""
+
+
+def report(kind: str, message: str, name: str, text: str = "", offset: int | None = None) -> str:
+    """`FILE:LINE:COLUMN: kind: message`, then the line with a caret."""
+    if offset is None:
+        return printable(f"{name}: {kind}: {message}")
+    line, column = line_and_column(text, offset)
+    return printable(f"{name}:{line}:{column}: {kind}: {message}") + "\n" + excerpt(text, offset)

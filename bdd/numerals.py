@@ -1,0 +1,75 @@
+"""Exact numbers to and from text, at any length.
+
+`int` and `str` refuse more than a few thousand digits, since their method is quadratic. That
+setting belongs to the whole process, so it stays as it is: long numbers are split in halves.
+"""
+
+from __future__ import annotations
+
+import decimal
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+from bdd.limits import LimitError
+
+MAX_DIGITS = 100_000
+MAX_EXPONENT = 10_000
+
+_SHORT = 600  # digits; Python's limit cannot be set below 640
+_EXACT = decimal.Context(decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+_RATIO = re.compile(r"([-+]?)([0-9]+)/([0-9]+)")
+_DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*+)\.?([0-9]*+)(?:[eE]([-+]?)([0-9]+))?")
+
+
+def format_exact(number: int | Fraction) -> str:
+    """`22` or `173/500`."""
+    numerator = str(_to_decimal(number.numerator))
+    if number.denominator == 1:
+        return numerator
+    return f"{numerator}/{_to_decimal(number.denominator)}"
+
+
+def rounded(number: int | Fraction | Decimal, digits: int) -> Decimal:
+    """The nearest number of so many significant digits, whatever its exponent."""
+    context = decimal.Context(digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+    if not isinstance(number, Decimal):
+        number = context.divide(_to_decimal(number.numerator), _to_decimal(number.denominator))
+    return context.normalize(number)
+
+
+def _to_decimal(number: int) -> Decimal:
+    half = number.bit_length() // 2
+    if half < 4 * _SHORT:
+        return Decimal(number)
+    high, low = number >> half, number & ((1 << half) - 1)
+    return _EXACT.fma(_to_decimal(high), _EXACT.power(2, half), _to_decimal(low))
+
+
+def parse_exact(text: str) -> Fraction:
+    """A number such as `0.3`, `3e-1` or `3/10`. Raises ValueError, or LimitError for a huge one."""
+    if match := _RATIO.fullmatch(text):
+        sign, above, below = match.groups()
+        if not below.strip("0"):
+            raise ValueError("the denominator is zero")
+        number = Fraction(_to_integer(above), _to_integer(below))
+    elif match := _DECIMAL.fullmatch(text):
+        sign, whole, decimals, exponent_sign, exponent = match.groups("0")
+        power = _to_integer(exponent)
+        if power > MAX_EXPONENT:
+            raise LimitError("a number's exponent", MAX_EXPONENT)
+        power = (-power if exponent_sign == "-" else power) - len(decimals)
+        number = _to_integer(whole + decimals) * Fraction(10) ** power
+    else:
+        raise ValueError("expected a number such as 0.3, 3e-1 or 3/10")
+    return -number if sign == "-" else number
+
+
+def _to_integer(digits: str) -> int:
+    if len(digits) <= _SHORT:
+        return int(digits)
+    if len(digits) > MAX_DIGITS:
+        raise LimitError("a number's digits", MAX_DIGITS)
+    half = len(digits) // 2
+    scale: int = 10**half
+    return _to_integer(digits[:-half]) * scale + _to_integer(digits[-half:])

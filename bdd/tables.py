@@ -1,0 +1,63 @@
+"""Views of the unique and computed tables, to print or to show in a notebook."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from html import escape
+from typing import NamedTuple
+
+from bdd.engine import Engine
+from bdd.textfile import printable
+
+MAX_ROWS = 200  # that are shown; `rows` has them all
+
+
+class Statistics(NamedTuple):
+    entries: int
+    hits: int
+    misses: int
+
+
+class Table:
+    """Rows under column headings, as they were when the view was taken."""
+
+    def __init__(self, columns: tuple[str, ...], rows: Sequence[tuple[object, ...]]) -> None:
+        self.columns = columns
+        self.rows = rows
+
+    def _cells(self) -> list[list[str]]:
+        shown = [self.columns, *self.rows[:MAX_ROWS]]
+        return [[printable(str(cell)) for cell in row] for row in shown]
+
+    def _rest(self) -> str:
+        hidden = len(self.rows) - MAX_ROWS
+        return f"\n... and {hidden:,} more" if hidden > 0 else ""
+
+    def __repr__(self) -> str:
+        cells = self._cells()
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+        return "\n".join(lines) + self._rest()
+
+    def _repr_html_(self) -> str:
+        lines: list[str] = []
+        for row in self._cells():
+            tag = "td" if lines else "th"
+            lines.append("".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row))
+        return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>" + self._rest()
+
+
+def unique_table(engine: Engine, names: Sequence[str]) -> Table:
+    rows = [(u, names[level], low, high) for (level, low, high), u in engine.unique.items()]
+    return Table(("node", "variable", "low", "high"), rows)
+
+
+def computed_table(engine: Engine) -> Table:
+    rows = [(name, key, u) for name, cache in engine.computed.items() for key, u in cache.items()]
+    return Table(("operation", "operands", "result"), rows)
+
+
+def statistics(engine: Engine) -> dict[str, Statistics]:
+    sizes = {name: len(cache) for name, cache in engine.computed.items()}
+    sizes["unique"] = len(engine.unique)
+    return {name: Statistics(sizes[name], *counts) for name, counts in engine.statistics().items()}

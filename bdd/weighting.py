@@ -1,0 +1,164 @@
+"""From weights as users write them to a count in the semiring that they chose.
+
+Every number is first made exact, a float as the decimal that it prints as. So 0.1 is 1/10, and
+`1 - p` loses nothing. `Given` maps each level to its weight: a pair, a probability, or None.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any
+
+from bdd.count import _Skipped, node_counts, weighted_count
+from bdd.diagram import TERMINALS, TRUE, Node
+from bdd.limits import Tick, no_tick
+from bdd.numerals import parse_exact, rounded
+from bdd.semiring import FLOAT, FRACTION, INTEGER, WIDE, Field, Semiring, T, wide
+
+Number = int | Fraction | float | Decimal
+Exact = int | Fraction
+Given = Mapping[int, object]
+
+PRECISE = wide(34)  # so many spare digits that a count's rounding errors do not reach a float
+
+
+def by_level(weights: Mapping[str, object], names: Mapping[int, str]) -> Given:
+    return {level: weights.get(name) for level, name in names.items()}
+
+
+def count(
+    nodes: Sequence[Node], root: int, given: Given, semiring: Semiring[Any] | None, tick: Tick
+) -> Any:
+    """The weighted count; without a semiring, a number of the same kind as the weights."""
+    if semiring is None:
+        return _like(given, count_number(nodes, root, exact_pairs(given), _exact(given), tick))
+    if semiring is FRACTION or semiring is INTEGER:
+        pairs = exact_pairs(given)
+        if semiring is INTEGER and any(w.denominator > 1 for pair in pairs.values() for w in pair):
+            raise ValueError("INTEGER takes whole weights only: count in FRACTION")
+        total = exact_count(nodes, root, pairs, tick)
+        return total if semiring is FRACTION else total.numerator
+    if not isinstance(semiring, Field):
+        return weighted_count(nodes, root, _own_pairs(given, semiring), semiring, tick)
+    result = weighted_count(nodes, root, _in_field(exact_pairs(given), semiring), semiring, tick)
+    if semiring is FLOAT and not math.isfinite(result):  # perhaps only a dead end overflowed
+        return float(count(nodes, root, given, WIDE, tick))
+    return result
+
+
+def exact_count(
+    nodes: Sequence[Node], root: int, pairs: Mapping[int, tuple[Exact, Exact]], tick: Tick
+) -> Fraction:
+    """Count in integers and divide once, since fractions would be reduced at every node."""
+    scales = {level: math.lcm(a.denominator, b.denominator) for level, (a, b) in pairs.items()}
+    whole = {at: (int(a * scales[at]), int(b * scales[at])) for at, (a, b) in pairs.items()}
+    total = weighted_count(nodes, root, whole, INTEGER, tick)
+    return Fraction(total, _product(list(scales.values())))
+
+
+def count_number(
+    nodes: Sequence[Node],
+    root: int,
+    pairs: Mapping[int, tuple[Exact, Exact]],
+    exactly: bool,
+    tick: Tick,
+) -> Fraction | Decimal:
+    # Negative weights can cancel, and leave nothing but the rounding errors.
+    if exactly or any(min(pair) < 0 for pair in pairs.values()):
+        return exact_count(nodes, root, pairs, tick)
+    return weighted_count(nodes, root, _in_field(pairs, PRECISE), PRECISE, tick)
+
+
+def model_weight(values: Mapping[int, bool], given: Given) -> Number:
+    """The weight of one assignment: the count of `true` when the other values weigh nothing."""
+    pairs = {at: (0, pair[values[at]]) for at, pair in exact_pairs(given).items()}
+    return _like(given, count_number(TERMINALS, TRUE, pairs, _exact(given), no_tick))
+
+
+def count_notes(nodes: Sequence[Node], given: Given) -> dict[int, str]:
+    """Each inner node's count from its own level down, short enough to stand in a picture."""
+    weights = _in_field(exact_pairs(given), PRECISE)
+    counts = node_counts(nodes, weights, PRECISE, _Skipped(weights, PRECISE).between)
+    short = {u: rounded(counts[u], 6 if counts[u] > 1 else 4) for u in range(2, len(nodes))}
+    return {u: f"{c:f}" if -5 < c.adjusted() < 6 else f"{c:e}" for u, c in short.items()}
+
+
+def exact_pairs(given: Given) -> dict[int, tuple[Exact, Exact]]:
+    return {level: _exact_pair(weight) for level, weight in given.items()}
+
+
+def _exact_pair(weight: object) -> tuple[Exact, Exact]:
+    if weight is None:
+        return 1, 1
+    if isinstance(weight, tuple | list):
+        if len(weight) != 2:
+            raise ValueError("a variable has two weights: (if false, if true)")
+        return _exact_number(weight[0]), _exact_number(weight[1])
+    probability = _exact_number(weight)
+    if not 0 <= probability <= 1:
+        raise ValueError("a single weight is a probability, from 0 to 1; else give a pair")
+    return 1 - probability, probability
+
+
+def _exact_number(number: object) -> Exact:
+    if isinstance(number, int | Fraction):
+        return number
+    if isinstance(number, Rational):
+        return Fraction(int(number.numerator), int(number.denominator))
+    if not isinstance(number, Real | Decimal):
+        raise TypeError(f"a weight must be a number, not {type(number).__name__}")
+    decimal = number if isinstance(number, Decimal) else Decimal(repr(float(number)))
+    if not decimal.is_finite():
+        raise ValueError(f"a weight must be finite, not {number}")
+    return parse_exact(str(decimal))
+
+
+def _in_field(pairs: Mapping[int, tuple[Exact, Exact]], field: Field[T]) -> dict[int, tuple[T, T]]:
+    return {
+        level: (field.ratio(a.numerator, a.denominator), field.ratio(b.numerator, b.denominator))
+        for level, (a, b) in pairs.items()
+    }
+
+
+def _own_pairs(given: Given, semiring: Semiring[T]) -> dict[int, tuple[T, T]]:
+    """The weights for a user's own semiring, whose elements need not be numbers."""
+    pairs = {}
+    for level, weight in given.items():
+        pair = (semiring.one, semiring.one) if weight is None else weight
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise ValueError("in this semiring a variable needs two weights: (if false, if true)")
+        pairs[level] = (pair[0], pair[1])
+    return pairs
+
+
+def _kinds(given: Given) -> set[type]:
+    weights = [weight for weight in given.values() if weight is not None]
+    return {
+        type(w) for each in weights for w in (each if isinstance(each, tuple | list) else [each])
+    }
+
+
+def _exact(given: Given) -> bool:
+    return all(issubclass(kind, Rational) for kind in _kinds(given))
+
+
+def _like(given: Given, total: Fraction | Decimal) -> Number:
+    """A count as the kind of number that the weights are; a Decimal if no float can hold it."""
+    kinds = _kinds(given)
+    if isinstance(total, Fraction) and _exact(given):
+        return total if Fraction in kinds or total.denominator > 1 else total.numerator
+    total = rounded(total, 28)
+    fits = not total or sys.float_info.min <= abs(float(total)) < math.inf
+    return float(total) if fits and Decimal not in kinds else total
+
+
+def _product(factors: Sequence[int]) -> int:
+    """By halves: one factor at a time is quadratic in the length of the answer."""
+    if len(factors) < 32:
+        return math.prod(factors)
+    return _product(factors[::2]) * _product(factors[1::2])
