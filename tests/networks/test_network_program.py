@@ -9,7 +9,12 @@ from math import prod
 import pytest
 from network_helpers import KINDS, example, joint, load, write
 
+from lang.checker import check
+from lang.errors import Source
+from lang.lexer import FIXED_WORDS
 from lang.networks import to_program
+from lang.parser import parse
+from lang.printer import unparse
 from lang.syntax import Discrete, If, children
 
 
@@ -128,3 +133,11 @@ def test_identifiers_are_valid_and_distinct():
     kept = {name for name in names if found[name] == name}
     assert kept == {"a_b", "a_b_1", "if_1", "_1st", "été", "T"}
     assert not {"if", "length"} & set(found.values())
+
+
+def test_the_program_is_dice_that_prints_and_checks():
+    networks = [load(write(random_model(random.Random(seed)), "net"), "net") for seed in range(20)]
+    for network in [*networks, roots(*FIXED_WORDS, "Bool", "T", "_", "x²", "٣")]:
+        source = Source(unparse(to_program(network)))
+        assert unparse(parse(source)) == source.text
+        assert check(to_program(network), source, 10) == []
