@@ -135,9 +135,11 @@ class Engine:
     def negate(self, f: int) -> int:
         return self.ite(f, FALSE, TRUE)
 
-    def check(self) -> None:
-        """Let the owner stop a long operation, and keep the caches in proportion to the nodes."""
+    def check(self, memo_size: int = 0) -> None:
+        """Let the owner stop a long operation, and keep its tables in proportion to the nodes."""
         self.tick()
+        if memo_size > 2 * self.max_nodes:
+            raise LimitError("nodes", self.max_nodes)
         if sum(map(len, self.computed.values())) > max(MIN_CACHE, 2 * len(self.nodes)):
             self.clear_caches()
 

@@ -60,7 +60,7 @@ def _gunzip(data: bytes, max_size: int) -> bytes:
 def decode(data: bytes, legacy: str = "cp1252") -> str:
     """Text from UTF-8, UTF-16 or UTF-32; failing those, from the `legacy` code page."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:200]:  # UTF-16 without a mark
+    if encoding == "utf-8" and 4 * data[:200].count(0) > len(data[:200]):  # UTF-16 without a mark
         little_endian = data[1:200:2].count(0) > data[:200:2].count(0)
         encoding = "utf-16-le" if little_endian else "utf-16-be"
     for attempt in (encoding, legacy) if encoding == "utf-8" else (encoding,):

@@ -18,6 +18,11 @@ _ADVICE = {
     "nodes": ("the node limit of {:,}", "raise it with --max-nodes"),
     "seconds": ("the time limit of {:g} s", "raise it with --timeout"),
     "steps": ("the unrolled size limit of {:,} steps", "raise it with --max-unrolled"),
+    "outcomes": ("the limit of {:,} outcomes to enumerate", "raise it with --max-rows"),
+    "candidates": (
+        "the limit of {:,} candidates for the most probable value",
+        "query fewer variables, or raise it with --max-rows",
+    ),
     "rows": (
         "the table limit of {:,} rows",
         "ask for --marginals, --map or --sample, or raise it with --max-rows",
@@ -25,7 +30,16 @@ _ADVICE = {
 }
 
 
-def refusal(fault: bdd.limits.LimitError, source: Source, offset: int | None = None) -> LimitError:
+def refusal(fault: bdd.limits.LimitError, source: Source | None = None) -> LimitError:
     """A lower layer's refusal, with the limit's name and the option that raises it."""
     limit, advice = _ADVICE[fault.limit]
-    return LimitError(f"{limit.format(fault.bound)} was reached", source, offset, advice)
+    return LimitError(f"{limit.format(fault.bound)} was reached", source, None, advice)
+
+
+def too_wide(offset: int | None) -> LimitError:
+    return LimitError(f"this passes the value size limit of {MAX_VALUE_WIDTH:,} bits", None, offset)
+
+
+def too_wide_for_one_hot(width: int) -> LimitError:
+    message = f"int({width}) passes the one-hot width limit of {MAX_ONE_HOT_WIDTH} bits"
+    return LimitError(message, hint="one-hot needs a diagram for each value; use --encoding binary")

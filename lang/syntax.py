@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 
-from lang.types import Type
+from lang.types import BOOL, Type
 
 
 class Expr:
@@ -145,6 +145,16 @@ class Binding:
         self.start, self.name, self.value = start, name, value
 
 
+def parameter(start: int, name: str, declared: Type) -> Binding:
+    binding = Binding(start, name, None)
+    binding.type = declared
+    return binding
+
+
+# The paper's T and F, with their values. They are ordinary names, which a program may rebind.
+PREDEFINED = {parameter(0, "T", BOOL): True, parameter(0, "F", BOOL): False}
+
+
 class Let(Expr):
     __slots__ = ("bindings", "body")
 
@@ -187,6 +197,11 @@ class Program:
     def __init__(self, functions: list[Function], body: Expr) -> None:
         self.functions, self.body = functions, body
 
+    @property
+    def result(self) -> Expr:
+        """The main expression, without its top-level `let`s."""
+        return self.body.body if isinstance(self.body, Let) else self.body
+
 
 def children(e: Expr) -> list[Expr]:
     """The expressions directly inside `e`, in source order."""
@@ -206,3 +221,15 @@ def children(e: Expr) -> list[Expr]:
         case Call():
             return e.arguments
     return []
+
+
+def components(e: Expr) -> list[Expr]:
+    """The leaves of nested pairs, from left to right."""
+    found, todo = [], [e]
+    while todo:
+        e = todo.pop()
+        if isinstance(e, Pair):
+            todo += (e.second, e.first)
+        else:
+            found.append(e)
+    return found

@@ -10,6 +10,7 @@ class Type:
     """`settled` is false while the type holds a bare integer whose width is still open."""
 
     settled = True
+    leaves = 1
     list_depth = 0
 
     def __str__(self) -> str:
@@ -39,6 +40,7 @@ class PairType(Type):
         self.first = first
         self.second = second
         self.settled = first.settled and second.settled
+        self.leaves = first.leaves + second.leaves
         self.list_depth = max(first.list_depth, second.list_depth)
 
 
@@ -46,6 +48,7 @@ class ListType(Type):
     def __init__(self, item: Type) -> None:
         self.item = item
         self.settled = item.settled
+        self.leaves = item.leaves
         self.list_depth = item.list_depth + 1
 
 
@@ -69,3 +72,15 @@ def pair_type(first: Type, second: Type) -> Type:
 def list_type(item: Type) -> Type:
     with _lock:
         return _compounds.setdefault((id(item),), ListType(item))
+
+
+def components(t: Type) -> list[Type]:
+    """The leaves of nested pairs, from left to right."""
+    found, todo = [], [t]
+    while todo:
+        t = todo.pop()
+        if isinstance(t, PairType):
+            todo += (t.second, t.first)
+        else:
+            found.append(t)
+    return found

@@ -1,0 +1,201 @@
+"""The core language: the paper's, with its nested tuples flattened into rows of bits.
+
+Every value is a tuple of Booleans, `width` long, an integer's most significant bit first. As in
+the paper's A-normal form, an operand has no *effects*: whatever can observe or fault stands in a
+`Let`, a branch or a function body. A variable is its own `Var` object, so nothing is captured.
+Functions do not recurse.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from functools import lru_cache
+from math import gcd
+
+Odds = tuple[int, int]  # coprime weights of false and true, both positive
+
+# The effects that an expression may have, as bit flags.
+OBSERVES, FAULTS = 1, 2
+
+
+class Expr:
+    """`label` is all that tells two expressions of one class apart, besides their `operands`."""
+
+    width: int
+    operands: tuple[Expr, ...] = ()
+    label: Hashable = None
+    effects = 0
+    depth = 0  # roughly, the layers of gates between this and the variables
+    origin: object = None  # what it was lowered from, for whoever wants to show it
+
+
+class Const(Expr):
+    label: tuple[int, ...]
+
+    def __init__(self, bits: tuple[int, ...]) -> None:
+        self.label, self.width = bits, len(bits)
+
+
+class Var(Expr):
+    def __init__(self, name: str, width: int) -> None:
+        self.name, self.width = name, width
+
+
+class Step(Var):
+    """A variable that a `Let` defines."""
+
+    signature: Signature | None = None  # kept by `compile.signature`
+    size = 0  # kept by `compile.schedule`
+
+    def __init__(self, name: str, definition: Expr) -> None:
+        self.name, self.width, self.definition = name, definition.width, definition
+
+
+class Slice(Expr):
+    """Bits `start` to `stop` of the operand: the paper's `fst` and `snd`."""
+
+    label: tuple[int, int]
+
+    def __init__(self, operand: Expr, start: int, stop: int) -> None:
+        self.operands, self.label, self.width = (operand,), (start, stop), stop - start
+        self.depth = operand.depth
+
+
+class Tuple(Expr):
+    def __init__(self, parts: Sequence[Expr]) -> None:
+        self.operands, self.label = tuple(parts), len(parts)
+        self.width = sum([part.width for part in parts])
+        self.depth = max([part.depth for part in parts], default=0)
+
+
+class Flip(Expr):
+    label: Odds
+    width = 1
+
+    def __init__(self, odds: Odds) -> None:
+        self.label = odds
+
+
+class Discrete(Expr):
+    """Integer `i` in proportion to `weights[i]`, drawn bit by bit or as a `chain` of flips."""
+
+    label: tuple[tuple[int, ...], int, bool]
+
+    def __init__(self, weights: tuple[int, ...], width: int, chain: bool = False) -> None:
+        self.label, self.width = (weights, width, chain), width
+
+
+class Uniform(Expr):
+    """An integer from `first` to `last`, both included."""
+
+    label: tuple[int, int, int]
+
+    def __init__(self, width: int, first: int, last: int) -> None:
+        self.label, self.width = (width, first, last), width
+
+
+class Op(Expr):
+    """A circuit of `compile.circuits`, applied to one operand or two."""
+
+    label: str
+
+    def __init__(self, circuit: str, width: int, *operands: Expr) -> None:
+        self.label, self.width, self.operands = circuit, width, operands
+        self.depth = max(operands[0].depth, operands[-1].depth) + (1 if width == 1 else 3)
+
+
+class If(Expr):
+    def __init__(self, guard: Expr, then: Expr, otherwise: Expr) -> None:
+        self.operands, self.width = (guard, then, otherwise), then.width
+        self.effects = then.effects | otherwise.effects
+        self.depth = guard.depth + 1
+
+
+class Observe(Expr):
+    width = 1
+    effects = OBSERVES
+
+    def __init__(self, condition: Expr) -> None:
+        self.operands = (condition,)
+
+
+class Fault(Expr):
+    """Notes that a run came to `site` with the condition true. By itself it rejects nothing."""
+
+    width = 0
+    effects = FAULTS
+
+    def __init__(self, condition: Expr, site: Hashable) -> None:
+        self.operands, self.label = (condition,), site
+
+
+class Probe(Expr):
+    """Leaves an indicator of the step's value in the accepting diagram, to read a marginal off."""
+
+    width = 0
+    effects = OBSERVES
+
+    def __init__(self, step: Step) -> None:
+        self.operands, self.label = (step,), step
+
+
+class Let(Expr):
+    """A chain of `let`s. The steps of a `planned` one are not to be dropped or moved."""
+
+    inputs: list[Expr] | None = None  # kept by `compile.signature`
+
+    def __init__(self, steps: Sequence[Step], body: Expr, planned: bool = False) -> None:
+        self.steps, self.body, self.planned = steps, body, planned
+        self.width, self.effects = body.width, body.effects
+        for effects in {step.definition.effects for step in steps}:
+            self.effects |= effects
+
+
+class Function:
+    def __init__(self, name: str, parameters: Sequence[Var], body: Expr) -> None:
+        self.name, self.parameters, self.body = name, parameters, body
+
+
+class Call(Expr):
+    label: Function
+
+    def __init__(self, function: Function, arguments: Sequence[Expr]) -> None:
+        self.label, self.operands = function, tuple(arguments)
+        self.width, self.effects = function.body.width, function.body.effects
+
+
+# An expression as a function of what it reads: its form, its inputs, and the variables in them.
+Signature = tuple[tuple[Hashable, ...], list[Expr], list[Var]]
+
+
+def is_atom(e: Expr) -> bool:
+    """Whether `e` only names bits, so that using it twice computes and draws nothing twice."""
+    return isinstance(e.operands[0] if type(e) is Slice else e, Var | Const)
+
+
+def number(value: int, width: int) -> Const:
+    return Const(_digits(value, width))
+
+
+@lru_cache(maxsize=1024)
+def _digits(value: int, width: int) -> tuple[int, ...]:
+    return tuple([value >> i & 1 for i in reversed(range(width))])
+
+
+def project(e: Expr, start: int, stop: int) -> Expr:
+    """A `Slice`, or something simpler that means the same."""
+    if stop - start == e.width:
+        return e
+    if type(e) is Const:
+        return Const(e.label[start:stop])
+    if type(e) is Slice:
+        return Slice(e.operands[0], e.label[0] + start, e.label[0] + stop)
+    return Slice(e, start, stop)
+
+
+def flip(if_false: int, if_true: int) -> Expr:
+    """A `Flip` with these weights, or a constant: no variable ever has probability 0 or 1."""
+    if not if_false or not if_true:
+        return Const((1,) if if_true else (0,))
+    common = gcd(if_false, if_true)
+    return Flip((if_false // common, if_true // common))

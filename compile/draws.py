@@ -1,0 +1,70 @@
+"""How `discrete` and `uniform` are drawn with flips."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache
+from math import gcd
+
+from bdd.diagram import FALSE, TRUE
+from compile import core
+from compile.circuits import Bits, Ite
+from compile.core import Expr, Odds
+
+FAIR = (1, 1)
+
+
+@lru_cache(maxsize=2**14)
+def discrete(weights: tuple[int, ...], width: int, chain: bool) -> Expr:
+    """A tree of `if`s on flips, each of which splits the values that are left.
+
+    The split is by the next bit, or, in the paper's `chain`, the first value against the rest.
+    """
+    return _tree([(i, weight) for i, weight in enumerate(weights) if weight], width, chain)
+
+
+def _tree(choices: list[tuple[int, int]], width: int, chain: bool) -> Expr:
+    first, last = choices[0][0], choices[-1][0]
+    if first == last:
+        return core.number(first, width)
+    place = (first ^ last).bit_length() - 1
+    split = 1 if chain else sum([1 for value, _ in choices if not value >> place & 1])
+    lower, upper = choices[:split], choices[split:]
+    if chain:
+        lower, upper = upper, lower
+    coin = core.flip(sum([weight for _, weight in lower]), sum([weight for _, weight in upper]))
+    return core.If(coin, _tree(upper, width, chain), _tree(lower, width, chain))
+
+
+def uniform(ite: Ite, flip: Callable[[int, Odds], int], width: int, first: int, last: int) -> Bits:
+    """Draw the bits from the top, with at most three flips each. `flip` is told the bit's place.
+
+    A bit is a fair flip, unless the bits so far are those of `first` or of `last`: then fewer
+    values lie on one side.
+    """
+    bits = []
+    on_first = on_last = TRUE
+    for place in reversed(range(width)):
+        half = 1 << place
+        low, high = first % (2 * half), last % (2 * half)
+        if first >> place + 1 == last >> place + 1:
+            bit = _bit(flip, place, low, high)
+        else:
+            on_first = on_first if low > 0 else FALSE
+            on_last = on_last if high < 2 * half - 1 else FALSE
+            at_first = _bit(flip, place, low, 2 * half - 1) if on_first != FALSE else FALSE
+            at_last = _bit(flip, place, 0, high) if on_last != FALSE else FALSE
+            bit = ite(on_first, at_first, ite(on_last, at_last, flip(place, FAIR)))
+        on_first = ite(bit, on_first, FALSE) if low >= half else ite(bit, FALSE, on_first)
+        on_last = ite(bit, on_last, FALSE) if high >= half else ite(bit, FALSE, on_last)
+        bits.append(bit)
+    return tuple(bits)
+
+
+def _bit(flip: Callable[[int, Odds], int], place: int, low: int, high: int) -> int:
+    """The top bit, at `place`, of a value that is uniform from `low` to `high`."""
+    zeros, ones = (1 << place) - low, high + 1 - (1 << place)
+    if zeros <= 0 or ones <= 0:
+        return TRUE if zeros <= 0 else FALSE
+    common = gcd(zeros, ones)
+    return flip(place, (zeros // common, ones // common))

@@ -1,0 +1,64 @@
+"""Many marginals of one program."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+from compile import core, probes
+from compile.circuits import Bits
+from compile.core import Expr, Step
+from compile.posterior import Posterior
+from compile.settings import Settings
+
+
+class Found:
+    """A table for each target, with what all the compilations agree on, and their nodes in all."""
+
+    def __init__(self, targets: int) -> None:
+        self.tables: list[dict[Bits, Any]] = [{} for _ in range(targets)]
+        self.evidence: Any = None
+        self.faults: set[Hashable] = set()
+        self.nodes = 0
+
+    def note(self, posterior: Posterior[Any]) -> None:
+        self.evidence, self.faults = posterior.evidence, posterior.diagrams.faults
+        self.nodes += posterior.diagrams.size
+
+
+def marginals(
+    steps: Sequence[Step],
+    targets: Sequence[Expr],
+    settings: Settings,
+    solve: Callable[[Expr], Posterior[Any]],
+) -> Found:
+    """The distribution of each target, an atom over `steps`. `solve` compiles and counts.
+
+    Narrow steps are probed, a group at a time. The other targets are the value of one more program.
+    """
+    found = Found(len(targets))
+    probed = [e for e in targets if isinstance(e, Step) and e.width <= probes.MAX_WIDTH]
+    tables: dict[Step, dict[Bits, Any]] = {}
+    if "probe" in settings.passes and len(targets) > 1:
+        from compile.grouping import probed_programs
+
+        tables = {step: {} for step in probed}
+        for program in probed_programs(steps, list(tables), settings):
+            posterior = solve(program)
+            found.note(posterior)
+            if not posterior.evidence:
+                return found
+            tables |= probes.read(posterior)
+    others = [e for e in targets if e not in tables]
+    if others:
+        posterior = solve(core.Let(steps, core.Tuple(others)))
+        found.note(posterior)
+    at = 0
+    for i, e in enumerate(targets):
+        if isinstance(e, Step) and e in tables:
+            found.tables[i] = tables[e]
+        else:
+            found.tables[i] = posterior.distribution(
+                posterior.diagrams.value[at : (at := at + e.width)]
+            )
+    return found

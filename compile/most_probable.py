@@ -1,0 +1,104 @@
+"""The most probable value, without listing the values.
+
+The best assignment of the flips will not do, since many assignments add up to one value. So the
+search decides the value's bits one by one, and keeps for each choice so far the probability of
+every state of the diagrams that it can have led to. A choice is dropped when its total cannot beat
+a value already known, or when another is at least as probable in each of those states. On a
+Markov chain that is Viterbi's algorithm; in general the problem is NP-hard, and a limit applies.
+"""
+
+from __future__ import annotations
+
+from heapq import heapify, heappop, heappush
+from typing import Any, NamedTuple
+
+from bdd.diagram import BOTTOM, TRUE
+from bdd.joint import NOWHERE, Joint, State
+from bdd.limits import LimitError
+from compile.circuits import Bits
+from compile.posterior import Posterior, spread
+
+RIVALS = 16  # how many better choices each one is compared with
+
+
+class Choice(NamedTuple):
+    total: Any
+    bits: Bits
+    masses: dict[State, Any]
+
+
+def most_probable(posterior: Posterior[Any]) -> tuple[Bits, Any]:
+    """A value than which none is more probable, and its probability. The evidence is possible."""
+    diagrams = posterior.diagrams
+    deepest = [-1, -1]
+    for level, low, high in diagrams.nodes[2:]:
+        deepest.append(max(level, deepest[low], deepest[high]))
+    unknown = sorted(
+        dict.fromkeys([u for u in diagrams.value if u > TRUE]), key=deepest.__getitem__
+    )
+    start = Choice(posterior.evidence, (), {(*unknown, diagrams.accept): posterior.field.one})
+    best = start
+    for _ in unknown:
+        best = _extend(posterior, [best])[0]
+    choices = [start]
+    for _ in unknown:
+        choices = _undominated([c for c in _extend(posterior, choices) if c.total > best.total])
+        if len(choices) > posterior.settings.max_rows:
+            raise LimitError("candidates", posterior.settings.max_rows)
+    best = choices[0] if choices else best
+    probability = posterior.field.divide(best.total, posterior.evidence)
+    return spread(diagrams.value, unknown, best.bits), probability
+
+
+def _extend(posterior: Posterior[Any], choices: list[Choice]) -> list[Choice]:
+    """Each choice with its next bit decided either way, the most probable first."""
+    if not choices:
+        return []
+    field = posterior.field
+    joint = posterior.joint(1, carried=len(next(iter(choices[0].masses))))
+    extended = []
+    for choice in choices:
+        posterior.settings.tick()
+        leaves = _flow(posterior, joint, choice.masses)
+        for bit in (1, 0):
+            masses = {state[1:]: mass for state, mass in leaves.items() if state[0] == bit}
+            total = field.zero
+            for state, mass in masses.items():
+                total = field.add(total, field.multiply(mass, posterior.counts[state[-1]]))
+            if masses:
+                extended.append(Choice(total, (*choice.bits, bit), masses))
+    return sorted(extended, key=lambda choice: choice.total, reverse=True)
+
+
+def _flow(posterior: Posterior[Any], joint: Joint, start: dict[State, Any]) -> dict[State, Any]:
+    """Carry probability down to the leaves, visiting only the rows that it reaches."""
+    field = posterior.field
+    masses = {joint.add(state): mass for state, mass in start.items()}
+    waiting = [-row for row in masses]
+    heapify(waiting)
+    leaves = {}
+    while waiting:
+        row = -heappop(waiting)
+        level, low, high = joint.rows[row]
+        if level == BOTTOM:
+            leaves[joint.leaves[low]] = masses[row]
+            continue
+        for child, weight in zip((low, high), posterior.weights[level], strict=True):
+            if child != NOWHERE:
+                if child not in masses:
+                    heappush(waiting, -child)
+                share = field.multiply(masses[row], weight)
+                masses[child] = field.add(masses.get(child, field.zero), share)
+    return leaves
+
+
+def _undominated(choices: list[Choice]) -> list[Choice]:
+    kept = []
+    holders: dict[State, list[dict[State, Any]]] = {}
+    for choice in choices:
+        rivals = holders.get(next(iter(choice.masses)), [])[:RIVALS]
+        if not any(all(r.get(s, 0) >= m for s, m in choice.masses.items()) for r in rivals):
+            kept.append(choice)
+            for state in choice.masses:
+                holders.setdefault(state, []).append(choice.masses)
+    return kept

@@ -1,0 +1,56 @@
+"""Placeholders: variables that stand for a name while the rest of the program is compiled.
+
+A *cut* says how to take them out again, with `bdd.joint.substitute`: their first and last level,
+and the joint diagram whose leaf numbers they spell.
+"""
+
+from __future__ import annotations
+
+from bdd.diagram import BOTTOM, FALSE, TRUE, Node
+from bdd.engine import Engine
+from bdd.joint import Joint
+from compile.circuits import Bits
+from compile.order import Order
+
+Cut = tuple[int, int, list[Node]]
+Compiled = tuple[Bits, int, int]  # the value, the accepting diagram and the fault diagram
+Pending = tuple[list[Cut], int, int]  # a step's cuts, with its accepting and fault diagrams
+
+CHUNK = 6  # bits that are substituted at once; a joint diagram can have a leaf for each value
+
+
+def is_variable(engine: Engine, bit: int) -> bool:
+    """Whether a diagram is a constant or one literal, and so no larger than a placeholder."""
+    _, low, high = engine.nodes[bit]
+    return low <= TRUE and high <= TRUE
+
+
+def bitwise(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cut]]:
+    """The paper's way: a placeholder for each bit."""
+    named: list[int] = []
+    cuts = []
+    for start in range(0, len(bits), CHUNK):
+        chunk = bits[start : start + CHUNK]
+        joint = Joint(engine.nodes, len(chunk), engine.max_nodes, 2**CHUNK, engine.tick)
+        joint.add((*chunk, TRUE))
+        numbers = [int("".join(map(str, leaf[:-1])), 2) for leaf in joint.leaves]
+        levels = [order.take(None) for _ in chunk]
+        named += [engine.make(level, FALSE, TRUE) for level in levels]
+        cuts.append((levels[0], levels[-1], renumber(joint, numbers)))
+    return tuple(named), cuts
+
+
+def name_bits(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cut]]:
+    """The same, for only those bits that are larger than a placeholder."""
+    large = tuple(dict.fromkeys([bit for bit in bits if not is_variable(engine, bit)]))
+    named, cuts = bitwise(engine, order, large)
+    standing_in = dict(zip(large, named, strict=True))
+    return tuple([standing_in.get(bit, bit) for bit in bits]), cuts
+
+
+def renumber(joint: Joint, numbers: list[int]) -> list[Node]:
+    """The joint diagram's rows, with leaf `k` called `numbers[k]`."""
+    return [
+        (BOTTOM, numbers[row[1]], numbers[row[1]]) if row[0] == BOTTOM else row
+        for row in joint.rows
+    ]

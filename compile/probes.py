@@ -1,0 +1,47 @@
+"""The pass *probe*: many marginals from one accepting diagram.
+
+A probe on a step puts a mark for each of its values into the accepting diagram, so that an accepted
+run passes the mark of the value it drew. The probability that flows down to those nodes, times
+their counts from below, is the step's marginal: Darwiche's differential approach to inference.
+"""
+
+from __future__ import annotations
+
+from bdd.diagram import BOTTOM, FALSE, TRUE
+from bdd.engine import Engine
+from bdd.joint import Joint
+from bdd.semiring import T
+from compile.circuits import Bits
+from compile.core import Step
+from compile.order import Mark, Order
+from compile.posterior import Posterior
+
+MAX_WIDTH = 8  # a wider step could need too many marks
+
+
+def indicators(engine: Engine, order: Order, step: Step, bits: Bits) -> int:
+    """The diagram that is true when the mark of the value of `bits` is."""
+    joint = Joint(engine.nodes, len(bits), engine.max_nodes, 2**MAX_WIDTH, engine.tick)
+    joint.add((*bits, TRUE))
+    marks = [engine.make(order.take(Mark((step, leaf[:-1]))), FALSE, TRUE) for leaf in joint.leaves]
+    made = [FALSE]
+    for level, low, high in joint.rows[1:]:
+        made.append(marks[low] if level == BOTTOM else engine.make(level, made[low], made[high]))
+    return made[-1]
+
+
+def read(posterior: Posterior[T]) -> dict[Step, dict[Bits, T]]:
+    """The marginal of every probed step, where the evidence is possible."""
+    diagrams, field = posterior.diagrams, posterior.field
+    masses = posterior.flow(diagrams.nodes, diagrams.accept)
+    marks = {level: kind for level, kind in diagrams.kinds.items() if isinstance(kind, Mark)}
+    totals = dict.fromkeys(marks, field.zero)
+    for (level, _, _), mass, count in zip(diagrams.nodes, masses, posterior.counts, strict=False):
+        if level in totals:
+            totals[level] = field.add(totals[level], field.multiply(mass, count))
+    marginals: dict[Step, dict[Bits, T]] = {}
+    for level, mark in marks.items():
+        assert isinstance(mark.tag, tuple)
+        step, value = mark.tag
+        marginals.setdefault(step, {})[value] = field.divide(totals[level], posterior.evidence)
+    return marginals

@@ -1,0 +1,44 @@
+"""The pass *reuse*: steps of one form are copies of each other, as calls of one function are.
+
+Long programs repeat a few steps under other names, and every query on a network repeats its tables.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+from compile import core
+from compile.signature import of_step
+from compile.templates import Outcome
+
+if TYPE_CHECKING:
+    from compile.rules import Compiler
+
+CHEAPER_THAN_A_COPY = (core.Flip, core.Observe, core.Fault)
+
+
+class StepReuse:
+    def __init__(self, compiler: Compiler) -> None:
+        self.compiler = compiler
+        self.forms: dict[Hashable, int] = {}
+
+    def step(self, step: core.Step, named: bool) -> Outcome:
+        compiler = self.compiler
+        if type(step.definition) in CHEAPER_THAN_A_COPY:
+            return compiler.c_step(step, named)
+        form, inputs, _ = of_step(step)
+        number = self.forms.get(form)
+        if number is None:  # most forms occur once, and a template of them would be wasted
+            self.forms[form] = len(self.forms)
+            return compiler.c_step(step, named)
+        bits: list[int] = []
+        for e in inputs:
+            bits += compiler.compile(e)[0]
+        return compiler.templates.reuse(
+            compiler.engine,
+            compiler.order,
+            (number, named),
+            bits,
+            lambda: compiler.c_step(step, named),
+        )

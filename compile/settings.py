@@ -1,0 +1,28 @@
+"""The choices that shape a compilation. None of them changes an answer."""
+
+from __future__ import annotations
+
+from bdd.limits import MAX_NODES, Tick, no_tick
+
+# Each is explained by the module that it names, or in brackets.
+PASSES = ("slice", "schedule", "share", "specialise", "reuse", "interleave", "probe")
+MAX_UNROLLED = 2_000_000
+MAX_ROWS = 100_000
+
+
+class Settings:
+    def __init__(
+        self,
+        passes: tuple[str, ...] = PASSES,
+        inline_functions: bool = False,
+        max_nodes: int = MAX_NODES,
+        max_unrolled: int = MAX_UNROLLED,
+        max_rows: int = MAX_ROWS,
+        tick: Tick = no_tick,
+    ) -> None:
+        self.passes = passes
+        self.inline_functions = inline_functions
+        self.max_nodes = max_nodes
+        self.max_unrolled = max_unrolled
+        self.max_rows = max_rows
+        self.tick = tick

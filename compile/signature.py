@@ -1,0 +1,47 @@
+"""What an expression reads, and what it does with it.
+
+The *inputs* are the variables from outside, or the slices of them, that it mentions. The *form* is
+the expression written out flat, with each input replaced by its number. Two steps of one form
+compute the same function of their inputs, whatever their names.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from compile.core import Expr, Let, Signature, Slice, Step, Var
+
+
+def signature(e: Expr) -> Signature:
+    form: list[Hashable] = []
+    inputs: dict[Expr, int] = {}
+    variables: dict[Var, None] = {}
+    todo = [e]
+    while todo:
+        e = todo.pop()
+        var = e.operands[0] if type(e) is Slice else e
+        if isinstance(var, Var):
+            form += (inputs.setdefault(e, len(inputs)), e.width)
+            variables[var] = None
+        elif type(e) is Let:
+            form += (Let, e)
+            todo += _free(e)
+        else:
+            form += (type(e), e.label)
+            todo += e.operands
+    return tuple(form), list(inputs), list(variables)
+
+
+def of_step(step: Step) -> Signature:
+    if step.signature is None:
+        step.signature = signature(step.definition)
+    return step.signature
+
+
+def _free(let: Let) -> list[Expr]:
+    if let.inputs is None:
+        inputs = [e for step in let.steps for e in of_step(step)[1]] + signature(let.body)[1]
+        own = set(let.steps)
+        outer = [e for e in inputs if (e.operands[0] if e.operands else e) not in own]
+        let.inputs = list(dict.fromkeys(outer))
+    return let.inputs

@@ -1,0 +1,19 @@
+"""The pass *slice*: drop the steps that neither the result nor any effect depends on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from compile.core import Step, Var
+from compile.signature import of_step
+
+
+def needed(steps: Sequence[Step], wanted: Iterable[Var]) -> list[Step]:
+    """The steps, in their order, that `wanted` or a step with effects depends on."""
+    live = set(wanted)
+    kept = []
+    for step in reversed(steps):
+        if step.definition.effects or step in live:
+            live.update(of_step(step)[2])
+            kept.append(step)
+    return kept[::-1]

@@ -1,0 +1,115 @@
+"""`python -m lang`: answer a query, or hand over to a sub-command."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from importlib import import_module
+
+from bdd import console
+from lang import arguments as flags
+from lang import output
+from lang.errors import DiceError, LimitError
+from lang.model import Model
+from lang.options import CHOICES
+from lang.report import Report
+
+# Each module has `main(words) -> int`, and is imported only when it is called for.
+COMMANDS = {
+    "explain": "lang.explain.command",
+    "export": "lang.export.command",
+    "verify": "lang.verify.command",
+    "repl": "lang.repl",
+}
+FORMATS = ("table", "json", "csv", "dice", "dice-json")
+
+EPILOG = """\
+sub-commands (each has its own --help):
+  explain FILE -o OUT.html      the compilation step by step, as one web page
+  export FILE --to FORMAT       the diagrams, a weighted CNF, the core program, or Dice source
+  verify --backend 'CMD {}'     compare another implementation with the exact answers
+  repl                          an interactive prompt
+
+examples:
+  python -m lang examples/grass.dice --exact
+  python -m lang examples/sprinkler.bif --query Rain --evidence WetGrass=true
+  echo 'uniform(3, 1, 7)' | python -m lang - --sample 5
+
+The single-dash flags of the original dice (-json, -show-size, ...) select its output.
+Exit status: 0 answered, 1 fault in the input, 2 wrong usage, 3 a limit was reached."""
+
+
+def main(words: list[str] | None = None) -> int:
+    return console.run(lambda: _run(sys.argv[1:] if words is None else words))
+
+
+def _run(words: list[str]) -> int:
+    try:
+        if words and words[0] in COMMANDS:
+            status: int = import_module(COMMANDS[words[0]]).main(words[1:])
+            return status
+        return _answer(words)
+    except DiceError as fault:
+        print(fault, file=sys.stderr)
+        return console.LIMIT_REACHED if isinstance(fault, LimitError) else console.BAD_INPUT
+
+
+def _parser() -> flags.Parser:
+    about = "Exact inference for a Dice program or a Bayesian network."
+    parser = flags.Parser("", "FILE [options]", about, EPILOG)
+    flags.add_file(parser)
+    parser.add_argument("--format", choices=FORMATS, help="dice is the original's (default: table)")
+    parser.add_argument("--exact", action="store_true", help="answer in fractions")
+    parser.add_argument("--stats", action="store_true", help="report sizes, hit rates and times")
+    parser.add_argument("--engine", choices=CHOICES["engine"], help="enumerate is the reference")
+    queries = parser.add_argument_group("queries")
+    flags.add_query(queries)
+    add = queries.add_mutually_exclusive_group().add_argument
+    add("--marginals", action="store_true", help="a distribution for each leaf of the result")
+    add("--map", action="store_true", help="only the most probable value")
+    add("--sample", type=flags.at_least(0), metavar="N", help="draw N values from the posterior")
+    queries.add_argument("--seed", type=int, metavar="S", help="makes --sample repeatable")
+    flags.add_compilation(parser)
+    flags.add_bounds(parser)
+    return parser
+
+
+def _answer(words: list[str]) -> int:
+    parser = _parser()
+    if any(word[:1] == "-" and word[1:2].isalpha() and len(word) > 2 for word in words):
+        from lang.original import add_flags
+
+        add_flags(parser)
+    arguments = parser.parse(words)
+    notes: list[str] = []
+    text = flags.with_model(arguments, lambda model: _respond(model, arguments, notes))
+    for note in notes:
+        print(note, file=sys.stderr)
+    sys.stdout.write(text)
+    return console.ANSWERED
+
+
+def _respond(model: Model, arguments: argparse.Namespace, notes: list[str]) -> str:
+    """The text for standard output. What belongs on standard error is added to `notes`."""
+    evidence = flags.evidence(arguments, model)
+    query = list(dict.fromkeys(arguments.query))
+    if arguments.map:
+        report = Report.most_probable(model.infer(query, evidence))
+    elif arguments.sample is not None:
+        report = Report.samples(model.infer(query, evidence), arguments.sample, arguments.seed)
+    elif arguments.marginals or query or model._is_network:
+        report = Report.marginals(model.marginals(query, evidence))
+    else:
+        report = Report.distribution(model.infer(None, evidence))
+    notes += report.result.warnings
+    statistics = report.statistics() if arguments.stats else {}
+    notes += [f"{name.replace('_', ' ')}: {figure}" for name, figure in statistics.items()]
+    if arguments.format in ("dice", "dice-json"):
+        from lang.original import original_output
+
+        return original_output(report, arguments)
+    if arguments.format == "json":
+        return output.json(report, statistics)
+    if arguments.format == "csv":
+        return output.csv(report)
+    return output.aligned(report) if sys.stdout.isatty() else output.tabbed(report)
