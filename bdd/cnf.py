@@ -1,24 +1,25 @@
 """Counting the models of a CNF: conjoin its clauses into one diagram, and count that.
 
-Clauses are conjoined from the bottom of the order up. Each then rebuilds only the top of the
-diagram and shares the rest, so a chain takes linear time. A variable that is projected away is
-quantified as soon as its last clause is in.
+They are conjoined from the bottom of the order up. Each then rebuilds only the top of the diagram
+and shares the rest, so a chain takes linear time. A variable that is projected away is quantified
+as soon as its last clause is in. Where the order is too tangled for that, the gates of a Tseitin
+encoding are first replaced by the functions that they stand for.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 from bdd.dimacs import Clause, Cnf
-from bdd.force import force
+from bdd.force import force, size_bound
 from bdd.function import Function
 from bdd.limits import MAX_NODES, Tick, no_tick
 from bdd.manager import Manager
 from bdd.numerals import rounded
-from bdd.weighting import PRECISE, count_number
+from bdd.weighting import PRECISE, Exact, count_number
 
 
 class Count(NamedTuple):
@@ -31,88 +32,141 @@ def count_models(
     cnf: Cnf,
     *,
     use_force: bool = True,
+    inline: bool | None = None,
     exact: bool = False,
     max_nodes: int = MAX_NODES,
     tick: Tick = no_tick,
 ) -> Count:
     """The count that the file asks for: exact if it has no weights or if `exact` is set."""
-    clauses = propagate_units(cnf.clauses)
-    order = force(clauses, tick) if use_force else sorted({abs(x) for c in clauses for x in c})
+    clauses = propagate_units(cnf.clauses, tick)
+    if clauses is None:
+        return Count(False, Fraction(0), 1)
+    groups = list(dict.fromkeys(tuple(sorted({abs(x) for x in clause})) for clause in clauses))
+    order = force(groups, tick) if use_force else sorted({x for group in groups for x in group})
     hidden = set() if cnf.shown is None else set(order) - cnf.shown
-    manager = Manager(map(str, order), max_nodes=max_nodes, tick=tick)
-    formula = conjoin(manager, clauses, hidden, tick)
-    nodes, (root,), _ = manager._store.snapshot([formula])
+    weights: dict[int, tuple[Exact, Exact]]
+    weights = {x: cnf.weights.get(x, (1, 1)) for x in order if x not in hidden}
+
+    builder = _Builder(Manager(map(str, order), max_nodes=max_nodes, tick=tick), tick)
+    if inline is None:  # inlining may rebuild a whole diagram for each gate
+        inline = size_bound(order, groups) > len(order) ** 2
+    if inline:
+        # A gate can go if the count does not depend on which value it has.
+        even = {x for x, (if_false, if_true) in weights.items() if if_false == if_true}
+        parts, gates = builder.inline_gates(clauses, even if cnf.shown is None else hidden)
+        weights |= {x: (weights[x][0], 0) for x in gates - hidden}
+    else:
+        parts = [builder.clause(clause, builder.variables) for clause in clauses]
+    formula = builder.conjoin(parts, hidden)
 
     # A variable in no clause still counts. If it has weights it gets a level; if not, it doubles.
     unused = [x for x in cnf.weights.keys() - set(order) if cnf.shown is None or x in cnf.shown]
-    levels = enumerate(order + sorted(unused))
-    pairs = {level: cnf.weights.get(x, (1, 1)) for level, x in levels if x not in hidden}
-    doublings = (cnf.variables if cnf.shown is None else len(cnf.shown)) - len(pairs)
-    value = count_number(nodes, root, pairs, exact or "w" not in cnf.kind, tick)
+    weights |= {x: cnf.weights[x] for x in unused}
+    by_level = {level: weights[x] for level, x in enumerate(order + unused) if x in weights}
+    free = 1 << ((cnf.variables if cnf.shown is None else len(cnf.shown)) - len(weights))
+    nodes, (root,), _ = formula.manager._store.snapshot([formula])
+    value = count_number(nodes, root, by_level, exact or "w" not in cnf.kind, tick)
     if isinstance(value, Decimal):
-        value = PRECISE.multiply(value, rounded(1 << doublings, 34))
+        value = PRECISE.multiply(value, rounded(free, 34))
     else:
-        value *= 1 << doublings
-    return Count(formula != manager.false, value, formula.size)
+        value *= free
+    return Count(formula != formula.manager.false, value, formula.size)
 
 
-def conjoin(
-    manager: Manager, clauses: Sequence[Clause], hidden: Collection[int], tick: Tick = no_tick
-) -> Function:
-    """The clauses' conjunction, with `hidden` quantified away. Variable 7 has the name "7"."""
-    level = {int(name): i for i, name in enumerate(manager.order)}
-    buckets: dict[int, list[list[int]]] = {}
-    for clause in clauses:
-        if not clause:
-            return manager.false
-        literals = sorted(clause, key=lambda x: -level[abs(x)])
-        buckets.setdefault(level[abs(literals[-1])], []).append(literals)
-    tops = sorted(buckets, reverse=True)
-    last_use = {abs(x): top for top in tops for c in buckets[top] for x in c if abs(x) in hidden}
-    finished: dict[int, list[str]] = {}
-    for variable, top in last_use.items():
-        finished.setdefault(top, []).append(str(variable))
+class _Builder:
+    """Builds functions from clauses, in a manager where variable 7 has the name "7"."""
 
-    formula = manager.true
-    for top in tops:
-        bucket = manager.true
-        # Short reach last, for the same reason that the buckets go from the bottom up.
-        for literals in sorted(buckets[top], key=lambda c: [-level[abs(x)] for x in c[::-1]]):
-            tick()
-            bucket &= _disjoin(manager, literals)
-        formula &= bucket
-        if top in finished:
-            formula = formula.exists(*finished[top])
-    return formula
+    def __init__(self, manager: Manager, tick: Tick) -> None:
+        self.true, self.false = manager.true, manager.false
+        self.variables = {int(name): manager.var(name) for name in manager.order}
+        self.level = {x: level for level, x in enumerate(self.variables)}
+        self.tick = tick
+
+    def clause(self, literals: Iterable[int], meaning: Mapping[int, Function]) -> Function:
+        self.tick()
+        clause = self.false
+        for x in sorted(literals, key=lambda x: -self.level[abs(x)]):
+            f = meaning[abs(x)]
+            clause = f | clause if x > 0 else f.ite(clause, self.true)
+        return clause
+
+    def inline_gates(
+        self, clauses: Sequence[Clause], may_go: Collection[int]
+    ) -> tuple[list[Function], set[int]]:
+        """Functions whose conjunction is the formula with its gates put in; and those gates.
+
+        A variable is a gate if the clauses in which it has the highest number never leave it a
+        choice. It then means a function of the variables before it.
+        """
+        owned: dict[int, list[Clause]] = {x: [] for x in sorted(self.variables)}
+        for clause in clauses:
+            owned[max(map(abs, clause))].append(clause)
+        last_use = {abs(x): y for y, mine in owned.items() for clause in mine for x in clause}
+        meaning, parts, gates = dict(self.variables), [], set()
+        for y, mine in owned.items():
+            allows = [self.true, self.true]  # where the clauses let y be false, and true
+            for clause in mine:
+                allows[-y in clause] &= self.clause([x for x in clause if abs(x) != y], meaning)
+            if y in may_go and allows[False] & allows[True] == self.false:
+                gates.add(y)
+                meaning[y] = allows[True]
+                parts.append(allows[False] | allows[True])
+            else:
+                parts.append(meaning[y].ite(allows[True], allows[False]))
+            for x in {abs(x) for clause in mine for x in clause if last_use[abs(x)] == y}:
+                del meaning[x]  # so that its nodes can be freed
+        return parts, gates
+
+    def conjoin(self, parts: Iterable[Function], hidden: Collection[int]) -> Function:
+        """The conjunction of `parts`, with the variables in `hidden` quantified away."""
+        supports = {part: [int(name) for name in part.support] for part in parts}
+        if self.false in supports:
+            return self.false
+        # By top variable; within a bucket too, the part that reaches deepest goes first.
+        buckets: dict[int, list[Function]] = {}
+        levels = {part: [self.level[x] for x in xs] for part, xs in supports.items() if xs}
+        for part in sorted(levels, key=levels.__getitem__, reverse=True):
+            buckets.setdefault(levels[part][0], []).append(part)
+        last_use = {x: top for top in buckets for part in buckets[top] for x in supports[part]}
+        finished: dict[int, list[Function]] = {}
+        for x in last_use.keys() & hidden:
+            finished.setdefault(last_use[x], []).append(self.variables[x])
+
+        formula = self.true
+        for top, bucket in buckets.items():
+            step = self.true
+            for part in bucket:
+                self.tick()
+                step &= part
+            formula &= step
+            if top in finished:
+                formula = formula.exists(*finished[top])
+        return formula
 
 
-def _disjoin(manager: Manager, literals: Sequence[int]) -> Function:
-    clause, true = manager.false, manager.true
-    for x in literals:
-        variable = manager.var(str(abs(x)))
-        clause = variable.ite(true, clause) if x > 0 else variable.ite(clause, true)
-    return clause
-
-
-def propagate_units(clauses: Sequence[Clause]) -> list[Clause]:
-    """An equivalent formula in which a variable with a forced value is in its unit clause only.
+def propagate_units(clauses: Sequence[Clause], tick: Tick = no_tick) -> list[Clause] | None:
+    """An equivalent formula in which a forced variable is in its unit clause only; None if false.
 
     Otherwise one constant, such as a variable for `true`, ties distant parts of the order together.
+    Clauses that always hold are dropped too.
     """
-    remaining = [set(clause) for clause in clauses]
+    remaining = []
     containing: dict[int, list[set[int]]] = {}
-    for clause in remaining:
-        for literal in clause:
-            containing.setdefault(literal, []).append(clause)
+    for clause in map(set, clauses):
+        tick()
+        if not any(-literal in clause for literal in clause):
+            remaining.append(clause)
+            for literal in clause:
+                containing.setdefault(literal, []).append(clause)
     queue = [min(clause) for clause in remaining if len(clause) == 1]
     forced: set[int] = set()
     while queue:
         forced.add(literal := queue.pop())
         for clause in containing.pop(-literal, []):
             clause.discard(-literal)
-            if not clause:
-                return [()]
             if len(clause) == 1:
                 queue.extend(clause)
+    if not all(remaining):
+        return None
     open_clauses = [tuple(clause) for clause in remaining if forced.isdisjoint(clause)]
     return [(literal,) for literal in sorted(forced)] + open_clauses

@@ -7,7 +7,7 @@ starts: the file's order, and walks of the formula that follow a chain or a tree
 
 from __future__ import annotations
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
@@ -16,44 +16,43 @@ from bdd.limits import Tick, no_tick
 MAX_ROUNDS = 30
 PATIENCE = 3  # rounds without a better order
 
-Group = Sequence[int]
+Group = Sequence[int]  # the variables of a clause, in ascending order
 
 
-def force(clauses: Sequence[Sequence[int]], tick: Tick = no_tick) -> list[int]:
+def force(groups: Sequence[Group], tick: Tick = no_tick) -> list[int]:
     """The variables that occur in the clauses, from the top down."""
-    groups = list(dict.fromkeys(tuple(sorted({abs(x) for x in c})) for c in clauses if c))
     groups_of: dict[int, list[int]] = {}
     for i, group in enumerate(groups):
         for variable in group:
             groups_of.setdefault(variable, []).append(i)
     given = sorted(groups_of)
     far_end = _breadth_first(given, groups, groups_of)[::-1]
-    starts = (
-        given,
-        _depth_first(given, groups, groups_of),
-        _breadth_first(far_end, groups, groups_of),
-    )
-    return min([_relax(start, groups, groups_of, tick) for start in starts], key=lambda r: r[0])[1]
+    walks = _depth_first(given, groups, groups_of), _breadth_first(far_end, groups, groups_of)
+    starts = dict.fromkeys([tuple(given), *map(tuple, walks)])
+    results = [_relax(list(start), groups, groups_of, tick) for start in starts]
+    return min(results, key=lambda result: result[0])[1]
 
 
 def _relax(
     order: list[int], groups: Sequence[Group], groups_of: Mapping[int, list[int]], tick: Tick
 ) -> tuple[int, list[int]]:
-    best, stale = (_cost(order, groups), order), 0
+    best, stale = (size_bound(order, groups), order), 0
     for _ in range(MAX_ROUNDS):
         tick()
         position = {variable: i for i, variable in enumerate(order)}
         centres = [sum(map(position.__getitem__, group)) / len(group) for group in groups]
         pull = {x: sum(map(centres.__getitem__, mine)) / len(mine) for x, mine in groups_of.items()}
         before, order = order, sorted(order, key=pull.__getitem__)
-        cost = _cost(order, groups)
+        if order == before:
+            break
+        cost = size_bound(order, groups)
         best, stale = ((cost, order), 0) if cost < best[0] else (best, stale + 1)
-        if order == before or stale == PATIENCE:
+        if stale == PATIENCE:
             break
     return best
 
 
-def _cost(order: list[int], groups: Sequence[Group]) -> int:
+def size_bound(order: list[int], groups: Sequence[Group]) -> int:
     """A bound on the diagram's size: a level remembers the variables above with clauses below."""
     position = {variable: i for i, variable in enumerate(order)}
     needed_until = list(range(len(order)))
@@ -66,7 +65,7 @@ def _cost(order: list[int], groups: Sequence[Group]) -> int:
     change = [1] * len(order)
     for last in needed_until:
         change[last] -= 1
-    return sum(1 << width for width in accumulate(change))
+    return sum(levels << width for width, levels in Counter(accumulate(change)).items())
 
 
 def _breadth_first(

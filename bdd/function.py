@@ -63,7 +63,7 @@ class Function:
         """This function with some variables fixed: a cofactor."""
         manager = self._manager
         named = manager._by_name(values)
-        if any(value not in (False, True) for value in named.values()):
+        if any(isinstance(value, Function) or value not in (0, 1) for value in named.values()):
             raise TypeError("restrict takes True or False; to put in a function, use compose")
         return manager._build(
             lambda engine: operations.restrict(engine, self._node, manager._by_level(named))

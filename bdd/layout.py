@@ -35,13 +35,8 @@ class Item:
 Rows = list[list[Item]]
 
 
-def arrange(rows: Rows) -> None:
-    """Reorder the rows, and give each item its `x`, the leftmost edge being at zero."""
-    _order(rows)
-    _space(rows)
-
-
-def _order(rows: Rows) -> None:
+def order_rows(rows: Rows) -> None:
+    """Rearrange each row so that few links cross."""
     best, fewest = [row[:] for row in rows], _crossings(rows)
     random = Random(0)
     for attempt in range(min(MAX_ATTEMPTS, 1 + EFFORT // sum(map(len, rows)))):
@@ -105,8 +100,8 @@ def _crossings(rows: Rows) -> int:
     return total
 
 
-def _space(rows: Rows) -> None:
-    """Let the links pull like springs; those between waypoints hardest, to keep edges straight."""
+def space_rows(rows: Rows) -> None:
+    """Give each item its `x`, from zero on. Links pull like springs, hardest along a long edge."""
     for row in rows:
         for item in row:
             item.x = 0

@@ -93,7 +93,7 @@ def _rebuild(
         if u not in done:
             done[u] = rule(level, visit(low), visit(high))
             if not len(done) & CHECK_EVERY:
-                engine.check()
+                engine.check(len(done))
         return done[u]
 
     try:

@@ -13,18 +13,20 @@ from html import escape
 from math import atan2, cos, sin
 from unicodedata import east_asian_width
 
-from bdd.diagram import BOTTOM, TRUE, Node, reachable
-from bdd.layout import Item, Rows, arrange
+from bdd.diagram import BOTTOM, FALSE, TRUE, Node, reachable
+from bdd.layout import Item, Rows, order_rows, space_rows
 from bdd.textfile import printable
 
 MAX_NODES = 64
 MAX_ROOTS = 32
 MAX_TEXT = 40
 
-RADIUS, PITCH, MARGIN, GAP = 17, 68, 14, 11
+RADIUS, MARGIN, GAP = 17, 14, 14
+MIN_PITCH, MAX_PITCH, LABEL_PITCH = 66, 110, 50  # from row to row: more in a wide picture
 FONT, SMALL_FONT = 16, 14
 INK, ROOT_INK, NOTE_INK, FAINT_INK = "#1f2933", "#1d4ed8", "#b42318", "#52606d"
 REST = -1  # in place of a node: all those that are not drawn
+FAN = {"low": -10, "high": 10, "root": 0}  # how edges spread that end in the rest
 STYLES = {
     "high": "",
     "low": ' stroke-dasharray="0.1 5" stroke-width="2.3"',
@@ -65,7 +67,9 @@ class _Picture:
         self.names = [_clip(names[level]) for level in levels]
         self.row_of = {level: row for row, level in enumerate([*levels, BOTTOM], 1)}
         self.rest = _rest_label(sizes, levels)
-        self.rows: Rows = [[] for _ in range(len(levels) + 2)]  # the first is for roots' labels
+        self.bottom = len(levels) + 1
+        self.rows: Rows = [[] for _ in range(self.bottom + 2)]  # the first and last hold labels
+        self.pitch: float = MIN_PITCH
         self.items: dict[int, Item] = {}
         self.waypoints: dict[tuple[int, str, int], Item] = {}
         self.links: list[tuple[Item, Item, str]] = []
@@ -81,9 +85,15 @@ class _Picture:
         for u, texts in labels.items():
             text = _clip(", ".join(texts))
             half = _width(text, FONT) / 2 + GAP
-            item = self._add(Item(self.items[u].row - 1, half, half))
+            target = self.items[u]
+            under = target.row == self.bottom  # there it is in no edge's way
+            item = self._add(Item(target.row + (1 if under else -1), half, half))
             self.labels[item] = text
-            self._add_edge(item, u, "root")
+            self.links.append((item, target, "root"))
+            if under:
+                target.link(item)
+            else:
+                item.link(target)
 
     def _shown(self, u: int) -> int:
         return u if self.nodes[u][0] in self.row_of else REST
@@ -99,7 +109,7 @@ class _Picture:
             u, parent, kind = stack.pop()
             if u == REST and u not in self.items:
                 half = _width(self.rest, FONT) / 2 + 2 * GAP
-                self.items[u] = self._add(Item(len(self.rows) - 1, half, half))
+                self.items[u] = self._add(Item(self.bottom, half, half))
             elif u not in self.items:
                 level, low, high = self.nodes[u]
                 note = _width(_clip(self.notes.get(u, "")), SMALL_FONT)
@@ -122,17 +132,32 @@ class _Picture:
             self.links.append((source, step, kind))
             source = target if joins else step
 
+    def _arrange(self) -> None:
+        order_rows(self.rows)
+        false, true = self.items.get(FALSE), self.items.get(TRUE)
+        if [item for item in self.rows[self.bottom] if item in (false, true)] == [true, false]:
+            for row in self.rows:  # the mirror image is as good, and more familiar
+                row.reverse()
+        space_rows(self.rows)
+        if rest := self.items.get(REST):  # widen it, so that edges can drop straight into it
+            xs = [item.x for item in rest.above or [rest]]
+            rest.left = rest.right = max(rest.left, (max(xs) - min(xs)) / 2 + RADIUS + GAP)
+            space_rows(self.rows)
+        breadth = max(row[-1].x for row in self.rows if row)
+        self.pitch = max(MIN_PITCH, min(MAX_PITCH, breadth / 9))
+
     def render(self) -> str:
         items = [item for row in self.rows for item in row]
         if items:
-            arrange(self.rows)
+            self._arrange()
         left = MARGIN + max((_width(name, FONT) + 2 * GAP for name in self.names), default=0)
         for item in items:
             item.x += left
         caption = f"... and {self.more_roots:,} more roots, not drawn" if self.more_roots else ""
         edges = [_width(caption, FONT) + MARGIN, *[item.x + item.right for item in items]]
         width = round(max(edges) + MARGIN)
-        height = round(self._y(len(self.rows) - 1) + RADIUS + MARGIN + 2 * FONT * bool(caption))
+        lowest = self._y(self.bottom + bool(self.rows[-1]))
+        height = round(lowest + RADIUS + MARGIN + 2 * FONT * bool(caption))
         parts = [
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
             f'viewBox="0 0 {width} {height}" role="img" aria-label="binary decision diagram" '
@@ -150,8 +175,9 @@ class _Picture:
         return "\n".join(part for part in parts if part)
 
     def _y(self, row: int) -> float:
-        top = MARGIN + RADIUS + PITCH * 0.65 * bool(self.rows[0])
-        return top + (row - 1) * PITCH if row else MARGIN + FONT / 2
+        top = MARGIN + (FONT / 2 + LABEL_PITCH if self.rows[0] else RADIUS)
+        inner = min(max(row, 1), self.bottom)
+        return top + (inner - 1) * self.pitch + (row - inner) * LABEL_PITCH
 
     def _band(self, row: int, name: str, width: int) -> str:
         y = self._y(row)
@@ -160,43 +186,46 @@ class _Picture:
             f'rx="6" fill="#f2f5f8"/>'
         ) + _text(MARGIN, y, name, FAINT_INK, ' class="variable" text-anchor="start"')
 
-    def _port(self, item: Item, other: Item, kind: str) -> tuple[float, float, float, float]:
-        """Where the edge to `other` meets an item, and the direction in which it leaves."""
+    def _port(self, item: Item, other: Item, kind: str) -> tuple[float, float, float]:
+        """Where the edge to `other` meets an item, and its angle from the vertical there."""
         x, y = item.x, self._y(item.row)
         dx, dy = other.x - x, self._y(other.row) - y
         side = 1 if dy > 0 else -1
-        if item.waypoint:
-            return x, y + side * RADIUS / 2, 0, side
+        if item.waypoint:  # one direction for all that pass, so that they join smoothly
+            came = sum(upper.x for upper in item.above) / len(item.above)
+            return x, y, side * _clamp(atan2(item.below[0].x - came, 2 * self.pitch), 0.3)
         if item in self.labels:
-            return x, y + FONT * 0.7, 0, side
-        if item is self.items.get(REST):
-            reach = item.left - 2 * GAP
-            shift = {"low": -5, "high": 5}.get(kind, 0)
-            return x + max(-reach, min(reach, dx * 0.7)) + shift, y - RADIUS, 0, side
-        angle = 0 if kind == "root" else max(-0.85, min(0.85, atan2(dx, abs(dy))))
-        square = item.row == len(self.rows) - 1
-        rise = RADIUS if square else RADIUS * cos(angle)
-        return x + RADIUS * sin(angle), y + side * rise, sin(angle), side * cos(angle)
+            return x, y + side * FONT * 0.7, 0
+        rest = self.items.get(REST)
+        if item is rest:
+            return x + _clamp(dx + FAN[kind], item.left - GAP - 4), y + side * RADIUS, 0
+        if other is rest:
+            dx = self._port(other, item, kind)[0] - x + FAN[kind]
+        angle = 0 if kind == "root" else _clamp(atan2(dx, abs(dy)), 0.85)
+        rise = RADIUS if item.row == self.bottom else RADIUS * cos(angle)
+        return x + RADIUS * sin(angle), y + side * rise, angle
 
     def _edge(self, source: Item, target: Item, kind: str) -> str:
-        x0, y0, dx0, dy0 = self._port(source, target, kind)
-        x1, y1, dx1, dy1 = self._port(target, source, kind)
-        pull = (y1 - y0) * 0.45
-        curve = (x0 + dx0 * pull, y0 + dy0 * pull, x1 + dx1 * pull, y1 + dy1 * pull, x1, y1)
-        path = f"M{x0:.1f} {y0:.1f}C" + " ".join(f"{number:.1f}" for number in curve)
-        if target.waypoint:
-            path += f"v{RADIUS}" if target.above[0] is source else ""
-        elif kind == "root":
-            path += "m-4 -7l4 7l4 -7"
+        x0, y0, leaves = self._port(source, target, kind)
+        x1, y1, arrives = self._port(target, source, kind)
+        side, drop = 1 if y1 > y0 else -1, abs(y1 - y0)
+        # A shallow edge must get clear of its row before it turns, or it would graze a neighbour.
+        shallow = min(1, max(0, abs(x1 - x0) - 1.5 * drop) / (4 * drop))
+        pull = drop * (0.45 + 0.4 * shallow)
+        leaves, arrives = leaves * (1 - shallow), arrives * (1 - shallow)
+        first = x0 + pull * sin(leaves), y0 + side * pull * cos(leaves)
+        second = x1 + pull * sin(arrives), y1 - side * pull * cos(arrives)
+        path = f"M{x0:.1f} {y0:.1f}C" + " ".join(f"{n:.1f}" for n in (*first, *second, x1, y1))
+        if kind == "root":
+            path += f"m-4 {-7 * side}l4 {7 * side}l4 {-7 * side}"
         return f'<path class="{kind}" d="{path}"{STYLES[kind]}/>'
 
     def _node(self, u: int, item: Item) -> str:
         x, y = item.x, self._y(item.row)
         paint = f'fill="white" stroke="{INK}" stroke-width="1.6"'
         if u == REST:
-            box = _box(
-                x, y, item.left - GAP, 'fill="#fff7e0" stroke="#b7791f" stroke-dasharray="6 4"'
-            )
+            dashed = 'fill="#fff7e0" stroke="#b7791f" stroke-dasharray="6 4"'
+            box = _box(x, y, item.left - GAP, dashed)
             return f'<g class="rest">{box}{_text(x, y, self.rest, INK)}</g>'
         if u <= TRUE:
             shape = _box(x, y, RADIUS, paint) + _text(x, y, "FT"[u], INK, ' font-weight="bold"')
@@ -229,6 +258,10 @@ def _rest_label(sizes: Mapping[int, int], drawn: Sequence[int]) -> str:
     return (
         f"cut off: {nodes:,} more node{'s' * (nodes != 1)} on {levels:,} level{'s' * (levels != 1)}"
     )
+
+
+def _clamp(number: float, bound: float) -> float:
+    return max(-bound, min(bound, number))
 
 
 def _box(x: float, y: float, half: float, paint: str) -> str:

@@ -84,7 +84,7 @@ def count_notes(nodes: Sequence[Node], given: Given) -> dict[int, str]:
     """Each inner node's count from its own level down, short enough to stand in a picture."""
     weights = _in_field(exact_pairs(given), PRECISE)
     counts = node_counts(nodes, weights, PRECISE, _Skipped(weights, PRECISE).between)
-    short = {u: rounded(counts[u], 6 if counts[u] > 1 else 4) for u in range(2, len(nodes))}
+    short = {u: rounded(counts[u], 6) for u in range(2, len(nodes))}
     return {u: f"{c:f}" if -5 < c.adjusted() < 6 else f"{c:e}" for u, c in short.items()}
 
 

@@ -1,0 +1,215 @@
+"""`python -m bdd`: the reader, the counter against brute force, and the answer lines."""
+
+import gzip
+import math
+import os
+import subprocess
+import sys
+from fractions import Fraction
+from itertools import product
+from pathlib import Path
+from random import Random
+
+import pytest
+from bdd_oracle import mutate
+
+from bdd import FormatError
+from bdd.cli import main
+from bdd.cnf import count_models
+from bdd.dimacs import Cnf, parse
+
+ROOT = Path(__file__).parents[2]
+SAMPLE = "c t pwmc\np cnf 4 3\nc p show 1 2 0\nc p weight 1 0.3 0\n1 3 -4 0\n4 0\n2 -3 0\n"
+PIECES = [*"0123456789-+ \n./e%\xa0²", "c p weight 2 1/3 0\n", "c t mc\n", "p cnf ", "9" * 5000]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    def run(content, *options):
+        monkeypatch.chdir(tmp_path)
+        Path("f.cnf").write_bytes(content.encode() if isinstance(content, str) else content)
+        status = main(["f.cnf", *options])
+        out, err = capsys.readouterr()
+        return status, out.splitlines()[1:], err
+
+    return run
+
+
+def brute_force(cnf):
+    shown = sorted(range(1, cnf.variables + 1) if cnf.shown is None else cnf.shown)
+    models = {
+        tuple((x, row[x - 1]) for x in shown)
+        for row in product((False, True), repeat=cnf.variables)
+        if all(any(row[abs(x) - 1] == (x > 0) for x in clause) for clause in cnf.clauses)
+    }
+    weights = [math.prod(cnf.weights.get(x, (1, 1))[v] for x, v in model) for model in models]
+    return bool(models), sum(weights)
+
+
+def ite_gate(y, c, a, b):
+    return [(-y, -c, a), (-y, c, b), (y, -c, -a), (y, c, -b)]
+
+
+def random_cnf(random):
+    def literals(below, k):
+        return [random.choice((1, -1)) * random.randrange(1, below) for _ in range(k)]
+
+    n = random.randint(1, 7)
+    cnf = Cnf(n, kind="wmc")
+    for y in range(3, n + 1):
+        cnf.clauses += ite_gate(y, *literals(y, 3)) * (random.random() < 0.5)
+    cnf.clauses += [
+        tuple(literals(n + 1, random.randint(1, 4))) for _ in range(random.randrange(5))
+    ]
+    for x in random.sample(range(1, n + 1), random.randint(0, n)):
+        cnf.weights[x] = tuple(Fraction(random.choice((-1, 0, 1, 3, 3, 3)), 2) for _ in "01")
+    if random.random() < 0.5:
+        cnf.shown = set(random.sample(range(1, n + 1), random.randint(0, n)))
+    return cnf
+
+
+@pytest.mark.parametrize("use_force", [False, True])
+@pytest.mark.parametrize("inline", [False, True])
+def test_counts_agree_with_brute_force(use_force, inline):
+    random = Random(0)
+    for i in range(250):
+        cnf = random_cnf(random)
+        count = count_models(cnf, use_force=use_force, inline=inline, exact=i % 2 == 0)
+        assert (count.satisfiable, count.value) == brute_force(cnf)
+
+
+def test_a_shuffled_chain_stays_small():
+    n = 1000
+    names = Random(0).sample(range(1, n + 1), n)
+    cnf = Cnf(n, [(-a, b) for a, b in zip(names, names[1:], strict=False)])
+    assert count_models(cnf, max_nodes=5 * n).value == n + 1
+
+
+def test_a_tangled_circuit_is_counted_over_its_inputs():
+    random, inputs, clauses = Random(0), 8, []
+    rows = [[None, *row] for row in product((False, True), repeat=inputs)]
+    for y in range(inputs + 1, 120):
+        c, a, b = random.sample(range(1, y), 3)
+        clauses += ite_gate(y, c, -a, b)
+        for row in rows:
+            row.append(not row[a] if row[c] else row[b])
+    count = count_models(Cnf(y, [*clauses, (y,)]), max_nodes=20_000)
+    assert count.value == sum(row[y] for row in rows) > 0
+
+
+def test_answer_lines(run):
+    lines = ["s SATISFIABLE", "c s type mc", "c s log10-estimate 0.602059991327962"]
+    assert run("p cnf 4 3\n1 3 -4 0 4 0\n2\n-3 0") == (0, [*lines, "c s exact arb int 4"], "")
+    lines = ["s UNSATISFIABLE", "c s type mc", "c s log10-estimate -inf", "c s exact arb int 0"]
+    assert run("p cnf 1 2\n1 0\n-1 0\n")[1] == run("p cnf 0 1\n0\n")[1] == lines
+    _, lines, _ = run("p cnf 1 1\nc p weight 1 -10 0\nc p weight -1 1 0\n1 0\n")
+    assert lines[2:] == ["c s neglog10-estimate 1", "c s exact double float -10.0"]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "answer"),
+    [
+        (SAMPLE, [], "double float 1.3"),
+        (SAMPLE, ["--exact", "--order", "input"], "arb frac 13/10"),
+        ("p cnf 0 0", [], "arb int 1"),
+        ("p cnf 3 1\nc p show 0\n1 0", [], "arb int 1"),
+        ("P CNF 2 1\n\N{MINUS SIGN}1\xa0+2\t0\n%\n0\n", [], "arb int 3"),
+        ("c p weight -1 25e-2 0\np cnf 2 1\n1 0", [], "double float 1.5"),
+        ("p cnf 1 1\nc p weight 1 1e-5000 0\n1 0", [], "arb float 1e-5000"),
+        ("p cnf 1 1\nc p weight 1 1e-5000 0\n1 0", ["--exact"], "arb frac 1/1" + "0" * 5000),
+    ],
+    ids=range(8),
+)
+def test_answers(run, text, options, answer):
+    assert run(text, *options)[1][-1] == f"c s exact {answer}"
+
+
+def test_an_answer_of_thirty_thousand_digits(run):
+    digits = run("p cnf 100000 0")[1][-1].split()[-1]
+    assert (len(digits), int(digits[-50:])) == (30103, pow(2, 100_000, 10**50))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_files_as_people_save_them(run, encoding):
+    data = ("c café\n" + SAMPLE).replace("\n", "\r\n").encode(encoding)
+    assert run(data) == run(gzip.compress(data)) == run(SAMPLE)
+    assert run(data.replace(b"-", b"~"))[2].startswith("f.cnf:6:5: error: ")
+
+
+@pytest.mark.parametrize(
+    ("text", "status", "start"),
+    [
+        ("", 1, "1:1: error: the header"),
+        ("1 2 0", 1, "1:1: error: expected the header"),
+        ("p dnf 1 1", 1, "1:3: error: expected the header"),
+        ("p cnf 1", 1, "1:8: error: expected the number of clauses"),
+        ("p cnf -1 0", 1, "1:7: error: this number cannot be negative"),
+        ("p cnf 1 0\np cnf 1 0", 1, "2:1: error: this is a second header"),
+        ("p cnf 2 1\n1  -3 0", 1, "2:4: error: there is no variable 3"),
+        ("p cnf 2 1\n1 2\n", 1, "2:4: error: the last clause does not end with 0"),
+        ("p cnf 2 2\n1 0", 1, "1:9: error: the header promises 2 clauses"),
+        ("p cnf 2 1\n1 0 2 0", 1, "2:5: error: this is a clause more"),
+        ("p cnf 1 0\nw 1 0.5", 1, "2:1: error: a weight is written"),
+        ("p cnf 1 0\nc p weight 1 0,5 0", 1, "2:14: error: expected a number"),
+        ("p cnf 1 0\nc p weight 1 0.5", 1, "2:17: error: expected 0"),
+        ("p cnf 1 0\nc p weight 1 2 0", 1, "2:12: error: literal -1 needs a weight"),
+        ("p cnf 1 0\nc p weight 0 .5 0", 1, "2:12: error: there is no variable 0"),
+        ("c p weight 1 .5 0\nc p weight 1 .6 0", 1, "2:14: error: an earlier line"),
+        ("p cnf 1 0\nc p show 2 0", 1, "2:10: error: there is no variable 2"),
+        ("p cnf 1 0\nc p show 1", 1, "2:11: error: expected 0"),
+        ("c t wpmc", 1, "1:5: error: expected one of the types"),
+        ("p cnf 99999999999 0", 3, "1:7: error: the limit on variables"),
+        ("p cnf 1 " + "9" * 30, 3, "1:9: error: this number passes the limit"),
+        ("p cnf 1 0\nc p weight 1 1e-999999999 0", 3, "2:14: error: the limit on a number's exp"),
+        ("c t mc\np cnf 1 0\nc p weight 1 .5 0", 0, "3:12: warning: weights are ignored"),
+        ("c t mc\np cnf 1 0\nc p show 1 0", 0, "3:5: warning: projection is ignored"),
+        ("p cnf 1 0\nc ind 1 0", 0, "2:3: warning: this is read as a comment"),
+    ],
+)
+def test_faults_are_located(run, text, status, start):
+    found, out, err = run(text)
+    assert (found, bool(out)) == (status, status == 0)
+    assert err.startswith(f"f.cnf:{start}")
+    assert err.splitlines()[2] == " " * (1 + int(start.split(":")[1])) + "^"
+
+
+@pytest.mark.parametrize("option", ["--max-nodes=3", "--max-file-size=9", "--timeout=1e-9"])
+def test_limits_name_their_option(run, option):
+    status, out, err = run(SAMPLE, option)
+    assert (status, out) == (3, [])
+    assert f"raise it with {option.split('=')[0]}" in err
+
+
+@pytest.mark.parametrize("option", ["--max-nodes=0", "--timeout=nan", "--order=best"])
+def test_wrong_usage(run, option):
+    with pytest.raises(SystemExit, match="2"):
+        run(SAMPLE, option)
+
+
+def test_a_missing_file(tmp_path, capsys):
+    assert main([str(tmp_path / "none.cnf")]) == 1
+    assert "none.cnf: error: cannot read it" in capsys.readouterr().err
+
+
+def test_standard_input_and_a_closed_pipe():
+    command = [sys.executable, "-m", "bdd", "-"]
+    assert b"float 1.3" in subprocess.check_output(command, input=SAMPLE.encode(), cwd=ROOT)
+    reader, writer = os.pipe()
+    os.close(reader)
+    ended = subprocess.run(command, input=b"p cnf 1 0", stdout=writer, stderr=-1, cwd=ROOT)
+    os.close(writer)
+    assert (ended.returncode, ended.stderr) == (141, b"")
+
+
+def test_fuzzing_gives_the_right_count_or_our_error():
+    random, counted = Random(0), 0
+    for _ in range(2000):
+        try:
+            cnf = parse(mutate(SAMPLE, random, PIECES))
+        except FormatError as fault:
+            assert str(fault).endswith("^")
+            continue
+        if cnf.variables < 9:
+            assert count_models(cnf, exact=True).value == brute_force(cnf)[1]
+            counted += 1
+    assert counted > 100
