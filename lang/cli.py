@@ -35,7 +35,7 @@ examples:
   python -m lang examples/sprinkler.bif --query Rain --evidence WetGrass=true
   echo 'uniform(3, 1, 7)' | python -m lang - --sample 5
 
-The single-dash flags of the original dice (-json, -show-size, ...) select its output.
+The single-dash flags of the original dice (-json, -show-size; see -help) select its output.
 Exit status: 0 answered, 1 fault in the input, 2 wrong usage, 3 a limit was reached."""
 
 
@@ -77,10 +77,11 @@ def _parser() -> flags.Parser:
 def _answer(words: list[str]) -> int:
     parser = _parser()
     if any(word[:1] == "-" and word[1:2].isalpha() and len(word) > 2 for word in words):
-        from lang.original import add_flags
+        from lang.original import parse
 
-        add_flags(parser)
-    arguments = parser.parse(words)
+        arguments = parse(parser, words)
+    else:
+        arguments = parser.parse(words)
     notes: list[str] = []
     text = flags.with_model(arguments, lambda model: _respond(model, arguments, notes))
     for note in notes:
@@ -93,7 +94,9 @@ def _respond(model: Model, arguments: argparse.Namespace, notes: list[str]) -> s
     """The text for standard output. What belongs on standard error is added to `notes`."""
     evidence = flags.evidence(arguments, model)
     query = list(dict.fromkeys(arguments.query))
-    if arguments.map:
+    if "-skip-table" in arguments and not model._is_network:
+        report = Report("distribution", model.infer(query, evidence), [])  # lists no value
+    elif arguments.map:
         report = Report.most_probable(model.infer(query, evidence))
     elif arguments.sample is not None:
         report = Report.samples(model.infer(query, evidence), arguments.sample, arguments.seed)

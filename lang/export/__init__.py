@@ -1,0 +1,1 @@
+"""`python -m lang export`: a model as diagrams, a weighted CNF, the core program or Dice source."""

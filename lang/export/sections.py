@@ -1,0 +1,49 @@
+"""The exports that the original's flags ask for, each under the original's heading."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+
+from compile import core
+from compile.draws import FAIR
+from compile.naming import bit_names
+from lang.export.formats import NamedDiagrams, core_program
+from lang.export.question import Question
+from lang.export.source import dice_source
+
+
+def programs(question: Question, flags: Container[str]) -> list[tuple[str, str]]:
+    texts = []
+    if "-show-parsed" in flags:
+        texts.append(dice_source(question, parenthesise=True))
+    if "-show-internal" in flags:
+        texts.append(core_program(question))
+    if "-show-unparsed" in flags:
+        texts.append(dice_source(question))
+    return [("Parsed AST", text) for text in texts]
+
+
+def diagrams(question: Question, flags: Container[str]) -> list[tuple[str, str]]:
+    sections = []
+    sizes, drawings = "-show-function-size" in flags, "-print-function-bdd" in flags
+    functions = question.model._program.functions if sizes or drawings else []
+    lowered = question.compilation.lowered
+    compiled = [(f.name, _compile_alone(question, lowered.function(f)[0])) for f in functions]
+    if sizes:
+        sections += [(f"Size of function '{name}'", str(f.diagrams.size)) for name, f in compiled]
+    if drawings:
+        sections += [(f"BDD for function '{name}'", f.dot()) for name, f in compiled]
+    if "-print-state-bdd" in flags:
+        state = NamedDiagrams.of(question)
+        sections.append(("State BDD (graphviz format)", state.dot(state.value)))
+        sections.append(("State accepting BDD (graphviz format)", state.dot(state.accept)))
+    return sections
+
+
+def _compile_alone(question: Question, function: core.Function) -> NamedDiagrams:
+    """The paper's C-Func. A flip stands for each bit of the parameters; they come first."""
+    arguments = [core.Tuple([core.Flip(FAIR)] * p.width) for p in function.parameters]
+    labels = [f"value[{i}]" for i in range(function.body.width)]
+    compiled = NamedDiagrams(question, core.Call(function, arguments), labels)
+    compiled.names.update(enumerate(bit_names(function.parameters)))
+    return compiled
