@@ -1,0 +1,1 @@
+"""Checks another implementation of Dice against the exact answers."""

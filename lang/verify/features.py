@@ -1,0 +1,68 @@
+"""The parts of the language that generated programs may use.
+
+Booleans, `flip`, `let`, `if`, `!`, `&&` and `||` are always there.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from lang.errors import did_you_mean
+
+# What the original Dice accepts and defines. These are on unless switched off.
+ORIGINAL = {
+    "xor": "^ and <=>",
+    "observe": "observe, also in branches and functions",
+    "underflow": "evidence too small for a float",
+    "shadowing": "a name bound again",
+    "tuples": "pairs, fst and snd",
+    "functions": "definitions and calls",
+    "iterate": "iterate(f, e, k)",
+    "recursion": "functions that call themselves",
+    "integers": "int(w, n), == and !=",
+    "discrete": "discrete(p0, ..., pn)",
+    "uniform": "uniform(w, a, b)",
+    "binomial": "binomial(w, n, p)",
+    "comparisons": "<, <=, > and >=",
+    "addition": "+ and -",
+    "multiplication": "*",
+    "shifts": "<< and >>",
+    "nth-bit": "nth_bit(i, e)",
+    "lists": "list literals, ::, head, tail and length",
+}
+# What it rejects, reads differently or leaves undefined. These are off unless switched on.
+ADDITIONS = {
+    "division": "/ and %",
+    "bare-integers": "3 for int(w, 3)",
+    "resize": "int(w, e)",
+    "equality": "== and != on any type",
+    "spellings": "the paper's symbols, Bool, T and F; 1/3, .5 and 2.5e-3",
+    "precedence": "no more parentheses than needed",
+    "corners": "no parameters, discrete(1), sums just off 1, shifts past the width",
+    "cut-offs": "runs cut off by a bound or an undefined operation; impossible evidence",
+}
+FEATURES = ORIGINAL | ADDITIONS
+
+_NEEDED_BY = {
+    "observe": ("underflow",),
+    "functions": ("iterate", "recursion"),
+    "integers": (
+        *("discrete", "uniform", "binomial", "comparisons", "addition", "multiplication"),
+        *("shifts", "nth-bit", "division", "bare-integers", "resize"),
+    ),
+}
+
+
+def select(enable: Iterable[str] = (), disable: Iterable[str] = ()) -> frozenset[str]:
+    """The original's features, with and without those named. Raises ValueError for another name."""
+    off = _named(disable)
+    off.update([feature for name in off for feature in _NEEDED_BY.get(name, ())])
+    return frozenset({*ORIGINAL, *_named(enable)} - off)
+
+
+def _named(names: Iterable[str]) -> set[str]:
+    found = {names} if isinstance(names, str) else set(names)
+    for name in sorted(found - {*FEATURES, "all"}):
+        hint = did_you_mean(name, FEATURES) or f"there are: {', '.join(FEATURES)}"
+        raise ValueError(f"there is no feature '{name}'; {hint}")
+    return set(FEATURES) if "all" in found else found
