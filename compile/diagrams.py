@@ -23,7 +23,7 @@ class Diagrams:
         self.nodes, (self.accept, *self.value) = extract(nodes, (accept, *value))
         self.kinds: dict[int, Kind] = {level: kinds[level] for level, _, _ in self.nodes[2:]}
         marks = [kinds[level] for level in support(nodes, [fault])]
-        self.faults: set[Hashable] = {mark.tag for mark in marks if isinstance(mark, Mark)}
+        self.faults: set[Hashable] = {mark.tag for mark in marks if type(mark) is Mark}
         self.size = len(self.nodes) if self.kinds else len({self.accept, *self.value})
         compiler.engine.collect([])
 

@@ -19,11 +19,16 @@ from compile.posterior import Posterior
 MAX_WIDTH = 8  # a wider step could need too many marks
 
 
+class Indicator(Mark):
+    """The mark of a step's value. It gets into the fault diagram too, but is no fault."""
+
+
 def indicators(engine: Engine, order: Order, step: Step, bits: Bits) -> int:
     """The diagram that is true when the mark of the value of `bits` is."""
     joint = Joint(engine.nodes, len(bits), engine.max_nodes, 2**MAX_WIDTH, engine.tick)
     joint.add((*bits, TRUE))
-    marks = [engine.make(order.take(Mark((step, leaf[:-1]))), FALSE, TRUE) for leaf in joint.leaves]
+    levels = [order.take(Indicator((step, leaf[:-1]))) for leaf in joint.leaves]
+    marks = [engine.make(level, FALSE, TRUE) for level in levels]
     made = [FALSE]
     for level, low, high in joint.rows[1:]:
         made.append(marks[low] if level == BOTTOM else engine.make(level, made[low], made[high]))
