@@ -91,7 +91,8 @@ def interrupt_at(stop):
     def tracer(frame, event, argument):
         # Unlike a signal, a tracer can strike between a `with` block and the release of its lock.
         locks = frame.f_code.co_name in ("build", "snapshot", "collect", "_reorder")
-        if locks or frame.f_globals["__name__"] == "bdd.limits":
+        module = frame.f_globals.get("__name__", "")
+        if locks or module == "bdd.limits" or not module.startswith("bdd."):
             return None
         if event == "line" and next(lines) == stop:
             raise KeyboardInterrupt
