@@ -18,7 +18,7 @@ from compile.placeholders import Cut, is_variable, renumber
 
 # Listing a name's values may cost this many times what its diagrams did. Diagrams that stay uncut
 # grow from step to step, so a name whose values are too many for now is cut a little later.
-EFFORT = 64
+EFFORT = 256
 
 
 def name_values(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cut]]:
@@ -31,7 +31,7 @@ def name_values(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cu
     if variables <= len(unknown):
         return bits, []
     budget = EFFORT * len(nodes) // len(unknown)
-    joint = Joint(nodes, len(unknown), budget, budget, engine.tick)
+    joint = Joint(nodes, len(unknown), budget, budget // 8, engine.tick)
     try:
         joint.add((*roots, TRUE))
     except LimitError as fault:

@@ -1,6 +1,6 @@
 """From tokens to a syntax tree.
 
-PLY turns the grammar into LALR tables, in memory. The textbook shift-reduce loop below runs them:
+PLY turns the grammar into LR tables, in memory. The textbook shift-reduce loop below runs them:
 PLY's own loop wraps every symbol in an object, and parsing is most of the time on big programs.
 """
 
@@ -27,7 +27,7 @@ def _tables() -> Any:
     for name, symbols, _ in grammar.RULES:
         rules.add_production(name, [repr(x) if x in lexer.PUNCTUATION else x for x in symbols])
     rules.set_start("program")
-    return yacc.LRGeneratedTable(rules, "LALR")
+    return yacc.LRGeneratedTable(rules, "SLR")  # enough for this grammar, and twice as quick as LALR
 
 
 TABLES = _tables()
