@@ -1,0 +1,144 @@
+"""Running the implementation under test. However a run ends, none of its processes is left."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from typing import IO
+
+from bdd import textfile
+
+MAX_OUTPUT = 64 * 2**20
+SHOWN_BYTES = 2000
+PLACEHOLDER = "{}"
+
+
+class BackendError(Exception):
+    """A run that gave no answer. `said` is the end of what it printed."""
+
+    def __init__(self, reason: str, said: str = "") -> None:
+        super().__init__(reason, said)
+        self.reason, self.said = reason, said
+
+
+class TimeLimitError(BackendError):
+    pass
+
+
+class StatusError(BackendError):
+    """The back end itself reported an error, rather than being ended."""
+
+
+class Function:
+    """A back end in this process: from a program's text to its output. It has no time limit."""
+
+    def __init__(self, function: Callable[[str], str]) -> None:
+        self.function = function
+
+    def run(self, program: str, path: str | None) -> str:
+        try:
+            output = self.function(program)
+        except Exception as fault:
+            raise StatusError(f"it raised {type(fault).__name__}", str(fault)) from None
+        if not isinstance(output, str):
+            raise BackendError(f"it returned {type(output).__name__}, not text")
+        return output
+
+
+class Command:
+    """A back end in a process of its own. Raises ValueError for a command that cannot run."""
+
+    def __init__(self, command: str | Sequence[str], timeout: float) -> None:
+        try:
+            words = shlex.split(command) if isinstance(command, str) else command
+        except ValueError as fault:
+            raise ValueError(f"cannot split the command into words: {str(fault).lower()}") from None
+        self.words, self.timeout = [os.fspath(word) for word in words], timeout
+        if not any([PLACEHOLDER in word for word in self.words[1:]]):
+            raise ValueError("the command needs {} where the program's file goes, as in 'dice {}'")
+        self.words[0] = os.path.expanduser(self.words[0])
+        if not shutil.which(self.words[0]):
+            raise ValueError(f"the command '{self.words[0]}' does not exist or is not executable")
+
+    def line(self, path: str) -> list[str]:
+        return [word.replace(PLACEHOLDER, as_argument(path)) for word in self.words]
+
+    def run(self, program: str, path: str | None) -> str:
+        """The output for the file at `path`, or else for a temporary file with the program."""
+        if path is not None:
+            return self._output(self.line(path))
+        with tempfile.TemporaryDirectory(prefix="pydice-", ignore_cleanup_errors=True) as folder:
+            path = os.path.join(folder, "program.dice")
+            with open(path, "wb") as file:
+                file.write(program.encode())
+            return self._output(self.line(path))
+
+    def _output(self, words: list[str]) -> str:
+        # Files, not pipes: a pipe stays open for as long as any child of the command holds it.
+        with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as errors:
+            try:
+                process = subprocess.Popen(
+                    words,
+                    stdin=subprocess.DEVNULL,
+                    stdout=out,
+                    stderr=errors,
+                    start_new_session=True,
+                )
+            except OSError as fault:
+                raise BackendError(f"it could not be started: {fault.strerror}") from None
+            try:
+                status = self._wait(process, (out, errors))
+            finally:
+                _end(process)
+            if status > 0:
+                raise StatusError(f"it ended with status {status}", _tail(errors) or _tail(out))
+            if status < 0:
+                reason = f"it was ended by signal {-status} ({signal.strsignal(-status)})"
+                raise BackendError(reason, _tail(errors))
+            out.seek(0)
+            data = out.read(MAX_OUTPUT)
+            if not data.strip():
+                raise BackendError("it printed nothing on standard output", _tail(errors))
+        try:
+            return textfile.decode(data)
+        except textfile.UnreadableError:
+            return data.decode(errors="replace")
+
+    def _wait(self, process: subprocess.Popen[bytes], files: Sequence[IO[bytes]]) -> int:
+        start = time.monotonic()
+        while True:
+            status, spent = process.poll(), time.monotonic() - start
+            if sum([os.fstat(file.fileno()).st_size for file in files]) > MAX_OUTPUT:
+                raise BackendError(f"it printed more than {MAX_OUTPUT >> 20} MiB")
+            if status is not None:
+                return status
+            if spent > self.timeout:
+                raise TimeLimitError(f"it gave no answer in {self.timeout:g} s")
+            time.sleep(min(0.001 + spent / 20, 0.05))
+
+
+def as_argument(path: str) -> str:
+    """The path, so written that no command takes it for a flag."""
+    return os.path.join(os.curdir, path) if path.startswith("-") else path
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    """End the process and its children: it leads a process group of its own."""
+    if sys.platform != "win32":
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.kill()
+    process.wait()
+
+
+def _tail(file: IO[bytes]) -> str:
+    file.seek(max(0, file.seek(0, os.SEEK_END) - SHOWN_BYTES))
+    return file.read(SHOWN_BYTES).decode(errors="replace").strip()

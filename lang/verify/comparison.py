@@ -1,0 +1,88 @@
+"""Whether a printed answer is the exact one, as nearly as its digits can tell."""
+
+from __future__ import annotations
+
+import math
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+from bdd.limits import LimitError
+from bdd.numerals import parse_exact, rounded
+from lang.errors import clip
+from lang.values import Key, key_of
+from lang.verify.reading import Printed
+from lang.verify.reference import Exact
+
+TOLERANCE = 1e-6
+DECIMALS = 6
+TRUSTED_DECIMALS = 12  # a float's later decimals may be noise, as in 1 - 0.999999999
+MAX_DECIMALS = 10_000
+
+_NOT_A_NUMBER = re.compile(r"[-+]?(nan|inf|infinity)|null|0/0", re.IGNORECASE)
+_TINY = re.compile(r"[-+]?[0-9.]+[eE]-[0-9]+")
+
+
+class Tolerance:
+    """A printed probability may be off by `relative` times the exact one, plus one unit in its
+    last decimal place. Zeros at the end may be left out, so it has at least `decimals` places."""
+
+    def __init__(self, relative: float = TOLERANCE, decimals: int = DECIMALS) -> None:
+        if not 0 <= relative < math.inf:
+            raise ValueError(f"tolerance must be a number of at least 0, not {relative!r}")
+        if not isinstance(decimals, int) or not 0 <= decimals <= MAX_DECIMALS:
+            raise ValueError(f"decimals must be from 0 to {MAX_DECIMALS:,}, not {decimals!r}")
+        self.relative, self.decimals = relative, decimals
+
+    def __str__(self) -> str:
+        unit = f"one unit in the last decimal printed (at most 1e-{self.decimals})"
+        return f"{self.relative:g} of the exact probability, plus {unit}"
+
+    def accepts(self, text: str, exact: Fraction) -> bool:
+        """Raises ValueError for a text that is not meant as a number."""
+        if _NOT_A_NUMBER.fullmatch(text):
+            return False
+        try:
+            number = parse_exact(text)
+            places = 0 if "/" in text else -int(Decimal(text).as_tuple().exponent)
+        except LimitError:
+            if not _TINY.fullmatch(text):
+                raise ValueError(f"the probability {clip(text)} is too long or too large") from None
+            number, places = Fraction(0), TRUSTED_DECIMALS
+        except ValueError:
+            raise ValueError(f"'{clip(text)}' is not a probability") from None
+        allowed = Fraction(self.relative) * exact
+        if "/" not in text:
+            allowed += Fraction(1, 10 ** max(self.decimals, min(places, TRUSTED_DECIMALS)))
+        return abs(number - exact) <= allowed
+
+
+def differences(printed: Printed, exact: Exact, tolerance: Tolerance) -> list[tuple[str, str, str]]:
+    """What is wrong: each time the value, its exact probability and the one printed.
+
+    A row that is left out counts as zero. Raises ValueError for rows that make no sense.
+    """
+    found = []
+    claims: dict[Key, str] = {}
+    for value, text in printed.rows:
+        key = key_of(exact.variable, value, exact.max_length)
+        if key in claims:
+            raise ValueError(f"it has two rows for {clip(value)}")
+        if key is not None:
+            claims[key] = text
+        elif not tolerance.accepts(text, Fraction(0)):
+            found.append((value, f"0, for it is no {clip(str(exact.variable.type))}", text))
+    for key in sorted(claims.keys() | exact.table.keys()):
+        p, text = exact.table.get(key, Fraction(0)), claims.get(key, "0")
+        undefined = not exact.evidence and _NOT_A_NUMBER.fullmatch(text)  # it divided 0 by 0
+        if not undefined and not tolerance.accepts(text, p):
+            found.append((exact.label(key), shown(p), claims.get(key, "no row")))
+    if printed.evidence is not None and not tolerance.accepts(printed.evidence, exact.evidence):
+        found.append(("the evidence", shown(exact.evidence), printed.evidence))
+    return found
+
+
+def shown(p: Fraction) -> str:
+    """The decimal, and the fraction too where that is short and the decimal is not."""
+    near = rounded(p, TRUSTED_DECIMALS)
+    return f"{near:g}" + (f" ({p})" if p.denominator < 10**9 and near != p else "")

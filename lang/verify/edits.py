@@ -1,0 +1,193 @@
+"""Ways to make a program simpler, the boldest first.
+
+An edit is a list of assignments to places in the tree. It need not keep the meaning, nor even the
+types: the shrinker checks what comes out. No edit brings in a feature that the program lacks.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from typing import Any
+
+from lang import syntax as s
+from lang.types import BOOL, IntType, ListType, PairType, Type
+
+Place = tuple[Any, str | int]  # a node and one of its fields, or a list and an index
+Edit = list[tuple[Place, Any]]
+
+NEAREST = 12  # how many of the expressions inside one may take its place
+
+_FIELDS = ("operand", "left", "right", "first", "second", "guard", "then", "otherwise", "body")
+
+
+def get(place: Place) -> Any:
+    owner, at = place
+    return owner[at] if isinstance(at, int) else getattr(owner, at)
+
+
+def perform(edit: Edit) -> Edit:
+    """Make the edit, and give the one that takes it back."""
+    undo = [(place, get(place)) for place, _ in edit]
+    for (owner, at), value in edit:
+        if isinstance(at, int):
+            owner[at] = value
+        else:
+            setattr(owner, at, value)
+    return undo
+
+
+def places(roots: list[Place], most: int | None = None) -> list[Place]:
+    """The roots and the places of the expressions below them, level by level."""
+    found = list(roots)
+    for place in found:
+        if most is not None and len(found) > most:
+            break
+        e = get(place)
+        if isinstance(e, s.List | s.Call):
+            found += [(s.children(e), i) for i in range(len(s.children(e)))]
+        found += [(e, field) for field in _FIELDS if hasattr(e, field)]
+        if isinstance(e, s.Let):
+            found += [(binding, "value") for binding in reversed(e.bindings)]
+    return found[:most]
+
+
+def _all_places(program: s.Program) -> list[Place]:
+    return places([(owner, "body") for owner in (program, *reversed(program.functions))])
+
+
+def _nodes(program: s.Program, kind: Any) -> list[Any]:
+    return [e for e in map(get, _all_places(program)) if isinstance(e, kind)]
+
+
+def _reads(place: Place) -> list[s.Binding]:
+    return [e.binding for e in map(get, places([place])) if isinstance(e, s.Name)]
+
+
+def _constant(t: Type, high: bool) -> s.Expr:
+    if isinstance(t, PairType):
+        return s.Pair(0, 0, _constant(t.first, high), _constant(t.second, high))
+    if isinstance(t, ListType):
+        return s.List(0, 0, [_constant(t.item, high)] * high, t)
+    if isinstance(t, IntType):
+        return s.Integer(0, 0, t.width or None, (1 << t.width) - 1 if high else 0)
+    return s.Boolean(0, 0, high)
+
+
+def _chunks(count: int) -> Iterator[range]:
+    """All, then halves, quarters and so on down to single items, each time from the end."""
+    size = count
+    while size:
+        for stop in range(count, 0, -size):
+            yield range(max(0, stop - size), stop)
+        size = (size + 1) // 2 if size > 1 else 0
+
+
+def results(program: s.Program) -> Iterator[Edit]:
+    """Ask for one of the top-level names, and keep only the steps that it reads."""
+    main = program.body
+    yield [((program, "body"), s.Boolean(0, 0, True)), ((program, "functions"), [])]
+    if isinstance(main, s.Let):
+        for last in main.bindings:
+            needed, kept = {last}, deque[s.Binding]()
+            for binding in reversed(main.bindings):
+                if binding in needed:
+                    needed.update(_reads((binding, "value")))
+                    kept.appendleft(binding)
+            yield [((main, "bindings"), kept), ((main, "body"), s.Name(0, 0, last.name))]
+
+
+def definitions(program: s.Program) -> Iterator[Edit]:
+    """Drop the functions that nothing calls, all at once or one by one."""
+    called = {call.function for call in _nodes(program, s.Call)}
+    yield [((program, "functions"), [f for f in program.functions if f in called])]
+    for function in reversed(program.functions):
+        yield [((program, "functions"), [f for f in program.functions if f is not function])]
+
+
+def steps(program: s.Program) -> Iterator[Edit]:
+    """Drop a stretch of a chain. The names that are still read become constants."""
+    for e in _nodes(program, s.Let):
+        bindings = list(e.bindings)
+        everywhere = Counter([name.binding for name in _nodes(program, s.Name)])
+        for chunk in _chunks(len(bindings)):
+            inside = Counter([name for i in chunk for name in _reads((bindings[i], "value"))])
+            read = [bindings[i] for i in chunk if everywhere[bindings[i]] > inside[bindings[i]]]
+            fixed = [s.Binding(0, b.name, _constant(b.type, True)) for b in read]
+            kept = bindings[: chunk.start] + fixed + bindings[chunk.stop :]
+            yield [((e, "bindings"), deque(kept))]
+
+
+def parts(program: s.Program) -> Iterator[Edit]:
+    """Put something from inside an expression in its place, or a constant, or a fair coin."""
+    for place in _all_places(program):
+        e = get(place)
+        simpler = [get(inner) for inner in places([place], NEAREST)[1:]]
+        simpler += [_constant(e.type, False), _constant(e.type, True)]
+        simpler += [s.Flip(0, 0, "0.5")] * (e.type is BOOL)
+        yield from ([(place, other)] for other in simpler)
+
+
+def bodies(program: s.Program) -> Iterator[Edit]:
+    """Put a function's body in place of a call."""
+    for place in _all_places(program):
+        if isinstance(call := get(place), s.Call):
+            given = zip(call.function.parameters, call.arguments, strict=True)
+            bindings = deque([s.Binding(0, parameter.name, e) for parameter, e in given])
+            others = [f for f in program.functions if f is not call.function]
+            inlined = s.Let(0, 0, bindings, call.function.body)
+            yield [(place, inlined), ((program, "functions"), others)]
+
+
+def substitutions(program: s.Program) -> Iterator[Edit]:
+    """Put a name's value where the name is read."""
+    uses: dict[s.Binding, list[Place]] = {}
+    for place in _all_places(program):
+        if isinstance(name := get(place), s.Name):
+            uses.setdefault(name.binding, []).append(place)
+    for e in _nodes(program, s.Let):
+        for binding in reversed(e.bindings):
+            others = deque([other for other in e.bindings if other is not binding])
+            for value in (
+                binding.value,
+                *[_constant(binding.type, high) for high in (True, False)],
+            ):
+                yield [((e, "bindings"), others), *[(use, value) for use in uses.get(binding, ())]]
+
+
+def signatures(program: s.Program) -> Iterator[Edit]:
+    """Drop a declared result, or a parameter with its arguments; or make one a bool."""
+    for function in program.functions:
+        yield [((function, "result"), None)]
+        calls = [call for call in _nodes(program, s.Call) if call.function is function]
+        for i, parameter in enumerate(function.parameters):
+            if len(function.parameters) > 1:
+                lists = [(function, "parameters"), *[(call, "arguments") for call in calls]]
+                yield [(place, get(place)[:i] + get(place)[i + 1 :]) for place in lists]
+            arguments: Edit = [((call.arguments, i), _constant(BOOL, True)) for call in calls]
+            yield [((parameter, "type"), BOOL), *arguments]
+
+
+def literals(program: s.Program) -> Iterator[Edit]:
+    """Smaller numbers, shorter lists and tables."""
+    for e in _nodes(program, s.Expr):
+        for field in ("value", "high", "low", "trials", "times"):
+            if type(n := getattr(e, field, None)) is int:
+                for smaller in (0, 1, n // 2, n - n // 8, n - 1):
+                    if 0 <= smaller < n:
+                        yield [((e, field), smaller)]
+        if isinstance(e, s.List) and len(e.items) > 1:
+            yield [((e, "items"), e.items[1:])]
+            yield [((e, "items"), e.items[:-1])]
+        if isinstance(e, s.Discrete) and "/" not in "".join(e.probabilities):
+            for i in reversed(range(len(e.probabilities) - 1 if len(e.probabilities) > 2 else 0)):
+                texts = list(e.probabilities)
+                texts[i : i + 2] = [f"{Decimal(texts[i]) + Decimal(texts[i + 1]):f}"]
+                yield [((e, "probabilities"), tuple(texts))]
+
+
+EDITS: tuple[Callable[[s.Program], Iterator[Edit]], ...] = (
+    *(results, definitions, steps, bodies, substitutions),
+    *(parts, definitions, signatures, literals),
+)

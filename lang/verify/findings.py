@@ -1,0 +1,121 @@
+"""What a campaign reports: a failing program, with comments that say how it fails."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+from dataclasses import dataclass
+from itertools import count
+
+from bdd.console import write_file
+from bdd.textfile import printable
+from lang.options import Options
+from lang.verify.backend import Command, as_argument
+from lang.verify.comparison import DECIMALS, TOLERANCE
+from lang.verify.trial import Trial, Verdict
+
+TIMEOUT = 10.0
+
+# Each outcome, and what a summary calls it.
+OUTCOMES = {
+    "agreed": "agreed",
+    "wrong": "wrong answers",
+    "crash": "crashes",
+    "timeout": "time-outs",
+    "disputed": "disputed by our own two engines (no back end is blamed)",
+    "refused": "refused for impossible evidence",
+    "too large": "past one of our limits",
+    "invalid": "not valid programs",
+}
+FAILURES = ("wrong", "crash", "timeout")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A program that did not simply agree.
+
+    `name` is its file, or its seed and number. `program` is its text, shrunk if it was among the
+    first of its `outcome`, and `path` is where that was saved. `report` is the text to show.
+    """
+
+    name: str
+    outcome: str
+    reason: str
+    program: str
+    report: str
+    path: str | None = None
+
+
+def brief(verdict: Verdict) -> Finding:
+    name, outcome, reason = verdict.source.name, verdict.outcome, verdict.reason
+    line = printable(f"{name}: {outcome}: {reason}")
+    report = reason if outcome in ("invalid", "too large") else line
+    return Finding(name, outcome, reason, verdict.source.text, report)
+
+
+def full(verdict: Verdict, trial: Trial, out: str | None) -> Finding:
+    """The finding whose report is a Dice file, which is saved if there is a folder `out`."""
+    name, program = verdict.source.name, verdict.source.text.rstrip() + "\n"
+    path = None if out is None else _free_path(out, verdict, program)
+    options = trial.options
+    notes = [brief(verdict).report, *verdict.details]
+    if not verdict.cross_checked:
+        notes.append("the exact answer is the compiler's alone: the interpreter reached a limit")
+    notes.append(
+        f"recursion limit {options.recursion_limit}, list length {options.max_list_length}"
+    )
+    if path:
+        notes += _commands(verdict, trial, as_argument(path))
+    lines = "\n".join(notes).split("\n")
+    report = program + "".join([f"// {printable(line)}\n" for line in lines])
+    if path:
+        write_file(path, report)
+    return Finding(name, verdict.outcome, verdict.reason, program, report.rstrip(), path)
+
+
+def _free_path(out: str, verdict: Verdict, program: str) -> str:
+    """A name that no other program has: `out` may hold earlier findings, or the inputs."""
+    stem = re.sub(r"[^\w-]", "", os.path.basename(verdict.source.name).partition(".")[0])[:100]
+    start = f"{program}// {printable(verdict.source.name)}: ".encode()
+    for n in count(1):
+        path = os.path.join(out, f"{verdict.outcome}-{stem}{f'-{n}' * (n > 1)}.dice")
+        if not os.path.lexists(path):
+            break
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                if file.read(len(start)) == start:
+                    break
+    return path
+
+
+def _commands(verdict: Verdict, trial: Trial, path: str) -> list[str]:
+    options, backend = trial.options, trial.backend
+    usual = Options(recursion_limit=options.recursion_limit)
+    bounds = _flags(
+        ("--recursion-limit", options.recursion_limit, Options().recursion_limit),
+        *[
+            (f"--{name.replace('_', '-')}", getattr(options, name), getattr(usual, name))
+            for name in vars(usual)
+            if name.startswith("max_")
+        ],
+    )
+    ours = shlex.join(["python", "-m", "lang", path, "--exact", *bounds])
+    if verdict.outcome == "disputed":
+        return [f"compiler: {ours}", f"interpreter: {ours} --engine enumerate"]
+    if not isinstance(backend, Command):
+        return [f"exact: {ours}"]
+    settings = _flags(
+        ("--tolerance", trial.tolerance.relative, TOLERANCE),
+        ("--decimals", trial.tolerance.decimals, DECIMALS),
+        ("--timeout", backend.timeout, TIMEOUT),
+    )
+    command = " ".join([word if word == "{}" else shlex.quote(word) for word in backend.words])
+    again = ["python", "-m", "lang", "verify", "--backend", command, *bounds, *settings, path]
+    return [f"back end: {shlex.join(backend.line(path))}", f"repeat: {shlex.join(again)}"]
+
+
+def _flags(*settings: tuple[str, object, object]) -> list[str]:
+    return [
+        word for flag, value, usual in settings if value != usual for word in (flag, str(value))
+    ]

@@ -1,0 +1,62 @@
+"""The exact answer: the compiler's, in fractions, cross-checked with the interpreter's."""
+
+from __future__ import annotations
+
+from copy import copy
+from fractions import Fraction
+
+from lang.errors import DiceError, LimitError, Source
+from lang.model import Model
+from lang.options import Options
+from lang.values import Key, texts
+from lang.watch import Watch
+
+INTERPRETER_SECONDS = 5
+
+
+class DisputeError(Exception):
+    """Our two engines disagree, so there is no answer to hold a back end to."""
+
+
+class Exact:
+    """One engine's answer. `is_defined` unless a run is cut off or the evidence is impossible."""
+
+    def __init__(self, source: Source, options: Options, engine: str, seconds: float | None):
+        options = copy(options)
+        options.engine, options.exact = engine, True
+        watch = Watch(source, seconds)
+        with watch:
+            result = Model(watch, "dice", options).infer()
+            self.table = {key: Fraction(p) for key, p in result._table().items()}
+        self.evidence, self.warnings = Fraction(result.evidence), result.warnings
+        self.variable, self.max_length = result._variables[0], options.max_list_length
+        self.is_defined = bool(self.evidence) and not result._faults
+
+    def label(self, key: Key) -> str:
+        return texts([self.variable], key)[0]
+
+
+def compiled(source: Source, options: Options, seconds: float | None = None) -> Exact:
+    """Raises a DiceError for a faulty or too large program."""
+    return _answer(source, options, "bdd", seconds)
+
+
+def cross_check(exact: Exact, source: Source, options: Options) -> bool:
+    """Whether the interpreter could confirm the answer. Raises DisputeError if it has another."""
+    try:
+        other = _answer(source, options, "enumerate", INTERPRETER_SECONDS)
+    except LimitError:
+        return False
+    for part in ("table", "evidence", "warnings"):
+        if getattr(exact, part) != getattr(other, part):
+            raise DisputeError(f"our compiler and our interpreter differ in the {part}")
+    return True
+
+
+def _answer(source: Source, options: Options, engine: str, seconds: float | None) -> Exact:
+    try:
+        return Exact(source, options, engine, seconds)
+    except (DiceError, MemoryError):
+        raise
+    except Exception as fault:  # a fault of ours must not end a long campaign
+        raise DisputeError(f"our engine '{engine}' raised {fault!r}") from fault

@@ -1,0 +1,148 @@
+"""One program against one back end. These are the tasks that a campaign hands to its executor."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field, replace
+
+from bdd import limits, textfile
+from lang.errors import DiceError, LimitError, Source, clip
+from lang.limits import refusal
+from lang.model import EXTENSIONS
+from lang.options import Options
+from lang.verify import reference
+from lang.verify.backend import BackendError, Command, Function, StatusError, TimeLimitError
+from lang.verify.comparison import Tolerance, differences, shown
+from lang.verify.generator import generate
+from lang.verify.reading import read
+from lang.verify.shrink import shrink
+
+SHOWN_ROWS = 16
+SHOWN_LINES = 8
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`outcome` is one of `findings.OUTCOMES`. `details` has the lines with both answers."""
+
+    source: Source
+    outcome: str
+    reason: str = ""
+    details: list[str] = field(default_factory=list)
+    cross_checked: bool = True
+    is_defined: bool = True
+
+
+@dataclass(frozen=True)
+class Trial:
+    backend: Command | Function
+    options: Options
+    tolerance: Tolerance
+    features: frozenset[str]
+    shrink_time: float
+
+    def of_generated(self, seed: int, number: int) -> Verdict:
+        text = generate(seed, number, self.features, self.options)
+        return self.judge(Source(text, f"seed{seed}-{number}"))
+
+    def of_file(self, path: str) -> Verdict:
+        source = Source("", "<stdin>" if path == "-" else path)
+        try:
+            if os.path.splitext(path.lower().removesuffix(".gz"))[1] in EXTENSIONS:
+                hint = "make a program of it with: python -m lang export FILE --to dice"
+                raise DiceError("this is a network, not a Dice program", source, hint=hint)
+            source.text = textfile.decode(textfile.read_bytes(path, self.options.max_file_size))
+        except (DiceError, textfile.UnreadableError) as fault:
+            error = fault if isinstance(fault, DiceError) else DiceError(str(fault), source)
+            return Verdict(source, "invalid", str(error))
+        except limits.LimitError as fault:
+            return Verdict(source, "too large", str(refusal(fault, source)))
+        plain = os.path.isfile(path) and path != "-" and not path.lower().endswith(".gz")
+        return self.judge(source, path if plain else None)
+
+    def judge(
+        self,
+        source: Source,
+        path: str | None = None,
+        cross_check: bool = True,
+        seconds: float | None = None,
+    ) -> Verdict:
+        """The back end reads `path` if there is one, and otherwise a copy of the source."""
+        try:
+            exact = reference.compiled(source, self.options, seconds)
+            confirmed = cross_check and reference.cross_check(exact, source, self.options)
+        except reference.DisputeError as fault:
+            return Verdict(source, "disputed", str(fault), is_defined=False)
+        except DiceError as fault:
+            outcome = "too large" if isinstance(fault, LimitError) else "invalid"
+            return Verdict(source, outcome, str(fault))
+        outcome, reason, details = self.examine(exact, source.text, path)
+        return Verdict(source, outcome, reason, details, confirmed, exact.is_defined)
+
+    def examine(
+        self, exact: reference.Exact, text: str, path: str | None
+    ) -> tuple[str, str, list[str]]:
+        try:
+            output = self.backend.run(text, path)
+            try:
+                printed = read(output)
+                wrong = differences(printed, exact, self.tolerance)
+            except ValueError as fault:
+                raise BackendError(f"its output is unreadable: {fault}", output) from None
+        except BackendError as fault:
+            if isinstance(fault, StatusError) and not exact.evidence:
+                return "refused", f"the evidence is impossible, and {fault.reason}", []
+            said = fault.said.strip().rsplit("\n", SHOWN_LINES)[-SHOWN_LINES:]
+            details = ["the back end printed:", *[f"  {clip(line, 200)}" for line in said]]
+            outcome = "timeout" if isinstance(fault, TimeLimitError) else "crash"
+            return outcome, fault.reason, _exact_lines(exact) + details * any(said)
+        if not wrong:
+            return "agreed", "", []
+        value, right, claimed = [clip(cell) for cell in wrong[0]]
+        more = f" (and {len(wrong) - 1:,} more)" if len(wrong) > 1 else ""
+        reason = f"for {value} it gave {claimed}, not {right}{more}"
+        answer = _table("the back end's answer:", printed.rows[:SHOWN_ROWS], len(printed.rows))
+        return "wrong", reason, _exact_lines(exact) + answer
+
+    def shrunk(self, first: Verdict) -> Verdict:
+        """The verdict on the smallest program found that fails in the same way."""
+        smallest = first
+
+        def fails(text: str) -> bool:
+            nonlocal smallest
+            source = Source(text, first.source.name)
+            new = self.judge(source, None, first.cross_checked, self.shrink_time)
+            same = new.outcome == first.outcome and (new.is_defined or not first.is_defined)
+            if not same or (new.outcome == "crash" and _cause(new) != _cause(first)):
+                return False
+            smallest = new
+            return True
+
+        if self.shrink_time:
+            deadline = limits.deadline(self.shrink_time)
+            shrink(first.source.text, fails, self.options.max_list_length, deadline)
+        if smallest is first or first.cross_checked:
+            return smallest
+        try:  # the program may be small enough for the interpreter by now
+            exact = reference.compiled(smallest.source, self.options)
+            confirmed = reference.cross_check(exact, smallest.source, self.options)
+        except reference.DisputeError as fault:
+            return Verdict(smallest.source, "disputed", str(fault))
+        return replace(smallest, cross_checked=confirmed)
+
+
+def _cause(crash: Verdict) -> str:
+    return crash.reason.partition(":")[0]
+
+
+def _exact_lines(exact: reference.Exact) -> list[str]:
+    rows = [(exact.label(key), shown(p)) for key, p in list(exact.table.items())[:SHOWN_ROWS]]
+    heading = f"the exact answer (evidence {shown(exact.evidence)}):"
+    notes = [f"  warning:{w.rpartition(': warning:')[2]}" for w in exact.warnings[:SHOWN_LINES]]
+    return _table(heading, rows, len(exact.table)) + notes
+
+
+def _table(heading: str, rows: list[tuple[str, str]], total: int) -> list[str]:
+    width = max([len(clip(value)) for value, _ in rows], default=0)
+    lines = [heading, *[f"  {clip(value):{width}}  {clip(p)}" for value, p in rows]]
+    return lines + [f"  and {total - len(rows):,} more rows"] * (total > len(rows))
