@@ -32,7 +32,7 @@ sub-commands (each has its own --help):
 
 examples:
   python -m lang examples/grass.dice --exact
-  python -m lang examples/sprinkler.bif --query Rain --evidence WetGrass=true
+  python -m lang examples/sprinkler.bif --query Rain --evidence Grass=wet
   echo 'uniform(3, 1, 7)' | python -m lang - --sample 5
 
 The single-dash flags of the original dice (-json, -show-size; see -help) select its output.
