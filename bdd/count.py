@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Generic
 
-from bdd.diagram import BOTTOM, Node
+from bdd.diagram import BOTTOM, FALSE, Node
 from bdd.limits import Tick, no_tick
 from bdd.semiring import Semiring, T
 
@@ -32,10 +32,17 @@ def node_counts(
         tick()
         for level, low, high in nodes[start : start + 256]:
             if_false, if_true = weights[level]
-            if skipped:
+            if skipped and low != FALSE:
                 if_false = multiply(if_false, skipped(level, nodes[low][0]))
+            if skipped and high != FALSE:
                 if_true = multiply(if_true, skipped(level, nodes[high][0]))
-            counts.append(add(multiply(if_false, counts[low]), multiply(if_true, counts[high])))
+            if low == FALSE:
+                count = multiply(if_true, counts[high])
+            elif high == FALSE:
+                count = multiply(if_false, counts[low])
+            else:
+                count = add(multiply(if_false, counts[low]), multiply(if_true, counts[high]))
+            counts.append(count)
     return counts
 
 
@@ -47,12 +54,14 @@ def weighted_count(
     tick: Tick = no_tick,
 ) -> T:
     """The summed weight of the models of `root`, over all the variables in `weights`."""
-    skipped = _Skipped(weights, semiring).between
+    if root == FALSE:
+        return semiring.zero
+    skipped = Skipped(weights, semiring).between
     counts = node_counts(nodes, weights, semiring, skipped, tick)
     return semiring.multiply(skipped(-1, nodes[root][0]), counts[root])
 
 
-class _Skipped(Generic[T]):
+class Skipped(Generic[T]):
     """Products over runs of levels, each in one multiplication, though a semiring cannot divide.
 
     A run is split at its roundest position. The products that grow left and right from such a

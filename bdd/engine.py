@@ -31,8 +31,9 @@ class Engine:
         self._counters: dict[str, Callable[[], tuple[int, int]]] = {}
         self.make = self._make()
         self.ite = self._ite()
-        self.conjoin = self._apply("and", absorbing=FALSE)
-        self.disjoin = self._apply("or", absorbing=TRUE)
+        self.conjoin = self._apply("and", neutral=TRUE, absorbing=FALSE)
+        self.disjoin = self._apply("or", neutral=FALSE, absorbing=TRUE)
+        self.xor = self._apply("xor", neutral=FALSE, absorbing=None)
 
     def _make(self) -> Callable[[int, int, int], int]:
         nodes, unique = self.nodes, self.unique
@@ -58,19 +59,22 @@ class Engine:
         self._counters["unique"] = lambda: (hits, len(unique) + self.collected)
         return make
 
-    def _apply(self, name: str, absorbing: int) -> Callable[[int, int], int]:
+    def _apply(self, name: str, neutral: int, absorbing: int | None) -> Callable[[int, int], int]:
         nodes, make, cache = self.nodes, self.make, self.computed.setdefault(name, {})
         hits = misses = 0
 
         def apply(f: int, g: int) -> int:
-            """Bryant's apply, for the operator that one terminal decides: and, or."""
+            """Bryant's apply, for an operator that is known by what its terminals do."""
             nonlocal hits, misses
             if f > g:  # the operator commutes, so one cache entry serves both orders
                 f, g = g, f
             if f <= TRUE:
-                return f if f == absorbing else g
+                if f == absorbing:
+                    return f
+                if f == neutral:
+                    return g
             if f == g:
-                return f
+                return FALSE if absorbing is None else f
             key = (f, g)
             u = cache.get(key)
             if u is not None:
@@ -133,7 +137,7 @@ class Engine:
         return ite
 
     def negate(self, f: int) -> int:
-        return self.ite(f, FALSE, TRUE)
+        return self.xor(TRUE, f)
 
     def check(self, memo_size: int = 0) -> None:
         """Let the owner stop a long operation, and keep its tables in proportion to the nodes."""
@@ -166,8 +170,10 @@ class Engine:
         roots = [keep(u) for u in roots]
         self.clear_caches()
         self.collected += len(nodes) - since - len(kept)
-        for node in nodes[since:]:
-            unique.pop(node, None)
+        if since == 2:
+            unique.clear()
+        while len(unique) > since - 2:
+            unique.popitem()  # the youngest
         nodes[since:] = kept
         unique.update(zip(kept, moved.values(), strict=True))
         kept.clear()  # `keep` refers to itself, so these would wait for the cycle collector

@@ -9,75 +9,103 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from bdd.diagram import BOTTOM, FALSE, TRUE, Node
-from bdd.engine import Engine
-from bdd.limits import LimitError, Tick, no_tick
+from bdd.engine import CHECK_EVERY, Engine
+from bdd.limits import LimitError, Tick
 
-State = tuple[int, ...]
-NOWHERE = 0  # the row for what the care set excludes
+NOWHERE = 0  # the row for the assignments that the care set excludes
 
 
 class Joint:
-    """`rows` has children before parents. The row `(BOTTOM, k, k)` stands for `leaves[k]`.
+    """`rows` has children before parents, and the root last.
 
-    A state is a tuple of nodes. Its first `width` are followed down until all are terminals, and
-    the others go along. The last one is the care set: a state where it is FALSE is dropped.
+    A leaf is a row `(BOTTOM, value, rest)`. The functions' results are the binary digits of
+    `value`, and `rest` is what is left of the care set when they are all decided.
     """
 
     def __init__(
         self,
         nodes: Sequence[Node],
-        width: int,
+        bits: Sequence[int],
         max_rows: int,
         max_values: int,
-        tick: Tick = no_tick,
+        tick: Tick,
+        care: int = TRUE,
     ) -> None:
-        self.nodes, self.width, self.tick = nodes, width, tick
-        self.max_rows, self.max_values = max_rows, max_values
-        self.rows: list[Node] = [(BOTTOM, -1, -1)]
-        self.leaves: list[State] = []
-        self.values: set[State] = set()
-        self.index: dict[State, int] = {}
+        self.rows: list[Node] = [(BOTTOM, 0, FALSE), (BOTTOM, 0, care)]
+        self.values = {0}
+        for place, bit in enumerate(reversed(bits)):
+            self._refine(nodes, bit, 1 << place, max_rows, max_values, tick)
 
-    def add(self, state: State) -> int:
-        """The row for `state`, made along with all that lie below it."""
-        row = self.index.get(state)
-        if row is not None:
+    def _refine(
+        self, nodes: Sequence[Node], f: int, digit: int, max_rows: int, max_values: int, tick: Tick
+    ) -> None:
+        """Split the rows further, until `f` is decided too: an apply of the two diagrams."""
+        old, rows, values = self.rows, self.rows[:1], set[int]()
+        memo: dict[tuple[int, ...], int] = {}
+
+        def add(key: tuple[int, ...], node: Node) -> int:
+            row = memo[key] = len(rows)
+            rows.append(node)
+            if not row & 0x3F:
+                tick()
+                if row > max_rows:
+                    raise LimitError("nodes", max_rows)
             return row
-        if state[-1] == FALSE:
-            return NOWHERE
-        if max(state[: self.width], default=TRUE) <= TRUE:
-            node = (BOTTOM, len(self.leaves), len(self.leaves))
-            self.leaves.append(state)
-            self.values.add(state[: self.width])
-            if len(self.values) > self.max_values:
-                raise LimitError("rows", self.max_values)
-        else:
-            nodes = self.nodes
-            top = min([nodes[u] for u in state])[0]
-            lows, highs = list(state), list(state)
-            for i, u in enumerate(state):
-                if nodes[u][0] == top:
-                    _, lows[i], highs[i] = nodes[u]
-            node = (top, self.add(tuple(lows)), self.add(tuple(highs)))
-        row = self.index[state] = len(self.rows)
-        self.rows.append(node)
-        if row > self.max_rows:
-            raise LimitError("nodes", self.max_rows)
-        if not row & 0xFF:
-            self.tick()
-        return row
+
+        def within(row: int, f: int) -> int:
+            level, row0, row1 = old[row]
+            if level == BOTTOM:
+                return beyond(row0, row1, f)
+            key = (row, f)
+            if key in memo:
+                return memo[key]
+            f_level, f0, f1 = nodes[f]
+            if level < f_level:
+                f0 = f1 = f
+            elif f_level < level:
+                level, row0, row1 = f_level, row, row
+            return add(key, (level, within(row0, f0), within(row1, f1)))
+
+        def beyond(value: int, rest: int, f: int) -> int:
+            if rest == FALSE:
+                return NOWHERE
+            key = (value, rest, f)
+            if key in memo:
+                return memo[key]
+            if f <= TRUE:
+                values.add(value := value + digit * f)
+                if len(values) > max_values:
+                    raise LimitError("rows", max_values)
+                return add(key, (BOTTOM, value, rest))
+            (level, rest0, rest1), (f_level, f0, f1) = nodes[rest], nodes[f]
+            if level < f_level:
+                f0 = f1 = f
+            elif f_level < level:
+                level, rest0, rest1 = f_level, rest, rest
+            return add(key, (level, beyond(value, rest0, f0), beyond(value, rest1, f1)))
+
+        try:
+            within(len(old) - 1, f)
+        finally:
+            del within, beyond  # they refer to themselves, so would wait for the cycle collector
+        self.rows, self.values = rows, values
+
+
+def digits(value: int, width: int) -> tuple[int, ...]:
+    """A number's bits, the most significant first."""
+    return tuple([value >> place & 1 for place in range(width - 1, -1, -1)])
 
 
 def substitute(
     engine: Engine, roots: Sequence[int], first: int, last: int, rows: Sequence[Node]
 ) -> list[int]:
-    """Replace the variables at levels `first` to `last` by the binary digits of a leaf's number.
+    """Replace the variables at levels `first` to `last` by the digits of a joint diagram's value.
 
-    The leaf is the one that `rows` lead to from the last row. They must lie above `first`. Only the
-    top of each root is rebuilt: what lies below `last` is shared.
+    Its `rows` must lie above `first`. Only the top of each root is rebuilt: what lies below `last`
+    is shared.
     """
-    nodes, make = engine.nodes, engine.make
-    memo: dict[tuple[int, int], int] = {}
+    nodes, make, size = engine.nodes, engine.make, len(rows)
+    memo: dict[int, int] = {}
 
     def walk(f: int, row: int) -> int:
         level, f0, f1 = nodes[f]
@@ -89,20 +117,20 @@ def substitute(
                 f = f1 if row0 >> (last - level) & 1 else f0
                 level, f0, f1 = nodes[f]
             return f
-        key = (f, row)
-        u = memo.get(key)
-        if u is None:
-            if row_level < level:
-                u = make(row_level, walk(f, row0), walk(f, row1))
-            elif level < row_level:
-                u = make(level, walk(f0, row), walk(f1, row))
-            else:
-                u = make(level, walk(f0, row0), walk(f1, row1))
-            memo[key] = u
-            if not len(memo) & 0x3FFF:
-                engine.check(len(memo))
+        key = f * size + row
+        if key in memo:
+            return memo[key]
+        if row_level < level:
+            u = make(row_level, walk(f, row0), walk(f, row1))
+        elif level < row_level:
+            u = make(level, walk(f0, row), walk(f1, row))
+        else:
+            u = make(level, walk(f0, row0), walk(f1, row1))
+        memo[key] = u
+        if not len(memo) & CHECK_EVERY:
+            engine.check(len(memo))
         return u
 
-    results = [walk(f, len(rows) - 1) for f in roots]
-    del walk  # it refers to itself, so its memo would wait for the cycle collector
+    results = [walk(f, size - 1) if f > TRUE else f for f in roots]
+    del walk  # as above
     return results

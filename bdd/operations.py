@@ -44,6 +44,8 @@ def apply(engine: Engine, table: TruthTable, f: int, g: int) -> int:
         return engine.conjoin(f, g)
     if table == OR:
         return engine.disjoin(f, g)
+    if table == XOR:
+        return engine.xor(f, g)
     ite = engine.ite
     return ite(f, ite(g, table[3], table[2]), ite(g, table[1], table[0]))
 

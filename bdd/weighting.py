@@ -14,7 +14,7 @@ from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any
 
-from bdd.count import _Skipped, node_counts, weighted_count
+from bdd.count import Skipped, node_counts, weighted_count
 from bdd.diagram import TERMINALS, TRUE, Node
 from bdd.limits import Tick, no_tick
 from bdd.numerals import parse_exact, rounded
@@ -46,7 +46,7 @@ def count(
     if not isinstance(semiring, Field):
         return weighted_count(nodes, root, _own_pairs(given, semiring), semiring, tick)
     result = weighted_count(nodes, root, _in_field(exact_pairs(given), semiring), semiring, tick)
-    if semiring is FLOAT and not math.isfinite(result):  # perhaps only a dead end overflowed
+    if semiring is FLOAT and not math.isfinite(result):  # perhaps only a part of it overflowed
         return float(count(nodes, root, given, WIDE, tick))
     return result
 
@@ -83,7 +83,7 @@ def model_weight(values: Mapping[int, bool], given: Given) -> Number:
 def count_notes(nodes: Sequence[Node], given: Given) -> dict[int, str]:
     """Each inner node's count from its own level down, short enough to stand in a picture."""
     weights = _in_field(exact_pairs(given), PRECISE)
-    counts = node_counts(nodes, weights, PRECISE, _Skipped(weights, PRECISE).between)
+    counts = node_counts(nodes, weights, PRECISE, Skipped(weights, PRECISE).between)
     short = {u: rounded(counts[u], 6) for u in range(2, len(nodes))}
     return {u: f"{c:f}" if -5 < c.adjusted() < 6 else f"{c:e}" for u, c in short.items()}
 

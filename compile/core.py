@@ -12,6 +12,8 @@ from collections.abc import Hashable, Sequence
 from functools import lru_cache
 from math import gcd
 
+from bdd.joint import digits
+
 Odds = tuple[int, int]  # coprime weights of false and true, both positive
 
 # The effects that an expression may have, as bit flags.
@@ -101,7 +103,8 @@ class Op(Expr):
 
     def __init__(self, circuit: str, width: int, *operands: Expr) -> None:
         self.label, self.width, self.operands = circuit, width, operands
-        self.depth = max(operands[0].depth, operands[-1].depth) + (1 if width == 1 else 3)
+        first, last = operands[0].depth, operands[-1].depth
+        self.depth = (first if first > last else last) + (1 if width == 1 else 3)
 
 
 class If(Expr):
@@ -177,9 +180,7 @@ def number(value: int, width: int) -> Const:
     return Const(_digits(value, width))
 
 
-@lru_cache(maxsize=1024)
-def _digits(value: int, width: int) -> tuple[int, ...]:
-    return tuple([value >> i & 1 for i in reversed(range(width))])
+_digits = lru_cache(maxsize=1024)(digits)
 
 
 def project(e: Expr, start: int, stop: int) -> Expr:

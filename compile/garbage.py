@@ -13,7 +13,7 @@ from compile.circuits import Bits
 from compile.core import Var
 from compile.placeholders import Compiled, Pending
 
-SLACK = 300_000  # nodes that a chain may make before it is worth looking for dead ones
+SLACK = 500_000  # nodes that a chain may make before it is worth looking for dead ones
 
 
 class Region:

@@ -9,14 +9,15 @@ Markov chain that is Viterbi's algorithm; in general the problem is NP-hard, and
 
 from __future__ import annotations
 
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
-from bdd.diagram import BOTTOM, TRUE
-from bdd.joint import NOWHERE, Joint, State
+from bdd.diagram import FALSE, TRUE
 from bdd.limits import LimitError
 from compile.circuits import Bits
 from compile.posterior import Posterior, spread
+
+State = tuple[int, ...]  # what is left of each undecided bit, and of the accepting diagram
 
 RIVALS = 16  # how many better choices each one is compared with
 
@@ -43,7 +44,7 @@ def most_probable(posterior: Posterior[Any]) -> tuple[Bits, Any]:
     choices = [start]
     for _ in unknown:
         choices = _undominated([c for c in _extend(posterior, choices) if c.total > best.total])
-        if len(choices) > posterior.settings.max_rows:
+        if len(choices) * max(1, len(unknown) // 32) > posterior.settings.max_rows:
             raise LimitError("candidates", posterior.settings.max_rows)
     best = choices[0] if choices else best
     probability = posterior.field.divide(best.total, posterior.evidence)
@@ -52,14 +53,11 @@ def most_probable(posterior: Posterior[Any]) -> tuple[Bits, Any]:
 
 def _extend(posterior: Posterior[Any], choices: list[Choice]) -> list[Choice]:
     """Each choice with its next bit decided either way, the most probable first."""
-    if not choices:
-        return []
     field = posterior.field
-    joint = posterior.joint(1, carried=len(next(iter(choices[0].masses))))
     extended = []
     for choice in choices:
         posterior.settings.tick()
-        leaves = _flow(posterior, joint, choice.masses)
+        leaves = _flow(posterior, choice.masses)
         for bit in (1, 0):
             masses = {state[1:]: mass for state, mass in leaves.items() if state[0] == bit}
             total = field.zero
@@ -70,26 +68,30 @@ def _extend(posterior: Posterior[Any], choices: list[Choice]) -> list[Choice]:
     return sorted(extended, key=lambda choice: choice.total, reverse=True)
 
 
-def _flow(posterior: Posterior[Any], joint: Joint, start: dict[State, Any]) -> dict[State, Any]:
-    """Carry probability down to the leaves, visiting only the rows that it reaches."""
-    field = posterior.field
-    masses = {joint.add(state): mass for state, mass in start.items()}
-    waiting = [-row for row in masses]
-    heapify(waiting)
-    leaves = {}
+def _flow(posterior: Posterior[Any], start: dict[State, Any]) -> dict[State, Any]:
+    """Carry probability down from these states, level by level, until the first bit is decided."""
+    nodes, field, settings = posterior.diagrams.nodes, posterior.field, posterior.settings
+    masses: dict[State, Any] = {}
+    waiting: list[tuple[int, State]] = []
+
+    def arrive(state: State, mass: Any) -> None:
+        if state not in masses and state[0] > TRUE:
+            heappush(waiting, (min([nodes[u] for u in state])[0], state))
+        masses[state] = field.add(masses.get(state, field.zero), mass)
+
+    for state, mass in start.items():
+        arrive(state, mass)
     while waiting:
-        row = -heappop(waiting)
-        level, low, high = joint.rows[row]
-        if level == BOTTOM:
-            leaves[joint.leaves[low]] = masses[row]
-            continue
-        for child, weight in zip((low, high), posterior.weights[level], strict=True):
-            if child != NOWHERE:
-                if child not in masses:
-                    heappush(waiting, -child)
-                share = field.multiply(masses[row], weight)
-                masses[child] = field.add(masses.get(child, field.zero), share)
-    return leaves
+        settings.tick()
+        level, state = heappop(waiting)
+        mass = masses.pop(state)
+        for side, weight in enumerate(posterior.weights[level], 1):
+            child = tuple([nodes[u][side] if nodes[u][0] == level else u for u in state])
+            if child[-1] != FALSE:
+                arrive(child, field.multiply(mass, weight))
+        if len(masses) * len(state) > settings.max_nodes:
+            raise LimitError("nodes", settings.max_nodes)
+    return masses
 
 
 def _undominated(choices: list[Choice]) -> list[Choice]:

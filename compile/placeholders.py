@@ -1,12 +1,12 @@
 """Placeholders: variables that stand for a name while the rest of the program is compiled.
 
 A *cut* says how to take them out again, with `bdd.joint.substitute`: their first and last level,
-and the joint diagram whose leaf numbers they spell.
+and the joint diagram whose value they spell.
 """
 
 from __future__ import annotations
 
-from bdd.diagram import BOTTOM, FALSE, TRUE, Node
+from bdd.diagram import FALSE, TRUE, Node
 from bdd.engine import Engine
 from bdd.joint import Joint
 from compile.circuits import Bits
@@ -31,12 +31,10 @@ def bitwise(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cut]]:
     cuts = []
     for start in range(0, len(bits), CHUNK):
         chunk = bits[start : start + CHUNK]
-        joint = Joint(engine.nodes, len(chunk), engine.max_nodes, 2**CHUNK, engine.tick)
-        joint.add((*chunk, TRUE))
-        numbers = [int("".join(map(str, leaf[:-1])), 2) for leaf in joint.leaves]
+        joint = Joint(engine.nodes, chunk, engine.max_nodes, 2**CHUNK, engine.tick)
         levels = [order.take(None) for _ in chunk]
         named += [engine.make(level, FALSE, TRUE) for level in levels]
-        cuts.append((levels[0], levels[-1], renumber(joint, numbers)))
+        cuts.append((levels[0], levels[-1], joint.rows))
     return tuple(named), cuts
 
 
@@ -46,11 +44,3 @@ def name_bits(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cut]
     named, cuts = bitwise(engine, order, large)
     standing_in = dict(zip(large, named, strict=True))
     return tuple([standing_in.get(bit, bit) for bit in bits]), cuts
-
-
-def renumber(joint: Joint, numbers: list[int]) -> list[Node]:
-    """The joint diagram's rows, with leaf `k` called `numbers[k]`."""
-    return [
-        (BOTTOM, numbers[row[1]], numbers[row[1]]) if row[0] == BOTTOM else row
-        for row in joint.rows
-    ]

@@ -11,7 +11,7 @@ from typing import Generic
 
 from bdd.count import node_counts
 from bdd.diagram import BOTTOM, FALSE, TRUE, Node
-from bdd.joint import Joint
+from bdd.joint import Joint, digits
 from bdd.semiring import Field, T
 from compile.circuits import Bits
 from compile.diagrams import Diagrams
@@ -27,11 +27,6 @@ class Posterior(Generic[T]):
         accepting = diagrams.nodes[: diagrams.accept + 1]
         self.counts = node_counts(accepting, self.weights, field, tick=settings.tick)
         self.evidence = self.counts[diagrams.accept]
-
-    def joint(self, width: int, carried: int = 0) -> Joint:
-        settings = self.settings
-        max_rows = settings.max_nodes // (2 + (width + carried) // 16)  # a row outweighs a node
-        return Joint(self.diagrams.nodes, width, max_rows, settings.max_rows, settings.tick)
 
     def flow(self, rows: Sequence[Node], root: int) -> list[T]:
         """For each row up to `root`, the probability that a run from `root` comes to it."""
@@ -54,19 +49,17 @@ class Posterior(Generic[T]):
         if accept == FALSE:
             return {}
         unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
-        width = 24
-        while width < len(unknown):  # too many values show sooner, and cheaper, in the first bits
-            self.joint(width).add((*unknown[:width], accept))
-            width *= 4
-        joint = self.joint(len(unknown))
-        masses = self.flow(joint.rows, joint.add((*unknown, accept)))
-        totals: dict[Bits, T] = {}
-        for leaf in joint.leaves:
-            mass = field.multiply(masses[joint.index[leaf]], self.counts[leaf[-1]])
-            totals[leaf[:-1]] = field.add(totals.get(leaf[:-1], field.zero), mass)
+        settings = self.settings
+        limits = settings.max_nodes, settings.max_rows, settings.tick
+        rows = Joint(self.diagrams.nodes, unknown, *limits, care=accept).rows
+        totals: dict[int, T] = {}
+        for (level, value, rest), mass in zip(rows, self.flow(rows, len(rows) - 1), strict=True):
+            if level == BOTTOM and rest != FALSE:
+                share = field.multiply(mass, self.counts[rest])
+                totals[value] = field.add(totals.get(value, field.zero), share)
         return {
-            spread(bits, unknown, found): field.divide(total, self.evidence)
-            for found, total in totals.items()
+            spread(bits, unknown, digits(value, len(unknown))): field.divide(total, self.evidence)
+            for value, total in totals.items()
         }
 
 

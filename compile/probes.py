@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from bdd.diagram import BOTTOM, FALSE, TRUE
 from bdd.engine import Engine
-from bdd.joint import Joint
+from bdd.joint import Joint, digits
 from bdd.semiring import T
 from compile.circuits import Bits
 from compile.core import Step
@@ -25,13 +25,14 @@ class Indicator(Mark):
 
 def indicators(engine: Engine, order: Order, step: Step, bits: Bits) -> int:
     """The diagram that is true when the mark of the value of `bits` is."""
-    joint = Joint(engine.nodes, len(bits), engine.max_nodes, 2**MAX_WIDTH, engine.tick)
-    joint.add((*bits, TRUE))
-    levels = [order.take(Indicator((step, leaf[:-1]))) for leaf in joint.leaves]
-    marks = [engine.make(level, FALSE, TRUE) for level in levels]
+    joint = Joint(engine.nodes, bits, engine.max_nodes, 2**MAX_WIDTH, engine.tick)
     made = [FALSE]
     for level, low, high in joint.rows[1:]:
-        made.append(marks[low] if level == BOTTOM else engine.make(level, made[low], made[high]))
+        if level == BOTTOM:
+            mark = Indicator((step, digits(low, len(bits))))
+            made.append(engine.make(order.take(mark), FALSE, TRUE))
+        else:
+            made.append(engine.make(level, made[low], made[high]))
     return made[-1]
 
 

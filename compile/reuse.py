@@ -15,7 +15,8 @@ from compile.templates import Outcome
 if TYPE_CHECKING:
     from compile.rules import Compiler
 
-CHEAPER_THAN_A_COPY = (core.Flip, core.Observe, core.Fault)
+# Steps of these forms, if they have at most this many parts, compile faster than they copy.
+SIMPLE, SIMPLE_PARTS = (core.Flip, core.Observe, core.Fault), 3
 
 
 class StepReuse:
@@ -25,9 +26,9 @@ class StepReuse:
 
     def step(self, step: core.Step, named: bool) -> Outcome:
         compiler = self.compiler
-        if type(step.definition) in CHEAPER_THAN_A_COPY:
-            return compiler.c_step(step, named)
         form, inputs, _ = of_step(step)
+        if len(form) <= 2 * SIMPLE_PARTS and form[0] in SIMPLE:
+            return compiler.c_step(step, named)
         number = self.forms.get(form)
         if number is None:  # most forms occur once, and a template of them would be wasted
             self.forms[form] = len(self.forms)

@@ -139,7 +139,7 @@ class Compiler:
             value = tuple(bits)
         if fault != FALSE or fault_1 != FALSE:
             fault = engine.disjoin(fault_1, engine.conjoin(accept_1, fault))
-        return value, engine.conjoin(accept_1, accept), fault
+        return value, accept if accept_1 == TRUE else engine.conjoin(accept_1, accept), fault
 
     def c_func(self, e: core.Call, arguments: Bits) -> Compiled:
         """C-Func: the body, with the parameters standing for `arguments`."""
@@ -175,8 +175,10 @@ class Compiler:
     # The forms that the paper treats as sugar, and those that it does not have
 
     def c_op(self, e: core.Op) -> Compiled:
-        operands = [self.compile(operand)[0] for operand in e.operands]
-        return CIRCUITS[e.label](self.engine.ite, *operands), TRUE, FALSE
+        circuit, first = CIRCUITS[e.label], self.compile(e.operands[0])[0]
+        if len(e.operands) == 1:
+            return circuit(self.engine.ite, first), TRUE, FALSE
+        return circuit(self.engine.ite, first, self.compile(e.operands[1])[0]), TRUE, FALSE
 
     def c_discrete(self, e: core.Discrete) -> Compiled:
         return self.compile(draws.discrete(*e.label))

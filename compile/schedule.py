@@ -65,7 +65,7 @@ class Graph:
 
     def __init__(self, steps: Sequence[Step], results: Iterable[Var]) -> None:
         number: dict[Var, int] = {step: i for i, step in enumerate(steps)}
-        self.reads = [[number[v] for v in of_step(step)[2] if v in number] for step in steps]
+        self.reads = [{number[v] for v in of_step(step)[2] if v in number} for step in steps]
         self.results = frozenset([number[v] for v in results if v in number])
         for step in steps:
             step.size = step.size or domain_size(step)
@@ -90,7 +90,6 @@ class Graph:
         """The tail with step `i` put in front of it."""
         _, cost, width, unplaced, live, link = tail
         size = self.sizes[i]
-        after = width
         if i in live:
             width /= size
         for read in self.reads[i]:

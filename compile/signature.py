@@ -15,21 +15,23 @@ from compile.core import Expr, Let, Signature, Slice, Step, Var
 def signature(e: Expr) -> Signature:
     form: list[Hashable] = []
     inputs: dict[Expr, int] = {}
-    variables: dict[Var, None] = {}
+    variables = []
     todo = [e]
-    while todo:
-        e = todo.pop()
-        var = e.operands[0] if type(e) is Slice else e
+    for e in todo:  # breadth first: the list grows as it is read
+        kind = type(e)
+        var = e.operands[0] if kind is Slice else e
         if isinstance(var, Var):
-            form += (inputs.setdefault(e, len(inputs)), e.width)
-            variables[var] = None
-        elif type(e) is Let:
-            form += (Let, e)
+            if e not in inputs:
+                inputs[e] = len(inputs)
+                variables.append(var)
+            form += (inputs[e], e.width)
+        elif isinstance(e, Let):
+            form += (kind, e)
             todo += _free(e)
         else:
-            form += (type(e), e.label)
+            form += (kind, e.label)
             todo += e.operands
-    return tuple(form), list(inputs), list(variables)
+    return tuple(form), list(inputs), variables
 
 
 def of_step(step: Step) -> Signature:

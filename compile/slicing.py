@@ -13,7 +13,7 @@ def needed(steps: Sequence[Step], wanted: Iterable[Var]) -> list[Step]:
     live = set(wanted)
     kept = []
     for step in reversed(steps):
-        if step.definition.effects or step in live:
+        if step in live or step.definition.effects:
             live.update(of_step(step)[2])
             kept.append(step)
     return kept[::-1]

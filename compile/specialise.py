@@ -8,13 +8,13 @@ made from few flips, an integer with very many values) the name stands for its d
 
 from __future__ import annotations
 
-from bdd.diagram import TRUE, extract
+from bdd.diagram import BOTTOM, FALSE, TRUE, reachable
 from bdd.engine import Engine
-from bdd.joint import Joint, State
+from bdd.joint import Joint
 from bdd.limits import LimitError
 from compile.circuits import Bits
 from compile.order import Order
-from compile.placeholders import Cut, is_variable, renumber
+from compile.placeholders import Cut, is_variable
 
 # Listing a name's values may cost this many times what its diagrams did. Diagrams that stay uncut
 # grow from step to step, so a name whose values are too many for now is cut a little later.
@@ -23,36 +23,38 @@ EFFORT = 256
 
 def name_values(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cut]]:
     """What stands for `bits` from here on, and the cut that undoes it, if there is one."""
-    if all([is_variable(engine, bit) for bit in bits]):
+    for bit in bits:
+        if not is_variable(engine, bit):
+            break
+    else:
         return bits, []
     unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
-    nodes, roots = extract(engine.nodes, unknown)
-    variables = len({level for level, _, _ in nodes[2:]})
-    if variables <= len(unknown):
+    inner = reachable(engine.nodes, unknown) - {FALSE, TRUE}
+    if len({engine.nodes[u][0] for u in inner}) <= len(unknown):
         return bits, []
-    budget = EFFORT * len(nodes) // len(unknown)
-    joint = Joint(nodes, len(unknown), budget, budget // 8, engine.tick)
+    budget = EFFORT * len(inner) // len(unknown)
     try:
-        joint.add((*roots, TRUE))
+        joint = Joint(engine.nodes, unknown, budget, budget // 8, engine.tick)
     except LimitError as fault:
         if fault.limit == "seconds":
             raise
         return bits, []
-    values = sorted(joint.leaves)
+    values = sorted(joint.values)
     levels = [order.take(None) for _ in range((len(values) - 1).bit_length())]
-    decoded = dict(zip(unknown, _decode(engine, levels, values), strict=False))
+    places = reversed(range(len(unknown)))
+    decoded = {
+        bit: _tree(engine, levels, [value >> place & 1 for value in values])
+        for bit, place in zip(unknown, places, strict=True)
+    }
     number = {value: k for k, value in enumerate(values)}
-    cut = (levels[0], levels[-1], renumber(joint, [number[leaf] for leaf in joint.leaves]))
-    return tuple([decoded.get(bit, bit) for bit in bits]), [cut]
+    rows = [(BOTTOM, number.get(r[1], 0), r[2]) if r[0] == BOTTOM else r for r in joint.rows]
+    return tuple([decoded.get(bit, bit) for bit in bits]), [(levels[0], levels[-1], rows)]
 
 
-def _decode(engine: Engine, levels: list[int], values: list[State]) -> State:
-    """Diagrams that give `values[k]` when the variables at `levels` spell `k`."""
-    if len(values) == 1:
-        return values[0]
-    half = 1 << len(levels) - 1
-    lows = _decode(engine, levels[1:], values[:half])
-    if len(values) <= half:
-        return lows
-    highs = _decode(engine, levels[1:], values[half:])
-    return tuple([engine.make(levels[0], a, b) for a, b in zip(lows, highs, strict=True)])
+def _tree(engine: Engine, levels: list[int], results: list[int]) -> int:
+    """The diagram that gives `results[k]` when the variables at `levels` spell `k`."""
+    make = engine.make
+    for level in reversed(levels):
+        pairs = zip(results[::2], results[1::2] + results[-1:], strict=False)
+        results = [low if low == high else make(level, low, high) for low, high in pairs]
+    return results[0]

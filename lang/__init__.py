@@ -19,3 +19,10 @@ __all__ = [
     "load",
     "loads",
 ]
+
+
+def load_ipython_extension(shell: object) -> None:
+    """IPython calls this on `%load_ext lang`. It adds the `%%dice` cell."""
+    from lang.notebook import register
+
+    register(shell)

@@ -257,24 +257,28 @@ def resize(word: Token, _open: Token, bits: Token, _: Token, operand: Expr, clos
 
 
 @rule("probability : NUMBER")
-def decimal(number: Token) -> Token:
-    return number
+def decimal(number: Token) -> str:
+    return number[0]
 
 
 @rule("probability : NUMBER / NUMBER")
-def fraction(above: Token, _: Token, below: Token) -> Token:
-    word = f"{above[0]}/{below[0]}"
-    return word, below[1] + len(below[0]) - len(word)  # so that it ends where the source does
+def fraction(above: Token, _: Token, below: Token) -> str:
+    return f"{above[0]}/{below[0]}"
 
 
-@rule("expr : FLIP probability")
+@rule("expr : FLIP NUMBER")
 def flip(word: Token, p: Token) -> Expr:
     return s.Flip(word[1], p[1] + len(p[0]), p[0])
 
 
+@rule("expr : FLIP NUMBER / NUMBER")
+def flip_fraction(word: Token, above: Token, _: Token, below: Token) -> Expr:
+    return s.Flip(word[1], below[1] + len(below[0]), fraction(above, _, below))
+
+
 @rule("expr : FLIP ( probability )")
-def flip_call(word: Token, _: Token, p: Token, close: Token) -> Expr:
-    return s.Flip(word[1], close[1] + 1, p[0])
+def flip_call(word: Token, _: Token, p: str, close: Token) -> Expr:
+    return s.Flip(word[1], close[1] + 1, p)
 
 
 @rule("expr : TABLE")
@@ -284,8 +288,8 @@ def table(token: Token) -> Expr:
 
 
 @rule("expr : DISCRETE ( probabilities )")
-def discrete(word: Token, _: Token, probabilities: list[Token], close: Token) -> Expr:
-    return s.Discrete(word[1], close[1] + 1, tuple([p[0] for p in probabilities]))
+def discrete(word: Token, _: Token, probabilities: list[str], close: Token) -> Expr:
+    return s.Discrete(word[1], close[1] + 1, tuple(probabilities))
 
 
 @rule("expr : UNIFORM ( NUMBER , NUMBER , NUMBER )")
@@ -295,6 +299,6 @@ def uniform(word: Token, *rest: Token) -> Expr:
 
 
 @rule("expr : BINOMIAL ( NUMBER , NUMBER , probability )")
-def binomial(word: Token, *rest: Token) -> Expr:
+def binomial(word: Token, *rest: Any) -> Expr:
     _, bits, _, trials, _, p, close = rest
-    return s.Binomial(word[1], close[1] + 1, width(bits), whole(trials), p[0])
+    return s.Binomial(word[1], close[1] + 1, width(bits), whole(trials), p)

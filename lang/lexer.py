@@ -50,9 +50,10 @@ RULES = {
     "NUMBER": DECIMAL,
     "COMMENT": r"//.*",
 }
+SYMBOL = r"<=>|[=!<>]=|<<|>>|&&|\|\||::|\S"
 END = "$end"
 
-_WORD = re.compile("(" + "|".join([*RULES.values(), r"<=>|[=!<>]=|<<|>>|&&|\|\||::|\S"]) + ")")
+_WORD = re.compile("(?:" + "|".join([*RULES.values(), SYMBOL]) + r")\s*")
 _LEXER = lex.lex(
     object=SimpleNamespace(
         tokens=list(RULES), __file__=__file__, **{f"t_{k}": rule for k, rule in RULES.items()}
@@ -61,34 +62,29 @@ _LEXER = lex.lex(
     optimize=True,
     lextab="",  # no table file is read or written
 )
+_MATCH = _LEXER.lexre[0][0].match
 
 
 class _Kinds(dict[str, str]):
     """The kind of each word, found on first sight."""
 
-    def __init__(self) -> None:
-        super().__init__(FIXED_WORDS)
-        self.lexer = _LEXER.clone()
-
     def __missing__(self, word: str) -> str:
-        self.lexer.input(word)
-        try:
-            kind: str = self.lexer.token().type
-        except lex.LexError:
-            kind = "STRAY"
-        self[word] = kind
+        rule = _MATCH(word)
+        kind = self[word] = rule.lastgroup[2:] if rule else "STRAY"
         return kind
 
 
-def tokenize(text: str) -> tuple[list[str], list[Token]]:
-    """The tokens' kinds and the tokens, side by side. The last is END."""
-    pieces = _WORD.split(text)  # a space, a word, a space, ...
-    words = pieces[1::2]
-    kinds = list(map(_Kinds().__getitem__, words))
-    tokens = list(zip(words, list(accumulate(map(len, pieces)))[::2], strict=False))
+def tokenize(text: str) -> tuple[list[str], list[str], list[int]]:
+    """The tokens' kinds, words and offsets, side by side. The last token is END."""
+    pieces = _WORD.findall(text)  # each word with the space after it
+    words = list(map(str.rstrip, pieces))
+    offsets = list(accumulate(map(len, pieces), initial=len(text) - len(text.lstrip())))[:-1]
+    kinds = list(map(_Kinds(FIXED_WORDS).__getitem__, words))
     if "//" in text:
         wanted = [kind != "COMMENT" for kind in kinds]
-        kinds, tokens = list(compress(kinds, wanted)), list(compress(tokens, wanted))
+        kinds, words = list(compress(kinds, wanted)), list(compress(words, wanted))
+        offsets = list(compress(offsets, wanted))
+    offsets.append(offsets[-1] + len(words[-1]) if words else 0)
     kinds.append(END)
-    tokens.append(("", tokens[-1][1] + len(tokens[-1][0]) if tokens else 0))
-    return kinds, tokens
+    words.append("")
+    return kinds, words, offsets

@@ -27,52 +27,58 @@ def _tables() -> Any:
     for name, symbols, _ in grammar.RULES:
         rules.add_production(name, [repr(x) if x in lexer.PUNCTUATION else x for x in symbols])
     rules.set_start("program")
-    return yacc.LRGeneratedTable(rules, "SLR")  # enough for this grammar, and twice as quick as LALR
+    return yacc.LRGeneratedTable(
+        rules, "SLR"
+    )  # enough for this grammar, and twice as quick as LALR
 
 
 TABLES = _tables()
 # A positive move shifts into that state, a negative one reduces by that rule, and zero accepts.
 MOVES: list[dict[str, int]] = list(TABLES.lr_action.values())
-GOTO: list[dict[str, int]] = list(TABLES.lr_goto.values())
+GOTO = {
+    name: {state: row[name] for state, row in TABLES.lr_goto.items() if name in row}
+    for name in {name for name, _, _ in grammar.RULES}
+}
 REDUCTIONS = {
-    -number: (name, len(symbols), build)
+    -number: (GOTO[name], len(symbols), build)
     for number, (name, symbols, build) in enumerate(grammar.RULES, 1)
 }
 
 
 def parse(source: Source, tick: Tick = no_tick) -> Program:
-    kinds, tokens = lexer.tokenize(source.text)
-    stream = zip(kinds, tokens, strict=True)
-    state, states = 0, [0]
-    values: list[Any] = []
+    kinds, words, offsets = lexer.tokenize(source.text)
+    stream = zip(kinds, zip(words, offsets, strict=True), strict=True)
+    # The stack: `top` moves, and the lists do not, which is much quicker.
+    states, top = [0] * (len(kinds) + 2), 0
+    values: list[Any] = [None] * len(states)
     try:
         for _ in range(0, len(kinds), 10_000):
             tick()
             for kind, token in islice(stream, 10_000):
-                move = MOVES[state][kind]
+                move = MOVES[states[top]][kind]
                 while move < 0:
-                    name, size, build = REDUCTIONS[move]
-                    if size == 1:  # most reductions, and much cheaper without the slices
-                        values[-1] = build(values[-1])
-                        state = states[-1] = GOTO[states[-2]][name]
+                    goto, size, build = REDUCTIONS[move]
+                    if size == 1:  # most reductions
+                        values[top] = build(values[top])
                     else:
-                        rest = len(values) - size
-                        values[rest:] = (build(*values[rest:]),)
-                        state = GOTO[states[rest]][name]
-                        states[rest + 1 :] = (state,)
+                        top -= size - 1
+                        values[top] = build(*values[top : top + size])
+                    states[top] = state = goto[states[top - 1]]
                     move = MOVES[state][kind]
-                state = move
-                states.append(state)
-                values.append(token)
+                top += 1
+                states[top] = move
+                values[top] = token
     except KeyError:
         from lang.near_misses import syntax_error
 
+        del states[top + 1 :], values[top + 1 :]
         expected = {other for other in [*TERMINALS, lexer.END] if _can_follow(states, other)}
+        tokens = list(zip(words, offsets, strict=True))
         raise syntax_error(source, tokens, tokens.index(token), expected, values) from None
     except DiceError as fault:
         fault.source = source
         raise
-    program: Program = values[0]
+    program: Program = values[1]
     return program
 
 
@@ -80,7 +86,7 @@ def _can_follow(states: list[int], kind: str) -> bool:
     """Whether the parser, in these states, would get as far as shifting a token of this kind."""
     states = states.copy()
     while (move := MOVES[states[-1]].get(kind)) is not None and move < 0:
-        name, size, _ = REDUCTIONS[move]
+        goto, size, _ = REDUCTIONS[move]
         del states[len(states) - size :]
-        states.append(GOTO[states[-1]][name])
+        states.append(goto[states[-1]])
     return move is not None

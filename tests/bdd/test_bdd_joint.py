@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from bdd import LimitError, Manager
 from bdd.diagram import BOTTOM
 from bdd.invariants import check_engine
-from bdd.joint import NOWHERE, Joint, substitute
+from bdd.joint import NOWHERE, Joint, digits, substitute
+from bdd.limits import no_tick
 
 
 def follow(nodes, u, values):
@@ -21,26 +22,26 @@ def follow(nodes, u, values):
 
 
 @seeded
-@given(st.lists(tables(), max_size=3), tables())
+@given(st.lists(tables(), max_size=3), tables().filter(bool))
 def test_each_assignment_leads_to_its_joint_value(truths, care):
     m = Manager(NAMES)
-    state = tuple(build(m, table).node for table in (*truths, care))
-    joint = Joint(m._store.engine.nodes, len(truths), max_rows=1000, max_values=8)
-    root = joint.add(state)
+    *bits, cared = [build(m, table) for table in (*truths, care)]
+    nodes = m._store.engine.nodes
+    joint = Joint(nodes, [f.node for f in bits], 1000, 8, no_tick, cared.node)
     expected = {row: tuple(row in table for table in truths) for row in care}
-    assert joint.values == set(expected.values())
+    assert {digits(value, len(truths)) for value in joint.values} == set(expected.values())
     for row, value in expected.items():
-        end = follow(joint.rows, root, row)
+        end = follow(joint.rows, len(joint.rows) - 1, row)
         assert end != NOWHERE
-        assert joint.leaves[joint.rows[end][1]][:-1] == value
+        assert digits(joint.rows[end][1], len(truths)) == value
 
 
-@pytest.mark.parametrize(("rows", "values", "limit"), [(5, 99, "nodes"), (99, 5, "rows")])
+@pytest.mark.parametrize(("rows", "values", "limit"), [(50, 999, "nodes"), (999, 5, "rows")])
 def test_joint_limits(rows, values, limit):
     m = Manager()
-    state = (*[x.node for x in m.declare(*NAMES)], 1)
+    variables = m.declare(*"abcdefgh")
     with pytest.raises(LimitError, match=limit):
-        Joint(m._store.engine.nodes, 4, rows, values).add(state)
+        Joint(m._store.engine.nodes, [x.node for x in variables], rows, values, no_tick)
 
 
 @seeded
@@ -51,6 +52,6 @@ def test_substitute_puts_in_a_leafs_digits(table, leaves):
     rows = [*[(BOTTOM, k, k) for k in leaves], (0, 0, 1)]  # `a` chooses the digits for `b` and `c`
     (result,) = substitute(engine, [build(m, table).node], 1, 2, rows)
     check_engine(engine)
-    digits = list(product((False, True), repeat=2))
+    pairs = list(product((False, True), repeat=2))
     for a, b, c, d in ROWS:
-        assert follow(engine.nodes, result, (a, b, c, d)) == ((a, *digits[leaves[a]], d) in table)
+        assert follow(engine.nodes, result, (a, b, c, d)) == ((a, *pairs[leaves[a]], d) in table)
