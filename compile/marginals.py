@@ -39,7 +39,7 @@ def marginals(
     found = Found(len(targets))
     probed = [e for e in targets if isinstance(e, Step) and e.width <= probes.MAX_WIDTH]
     tables: dict[Step, dict[Bits, Any]] = {}
-    if "probe" in settings.passes and len(targets) > 1:
+    if "probe" in settings.passes and len(probed) > 1:
         from compile.grouping import probed_programs
 
         tables = {step: {} for step in probed}

@@ -8,7 +8,10 @@ is a beam search from the last step to the first, wider the more there is to gai
 
 from __future__ import annotations
 
+from bisect import bisect_left, insort
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from math import inf, prod
 from operator import itemgetter
 
 from bdd.limits import Tick
@@ -17,8 +20,12 @@ from compile.core import Step, Var
 from compile.signature import of_step
 
 MAX_LIVE = 100  # with more live names than this, no order is good
+LONG = 1000  # steps; so many are left as written, unless that is wide
 MAX_BEAM = 64
-NODES_PER_MOVE = 100  # estimated nodes that justify one more move of the search
+MAX_MOVES = 20_000  # steps times beam
+NODES_PER_MOVE = 100  # estimated nodes that justify one more move
+LOOK_AHEAD = 8  # for how many more steps the live names are expected to be paid for
+MAX_TABLE = 4096  # joint values of a step's inputs that it could plausibly tell apart
 
 Link = tuple[int, "Link"] | None
 
@@ -35,9 +42,12 @@ def schedule(steps: Sequence[Step], results: Iterable[Var], tick: Tick) -> Seque
 def best_order(
     steps: Sequence[Step], results: Iterable[Var], tick: Tick, max_beam: int = MAX_BEAM
 ) -> tuple[float, Sequence[Step]]:
-    graph = Graph(steps, results)
-    best = min(graph.as_written(), graph.search(1, tick), key=itemgetter(0))
-    beam = int(min(max_beam, best[0] / len(steps) / NODES_PER_MOVE, 20_000 / len(steps)))
+    """The estimated cost, and the order. Source order wins a tie."""
+    graph, count = Graph(steps, results), max(len(steps), 1)
+    best = graph.as_written()
+    if count < LONG or best[0] > count * NODES_PER_MOVE:
+        best = min(best, graph.search(1, tick), key=itemgetter(0))
+    beam = int(min(max_beam, best[0] / count / NODES_PER_MOVE, MAX_MOVES / count))
     if beam > 1:
         best = min(best, graph.search(beam, tick), key=itemgetter(0))
     return best[0], [steps[i] for i in best[1]]
@@ -56,12 +66,12 @@ def domain_size(step: Step) -> int:
         elif type(e) is core.Op and e.label == "one_hot":
             todo += e.operands
         else:
-            return 1 << min(e.width, 8)
+            return 1 if type(e) is core.Observe else 1 << min(e.width, 8)
     return len({i for weights in tables for i, weight in enumerate(weights) if weight})
 
 
 class Graph:
-    """The steps by number: what each reads, and which steps must come after it."""
+    """The steps by number: what each `reads`, and which must come `later` than it."""
 
     def __init__(self, steps: Sequence[Step], results: Iterable[Var]) -> None:
         number: dict[Var, int] = {step: i for i, step in enumerate(steps)}
@@ -74,65 +84,72 @@ class Graph:
         for i, reads in enumerate(self.reads):
             for earlier in reads:
                 self.later[earlier].append(i)
+        for reads in (*self.reads, self.results):
+            # If this is feasible, it is by a structure that the estimate cannot see, such as a
+            # selector before the things it selects. The author's order is the best guess.
+            if len(reads) > 3 and prod([self.sizes[i] for i in reads]) > MAX_TABLE:
+                self.keep_in_order(sorted(reads))
         if any([step.definition.effects & core.FAULTS for step in steps]):
             # Whether a run comes to a fault depends on what was observed before it.
-            effects = [i for i, step in enumerate(steps) if step.definition.effects]
-            for earlier, following in zip(effects, effects[1:], strict=False):
-                self.later[earlier].append(following)
+            self.keep_in_order([i for i, step in enumerate(steps) if step.definition.effects])
 
-    def start(self) -> Tail:
-        width = 1.0
-        for i in self.results:
-            width *= self.sizes[i]
-        return 0.0, 0.0, width, (1 << len(self.sizes)) - 1, self.results, None
+    def keep_in_order(self, steps: list[int]) -> None:
+        for earlier, following in pairwise(steps):
+            insort(self.later[earlier], following)
+
+    def start(self, unplaced: int) -> Tail:
+        width = prod([float(self.sizes[i]) for i in self.results])
+        return 0.0, 0.0, width, unplaced, self.results, None
 
     def place(self, tail: Tail, i: int) -> Tail:
         """The tail with step `i` put in front of it."""
         _, cost, width, unplaced, live, link = tail
-        size = self.sizes[i]
         if i in live:
-            width /= size
+            width /= self.sizes[i]
         for read in self.reads[i]:
             if read not in live:
                 width *= self.sizes[read]
-        cost += width * size
+        cost += width * self.sizes[i]
         live = live.union(self.reads[i]) - {i}
-        return cost + 8 * width, cost, width, unplaced ^ 1 << i, live, (i, link)
+        unplaced = unplaced and unplaced ^ 1 << i
+        return cost + LOOK_AHEAD * width, cost, width, unplaced, live, (i, link)
 
-    def as_written(self) -> tuple[float, list[int]]:
-        tail = self.start()
-        for i in reversed(range(len(self.sizes))):
+    def as_written(self) -> tuple[float, Sequence[int]]:
+        tail, order = self.start(unplaced=0), range(len(self.sizes))  # it needs no bit set
+        for i in reversed(order):
             if len(tail[4]) > MAX_LIVE:
-                return float("inf"), list(range(len(self.sizes)))
+                return inf, order
             tail = self.place(tail, i)
-        return tail[1], list(range(len(self.sizes)))
+        return tail[1], order
 
-    def choices(self, unplaced: int, live: frozenset[int]) -> set[int]:
+    def choices(self, unplaced: int, live: frozenset[int]) -> list[int]:
         """Steps that can go in front: the last unplaced one, live ones, and their last readers."""
         found = {unplaced.bit_length() - 1}
         for i in live:
-            waiting = self.waiting(i, unplaced)
+            waiting = self.waiting_for(i, unplaced)
             if waiting < 0:
                 found.add(i)
-            elif self.waiting(waiting, unplaced) < 0:
+            elif self.waiting_for(waiting, unplaced) < 0:
                 found.add(waiting)
-        return found
+        return sorted(found, reverse=True)
 
-    def waiting(self, i: int, unplaced: int) -> int:
-        for j in reversed(self.later[i]):
-            if unplaced >> j & 1:
-                return j
+    def waiting_for(self, i: int, unplaced: int) -> int:
+        """An unplaced step that must come later than `i`, or -1."""
+        later = self.later[i]
+        for k in range(bisect_left(later, unplaced.bit_length()) - 1, -1, -1):
+            if unplaced >> later[k] & 1:
+                return later[k]
         return -1
 
-    def search(self, beam: int, tick: Tick) -> tuple[float, list[int]]:
-        tails = [self.start()]
+    def search(self, beam: int, tick: Tick) -> tuple[float, Sequence[int]]:
+        tails = [self.start((1 << len(self.sizes)) - 1)]
         for _ in self.sizes:
             tick()
             if len(tails[0][4]) > MAX_LIVE:
-                return float("inf"), []
+                return inf, []
             longer: dict[int, Tail] = {}
             for tail in tails:
-                for i in sorted(self.choices(tail[3], tail[4]), reverse=True):
+                for i in self.choices(tail[3], tail[4]):
                     new = self.place(tail, i)
                     if new[3] not in longer or new[1] < longer[new[3]][1]:
                         longer[new[3]] = new
