@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass, field
 from functools import partial
@@ -84,52 +84,61 @@ def verify(
     if folder is not None:
         os.makedirs(folder, exist_ok=True)  # now, and not after hours of work
 
-    def tasks() -> Iterator[Task]:
-        yield from [partial(trial.of_file, path) for path in paths]
-        yield from (partial(trial.of_generated, seed, number) for number in range(count))
-
     campaign = _Campaign(trial, Summary(len(paths) + count), keep, folder, executor, progress)
-    return campaign.run(tasks())
+    return campaign.run(paths, seed, count)
 
 
 @dataclass
 class _Campaign:
+    """`queue` has the tasks under way; each that shrinks, with the verdict that it starts from."""
+
     trial: Trial
     summary: Summary
     keep: int
     out: str | None
     executor: Executor | None
     progress: Callable[[Summary], None] | None
+    queue: deque[tuple[Task | Future[Verdict], Verdict | None]] = field(default_factory=deque)
+    kept: Counter[str] = field(default_factory=Counter)
 
-    def run(self, tasks: Iterator[Task]) -> Summary:
-        # Each entry is a task, and for one that shrinks, the verdict that it started from.
-        self.queue: deque[tuple[Task | Future[Verdict], Verdict | None]] = deque()
-        self.kept: Counter[str] = Counter()
+    def run(self, paths: list[str], seed: int, count: int) -> Summary:
         room = IN_FLIGHT if self.executor else 1
         try:
-            while True:
-                while len(self.queue) < room and (task := next(tasks, None)):
-                    self.start(task)
-                if not self.queue:
-                    return self.summary
-                pending, first = self.queue[0]
-                verdict = self.finish(pending)
-                self.queue.popleft()
-                if first:
-                    self.report(verdict, first)
-                else:
-                    self.count(verdict)
-                self.pulse()
+            for path in paths:
+                task = partial(self.trial.of_file, path)
+                is_shared = path != "-" and os.path.isfile(path)  # a pipe is ours alone to read
+                self.queue.append((self.start(task) if is_shared else task, None))
+                self.drain(room - 1)
+            for number in range(count):
+                self.queue.append(
+                    (self.start(partial(self.trial.of_generated, seed, number)), None)
+                )
+                self.drain(room - 1)
+            self.drain(0)
+        except KeyboardInterrupt:
+            for first in [first for _, first in self.queue if first]:
+                self.report(first, first)  # better unshrunk than lost
+            self.pulse()
+            raise
         finally:
             for pending, _ in self.queue:
                 if not callable(pending):
                     pending.cancel()
+        return self.summary
 
-    def start(self, task: Task, first: Verdict | None = None) -> None:
-        here = self.executor is None or getattr(task, "args", ()) == ("-",)  # our standard input
-        self.queue.append(
-            (task if here or not self.executor else self.executor.submit(task), first)
-        )
+    def start(self, task: Task) -> Task | Future[Verdict]:
+        return self.executor.submit(task) if self.executor else task
+
+    def drain(self, most: int) -> None:
+        while len(self.queue) > most:
+            pending, first = self.queue[0]
+            verdict = self.finish(pending)
+            self.queue.popleft()
+            if first:
+                self.report(verdict, first)
+            else:
+                self.count(verdict)
+            self.pulse()
 
     def finish(self, pending: Task | Future[Verdict]) -> Verdict:
         if callable(pending):
@@ -145,7 +154,7 @@ class _Campaign:
             summary.unconfirmed.append(verdict.source.name)
         if outcome in (*FAILURES, "disputed") and self.kept[outcome] < self.keep:
             self.kept[outcome] += 1
-            self.start(partial(self.trial.shrunk, verdict), verdict)
+            self.queue.append((self.start(partial(self.trial.shrunk, verdict)), verdict))
         elif outcome != "agreed":
             summary.findings.append(findings.brief(verdict))
 

@@ -108,9 +108,9 @@ def definitions(program: s.Program) -> Iterator[Edit]:
 
 def steps(program: s.Program) -> Iterator[Edit]:
     """Drop a stretch of a chain. The names that are still read become constants."""
+    everywhere = Counter([name.binding for name in _nodes(program, s.Name)])
     for e in _nodes(program, s.Let):
         bindings = list(e.bindings)
-        everywhere = Counter([name.binding for name in _nodes(program, s.Name)])
         for chunk in _chunks(len(bindings)):
             inside = Counter([name for i in chunk for name in _reads((bindings[i], "value"))])
             read = [bindings[i] for i in chunk if everywhere[bindings[i]] > inside[bindings[i]]]

@@ -5,6 +5,7 @@ Every step lowers `size`, so the search ends; it also ends when the caller's tim
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
@@ -19,6 +20,9 @@ from lang.printer import unparse
 from lang.verify.edits import EDITS, Edit, perform
 
 LINE_WEIGHT = 12  # a line counts as much as so many words
+LINE_LENGTH = 100
+
+_FUNCTION = re.compile(r"^fun [^}]*}", re.MULTILINE)
 
 
 def size(text: str) -> tuple[int, int, str]:
@@ -42,7 +46,7 @@ class _Shrinker:
         # Fully parenthesised programs stay so, for a back end with other precedences.
         self.parenthesise = True
         self.size = size(self.text(self.program))
-        if not fails(self.size[2]):
+        if self.size[2] != text and not fails(self.size[2]):
             self.parenthesise = False
             self.size = size(text)
 
@@ -91,4 +95,9 @@ class _Shrinker:
 
     def text(self, program: s.Program) -> str:
         with deep_recursion:
-            return unparse(program, self.parenthesise)
+            return _FUNCTION.sub(_on_one_line, unparse(program, self.parenthesise))
+
+
+def _on_one_line(function: re.Match[str]) -> str:
+    line = " ".join(function[0].split())
+    return line if len(line) <= LINE_LENGTH else function[0]
