@@ -98,7 +98,7 @@ def digits(value: int, width: int) -> tuple[int, ...]:
 
 def substitute(
     engine: Engine, roots: Sequence[int], first: int, last: int, rows: Sequence[Node]
-) -> list[int]:
+) -> tuple[int, ...]:
     """Replace the variables at levels `first` to `last` by the digits of a joint diagram's value.
 
     Its `rows` must lie above `first`. Only the top of each root is rebuilt: what lies below `last`
@@ -133,4 +133,4 @@ def substitute(
 
     results = [walk(f, size - 1) if f > TRUE else f for f in roots]
     del walk  # as above
-    return results
+    return tuple(results)

@@ -30,11 +30,24 @@ class Order:
         self.kinds: dict[int, Kind] = {}
         self.flips: dict[Odds, list[int]] = {}
         self.cursor = self.last = -1
+        self.forks = 0  # how many `if`s are under way whose branches may share flips
         self.interleaved = 0  # how many draws took levels that were reserved earlier
+
+    def fork(self) -> int:
+        """Begin a `then` branch. The `else` branch starts from the cursor that this returns."""
+        self.forks += self.share
+        return self.cursor
+
+    def join(self, after_then: int) -> None:
+        self.forks -= self.share
+        if after_then > self.cursor:
+            self.cursor = after_then
+        if not self.forks:
+            self.flips.clear()
 
     def take(self, kind: Kind) -> int:
         """The level for a variable that is independent of all those on the way here."""
-        if type(kind) is tuple and self.share:
+        if self.forks and type(kind) is tuple:
             levels = self.flips.setdefault(kind, [])
             if levels and levels[-1] > self.cursor:
                 self.cursor = levels[bisect_right(levels, self.cursor)]
@@ -42,7 +55,7 @@ class Order:
             levels.append(self.last + 1)
         self.cursor = self.last = level = self.last + 1
         self.kinds[level] = kind
-        if len(self.kinds) > self.max_variables:
+        if level > self.max_variables and len(self.kinds) > self.max_variables:
             raise LimitError("nodes", self.max_variables)
         return level
 

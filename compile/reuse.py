@@ -33,13 +33,7 @@ class StepReuse:
         if number is None:  # most forms occur once, and a template of them would be wasted
             self.forms[form] = len(self.forms)
             return compiler.c_step(step, named)
-        bits: list[int] = []
-        for e in inputs:
-            bits += compiler.compile(e)[0]
+        bits = compiler.compile(inputs[0] if len(inputs) == 1 else core.Tuple(inputs))[0]
         return compiler.templates.reuse(
-            compiler.engine,
-            compiler.order,
-            (number, named),
-            bits,
-            lambda: compiler.c_step(step, named),
+            compiler.order, (number, named), bits, lambda: compiler.c_step(step, named)
         )

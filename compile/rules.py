@@ -37,7 +37,7 @@ class Compiler:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.engine = Engine(settings.max_nodes, settings.tick)
-        self.templates = Templates()
+        self.templates = Templates(self.engine)
         self.plans: dict[core.Let, Plan] = {}
         self.specialise = "specialise" in settings.passes
         self.name = specialise.name_values if self.specialise else placeholders.name_bits
@@ -91,11 +91,11 @@ class Compiler:
         if g <= TRUE:
             return self.compile(then if g == TRUE else otherwise)
         order, ite = self.order, self.engine.ite
-        fork = order.cursor
+        fork = order.fork()
         value_t, accept_t, fault_t = self.compile(then)
         after_then, order.cursor = order.cursor, fork
         value_e, accept_e, fault_e = self.compile(otherwise)
-        order.cursor = max(order.cursor, after_then)
+        order.join(after_then)
         value = [t if t == e else ite(g, t, e) for t, e in zip(value_t, value_e, strict=True)]
         return tuple(value), ite(g, accept_t, accept_e), ite(g, fault_t, fault_e)
 
@@ -135,8 +135,8 @@ class Compiler:
         cuts, accept_1, fault_1 = left
         value, accept, fault = rest
         for first, last, rows in reversed(cuts):
-            accept, fault, *bits = substitute(engine, (accept, fault, *value), first, last, rows)
-            value = tuple(bits)
+            roots = substitute(engine, (accept, fault) + value, first, last, rows)
+            accept, fault, value = roots[0], roots[1], roots[2:]
         if fault != FALSE or fault_1 != FALSE:
             fault = engine.disjoin(fault_1, engine.conjoin(accept_1, fault))
         return value, accept if accept_1 == TRUE else engine.conjoin(accept_1, accept), fault
@@ -169,7 +169,7 @@ class Compiler:
             value, accept, fault = self.c_func(e, arguments)
             return value, ([], accept, fault)
 
-        value, (_, accept, fault) = self.templates.reuse(engine, order, e.label, arguments, body)
+        value, (_, accept, fault) = self.templates.reuse(order, e.label, arguments, body)
         return self.c_bind(e, (cuts, TRUE, FALSE), (value, accept, fault))
 
     # The forms that the paper treats as sugar, and those that it does not have

@@ -7,7 +7,9 @@ the order, and copying takes one look into the unique table for each node.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
+from itertools import count
+from typing import Any
 
 from bdd.diagram import BOTTOM, FALSE, TRUE, Node, extract
 from bdd.engine import Engine
@@ -17,7 +19,13 @@ from compile.placeholders import Pending
 
 Outcome = tuple[Bits, Pending]
 
+# Some diagrams apart from their levels, as a number; and those levels, from the top down.
+Shape = tuple[int, list[int]]
+
 MAX_ROWS = 1_000_000  # in all templates together; beyond that they are forgotten
+MAX_SHAPES = 256
+
+_NUMBERS = count()
 
 
 class Template:
@@ -25,25 +33,26 @@ class Template:
 
     def __init__(self, engine: Engine, order: Order, inputs: list[int], outcome: Outcome) -> None:
         value, (cuts, accept, fault) = outcome
-        nodes, (self.accept, self.fault, *self.value) = extract(
-            engine.nodes, (accept, fault, *value)
-        )
+        nodes, roots = extract(engine.nodes, (accept, fault, *value))
+        self.accept, self.fault, *self.value = roots
         used = {level for level, _, _ in nodes}
         for first, last, rows in cuts:
             used.update(range(first, last + 1), [level for level, _, _ in rows])
         fresh = sorted(used - {*inputs, BOTTOM})
-        rank = {level: i for i, level in enumerate([*inputs, *fresh])} | {BOTTOM: -1}
+        self.rank = rank = {level: i for i, level in enumerate([*inputs, *fresh])} | {BOTTOM: -1}
         self.kinds: list[Kind] = [order.kinds[level] for level in fresh]
         self.nodes = _relabel(nodes[2:], rank)
         self.cuts = [(rank[first], rank[last], _relabel(rows, rank)) for first, last, rows in cuts]
-        self.size = len(nodes) + sum([len(rows) for _, _, rows in cuts])
+        self.size = len(nodes) + len(value) + sum([len(rows) for _, _, rows in cuts])
+        self.shape: Shape | None = None  # of the value, in ranks
 
-    def copy(self, engine: Engine, order: Order, inputs: list[int]) -> Outcome:
-        levels = [*inputs, *map(order.take, self.kinds), BOTTOM]
+    def copy(self, engine: Engine, levels: list[int]) -> Outcome:
         make, made = engine.make, [FALSE, TRUE]
         for rank, low, high in self.nodes:
             made.append(make(levels[rank], made[low], made[high]))
-        cuts = [(levels[a], levels[b], _relabel(rows, levels)) for a, b, rows in self.cuts]
+        cuts = []
+        for first, last, rows in self.cuts:
+            cuts.append((levels[first], levels[last], _relabel(rows, levels)))
         return tuple([made[u] for u in self.value]), (cuts, made[self.accept], made[self.fault])
 
 
@@ -52,34 +61,50 @@ def _relabel(rows: list[Node], levels: dict[int, int] | list[int]) -> list[Node]
 
 
 class Templates:
-    def __init__(self) -> None:
-        self.known: dict[Hashable, Template] = {}
-        self.size = 0
-        self.copies = 0
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self.known: dict[tuple[Hashable, int], Template] = {}
+        self.numbers: dict[Hashable, int] = {}
+        self.size = self.copies = 0
+        # Lately seen shapes; most inputs are the value of a recent copy. It is emptied like a cache.
+        self.shapes: dict[Any, Any] = engine.computed.setdefault("shape", {})
+
+    def shape(self, bits: Bits) -> Shape:
+        nodes, roots = extract(self.engine.nodes, bits)
+        levels = sorted({level for level, _, _ in nodes})
+        key = (*roots, *_relabel(nodes, {level: i for i, level in enumerate(levels)}))
+        if key not in self.numbers:
+            self.size += len(key)
+            self.numbers[key] = next(_NUMBERS)
+        shape = self.shapes[bits] = self.numbers[key], levels[:-1]
+        return shape
 
     def reuse(
-        self,
-        engine: Engine,
-        order: Order,
-        what: Hashable,
-        inputs: Sequence[int],
-        compile_it: Callable[[], Outcome],
+        self, order: Order, what: Hashable, inputs: Bits, compile_it: Callable[[], Outcome]
     ) -> Outcome:
-        """The outcome of `what` on `inputs`: a copy if it has met such inputs before."""
-        nodes, roots = extract(engine.nodes, inputs)
-        del nodes[:2]
-        levels = sorted({level for level, _, _ in nodes})
-        rank = dict(zip(levels, range(len(levels)), strict=True))
-        key = (what, *roots, *_relabel(nodes, rank))
-        template = self.known.get(key)
-        if template is not None:
-            self.copies += 1
-            return template.copy(engine, order, levels)
-        interleaved = order.interleaved
-        outcome = compile_it()
-        if order.interleaved == interleaved:  # else some fresh variables lie among older ones
-            if self.size > MAX_ROWS:
-                self.known, self.size = {}, 0
-            template = self.known[key] = Template(engine, order, levels, outcome)
-            self.size += template.size + len(key) + len(template.value)
+        """The outcome of `what` on `inputs`: a copy if it has met inputs of that shape before."""
+        number, levels = self.shapes.get(inputs) or self.shape(inputs)
+        if len(self.shapes) > MAX_SHAPES:
+            self.shapes.clear()
+        template = self.known.get((what, number))
+        if template is None:
+            interleaved = order.interleaved
+            outcome = compile_it()
+            if order.interleaved == interleaved:  # else some fresh variables lie among older ones
+                self.record((what, number), Template(self.engine, order, levels, outcome), outcome)
+            return outcome
+        self.copies += 1
+        levels = [*levels, *map(order.take, template.kinds), BOTTOM]
+        outcome = template.copy(self.engine, levels)
+        if template.shape:
+            self.shapes[outcome[0]] = template.shape[0], [levels[i] for i in template.shape[1]]
         return outcome
+
+    def record(self, key: tuple[Hashable, int], template: Template, outcome: Outcome) -> None:
+        if self.size > MAX_ROWS:
+            self.known, self.numbers, self.size = {}, {}, 0
+        self.known[key] = template
+        self.size += template.size
+        if template.cuts:  # so the value is small
+            number, levels = self.shape(outcome[0])
+            template.shape = number, [template.rank[level] for level in levels]

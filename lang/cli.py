@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import sys
 from importlib import import_module
 
@@ -40,7 +41,11 @@ Exit status: 0 answered, 1 fault in the input, 2 wrong usage, 3 a limit was reac
 
 
 def main(words: list[str] | None = None) -> int:
-    return console.run(lambda: _run(sys.argv[1:] if words is None else words))
+    if words is not None:
+        return console.run(lambda: _run(words))
+    status = main(sys.argv[1:])
+    gc.freeze()  # the process is about to end, so spare it a last look at every object
+    return status
 
 
 def _run(words: list[str]) -> int:

@@ -14,6 +14,7 @@ from lang.numbers import integer
 from lang.syntax import Expr
 from lang.types import BOOL, Type, int_type, list_type, pair_type
 
+Probability = tuple[str, int]  # its text, and the offset where it ends
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Loosest first. A rule binds as its last token does, so `let`, `if` and `observe` reach far right.
@@ -257,28 +258,29 @@ def resize(word: Token, _open: Token, bits: Token, _: Token, operand: Expr, clos
 
 
 @rule("probability : NUMBER")
-def decimal(number: Token) -> str:
-    return number[0]
+def decimal(number: Token) -> Probability:
+    return number[0], number[1] + len(number[0])
 
 
 @rule("probability : NUMBER / NUMBER")
-def fraction(above: Token, _: Token, below: Token) -> str:
-    return f"{above[0]}/{below[0]}"
+def fraction(above: Token, _: Token, below: Token) -> Probability:
+    return f"{above[0]}/{below[0]}", below[1] + len(below[0])
 
 
-@rule("expr : FLIP NUMBER")
-def flip(word: Token, p: Token) -> Expr:
-    return s.Flip(word[1], p[1] + len(p[0]), p[0])
+@rule("expr : COIN")
+def coin(token: Token) -> Expr:
+    word, start = token
+    return s.Flip(start, start + len(word), word[5:])
 
 
-@rule("expr : FLIP NUMBER / NUMBER")
-def flip_fraction(word: Token, above: Token, _: Token, below: Token) -> Expr:
-    return s.Flip(word[1], below[1] + len(below[0]), fraction(above, _, below))
+@rule("expr : FLIP probability")
+def flip(word: Token, p: Probability) -> Expr:
+    return s.Flip(word[1], p[1], p[0])
 
 
 @rule("expr : FLIP ( probability )")
-def flip_call(word: Token, _: Token, p: str, close: Token) -> Expr:
-    return s.Flip(word[1], close[1] + 1, p)
+def flip_call(word: Token, _: Token, p: Probability, close: Token) -> Expr:
+    return s.Flip(word[1], close[1] + 1, p[0])
 
 
 @rule("expr : TABLE")
@@ -288,8 +290,8 @@ def table(token: Token) -> Expr:
 
 
 @rule("expr : DISCRETE ( probabilities )")
-def discrete(word: Token, _: Token, probabilities: list[str], close: Token) -> Expr:
-    return s.Discrete(word[1], close[1] + 1, tuple(probabilities))
+def discrete(word: Token, _: Token, probabilities: list[Probability], close: Token) -> Expr:
+    return s.Discrete(word[1], close[1] + 1, tuple([p[0] for p in probabilities]))
 
 
 @rule("expr : UNIFORM ( NUMBER , NUMBER , NUMBER )")
@@ -301,4 +303,4 @@ def uniform(word: Token, *rest: Token) -> Expr:
 @rule("expr : BINOMIAL ( NUMBER , NUMBER , probability )")
 def binomial(word: Token, *rest: Any) -> Expr:
     _, bits, _, trials, _, p, close = rest
-    return s.Binomial(word[1], close[1] + 1, width(bits), whole(trials), p)
+    return s.Binomial(word[1], close[1] + 1, width(bits), whole(trials), p[0])

@@ -42,10 +42,11 @@ FIXED_WORDS = {
     **{mark: mark for mark in PUNCTUATION},
 }
 
-# A plain `discrete(...)` or `int(w, n)` is one token, for big programs are little else.
+# A plain `discrete(...)`, `int(w, n)` or `flip p` is one token, for big programs are little else.
 RULES = {
     "TABLE": rf"discrete\({DECIMAL}(?:,[ ]?{DECIMAL})*\)",
     "CONSTANT": r"int\([0-9]{1,4},[ ]?[0-9]{1,19}\)",
+    "COIN": rf"flip[ ]{DECIMAL}(?![\w.]|\s*/)",
     "NAME": r"[^\W\d]\w*",
     "NUMBER": DECIMAL,
     "COMMENT": r"//.*",

@@ -64,6 +64,7 @@ def syntax_error(
 ) -> DiceError:
     """The error for the token at `index`. `stack` is what the parser had read but not reduced."""
     word, offset = tokens[index]
+    word = re.sub(r"(?<=\w)[ (].*", "", word)  # of a token such as `flip 0.5`, the keyword
     if word and not word.isprintable():
         found = f"the character U+{ord(word[0]):04X}"
     else:
