@@ -21,6 +21,7 @@ from lang.verify.trial import Trial, Verdict
 COUNT = 200
 KEEP = 3
 SHRINK_TIME = 60.0
+OUR_TIME = 60.0  # seconds for an exact answer, unless the back end has more
 IN_FLIGHT = 512  # tasks handed out at a time, so that a long campaign takes no more memory
 PULSE_SECONDS = 0.2
 
@@ -79,7 +80,9 @@ def verify(
         raise ValueError("timeout must be positive, and count, keep and shrink_time at least 0")
     runner = Function(backend) if callable(backend) else Command(backend, timeout)
     closeness, features = Tolerance(tolerance, decimals), select(enable, disable)
-    trial = Trial(runner, Options(**bounds), closeness, features, shrink_time)
+    trial = Trial(
+        runner, Options(**bounds), closeness, features, shrink_time, max(timeout, OUR_TIME)
+    )
     folder = None if out is None else os.fspath(out)
     if folder is not None:
         os.makedirs(folder, exist_ok=True)  # now, and not after hours of work

@@ -71,7 +71,7 @@ def differences(printed: Printed, exact: Exact, tolerance: Tolerance) -> list[tu
         if key is not None:
             claims[key] = text
         elif not tolerance.accepts(text, Fraction(0)):
-            found.append((value, f"0, for it is no {clip(str(exact.variable.type))}", text))
+            found.append((value, f"0 (the type is {clip(str(exact.variable.type), 40)})", text))
     for key in sorted(claims.keys() | exact.table.keys()):
         p, text = exact.table.get(key, Fraction(0)), claims.get(key, "0")
         undefined = not exact.evidence and _NOT_A_NUMBER.fullmatch(text)  # it divided 0 by 0

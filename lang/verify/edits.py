@@ -17,7 +17,7 @@ from lang.types import BOOL, IntType, ListType, PairType, Type
 Place = tuple[Any, str | int]  # a node and one of its fields, or a list and an index
 Edit = list[tuple[Place, Any]]
 
-NEAREST = 12  # how many of the expressions inside one may take its place
+NEAREST = 12  # how many of the expressions inside one may take its place, besides a few far down
 
 _FIELDS = ("operand", "left", "right", "first", "second", "guard", "then", "otherwise", "body")
 
@@ -38,19 +38,17 @@ def perform(edit: Edit) -> Edit:
     return undo
 
 
-def places(roots: list[Place], most: int | None = None) -> list[Place]:
+def places(roots: list[Place]) -> list[Place]:
     """The roots and the places of the expressions below them, level by level."""
     found = list(roots)
     for place in found:
-        if most is not None and len(found) > most:
-            break
         e = get(place)
         if isinstance(e, s.List | s.Call):
             found += [(s.children(e), i) for i in range(len(s.children(e)))]
         found += [(e, field) for field in _FIELDS if hasattr(e, field)]
         if isinstance(e, s.Let):
             found += [(binding, "value") for binding in reversed(e.bindings)]
-    return found[:most]
+    return found
 
 
 def _all_places(program: s.Program) -> list[Place]:
@@ -123,7 +121,10 @@ def parts(program: s.Program) -> Iterator[Edit]:
     """Put something from inside an expression in its place, or a constant, or a fair coin."""
     for place in _all_places(program):
         e = get(place)
-        simpler = [get(inner) for inner in places([place], NEAREST)[1:]]
+        inside = [get(inner) for inner in places([place])[1:]]
+        forks = [inner for inner in inside if s.children(inner)]
+        far = [forks[len(forks) >> k] for k in range(1, (len(forks) // NEAREST).bit_length())]
+        simpler = far + inside[:NEAREST]
         simpler += [_constant(e.type, False), _constant(e.type, True)]
         simpler += [s.Flip(0, 0, "0.5")] * (e.type is BOOL)
         yield from ([(place, other)] for other in simpler)

@@ -73,6 +73,8 @@ class _Shrinker:
         undo = perform(edit)
         text = self.text(self.program)
         perform(undo)
+        if text == self.size[2]:
+            return False
         try:
             program = self.checked(text)
         except DiceError:

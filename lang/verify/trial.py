@@ -40,6 +40,7 @@ class Trial:
     tolerance: Tolerance
     features: frozenset[str]
     shrink_time: float
+    our_time: float  # for the compiler's exact answer
 
     def of_generated(self, seed: int, number: int) -> Verdict:
         text = generate(seed, number, self.features, self.options)
@@ -69,7 +70,7 @@ class Trial:
     ) -> Verdict:
         """The back end reads `path` if there is one, and otherwise a copy of the source."""
         try:
-            exact = reference.compiled(source, self.options, seconds)
+            exact = reference.compiled(source, self.options, seconds or self.our_time)
             confirmed = cross_check and reference.cross_check(exact, source, self.options)
         except reference.DisputeError as fault:
             return Verdict(source, "disputed", str(fault), is_defined=False)

@@ -68,7 +68,7 @@ def test_outputs_as_back_ends_write_them(judge, output):
         (table("true=-0.25", "false=0.75"), "wrong"),
         (
             table("true=0.25", "false=0.75", "2=0.1"),
-            "wrong: for 2 it gave 0.1, not 0, for it is no",
+            "wrong: for 2 it gave 0.1, not 0 (the type is",
         ),
         (ours((True, float("nan")), (False, 0.75)), "wrong"),
         (ours((True, None), (False, 0.75)), "wrong"),

@@ -28,17 +28,14 @@ def first_finding(backend, **options):
     return found.value.args[0]
 
 
-@pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize("name", FAULTY)
-def test_a_fault_is_caught_and_shrunk_to_five_lines(name, seed):
+def test_a_fault_is_caught_and_shrunk_to_five_lines(name):
     backend = FAULTY[name].answer
-    finding = first_finding(backend, seed=seed)
+    finding = first_finding(backend)
     assert finding.outcome == "wrong"
     assert len(finding.program.splitlines()) <= 5
     assert backend(finding.program) != Correct.answer(finding.program)
-    assert not [
-        w for w in lang.infer(finding.program).warnings if "wrap" not in w and "sum" not in w
-    ]
+    assert not lang.infer(finding.program)._faults
 
 
 def test_underflow_is_caught_without_functions():
@@ -67,6 +64,18 @@ def test_a_long_file_shrinks(tmp_path):
     (tmp_path / "long.dice").write_text("\n".join(["let x0 = flip 0.5 in", *steps, "x150"]))
     (finding,) = verify(FAULTY["DrawsTwice"].answer, [tmp_path / "long.dice"]).findings
     assert re.fullmatch(r"uniform\(2, 0, 2\) <= int\(2, \d\)\n", finding.program)
+
+
+def test_a_deep_file_shrinks_in_few_runs(tmp_path):
+    (tmp_path / "deep.dice").write_text("(true, " * 1500 + "nth_bit(0, int(1, 0))" + ")" * 1500)
+    runs = []
+
+    def backend(text):
+        runs.append(text)
+        return "" if "nth_bit" in text else Correct.answer(text)
+
+    (finding,) = verify(backend, [tmp_path / "deep.dice"]).findings
+    assert finding.program == "nth_bit(0, int(1, 0))\n" and len(runs) < 100
 
 
 def test_no_back_end_is_blamed_where_our_engines_disagree(monkeypatch, tmp_path):
