@@ -1,0 +1,61 @@
+"""The course's pictures and source pointers. Its code is run with that of the other docs."""
+
+import ast
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+COURSE = Path(__file__).resolve().parents[1] / "docs" / "course"
+PAGES = sorted(COURSE.glob("*.md"))
+LESSONS = sorted(COURSE.glob("[0-9]-*.md"))
+
+
+def read(path):
+    return path.read_text(encoding="utf-8")
+
+
+def links(page):
+    """The text and the file of each link and picture that stays in the checkout."""
+    return re.findall(r"\[([^\[\]]*)\]\(([\w./-]+)(?:#[\w-]+)?\)", read(page))
+
+
+def definitions(scope, prefix=""):
+    """The dotted names of the functions, classes and constants in a module or class."""
+    for node in scope.body:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            yield prefix + node.name
+            yield from definitions(node, f"{prefix}{node.name}.")
+        elif isinstance(node, ast.Assign):
+            yield from (prefix + ast.unparse(target) for target in node.targets)
+
+
+def test_the_pictures_are_current():
+    drawn = runpy.run_path(str(COURSE / "draw.py"))["pictures"]()
+    committed = {path.name: read(path) for path in (COURSE / "images").glob("*.svg")}
+    stale = [name for name in drawn | committed if drawn.get(name) != committed.get(name)]
+    assert not stale, "run `python -m docs.course.draw`, and look at the new pictures"
+
+
+def test_every_picture_is_shown():
+    linked = {COURSE / target for page in LESSONS for _, target in links(page)}
+    assert set((COURSE / "images").glob("*.svg")) <= linked
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_what_they_name(page):
+    assert links(page)
+    for text, target in links(page):
+        assert (COURSE / target).is_file()
+        if target.endswith(".py"):
+            assert text.strip("`") in set(definitions(ast.parse(read(COURSE / target)))), target
+
+
+@pytest.mark.parametrize("number", range(1, 6))
+def test_every_exercise_has_a_solution_that_runs(number):
+    exercises = re.findall(r"^(\d)\. ", read(LESSONS[number - 1]).split("## Exercises")[1], re.M)
+    section = read(COURSE / "solutions.md").split(f"## Lesson {number}")[1].split("\n## ")[0]
+    _, *parts = re.split(r"^\*\*(\d)\.\*\*", section, flags=re.M)
+    assert exercises and parts[::2] == exercises
+    assert all("```pycon" in solution for solution in parts[1::2])
