@@ -22,7 +22,8 @@ MAX_ROOTS = 32
 MAX_TEXT = 40
 
 RADIUS, MARGIN, GAP = 17, 14, 14
-MIN_PITCH, MAX_PITCH, LABEL_PITCH = 66, 110, 50  # from row to row: more in a wide picture
+# From row to row: more in a wide picture, and less in one that would be TALL.
+PITCH, TIGHT_PITCH, MAX_PITCH, LABEL_PITCH, TALL = 66, 50, 110, 50, 600
 FONT, SMALL_FONT = 16, 14
 INK, ROOT_INK, NOTE_INK, FAINT_INK = "#1f2933", "#1d4ed8", "#b42318", "#52606d"
 REST = -1  # in place of a node: all those that are not drawn
@@ -69,7 +70,7 @@ class _Picture:
         self.rest = _rest_label(sizes, levels)
         self.bottom = len(levels) + 1
         self.rows: Rows = [[] for _ in range(self.bottom + 2)]  # the first and last hold labels
-        self.pitch: float = MIN_PITCH
+        self.pitch: float = PITCH
         self.items: dict[int, Item] = {}
         self.waypoints: dict[tuple[int, str, int], Item] = {}
         self.links: list[tuple[Item, Item, str]] = []
@@ -144,7 +145,8 @@ class _Picture:
             rest.left = rest.right = max(rest.left, (max(xs) - min(xs)) / 2 + RADIUS + GAP)
             space_rows(self.rows)
         breadth = max(row[-1].x for row in self.rows if row)
-        self.pitch = max(MIN_PITCH, min(MAX_PITCH, breadth / 9))
+        usual = max(TIGHT_PITCH, min(PITCH, TALL / self.bottom))
+        self.pitch = max(usual, min(MAX_PITCH, breadth / 14))
 
     def render(self) -> str:
         items = [item for row in self.rows for item in row]
