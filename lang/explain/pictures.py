@@ -1,0 +1,46 @@
+"""The page's drawings of diagrams. Equal ones are stored once, and all together are bounded."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from bdd.diagram import FALSE, TRUE, Node
+from bdd.svg import MAX_NODES, to_svg
+from bdd.weighting import count_notes
+from compile.order import Kind
+
+BUDGET = 2_000_000  # characters of SVG for the steps
+FEWEST_NODES = 9
+
+
+class Pictures:
+    """`expected` is how many are to come. They get smaller if the budget would not last."""
+
+    def __init__(self, names: Mapping[int, str], kinds: Mapping[int, Kind], expected: int) -> None:
+        self.names, self.kinds, self.expected = names, kinds, expected
+        self.drawn: dict[str, int] = {}
+        self.room = BUDGET
+
+    def draw(self, nodes: Sequence[Node], roots: Mapping[str, int]) -> int:
+        """The picture's number."""
+        share = self.room // max(1, self.expected)
+        self.expected -= 1
+        most = MAX_NODES if share > 12_000 or self.room > BUDGET * 0.8 else share // 600
+        return self._keep(to_svg(nodes, roots, self.names, max_nodes=max(FEWEST_NODES, most)))
+
+    def draw_with_counts(self, nodes: Sequence[Node], roots: Mapping[str, int]) -> int:
+        """For diagrams that hold only flips."""
+        kinds = {level: self.kinds[level] for level, _, _ in nodes[2:]}
+        chances = {at: Fraction(k[1], sum(k)) for at, k in kinds.items() if isinstance(k, tuple)}
+        notes = {FALSE: "0", TRUE: "1"} | count_notes(nodes, chances)
+        return self._keep(to_svg(nodes, roots, self.names, notes))
+
+    def _keep(self, svg: str) -> int:
+        if svg not in self.drawn:
+            self.room -= len(svg)
+        return self.drawn.setdefault(svg, len(self.drawn))
+
+
+def bit_roots(name: str, bits: Sequence[int]) -> dict[str, int]:
+    return {name: bits[0]} if len(bits) == 1 else {f"{name}[{i}]": u for i, u in enumerate(bits)}
