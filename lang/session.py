@@ -1,0 +1,138 @@
+"""What the prompt remembers: pieces of the entries so far, which make one program again.
+
+A session never changes. An entry gives a new one, so a failed entry leaves nothing behind.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from itertools import accumulate
+from typing import NamedTuple
+
+from lang import syntax as s
+from lang.errors import DiceError, Source, clip
+from lang.lexer import tokenize
+from lang.parser import parse
+from lang.spans import Spans
+from lang.watch import Watch
+
+
+class Piece(NamedTuple):
+    """Part of an entry, and the words around it that make it part of the program."""
+
+    source: Source
+    start: int
+    end: int
+    before: str = ""
+    after: str = ""
+
+    def text(self) -> str:
+        return f"{self.before}{self.source.text[self.start : self.end]}{self.after}\n"
+
+
+class Joined(Source):
+    """Pieces as one text. A place in it is told as the place in the entry that it came from."""
+
+    def __init__(self, pieces: Iterable[Piece], name: str) -> None:
+        self.pieces = list(pieces)
+        texts = [piece.text() for piece in self.pieces]
+        self.starts = list(accumulate(map(len, texts[:-1]), initial=0))
+        super().__init__("".join(texts), name)
+
+    def locate(self, offset: int) -> tuple[Source, int]:
+        i = bisect_right(self.starts, offset) - 1
+        piece = self.pieces[i]
+        inside = max(0, offset - self.starts[i] - len(piece.before))
+        return piece.source, min(piece.start + inside, piece.end)
+
+    def place(self, offset: int | None) -> str:
+        if offset is None:
+            return self.name
+        source, offset = self.locate(offset)
+        return source.place(offset)
+
+
+class Unfinished(DiceError):
+    """A syntax error that more text could mend."""
+
+
+class Entry:
+    """Some input: functions, then steps (`let`s, or an observation), then perhaps a `result`.
+
+    `let`s that lead to a result belong to it, unless the entry is a `whole_file`.
+    """
+
+    def __init__(self, watch: Watch, whole_file: bool = False) -> None:
+        self.source = source = watch.source
+        program, closed = _parse(watch)
+        kinds, _, offsets = tokenize(source.text)
+        ends = [at + 1 for kind, at in zip(kinds, offsets, strict=True) if kind == "}"]
+        self.functions = [Piece(source, offsets[0], ends[-1])] if ends else []
+        self.defined = [function.name for function in program.functions]
+        spans, rest = Spans(source.text), program.body
+        self.bindings: list[s.Binding] = []
+        if isinstance(rest, s.Let) and (whole_file or not closed):
+            self.bindings, rest = list(rest.bindings), rest.body
+        self.steps = [Piece(source, *spans.of(b), after=" in") for b in self.bindings]
+        self.result = Piece(source, *spans.of(rest)) if closed else None
+        self.observes = isinstance(rest, s.Unary) and rest.operator == "observe"
+        kept = [binding.value for binding in self.bindings if binding.value]
+        if self.result and self.observes:
+            self.steps.append(self.result._replace(before="let _ = ", after=" in"))
+            self.result, kept = None, [*kept, rest]
+        self.calls = _calls(kept)
+
+
+def _parse(watch: Watch) -> tuple[s.Program, bool]:
+    """The program, and whether it has a result of its own. Definitions alone are lent one."""
+    text = watch.source.text
+    try:
+        return parse(watch.source, watch.tick), True
+    except DiceError as fault:
+        if fault.offset != tokenize(text)[2][-1]:
+            raise
+        unfinished = Unfinished(fault.message, fault.source, fault.offset, fault.hint)
+    for ending in ("\ntrue", "\nin true"):
+        try:
+            program = parse(Source(text + ending), watch.tick)
+        except DiceError:
+            continue
+        if program.result.start > len(text):
+            return program, False
+    raise unfinished
+
+
+def _calls(todo: list[s.Expr]) -> set[str]:
+    names = set()
+    while todo:
+        e = todo.pop()
+        todo += s.children(e)
+        if isinstance(e, s.Call):
+            names.add(e.name)
+    return names
+
+
+class Session(NamedTuple):
+    """`calls` has the functions that the steps call."""
+
+    functions: tuple[Piece, ...] = ()
+    steps: tuple[Piece, ...] = ()
+    calls: frozenset[str] = frozenset()
+
+    def plus(self, entry: Entry) -> Session:
+        # Functions come first in a program, so a new one would change what the steps meant.
+        if used := sorted(self.calls.intersection(entry.defined)):
+            message = f"'{clip(used[0])}' cannot be defined again, since an earlier entry calls it"
+            hint = "choose another name, or go back with :undo or :reset"
+            raise DiceError(message, entry.source, entry.functions[0].start, hint)
+        return Session(
+            (*self.functions, *entry.functions),
+            (*self.steps, *entry.steps),
+            self.calls | entry.calls,
+        )
+
+    def program(self, result: Piece | None, name: str) -> Joined:
+        """Without a result, the program is good for its types and its evidence."""
+        result = result or Piece(Source("true", name), 0, 4)
+        return Joined([*self.functions, *self.steps, result], name)
