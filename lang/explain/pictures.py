@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 
 from bdd.diagram import FALSE, TRUE, Node
@@ -11,6 +11,7 @@ from bdd.weighting import count_notes
 from compile.order import Kind
 
 BUDGET = 2_000_000  # characters of SVG for the steps
+CHARACTERS_A_NODE = 600
 FEWEST_NODES = 9
 
 
@@ -20,14 +21,19 @@ class Pictures:
     def __init__(self, names: Mapping[int, str], kinds: Mapping[int, Kind], expected: int) -> None:
         self.names, self.kinds, self.expected = names, kinds, expected
         self.drawn: dict[str, int] = {}
+        self.known: dict[Hashable, int] = {}
         self.room = BUDGET
 
     def draw(self, nodes: Sequence[Node], roots: Mapping[str, int]) -> int:
         """The picture's number."""
         share = self.room // max(1, self.expected)
         self.expected -= 1
-        most = MAX_NODES if share > 12_000 or self.room > BUDGET * 0.8 else share // 600
-        return self._keep(to_svg(nodes, roots, self.names, max_nodes=max(FEWEST_NODES, most)))
+        key = (*nodes, *roots.items())  # laying a picture out is dear, and many steps repeat one
+        if key not in self.known:
+            most = MAX_NODES if self.room > BUDGET * 0.8 else share // CHARACTERS_A_NODE
+            most = max(FEWEST_NODES, min(MAX_NODES, most))
+            self.known[key] = self._keep(to_svg(nodes, roots, self.names, max_nodes=most))
+        return self.known[key]
 
     def draw_with_counts(self, nodes: Sequence[Node], roots: Mapping[str, int]) -> int:
         """For diagrams that hold only flips."""
