@@ -1,0 +1,66 @@
+"""Whole processes, with default flags: start-up, long programs, and the original's benchmarks."""
+
+from functools import partial
+
+import pytest
+
+from bench import models
+from bench.conftest import checked, model_id
+
+# A step of Caesar makes some thirty times the nodes of the others', so it stops sooner.
+LONG = [
+    (family, n // 10 if family == "Caesar" else n)
+    for family in models.FAMILIES
+    for n in (500, 5000, 50_000)
+]
+HARD = [
+    ("two {}-bit uniforms", models.uniforms, 24),
+    ("sum of {} dice", models.dice_sum, 100),
+    ("recursion over a list of up to {} coins", models.lists, 50),
+    ("munin, all marginals", "munin.bif", {"everything": True}),
+]
+FILES = ("insurance", "hailfinder", "pigs", "water", "munin", "digits")
+RACES = [(name, f"{name}.dice", {}) for name in FILES] + [
+    (family + ", {:,}", generate, 1000 if family == "Caesar" else 5000)
+    for family, generate in models.FAMILIES.items()
+]
+
+
+@pytest.mark.parametrize("bytecode", [None, "cached", "uncached"])
+def test_startup(measure, commands, bytecode):
+    problem = models.small("grass")
+    row, task, expected = "python -c pass", commands.python, {}
+    if bytecode:
+        row, task = f"grass, bytecode {bytecode}", partial(commands.pydice, problem, bytecode)
+        expected = problem.expected
+    measure(row, "pydice", task, expected, cap=5, most_rounds=20)
+
+
+@pytest.mark.parametrize(("family", "n"), LONG)
+def test_long(measure, commands, quick, family, n):
+    if quick and n > 500:
+        pytest.skip("--quick leaves out large sizes")
+    problem = models.FAMILIES[family](n)
+    measure((family, n), "pydice", partial(commands.pydice, problem), problem.expected, cap=60)
+
+
+@pytest.mark.parametrize("model", HARD, ids=model_id)
+def test_hard(measure, commands, build, model):
+    row, problem = build(*model)
+    measure(row, "pydice", partial(commands.pydice, problem), problem.expected, cap=60)
+
+
+def test_programs(measure, commands, program_file):
+    problem = checked(program_file)
+    measure(program_file.stem, "pydice", partial(commands.pydice, problem), problem.expected, 30)
+
+
+@pytest.mark.parametrize("tool", ["pydice", "dice"])
+@pytest.mark.parametrize("model", RACES, ids=model_id)
+def test_original(measure, commands, build, pytestconfig, model, tool):
+    if not (executable := pytestconfig.getoption("dice")):
+        pytest.skip("needs --dice, with an executable of the original")
+    row, problem = build(*model)
+    ours, theirs = partial(commands.pydice, problem), partial(commands.dice, problem, executable)
+    task = theirs if tool == "dice" else ours
+    measure(row, tool, task, problem.expected, cap=30, peer=task is theirs)
