@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 import lang
-from compile import garbage
+from compile import chain
 from compile.settings import PASSES
 from lang import syntax as s
 from lang.errors import Source
@@ -109,7 +109,7 @@ def test_inexact_answers_are_close():
 
 
 def test_collecting_garbage_at_every_chance_changes_nothing(monkeypatch):
-    monkeypatch.setattr(garbage, "SLACK", 0)
+    monkeypatch.setattr(chain, "SLACK", 0)
     for number in range(COUNT):
         check_distribution(number, **VARIANTS[number % len(VARIANTS)])
 

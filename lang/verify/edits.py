@@ -130,6 +130,20 @@ def parts(program: s.Program) -> Iterator[Edit]:
         yield from ([(place, other)] for other in simpler)
 
 
+def branches(program: s.Program) -> Iterator[Edit]:
+    """Keep an `if` only for what it observes: all its branches end in `true`, whatever its type."""
+    for e in _nodes(program, s.If):
+        ends: list[Place] = []
+        todo: list[Place] = [(e, "then"), (e, "otherwise")]
+        while todo:
+            inner = get(place := todo.pop())
+            if isinstance(inner, s.If | s.Let):
+                todo += [(inner, f) for f in ("then", "otherwise", "body") if hasattr(inner, f)]
+            else:
+                ends.append(place)
+        yield [(place, _constant(BOOL, True)) for place in ends]
+
+
 def bodies(program: s.Program) -> Iterator[Edit]:
     """Put a function's body in place of a call."""
     for place in _all_places(program):
@@ -190,5 +204,5 @@ def literals(program: s.Program) -> Iterator[Edit]:
 
 EDITS: tuple[Callable[[s.Program], Iterator[Edit]], ...] = (
     *(results, definitions, steps, bodies, substitutions),
-    *(parts, definitions, signatures, literals),
+    *(parts, branches, definitions, signatures, literals),
 )
