@@ -13,6 +13,8 @@ from bdd.diagram import BOTTOM, FALSE, Node
 from bdd.limits import Tick, no_tick
 from bdd.semiring import Semiring, T
 
+NODES_PER_TICK = 64
+
 
 def node_counts(
     nodes: Sequence[Node],
@@ -28,14 +30,15 @@ def node_counts(
     """
     add, multiply = semiring.add, semiring.multiply
     counts = [semiring.zero, semiring.one]
-    for start in range(2, len(nodes), 256):
+    for start in range(2, len(nodes), NODES_PER_TICK):
         tick()
-        for level, low, high in nodes[start : start + 256]:
+        for level, low, high in nodes[start : start + NODES_PER_TICK]:
             if_false, if_true = weights[level]
             if skipped and low != FALSE:
                 if_false = multiply(if_false, skipped(level, nodes[low][0]))
             if skipped and high != FALSE:
                 if_true = multiply(if_true, skipped(level, nodes[high][0]))
+            # if_false × count(low) + if_true × count(high), without the work of multiplying by zero
             if low == FALSE:
                 count = multiply(if_true, counts[high])
             elif high == FALSE:

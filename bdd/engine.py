@@ -60,11 +60,15 @@ class Engine:
         return make
 
     def _apply(self, name: str, neutral: int, absorbing: int | None) -> Callable[[int, int], int]:
+        """And, or, xor: `f op neutral` is `f`, and `f op absorbing` is `absorbing`.
+
+        Xor has no absorbing terminal. Its TRUE goes down the other diagram, and negates it.
+        """
         nodes, make, cache = self.nodes, self.make, self.computed.setdefault(name, {})
         hits = misses = 0
 
         def apply(f: int, g: int) -> int:
-            """Bryant's apply, for an operator that is known by what its terminals do."""
+            """Bryant's apply: split both diagrams on the top variable, and recurse."""
             nonlocal hits, misses
             if f > g:  # the operator commutes, so one cache entry serves both orders
                 f, g = g, f
@@ -82,7 +86,7 @@ class Engine:
                 return u
             misses += 1
             if not misses & CHECK_EVERY:
-                self.check()
+                self.checkpoint()
             f_level, f0, f1 = nodes[f]
             g_level, g0, g1 = nodes[g]
             if f_level == g_level:
@@ -117,7 +121,7 @@ class Engine:
                 return u
             misses += 1
             if not misses & CHECK_EVERY:
-                self.check()
+                self.checkpoint()
             f_level, f0, f1 = nodes[f]
             g_level, g0, g1 = nodes[g]
             h_level, h0, h1 = nodes[h]
@@ -139,7 +143,7 @@ class Engine:
     def negate(self, f: int) -> int:
         return self.xor(TRUE, f)
 
-    def check(self, memo_size: int = 0) -> None:
+    def checkpoint(self, memo_size: int = 0) -> None:
         """Let the owner stop a long operation, and keep its tables in proportion to the nodes."""
         self.tick()
         if memo_size > 2 * self.max_nodes:

@@ -39,6 +39,15 @@ class Function:
         """Its number in the tables and traces, until the manager next collects or reorders."""
         return self._node
 
+    def split(self) -> tuple[str, Function, Function] | None:
+        """The top node: its variable, its low child and its high child. None for a constant."""
+        store = self._manager._store
+        with store.lock:
+            if self._node <= diagram.TRUE:
+                return None
+            level, low, high = store.engine.nodes[self._node]
+            return store.names[level], store.handle(low), store.handle(high)
+
     def __and__(self, other: Function | bool) -> Function:
         return self._manager._apply(AND, self, other)
 

@@ -4,6 +4,7 @@ This is a multi-terminal BDD. It lists the values that a tuple of functions can 
 probability down to them, and substitutes all of a value's bits in a single recursion.
 """
 
+# ruff: noqa: F821 (it takes the `del` of a recursive closure to come before its calls)
 from __future__ import annotations
 
 from collections.abc import Sequence
@@ -53,6 +54,7 @@ class Joint:
             return row
 
         def within(row: int, f: int) -> int:
+            """Follow the old rows and `f` down together."""
             level, row0, row1 = old[row]
             if level == BOTTOM:
                 return beyond(row0, row1, f)
@@ -67,6 +69,7 @@ class Joint:
             return add(key, (level, within(row0, f0), within(row1, f1)))
 
         def beyond(value: int, rest: int, f: int) -> int:
+            """Past an old leaf, follow the care set and `f`, and end in a new leaf."""
             if rest == FALSE:
                 return NOWHERE
             key = (value, rest, f)
@@ -101,8 +104,9 @@ def substitute(
 ) -> tuple[int, ...]:
     """Replace the variables at levels `first` to `last` by the digits of a joint diagram's value.
 
-    Its `rows` must lie above `first`. Only the top of each root is rebuilt: what lies below `last`
-    is shared.
+    Its `rows` must lie above `first`. There, they and a root are split together, as in an apply. At
+    a leaf, the value's digits choose the way through the replaced levels. What lies below `last` is
+    shared, not rebuilt.
     """
     nodes, make, size = engine.nodes, engine.make, len(rows)
     memo: dict[int, int] = {}
@@ -113,8 +117,9 @@ def substitute(
             return f
         row_level, row0, row1 = rows[row]
         if row_level == BOTTOM and level >= first:
+            value = row0
             while level <= last:
-                f = f1 if row0 >> (last - level) & 1 else f0
+                f = f1 if value >> (last - level) & 1 else f0
                 level, f0, f1 = nodes[f]
             return f
         key = f * size + row
@@ -128,9 +133,9 @@ def substitute(
             u = make(level, walk(f0, row0), walk(f1, row1))
         memo[key] = u
         if not len(memo) & CHECK_EVERY:
-            engine.check(len(memo))
+            engine.checkpoint(len(memo))
         return u
 
     results = [walk(f, size - 1) if f > TRUE else f for f in roots]
-    del walk  # as above
+    del walk  # it refers to itself, so its memo would wait for the cycle collector
     return tuple(results)

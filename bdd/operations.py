@@ -95,7 +95,7 @@ def _rebuild(
         if u not in done:
             done[u] = rule(level, visit(low), visit(high))
             if not len(done) & CHECK_EVERY:
-                engine.check(len(done))
+                engine.checkpoint(len(done))
         return done[u]
 
     try:

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from bdd.diagram import FALSE, TRUE
+from compile.judgement import Bits
 
-Bits = tuple[int, ...]
 Ite = Callable[[int, int, int], int]
 
 

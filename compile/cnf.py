@@ -16,8 +16,9 @@ from fractions import Fraction
 from bdd.diagram import FALSE, TRUE
 from bdd.limits import LimitError
 from compile import core, draws
-from compile.circuits import CIRCUITS, Bits
+from compile.circuits import CIRCUITS
 from compile.core import Expr, Odds
+from compile.judgement import Bits
 from compile.printer import exact_text
 from compile.settings import Settings
 

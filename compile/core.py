@@ -32,7 +32,7 @@ class Expr:
 
 
 class Const(Expr):
-    label: tuple[int, ...]
+    label: tuple[int, ...]  # the bits
 
     def __init__(self, bits: tuple[int, ...]) -> None:
         self.label, self.width = bits, len(bits)
@@ -47,7 +47,7 @@ class Step(Var):
     """A variable that a `Let` defines."""
 
     signature: Signature | None = None  # kept by `compile.signature`
-    size = 0  # kept by `compile.schedule`
+    domain = 0  # the number of its values, kept by `compile.schedule`
 
     def __init__(self, name: str, definition: Expr) -> None:
         self.name, self.width, self.definition = name, definition.width, definition
@@ -56,7 +56,7 @@ class Step(Var):
 class Slice(Expr):
     """Bits `start` to `stop` of the operand: the paper's `fst` and `snd`."""
 
-    label: tuple[int, int]
+    label: tuple[int, int]  # start, stop
 
     def __init__(self, operand: Expr, start: int, stop: int) -> None:
         self.operands, self.label, self.width = (operand,), (start, stop), stop - start
@@ -81,7 +81,7 @@ class Flip(Expr):
 class Discrete(Expr):
     """Integer `i` in proportion to `weights[i]`, drawn bit by bit or as a `chain` of flips."""
 
-    label: tuple[tuple[int, ...], int, bool]
+    label: tuple[tuple[int, ...], int, bool]  # weights, width, chain
 
     def __init__(self, weights: tuple[int, ...], width: int, chain: bool = False) -> None:
         self.label, self.width = (weights, width, chain), width
@@ -90,7 +90,7 @@ class Discrete(Expr):
 class Uniform(Expr):
     """An integer from `first` to `last`, both included."""
 
-    label: tuple[int, int, int]
+    label: tuple[int, int, int]  # width, first, last
 
     def __init__(self, width: int, first: int, last: int) -> None:
         self.label, self.width = (width, first, last), width
@@ -99,7 +99,7 @@ class Uniform(Expr):
 class Op(Expr):
     """A circuit of `compile.circuits`, applied to one operand or two."""
 
-    label: str
+    label: str  # the circuit's name
 
     def __init__(self, circuit: str, width: int, *operands: Expr) -> None:
         self.label, self.width, self.operands = circuit, width, operands
@@ -135,6 +135,7 @@ class Fault(Expr):
 class Probe(Expr):
     """Leaves an indicator of the step's value in the accepting diagram, to read a marginal off."""
 
+    label: Step
     width = 0
     effects = OBSERVES
 
@@ -168,7 +169,7 @@ class Call(Expr):
 
 
 # An expression as a function of what it reads: its form, its inputs, and the variables in them.
-Signature = tuple[tuple[Hashable, ...], list[Expr], list[Var]]
+Signature = tuple[tuple[object, ...], list[Expr], list[Var]]
 
 
 def is_atom(e: Expr) -> bool:
@@ -190,7 +191,8 @@ def project(e: Expr, start: int, stop: int) -> Expr:
     if type(e) is Const:
         return Const(e.label[start:stop])
     if type(e) is Slice:
-        return Slice(e.operands[0], e.label[0] + start, e.label[0] + stop)
+        offset, _ = e.label
+        return Slice(e.operands[0], offset + start, offset + stop)
     return Slice(e, start, stop)
 
 

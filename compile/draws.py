@@ -8,8 +8,9 @@ from math import gcd
 
 from bdd.diagram import FALSE, TRUE
 from compile import core
-from compile.circuits import Bits, Ite
+from compile.circuits import Ite
 from compile.core import Expr, Odds
+from compile.judgement import Bits
 
 FAIR = (1, 1)
 

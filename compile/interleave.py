@@ -16,7 +16,7 @@ from compile import core
 from compile.core import Expr, Odds
 from compile.order import Order
 
-WIDE = 8  # a draw is wide if it has more random bits than this
+NARROW = 8  # a draw is wide if it has more random bits than this
 FLIPS_PER_BIT = 3
 CALLER = "caller"  # the group that reaches a function's parameters or result
 
@@ -24,7 +24,8 @@ Flow = tuple[Hashable, ...]  # for each bit of a value, a member of the group it
 
 
 def is_wide(e: core.Uniform) -> bool:
-    return (e.label[2] - e.label[1]).bit_length() > WIDE
+    _, first, last = e.label
+    return (last - first).bit_length() > NARROW
 
 
 class Groups:
@@ -48,7 +49,7 @@ class Groups:
         return root
 
     def opaque(self, member: Hashable, e: Expr) -> Flow:
-        return (member if e.width > WIDE else None,) * e.width
+        return (member if e.width > NARROW else None,) * e.width
 
     def flow(self, e: Expr) -> Flow:
         if isinstance(e, core.Var):
@@ -64,7 +65,7 @@ class Groups:
         if isinstance(e, core.Tuple):
             return bits
         if isinstance(e, core.Slice):
-            return bits[e.label[0] : e.label[1]]
+            return bits[slice(*e.label)]
         draws = isinstance(e, core.Call) or (isinstance(e, core.Uniform) and is_wide(e))
         return self.opaque(self.join((*bits, e if draws else None)), e)
 

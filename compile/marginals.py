@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from compile import core, probes
-from compile.circuits import Bits
 from compile.core import Expr, Step
+from compile.judgement import Bits
 from compile.posterior import Posterior
 from compile.settings import Settings
 

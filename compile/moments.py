@@ -20,7 +20,7 @@ def mean(posterior: Posterior[Any]) -> Any:
     total = field.zero
     for bit, worth in _worths(posterior).items():
         chance = posterior.distribution([bit]).get((1,), field.zero)
-        total = field.add(total, field.multiply(worth, chance))
+        total = field.add(total, field.multiply(field.ratio(worth, 1), chance))
     return total
 
 
@@ -28,15 +28,14 @@ def variance(posterior: Posterior[Any]) -> Any:
     if posterior.field is WIDE:
         digits = 24 + 2 * len(posterior.diagrams.value) // 3
         posterior = Posterior(posterior.diagrams, wide(digits), posterior.settings)
-    add, multiply, zero = posterior.field.add, posterior.field.multiply, posterior.field.zero
-    worths = _worths(posterior)
-    total = zero
+    field, worths = posterior.field, _worths(posterior)
+    total = zero = field.zero
     for a, b in combinations_with_replacement(worths, 2):
         p = posterior.distribution([a, b])
-        alike = multiply(p.get((1, 1), zero), p.get((0, 0), zero))
-        unlike = multiply(p.get((1, 0), zero), p.get((0, 1), zero))
         worth = worths[a] * worths[b] * (1 if a == b else 2)
-        total = add(total, add(multiply(worth, alike), multiply(-worth, unlike)))
+        for sign, one, other in ((1, (1, 1), (0, 0)), (-1, (1, 0), (0, 1))):
+            product = field.multiply(p.get(one, zero), p.get(other, zero))
+            total = field.add(total, field.multiply(field.ratio(sign * worth, 1), product))
     return total
 
 

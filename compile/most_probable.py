@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from bdd.diagram import FALSE, TRUE
 from bdd.limits import LimitError
-from compile.circuits import Bits
+from compile.judgement import Bits
 from compile.posterior import Posterior, spread
 
 State = tuple[int, ...]  # what is left of each undecided bit, and of the accepting diagram
@@ -99,7 +99,7 @@ def _undominated(choices: list[Choice]) -> list[Choice]:
     holders: dict[State, list[dict[State, Any]]] = {}
     for choice in choices:
         rivals = holders.get(next(iter(choice.masses)), [])[:RIVALS]
-        if not any(all(r.get(s, 0) >= m for s, m in choice.masses.items()) for r in rivals):
+        if not any(all(s in r and r[s] >= m for s, m in choice.masses.items()) for r in rivals):
             kept.append(choice)
             for state in choice.masses:
                 holders.setdefault(state, []).append(choice.masses)

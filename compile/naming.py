@@ -13,12 +13,11 @@ from itertools import islice
 
 from bdd.numerals import rounded
 from compile import core
+from compile.judgement import Compiled, Outcome, Pending
 from compile.order import Kind, Mark, Order
-from compile.placeholders import Compiled, Pending
 from compile.printer import UniqueNames, exact_text
 from compile.rules import Compiler
 from compile.settings import Settings
-from compile.templates import Outcome
 
 DIGITS = 6  # of a probability in a name
 MAX_OWNERS = 3  # the `let`s that a shared flip is named after

@@ -30,24 +30,26 @@ class Order:
         self.kinds: dict[int, Kind] = {}
         self.flips: dict[Odds, list[int]] = {}
         self.cursor = self.last = -1
-        self.forks = 0  # how many `if`s are under way whose branches may share flips
+        self.branches: list[int] = []  # for each `if` under way, the cursor of its other branch
         self.interleaved = 0  # how many draws took levels that were reserved earlier
 
-    def fork(self) -> int:
-        """Begin a `then` branch. The `else` branch starts from the cursor that this returns."""
-        self.forks += self.share
-        return self.cursor
+    def begin_then(self) -> None:
+        if self.share:
+            self.branches.append(self.cursor)
 
-    def join(self, after_then: int) -> None:
-        self.forks -= self.share
-        if after_then > self.cursor:
-            self.cursor = after_then
-        if not self.forks:
-            self.flips.clear()
+    def begin_else(self) -> None:
+        if self.share:
+            self.cursor, self.branches[-1] = self.branches[-1], self.cursor
+
+    def end_if(self) -> None:
+        if self.share:
+            self.cursor = max(self.cursor, self.branches.pop())
+            if not self.branches:
+                self.flips.clear()
 
     def take(self, kind: Kind) -> int:
         """The level for a variable that is independent of all those on the way here."""
-        if self.forks and type(kind) is tuple:
+        if self.branches and type(kind) is tuple:
             levels = self.flips.setdefault(kind, [])
             if levels and levels[-1] > self.cursor:
                 self.cursor = levels[bisect_right(levels, self.cursor)]

@@ -1,20 +1,12 @@
-"""Placeholders: variables that stand for a name while the rest of the program is compiled.
-
-A *cut* says how to take them out again, with `bdd.joint.substitute`: their first and last level,
-and the joint diagram whose value they spell.
-"""
+"""Placeholders: variables that stand for a name while the rest of the program is compiled."""
 
 from __future__ import annotations
 
-from bdd.diagram import FALSE, TRUE, Node
+from bdd.diagram import FALSE, TRUE
 from bdd.engine import Engine
 from bdd.joint import Joint
-from compile.circuits import Bits
+from compile.judgement import Bits, Cut
 from compile.order import Order
-
-Cut = tuple[int, int, list[Node]]
-Compiled = tuple[Bits, int, int]  # the value, the accepting diagram and the fault diagram
-Pending = tuple[list[Cut], int, int]  # a step's cuts, with its accepting and fault diagrams
 
 CHUNK = 6  # bits that are substituted at once; a joint diagram can have a leaf for each value
 

@@ -13,8 +13,8 @@ from bdd.count import node_counts
 from bdd.diagram import BOTTOM, FALSE, TRUE, Node
 from bdd.joint import Joint, digits
 from bdd.semiring import Field, T
-from compile.circuits import Bits
 from compile.diagrams import Diagrams
+from compile.judgement import Bits
 from compile.settings import Settings
 
 

@@ -11,8 +11,8 @@ from bdd.diagram import BOTTOM, FALSE, TRUE
 from bdd.engine import Engine
 from bdd.joint import Joint, digits
 from bdd.semiring import T
-from compile.circuits import Bits
 from compile.core import Step
+from compile.judgement import Bits
 from compile.order import Mark, Order
 from compile.posterior import Posterior
 

@@ -12,11 +12,9 @@ from collections.abc import Sequence
 from bdd.diagram import FALSE, TRUE, Node, extract
 from bdd.engine import Engine
 from compile import core
-from compile.circuits import Bits
+from compile.judgement import Bits, Compiled, Outcome, Pending
 from compile.naming import NamingCompiler
-from compile.placeholders import Compiled, Pending
 from compile.settings import Settings
-from compile.templates import Outcome
 
 KEPT_IN_FULL = 400  # events; after them, each one kept is a sixteenth further on than the last
 MAX_SNAPSHOT = 100_000  # nodes and roots in one snapshot

@@ -9,8 +9,8 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 from compile import core
+from compile.judgement import Outcome
 from compile.signature import of_step
-from compile.templates import Outcome
 
 if TYPE_CHECKING:
     from compile.rules import Compiler

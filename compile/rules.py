@@ -19,12 +19,12 @@ from bdd.engine import Engine
 from bdd.joint import substitute
 from bdd.limits import LimitError
 from compile import core, draws, placeholders, specialise
-from compile.circuits import CIRCUITS, Bits
+from compile.chain import Chain
+from compile.circuits import CIRCUITS
 from compile.core import Expr
-from compile.garbage import Region
 from compile.interleave import Interleaver
+from compile.judgement import Bits, Compiled, Cut, Outcome, Pending
 from compile.order import Mark, Order
-from compile.placeholders import Compiled, Cut, Pending
 from compile.plan import Plan
 from compile.reuse import StepReuse
 from compile.settings import Settings
@@ -40,8 +40,9 @@ class Compiler:
         self.templates = Templates(self.engine)
         self.plans: dict[core.Let, Plan] = {}
         self.specialise = "specialise" in settings.passes
-        self.name = specialise.name_values if self.specialise else placeholders.name_bits
+        self.stand_in = specialise.name_values if self.specialise else placeholders.name_bits
         reuse = "reuse" in settings.passes and not settings.inline_functions
+        # `c_step`, or a copy of what it gave for a like step
         self.step = StepReuse(self).step if reuse else self.c_step
 
     def c_prog(self, main: Expr) -> Compiled:
@@ -65,7 +66,7 @@ class Compiler:
         return self.values[e], TRUE, FALSE
 
     def c_tup(self, e: core.Tuple | core.Call) -> Compiled:
-        """C-Tup"""
+        """C-Tup. A call's arguments are a tuple too."""
         bits: list[int] = []
         for part in e.operands:
             bits += self.compile(part)[0]
@@ -91,11 +92,11 @@ class Compiler:
         if g <= TRUE:
             return self.compile(then if g == TRUE else otherwise)
         order, ite = self.order, self.engine.ite
-        fork = order.fork()
+        order.begin_then()
         value_t, accept_t, fault_t = self.compile(then)
-        after_then, order.cursor = order.cursor, fork
+        order.begin_else()
         value_e, accept_e, fault_e = self.compile(otherwise)
-        order.join(after_then)
+        order.end_if()
         value = [t if t == e else ite(g, t, e) for t, e in zip(value_t, value_e, strict=True)]
         return tuple(value), ite(g, accept_t, accept_e), ite(g, fault_t, fault_e)
 
@@ -105,36 +106,30 @@ class Compiler:
         A substitution rebuilds only the top of the diagrams, so a chain takes linear time.
         """
         plan = self.plans.get(e) or self.plans.setdefault(e, Plan(e, self.settings))
-        nodes, region = self.engine.nodes, Region(self.engine)
-        pending: list[Pending] = []
+        chain = Chain(self.engine, plan, self.values)
         for step in plan.steps:
             self.values[step], left = self.step(step, step in plan.named)
-            pending.append(left)
-            if len(nodes) > region.full:
-                region.collect_names(self.values, plan.live_after(len(pending)), pending)
-            if not len(pending) & 0xFF:
-                self.engine.check()
+            chain.push(left)
         compiled = self.compile(e.body)
         for step in reversed(plan.steps):
-            compiled = self.c_bind(step, pending.pop(), compiled)
-            if len(nodes) > region.full:
-                compiled = region.collect_result(compiled, pending)
-            if len(pending) & 0x3F == 0x3F:
-                self.engine.check()
+            compiled = chain.tidy(self.c_bind(step, chain.pending.pop(), compiled))
         return compiled
 
-    def c_step(self, step: core.Step, named: bool) -> tuple[Bits, Pending]:
+    def c_step(self, step: core.Step, named: bool) -> Outcome:
         """C-Let's first premise: what stands for the name, and what is left for the way back."""
         value, accept, fault = self.compile(step.definition)
-        value, cuts = self.name(self.engine, self.order, value) if named else (value, [])
+        value, cuts = self.stand_in(self.engine, self.order, value) if named else (value, [])
         return value, (cuts, accept, fault)
 
     def c_bind(self, step: core.Step | core.Call, left: Pending, rest: Compiled) -> Compiled:
-        """C-Let's conclusion: (φ2[x ↦ φ1], γ1 ∧ γ2[x ↦ φ1]). A rejected run meets no more faults."""
+        """C-Let's conclusion: (φ2[x ↦ φ1], γ1 ∧ γ2[x ↦ φ1]). A rejected run meets no fault.
+
+        `step` is for subclasses that watch.
+        """
         engine = self.engine
         cuts, accept_1, fault_1 = left
         value, accept, fault = rest
-        for first, last, rows in reversed(cuts):
+        for first, last, rows in cuts:
             roots = substitute(engine, (accept, fault) + value, first, last, rows)
             accept, fault, value = roots[0], roots[1], roots[2:]
         if fault != FALSE or fault_1 != FALSE:
@@ -165,7 +160,7 @@ class Compiler:
         if not self.specialise:  # one copy serves all arguments
             arguments, cuts = placeholders.bitwise(engine, order, arguments)
 
-        def body() -> tuple[Bits, Pending]:
+        def body() -> Outcome:
             value, accept, fault = self.c_func(e, arguments)
             return value, ([], accept, fault)
 
@@ -199,7 +194,7 @@ class Compiler:
     def c_probe(self, e: core.Probe) -> Compiled:
         from compile.probes import indicators
 
-        return (), indicators(self.engine, self.order, e.label, self.values[e.operands[0]]), FALSE
+        return (), indicators(self.engine, self.order, e.label, self.values[e.label]), FALSE
 
 
 RULES: dict[type, Callable[[Compiler, Any], Compiled]] = {

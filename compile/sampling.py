@@ -10,7 +10,7 @@ from random import Random
 from typing import Any
 
 from bdd.diagram import TRUE
-from compile.circuits import Bits
+from compile.judgement import Bits
 from compile.posterior import Posterior
 
 

@@ -78,13 +78,13 @@ class Graph:
         self.reads = [{number[v] for v in of_step(step)[2] if v in number} for step in steps]
         self.results = frozenset([number[v] for v in results if v in number])
         for step in steps:
-            step.size = step.size or domain_size(step)
-        self.sizes = [step.size for step in steps]
+            step.domain = step.domain or domain_size(step)
+        self.sizes = [step.domain for step in steps]
         self.later: list[list[int]] = [[] for _ in steps]
         for i, reads in enumerate(self.reads):
             for earlier in reads:
                 self.later[earlier].append(i)
-        for reads in (*self.reads, self.results):
+        for reads in (*self.reads, set(self.results)):
             # If this is feasible, it is by a structure that the estimate cannot see, such as a
             # selector before the things it selects. The author's order is the best guess.
             if len(reads) > 3 and prod([self.sizes[i] for i in reads]) > MAX_TABLE:
@@ -98,7 +98,7 @@ class Graph:
             insort(self.later[earlier], following)
 
     def start(self, unplaced: int) -> Tail:
-        width = prod([float(self.sizes[i]) for i in self.results])
+        width = prod([self.sizes[i] for i in self.results], start=1.0)
         return 0.0, 0.0, width, unplaced, self.results, None
 
     def place(self, tail: Tail, i: int) -> Tail:

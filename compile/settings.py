@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bdd.limits import MAX_NODES, Tick, no_tick
 
-# Each is explained by the module that it names, or in brackets.
+# See slicing, schedule, order, specialise, reuse, interleave and probes.
 PASSES = ("slice", "schedule", "share", "specialise", "reuse", "interleave", "probe")
 MAX_UNROLLED = 2_000_000
 MAX_ROWS = 100_000

@@ -7,13 +7,11 @@ compute the same function of their inputs, whatever their names.
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-
 from compile.core import Expr, Let, Signature, Slice, Step, Var
 
 
 def signature(e: Expr) -> Signature:
-    form: list[Hashable] = []
+    form: list[object] = []
     inputs: dict[Expr, int] = {}
     variables = []
     todo = [e]

@@ -12,21 +12,19 @@ from bdd.diagram import BOTTOM, FALSE, TRUE, reachable
 from bdd.engine import Engine
 from bdd.joint import Joint
 from bdd.limits import LimitError
-from compile.circuits import Bits
+from compile.judgement import Bits, Cut
 from compile.order import Order
-from compile.placeholders import Cut, is_variable
+from compile.placeholders import is_variable
 
 # Listing a name's values may cost this many times what its diagrams did. Diagrams that stay uncut
 # grow from step to step, so a name whose values are too many for now is cut a little later.
 EFFORT = 256
+MERGING = 8  # and the values may be at most this part of it: a long list's paths hardly merge
 
 
 def name_values(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cut]]:
     """What stands for `bits` from here on, and the cut that undoes it, if there is one."""
-    for bit in bits:
-        if not is_variable(engine, bit):
-            break
-    else:
+    if all([is_variable(engine, bit) for bit in bits]):
         return bits, []
     unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
     inner = reachable(engine.nodes, unknown) - {FALSE, TRUE}
@@ -34,7 +32,7 @@ def name_values(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cu
         return bits, []
     budget = EFFORT * len(inner) // len(unknown)
     try:
-        joint = Joint(engine.nodes, unknown, budget, budget // 8, engine.tick)
+        joint = Joint(engine.nodes, unknown, budget, budget // MERGING, engine.tick)
     except LimitError as fault:
         if fault.limit == "seconds":
             raise

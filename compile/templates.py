@@ -13,11 +13,8 @@ from typing import Any
 
 from bdd.diagram import BOTTOM, FALSE, TRUE, Node, extract
 from bdd.engine import Engine
-from compile.circuits import Bits
+from compile.judgement import Bits, Outcome
 from compile.order import Kind, Order
-from compile.placeholders import Pending
-
-Outcome = tuple[Bits, Pending]
 
 # Some diagrams apart from their levels, as a number; and those levels, from the top down.
 Shape = tuple[int, list[int]]
@@ -66,7 +63,7 @@ class Templates:
         self.known: dict[tuple[Hashable, int], Template] = {}
         self.numbers: dict[Hashable, int] = {}
         self.size = self.copies = 0
-        # Lately seen shapes; most inputs are the value of a recent copy. It is emptied like a cache.
+        # Most inputs are the value of a recent copy. The engine empties this with its caches.
         self.shapes: dict[Any, Any] = engine.computed.setdefault("shape", {})
 
     def shape(self, bits: Bits) -> Shape:

@@ -1,4 +1,4 @@
-"""What an engine gives back, in keys and in its own numbers (`Fraction` or `Decimal`)."""
+"""What an engine gives back, in keys and in its own numbers (`Decimal`, or exact ones)."""
 
 from __future__ import annotations
 
@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 
 Query = tuple[s.Binding, ...]  # top-level names; none stands for the program's result
 Evidence = tuple[tuple[s.Binding, Key], ...]
+
+
+def fraction(number: Any) -> Fraction:
+    return number if isinstance(number, Fraction) else Fraction(*number.as_integer_ratio())
 
 
 class Answer:
@@ -39,21 +43,21 @@ class Answer:
         from bisect import bisect_right
         from math import lcm
 
-        keys, chances = list(self.table()), [Fraction(p) for p in self.table().values()]
+        keys, chances = list(self.table()), [fraction(p) for p in self.table().values()]
         scale = lcm(*[p.denominator for p in chances])
         ends = list(accumulate([int(p * scale) for p in chances]))
         return [keys[bisect_right(ends, random.randrange(ends[-1]))] for _ in range(count)]
 
     def mean(self) -> Any:
-        rows = {n: Fraction(p) for (n,), p in self.table().items()}
+        rows = {n: fraction(p) for (n,), p in self.table().items()}
         return sum([n * p for n, p in rows.items()]) / sum(rows.values())
 
     def variance(self) -> Any:
         mean = Answer.mean(self)
-        return sum([(n - mean) ** 2 * Fraction(p) for (n,), p in self.table().items()])
+        return sum([(n - mean) ** 2 * fraction(p) for (n,), p in self.table().items()])
 
 
-class Engine(Protocol):
+class Solver(Protocol):
     def joint(self, query: Query, evidence: Evidence, exact: bool) -> Answer:
         """The distribution of the queried names together."""
 

@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, cast
 
-from bdd import semiring
-from bdd.semiring import Field
+from bdd.semiring import WIDE, Field
 from compile import core
+from compile.core import Expr
 from compile.diagrams import Diagrams
 from compile.posterior import Posterior
 from compile.rules import Compiler
@@ -51,7 +51,7 @@ class Compilation:
             steps.insert(lowered.positions[name], core.Step("", observation))
         return steps
 
-    def core(self, query: Query = (), evidence: Evidence = ()) -> core.Expr:
+    def core(self, query: Query = (), evidence: Evidence = ()) -> Expr:
         """The core program for a query."""
         steps, result = self.steps(evidence), self.lowered.result
         if query:
@@ -61,7 +61,7 @@ class Compilation:
         main.origin = self.program.body
         return main if steps else result
 
-    def compile(self, main: core.Expr) -> Diagrams:
+    def compile(self, main: Expr) -> Diagrams:
         with self.watch.phase("compile"):
             diagrams = Diagrams(self.compiler, main)
         self.flips += len(self.compiler.order.flip_levels())
@@ -76,7 +76,9 @@ class Compilation:
         return diagrams
 
     def posterior(self, diagrams: Diagrams, exact: bool) -> Posterior[Any]:
-        field: Field[Any] = semiring.FRACTION if exact else semiring.WIDE
+        field: Field[Any] = WIDE
+        if exact:
+            from compile.ratios import EXACT as field
         with self.watch.phase("count"):
             return Posterior(diagrams, field, self.settings)
 
@@ -121,7 +123,7 @@ class Compilation:
             for t, table in zip(types, found.tables, strict=True)
         ]
 
-    def split(self, atoms: list[core.Expr], leaves: list[Type]) -> list[core.Expr]:
+    def split(self, atoms: list[Expr], leaves: list[Type]) -> list[Expr]:
         """The atoms' bits, cut anew into one piece for each leaf."""
         pieces, remaining = [], iter(atoms)
         atom, at = next(remaining), 0

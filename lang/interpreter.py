@@ -200,7 +200,7 @@ class Interpreter:
         return self.calls[function, depth, arguments]
 
     def let(self, e: s.Let, names: Environment) -> Outcomes:
-        """Runs that agree on every name still to be read are one outcome, so a chain stays small."""
+        """Runs that agree on all names still to be read are one outcome, so chains stay small."""
         values = s.children(e)
         last_read = {name: i for i, value in enumerate(values) for name in self.free(value)}
         live: list[s.Binding] = []  # what the states hold; a name with one value is in `names`

@@ -61,7 +61,7 @@ class Layout:
                 slot = 1 + self.width(t.item)
                 length = sum(bits[at : at + self.slots * slot : slot])
                 key.append(length)
-                todo += [(self.slots - length) * slot, *[t.item, 1] * length]
+                todo += ((self.slots - length) * slot, *(t.item, 1) * length)
             else:
                 own = bits[at : at + self.width(t)]
                 at += len(own)
@@ -85,7 +85,7 @@ class Layout:
             elif isinstance(part, ListType):
                 length = next(numbers)
                 empty = (0,) * (self.slots - length) * (1 + self.width(part.item))
-                todo += [empty, *[part.item, (1,)] * length]
+                todo += (empty, *(part.item, (1,)) * length)
             elif part is BOOL:
                 bits.append(1 - next(numbers))
             else:

@@ -8,6 +8,7 @@ used twice, or is so deep that it deserves a placeholder.
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import gcd
 from typing import Any
 
 import bdd.limits
@@ -23,7 +24,6 @@ from lang.options import Options
 from lang.types import BOOL, IntType, ListType, PairType, Type
 
 MAX_DEPTH = 6
-TRUE = Const((1,))
 NEGATED = {"!=": "==", "<=": ">", ">=": "<", "<=>": "^"}
 
 
@@ -86,10 +86,14 @@ class Lowering:
         if self.size > self.options.max_unrolled:
             raise refusal(bdd.limits.LimitError("steps", self.options.max_unrolled))
 
-    def reject(self, condition: Expr, site: Site) -> None:
+    def cut_off(self, e: s.Expr, site: Site, condition: Expr, reject: bool = True) -> None:
+        """Note the runs on which `condition` holds here, and as a rule reject them."""
+        condition.origin = condition.origin or e
         condition = self.bind(condition)
-        self.bind(core.Fault(condition, site))
-        self.bind(core.Observe(Op("!", 1, condition)))
+        effects = [core.Fault(condition, site), core.Observe(Op("!", 1, condition))]
+        for effect in effects[: 1 + reject]:
+            effect.origin = e
+            self.bind(effect)
 
     # The circuits are binary, so one-hot integers are converted on the way in and out
 
@@ -122,7 +126,7 @@ class Lowering:
     def name(self, e: s.Name) -> Expr:
         return self.values[e.binding]
 
-    def flip(self, e: s.Flip | s.Binomial) -> Expr:
+    def flip(self, e: s.Flip) -> Expr:
         numerator, denominator = ratio(e.probability)
         return core.flip(denominator - numerator, numerator)
 
@@ -135,13 +139,16 @@ class Lowering:
         return self.encoded(core.Uniform(e.width, e.low, e.high - 1))
 
     def binomial(self, e: s.Binomial) -> Expr:
-        self.unroll(e.trials)
-        total: Expr = core.number(0, e.width)
-        trial = resized(self.flip(e), e.width)
-        for _ in range(e.trials):
-            total = self.bind(Op("+", e.width, total, trial))
-            self.tick()
-        return self.encoded(total)
+        """A `discrete` with the weights C(n, k) p^k q^(n-k): n flips, where summing takes n²."""
+        n, (p, whole) = e.trials, ratio(e.probability)
+        p, q = p // gcd(p, whole), (whole - p) // gcd(p, whole)
+        if not p or not q:
+            return self.encoded(core.number(n if p else 0, e.width))
+        self.unroll(n * n * (p + q).bit_length() // 64)  # the weights' size, in machine words
+        weights = [q**n]
+        for k in range(n):
+            weights.append(weights[-1] * (n - k) * p // ((k + 1) * q))
+        return self.encoded(core.Discrete(tuple(weights), e.width, chain=self.layout.one_hot))
 
     def unary(self, e: s.Unary) -> Expr:
         operand, t = self.operand(e.operand), e.operand.type
@@ -159,8 +166,8 @@ class Lowering:
         if e.operator == "length":
             empty = [Op("!", 1, project(items, i, i + 1)) for i in range(0, items.width, slot)]
             width = len(empty).bit_length()
-            return self.encoded(Op("first_true", width, core.Tuple([*empty, TRUE])))
-        self.reject(Op("!", 1, project(items, 0, 1)), (e.start, e.operator))
+            return self.encoded(Op("first_true", width, core.Tuple([*empty, true()])))
+        self.cut_off(e, (e.start, e.operator), Op("!", 1, project(items, 0, 1)))
         if e.operator == "head":
             return project(items, 1, slot)
         rest = core.Tuple([project(items, slot, items.width), core.number(0, slot)])
@@ -183,9 +190,10 @@ class Lowering:
         if operator in ("+", "-", "*"):
             return self.encoded(Op(operator, width, left, right))
         if operator in ("/", "%"):
+            right.origin = right.origin or e.right
             right = self.bind(right)
             if not (isinstance(right, Const) and any(right.label)):
-                self.reject(Op("==", 1, right, core.number(0, width)), (e.at, operator))
+                self.cut_off(e, (e.at, operator), Op("==", 1, right, core.number(0, width)))
             start = 0 if operator == "/" else width
             return self.encoded(project(Op("divide", 2 * width, left, right), start, start + width))
         return Op(operator, 1, left, right)
@@ -193,9 +201,9 @@ class Lowering:
     def cons(self, e: s.Binary) -> Expr:
         item, items = self.operand(e.left), self.bind(self.operand(e.right))
         last_flag = items.width - 1 - item.width
-        full = project(items, last_flag, last_flag + 1) if items.width else TRUE
-        self.bind(core.Fault(full, (e.at, "::")))
-        return project(core.Tuple([TRUE, item, items]), 0, items.width)
+        full = project(items, last_flag, last_flag + 1) if items.width else true()
+        self.cut_off(e, (e.at, "::"), full, reject=False)
+        return project(core.Tuple([true(), item, items]), 0, items.width)
 
     def resize(self, e: s.Resize) -> Expr:
         return self.encoded(resized(self.number(e.operand), e.width))
@@ -204,7 +212,7 @@ class Lowering:
         return core.Tuple([self.operand(part) for part in s.components(e)])
 
     def items(self, e: s.List) -> Expr:
-        slots = core.Tuple([part for item in e.items for part in (TRUE, self.operand(item))])
+        slots = core.Tuple([part for item in e.items for part in (true(), self.operand(item))])
         return core.Tuple(
             [*slots.operands, core.number(0, self.layout.width(e.type) - slots.width)]
         )
@@ -230,7 +238,7 @@ class Lowering:
             (self.deeper, 0) if e.function is self.current else self.function(e.function)
         )
         if function is None:
-            self.reject(TRUE, (e.start, "call"))
+            self.cut_off(e, (e.start, "call"), true())
             return core.number(0, self.layout.width(e.type))
         self.unroll((e.times or 1) * (1 + size))
         for _ in range((e.times or 1) - 1):
@@ -256,6 +264,10 @@ class Lowering:
             self.functions[f] = self.deeper, self.size
             self.current, self.deeper, self.size = outer
         return self.functions[f]
+
+
+def true() -> Expr:
+    return Const((1,))
 
 
 def resized(e: Expr, width: int) -> Expr:

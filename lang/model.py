@@ -8,7 +8,7 @@ from typing import Any
 
 from bdd import textfile
 from lang import syntax as s
-from lang.answers import Engine, Evidence, Query
+from lang.answers import Evidence, Query, Solver
 from lang.checker import check
 from lang.errors import DiceError, Source, clip, did_you_mean
 from lang.options import Options
@@ -79,7 +79,7 @@ class Model:
         self._is_network = kind != "dice"
         self._states: dict[str, tuple[str, ...]] = {}
         self._names: dict[str, s.Binding] = {}
-        self._made_engine: Engine | None = None
+        self._made_engine: Solver | None = None
         self.warnings: list[str] = []
         with watch:
             with watch.phase("parse"):
@@ -138,9 +138,9 @@ class Model:
         return program
 
     @property
-    def _engine(self) -> Engine:
+    def _engine(self) -> Solver:
         if self._made_engine is None:
-            make: Callable[[s.Program, Options, Watch], Engine]
+            make: Callable[[s.Program, Options, Watch], Solver]
             if self._options.engine == "enumerate":
                 from lang.enumeration import Enumeration as make
             else:
@@ -173,7 +173,7 @@ class Model:
             value = textfile.normalise(value) if isinstance(value, str) else value
             key = key_of(variable, value, self._options.max_list_length)
             if key is None:
-                raise _no_such_value(variable, value)
+                raise no_such_value(variable, value)
             found.append((self._names[variable.name], key))
         return tuple(sorted(found, key=lambda given: given[0].name))
 
@@ -191,7 +191,7 @@ class Model:
         return list(leaves.values())
 
 
-def _no_such_value(variable: Variable, value: object) -> DiceError:
+def no_such_value(variable: Variable, value: object) -> DiceError:
     name = clip(variable.name)
     shown = f"'{clip(str(value))}'" if isinstance(value, str | bool) else "this value"
     if variable.states:

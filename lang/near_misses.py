@@ -41,7 +41,7 @@ _COMMENTS = "comments start with // and run to the end of the line"
 
 # Patterns for the text before the mistake, then a line break, then the text from it on.
 _SLIPS = (
-    (r"\n#|[(/] ?\n\*|\n/\*|- ?\n-|\n--", _COMMENTS),
+    (r"\n#|[(/] ?\n\*|\n[(/]\*|- ?\n-|\n--", _COMMENTS),
     (r"\n;", "Dice has no ';': write 'let _ = a in b' for a sequence, and nothing at the end"),
     (r"flip ?\(? ?[0-9]+\n,[0-9]", _DECIMAL_COMMA),
     (r"(flip ?\(?|[(,]) ?[0-9.]+ ?(% ?\n|\n%)", "a probability is not a percentage: write 0.5"),
@@ -54,6 +54,7 @@ _SLIPS = (
     (r"\blet rec \n|\blet \w+ ?\n\(", "define a function at the top: fun f(x: bool) { ... }"),
     (r"\blet ?\n\(", "let binds one name; take a pair apart with fst and snd"),
     (r"\blet \w+ ?\n:", "let takes no type; give an integer its width with int(w, n)"),
+    (r"\bint ?\n[^(]|: ?(?!list\b|int\b)\w+\n\(", "an integer type has its width in bits: int(8)"),
     (r"\nfun\b", "functions come first, before the main expression"),
 )
 _NAMES = {"NAME": "a name", "NUMBER": "a number", END: "the end of the program"}
@@ -128,7 +129,8 @@ def unknown_name(word: str, known: Iterable[str]) -> str:
     """The hint for a variable or function that is not defined."""
     if word in _OTHER_LANGUAGES:
         return _instead(word)
-    return did_you_mean(word, known) or did_you_mean(word, _keywords(set(FIXED_WORDS.values())))
+    keywords = _keywords(set(FIXED_WORDS.values())) if len(word) > 2 else []
+    return did_you_mean(word, known) or did_you_mean(word, keywords)
 
 
 def decimal_comma(source: Source, start: int, end: int) -> str:

@@ -15,7 +15,7 @@ from bdd.limits import LimitError
 from compile.printer import exact_text
 from lang import arguments as flags
 from lang.limits import refusal
-from lang.output import _plain, quoted
+from lang.output import plain, quoted
 from lang.report import Report, Rows, label
 from lang.results import Distribution, Number
 from lang.values import all_keys
@@ -81,7 +81,7 @@ def original_output(report: Report, arguments: argparse.Namespace) -> str:
     sections = _sections(report, arguments)
     if arguments.format == "dice-json":
         return "[" + ", ".join([f"{{{quoted(h)}: {_json(body)}}}" for h, body in sections]) + "]\n"
-    return "".join([f"{'=' * 16}[ {_plain(h)} ]{'=' * 16}\n{_text(body)}" for h, body in sections])
+    return "".join([f"{'=' * 16}[ {plain(h)} ]{'=' * 16}\n{_text(body)}" for h, body in sections])
 
 
 def _json(body: Table | str) -> str:
@@ -93,7 +93,7 @@ def _json(body: Table | str) -> str:
 def _text(body: Table | str) -> str:
     if isinstance(body, str):
         return body.removesuffix("\n") + "\n"
-    return "".join(["\t".join(map(_plain, row)) + "\t\n" for row in body]) + "\n"
+    return "".join(["\t".join(map(plain, row)) + "\t\n" for row in body]) + "\n"
 
 
 def _sections(report: Report, arguments: argparse.Namespace) -> list[Section]:

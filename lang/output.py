@@ -17,12 +17,12 @@ BAR_WIDTH = 30
 
 
 def tabbed(report: Report) -> str:
-    return "".join(["\t".join(map(_plain, row)) + "\n" for row in report.cells()])
+    return "".join(["\t".join(map(plain, row)) + "\n" for row in report.cells()])
 
 
 def aligned(report: Report) -> str:
     """For a terminal: in columns, each variable named once, with a bar for each probability."""
-    table = [[_plain(cell) for cell in row] for row in report.cells()]
+    table = [[plain(cell) for cell in row] for row in report.cells()]
     if report.kind == "marginals":
         for above, row in reversed(list(zip(table[1:], table[2:], strict=False))):
             row[0] = "" if row[0] == above[0] else row[0]
@@ -35,7 +35,7 @@ def aligned(report: Report) -> str:
     return "".join(["  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in table])
 
 
-def _plain(cell: str) -> str:
+def plain(cell: str) -> str:
     return cell if cell.isprintable() else printable(cell)
 
 
@@ -44,7 +44,7 @@ def csv(report: Report) -> str:
 
 
 def _csv_cell(cell: str) -> str:
-    cell = _plain(cell)
+    cell = plain(cell)
     if cell.lstrip().startswith(tuple("=+-@＝＋－＠")) and not re.fullmatch(f"[-+]{DECIMAL}", cell):
         cell = "'" + cell  # or a spreadsheet would run it as a formula
     return '"' + cell.replace('"', '""') + '"' if re.search('[,;"]', cell) else cell

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from bdd.semiring import WIDE
 from lang import cutoffs
-from lang.answers import Answer
+from lang.answers import Answer, fraction
 from lang.errors import DiceError
 from lang.types import IntType
 from lang.values import Key, Value, Variable, key_of, values
@@ -36,7 +36,8 @@ class Result:
     def __init__(self, model: Model, answer: Answer, exact: bool) -> None:
         self._model, self._exact = model, exact
         self.evidence = self._number(answer.evidence)
-        near = rounded(answer.evidence)
+        near = self.evidence
+        near = rounded(near) if isinstance(near, Fraction) else near
         self.log_evidence = -math.inf
         if near:
             self.log_evidence = (
@@ -54,7 +55,7 @@ class Result:
         return found
 
     def _number(self, number: Fraction | Decimal) -> Number:
-        return Fraction(number) if self._exact else rounded(number)
+        return fraction(number) if self._exact else rounded(number)
 
     def _repr_html_(self) -> str:
         from lang.notebook import html_table

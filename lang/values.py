@@ -58,7 +58,8 @@ def texts(
             elif isinstance(part, PairType):
                 todo += (pair[1], part.second, ", ", part.first, pair[0])
             elif isinstance(part, ListType):
-                todo += ("]", *([part.item, ", "] * next(numbers))[:-1], "[")
+                item: list[Type | str] = [part.item, ", "]
+                todo += ("]", *(item * next(numbers))[:-1], "[")
             else:
                 words.append(
                     ("true", "false")[next(numbers)] if part is BOOL else str(next(numbers))

@@ -6,38 +6,18 @@ from copy import copy
 from typing import Any, cast
 
 from bdd.limits import LimitError
-from compile import core
 from compile.diagrams import Diagrams
 from compile.posterior import Posterior
 from compile.recording import RecordingCompiler
-from lang import syntax as s
 from lang.answers import Answer
 from lang.cutoffs import Site
 from lang.export.question import Question
 from lang.layout import Layout
-from lang.lower import Lowering
 from lang.notebook import MAX_VARIABLES
 from lang.results import Distribution, Marginals
 from lang.values import Key, Variable, texts
 
 MAX_VALUES = 5000  # in one distribution; a chart shows only the likeliest few
-
-
-class _Traced(Lowering):
-    """Also gives an origin to the steps that sugar adds, as `head` and `binomial` do."""
-
-    inside: s.Expr | None = None
-
-    def lower(self, e: s.Expr) -> core.Expr:
-        outer, self.inside = self.inside, e
-        lowered = super().lower(e)
-        self.inside = outer
-        return lowered
-
-    def bind(self, definition: core.Expr, name: str = "") -> core.Expr:
-        if definition.origin is None and not core.is_atom(definition):
-            definition.origin = self.inside
-        return super().bind(definition, name)
 
 
 class Part(Answer):
@@ -72,10 +52,6 @@ class Explanation:
     def __init__(self, question: Question) -> None:
         self.question, self.model = question, question.model
         compilation, exact = question.compilation, self.model._options.exact
-        with self.model._watch.phase("lower"):
-            compilation.lowered = _Traced(
-                self.model._program, self.model._options, self.model._watch.tick
-            )
         self.compiler = RecordingCompiler(compilation.settings)
         with self.model._watch.phase("compile"):
             self.diagrams = Diagrams(self.compiler, question.main())

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from bdd.textfile import normalise
 from compile import core
 from lang.errors import DiceError
-from lang.model import Given, Model, _no_such_value
+from lang.model import Given, Model, no_such_value
 from lang.values import Key, Variable, key_of
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Question:
     def _key(self, variable: Variable, text: str) -> Key:
         key = key_of(variable, normalise(text).strip(), self.model._options.max_list_length)
         if key is None:
-            raise _no_such_value(variable, text)
+            raise no_such_value(variable, text)
         return key
 
     @cached_property

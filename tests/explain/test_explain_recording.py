@@ -3,7 +3,8 @@ from explain_helpers import chain, example
 
 import lang
 from bdd.diagram import reachable
-from compile import garbage, recording
+from compile import chain as memory
+from compile import recording
 from compile.diagrams import Diagrams
 from compile.recording import RecordingCompiler
 from compile.rules import Compiler
@@ -40,7 +41,7 @@ def test_recording_changes_no_diagram_and_has_every_size(name, strategy):
 
 def test_sizes_and_snapshots_survive_collections(monkeypatch):
     calm, _ = compiled(chain(60))
-    monkeypatch.setattr(garbage, "SLACK", 0)
+    monkeypatch.setattr(memory, "SLACK", 0)
     busy, _ = compiled(chain(60), Recounting)
     assert busy.sizes == busy.recounted == calm.sizes
     assert busy.engine.collected and busy.made[-1] >= calm.made[-1]

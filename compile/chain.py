@@ -1,0 +1,64 @@
+"""The memory of a `let` chain under way: what its steps left pending, and which nodes are dead.
+
+A node never points to a younger one, and all that enclosing expressions hold is older than the
+chain. So the chain can free the nodes made since it began, knowing only its own roots.
+"""
+
+from __future__ import annotations
+
+from bdd.engine import Engine
+from bdd.limits import LimitError
+from compile.core import Var
+from compile.judgement import Bits, Compiled, Pending
+from compile.plan import Plan
+
+SLACK = 500_000  # nodes that a chain may make before it is worth looking for dead ones
+STEPS_PER_CHECKPOINT = 32
+
+
+class Chain:
+    def __init__(self, engine: Engine, plan: Plan, values: dict[Var, Bits]) -> None:
+        self.engine, self.nodes, self.plan, self.values = engine, engine.nodes, plan, values
+        self.pending: list[Pending] = []
+        self.rows = 0  # in the pending cuts
+        self.start = len(self.nodes)
+        self.resize()
+
+    def push(self, left: Pending) -> None:
+        """After a step on the way forward, where the names that are still to be read are roots."""
+        self.pending.append(left)
+        for _, _, rows in left[0]:
+            self.rows += len(rows)
+        if len(self.nodes) > self.full:
+            names = list(self.plan.live_after(len(self.pending)))
+            moved = iter(self.collect([bit for name in names for bit in self.values[name]]))
+            for name in names:
+                self.values[name] = tuple([next(moved) for _ in range(name.width)])
+        if not len(self.pending) % STEPS_PER_CHECKPOINT:
+            self.engine.tick()
+            if self.rows > self.engine.max_nodes:
+                raise LimitError("nodes", self.engine.max_nodes)
+
+    def tidy(self, compiled: Compiled) -> Compiled:
+        """After a step on the way back, where the result so far is the root."""
+        if len(self.nodes) > self.full:
+            accept, fault, *value = self.collect([compiled[1], compiled[2], *compiled[0]])
+            return tuple(value), accept, fault
+        if not len(self.pending) % STEPS_PER_CHECKPOINT:
+            self.engine.tick()
+        return compiled
+
+    def collect(self, roots: list[int]) -> list[int]:
+        pending = self.pending
+        effects = [root for _, accept, fault in pending for root in (accept, fault)]
+        moved = self.engine.collect(effects + roots, self.start)
+        pending[:] = [(p[0], moved[2 * i], moved[2 * i + 1]) for i, p in enumerate(pending)]
+        self.resize()
+        return moved[len(effects) :]
+
+    def resize(self) -> None:
+        """Wait for the live nodes to triple, so that collecting costs a constant for each node;
+        but collect before the node limit is reached."""
+        size = len(self.nodes)
+        room = max(self.engine.max_nodes - size, size // 4) * 3 // 4
+        self.full = size + min(room, max(SLACK, 2 * (size - self.start)))
