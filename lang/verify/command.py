@@ -31,7 +31,7 @@ examples:
   python -m lang verify --backend 'dice -recursion-limit 3 {{}}' --recursion-limit 3 a.dice
 
 Exit status: 0 all agreed, 1 a wrong answer, crash or time-out, or a faulty file, 2 wrong usage,
-3 a file is past one of our limits."""
+3 we had no exact answer for some program, so it was not judged."""
 
 
 def _parser() -> flags.Parser:
@@ -95,7 +95,8 @@ def main(words: list[str]) -> int:
         display.close(arguments)
     if summary.failed or summary.counts["invalid"]:
         return console.BAD_INPUT
-    return console.LIMIT_REACHED if summary.counts["too large"] else console.ANSWERED
+    unjudged = summary.counts["too large"] or summary.counts["disputed"]
+    return console.LIMIT_REACHED if unjudged else console.ANSWERED
 
 
 class _Display:

@@ -27,7 +27,7 @@ class Exact:
         watch = Watch(source, seconds)
         with watch:
             result = Model(watch, "dice", options).infer()
-            self.table = {key: Fraction(p) for key, p in result._table().items()}
+            self.table = {key: Fraction(result._number(p)) for key, p in result._table().items()}
         self.evidence, self.warnings = Fraction(result.evidence), result.warnings
         self.variable, self.max_length = result._variables[0], options.max_list_length
         self.is_defined = bool(self.evidence) and not result._faults

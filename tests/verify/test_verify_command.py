@@ -184,6 +184,12 @@ def test_faulty_files_are_reported_and_the_rest_still_run(capsys):
     assert status == 3 and "--max-rows" in text
 
 
+def test_a_fault_of_ours_is_neither_a_failure_nor_a_pass(capsys, monkeypatch):
+    monkeypatch.setattr("lang.compilation.Compilation.joint", lambda *arguments: 1 // 0)
+    status, text = run(capsys, script(HALF), "coin.dice")
+    assert status == 3 and "ZeroDivisionError" in text and "no back end is blamed" in text
+
+
 def test_a_plain_run_does_not_import_this():
     code = (
         "import sys, lang.cli; lang.cli.main(['coin.dice']); sys.exit('lang.verify' in sys.modules)"
