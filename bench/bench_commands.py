@@ -7,7 +7,7 @@ import pytest
 from bench import models
 from bench.conftest import checked, model_id
 
-# A step of Caesar makes some thirty times the nodes of the others', so it stops sooner.
+# A step of Caesar makes far more nodes than the others', so it stops sooner.
 LONG = [
     (family, n // 10 if family == "Caesar" else n)
     for family in models.FAMILIES
