@@ -165,13 +165,16 @@ class Engine:
         moved: dict[int, int] = {}
 
         def keep(u: int) -> int:
-            if u >= since and u not in moved:
-                level, low, high = nodes[u]
-                kept.append((level, keep(low), keep(high)))
-                moved[u] = since + len(kept) - 1
-            return moved.get(u, u)
+            level, low, high = nodes[u]
+            if low >= since:
+                low = moved[low] if low in moved else keep(low)
+            if high >= since:
+                high = moved[high] if high in moved else keep(high)
+            moved[u] = position = since + len(kept)
+            kept.append((level, low, high))
+            return position
 
-        roots = [keep(u) for u in roots]
+        roots = [u if u < since else moved.get(u) or keep(u) for u in roots]
         self.clear_caches()
         self.collected += len(nodes) - since - len(kept)
         if since == 2:

@@ -117,9 +117,17 @@ class Compiler:
 
     def c_step(self, step: core.Step, named: bool) -> Outcome:
         """C-Let's first premise: what stands for the name, and what is left for the way back."""
+        inputs_end = self.order.cursor
         value, accept, fault = self.compile(step.definition)
+        if accept > TRUE and self.order.cursor > inputs_end + 2 and self.may_collapse(value, fault):
+            from compile.collapse import collapse
+
+            accept = collapse(self.engine, self.order, accept, inputs_end)
         value, cuts = self.stand_in(self.engine, self.order, value) if named else (value, [])
         return value, (cuts, accept, fault)
+
+    def may_collapse(self, value: Bits, fault: int) -> bool:
+        return "collapse" in self.settings.passes and all([u <= TRUE for u in (fault, *value)])
 
     def c_bind(self, step: core.Step | core.Call, left: Pending, rest: Compiled) -> Compiled:
         """C-Let's conclusion: (φ2[x ↦ φ1], γ1 ∧ γ2[x ↦ φ1]). A rejected run meets no fault.

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from bdd.limits import MAX_NODES, Tick, no_tick
 
-# See slicing, schedule, order, specialise, reuse, interleave and probes.
-PASSES = ("slice", "schedule", "share", "specialise", "reuse", "interleave", "probe")
+# Each has a module of its name, but for slice (slicing), share (order) and probe (probes).
+PASSES = ("slice", "schedule", "share", "specialise", "reuse", "collapse", "interleave", "probe")
 MAX_UNROLLED = 2_000_000
 MAX_ROWS = 100_000
 

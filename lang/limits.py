@@ -12,6 +12,7 @@ MAX_ONE_HOT_WIDTH = 10
 MAX_LIST_NESTING = 32
 MAX_DIGITS = 4000
 MAX_EXPONENT = 10_000
+SAMPLES_PER_ROW = 100  # samples that one query may draw, for each row that a table may have
 
 _ADVICE = {
     "bytes": ("the file size limit of {:,} bytes", "raise it with --max-file-size"),
@@ -19,6 +20,7 @@ _ADVICE = {
     "seconds": ("the time limit of {:g} s", "raise it with --timeout"),
     "steps": ("the unrolled size limit of {:,} steps", "raise it with --max-unrolled"),
     "outcomes": ("the limit of {:,} outcomes to enumerate", "raise it with --max-rows"),
+    "samples": ("the limit of {:,} samples", "raise it with --max-rows"),
     "candidates": (
         "the limit of {:,} candidates for the most probable value",
         "query fewer variables, or raise it with --max-rows",

@@ -9,10 +9,12 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+import bdd.limits
 from bdd.semiring import WIDE
 from lang import cutoffs
 from lang.answers import Answer, fraction
 from lang.errors import DiceError
+from lang.limits import SAMPLES_PER_ROW
 from lang.types import IntType
 from lang.values import Key, Value, Variable, key_of, values
 
@@ -127,6 +129,8 @@ class Distribution(Result, Mapping[Value, Number]):
         if count < 0:
             raise ValueError(f"count must not be negative, but is {count}")
         with self._model._watch:
+            if count > (most := SAMPLES_PER_ROW * self._model._options.max_rows):
+                raise bdd.limits.LimitError("samples", most)
             return self._possible("sample").sample(count, Random(seed))
 
     def _possible(self, what: str) -> Answer:

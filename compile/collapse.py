@@ -1,0 +1,43 @@
+"""The pass *collapse*: a step that only observes needs one flip for each case of its inputs.
+
+Nothing else sees such a step's own flips. So where its accepting diagram is past the inputs, all
+that matters about the rest is its probability, and one flip can stand for it.
+"""
+
+from __future__ import annotations
+
+from bdd.count import node_counts
+from bdd.diagram import FALSE, TRUE, extract
+from bdd.engine import Engine
+from compile.order import Order
+from compile.ratios import EXACT
+
+MAX_FLIPS = 500  # the probabilities are exact, and their digits grow with the flips
+
+
+def collapse(engine: Engine, order: Order, accept: int, inputs_end: int) -> int:
+    """An equally probable `accept`, whose own variables are those below the level `inputs_end`."""
+    nodes, (root,) = extract(engine.nodes, [accept])
+    inputs = [u for u, (level, _, _) in enumerate(nodes) if level <= inputs_end]
+    cases = sorted({root, *[v for u in inputs for v in nodes[u][1:]]} - {*inputs, FALSE, TRUE})
+    own, roots = extract(nodes, cases)
+    kinds = {level: order.kinds[level] for level, _, _ in own[2:]}
+    if len(own) - 2 == len(cases) or len(kinds) > MAX_FLIPS:
+        return accept
+    weights = {}
+    for level, odds in kinds.items():
+        if not isinstance(odds, tuple):  # a probe's mark has to stay
+            return accept
+        weights[level] = EXACT.ratio(odds[0], sum(odds)), EXACT.ratio(odds[1], sum(odds))
+    counts = node_counts(own, weights, EXACT, tick=engine.tick)
+    made, flips = {FALSE: FALSE, TRUE: TRUE}, {}
+    for case, own_root in zip(cases, roots, strict=True):
+        accepted, total = counts[own_root].as_integer_ratio()
+        odds = total - accepted, accepted
+        if odds not in flips:  # the cases exclude each other, so may share a flip
+            flips[odds] = engine.make(order.take(odds), FALSE, TRUE)
+        made[case] = flips[odds]
+    for u in inputs:
+        level, low, high = nodes[u]
+        made[u] = engine.make(level, made[low], made[high])
+    return made[root]

@@ -1,0 +1,54 @@
+"""The examples give their closed forms, and the paper's figures their sizes."""
+
+from fractions import Fraction as F
+
+import pytest
+from dice_helpers import EXAMPLES, WAYS
+
+import lang
+
+TRUE_WITH = {
+    "chain": F(471, 1000),
+    "diamond": F(19999, 20000) ** 3,
+    "grass": F(509, 719),
+    "burglar_alarm": F(2969983, 992160802),
+    "two_coins": F(1, 3),
+    "noisy_or": F(130307, 160000),
+    "evidence1": F(1, 3),
+    "evidence2": F(2, 3),
+    "murder_mystery": F(9, 569),
+}
+
+
+def answer(name, **options):
+    return lang.load(EXAMPLES / f"{name}.dice", exact=True, **options).infer()
+
+
+@pytest.mark.parametrize("way", [*WAYS, {"inline_functions": True}])
+@pytest.mark.parametrize("name", TRUE_WITH)
+def test_small_models(name, way):
+    assert answer(name, **way) == {True: TRUE_WITH[name], False: 1 - TRUE_WITH[name]}
+
+
+@pytest.mark.parametrize(("name", "nodes"), [("chain", 7), ("diamond", 8)])
+def test_the_papers_figures_have_its_sizes(name, nodes):
+    assert answer(name, strategy="paper").nodes == nodes
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_monty_hall(way):
+    assert answer("monty_hall", **way) == {0: F(1, 3), 1: F(2, 3)}
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_caesar(way):
+    letters, forgot = [F(1, 2), F(1, 4), F(1, 8), F(1, 8)], F(1, 10000)
+    like = [forgot + (1 - forgot) * p for p in letters]
+    odds = [like[(2 - key) % 4] ** 2 * like[(3 - key) % 4] for key in range(4)]
+    assert answer("caesar", **way) == {key: odds[key] / sum(odds) for key in range(4)}
+
+
+def test_lists():
+    result = answer("lists")
+    assert result.mean() == sum(3 * F(5, 6) ** roll for roll in (1, 2, 3, 4))
+    assert (result[0], result[20], result.warnings) == (F(1, 6), F(1, 6) ** 4, [])

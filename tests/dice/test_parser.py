@@ -1,0 +1,95 @@
+import pytest
+
+from lang import parser
+from lang import syntax as s
+from lang.errors import Source
+from lang.printer import unparse
+
+
+def tree(text):
+    return parser.parse(Source(text))
+
+
+def reading(text):
+    return unparse(tree(text), parenthesise=True).strip()
+
+
+def test_the_grammar_has_no_conflicts():
+    assert parser.TABLES.sr_conflicts == parser.TABLES.rr_conflicts == []
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("a :: b :: c", "a :: (b :: c)"),
+        ("a || b :: c", "(a || b) :: c"),
+        ("a || b && c", "a || (b && c)"),
+        ("!a && b", "(!a) && b"),
+        ("!a <=> b", "!(a <=> b)"),
+        ("!a == b", "!(a == b)"),
+        ("a <=> b ^ c", "a <=> (b ^ c)"),
+        ("a ^ b < c", "a ^ (b < c)"),
+        ("a == b + c", "a == (b + c)"),
+        ("a - b - c", "(a - b) - c"),
+        ("a + b << 1", "(a + b) << 1"),
+        ("a + b * c % d", "a + ((b * c) % d)"),
+        ("fst p * snd p", "(fst p) * (snd p)"),
+        ("head x :: xs", "(head x) :: xs"),
+        ("observe a || b", "observe (a || b)"),
+        ("a && if b then c else d || e", "a && (if b then c else (d || e))"),
+        ("a || let x = b in x && c", "a || (let x = b in x && c)"),
+        ("flip 1/3 || flip(1 / 4)", "(flip 1/3) || (flip 1/4)"),
+        ("a ∨ ¬b ∧ c", "a || ((!b) && c)"),
+        ("x :: [] : list(bool)", "x :: ([] : list(bool))"),
+    ],
+)
+def test_precedence(text, meant):
+    assert reading(text) == meant
+
+
+@pytest.mark.parametrize(
+    ("compact", "spaced"),
+    [
+        ("discrete(.5,5e-1, 0.)", "discrete ( .5 , // half\n 5e-1 ,\t0. )"),
+        ("int(3, 5)", "int (3 ,\n5)"),
+        ("flip 0.25", "flip\n0.25"),
+        ("flip 1/4", "flip 1 // one\n / 4"),
+        ("flip 0.25", "flip 0.25// no space"),
+    ],
+)
+def test_a_compound_token_reads_as_its_parts(compact, spaced):
+    assert reading(compact) == reading(spaced) == compact.replace(",5", ", 5")
+
+
+def test_names_that_begin_like_keywords():
+    assert reading("flipped && letter || integer(Bool)") == "(flipped && letter) || integer(Bool)"
+
+
+def test_types():
+    (f,) = tree("fun f(a: Bool × int(2) × list((bool, bool))): (bool) { a } a").functions
+    assert str(f.parameters[0].type) == "(bool, (int(2), list((bool, bool))))"
+    assert str(f.result) == "bool"
+
+
+def test_every_node_has_its_span():
+    text = "  // é\nlet x = flip 1/3 in if x then f(int(2, 1) + y) else [fst (x, flip 0.5)]"
+    spans, todo = [], [tree(text).body]
+    while todo:
+        node = todo.pop(0)
+        spans.append(text[node.start : node.end])
+        todo += s.children(node)
+    assert spans == [
+        text[7:],
+        "flip 1/3",
+        text[27:],
+        "x",
+        "f(int(2, 1) + y)",
+        "[fst (x, flip 0.5)]",
+        "int(2, 1) + y",
+        "fst (x, flip 0.5)",
+        "int(2, 1)",
+        "y",
+        "(x, flip 0.5)",
+        "x",
+        "flip 0.5",
+    ]
