@@ -25,7 +25,7 @@ def run(command: Callable[[], int]) -> int:
     gc.set_threshold(2_000_000)
     try:
         try:
-            return command()
+            return _with_room_for_frames(command)
         finally:
             sys.stdout.flush()
     except KeyboardInterrupt:
@@ -46,6 +46,15 @@ def run(command: Callable[[], int]) -> int:
     gc.collect()
     print("error: out of memory; a lower --max-nodes stops sooner", file=sys.stderr)
     return LIMIT_REACHED
+
+
+def _with_room_for_frames(command: Callable[[], int]) -> int:
+    return command()
+
+
+# CPython keeps frames in small chunks, and maps or unmaps one whenever a recursion crosses an edge.
+# A frame that claims to be huge gets a chunk of twice its size, and the rest serves its callees.
+_with_room_for_frames.__code__ = _with_room_for_frames.__code__.replace(co_stacksize=2**20)
 
 
 def write_file(path: str, text: str) -> None:

@@ -9,18 +9,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from bdd.diagram import BOTTOM, FALSE, TRUE, Node
+from bdd.diagram import BOTTOM, FALSE, TRUE, Node, extract
 from bdd.engine import CHECK_EVERY, Engine
 from bdd.limits import LimitError, Tick
-
-NOWHERE = 0  # the row for the assignments that the care set excludes
 
 
 class Joint:
     """`rows` has children before parents, and the root last.
 
     A leaf is a row `(BOTTOM, value, rest)`. The functions' results are the binary digits of
-    `value`, and `rest` is what is left of the care set when they are all decided.
+    `value`, and `rest` is what is left of the care set when they are all decided: where that is
+    FALSE, the value means nothing. `values` has the others.
     """
 
     def __init__(
@@ -32,66 +31,77 @@ class Joint:
         tick: Tick,
         care: int = TRUE,
     ) -> None:
-        self.rows: list[Node] = [(BOTTOM, 0, FALSE), (BOTTOM, 0, care)]
+        self.nodes, self.max_rows, self.max_values, self.tick = nodes, max_rows, max_values, tick
+        self.rows: list[Node] = [(BOTTOM, 0, care)]
         self.values = {0}
         for place, bit in enumerate(reversed(bits)):
-            self._refine(nodes, bit, 1 << place, max_rows, max_values, tick)
+            if place == 0 and care == TRUE and bit > TRUE:  # one function is its own joint diagram
+                self.rows, self.values = extract(nodes, [bit])[0], {0, 1}
+                self.rows[:2] = (BOTTOM, 0, TRUE), (BOTTOM, 1, TRUE)
+            else:
+                self._refine(bit, 1 << place)
+            if len(self.values) > max_values:
+                raise LimitError("rows", max_values)
 
-    def _refine(
-        self, nodes: Sequence[Node], f: int, digit: int, max_rows: int, max_values: int, tick: Tick
-    ) -> None:
+    def _refine(self, f: int, digit: int) -> None:
         """Split the rows further, until `f` is decided too: an apply of the two diagrams."""
-        old, rows, values = self.rows, self.rows[:1], set[int]()
-        memo: dict[tuple[int, ...], int] = {}
-
-        def add(key: tuple[int, ...], node: Node) -> int:
-            row = memo[key] = len(rows)
-            rows.append(node)
-            if not row & 0x3F:
-                tick()
-                if row > max_rows:
-                    raise LimitError("nodes", max_rows)
-            return row
+        nodes, old, size = self.nodes, self.rows, len(self.rows)
+        rows: list[Node] = []
+        values: set[int] = set()
+        memo: dict[object, int] = {}
 
         def within(row: int, f: int) -> int:
             """Follow the old rows and `f` down together."""
+            key = f * size + row
+            if key in memo:
+                return memo[key]
             level, row0, row1 = old[row]
             if level == BOTTOM:
                 return beyond(row0, row1, f)
-            key = (row, f)
-            if key in memo:
-                return memo[key]
             f_level, f0, f1 = nodes[f]
             if level < f_level:
                 f0 = f1 = f
             elif f_level < level:
                 level, row0, row1 = f_level, row, row
-            return add(key, (level, within(row0, f0), within(row1, f1)))
+            rows.append((level, within(row0, f0), within(row1, f1)))
+            memo[key] = row = len(rows) - 1
+            if not row & 0x3F:
+                self._checkpoint(row)
+            return row
 
         def beyond(value: int, rest: int, f: int) -> int:
             """Past an old leaf, follow the care set and `f`, and end in a new leaf."""
-            if rest == FALSE:
-                return NOWHERE
-            key = (value, rest, f)
+            key = (value, rest, f) if rest != FALSE else None
             if key in memo:
                 return memo[key]
-            if f <= TRUE:
-                values.add(value := value + digit * f)
-                if len(values) > max_values:
-                    raise LimitError("rows", max_values)
-                return add(key, (BOTTOM, value, rest))
-            (level, rest0, rest1), (f_level, f0, f1) = nodes[rest], nodes[f]
-            if level < f_level:
-                f0 = f1 = f
-            elif f_level < level:
-                level, rest0, rest1 = f_level, rest, rest
-            return add(key, (level, beyond(value, rest0, f0), beyond(value, rest1, f1)))
+            if rest == FALSE:
+                rows.append((BOTTOM, 0, FALSE))
+            elif f <= TRUE:
+                values.add(value + digit * f)
+                rows.append((BOTTOM, value + digit * f, rest))
+            else:
+                level, rest0, rest1 = nodes[rest]
+                f_level, f0, f1 = nodes[f]
+                if level < f_level:
+                    f0 = f1 = f
+                elif f_level < level:
+                    level, rest0, rest1 = f_level, rest, rest
+                rows.append((level, beyond(value, rest0, f0), beyond(value, rest1, f1)))
+            memo[key] = row = len(rows) - 1
+            if not row & 0x3F:
+                self._checkpoint(row)
+            return row
 
         try:
-            within(len(old) - 1, f)
+            within(size - 1, f)
         finally:
             del within, beyond  # they refer to themselves, so would wait for the cycle collector
         self.rows, self.values = rows, values
+
+    def _checkpoint(self, rows: int) -> None:
+        self.tick()
+        if rows > self.max_rows:
+            raise LimitError("nodes", self.max_rows)
 
 
 def digits(value: int, width: int) -> tuple[int, ...]:

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
-from math import gcd
 
 from bdd.joint import digits
 
@@ -174,7 +173,7 @@ Signature = tuple[tuple[object, ...], list[Expr], list[Var]]
 
 def is_atom(e: Expr) -> bool:
     """Whether `e` only names bits, so that using it twice computes and draws nothing twice."""
-    return isinstance(e.operands[0] if type(e) is Slice else e, Var | Const)
+    return type(e.operands[0] if type(e) is Slice else e) in (Var, Step, Const)
 
 
 def number(value: int, width: int) -> Const:
@@ -194,11 +193,3 @@ def project(e: Expr, start: int, stop: int) -> Expr:
         offset, _ = e.label
         return Slice(e.operands[0], offset + start, offset + stop)
     return Slice(e, start, stop)
-
-
-def flip(if_false: int, if_true: int) -> Expr:
-    """A `Flip` with these weights, or a constant: no variable ever has probability 0 or 1."""
-    if not if_false or not if_true:
-        return Const((1,) if if_true else (0,))
-    common = gcd(if_false, if_true)
-    return Flip((if_false // common, if_true // common))

@@ -33,7 +33,7 @@ def _tree(choices: list[tuple[int, int]], width: int, chain: bool) -> Expr:
     lower, upper = choices[:split], choices[split:]
     if chain:
         lower, upper = upper, lower
-    coin = core.flip(sum([weight for _, weight in lower]), sum([weight for _, weight in upper]))
+    coin = core.Flip(_odds(sum([w for _, w in lower]), sum([w for _, w in upper])))
     return core.If(coin, _tree(upper, width, chain), _tree(lower, width, chain))
 
 
@@ -67,5 +67,9 @@ def _bit(flip: Callable[[int, Odds], int], place: int, low: int, high: int) -> i
     zeros, ones = (1 << place) - low, high + 1 - (1 << place)
     if zeros <= 0 or ones <= 0:
         return TRUE if zeros <= 0 else FALSE
-    common = gcd(zeros, ones)
-    return flip(place, (zeros // common, ones // common))
+    return flip(place, _odds(zeros, ones))
+
+
+def _odds(if_false: int, if_true: int) -> Odds:
+    common = gcd(if_false, if_true)
+    return if_false // common, if_true // common

@@ -23,11 +23,12 @@ class Plan:
             computed_on = []
         if "slice" in settings.passes and not let.planned:
             self.steps = needed(self.steps, self.results)
-        if "schedule" in settings.passes and not let.planned and is_tangled(self.steps):
+        reads = [of_step(step)[2] for step in self.steps]
+        self.named = set(computed_on).union(*reads)
+        if "schedule" in settings.passes and not let.planned and is_tangled(self.steps, reads):
             from compile.schedule import schedule
 
             self.steps = schedule(self.steps, computed_on, settings.tick)
-        self.named = {var for step in self.steps for var in of_step(step)[2]}.union(computed_on)
 
     def live_after(self, count: int) -> set[Var]:
         """Those of the first `count` steps that something later reads."""
@@ -35,12 +36,12 @@ class Plan:
         return read.union(self.results).intersection(self.steps[:count])
 
 
-def is_tangled(steps: Sequence[Step]) -> bool:
+def is_tangled(steps: Sequence[Step], reads: list[list[Var]]) -> bool:
     """Whether more than two of the steps are ever waiting to be read. If not, no order helps."""
     own, waiting = set(steps), set[Var]()
-    for step in reversed(steps):
+    for step, read in zip(reversed(steps), reversed(reads), strict=True):
         waiting.discard(step)
-        waiting.update(of_step(step)[2])
+        waiting.update(read)
         if len(waiting) > 2:
             waiting &= own
             if len(waiting) > 2:

@@ -31,9 +31,9 @@ class Posterior(Generic[T]):
     def flow(self, rows: Sequence[Node], root: int) -> list[T]:
         """For each row up to `root`, the probability that a run from `root` comes to it."""
         add, multiply, weights = self.field.add, self.field.multiply, self.weights
-        masses = [self.field.zero] * max(root + 1, 2)
+        masses = [self.field.zero] * (root + 1)
         masses[root] = self.field.one
-        for row in range(root, 0, -1):
+        for row in range(root, -1, -1):
             level, low, high = rows[row]
             if level != BOTTOM:
                 mass, (if_false, if_true) = masses[row], weights[level]

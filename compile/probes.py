@@ -26,8 +26,8 @@ class Indicator(Mark):
 def indicators(engine: Engine, order: Order, step: Step, bits: Bits) -> int:
     """The diagram that is true when the mark of the value of `bits` is."""
     joint = Joint(engine.nodes, bits, engine.max_nodes, 2**MAX_WIDTH, engine.tick)
-    made = [FALSE]
-    for level, low, high in joint.rows[1:]:
+    made: list[int] = []
+    for level, low, high in joint.rows:
         if level == BOTTOM:
             mark = Indicator((step, digits(low, len(bits))))
             made.append(engine.make(order.take(mark), FALSE, TRUE))

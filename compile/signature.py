@@ -7,10 +7,12 @@ compute the same function of their inputs, whatever their names.
 
 from __future__ import annotations
 
-from compile.core import Expr, Let, Signature, Slice, Step, Var
+from compile.core import Expr, Flip, Let, Signature, Slice, Step, Var
 
 
 def signature(e: Expr) -> Signature:
+    if type(e) is Flip:  # by far the commonest step
+        return (Flip, e.label), [], []
     form: list[object] = []
     inputs: dict[Expr, int] = {}
     variables = []

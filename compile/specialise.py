@@ -24,7 +24,7 @@ MERGING = 8  # and the values may be at most this part of it: a long list's path
 
 def name_values(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cut]]:
     """What stands for `bits` from here on, and the cut that undoes it, if there is one."""
-    if all([is_variable(engine, bit) for bit in bits]):
+    if len(bits) == 1 and is_variable(engine, bits[0]):  # the commonest case, decided quickly
         return bits, []
     unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
     inner = reachable(engine.nodes, unknown) - {FALSE, TRUE}
@@ -45,7 +45,7 @@ def name_values(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cu
         for bit, place in zip(unknown, places, strict=True)
     }
     number = {value: k for k, value in enumerate(values)}
-    rows = [(BOTTOM, number.get(r[1], 0), r[2]) if r[0] == BOTTOM else r for r in joint.rows]
+    rows = [(BOTTOM, number[r[1]], r[2]) if r[0] == BOTTOM else r for r in joint.rows]
     return tuple([decoded.get(bit, bit) for bit in bits]), [(levels[0], levels[-1], rows)]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from lang import syntax as s
@@ -154,11 +155,17 @@ def name(token: Token) -> Expr:
     return s.Name(start, start + len(word), word)
 
 
-@rule("expr : LET NAME = expr IN expr")
-def let(word: Token, name: Token, _: Token, value: Expr, _in: Token, body: Expr) -> Expr:
-    chain = body if type(body) is s.Let else s.Let(word[1], body.end, deque(), body)
-    chain.bindings.appendleft(s.Binding(word[1], name[0], value))
-    chain.start = word[1]
+@rule("binder : LET NAME =")
+def binder(word: Token, name: Token, _: Token) -> Token:
+    return f"let {name[0]} =", word[1]
+
+
+@rule("expr : BIND expr IN expr", "expr : binder expr IN expr")
+def let(token: Token, value: Expr, _: Token, body: Expr) -> Expr:
+    name, start = token[0][4:-2], token[1]
+    chain = body if type(body) is s.Let else s.Let(start, body.end, deque(), body)
+    chain.bindings.appendleft(s.Binding(start, name, value))
+    chain.start = start
     return chain
 
 
@@ -210,7 +217,15 @@ def nth_bit(word: Token, _open: Token, index: Expr, _: Token, number: Expr, clos
     return s.Binary(word[1], close[1] + 1, word[0], word[1], index, number)
 
 
+@lru_cache(maxsize=2**14)
+def _arguments(word: str) -> tuple[str, ...]:
+    """What stands in the parentheses of a CONSTANT or a TABLE."""
+    return tuple(word[word.index("(") + 1 : -1].replace(" ", "").split(","))
+
+
 # Integers
+
+_WIDTHS = {str(bits): bits for bits in range(1, 65)}  # the usual ones need no checking
 
 
 def whole(token: Token) -> int:
@@ -243,8 +258,10 @@ def bare_integer(token: Token) -> Expr:
 @rule("expr : CONSTANT")
 def constant(token: Token) -> Expr:
     word, start = token
-    bits, value = word[4:-1].split(",")
-    return s.Integer(start, start + len(word), width((bits, start + 4)), int(value))
+    bits, value = _arguments(word)
+    return s.Integer(
+        start, start + len(word), _WIDTHS.get(bits) or width((bits, start + 4)), int(value)
+    )
 
 
 @rule("expr : INT ( NUMBER , expr )")
@@ -286,7 +303,7 @@ def flip_call(word: Token, _: Token, p: Probability, close: Token) -> Expr:
 @rule("expr : TABLE")
 def table(token: Token) -> Expr:
     word, start = token
-    return s.Discrete(start, start + len(word), tuple(word[9:-1].replace(" ", "").split(",")))
+    return s.Discrete(start, start + len(word), _arguments(word))
 
 
 @rule("expr : DISCRETE ( probabilities )")

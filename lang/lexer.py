@@ -7,7 +7,8 @@ once. A word that fits no rule becomes a STRAY token, which the parser reports l
 from __future__ import annotations
 
 import re
-from itertools import accumulate, compress
+from collections.abc import Iterator
+from itertools import accumulate, chain
 from types import SimpleNamespace
 
 from ply import lex
@@ -42,12 +43,18 @@ FIXED_WORDS = {
     **{mark: mark for mark in PUNCTUATION},
 }
 
-# A plain `discrete(...)`, `int(w, n)` or `flip p` is one token, for big programs are little else.
+_KEYWORD = "|".join([word for word in FIXED_WORDS if word.isidentifier()])
+_PLAIN = r"[0-9]++\.?[0-9]*+"
+_NAME = r"[^\W\d]\w*"
+
+# A plain `discrete(...)`, `int(w, n)`, `flip p` or `let x =` is one token, for big programs are
+# little else. Spaced in any other way, they go through the general rules of the grammar.
 RULES = {
-    "TABLE": rf"discrete\({DECIMAL}(?:,[ ]?{DECIMAL})*\)",
+    "TABLE": rf"discrete\((?:{_PLAIN},[ ]?)*{_PLAIN}\)",
     "CONSTANT": r"int\([0-9]{1,4},[ ]?[0-9]{1,19}\)",
     "COIN": rf"flip[ ]{DECIMAL}(?![\w.]|\s*/)",
-    "NAME": r"[^\W\d]\w*",
+    "BIND": rf"let[ ](?!(?:{_KEYWORD})[ ]){_NAME}[ ]=(?!=)",
+    "NAME": _NAME,
     "NUMBER": DECIMAL,
     "COMMENT": r"//.*",
 }
@@ -66,26 +73,33 @@ _LEXER = lex.lex(
 _MATCH = _LEXER.lexre[0][0].match
 
 
-class _Kinds(dict[str, str]):
-    """The kind of each word, found on first sight."""
+class _Words(dict[str, tuple[str, str]]):
+    """The kind and the word of each piece of text, found on first sight."""
 
-    def __missing__(self, word: str) -> str:
+    def __missing__(self, piece: str) -> tuple[str, str]:
+        word = piece.rstrip()
         rule = _MATCH(word)
-        kind = self[word] = rule.lastgroup[2:] if rule else "STRAY"
-        return kind
+        kind = FIXED_WORDS.get(word) or (rule.lastgroup[2:] if rule else "STRAY")
+        found = self[piece] = kind, word
+        return found
+
+
+def scan(text: str) -> Iterator[tuple[tuple[str, str], int]]:
+    """Each token as `((kind, word), offset)`. The last is END, right behind the one before it."""
+    pieces, words = _WORD.findall(text), _Words()  # a piece is a word and the space after it
+    start = len(text) - len(text.lstrip())
+    offsets = accumulate(map(len, pieces), initial=start)
+    tokens: Iterator[tuple[tuple[str, str], int]]
+    tokens = zip(map(words.__getitem__, pieces), offsets, strict=False)
+    end = len(text)
+    while pieces and words[pieces[-1]][0] == "COMMENT":
+        end -= len(pieces.pop())
+    if "//" in text:
+        tokens = (token for token in tokens if token[0][0] != "COMMENT")
+    return chain(tokens, [((END, ""), len(text[:end].rstrip()))])
 
 
 def tokenize(text: str) -> tuple[list[str], list[str], list[int]]:
-    """The tokens' kinds, words and offsets, side by side. The last token is END."""
-    pieces = _WORD.findall(text)  # each word with the space after it
-    words = list(map(str.rstrip, pieces))
-    offsets = list(accumulate(map(len, pieces), initial=len(text) - len(text.lstrip())))[:-1]
-    kinds = list(map(_Kinds(FIXED_WORDS).__getitem__, words))
-    if "//" in text:
-        wanted = [kind != "COMMENT" for kind in kinds]
-        kinds, words = list(compress(kinds, wanted)), list(compress(words, wanted))
-        offsets = list(compress(offsets, wanted))
-    offsets.append(offsets[-1] + len(words[-1]) if words else 0)
-    kinds.append(END)
-    words.append("")
-    return kinds, words, offsets
+    """The tokens' kinds, words and offsets, side by side."""
+    tokens = list(scan(text))
+    return [t[0][0] for t in tokens], [t[0][1] for t in tokens], [t[1] for t in tokens]

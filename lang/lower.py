@@ -8,7 +8,6 @@ used twice, or is so deep that it deserves a placeholder.
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import gcd
 from typing import Any
 
 import bdd.limits
@@ -19,7 +18,7 @@ from lang.cutoffs import Site
 from lang.errors import DiceError
 from lang.layout import Layout
 from lang.limits import refusal
-from lang.numbers import proportions, ratio
+from lang.numbers import odds, proportions
 from lang.options import Options
 from lang.types import BOOL, IntType, ListType, PairType, Type
 
@@ -127,8 +126,8 @@ class Lowering:
         return self.values[e.binding]
 
     def flip(self, e: s.Flip) -> Expr:
-        numerator, denominator = ratio(e.probability)
-        return core.flip(denominator - numerator, numerator)
+        chances = odds(e.probability)
+        return core.Flip(chances) if all(chances) else Const(chances[1:])
 
     def discrete(self, e: s.Discrete) -> Expr:
         assert isinstance(e.type, IntType)
@@ -140,8 +139,7 @@ class Lowering:
 
     def binomial(self, e: s.Binomial) -> Expr:
         """A `discrete` with the weights C(n, k) p^k q^(n-k): n flips, where summing takes n²."""
-        n, (p, whole) = e.trials, ratio(e.probability)
-        p, q = p // gcd(p, whole), (whole - p) // gcd(p, whole)
+        n, (q, p) = e.trials, odds(e.probability)
         if not p or not q:
             return self.encoded(core.number(n if p else 0, e.width))
         self.unroll(n * n * (p + q).bit_length() // 64)  # the weights' size, in machine words

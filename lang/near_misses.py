@@ -61,16 +61,16 @@ _NAMES = {"NAME": "a name", "NUMBER": "a number", END: "the end of the program"}
 
 
 def syntax_error(
-    source: Source, tokens: list[Token], index: int, expected: set[str], stack: list[object]
+    source: Source, token: Token, expected: set[str], stack: list[object]
 ) -> DiceError:
-    """The error for the token at `index`. `stack` is what the parser had read but not reduced."""
-    word, offset = tokens[index]
+    """The error for an unexpected token. `stack` is what the parser had read but not reduced."""
+    word, offset = token
     word = re.sub(r"(?<=\w)[ (].*", "", word)  # of a token such as `flip 0.5`, the keyword
     if word and not word.isprintable():
         found = f"the character U+{ord(word[0]):04X}"
     else:
         found = f"'{clip(word)}'" if word else "the end of the file"
-    hint = _hint(source, tokens, index, expected, stack)
+    hint = _hint(source, word, offset, expected, stack)
     return DiceError(f"expected {_describe(expected)}, found {found}", source, offset, hint)
 
 
@@ -85,13 +85,10 @@ def _describe(expected: set[str]) -> str:
     return " or ".join(words)
 
 
-def _hint(
-    source: Source, tokens: list[Token], index: int, expected: set[str], stack: list[object]
-) -> str:
-    word, offset = tokens[index]
-    previous = tokens[index - 1][0] if index else ""
+def _hint(source: Source, word: str, offset: int, expected: set[str], stack: list[object]) -> str:
     before, after = source.text[max(0, offset - 60) : offset], source.text[offset : offset + 20]
     around = re.sub(r"\s+", " ", before) + "\n" + re.sub(r"\s+", " ", after)
+    previous = re.findall(r"\w*$", before.rstrip())[0]
     if expected == {"NAME"} and word.isalpha():
         return f"'{word}' is a keyword, so it cannot be a name"
     for pattern, hint in _SLIPS:

@@ -37,6 +37,14 @@ def ratio(text: str) -> tuple[int, int]:
     return (digits, 10**-power) if power < 0 else (digits * 10**power, 1)
 
 
+@lru_cache(maxsize=2**16)
+def odds(text: str) -> tuple[int, int]:
+    """The smallest integers in the ratio of `1 - p` to `p`."""
+    numerator, denominator = ratio(text)
+    common = gcd(numerator, denominator)
+    return (denominator - numerator) // common, numerator // common
+
+
 @lru_cache(maxsize=2**14)
 def proportions(texts: tuple[str, ...]) -> tuple[tuple[int, ...], int, int]:
     """The smallest integers in the ratio of `texts`; then their sum, as a fraction's two parts."""

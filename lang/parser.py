@@ -16,6 +16,7 @@ from lang import grammar, lexer
 from lang.errors import DiceError, Source
 from lang.syntax import Program
 
+BATCH = 2000  # tokens from one tick to the next
 TERMINALS = sorted({*lexer.FIXED_WORDS.values(), *lexer.RULES} - {"COMMENT"})
 
 
@@ -46,15 +47,17 @@ REDUCTIONS = {
 
 
 def parse(source: Source, tick: Tick = no_tick) -> Program:
-    kinds, words, offsets = lexer.tokenize(source.text)
-    stream = zip(kinds, zip(words, offsets, strict=True), strict=True)
-    # The stack: `top` moves, and the lists do not, which is much quicker.
-    states, top = [0] * (len(kinds) + 2), 0
-    values: list[Any] = [None] * len(states)
+    tokens = lexer.scan(source.text)
+    # The stack: `top` moves and the lists only grow, which is much quicker than popping.
+    states, top, kind = [0, 0], 0, ""
+    values: list[Any] = [None, None]
     try:
-        for _ in range(0, len(kinds), 10_000):
+        while kind != lexer.END:
             tick()
-            for kind, token in islice(stream, 10_000):
+            room = top + BATCH + 2 - len(states)
+            states += [0] * room
+            values += [None] * room
+            for (kind, word), offset in islice(tokens, BATCH):
                 move = MOVES[states[top]][kind]
                 while move < 0:
                     goto, size, build = REDUCTIONS[move]
@@ -67,14 +70,13 @@ def parse(source: Source, tick: Tick = no_tick) -> Program:
                     move = MOVES[state][kind]
                 top += 1
                 states[top] = move
-                values[top] = token
+                values[top] = word, offset
     except KeyError:
         from lang.near_misses import syntax_error
 
         del states[top + 1 :], values[top + 1 :]
         expected = {other for other in [*TERMINALS, lexer.END] if _can_follow(states, other)}
-        tokens = list(zip(words, offsets, strict=True))
-        raise syntax_error(source, tokens, tokens.index(token), expected, values) from None
+        raise syntax_error(source, (word, offset), expected, values) from None
     except DiceError as fault:
         fault.source = source
         raise

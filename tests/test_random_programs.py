@@ -148,7 +148,11 @@ def observes(e):
 
 def test_every_word_and_form_occurs():
     texts = [program(number) for number in range(COUNT)]
-    words = {re.match(r"\w+|.*", word)[0] for text in texts for word in tokenize(text)[1]}
+    words = {
+        re.match(r"\w+|.*", word)[0]
+        for text in texts
+        for word in tokenize(text.replace(" = ", "  = "))[1]
+    }
     assert {*FIXED_WORDS, "Bool", "T", "F"} <= words
     for pattern in (r"flip\(", r"flip \d/\d", r"flip \.5", r"e-3", r"\[\] :", r"let [TF] ="):
         assert any(re.search(pattern, text) for text in texts), pattern

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from bdd import LimitError, Manager
 from bdd.diagram import BOTTOM
 from bdd.invariants import check_engine
-from bdd.joint import NOWHERE, Joint, digits, substitute
+from bdd.joint import Joint, digits, substitute
 from bdd.limits import no_tick
 
 
@@ -32,7 +32,7 @@ def test_each_assignment_leads_to_its_joint_value(truths, care):
     assert {digits(value, len(truths)) for value in joint.values} == set(expected.values())
     for row, value in expected.items():
         end = follow(joint.rows, len(joint.rows) - 1, row)
-        assert end != NOWHERE
+        assert joint.rows[end][2] != 0
         assert digits(joint.rows[end][1], len(truths)) == value
 
 

@@ -50,7 +50,8 @@ def test_precedence(text, meant):
 @pytest.mark.parametrize(
     ("compact", "spaced"),
     [
-        ("discrete(.5,5e-1, 0.)", "discrete ( .5 , // half\n 5e-1 ,\t0. )"),
+        ("discrete(0.5,5, 0.)", "discrete ( 0.5 , // half\n 5 ,\t0. )"),
+        ("let x = a in\nx", "let\tx=a in x"),
         ("int(3, 5)", "int (3 ,\n5)"),
         ("flip 0.25", "flip\n0.25"),
         ("flip 1/4", "flip 1 // one\n / 4"),
