@@ -25,6 +25,7 @@ MAX_BEAM = 64
 MAX_MOVES = 20_000  # steps times beam
 NODES_PER_MOVE = 100  # estimated nodes that justify one more move
 LOOK_AHEAD = 8  # for how many more steps the live names are expected to be paid for
+UNREAD = 8  # how many steps that nothing reads, such as observations, are tried at each move
 MAX_TABLE = 4096  # joint values of a step's inputs that it could plausibly tell apart
 
 Link = tuple[int, "Link"] | None
@@ -92,6 +93,7 @@ class Graph:
         if any([step.definition.effects & core.FAULTS for step in steps]):
             # Whether a run comes to a fault depends on what was observed before it.
             self.keep_in_order([i for i, step in enumerate(steps) if step.definition.effects])
+        self.unread = [i for i, later in enumerate(self.later) if not later]
 
     def keep_in_order(self, steps: list[int]) -> None:
         for earlier, following in pairwise(steps):
@@ -123,8 +125,10 @@ class Graph:
         return tail[1], order
 
     def choices(self, unplaced: int, live: frozenset[int]) -> list[int]:
-        """Steps that can go in front: the last unplaced one, live ones, and their last readers."""
+        """Steps that can go in front: live ones, their last readers, and some that nothing reads."""
         found = {unplaced.bit_length() - 1}
+        end = bisect_left(self.unread, unplaced.bit_length())
+        found.update([i for i in self.unread[max(0, end - UNREAD) : end] if unplaced >> i & 1])
         for i in live:
             waiting = self.waiting_for(i, unplaced)
             if waiting < 0:
