@@ -7,12 +7,7 @@ import pytest
 from bench import models
 from bench.conftest import checked, model_id
 
-# A step of Caesar makes far more nodes than the others', so it stops sooner.
-LONG = [
-    (family, n // 10 if family == "Caesar" else n)
-    for family in models.FAMILIES
-    for n in (500, 5000, 50_000)
-]
+LONG = [(family, n) for family in models.FAMILIES for n in (500, 5000, 50_000)]
 HARD = [
     ("two {}-bit uniforms", models.uniforms, 24),
     ("sum of {} dice", models.dice_sum, 100),

@@ -20,7 +20,7 @@ COMMANDS = {
     "explain": "lang.explain.command",
     "export": "lang.export.command",
     "verify": "lang.verify.command",
-    "repl": "lang.repl",
+    "repl": "lang.repl.command",
 }
 FORMATS = ("table", "json", "csv", "dice", "dice-json")
 

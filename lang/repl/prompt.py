@@ -22,7 +22,7 @@ from lang.options import Options
 from lang.progress import ProgressLine
 from lang.report import Report
 from lang.results import Result
-from lang.session import Entry, Joined, Piece, Session, Unfinished
+from lang.repl.session import Entry, Joined, Piece, Session, Unfinished
 from lang.watch import Watch
 
 HELP = """\

@@ -11,7 +11,7 @@ from bdd.limits import LimitError
 from lang import arguments as flags
 from lang.errors import DiceError, Source
 from lang.options import Options
-from lang.prompt import HELP, Prompt
+from lang.repl.prompt import HELP, Prompt
 from lang.watch import Watch
 
 
