@@ -20,9 +20,9 @@ from lang.model import EXTENSIONS, Model
 from lang.notebook import brief
 from lang.options import Options
 from lang.progress import ProgressLine
+from lang.repl.session import Entry, Joined, Piece, Session, Unfinished
 from lang.report import Report
 from lang.results import Result
-from lang.repl.session import Entry, Joined, Piece, Session, Unfinished
 from lang.watch import Watch
 
 HELP = """\
