@@ -38,7 +38,6 @@ class Compiler:
         self.settings = settings
         self.engine = Engine(settings.max_nodes, settings.tick)
         self.templates = Templates(self.engine)
-        self.plans: dict[core.Let, Plan] = {}
         self.specialise = "specialise" in settings.passes
         self.stand_in = specialise.name_values if self.specialise else placeholders.name_bits
         reuse = "reuse" in settings.passes and not settings.inline_functions
@@ -51,6 +50,7 @@ class Compiler:
         self.order = Order("share" in self.settings.passes, self.settings.max_nodes)
         self.interleaver = Interleaver(main, self.order, "interleave" in self.settings.passes)
         self.values: dict[core.Var, Bits] = {}
+        self.plans: dict[core.Let, Plan] = {}
         self.calls = 0
         return self.compile(main)
 

@@ -125,7 +125,7 @@ class Graph:
         return tail[1], order
 
     def choices(self, unplaced: int, live: frozenset[int]) -> list[int]:
-        """Steps that can go in front: live ones, their last readers, and some that nothing reads."""
+        """Steps that can go in front: live ones, their last readers, and some unread ones."""
         found = {unplaced.bit_length() - 1}
         end = bisect_left(self.unread, unplaced.bit_length())
         found.update([i for i in self.unread[max(0, end - UNREAD) : end] if unplaced >> i & 1])
