@@ -157,6 +157,7 @@ class Let(Expr):
 class Function:
     def __init__(self, name: str, parameters: Sequence[Var], body: Expr) -> None:
         self.name, self.parameters, self.body = name, parameters, body
+        self.sites = 0  # the `Call`s of it
 
 
 class Call(Expr):
@@ -165,6 +166,7 @@ class Call(Expr):
     def __init__(self, function: Function, arguments: Sequence[Expr]) -> None:
         self.label, self.operands = function, tuple(arguments)
         self.width, self.effects = function.body.width, function.body.effects
+        function.sites += 1
 
 
 # An expression as a function of what it reads: its form, its inputs, and the variables in them.

@@ -172,7 +172,7 @@ class Compiler:
             value, accept, fault = self.c_func(e, arguments)
             return value, ([], accept, fault)
 
-        value, (_, accept, fault) = self.templates.reuse(order, e.label, arguments, body)
+        value, (_, accept, fault) = self.templates.call(order, e.label, arguments, body)
         return self.c_bind(e, (cuts, TRUE, FALSE), (value, accept, fault))
 
     # The forms that the paper treats as sugar, and those that it does not have

@@ -13,6 +13,7 @@ from typing import Any
 
 from bdd.diagram import BOTTOM, FALSE, TRUE, Node, extract
 from bdd.engine import Engine
+from compile.core import Function
 from compile.judgement import Bits, Outcome
 from compile.order import Kind, Order
 
@@ -62,6 +63,7 @@ class Templates:
         self.engine = engine
         self.known: dict[tuple[Hashable, int], Template] = {}
         self.numbers: dict[Hashable, int] = {}
+        self.called: set[Function] = set()
         self.size = self.copies = 0
         # Most inputs are the value of a recent copy. The engine empties this with its caches.
         self.shapes: dict[Any, Any] = engine.computed.setdefault("shape", {})
@@ -75,6 +77,16 @@ class Templates:
             self.numbers[key] = next(_NUMBERS)
         shape = self.shapes[bits] = self.numbers[key], levels[:-1]
         return shape
+
+    def call(
+        self, order: Order, function: Function, inputs: Bits, compile_it: Callable[[], Outcome]
+    ) -> Outcome:
+        """Like `reuse`. But a function called from one place, as each level of most recursions is,
+        may never be needed again: it gets no template until it is."""
+        if function.sites == 1 and function not in self.called:
+            self.called.add(function)
+            return compile_it()
+        return self.reuse(order, function, inputs, compile_it)
 
     def reuse(
         self, order: Order, what: Hashable, inputs: Bits, compile_it: Callable[[], Outcome]

@@ -137,6 +137,13 @@ def test_the_work_on_a_chain_with_observations_is_linear(strategy):
     assert long["unique_lookups"] < 11 * short["unique_lookups"]
 
 
+def test_a_recursion_keeps_no_copy_of_each_level():
+    walk = "fun f(n: int(8), x: bool): bool { if n == 0 then x else f(n - 1, x ^ flip 0.25) }"
+    model = lang.loads(walk + "f(200, true)", exact=True, recursion_limit=200)
+    assert model.infer()[True] == (1 + F(1, 2) ** 200) / 2
+    assert model._engine.compiler.templates.size < 30 * 200  # and not 200 * 200
+
+
 def test_a_long_compilation_frees_its_dead_nodes(monkeypatch):
     source = "fun f(x: int(6)) { x * 5 + uniform(6, 0, 2) } iterate(f, uniform(6, 0, 64), 150) == 0"
     monkeypatch.setattr(chain, "SLACK", 1000)
