@@ -11,7 +11,7 @@ from lang import syntax as s
 from lang.answers import Evidence, Query, Solver
 from lang.checker import check
 from lang.errors import DiceError, Source, clip, did_you_mean
-from lang.options import Options
+from lang.options import Options, guess_kind
 from lang.results import Distribution, Marginals
 from lang.types import components
 from lang.values import Variable, key_of
@@ -55,14 +55,14 @@ def read_model(path: str, kind: str | None, options: Options, watch: Watch) -> M
             extension = os.path.splitext(path.lower().removesuffix(".gz"))[1]
             kind = kind or EXTENSIONS.get(extension)
             legacy = "cp1252"
-            if kind not in (None, "dice") and data.startswith(b"<?xml"):
-                from lang.networks.xmlbif import declared_encoding
+            if kind != "dice" and data.startswith(b"<?xml"):
+                from lang.networks.xmltree import declared_encoding
 
                 legacy = declared_encoding(data)
             watch.source.text = textfile.decode(data, legacy)
         except textfile.UnreadableError as fault:
             raise DiceError(str(fault)) from None
-        return Model(watch, kind or "dice", options)
+        return Model(watch, kind or guess_kind(extension, watch.source.text), options)
 
 
 class Model:
@@ -128,8 +128,8 @@ class Model:
     def _read_network(self, kind: str) -> s.Program:
         from lang import networks
 
-        network = networks.read(self._source, kind)
-        program = networks.to_program(network)
+        network = networks.read(self._source, kind, self._watch.tick)
+        program = networks.to_program(network, self._watch.tick)
         assert isinstance(program.body, s.Let)
         bindings = {binding.name: binding for binding in program.body.bindings}
         self._names = {v.name: bindings[v.identifier] for v in network.variables}

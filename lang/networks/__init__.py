@@ -6,15 +6,16 @@ a `Draft`. `checks` and `tables` make that a sound `Network`, and `program` a sy
 
 from __future__ import annotations
 
+from bdd.limits import Tick, no_tick
 from lang.errors import Source
 from lang.networks.checks import check
-from lang.networks.network import Network, Variable
+from lang.networks.network import Network
 from lang.networks.program import to_program
 
-__all__ = ["Network", "Variable", "read", "to_program"]
+__all__ = ["read", "to_program"]
 
 
-def read(source: Source, kind: str) -> Network:
+def read(source: Source, kind: str, tick: Tick = no_tick) -> Network:
     """`kind` is "bif", "net" or "xmlbif". XML is XMLBIF anyway: it is often saved as `.bif`."""
     if kind == "xmlbif" or source.text.lstrip().startswith("<"):
         from lang.networks.xmlbif import parse
@@ -22,4 +23,4 @@ def read(source: Source, kind: str) -> Network:
         from lang.networks.hugin import parse
     else:
         from lang.networks.bif import parse
-    return check(parse(source))
+    return check(parse(source, tick))

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import re
 
+from bdd.limits import Tick
 from lang.errors import Source
 from lang.networks.draft import Draft, Piece, Table, counted, quote
 from lang.networks.scanner import Scanner, names
@@ -20,8 +21,8 @@ _PLAIN_ROW = re.compile(r'\s*(\()([^()"“/|;{}]*)\)([-+0-9.eE,\s]*);')
 _PROPERTY = r'(?:"[^"\n]*"|[^;\n]|\n(?![ \t]*(?:[(}]|(?i:table|default|type)\b)))*'
 
 
-def parse(source: Source) -> Draft:
-    draft = Draft(source)
+def parse(source: Source, tick: Tick) -> Draft:
+    draft = Draft(source, tick)
     scanner = Scanner(draft, r"//[^\n]*|/\*(?s:.*?)\*/", r'"[^"\n]*"', "(){},;|")
     declared: set[str] = set()
     while scanner.token:
@@ -148,6 +149,7 @@ def _heading(scanner: Scanner, declared: set[str]) -> Table:
 def _plain_rows(scanner: Scanner, table: Table) -> None:
     position = scanner.offset
     while row := _PLAIN_ROW.match(scanner.text, position):
+        scanner.draft.tick()
         labels = row[2].replace(",", " ").split()
         if len(labels) != len(table.parents):
             break

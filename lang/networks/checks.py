@@ -42,6 +42,7 @@ def _declare(draft: Draft) -> dict[str, Variable]:
 def _distinct(draft: Draft, names: list[Piece], what: str) -> tuple[str, ...]:
     seen: dict[str, int] = {}
     for name, offset in names:
+        draft.tick()
         if not name:
             raise draft.error(f"this {what} has an empty name", offset)
         if name in seen:
@@ -102,6 +103,7 @@ def _parents_first(
     for first in variables:
         path = [] if first in placed else [first]
         while path:
+            draft.tick()
             child = path[-1]
             if child not in waiting:
                 waiting[child] = sorted(child.parents, key=lambda parent: -parent.offset)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bdd.limits import Tick
 from lang.errors import DiceError, Source, clip
 
 # Some text, and its offset in the source. A run of numbers stays in one piece, which is quicker
@@ -28,10 +29,10 @@ class Table:
 
 
 class Draft:
-    """Each of `variables` is a name and its states."""
+    """Each of `variables` is a name and its states. Whoever works on a draft calls its `tick`."""
 
-    def __init__(self, source: Source) -> None:
-        self.source = source
+    def __init__(self, source: Source, tick: Tick) -> None:
+        self.source, self.tick = source, tick
         self.variables: list[tuple[Piece, list[Piece]]] = []
         self.tables: list[Table] = []
 

@@ -11,6 +11,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from bdd.limits import Tick
 from lang.errors import Source
 from lang.networks.draft import Draft, Piece, Table, quote
 from lang.networks.scanner import QUOTES, Scanner, names
@@ -19,8 +20,8 @@ _STRING = r'"[^"\\]*(?:\\(?s:.)[^"\\]*)*"'
 _OTHER_NODES = ("continuous", "decision", "utility", "function", "temporal")
 
 
-def parse(source: Source) -> Draft:
-    draft = Draft(source)
+def parse(source: Source, tick: Tick) -> Draft:
+    draft = Draft(source, tick)
     scanner = Scanner(draft, r"(?:%|//)[^\n]*|/\*(?s:.*?)\*/", _STRING, "(){},;|=%")
     if scanner.accept("class"):  # Hugin wraps even a plain network in one
         scanner.until("{")

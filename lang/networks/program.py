@@ -8,14 +8,15 @@ from __future__ import annotations
 
 from collections import deque
 
+from bdd.limits import Tick, no_tick
 from lang.networks.network import Network, Row, Variable
 from lang.numbers import proportions
 from lang.syntax import Binary, Binding, Discrete, Expr, If, Integer, Let, Name, Pair, Program
 
 
-def to_program(network: Network) -> Program:
+def to_program(network: Network, tick: Tick = no_tick) -> Program:
     """The program's result is the tuple of all variables, in the file's order."""
-    bindings = deque([Binding(v.offset, v.identifier, _table(v)) for v in network.ordered])
+    bindings = deque([Binding(v.offset, v.identifier, _table(v, tick)) for v in network.ordered])
     *others, last = network.variables
     body: Expr = Name(*_span(last), last.identifier)
     for variable in reversed(others):
@@ -37,19 +38,23 @@ class _Test:
         self.parent, self.branches = parent, branches
 
 
-def _table(variable: Variable) -> Expr:
+def _table(variable: Variable, tick: Tick) -> Expr:
     """Reduces the table from its last parent up, as one would a decision diagram.
 
     Equal subtables become one object, so a test that makes no difference shows by identity.
     """
     leaves: dict[tuple[int, ...], Row] = {}
-    level: list[_Test | Row] = [leaves.setdefault(proportions(r)[0], r) for r in variable.rows]
+    level: list[_Test | Row] = []
+    for row in variable.rows:
+        tick()
+        level.append(leaves.setdefault(proportions(row)[0], row))
     for parent in reversed(variable.parents):
         if (count := len(parent.states)) == 1:
             continue
         unique: dict[tuple[int, ...], _Test] = {}
         below, level = level, []
         for i in range(0, len(below), count):
+            tick()
             branches = below[i : i + count]
             while len(branches) > 1 and branches[-1] is branches[-2]:
                 branches.pop()
@@ -57,17 +62,18 @@ def _table(variable: Variable) -> Expr:
                 level.append(branches[0])
             else:
                 level.append(unique.setdefault(tuple(map(id, branches)), _Test(parent, branches)))
-    return _expression(level[0], *_span(variable))
+    return _expression(level[0], *_span(variable), tick)
 
 
-def _expression(tree: _Test | Row, start: int, end: int) -> Expr:
+def _expression(tree: _Test | Row, start: int, end: int, tick: Tick) -> Expr:
     """The recursion is shallow: each level of it at least doubles the table."""
+    tick()
     if not isinstance(tree, _Test):
         return Discrete(start, end, tree)
     name, width = tree.parent.identifier, (len(tree.parent.states) - 1).bit_length()
-    result = _expression(tree.branches[-1], start, end)
+    result = _expression(tree.branches[-1], start, end, tick)
     for state in reversed(range(len(tree.branches) - 1)):
         value = Integer(start, end, width, state)
         guard = Binary(start, end, "==", start, Name(start, end, name), value)
-        result = If(start, end, guard, _expression(tree.branches[state], start, end), result)
+        result = If(start, end, guard, _expression(tree.branches[state], start, end, tick), result)
     return result

@@ -31,6 +31,7 @@ class Scanner:
 
     def move_to(self, position: int) -> None:
         """Makes the first token from `position` on the next one."""
+        self.draft.tick()
         self.previous_end = position
         while (match := self._token.match(self.text, position)) and match[1]:
             position = match.end()

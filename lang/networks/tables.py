@@ -154,6 +154,7 @@ class TableReader:
         self, variable: Variable, index: int | None, row: Row, numbers: Piece, first: int
     ) -> Row:
         """The row as a distribution. It starts at the number `first` of `numbers`."""
+        self._draft.tick()
         if sound := self._sound.get(row):
             return sound
         if sums_to_one(row):
@@ -180,6 +181,7 @@ class TableReader:
         )
 
     def _number(self, text: str, numbers: Piece, index: int) -> str:
+        self._draft.tick()
         try:
             if not (match := _SIGNED.fullmatch(text)):
                 raise DiceError(f"expected a probability, found {quote(text)}")

@@ -6,18 +6,17 @@
 
 from __future__ import annotations
 
+from bdd.limits import Tick
 from lang.errors import Source, clip, did_you_mean
 from lang.networks.draft import Draft, Piece, Table
-from lang.networks.xmltree import Element, declared_encoding, parse_xml
-
-__all__ = ["declared_encoding", "parse"]
+from lang.networks.xmltree import Element, parse_xml
 
 _DEFINITION_PARTS = ("FOR", "GIVEN", "TABLE", "PROPERTY")
 
 
-def parse(source: Source) -> Draft:
-    draft = Draft(source)
-    root = parse_xml(source)
+def parse(source: Source, tick: Tick) -> Draft:
+    draft = Draft(source, tick)
+    root = parse_xml(source, tick)
     if root.tag != "BIF":
         message = f"this is not XMLBIF: expected <BIF>, found <{clip(root.tag)}>"
         raise draft.error(message, root.offset)
@@ -25,6 +24,7 @@ def parse(source: Source) -> Draft:
     if (version := root.attributes.get("VERSION", "0.3").strip()) != "0.3":
         raise draft.error(f"XMLBIF {clip(version)} is not supported, only 0.3", root.offset)
     for element in _only(draft, root, "NETWORK").children:
+        tick()
         if element.tag == "VARIABLE":
             _variable(draft, element)
         elif element.tag == "DEFINITION":

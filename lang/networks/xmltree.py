@@ -9,6 +9,7 @@ import codecs
 import re
 from xml.parsers import expat
 
+from bdd.limits import Tick
 from lang.errors import DiceError, LimitError, Source, clip
 from lang.networks.draft import Piece, plain_spaces
 
@@ -46,14 +47,14 @@ class Element:
         return [child for child in self.children if child.tag == tag]
 
 
-def parse_xml(source: Source) -> Element:
+def parse_xml(source: Source, tick: Tick) -> Element:
     """The root element."""
-    return _TreeBuilder(source).build()
+    return _TreeBuilder(source, tick).build()
 
 
 class _TreeBuilder:
-    def __init__(self, source: Source) -> None:
-        self._source = source
+    def __init__(self, source: Source, tick: Tick) -> None:
+        self._source, self._tick = source, tick
         text = plain_spaces(source.text).lstrip()  # XML allows nothing before its declaration
         self._data = text.encode("utf-8", "surrogatepass")
         self._byte, self._character = 0, len(source.text) - len(text)
@@ -83,6 +84,7 @@ class _TreeBuilder:
 
     def _here(self) -> int:
         """The parser's place, in characters. It counts bytes, and only moves forward."""
+        self._tick()
         byte = max(self._byte, self._parser.CurrentByteIndex)
         self._character += len(self._data[self._byte : byte].decode("utf-8", "ignore"))
         self._byte = byte

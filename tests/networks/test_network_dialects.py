@@ -7,7 +7,7 @@ import pytest
 from network_helpers import KINDS, example, joint, load
 
 from bdd.textfile import decode
-from lang.networks.xmlbif import declared_encoding
+from lang.networks.xmltree import declared_encoding
 
 # A is 0.25, 0.75. B is 0.1, 0.2, 0.7 in A's first state and 0.6, 0.4, 0 in its second.
 JOINT = {(0, 0): "1/40", (0, 1): "1/20", (0, 2): "7/40", (1, 0): "9/20", (1, 1): "3/10"}

@@ -6,8 +6,9 @@ import re
 import pytest
 from network_helpers import KINDS, example, joint, load, write
 
-from lang.errors import DiceError, LimitError
-from lang.networks import to_program
+import lang
+from lang.errors import DiceError, LimitError, Source
+from lang.networks import read, to_program
 from lang.syntax import Discrete
 
 BIG = 20_000
@@ -23,6 +24,19 @@ def with_default(parents, children=1):
         text += f"variable c{child} {{ type discrete [2] {{ a, b }}; }} probability (c{child} | "
         text += " ".join(f"p{i}" for i in range(parents)) + ") { default 0.5 0.5; }"
     return text
+
+
+@pytest.mark.parametrize("kind", ["bif", "net", "xmlbif"])
+def test_one_long_table_is_read_in_small_steps(kind):
+    states = [f"s{i}" for i in range(500)]
+    rows = {(state,): [i, 500] for i, state in enumerate(states)}
+    text = write({"a": (states, [], {(): [1] * 500}), "b": (["x", "y"], ["a"], rows)}, kind)
+    reading, building = [], []
+    network = read(Source(text), kind, lambda: reading.append(1))
+    to_program(network, lambda: building.append(1))
+    assert min(len(reading), len(building)) >= len(rows)
+    with pytest.raises(LimitError, match="time limit"):  # it stops before it finds the fault
+        lang.loads(text + "}", kind=kind, timeout=1e-9)
 
 
 def damage(text, rng):
