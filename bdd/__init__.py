@@ -36,16 +36,21 @@ _HOMES = {
     "semiring": ["FLOAT", "FRACTION", "INTEGER", "WIDE", "Semiring"],
 }
 
-if not TYPE_CHECKING:  # a type checker would take every misspelt name for a lazy one
 
-    def __getattr__(name: str) -> object:
+def lazy_names(package: dict[str, object], homes: dict[str, list[str]]) -> tuple[object, object]:
+    """`__getattr__` and `__dir__` for a package, given its globals and the names in each module."""
+    modules = {name: module for module, names in homes.items() for name in names}
+
+    def find(name: str) -> object:
         from importlib import import_module
 
-        for module, names in _HOMES.items():
-            if name in names:
-                return getattr(import_module(f"bdd.{module}"), name)
-        raise AttributeError(f"module 'bdd' has no attribute {name!r}")
+        if name not in modules:
+            raise AttributeError(f"module {package['__name__']!r} has no attribute {name!r}")
+        package[name] = getattr(import_module(f"{package['__name__']}.{modules[name]}"), name)
+        return package[name]
+
+    return find, lambda: sorted({*package, *modules})
 
 
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+if not TYPE_CHECKING:  # a type checker would take every misspelt name for a lazy one
+    __getattr__, __dir__ = lazy_names(globals(), _HOMES)

@@ -1,8 +1,10 @@
 """`python -m bdd FILE.cnf`."""
 
 import sys
+from importlib import import_module
 
-from bdd.cli import main
+from bdd import console
 
 if __name__ == "__main__":
-    sys.exit(main())
+    # Imported inside `run`, which ends cleanly on a Ctrl-C that comes this early.
+    sys.exit(console.run(lambda: import_module("bdd.cli").main(sys.argv[1:])))

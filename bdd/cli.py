@@ -6,7 +6,6 @@ import argparse
 import decimal
 import math
 import sys
-from collections.abc import Sequence
 from fractions import Fraction
 
 from bdd import console, dimacs
@@ -17,10 +16,6 @@ from bdd.numerals import format_exact, rounded
 from bdd.textfile import MAX_FILE_SIZE, UnreadableError, decode, read_bytes
 
 _OPTIONS = {"bytes": "--max-file-size", "nodes": "--max-nodes", "seconds": "--timeout"}
-
-
-def main(arguments: Sequence[str] | None = None) -> int:
-    return console.run(lambda: _count_file(_parser().parse_args(arguments)))
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -41,15 +36,15 @@ def _parser() -> argparse.ArgumentParser:
     add("--exact", action="store_true", help="give a weighted count as a fraction")
     add(
         "--max-nodes",
-        type=_positive_integer,
+        type=console.at_least(1),
         default=MAX_NODES,
         metavar="N",
         help=f"stop at this many nodes (default {MAX_NODES:,})",
     )
-    add("--timeout", type=_seconds, metavar="SECONDS", help="stop after this long")
+    add("--timeout", type=console.seconds, metavar="SECONDS", help="stop after this long")
     add(
         "--max-file-size",
-        type=_positive_integer,
+        type=console.at_least(1),
         default=MAX_FILE_SIZE,
         metavar="BYTES",
         help=f"refuse a larger file, also once unpacked (default {MAX_FILE_SIZE:,})",
@@ -57,22 +52,8 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _positive_integer(text: str) -> int:
-    if not text.isdecimal() or len(text) > 18 or not int(text):
-        raise argparse.ArgumentTypeError("expected a positive whole number")
-    return int(text)
-
-
-def _seconds(text: str) -> float:
-    try:
-        if 0 < float(text) < math.inf:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError("expected a positive number of seconds")
-
-
-def _count_file(options: argparse.Namespace) -> int:
+def main(words: list[str]) -> int:
+    options = _parser().parse_args(words)
     name = "<stdin>" if options.file == "-" else options.file
     tick = deadline(options.timeout)
     try:

@@ -1,4 +1,4 @@
-"""How a command ends and writes: shared by `python -m bdd` and `python -m lang`."""
+"""How a command reads numbers, writes and ends: shared by `python -m bdd` and `python -m lang`."""
 
 from __future__ import annotations
 
@@ -10,16 +10,12 @@ from collections.abc import Callable
 
 ANSWERED, BAD_INPUT, BAD_USAGE, LIMIT_REACHED = 0, 1, 2, 3
 INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+OUT_OF_MEMORY = "error: out of memory; a lower --max-nodes stops sooner"
 
 
 def run(command: Callable[[], int]) -> int:
     """Run a command as a whole process, and give its exit status whatever befalls it."""
-    for name in ("stdout", "stderr"):
-        stream = getattr(sys, name)
-        if stream is None:  # started with that stream closed
-            setattr(sys, name, io.StringIO())
-        elif isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    _prepare_streams()
     # Diagrams are millions of objects without cycles, which the collector would scan in vain.
     thresholds = gc.get_threshold()
     gc.set_threshold(2_000_000)
@@ -34,8 +30,8 @@ def run(command: Callable[[], int]) -> int:
     except MemoryError:
         pass  # reported below, once the frames that hold the memory are gone
     except OSError as fault:
-        # Python flushes once more at exit, and would complain again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if fault.filename is None:  # Python flushes once more at exit, and would complain again
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(fault, BrokenPipeError):
             return PIPE_CLOSED
         place = fault.filename or "output"
@@ -44,8 +40,22 @@ def run(command: Callable[[], int]) -> int:
     finally:
         gc.set_threshold(*thresholds)
     gc.collect()
-    print("error: out of memory; a lower --max-nodes stops sooner", file=sys.stderr)
+    print(OUT_OF_MEMORY, file=sys.stderr)
     return LIMIT_REACHED
+
+
+def _prepare_streams() -> None:
+    out = sys.__stdout__
+    if out and out is sys.stdout and isinstance(out.buffer, io.FileIO):
+        # Under `python -u`, a write that the disk or a pipe cuts short would pass for a whole one.
+        raw = io.FileIO(out.fileno(), "w", closefd=False)
+        sys.stdout = io.TextIOWrapper(io.BufferedWriter(raw), out.encoding, line_buffering=True)
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # started with that stream closed
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def _with_room_for_frames(command: Callable[[], int]) -> int:
@@ -60,11 +70,17 @@ _with_room_for_frames.__code__ = _with_room_for_frames.__code__.replace(co_stack
 def write_file(path: str, text: str) -> None:
     """Write UTF-8 so that a failure leaves an existing file whole. Raises OSError."""
     data = text.encode(errors="backslashreplace")
-    if os.path.exists(path) and not os.path.isfile(path):  # a device or pipe is not replaced
-        with open(path, "wb") as file:
-            file.write(data)
-        return
-    target = os.path.realpath(path)
+    try:
+        if os.path.isfile(path) or (os.path.basename(path) and not os.path.exists(path)):
+            _replace(os.path.realpath(path), data)
+        else:  # a device or a pipe is written to as it is, and a folder is refused
+            with open(path, "wb") as file:
+                file.write(data)
+    except OSError as fault:
+        raise OSError(fault.errno, fault.strerror, path) from None
+
+
+def _replace(target: str, data: bytes) -> None:
     draft = os.path.join(os.path.dirname(target), f".{os.urandom(8).hex()}.tmp")
     try:
         with open(draft, "xb") as file:
@@ -73,8 +89,37 @@ def write_file(path: str, text: str) -> None:
             os.close(os.open(target, os.O_WRONLY))  # a read-only file stays as it is
             os.chmod(draft, os.stat(target).st_mode)
         os.replace(draft, target)
-    except OSError as fault:
-        raise OSError(fault.errno, fault.strerror, path) from None
     finally:
         if os.path.exists(draft):
             os.remove(draft)
+
+
+def at_least(least: int) -> Callable[[str], int]:
+    """An argparse type. It takes `10,000` too, as the help and the messages write it."""
+
+    def whole_number(text: str) -> int:
+        import re
+
+        if not re.fullmatch(r"[0-9]{1,18}|[1-9][0-9]{0,2}([,_][0-9]{3}){1,5}", text.strip()):
+            raise _expected(f"a whole number of at least {least}, in at most 18 digits")
+        if (number := int(text.replace(",", ""))) < least:
+            raise _expected(f"a whole number of at least {least}")
+        return number
+
+    return whole_number
+
+
+def seconds(text: str) -> float:
+    """An argparse type."""
+    try:
+        if float(text) > 0:
+            return float(text)
+    except ValueError:
+        pass
+    raise _expected("a positive number of seconds")
+
+
+def _expected(what: str) -> Exception:
+    from argparse import ArgumentTypeError  # whatever is imported before `run` is not covered by it
+
+    return ArgumentTypeError(f"expected {what}")

@@ -3,11 +3,15 @@
 >>> import lang
 >>> lang.infer("let x = flip 0.1 in flip 0.4 || x")[True]
 0.46
+
+The public names are imported on first use, so that the command line catches an early Ctrl-C.
 """
 
-from lang.errors import DiceError, LimitError
-from lang.model import Model, infer, load, loads
-from lang.results import Distribution, Marginals
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from lang.errors import DiceError, LimitError
+    from lang.model import Model, infer, load, loads
+    from lang.results import Distribution, Marginals
 
 __all__ = [
     "DiceError",
@@ -19,6 +23,17 @@ __all__ = [
     "load",
     "loads",
 ]
+
+_HOMES = {
+    "errors": ["DiceError", "LimitError"],
+    "model": ["Model", "infer", "load", "loads"],
+    "results": ["Distribution", "Marginals"],
+}
+
+if not TYPE_CHECKING:  # a type checker would take every misspelt name for a lazy one
+    from bdd import lazy_names
+
+    __getattr__, __dir__ = lazy_names(globals(), _HOMES)
 
 
 def load_ipython_extension(shell: object) -> None:

@@ -1,12 +1,15 @@
-"""The flags that `python -m lang` and its sub-commands share."""
+"""The flags that `python -m lang` and its sub-commands share, and how they are acted on."""
 
 from __future__ import annotations
 
 import argparse
+import io
+import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
+from bdd.console import at_least, seconds, write_file
 from bdd.limits import MAX_NODES
 from bdd.textfile import MAX_FILE_SIZE
 from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES
@@ -17,6 +20,8 @@ from lang.watch import Watch
 
 
 class Parser(argparse.ArgumentParser):
+    commands: Collection[str] = ()
+
     def __init__(self, command: str, usage: str, description: str, epilog: str = "") -> None:
         super().__init__(
             prog=f"python -m lang {command}".strip(),
@@ -32,23 +37,24 @@ class Parser(argparse.ArgumentParser):
         arguments, unknown = self.parse_known_intermixed_args(words)
         if unknown:
             hint = did_you_mean(unknown[0].partition("=")[0], self._option_string_actions)
+            if unknown[0] in self.commands:
+                hint = "a sub-command comes before FILE"
+            elif self.commands and not os.path.exists(arguments.file):
+                hint = did_you_mean(arguments.file, self.commands) or hint
             self.error(f"unexpected argument '{unknown[0]}'" + (f"; {hint}" if hint else ""))
+        paths = [vars(arguments).get(name) or "-" for name in ("file", "output")]
+        if "-" not in paths and all(map(os.path.isfile, paths)) and os.path.samefile(*paths):
+            self.error("the output would overwrite FILE")
         return arguments
 
-
-def at_least(least: int) -> Callable[[str], int]:
-    def whole_number(text: str) -> int:
-        if int(text) < least:
-            raise argparse.ArgumentTypeError(f"must be at least {least}")
-        return int(text)
-
-    return whole_number
-
-
-def seconds(text: str) -> float:
-    if not float(text) > 0:
-        raise argparse.ArgumentTypeError("must be positive")
-    return float(text)
+    def find_command(self, words: list[str]) -> int | None:
+        """Where the sub-command stands, if there is one: after nothing but options and values."""
+        i = 0
+        while i < len(words) and words[i].startswith("-") and words[i].strip("-"):
+            # An option that only a sub-command knows always has a value.
+            known = self._option_string_actions.get(words[i])
+            i += 1 if "=" in words[i] or (known and known.nargs == 0) else 2
+        return i if i < len(words) and words[i] in self.commands else None
 
 
 def add_file(parser: Parser) -> None:
@@ -104,8 +110,12 @@ def keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     return {k: v for k, v in vars(arguments).items() if k in names and v is not None}
 
 
-def with_model(arguments: argparse.Namespace, work: Callable[[Model], str]) -> str:
-    """Load FILE and do some work on it, all under one time limit, with progress on a terminal."""
+def with_model(arguments: argparse.Namespace, work: Callable[[Model, list[str]], str]) -> str:
+    """Load FILE and do some work on it, all under one time limit, with progress on a terminal.
+
+    The work gives the output, and adds to a list the notes that belong on standard error.
+    """
+    notes: list[str] = []
     options = Options(**keywords(arguments))
     watch = Watch(Source(""), options.timeout)
     line = None
@@ -116,10 +126,27 @@ def with_model(arguments: argparse.Namespace, work: Callable[[Model], str]) -> s
         watch.on_tick = line.show
     try:
         with watch:
-            return work(read_model(arguments.file, arguments.kind, options, watch))
+            text = work(read_model(arguments.file, arguments.kind, options, watch), notes)
     finally:
         if line:
             line.clear()
+    for note in notes:
+        print(note, file=sys.stderr)
+    return text
+
+
+def write_output(arguments: argparse.Namespace, text: str) -> None:
+    """To the file that `-o` names, or with the same bytes to standard output."""
+    if arguments.output != "-":
+        return write_file(arguments.output, text)
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.stdout.write(text)
+
+
+def query(arguments: argparse.Namespace) -> list[str]:
+    """The `--query` flags, each name once."""
+    return list(dict.fromkeys(arguments.query))
 
 
 def evidence(arguments: argparse.Namespace, model: Model) -> list[tuple[str, str]]:

@@ -1,19 +1,22 @@
-"""`python -m lang`: answer a query, or hand over to a sub-command."""
+"""`python -m lang`: answer a query, or hand over to a sub-command.
+
+The functions do the importing, so that it happens inside `console.run`, which handles Ctrl-C.
+"""
 
 from __future__ import annotations
 
-import argparse
 import gc
 import sys
 from importlib import import_module
 
 from bdd import console
-from lang import arguments as flags
-from lang import output
-from lang.errors import DiceError, LimitError
-from lang.model import Model
-from lang.options import CHOICES
-from lang.report import Report
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import argparse
+
+    from lang.arguments import Parser
+    from lang.model import Model
 
 # Each module has `main(words) -> int`, and is imported only when it is called for.
 COMMANDS = {
@@ -49,19 +52,26 @@ def main(words: list[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
+    from lang.errors import DiceError, LimitError
+
+    parser = _parser()
     try:
-        if words and words[0] in COMMANDS:
-            status: int = import_module(COMMANDS[words[0]]).main(words[1:])
-            return status
-        return _answer(words)
+        if (i := parser.find_command(words)) is None:
+            return _answer(parser, words)
+        status: int = import_module(COMMANDS[words[i]]).main(words[:i] + words[i + 1 :])
+        return status
     except DiceError as fault:
         print(fault, file=sys.stderr)
         return console.LIMIT_REACHED if isinstance(fault, LimitError) else console.BAD_INPUT
 
 
-def _parser() -> flags.Parser:
+def _parser() -> Parser:
+    from lang import arguments as flags
+    from lang.options import CHOICES
+
     about = "Exact inference for a Dice program or a Bayesian network."
     parser = flags.Parser("", "FILE [options]", about, EPILOG)
+    parser.commands = COMMANDS
     flags.add_file(parser)
     parser.add_argument("--format", choices=FORMATS, help="dice is the original's (default: table)")
     parser.add_argument("--exact", action="store_true", help="answer in fractions")
@@ -72,33 +82,32 @@ def _parser() -> flags.Parser:
     add = queries.add_mutually_exclusive_group().add_argument
     add("--marginals", action="store_true", help="a distribution for each leaf of the result")
     add("--map", action="store_true", help="only the most probable value")
-    add("--sample", type=flags.at_least(0), metavar="N", help="draw N values from the posterior")
+    add("--sample", type=console.at_least(0), metavar="N", help="draw N values from the posterior")
     queries.add_argument("--seed", type=int, metavar="S", help="makes --sample repeatable")
     flags.add_compilation(parser)
     flags.add_bounds(parser)
     return parser
 
 
-def _answer(words: list[str]) -> int:
-    parser = _parser()
+def _answer(parser: Parser, words: list[str]) -> int:
+    from lang.arguments import with_model
+
     if any(word[:1] == "-" and word[1:2].isalpha() and len(word) > 2 for word in words):
         from lang.original import parse
 
         arguments = parse(parser, words)
     else:
         arguments = parser.parse(words)
-    notes: list[str] = []
-    text = flags.with_model(arguments, lambda model: _respond(model, arguments, notes))
-    for note in notes:
-        print(note, file=sys.stderr)
-    sys.stdout.write(text)
+    sys.stdout.write(with_model(arguments, lambda model, notes: _respond(model, arguments, notes)))
     return console.ANSWERED
 
 
 def _respond(model: Model, arguments: argparse.Namespace, notes: list[str]) -> str:
-    """The text for standard output. What belongs on standard error is added to `notes`."""
-    evidence = flags.evidence(arguments, model)
-    query = list(dict.fromkeys(arguments.query))
+    from lang import arguments as flags
+    from lang import output
+    from lang.report import Report
+
+    query, evidence = flags.query(arguments), flags.evidence(arguments, model)
     if "-skip-table" in arguments and not model._is_network:
         report = Report("distribution", model.infer(query, evidence), [])  # lists no value
     elif arguments.map:

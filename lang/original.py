@@ -11,6 +11,7 @@ import time
 from decimal import Decimal
 from fractions import Fraction
 
+from bdd.console import at_least
 from bdd.limits import LimitError
 from compile.printer import exact_text
 from lang import arguments as flags
@@ -56,7 +57,7 @@ def add_flags(parser: flags.Parser) -> None:
     for flag, text in _SWITCHES.items():
         add(flag, dest=flag, action="store_true", help=text)
     for flag in ("-recursion-limit", "-max-list-length"):
-        add(flag, dest=flag, type=flags.at_least(0), metavar="N", help=f"as -{flag}")
+        add(flag, dest=flag, type=at_least(0), metavar="N", help=f"as -{flag}")
     add("-wmc-type", dest="-wmc-type", choices=("0", "1", "2"), help="1 is as --exact")
 
 
@@ -109,8 +110,7 @@ def _sections(report: Report, arguments: argparse.Namespace) -> list[Section]:
         from lang.export.question import Question
         from lang.export.sections import diagrams, programs
 
-        query = list(dict.fromkeys(arguments.query))
-        question = Question(model, query, flags.evidence(arguments, model))
+        question = Question(model, flags.query(arguments), flags.evidence(arguments, model))
         given = vars(arguments)
         sections = [*programs(question, given), *sections, *diagrams(question, given)]
     if "-show-size" in arguments:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
 from fractions import Fraction
 
 from lang.results import Distribution, Marginals, Number, Result, rounded
@@ -58,9 +57,7 @@ class Report:
         if self.kind == "map" or part._joint:
             return rows
         keys = all_keys(part._variables[0], length, most)
-        return (
-            rows if keys is None else list((dict.fromkeys(keys, Fraction(0)) | dict(rows)).items())
-        )
+        return rows if keys is None else list((dict.fromkeys(keys, 0.0) | dict(rows)).items())
 
     def statistics(self) -> dict[str, int | float]:
         model = self.result._model
@@ -81,8 +78,10 @@ def label(part: Distribution, key: Key) -> str:
 
 def number_text(p: Number) -> str:
     """A fraction in full, or the shortest decimal that reads back as the same float."""
-    if isinstance(p, Fraction):  # through Decimal, which has no limit on digits
-        return str(Decimal(p.numerator)) + (f"/{Decimal(p.denominator)}" * (p.denominator > 1))
+    if isinstance(p, Fraction):
+        from bdd.numerals import format_exact
+
+        return format_exact(p)
     return repr(p).removesuffix(".0") if isinstance(p, float) else f"{p:.15e}"
 
 

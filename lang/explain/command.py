@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
-import sys
 
 from bdd import console
 from lang import arguments as flags
@@ -40,28 +38,19 @@ def main(words: list[str]) -> int:
     arguments = parser.parse(words)
     if arguments.strategy == "paper":
         arguments.timeout = arguments.timeout or PAPER_SECONDS
-    paths = arguments.file, arguments.output
-    if all(map(os.path.isfile, paths)) and os.path.samefile(*paths):
-        parser.error("the page would overwrite FILE")
-    warnings: list[str] = []
     try:
-        html = flags.with_model(arguments, lambda model: _explain(model, arguments, warnings))
+        html = flags.with_model(arguments, lambda model, notes: _explain(model, arguments, notes))
     except LimitError as fault:
         if arguments.strategy == "paper" and fault.hint.endswith(_STRATEGY_MATTERS):
             fault.hint = f"try --strategy tuned, which makes smaller diagrams, or {fault.hint}"
         raise
-    for warning in warnings:
-        print(warning, file=sys.stderr)
-    if arguments.output == "-":
-        sys.stdout.write(html)
-    else:
-        console.write_file(arguments.output, html)
+    flags.write_output(arguments, html)
     return console.ANSWERED
 
 
 def _explain(model: Model, arguments: argparse.Namespace, warnings: list[str]) -> str:
-    query = list(dict.fromkeys(arguments.query))
-    explanation = Explanation(Question(model, query, flags.evidence(arguments, model)))
+    question = Question(model, flags.query(arguments), flags.evidence(arguments, model))
+    explanation = Explanation(question)
     warnings += explanation.result.warnings
     with model._watch.phase("draw"):
         return page(explanation)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import io
-import sys
 
 from bdd import console
 from lang import arguments as flags
@@ -32,16 +30,8 @@ def main(words: list[str]) -> int:
         parser.error("give one --value for each --query, in the same order")
     if not arguments.query and len(arguments.value) > 1:
         parser.error("give one --value, or one for each --query")
-    warnings: list[str] = []
-    text = flags.with_model(arguments, lambda model: _export(model, arguments, warnings))
-    for warning in warnings:
-        print(warning, file=sys.stderr)
-    if arguments.output != "-":
-        console.write_file(arguments.output, text)
-        return console.ANSWERED
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # as with -o
-    sys.stdout.write(text)
+    text = flags.with_model(arguments, lambda model, notes: _export(model, arguments, notes))
+    flags.write_output(arguments, text)
     return console.ANSWERED
 
 
@@ -63,7 +53,7 @@ def _parser() -> flags.Parser:
 
 
 def _export(model: Model, arguments: argparse.Namespace, warnings: list[str]) -> str:
-    query = arguments.query if arguments.value else list(dict.fromkeys(arguments.query))
+    query = arguments.query if arguments.value else flags.query(arguments)
     question = Question(model, query, flags.evidence(arguments, model), arguments.value)
     warnings += model.warnings
     if arguments.to == "dice":

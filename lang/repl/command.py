@@ -23,15 +23,17 @@ def main(words: list[str]) -> int:
     flags.add_bounds(parser)
     arguments = parser.parse(words)
     prompt = Prompt(Options(**flags.keywords(arguments)))
+    status = console.ANSWERED
     if arguments.file:
-        prompt.attempt(lambda: prompt.load(arguments.file))
+        status = prompt.attempt(lambda: prompt.load(arguments.file))
     if sys.stdin and sys.stdin.isatty():
         _converse(prompt)
+        status = console.ANSWERED
     elif sys.stdin:
         with Watch(Source("", "<stdin>"), None):
             prompt.feed_all(_piped_lines(prompt.options.max_file_size))
     prompt.abandon()
-    return console.ANSWERED
+    return status
 
 
 def _converse(prompt: Prompt) -> None:

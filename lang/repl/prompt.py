@@ -12,10 +12,10 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from bdd import textfile
+from bdd import console, textfile
 from lang import output
 from lang import syntax as s
-from lang.errors import DiceError, Source, clip, did_you_mean
+from lang.errors import DiceError, LimitError, Source, clip, did_you_mean
 from lang.model import EXTENSIONS, Model
 from lang.notebook import brief
 from lang.options import Options
@@ -106,18 +106,23 @@ class Prompt:
         if self.pending:
             self.attempt(lambda: self.submit(last_chance=True))
 
-    def attempt(self, work: Callable[[], None]) -> None:
+    def attempt(self, work: Callable[[], None]) -> int:
+        """Report a fault and go on. Gives the exit status that the work deserves."""
+        status = console.LIMIT_REACHED
         try:
-            return work()
+            work()
+            return console.ANSWERED
         except DiceError as fault:
             if isinstance(fault.source, Joined) and fault.offset is not None:
                 fault.source, fault.offset = fault.source.locate(fault.offset)
             if "--marginals" in fault.hint:
                 fault.hint = "ask for :marginals, or start with a higher --max-rows"
             print(fault, file=sys.stderr)
+            status = status if isinstance(fault, LimitError) else console.BAD_INPUT
         except MemoryError:
-            print("error: out of memory; a lower --max-nodes stops sooner", file=sys.stderr)
+            print(console.OUT_OF_MEMORY, file=sys.stderr)
         gc.collect()  # a refused compilation can be large, and has cycles
+        return status
 
     # Entries
 

@@ -41,13 +41,13 @@ def _parser() -> flags.Parser:
     ]
     usage = "--backend 'COMMAND {}' [FILE...] [options]"
     parser = flags.Parser("verify", usage, ABOUT, EPILOG.format(*lists))
-    whole, positive = flags.at_least(0), flags.at_least(1)
+    whole, positive = console.at_least(0), console.at_least(1)
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="Dice programs; without any, generated ones")
     text = "run without a shell, with the program's file in place of {}"
     add("--backend", required=True, metavar="'COMMAND {}'", help=text)
     text = f"for one run of the command (default: {TIMEOUT:g})"
-    add("--timeout", type=flags.seconds, default=TIMEOUT, metavar="SECONDS", help=text)
+    add("--timeout", type=console.seconds, default=TIMEOUT, metavar="SECONDS", help=text)
     add("--jobs", type=positive, default=1, metavar="J", help="runs at a time (default: 1)")
 
     add = parser.add_argument_group("generated programs").add_argument
