@@ -4,7 +4,7 @@ To compare or add two integers drawn one after the other, a diagram must remembe
 one. With bits of equal significance side by side, it remembers a carry. So the wide draws of a
 function are grouped by where their values flow, and each group shares a *band* of levels, with a
 row for each bit and a column for each draw. Draws that never meet stay apart: interleaving them
-would multiply their diagrams.
+would multiply their diagrams. So does a crowd of draws that are narrow enough to be remembered.
 """
 
 from __future__ import annotations
@@ -17,24 +17,42 @@ from compile.core import Expr, Odds
 from compile.order import Order
 
 NARROW = 8  # a draw is wide if it has more random bits than this
+MEMORABLE = 14  # a diagram can afford a node for each value of so many bits
 FLIPS_PER_BIT = 3
 CALLER = "caller"  # the group that reaches a function's parameters or result
 
 Flow = tuple[Hashable, ...]  # for each bit of a value, a member of the group it comes from, or None
 
 
-def is_wide(e: core.Uniform) -> bool:
+def random_bits(e: core.Uniform) -> int:
     _, first, last = e.label
-    return (last - first).bit_length() > NARROW
+    return (last - first).bit_length()
+
+
+class Tally:
+    """A group's wide draws, the most random bits in one, and whether an operator takes two."""
+
+    def __init__(self, draws: int = 0, bits: int = 0, meet: bool = False) -> None:
+        self.draws, self.bits, self.meet = draws, bits, meet
+
+    def add(self, other: Tally) -> None:
+        self.draws += other.draws
+        self.bits, self.meet = max(self.bits, other.bits), self.meet or other.meet
+
+    def deserves_band(self) -> bool:
+        """In a band, a diagram remembers about two bits of each draw; without, all bits of one."""
+        cheaper = 2 * (self.draws + 1) <= self.bits
+        return self.meet and self.draws > 1 and (cheaper or self.bits > MEMORABLE)
 
 
 class Groups:
     """A union-find over the wide draws and the calls in one function's body."""
 
-    def __init__(self, function: core.Function) -> None:
+    def __init__(self, function: core.Function, of: Callable[[core.Function], Groups]) -> None:
+        self.of = of
         self.parent: dict[Hashable, Hashable] = {}
+        self.tallies: dict[Hashable, Tally] = {CALLER: Tally()}  # by each group's root
         self.flows: dict[Expr, Flow] = {p: self.opaque(CALLER, p) for p in function.parameters}
-        self.join((CALLER, *self.flow(function.body)))
 
     def find(self, member: Hashable) -> Hashable:
         while member in self.parent:
@@ -45,7 +63,9 @@ class Groups:
     def join(self, members: Flow) -> Hashable:
         roots = {self.find(member) for member in set(members) if member is not None}
         root = CALLER if CALLER in roots else next(iter(roots), None)
-        self.parent.update(dict.fromkeys(roots - {root}, root))
+        for other in roots - {root}:
+            self.parent[other] = root
+            self.tallies[root].add(self.tallies.pop(other))
         return root
 
     def opaque(self, member: Hashable, e: Expr) -> Flow:
@@ -66,8 +86,18 @@ class Groups:
             return bits
         if isinstance(e, core.Slice):
             return bits[slice(*e.label)]
-        draws = isinstance(e, core.Call) or (isinstance(e, core.Uniform) and is_wide(e))
-        return self.opaque(self.join((*bits, e if draws else None)), e)
+        own = Tally(meet=len(parts) == 2 and all(map(any, parts)))
+        if isinstance(e, core.Call):
+            own = self.of(e.label).tallies[CALLER]
+        elif isinstance(e, core.Uniform) and random_bits(e) > NARROW:
+            own = Tally(1, random_bits(e))
+        if own.draws:
+            self.tallies[e] = Tally()
+            bits += (e,)
+        group = self.join(bits)
+        if group:
+            self.tallies[group].add(own)
+        return self.opaque(group, e)
 
 
 class Band:
@@ -101,7 +131,7 @@ class Interleaver:
     def __init__(self, main: Expr, order: Order, enabled: bool) -> None:
         self.order, self.enabled = order, enabled
         self.groups: dict[core.Function, Groups] = {}
-        self.frames: list[tuple[core.Call, dict[Hashable, Band]]] = []
+        self.frames: list[tuple[core.Call, dict[Tally, Band]]] = []
         self.enter(core.Call(core.Function("main", [], main), []))
 
     def enter(self, call: core.Call) -> None:
@@ -112,21 +142,27 @@ class Interleaver:
 
     def levels_for(self, draw: core.Uniform) -> Callable[[int, Odds], int]:
         """Gives the levels of a draw's flips, by the place of their bit."""
-        if not self.enabled or not is_wide(draw) or self.order.last > BOTTOM // 2:
-            return lambda _, odds: self.order.take(odds)
-        group, bands = self.group_of(draw)
-        band = bands.get(group)
-        if band is None or band.used == band.rows or band.rows < draw.width:
-            band = bands[group] = Band(self.order, draw.width)
-        return band.column(self.order)
+        if self.enabled and random_bits(draw) > NARROW and self.order.last <= BOTTOM // 2:
+            group, bands = self.group_of(draw)
+            if group.deserves_band():
+                band = bands.get(group)
+                if band is None or band.used == band.rows or band.rows < draw.width:
+                    band = bands[group] = Band(self.order, draw.width)
+                return band.column(self.order)
+        return lambda _, odds: self.order.take(odds)
 
-    def group_of(self, site: Expr) -> tuple[Hashable, dict[Hashable, Band]]:
+    def groups_in(self, function: core.Function) -> Groups:
+        if function not in self.groups:
+            self.groups[function] = groups = Groups(function, self.groups_in)
+            groups.join((CALLER, *groups.flow(function.body)))  # recurses, so not in `__init__`
+        return self.groups[function]
+
+    def group_of(self, site: Expr) -> tuple[Tally, dict[Tally, Band]]:
         """The group of a draw in the innermost call that its value does not leave."""
         for call, bands in reversed(self.frames):
-            if call.label not in self.groups:
-                self.groups[call.label] = Groups(call.label)
-            group = self.groups[call.label].find(site)
-            if group != CALLER:
-                return group, bands
+            groups = self.groups_in(call.label)
+            root = groups.find(site)
+            if root != CALLER:
+                return groups.tallies[root], bands
             site = call
-        return CALLER, self.frames[0][1]
+        return groups.tallies[CALLER], self.frames[0][1]

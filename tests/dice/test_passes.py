@@ -115,6 +115,24 @@ def test_interleave_keeps_unrelated_draws_apart():
     assert result[True] == F(2**24 - 1, 2**25) ** 30 and figures["nodes"] < 30 * 24 * 4
 
 
+def test_interleave_keeps_the_parts_of_a_mixture_apart():
+    parts = [f"if flip 0.5 then uniform(32, 0, {1000 * n}) else " for n in range(1, 21)]
+    result, _ = work(f"({''.join(parts)} 1000) < 1000", max_nodes=50_000)
+    assert result[True] == sum(F(1, n * 2**n) for n in range(1, 21))
+
+
+def test_interleave_knows_that_a_call_may_draw_nothing():
+    source = "fun next(n: int(32)) { n + 1 } let k = next(299) in let x0 = true in "
+    source += lets("x{next} = x{i} && uniform(32, 0, 1000) < k", 25) + "x25"
+    assert work(source, max_nodes=50_000)[0][True] == F(3, 10) ** 25
+
+
+def test_interleave_leaves_a_crowd_of_short_draws_in_source_order():
+    larger = "fun f(a: int(9)) { let b = uniform(9, 0, 500) in if a < b then b else a }"
+    result, _ = work(larger + "iterate(f, 0, 12) < 400", max_nodes=200_000)
+    assert result[True] == F(4, 5) ** 12
+
+
 def test_probe_reads_all_marginals_off_one_diagram():
     source = "let x0 = flip 0.5 in " + lets("x{next} = x{i} && flip 0.9 || flip 0.1", 60) + "true"
     result, probed, direct = compare(source, "probe", query=[f"x{i}" for i in range(61)])
