@@ -44,7 +44,11 @@ class _Bounds:
             return left << min(e.right.value, 64)
         if e.operator == ">>" and isinstance(e.right, s.Integer):
             return left >> e.right.value
-        return {"+": left + right, "*": left * right, "%": min(left, right)}.get(e.operator, left)
+        if e.operator == "/" and isinstance(e.right, s.Integer):
+            return left // max(right, 1)
+        if e.operator == "%":
+            return min(left, max(right - 1, 0))
+        return {"+": left + right, "*": left * right}.get(e.operator, left)
 
     def of(self, e: s.Expr, user: s.Expr) -> Bound:
         if e not in self.known:
