@@ -50,9 +50,12 @@ class Compiler:
         self.order = Order("share" in self.settings.passes, self.settings.max_nodes)
         self.interleaver = Interleaver(main, self.order, "interleave" in self.settings.passes)
         self.values: dict[core.Var, Bits] = {}
-        self.plans: dict[core.Let, Plan] = {}
+        self.plans: dict[Expr, Plan] = {}
         self.calls = 0
-        return self.compile(main)
+        try:
+            return self.compile(main)
+        finally:
+            self.plans.pop(main, None)  # each query has a main chain of its own
 
     def compile(self, e: Expr) -> Compiled:
         return RULES[type(e)](self, e)

@@ -168,3 +168,9 @@ def test_a_long_compilation_frees_its_dead_nodes(monkeypatch):
     model = lang.loads(source, exact=True, strategy="paper", max_nodes=30_000)
     assert model.infer()[True] == F(1, 64)
     assert model._engine.compiler.engine.collected > 30_000
+
+
+def test_queries_leave_no_plans_behind():
+    model = lang.loads("let n = uniform(5, 0, 32) in let odd = n % 2 == 1 in odd")
+    assert [model.infer("odd", {"n": n})[True] for n in range(32)] == [0, 1] * 16
+    assert not model._engine.compiler.plans
