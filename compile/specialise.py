@@ -4,49 +4,100 @@ A placeholder pays when it forgets something: many paths through a diagram end i
 Then the placeholders number those values, and the name's bits become diagrams over that number, so
 a value that cannot occur is never considered. Otherwise (a constant, a tiny diagram, a wide state
 made from few flips, an integer with very many values) the name stands for its diagrams directly.
+Parts of a value that share no variable are judged apart.
 """
 
 from __future__ import annotations
 
-from bdd.diagram import BOTTOM, FALSE, TRUE, reachable
+from bdd.diagram import BOTTOM, FALSE, TRUE
 from bdd.engine import Engine
 from bdd.joint import Joint
 from bdd.limits import LimitError
 from compile.judgement import Bits, Cut
 from compile.order import Order
-from compile.placeholders import is_variable
+from compile.placeholders import bitwise, is_variable
 
 # Listing a name's values may cost this many times what its diagrams did. Diagrams that stay uncut
 # grow from step to step, so a name whose values are too many for now is cut a little later.
 EFFORT = 256
 MERGING = 8  # and the values may be at most this part of it: a long list's paths hardly merge
+FORGETTING = 6  # variables for each bit
 
 
 def name_values(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cut]]:
-    """What stands for `bits` from here on, and the cut that undoes it, if there is one."""
+    """What stands for `bits` from here on, and the cuts that undo it."""
     if len(bits) == 1 and is_variable(engine, bits[0]):  # the commonest case, decided quickly
         return bits, []
-    unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
-    inner = reachable(engine.nodes, unknown) - {FALSE, TRUE}
-    if len({engine.nodes[u][0] for u in inner}) <= len(unknown):
-        return bits, []
-    budget = EFFORT * len(inner) // len(unknown)
+    standing_in: dict[int, int] = {}
+    cuts = []
+    for part in _independent_parts(engine, bits):
+        if len(part.levels) > len(part.bits):
+            named, more = _name_part(engine, order, part)
+            standing_in.update(zip(part.bits, named, strict=True))
+            cuts += more
+    return tuple([standing_in.get(bit, bit) for bit in bits]), cuts
+
+
+class _Part:
+    """Some of a value's bits, with the levels that they test and the number of their nodes."""
+
+    def __init__(self, bit: int) -> None:
+        self.bits, self.levels, self.size = [bit], set[int](), 0
+
+
+def _independent_parts(engine: Engine, bits: Bits) -> list[_Part]:
+    """The distinct unknown bits, in groups that share no variable. Their values would multiply."""
+    nodes, seen = engine.nodes, {FALSE, TRUE}
+    position = {bit: i for i, bit in enumerate(bits) if bit > TRUE}
+    owner: dict[int, _Part] = {}
+    for bit in position:
+        part, todo, levels = _Part(bit), [bit], set()
+        while todo:
+            level, low, high = nodes[u := todo.pop()]
+            levels.add(level)
+            if u not in seen:
+                seen.add(u)
+                part.size += 1
+                todo += (low, high)
+        part.levels = levels - {BOTTOM}
+        # The largest takes in the others, so that no level changes its owner often.
+        parts = [part, *{owner[level] for level in part.levels if level in owner}]
+        largest = max(parts, key=lambda other: len(other.levels))
+        for other in parts:
+            if other is part or other is not largest:
+                owner.update(dict.fromkeys(other.levels, largest))
+            if other is not largest:
+                largest.bits += other.bits
+                largest.levels |= other.levels
+                largest.size += other.size
+    found = list({owner[nodes[bit][0]]: None for bit in position})
+    for part in found:
+        part.bits.sort(key=position.__getitem__)
+    return found
+
+
+def _name_part(engine: Engine, order: Order, part: _Part) -> tuple[Bits, list[Cut]]:
+    bits = tuple(part.bits)
+    budget = EFFORT * part.size // len(bits)
     try:
-        joint = Joint(engine.nodes, unknown, budget, budget // MERGING, engine.tick)
+        joint = Joint(engine.nodes, bits, budget, budget // MERGING, engine.tick)
     except LimitError as fault:
         if fault.limit == "seconds":
             raise
+        # Too many values to list. A placeholder for each bit still pays if it forgets very much,
+        # unless it would undo an interleaving.
+        if len(part.levels) > FORGETTING * len(bits) and not order.interleaved:
+            return bitwise(engine, order, bits)
         return bits, []
     values = sorted(joint.values)
     levels = [order.take(None) for _ in range((len(values) - 1).bit_length())]
-    places = reversed(range(len(unknown)))
-    decoded = {
-        bit: _tree(engine, levels, [value >> place & 1 for value in values])
-        for bit, place in zip(unknown, places, strict=True)
-    }
+    decoded = [
+        _tree(engine, levels, [value >> place & 1 for value in values])
+        for place in reversed(range(len(bits)))
+    ]
     number = {value: k for k, value in enumerate(values)}
     rows = [(BOTTOM, number[r[1]], r[2]) if r[0] == BOTTOM else r for r in joint.rows]
-    return tuple([decoded.get(bit, bit) for bit in bits]), [(levels[0], levels[-1], rows)]
+    return tuple(decoded), [(levels[0], levels[-1], rows)]
 
 
 def _tree(engine: Engine, levels: list[int], results: list[int]) -> int:

@@ -73,6 +73,21 @@ def test_specialise_runs_a_wide_state_made_from_few_flips():
         work(source, max_nodes=50_000, without=["specialise"])
 
 
+@pytest.mark.parametrize("reset", ["false", "flip 0.5"])
+def test_specialise_keeps_a_state_of_many_chains_linear(reset):
+    def nested(parts):
+        return "".join(f"({part}, " for part in parts[:-1]) + parts[-1] + ")" * (len(parts) - 1)
+
+    kept = [f"r || {'fst ' * (i < 15)}{'snd ' * i}s && flip 0.5" for i in range(16)]
+    step = f"fun step(s: {nested(['bool'] * 16)}) {{ let r = {reset} in {nested(kept)} }}"
+    lookups = []
+    for n in (20, 80):
+        result, figures = work(f"{step} fst iterate(step, {nested(['true'] * 16)}, {n})")
+        assert result[True] == (F(1, 2**n) if reset == "false" else F(2, 3) + F(1, 3 * 4**n))
+        lookups.append(figures["unique_lookups"])
+    assert lookups[1] < 5 * lookups[0]
+
+
 def test_reuse_compiles_steps_of_one_form_once():
     source = "let x0 = flip 0.5 in " + lets("x{next} = x{i} ^ flip 0.25", 200) + "x200"
     result, reused, anew = compare(source, "reuse", "ite_lookups")
