@@ -27,8 +27,9 @@ def run(command: Callable[[], int]) -> int:
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return INTERRUPTED
-    except MemoryError:
-        pass  # reported below, once the frames that hold the memory are gone
+    except (MemoryError, SystemError) as fault:
+        if not is_out_of_memory(fault):  # that is reported below, once the frames are gone
+            raise
     except OSError as fault:
         if fault.filename is None:  # Python flushes once more at exit, and would complain again
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -42,6 +43,12 @@ def run(command: Callable[[], int]) -> int:
     gc.collect()
     print(OUT_OF_MEMORY, file=sys.stderr)
     return LIMIT_REACHED
+
+
+def is_out_of_memory(fault: Exception) -> bool:
+    """When a deep stack cannot grow or unwind, CPython loses the MemoryError, and says only so."""
+    lost = ("without exception set", "without setting an exception")
+    return isinstance(fault, MemoryError) or str(fault).endswith(lost)
 
 
 def _prepare_streams() -> None:

@@ -17,7 +17,7 @@ from compile.printer import exact_text
 from lang import arguments as flags
 from lang.limits import refusal
 from lang.output import plain, quoted
-from lang.report import Report, Rows, label
+from lang.report import Report, Rows, label, timed
 from lang.results import Distribution, Number
 from lang.values import all_keys
 
@@ -131,9 +131,8 @@ def _tables(report: Report) -> list[Section]:
             "map": "Most Probable Value",
         }[report.kind]
         table = [["Value", "Probability"]]
-        for key, p in rows if report.kind == "map" else _every_row(part, rows):
+        for key, p in timed(part, rows if report.kind == "map" else _every_row(part, rows)):
             table.append([label(part, key), _number_text(p)])
-            part._model._watch.tick()
         tables.append((heading, table))
     return tables
 

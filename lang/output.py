@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from bdd.textfile import printable
 from lang.numbers import DECIMAL
-from lang.report import Report, Rows, decimal_text, number_text
+from lang.report import Report, Rows, decimal_text, number_text, timed
 from lang.results import Distribution, Number
 from lang.values import Key, texts
 
@@ -57,7 +57,7 @@ def json(report: Report, statistics: dict[str, int | float]) -> str:
     if report.kind == "marginals":
         answer = _array([_marginal(part, rows) for part, rows in report.parts])
     elif report.kind == "samples":
-        answer = _array([_value(first, key) for key, _ in rows])
+        answer = _array([_value(first, key) for key, _ in timed(first, rows)])
     else:
         answer = _distribution(first, rows) if report.kind != "map" else _row(first, *rows[0])
     log = repr(result.log_evidence) if math.isfinite(result.log_evidence) else "null"
@@ -79,7 +79,7 @@ def _marginal(part: Distribution, rows: Rows) -> str:
 
 
 def _distribution(part: Distribution, rows: Rows) -> str:
-    return _array([_row(part, key, p) for key, p in rows])
+    return _array([_row(part, key, p) for key, p in timed(part, rows)])
 
 
 def _row(part: Distribution, key: Key, p: Number) -> str:

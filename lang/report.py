@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from typing import TypeVar
 
 from lang.results import Distribution, Marginals, Number, Result, rounded
 from lang.values import Key, all_keys, texts
 
+T = TypeVar("T")
 Rows = list[tuple[Key, Number]]
 
 SHOWN_IN_FULL = 32  # a type with no more values than this has a row for each, zero or not
@@ -42,13 +45,12 @@ class Report:
         first, rows = self.parts[0]
         names = [variable.name or "Value" for variable in first._variables]
         if self.kind == "samples":
-            return [names, *[texts(first._variables, key) for key, _ in rows]]
+            return [names, *[texts(first._variables, key) for key, _ in timed(first, rows)]]
         table = [["Variable"] * (self.kind == "marginals") + ["Value", "Probability"]]
         for part, rows in self.parts:
             name = [part._variables[0].name] * (self.kind == "marginals")
-            table += [
-                [*name, label(part, key), number_text(p)] for key, p in self.shown(part, rows)
-            ]
+            for key, p in timed(part, self.shown(part, rows)):
+                table.append([*name, label(part, key), number_text(p)])
         return table
 
     def shown(self, part: Distribution, rows: Rows, most: int = SHOWN_IN_FULL) -> Rows:
@@ -65,8 +67,16 @@ class Report:
         return {"nodes": self.result.nodes, **model._engine.statistics(), **times}
 
 
+def timed(part: Distribution, rows: Iterable[T]) -> Iterator[T]:
+    """The rows, under the time limit: writing out long fractions can outlast finding them."""
+    tick = part._model._watch.tick
+    for row in rows:
+        tick()
+        yield row
+
+
 def _rows(result: Distribution) -> Rows:
-    return [(key, result._number(p)) for key, p in result._table().items()]
+    return [(key, result._number(p)) for key, p in timed(result, result._table().items())]
 
 
 def label(part: Distribution, key: Key) -> str:

@@ -15,11 +15,12 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
+from lang.errors import counted
 from lang.explain.charts import size_chart
 from lang.explain.explanation import Explanation
 from lang.explain.source import MAX_WHOLE, cut_off, pieces
 from lang.explain.steps import Steps, accepted, conditions, divided
-from lang.explain.wording import counted, describe
+from lang.explain.wording import describe
 from lang.export.formats import core_program
 from lang.notebook import brief, html_table, likeliest, text
 

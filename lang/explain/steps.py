@@ -7,11 +7,11 @@ from bdd.engine import Engine
 from compile import core
 from compile.circuits import equal
 from compile.recording import NAMING, PROGRAM, Event
-from lang.errors import clip
+from lang.errors import clip, counted
 from lang.explain.explanation import Explanation, Part
 from lang.explain.pictures import Pictures, bit_roots
 from lang.explain.source import Excerpts
-from lang.explain.wording import Words, counted, describe
+from lang.explain.wording import Words, describe
 from lang.notebook import brief, likeliest
 from lang.report import label
 from lang.results import Distribution, Number

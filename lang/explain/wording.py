@@ -8,7 +8,7 @@ from typing import NamedTuple
 from compile import core
 from compile.recording import BINDING, FUNCTION, NAMING, PROGRAM, Event
 from lang import syntax as s
-from lang.errors import clip
+from lang.errors import clip, counted
 from lang.notebook import brief
 
 
@@ -19,10 +19,6 @@ class Words(NamedTuple):
     formula: str
     story: str
     premises: tuple[str, ...] = ()
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def describe(event: Event) -> Words:

@@ -11,8 +11,8 @@ from __future__ import annotations
 import re
 
 from bdd.limits import Tick
-from lang.errors import Source
-from lang.networks.draft import Draft, Piece, Table, counted, quote
+from lang.errors import Source, counted
+from lang.networks.draft import Draft, Piece, Table, quote
 from lang.networks.scanner import Scanner, names
 
 # Nearly all of a big file is rows like this. Any other row is read token by token.

@@ -58,7 +58,3 @@ def plain_spaces(text: str) -> str:
 
 def quote(name: str) -> str:
     return f"'{clip(name)}'"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -10,9 +10,9 @@ import re
 from itertools import islice
 from math import gcd
 
-from lang.errors import DiceError, LimitError, clip, did_you_mean
+from lang.errors import DiceError, LimitError, clip, counted, did_you_mean
 from lang.limits import MAX_DIGITS
-from lang.networks.draft import Draft, Piece, Table, counted, quote
+from lang.networks.draft import Draft, Piece, Table, quote
 from lang.networks.network import Row, Variable
 from lang.numbers import DECIMAL, proportions, ratio, sums_to_one
 

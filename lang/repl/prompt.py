@@ -12,11 +12,12 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from bdd import console, textfile
+from bdd import console
 from lang import output
 from lang import syntax as s
-from lang.errors import DiceError, LimitError, Source, clip, did_you_mean
-from lang.model import EXTENSIONS, Model
+from lang.errors import DiceError, LimitError, Source, clip, counted, did_you_mean
+from lang.files import read_program
+from lang.model import Model
 from lang.notebook import brief
 from lang.options import Options
 from lang.progress import ProgressLine
@@ -119,7 +120,9 @@ class Prompt:
                 fault.hint = "ask for :marginals, or start with a higher --max-rows"
             print(fault, file=sys.stderr)
             status = status if isinstance(fault, LimitError) else console.BAD_INPUT
-        except MemoryError:
+        except (MemoryError, SystemError) as fault:
+            if not console.is_out_of_memory(fault):
+                raise
             print(console.OUT_OF_MEMORY, file=sys.stderr)
         gc.collect()  # a refused compilation can be large, and has cycles
         return status
@@ -184,7 +187,7 @@ class Prompt:
 
     def size(self, model: Model) -> tuple[Result, str]:
         answer = model.infer()
-        return answer, f"{answer.nodes:,} node{'s' * (answer.nodes != 1)}\n"
+        return answer, counted(answer.nodes, "node") + "\n"
 
     # Commands
 
@@ -207,14 +210,7 @@ class Prompt:
 
     def load(self, path: str) -> None:
         with self.watching(Source("", path)) as watch:
-            if os.path.splitext(path.lower().removesuffix(".gz"))[1] in EXTENSIONS:
-                hint = "make one of the network with: python -m lang export FILE --to dice"
-                raise DiceError("the prompt takes only programs", hint=hint)
-            try:
-                data = textfile.read_bytes(os.path.join(".", path), self.options.max_file_size)
-                watch.source.text = textfile.decode(data)
-            except textfile.UnreadableError as fault:
-                raise DiceError(str(fault)) from None
+            read_program(os.path.join(".", path), watch.source, self.options.max_file_size)
             entry = Entry(watch, whole_file=True)
         self.enter(Session(), entry)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from copy import copy
 from fractions import Fraction
 
+from bdd.console import is_out_of_memory
 from lang.errors import DiceError, LimitError, Source
 from lang.model import Model
 from lang.options import Options
@@ -56,7 +57,9 @@ def cross_check(exact: Exact, source: Source, options: Options) -> bool:
 def _answer(source: Source, options: Options, engine: str, seconds: float | None) -> Exact:
     try:
         return Exact(source, options, engine, seconds)
-    except (DiceError, MemoryError):
+    except DiceError:
         raise
     except Exception as fault:  # a fault of ours must not end a long campaign
+        if is_out_of_memory(fault):
+            raise MemoryError from None
         raise DisputeError(f"our engine '{engine}' raised {fault!r}") from fault

@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, field, replace
 
-from bdd import limits, textfile
+from bdd import limits
 from lang.errors import DiceError, LimitError, Source, clip
+from lang.files import read_program
 from lang.limits import refusal
-from lang.model import EXTENSIONS
 from lang.options import Options
 from lang.verify import reference
 from lang.verify.backend import BackendError, Command, Function, StatusError, TimeLimitError
@@ -49,13 +49,10 @@ class Trial:
     def of_file(self, path: str) -> Verdict:
         source = Source("", "<stdin>" if path == "-" else path)
         try:
-            if os.path.splitext(path.lower().removesuffix(".gz"))[1] in EXTENSIONS:
-                hint = "make a program of it with: python -m lang export FILE --to dice"
-                raise DiceError("this is a network, not a Dice program", source, hint=hint)
-            source.text = textfile.decode(textfile.read_bytes(path, self.options.max_file_size))
-        except (DiceError, textfile.UnreadableError) as fault:
-            error = fault if isinstance(fault, DiceError) else DiceError(str(fault), source)
-            return Verdict(source, "invalid", str(error))
+            read_program(path, source, self.options.max_file_size)
+        except DiceError as fault:
+            fault.source = source
+            return Verdict(source, "invalid", str(fault))
         except limits.LimitError as fault:
             return Verdict(source, "too large", str(refusal(fault, source)))
         plain = os.path.isfile(path) and path != "-" and not path.lower().endswith(".gz")

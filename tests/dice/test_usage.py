@@ -4,11 +4,13 @@ import io
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 from dice_helpers import EXAMPLES, ROOT, command
 
 import lang
+from lang import report
 from lang.cli import main
 
 COIN = "let export = flip 0.25 in export"
@@ -114,6 +116,38 @@ def test_unbuffered_output_that_is_cut_short_is_an_error(tmp_path):
     with open(tmp_path / "out", "w") as out:
         done = subprocess.run(**words, stdout=out, stderr=subprocess.PIPE)
     assert done.returncode == 1 and b"cannot write" in done.stderr
+
+
+@pytest.mark.parametrize("form", ["table", "csv", "json", "dice"])
+def test_the_time_limit_covers_writing_the_rows(run, monkeypatch, form):
+    clock, list_rows = [0.0], report._rows
+
+    def then_time_passes(result):
+        rows = list_rows(result)
+        clock[0] += 100
+        return rows
+
+    monkeypatch.setattr("bdd.limits.time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(report, "_rows", then_time_passes)
+    done = run(COIN, "--timeout", 10, "--format", form)
+    assert (done.status, done.out) == (3, "") and "time limit" in done.err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on memory")
+def test_a_deep_stack_that_runs_out_of_memory():
+    words = command("-")
+    words["args"] = ["sh", "-c", 'ulimit -v 150000 && exec "$@"', "sh", *words["args"]]
+    source = b"fun f(x: bool) { if x then flip 0.1 else flip 0.7 } iterate(f, true, 600000)"
+    done = subprocess.run(**words, input=source, capture_output=True, timeout=60)
+    assert done.returncode == 3 and done.stderr.startswith(b"error: out of memory")
+
+
+@pytest.mark.parametrize("words", [["repl"], ["verify", "--backend", "true {}"]])
+def test_commands_for_programs_refuse_a_network(say, tmp_path, capsys, words):
+    for name in ("n.bif", "n.txt"):
+        (tmp_path / name).write_bytes((EXAMPLES / "sprinkler.bif").read_bytes())
+        assert main([*words, name]) == 1
+        assert f"{name}: error: this is a network" in capsys.readouterr().err
 
 
 def test_every_public_name_is_there():
