@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import _thread
 import gc
 import io
 import os
@@ -19,6 +20,7 @@ def run(command: Callable[[], int]) -> int:
     # Diagrams are millions of objects without cycles, which the collector would scan in vain.
     thresholds = gc.get_threshold()
     gc.set_threshold(2_000_000)
+    hook, sys.unraisablehook = sys.unraisablehook, _repeat_interrupt
     try:
         try:
             return _with_room_for_frames(command)
@@ -40,6 +42,7 @@ def run(command: Callable[[], int]) -> int:
         return BAD_INPUT
     finally:
         gc.set_threshold(*thresholds)
+        sys.unraisablehook = hook
     gc.collect()
     print(OUT_OF_MEMORY, file=sys.stderr)
     return LIMIT_REACHED
@@ -49,6 +52,14 @@ def is_out_of_memory(fault: Exception) -> bool:
     """When a deep stack cannot grow or unwind, CPython loses the MemoryError, and says only so."""
     lost = ("without exception set", "without setting an exception")
     return isinstance(fault, MemoryError) or str(fault).endswith(lost)
+
+
+def _repeat_interrupt(dropped: sys.UnraisableHookArgs) -> None:
+    """Python drops a Ctrl-C that lands in a finaliser, and every import runs one."""
+    if dropped.exc_type is KeyboardInterrupt:
+        _thread.start_new_thread(_thread.interrupt_main, ())  # sent from here, it would land here
+    else:
+        sys.__unraisablehook__(dropped)
 
 
 def _prepare_streams() -> None:

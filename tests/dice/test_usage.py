@@ -2,14 +2,17 @@
 
 import io
 import os
+import signal
 import subprocess
 import sys
+import time
 from types import SimpleNamespace
 
 import pytest
 from dice_helpers import EXAMPLES, ROOT, command
 
 import lang
+from bdd import console
 from lang import report
 from lang.cli import main
 
@@ -106,6 +109,23 @@ sys.addaudithook(interrupt)
 {start}"""
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (130, "interrupted\n")
+
+
+def test_ctrl_c_in_a_finaliser_is_not_lost(capsys):
+    class Interrupted:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    def work():
+        Interrupted()
+        for _ in range(1000):
+            time.sleep(0.01)
+
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's `&` ignores it
+    try:
+        assert (console.run(work), capsys.readouterr().err) == (130, "interrupted\n")
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a limit on the size of files")
