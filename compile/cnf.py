@@ -103,7 +103,7 @@ class Encoder:
             case core.Flip():
                 return (circuit.flip(e.label),)
             case core.Discrete():
-                return self.encode(draws.discrete(*e.label))
+                return self.encode(draws.discrete(e, self.settings.tick))
             case core.Uniform():
                 return draws.uniform(circuit.ite, lambda _, odds: circuit.flip(odds), *e.label)
             case core.Slice():

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import lru_cache
 from math import gcd
 
 from bdd.diagram import FALSE, TRUE
+from bdd.limits import Tick
 from compile import core
 from compile.circuits import Ite
 from compile.core import Expr, Odds
@@ -15,16 +15,17 @@ from compile.judgement import Bits
 FAIR = (1, 1)
 
 
-@lru_cache(maxsize=2**14)
-def discrete(weights: tuple[int, ...], width: int, chain: bool) -> Expr:
+def discrete(e: core.Discrete, tick: Tick) -> Expr:
     """A tree of `if`s on flips, each of which splits the values that are left.
 
     The split is by the next bit, or, in the paper's `chain`, the first value against the rest.
     """
-    return _tree([(i, weight) for i, weight in enumerate(weights) if weight], width, chain)
+    weights, width, chain = e.label
+    return _tree([(i, weight) for i, weight in enumerate(weights) if weight], width, chain, tick)
 
 
-def _tree(choices: list[tuple[int, int]], width: int, chain: bool) -> Expr:
+def _tree(choices: list[tuple[int, int]], width: int, chain: bool, tick: Tick) -> Expr:
+    tick()
     first, last = choices[0][0], choices[-1][0]
     if first == last:
         return core.number(first, width)
@@ -34,7 +35,7 @@ def _tree(choices: list[tuple[int, int]], width: int, chain: bool) -> Expr:
     if chain:
         lower, upper = upper, lower
     coin = core.Flip(_odds(sum([w for _, w in lower]), sum([w for _, w in upper])))
-    return core.If(coin, _tree(upper, width, chain), _tree(lower, width, chain))
+    return core.If(coin, _tree(upper, width, chain, tick), _tree(lower, width, chain, tick))
 
 
 def uniform(ite: Ite, flip: Callable[[int, Odds], int], width: int, first: int, last: int) -> Bits:

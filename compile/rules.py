@@ -38,6 +38,7 @@ class Compiler:
         self.settings = settings
         self.engine = Engine(settings.max_nodes, settings.tick)
         self.templates = Templates(self.engine)
+        self.trees: dict[object, Expr] = {}  # of each distinct `discrete`
         self.specialise = "specialise" in settings.passes
         self.stand_in = specialise.name_values if self.specialise else placeholders.name_bits
         reuse = "reuse" in settings.passes and not settings.inline_functions
@@ -187,7 +188,9 @@ class Compiler:
         return circuit(self.engine.ite, first, self.compile(e.operands[1])[0]), TRUE, FALSE
 
     def c_discrete(self, e: core.Discrete) -> Compiled:
-        return self.compile(draws.discrete(*e.label))
+        if e.label not in self.trees:
+            self.trees[e.label] = draws.discrete(e, self.settings.tick)
+        return self.compile(self.trees[e.label])
 
     def c_uniform(self, e: core.Uniform) -> Compiled:
         level = self.interleaver.levels_for(e)
