@@ -92,6 +92,7 @@ def _parser() -> Parser:
 def _answer(parser: Parser, words: list[str]) -> int:
     from lang.arguments import with_model
 
+    gc.set_threshold(0)  # one answer leaves no cycles to collect; `console.run` restores this
     if any(word[:1] == "-" and word[1:2].isalpha() and len(word) > 2 for word in words):
         from lang.original import parse
 

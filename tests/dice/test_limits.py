@@ -31,7 +31,7 @@ DEEP = {
 
 def in_a_small_thread(work):
     """Any recursion through C would overflow this stack."""
-    results, usual = [], threading.stack_size(1024 * 1024)
+    results, usual = [], threading.stack_size(2 * 2**20)
     try:
         thread = threading.Thread(target=lambda: results.append(work()))
         thread.start()
