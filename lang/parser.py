@@ -28,9 +28,7 @@ def _tables() -> Any:
     for name, symbols, _ in grammar.RULES:
         rules.add_production(name, [repr(x) if x in lexer.PUNCTUATION else x for x in symbols])
     rules.set_start("program")
-    return yacc.LRGeneratedTable(
-        rules, "SLR"
-    )  # enough for this grammar, and twice as quick as LALR
+    return yacc.LRGeneratedTable(rules, "SLR")  # enough here, and twice as quick as LALR
 
 
 TABLES = _tables()
