@@ -9,7 +9,7 @@ import os
 import sys
 from collections.abc import Callable
 
-ANSWERED, BAD_INPUT, BAD_USAGE, LIMIT_REACHED = 0, 1, 2, 3
+ANSWERED, BAD_INPUT, LIMIT_REACHED = 0, 1, 3  # 2, for wrong usage, is argparse's
 INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 OUT_OF_MEMORY = "error: out of memory; a lower --max-nodes stops sooner"
 

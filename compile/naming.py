@@ -60,9 +60,6 @@ class _NamingOrder(Order):
             self.kinds[level] = odds = _NamedOdds(kind)
             odds.name = name
 
-    def flip_levels(self) -> list[int]:
-        return [level for level, kind in self.kinds.items() if isinstance(kind, tuple)]
-
 
 class NamingCompiler(Compiler):
     """Makes the same diagrams as `Compiler`. Afterwards, `level_names` says what is in them."""

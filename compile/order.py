@@ -62,4 +62,4 @@ class Order:
         return level
 
     def flip_levels(self) -> list[int]:
-        return [level for level, kind in self.kinds.items() if type(kind) is tuple]
+        return [level for level, kind in self.kinds.items() if isinstance(kind, tuple)]

@@ -38,6 +38,7 @@ class Compiler:
         self.settings = settings
         self.engine = Engine(settings.max_nodes, settings.tick)
         self.templates = Templates(self.engine)
+        self.plans: dict[Expr, Plan] = {}
         self.trees: dict[object, Expr] = {}  # of each distinct `discrete`
         self.specialise = "specialise" in settings.passes
         self.stand_in = specialise.name_values if self.specialise else placeholders.name_bits
@@ -51,7 +52,6 @@ class Compiler:
         self.order = Order("share" in self.settings.passes, self.settings.max_nodes)
         self.interleaver = Interleaver(main, self.order, "interleave" in self.settings.passes)
         self.values: dict[core.Var, Bits] = {}
-        self.plans: dict[Expr, Plan] = {}
         self.calls = 0
         try:
             return self.compile(main)

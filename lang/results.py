@@ -32,19 +32,20 @@ def rounded(number: Fraction | Decimal) -> float | Decimal:
     return wide
 
 
+def _log(number: Number) -> float:
+    near = rounded(number) if isinstance(number, Fraction) else number
+    if not near:
+        return -math.inf
+    return math.log(near) if isinstance(near, float) else float(near.ln(Context()))
+
+
 class Result:
     """`evidence` is the probability that all observations hold; `log_evidence` its natural log."""
 
     def __init__(self, model: Model, answer: Answer, exact: bool) -> None:
         self._model, self._exact = model, exact
         self.evidence = self._number(answer.evidence)
-        near = self.evidence
-        near = rounded(near) if isinstance(near, Fraction) else near
-        self.log_evidence = -math.inf
-        if near:
-            self.log_evidence = (
-                math.log(near) if isinstance(near, float) else float(near.ln(Context()))
-            )
+        self.log_evidence = _log(self.evidence)
         self.nodes = answer.nodes
         self._faults = answer.faults
 
