@@ -6,12 +6,12 @@ pay for the rest.
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from bdd.errors import FormatError
+    from bdd.core.semiring import FLOAT, FRACTION, INTEGER, WIDE, Semiring
+    from bdd.formats.errors import FormatError
     from bdd.function import Function
-    from bdd.limits import LimitError
     from bdd.loading import load, loads
     from bdd.manager import Manager
-    from bdd.semiring import FLOAT, FRACTION, INTEGER, WIDE, Semiring
+    from bdd.support.limits import LimitError
 
 __all__ = [
     "FLOAT",
@@ -28,12 +28,12 @@ __all__ = [
 ]
 
 _HOMES = {
-    "errors": ["FormatError"],
+    "formats.errors": ["FormatError"],
     "function": ["Function"],
-    "limits": ["LimitError"],
+    "support.limits": ["LimitError"],
     "loading": ["load", "loads"],
     "manager": ["Manager"],
-    "semiring": ["FLOAT", "FRACTION", "INTEGER", "WIDE", "Semiring"],
+    "core.semiring": ["FLOAT", "FRACTION", "INTEGER", "WIDE", "Semiring"],
 }
 
 

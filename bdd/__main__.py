@@ -3,8 +3,8 @@
 import sys
 from importlib import import_module
 
-from bdd import console
+from bdd.support import console
 
 if __name__ == "__main__":
     # Imported inside `run`, which ends cleanly on a Ctrl-C that comes this early.
-    sys.exit(console.run(lambda: import_module("bdd.cli").main(sys.argv[1:])))
+    sys.exit(console.run(lambda: import_module("bdd.cnf.command").main(sys.argv[1:])))

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
 
-from bdd import diagram, models, operations, weighting
-from bdd.operations import AND, OR, XOR, TruthTable
-from bdd.semiring import Semiring, T
-from bdd.weighting import Number
+from bdd.core import diagram, models, operations, weighting
+from bdd.core.operations import AND, OR, XOR, TruthTable
+from bdd.core.semiring import Semiring, T
+from bdd.core.weighting import Number
 
 if TYPE_CHECKING:
     from bdd.manager import Manager

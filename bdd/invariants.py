@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from bdd.diagram import BOTTOM, TERMINALS, Node
-from bdd.engine import Engine
+from bdd.core.diagram import BOTTOM, TERMINALS, Node
+from bdd.core.engine import Engine
 from bdd.store import Store
 
 

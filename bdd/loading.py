@@ -12,14 +12,14 @@ import re
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
-from bdd.diagram import BOTTOM, FALSE, TRUE, Node
-from bdd.errors import FormatError, OversizeError
+from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node
+from bdd.formats.errors import FormatError, OversizeError
+from bdd.formats.nodetable import FORMAT, VERSION
 from bdd.function import Function
-from bdd.limits import MAX_NODES, LimitError
 from bdd.manager import Manager
-from bdd.nodetable import FORMAT, VERSION
-from bdd.numerals import parse_exact
-from bdd.textfile import MAX_FILE_SIZE, UnreadableError, decode, read_bytes
+from bdd.support.limits import MAX_NODES, LimitError
+from bdd.support.numerals import parse_exact
+from bdd.support.textfile import MAX_FILE_SIZE, UnreadableError, decode, read_bytes
 
 MAX_NESTING = 32
 

@@ -10,15 +10,18 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import NoReturn, TypeVar
 
-from bdd import dot, invariants, nodetable, operations, svg, tables, weighting
-from bdd.diagram import FALSE, TRUE, Node, extract, reachable
-from bdd.engine import Engine
+from bdd import invariants
+from bdd.core import operations, weighting
+from bdd.core.diagram import FALSE, TRUE, Node, extract, reachable
+from bdd.core.engine import Engine
+from bdd.core.operations import Operator, TruthTable
+from bdd.core.reordering import Reordering
+from bdd.formats import nodetable
 from bdd.function import Function, Variable
-from bdd.limits import MAX_NODES, Tick, deep_recursion, no_tick
-from bdd.operations import Operator, TruthTable
-from bdd.reordering import Reordering
 from bdd.store import Store
-from bdd.trace import Trace
+from bdd.support.limits import MAX_NODES, Tick, deep_recursion, no_tick
+from bdd.views import dot, svg, tables
+from bdd.views.trace import Trace
 
 V = TypeVar("V")
 

@@ -12,9 +12,9 @@ from threading import RLock
 from typing import TYPE_CHECKING
 from weakref import ref
 
-from bdd.diagram import Node, extract
-from bdd.engine import Engine
-from bdd.limits import LimitError, deep_recursion
+from bdd.core.diagram import Node, extract
+from bdd.core.engine import Engine
+from bdd.support.limits import LimitError, deep_recursion
 
 if TYPE_CHECKING:
     from bdd.function import Function

@@ -9,7 +9,7 @@ from random import Random
 from typing import NamedTuple
 
 import lang
-from bdd import textfile
+from bdd.support import textfile
 from bench import published
 from bench.models import bernoulli
 from bench.problem import Answer, Problem, flattened, labelled

@@ -6,8 +6,8 @@ chain. So the chain can free the nodes made since it began, knowing only its own
 
 from __future__ import annotations
 
-from bdd.engine import Engine
-from bdd.limits import LimitError
+from bdd.core.engine import Engine
+from bdd.support.limits import LimitError
 from compile.core import Var
 from compile.judgement import Bits, Compiled, Pending
 from compile.plan import Plan

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from bdd.diagram import FALSE, TRUE
+from bdd.core.diagram import FALSE, TRUE
 from compile.judgement import Bits
 
 Ite = Callable[[int, int, int], int]

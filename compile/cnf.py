@@ -13,8 +13,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from bdd.diagram import FALSE, TRUE
-from bdd.limits import LimitError
+from bdd.core.diagram import FALSE, TRUE
+from bdd.support.limits import LimitError
 from compile import core, draws
 from compile.circuits import CIRCUITS
 from compile.core import Expr, Odds
@@ -149,7 +149,7 @@ class Encoder:
 
 
 def to_cnf(main: Expr, settings: Settings, require_result: bool = False) -> str:
-    """The Model Counting Competition's format. Run it inside `bdd.limits.deep_recursion`.
+    """The Model Counting Competition's format. Run it inside `bdd.support.limits.deep_recursion`.
 
     With `require_result`, only the runs on which the result is true count.
     """

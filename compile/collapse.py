@@ -6,9 +6,9 @@ that matters about the rest is its probability, and one flip can stand for it.
 
 from __future__ import annotations
 
-from bdd.count import node_counts
-from bdd.diagram import FALSE, TRUE, extract
-from bdd.engine import Engine
+from bdd.core.count import node_counts
+from bdd.core.diagram import FALSE, TRUE, extract
+from bdd.core.engine import Engine
 from compile.order import Order
 from compile.ratios import EXACT
 

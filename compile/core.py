@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
 
-from bdd.joint import digits
+from bdd.core.joint import digits
 
 Odds = tuple[int, int]  # coprime weights of false and true, both positive
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from bdd.diagram import extract, support
-from bdd.semiring import Field, T
+from bdd.core.diagram import extract, support
+from bdd.core.semiring import Field, T
 from compile.core import Expr
 from compile.order import Kind, Mark
 from compile.rules import Compiler

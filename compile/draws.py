@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from math import gcd
 
-from bdd.diagram import FALSE, TRUE
-from bdd.limits import Tick
+from bdd.core.diagram import FALSE, TRUE
+from bdd.support.limits import Tick
 from compile import core
 from compile.circuits import Ite
 from compile.core import Expr, Odds

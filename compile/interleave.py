@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 
-from bdd.diagram import BOTTOM
+from bdd.core.diagram import BOTTOM
 from compile import core
 from compile.core import Expr, Odds
 from compile.order import Order

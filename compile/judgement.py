@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from bdd.diagram import Node
+from bdd.core.diagram import Node
 
 Bits = tuple[int, ...]
 
 # The paper's e ⇝ (φ, γ, w): the value, the accepting diagram, and our fault diagram.
 Compiled = tuple[Bits, int, int]
 
-# How to take placeholders out again with `bdd.joint.substitute`: their first and last level, and
+# How to take placeholders out again with `bdd.core.joint.substitute`: their first and last level, and
 # the rows of the joint diagram whose value they spell.
 Cut = tuple[int, int, list[Node]]
 

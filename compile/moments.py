@@ -11,7 +11,7 @@ from collections import Counter
 from itertools import combinations_with_replacement
 from typing import Any
 
-from bdd.semiring import WIDE, wide
+from bdd.core.semiring import WIDE, wide
 from compile.posterior import Posterior
 
 

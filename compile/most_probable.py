@@ -12,8 +12,8 @@ from __future__ import annotations
 from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
-from bdd.diagram import FALSE, TRUE
-from bdd.limits import LimitError
+from bdd.core.diagram import FALSE, TRUE
+from bdd.support.limits import LimitError
 from compile.judgement import Bits
 from compile.posterior import Posterior, spread
 

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import islice
 
-from bdd.numerals import rounded
+from bdd.support.numerals import rounded
 from compile import core
 from compile.judgement import Compiled, Outcome, Pending
 from compile.order import Kind, Mark, Order

@@ -10,7 +10,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Hashable
 
-from bdd.limits import LimitError
+from bdd.support.limits import LimitError
 from compile.core import Odds
 
 

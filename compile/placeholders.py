@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from bdd.diagram import FALSE, TRUE
-from bdd.engine import Engine
-from bdd.joint import Joint
+from bdd.core.diagram import FALSE, TRUE
+from bdd.core.engine import Engine
+from bdd.core.joint import Joint
 from compile.judgement import Bits, Cut
 from compile.order import Order
 

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Generic
 
-from bdd.count import node_counts
-from bdd.diagram import BOTTOM, FALSE, TRUE, Node
-from bdd.joint import Joint, digits
-from bdd.semiring import Field, T
+from bdd.core.count import node_counts
+from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node
+from bdd.core.joint import Joint, digits
+from bdd.core.semiring import Field, T
 from compile.diagrams import Diagrams
 from compile.judgement import Bits
 from compile.settings import Settings

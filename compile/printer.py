@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from bdd.limits import Tick, deep_recursion, no_tick
-from bdd.numerals import format_exact
+from bdd.support.limits import Tick, deep_recursion, no_tick
+from bdd.support.numerals import format_exact
 from compile import core
 from compile.core import Expr
 

@@ -7,10 +7,10 @@ their counts from below, is the step's marginal: Darwiche's differential approac
 
 from __future__ import annotations
 
-from bdd.diagram import BOTTOM, FALSE, TRUE
-from bdd.engine import Engine
-from bdd.joint import Joint, digits
-from bdd.semiring import T
+from bdd.core.diagram import BOTTOM, FALSE, TRUE
+from bdd.core.engine import Engine
+from bdd.core.joint import Joint, digits
+from bdd.core.semiring import T
 from compile.core import Step
 from compile.judgement import Bits
 from compile.order import Mark, Order

@@ -11,7 +11,7 @@ import operator
 from functools import total_ordering
 from math import gcd
 
-from bdd.semiring import Field
+from bdd.core.semiring import Field
 
 
 @total_ordering

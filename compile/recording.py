@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from bdd.diagram import FALSE, TRUE, Node, extract
-from bdd.engine import Engine
+from bdd.core.diagram import FALSE, TRUE, Node, extract
+from bdd.core.engine import Engine
 from compile import core
 from compile.judgement import Bits, Compiled, Outcome, Pending
 from compile.naming import NamingCompiler

@@ -14,10 +14,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from bdd.diagram import FALSE, TRUE
-from bdd.engine import Engine
-from bdd.joint import substitute
-from bdd.limits import LimitError
+from bdd.core.diagram import FALSE, TRUE
+from bdd.core.engine import Engine
+from bdd.core.joint import substitute
+from bdd.support.limits import LimitError
 from compile import core, draws, placeholders, specialise
 from compile.chain import Chain
 from compile.circuits import CIRCUITS

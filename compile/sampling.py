@@ -9,7 +9,7 @@ from __future__ import annotations
 from random import Random
 from typing import Any
 
-from bdd.diagram import TRUE
+from bdd.core.diagram import TRUE
 from compile.judgement import Bits
 from compile.posterior import Posterior
 

@@ -14,7 +14,7 @@ from itertools import pairwise
 from math import inf, prod
 from operator import itemgetter
 
-from bdd.limits import Tick
+from bdd.support.limits import Tick
 from compile import core
 from compile.core import Step, Var
 from compile.signature import of_step

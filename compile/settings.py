@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bdd.limits import MAX_NODES, Tick, no_tick
+from bdd.support.limits import MAX_NODES, Tick, no_tick
 
 # Each has a module of its name, but for slice (slicing), share (order) and probe (probes).
 PASSES = ("slice", "schedule", "share", "specialise", "reuse", "collapse", "interleave", "probe")

@@ -9,10 +9,10 @@ Parts of a value that share no variable are judged apart.
 
 from __future__ import annotations
 
-from bdd.diagram import BOTTOM, FALSE, TRUE
-from bdd.engine import Engine
-from bdd.joint import Joint
-from bdd.limits import LimitError
+from bdd.core.diagram import BOTTOM, FALSE, TRUE
+from bdd.core.engine import Engine
+from bdd.core.joint import Joint
+from bdd.support.limits import LimitError
 from compile.judgement import Bits, Cut
 from compile.order import Order
 from compile.placeholders import bitwise, is_variable

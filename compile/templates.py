@@ -11,8 +11,8 @@ from collections.abc import Callable, Hashable
 from itertools import count
 from typing import Any
 
-from bdd.diagram import BOTTOM, FALSE, TRUE, Node, extract
-from bdd.engine import Engine
+from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node, extract
+from bdd.core.engine import Engine
 from compile.core import Function
 from compile.judgement import Bits, Outcome
 from compile.order import Kind, Order

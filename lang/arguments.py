@@ -9,9 +9,9 @@ import sys
 from collections.abc import Callable, Collection
 from typing import Any
 
-from bdd.console import at_least, seconds, write_file
-from bdd.limits import MAX_NODES
-from bdd.textfile import MAX_FILE_SIZE
+from bdd.support.console import at_least, seconds, write_file
+from bdd.support.limits import MAX_NODES
+from bdd.support.textfile import MAX_FILE_SIZE
 from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES
 from lang.errors import Source, did_you_mean
 from lang.model import KINDS, Model, read_model

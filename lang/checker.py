@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from bdd.limits import Tick, no_tick
+from bdd.support.limits import Tick, no_tick
 from lang import limits
 from lang import syntax as s
 from lang.errors import DiceError, LimitError, Source, clip
@@ -188,7 +188,7 @@ class _Checker:
             fault.offset = e.start
             raise
         if not normal:
-            from bdd.semiring import wide
+            from bdd.core.semiring import wide
 
             total = wide(10).ratio(*proportions(e.probabilities)[1:])
             message = f"these probabilities sum to {total:g}, not to 1"

@@ -9,7 +9,7 @@ import gc
 import sys
 from importlib import import_module
 
-from bdd import console
+from bdd.support import console
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, cast
 
-from bdd.semiring import WIDE, Field
+from bdd.core.semiring import WIDE, Field
 from compile import core
 from compile.core import Expr
 from compile.diagrams import Diagrams

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from bdd.textfile import excerpt, line_and_column, printable
+from bdd.support.textfile import excerpt, line_and_column, printable
 
 
 class Source:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from bdd import textfile
+from bdd.support import textfile
 from lang.errors import DiceError, Source
 from lang.model import EXTENSIONS
 from lang.options import guess_kind

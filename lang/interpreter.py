@@ -13,7 +13,7 @@ from fractions import Fraction
 from math import comb
 from typing import Any
 
-from bdd.limits import LimitError, Tick
+from bdd.support.limits import LimitError, Tick
 from lang import syntax as s
 from lang.cutoffs import Site
 from lang.options import Options

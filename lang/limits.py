@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import bdd.limits
+import bdd.support.limits
 from lang.errors import LimitError, Source
 
 MAX_NESTING = 100_000
@@ -32,7 +32,7 @@ _ADVICE = {
 }
 
 
-def refusal(fault: bdd.limits.LimitError, source: Source | None = None) -> LimitError:
+def refusal(fault: bdd.support.limits.LimitError, source: Source | None = None) -> LimitError:
     """A lower layer's refusal, with the limit's name and the option that raises it."""
     limit, advice = _ADVICE[fault.limit]
     return LimitError(f"{limit.format(fault.bound)} was reached", source, None, advice)

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import bdd.limits
+import bdd.support.limits
 from compile import core
 from compile.core import Const, Expr, Op, project
 from lang import syntax as s
@@ -30,7 +30,7 @@ class Lowering:
     """`steps` and `result` are the main expression's. `values` has an atom for each binding, and
     `positions` says after how many steps a top-level one has its value."""
 
-    def __init__(self, program: s.Program, options: Options, tick: bdd.limits.Tick) -> None:
+    def __init__(self, program: s.Program, options: Options, tick: bdd.support.limits.Tick) -> None:
         self.options, self.tick = options, tick
         self.layout = Layout(options.encoding == "one-hot", options.max_list_length)
         self.values: dict[s.Binding, Expr] = {b: Const((int(v),)) for b, v in s.PREDEFINED.items()}
@@ -83,7 +83,7 @@ class Lowering:
     def unroll(self, steps: int) -> None:
         self.size += steps
         if self.size > self.options.max_unrolled:
-            raise refusal(bdd.limits.LimitError("steps", self.options.max_unrolled))
+            raise refusal(bdd.support.limits.LimitError("steps", self.options.max_unrolled))
 
     def cut_off(self, e: s.Expr, site: Site, condition: Expr, reject: bool = True) -> None:
         """Note the runs on which `condition` holds here, and as a rule reject them."""

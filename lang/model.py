@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from bdd import textfile
+from bdd.support import textfile
 from lang import syntax as s
 from lang.answers import Evidence, Query, Solver
 from lang.checker import check

@@ -12,9 +12,9 @@ from html import escape
 from itertools import islice
 from typing import Any
 
-from bdd.limits import deadline
-from bdd.numerals import rounded
-from bdd.textfile import printable
+from bdd.support.limits import deadline
+from bdd.support.numerals import rounded
+from bdd.support.textfile import printable
 from lang.errors import DiceError, LimitError, clip
 from lang.report import SHOWN_IN_FULL, Report, Rows, decimal_text, label, number_text
 from lang.results import Distribution, Marginals, Number, Result

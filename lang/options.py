@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from bdd.limits import MAX_NODES, Tick
-from bdd.textfile import MAX_FILE_SIZE
+from bdd.support.limits import MAX_NODES, Tick
+from bdd.support.textfile import MAX_FILE_SIZE
 from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, Settings
 from lang.errors import DiceError
 

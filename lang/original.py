@@ -11,8 +11,8 @@ import time
 from decimal import Decimal
 from fractions import Fraction
 
-from bdd.console import at_least
-from bdd.limits import LimitError
+from bdd.support.console import at_least
+from bdd.support.limits import LimitError
 from compile.printer import exact_text
 from lang import arguments as flags
 from lang.limits import refusal

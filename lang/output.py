@@ -7,7 +7,7 @@ import re
 import sys
 from fractions import Fraction
 
-from bdd.textfile import printable
+from bdd.support.textfile import printable
 from lang.numbers import DECIMAL
 from lang.report import Report, Rows, decimal_text, number_text, timed
 from lang.results import Distribution, Number

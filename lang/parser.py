@@ -11,7 +11,7 @@ from typing import Any
 
 from ply import yacc
 
-from bdd.limits import Tick, no_tick
+from bdd.support.limits import Tick, no_tick
 from lang import grammar, lexer
 from lang.errors import DiceError, Source
 from lang.syntax import Program

@@ -89,7 +89,7 @@ def label(part: Distribution, key: Key) -> str:
 def number_text(p: Number) -> str:
     """A fraction in full, or the shortest decimal that reads back as the same float."""
     if isinstance(p, Fraction):
-        from bdd.numerals import format_exact
+        from bdd.support.numerals import format_exact
 
         return format_exact(p)
     return repr(p).removesuffix(".0") if isinstance(p, float) else f"{p:.15e}"

@@ -9,8 +9,8 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-import bdd.limits
-from bdd.semiring import WIDE
+import bdd.support.limits
+from bdd.core.semiring import WIDE
 from lang import cutoffs
 from lang.answers import Answer, fraction
 from lang.errors import DiceError
@@ -131,7 +131,7 @@ class Distribution(Result, Mapping[Value, Number]):
             raise ValueError(f"count must not be negative, but is {count}")
         with self._model._watch:
             if count > (most := SAMPLES_PER_ROW * self._model._options.max_rows):
-                raise bdd.limits.LimitError("samples", most)
+                raise bdd.support.limits.LimitError("samples", most)
             return self._possible("sample").sample(count, Random(seed))
 
     def _possible(self, what: str) -> Answer:

@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
-from bdd.limits import deep_recursion
+from bdd.support.limits import deep_recursion
 from lang.types import BOOL, IntType, ListType, PairType, Type, components
 
 Key = tuple[int, ...]

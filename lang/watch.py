@@ -6,7 +6,7 @@ import time
 from _thread import RLock
 from collections.abc import Callable
 
-import bdd.limits
+import bdd.support.limits
 from lang.errors import DiceError, Source
 from lang.limits import refusal
 
@@ -26,7 +26,7 @@ class Watch:
         self._phases: list[str] = []
         self._next = ""
         self._since = 0.0
-        self._deadline = bdd.limits.no_tick
+        self._deadline = bdd.support.limits.no_tick
 
     def tick(self) -> None:
         if self.timeout:
@@ -42,8 +42,8 @@ class Watch:
     def __enter__(self) -> None:
         self._lock.acquire()
         if not self._phases:
-            bdd.limits.deep_recursion.__enter__()
-            self._deadline = bdd.limits.deadline(self.timeout)
+            bdd.support.limits.deep_recursion.__enter__()
+            self._deadline = bdd.support.limits.deadline(self.timeout)
         self._charge()
         self._phases.append(self._next)
         self._next = ""
@@ -52,9 +52,9 @@ class Watch:
         self._charge()
         self._phases.pop()
         if not self._phases:
-            bdd.limits.deep_recursion.__exit__()
+            bdd.support.limits.deep_recursion.__exit__()
         self._lock.release()
-        if isinstance(fault, bdd.limits.LimitError):
+        if isinstance(fault, bdd.support.limits.LimitError):
             raise refusal(fault, self.source) from None
         if isinstance(fault, DiceError):
             fault.source = fault.source or self.source

@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 import bdd
-from bdd.diagram import FALSE, TERMINALS, TRUE
-from bdd.svg import to_svg
+from bdd.core.diagram import FALSE, TERMINALS, TRUE
+from bdd.views.svg import to_svg
 
 IMAGES = Path(__file__).resolve().parent / "images"
 TOP = IMAGES.parents[2]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from copy import copy
 from typing import Any, cast
 
-from bdd.limits import LimitError
+from bdd.support.limits import LimitError
 from compile.diagrams import Diagrams
 from compile.posterior import Posterior
 from compile.recording import RecordingCompiler

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 
-from bdd.diagram import FALSE, TRUE, Node
-from bdd.svg import MAX_NODES, to_svg
-from bdd.weighting import count_notes
+from bdd.core.diagram import FALSE, TRUE, Node
+from bdd.core.weighting import count_notes
+from bdd.views.svg import MAX_NODES, to_svg
 from compile.order import Kind
 
 BUDGET = 2_000_000  # characters of SVG for the steps

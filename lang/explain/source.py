@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from bdd.textfile import line_and_column, printable
+from bdd.support.textfile import line_and_column, printable
 from compile import core
 from compile.recording import BINDING, EXPRESSION, FUNCTION, NAMING, Event
 from lang import syntax as s

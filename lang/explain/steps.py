@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from bdd.diagram import TRUE, extract, reachable
-from bdd.engine import Engine
+from bdd.core.diagram import TRUE, extract, reachable
+from bdd.core.engine import Engine
 from compile import core
 from compile.circuits import equal
 from compile.recording import NAMING, PROGRAM, Event

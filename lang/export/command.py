@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from bdd import console
+from bdd.support import console
 from lang import arguments as flags
 from lang.export import formats
 from lang.export.question import Question

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from re import finditer
 from typing import cast
 
-from bdd.dot import to_dot
-from bdd.nodetable import to_json
-from bdd.semiring import FRACTION
+from bdd.core.semiring import FRACTION
+from bdd.formats.nodetable import to_json
+from bdd.views.dot import to_dot
 from compile import core
 from compile.cnf import to_cnf
 from compile.diagrams import Diagrams

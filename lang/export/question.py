@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from bdd.textfile import normalise
+from bdd.support.textfile import normalise
 from compile import core
 from lang.errors import DiceError
 from lang.model import Given, Model, no_such_value

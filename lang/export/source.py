@@ -6,7 +6,7 @@ import json
 from collections import deque
 from collections.abc import Iterator
 
-from bdd.textfile import printable
+from bdd.support.textfile import printable
 from lang import syntax as s
 from lang.export.question import Question
 from lang.model import Model

@@ -6,7 +6,7 @@ a `Draft`. `checks` and `tables` make that a sound `Network`, and `program` a sy
 
 from __future__ import annotations
 
-from bdd.limits import Tick, no_tick
+from bdd.support.limits import Tick, no_tick
 from lang.errors import Source
 from lang.networks.checks import check
 from lang.networks.network import Network

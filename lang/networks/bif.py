@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import re
 
-from bdd.limits import Tick
+from bdd.support.limits import Tick
 from lang.errors import Source, counted
 from lang.networks.draft import Draft, Piece, Table, quote
 from lang.networks.scanner import Scanner, names

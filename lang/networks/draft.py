@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bdd.limits import Tick
+from bdd.support.limits import Tick
 from lang.errors import DiceError, Source, clip
 
 # Some text, and its offset in the source. A run of numbers stays in one piece, which is quicker

@@ -11,7 +11,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from bdd.limits import Tick
+from bdd.support.limits import Tick
 from lang.errors import Source
 from lang.networks.draft import Draft, Piece, Table, quote
 from lang.networks.scanner import QUOTES, Scanner, names

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 
-from bdd.limits import Tick, no_tick
+from bdd.support.limits import Tick, no_tick
 from lang.networks.network import Network, Row, Variable
 from lang.numbers import proportions
 from lang.syntax import Binary, Binding, Discrete, Expr, If, Integer, Let, Name, Pair, Program

@@ -6,7 +6,7 @@
 
 from __future__ import annotations
 
-from bdd.limits import Tick
+from bdd.support.limits import Tick
 from lang.errors import Source, clip, did_you_mean
 from lang.networks.draft import Draft, Piece, Table
 from lang.networks.xmltree import Element, parse_xml

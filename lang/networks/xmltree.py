@@ -9,7 +9,7 @@ import codecs
 import re
 from xml.parsers import expat
 
-from bdd.limits import Tick
+from bdd.support.limits import Tick
 from lang.errors import DiceError, LimitError, Source, clip
 from lang.networks.draft import Piece, plain_spaces
 

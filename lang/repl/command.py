@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 
-from bdd import console, textfile
-from bdd.limits import LimitError
+from bdd.support import console, textfile
+from bdd.support.limits import LimitError
 from lang import arguments as flags
 from lang.errors import DiceError, Source
 from lang.options import Options

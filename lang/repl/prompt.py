@@ -12,7 +12,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from bdd import console
+from bdd.support import console
 from lang import output
 from lang import syntax as s
 from lang.errors import DiceError, LimitError, Source, clip, counted, did_you_mean

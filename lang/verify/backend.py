@@ -14,7 +14,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import IO
 
-from bdd import textfile
+from bdd.support import textfile
 
 MAX_OUTPUT = 64 * 2**20
 SHOWN_BYTES = 2000

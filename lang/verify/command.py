@@ -6,8 +6,8 @@ import argparse
 import sys
 from concurrent.futures import BrokenExecutor
 
-from bdd import console
-from bdd.textfile import printable
+from bdd.support import console
+from bdd.support.textfile import printable
 from lang import arguments as flags
 from lang.options import Options
 from lang.progress import ProgressLine

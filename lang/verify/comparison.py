@@ -7,8 +7,8 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from bdd.limits import LimitError
-from bdd.numerals import parse_exact, rounded
+from bdd.support.limits import LimitError
+from bdd.support.numerals import parse_exact, rounded
 from lang.errors import clip
 from lang.values import Key, key_of
 from lang.verify.reading import Printed

@@ -8,8 +8,8 @@ import shlex
 from dataclasses import dataclass
 from itertools import count
 
-from bdd.console import write_file
-from bdd.textfile import printable
+from bdd.support.console import write_file
+from bdd.support.textfile import printable
 from lang.options import Options
 from lang.verify.backend import Command, as_argument
 from lang.verify.comparison import DECIMALS, TOLERANCE

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from random import Random
 
-from bdd.limits import LimitError
+from bdd.support.limits import LimitError
 from lang import syntax as s
 from lang.checker import check
 from lang.errors import Source

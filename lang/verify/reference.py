@@ -5,7 +5,7 @@ from __future__ import annotations
 from copy import copy
 from fractions import Fraction
 
-from bdd.console import is_out_of_memory
+from bdd.support.console import is_out_of_memory
 from lang.errors import DiceError, LimitError, Source
 from lang.model import Model
 from lang.options import Options

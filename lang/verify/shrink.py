@@ -9,8 +9,8 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-import bdd.limits
-from bdd.limits import Tick, deep_recursion
+import bdd.support.limits
+from bdd.support.limits import Tick, deep_recursion
 from lang import syntax as s
 from lang.checker import check
 from lang.errors import DiceError, Source
@@ -34,7 +34,7 @@ def shrink(text: str, fails: Callable[[str], bool], max_length: int, tick: Tick)
     """Call `fails` on ever smaller well-typed programs. The last that fails is the smallest."""
     try:
         _Shrinker(text, fails, max_length, tick).run()
-    except bdd.limits.LimitError:  # the time is up
+    except bdd.support.limits.LimitError:  # the time is up
         return
 
 

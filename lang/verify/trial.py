@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, field, replace
 
-from bdd import limits
+from bdd.support import limits
 from lang.errors import DiceError, LimitError, Source, clip
 from lang.files import read_program
 from lang.limits import refusal

@@ -14,9 +14,9 @@ import pytest
 from bdd_oracle import mutate
 
 from bdd import FormatError
-from bdd.cli import main
-from bdd.cnf import count_models
-from bdd.dimacs import Cnf, parse
+from bdd.cnf.bottom_up import count_models
+from bdd.cnf.command import main
+from bdd.formats.dimacs import Cnf, parse
 
 ROOT = Path(__file__).parents[2]
 SAMPLE = "c t pwmc\np cnf 4 3\nc p show 1 2 0\nc p weight 1 0.3 0\n1 3 -4 0\n4 0\n2 -3 0\n"

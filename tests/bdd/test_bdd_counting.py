@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bdd import FLOAT, FRACTION, INTEGER, WIDE, Manager, Semiring
-from bdd.count import weighted_count
-from bdd.engine import Engine
+from bdd.core.count import weighted_count
+from bdd.core.engine import Engine
 
 
 def weightings(numbers):

@@ -5,12 +5,12 @@ from itertools import count
 
 import pytest
 
-import bdd.engine
-import bdd.limits
-from bdd.diagram import TERMINALS, extract, reachable, support
-from bdd.engine import Engine
+import bdd.core.engine
+import bdd.support.limits
+from bdd.core.diagram import TERMINALS, extract, reachable, support
+from bdd.core.engine import Engine
 from bdd.invariants import check_engine, check_nodes
-from bdd.limits import LimitError, deadline, deep_recursion
+from bdd.support.limits import LimitError, deadline, deep_recursion
 
 
 def parity(engine, levels):
@@ -48,8 +48,8 @@ def test_collect_keeps_the_roots_and_all_older_nodes():
 
 
 def test_long_work_ticks_and_bounds_its_caches(monkeypatch):
-    monkeypatch.setattr(bdd.engine, "CHECK_EVERY", 0)
-    monkeypatch.setattr(bdd.engine, "MIN_CACHE", 0)
+    monkeypatch.setattr(bdd.core.engine, "CHECK_EVERY", 0)
+    monkeypatch.setattr(bdd.core.engine, "MIN_CACHE", 0)
     ticks = count()
     engine = Engine(tick=ticks.__next__)
     f = parity(engine, range(8))
@@ -68,7 +68,7 @@ def test_the_node_limit():
 
 
 def test_deadline(monkeypatch):
-    monkeypatch.setattr(bdd.limits.time, "monotonic", count().__next__)
+    monkeypatch.setattr(bdd.support.limits.time, "monotonic", count().__next__)
     tick = deadline(1.5)
     tick()
     with pytest.raises(LimitError, match="seconds"):

@@ -7,9 +7,10 @@ from fractions import Fraction
 
 import pytest
 
-from bdd import LimitError, console
-from bdd.numerals import format_exact, parse_exact
-from bdd.textfile import UnreadableError, decode, excerpt, line_and_column, read_bytes
+from bdd import LimitError
+from bdd.support import console
+from bdd.support.numerals import format_exact, parse_exact
+from bdd.support.textfile import UnreadableError, decode, excerpt, line_and_column, read_bytes
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bdd import LimitError, Manager
-from bdd.diagram import BOTTOM
+from bdd.core.diagram import BOTTOM
+from bdd.core.joint import Joint, digits, substitute
 from bdd.invariants import check_engine
-from bdd.joint import Joint, digits, substitute
-from bdd.limits import no_tick
+from bdd.support.limits import no_tick
 
 
 def follow(nodes, u, values):

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bdd import FormatError, LimitError, Manager, load, loads
-from bdd.diagram import TERMINALS
-from bdd.nodetable import to_json
+from bdd.core.diagram import TERMINALS
+from bdd.formats.nodetable import to_json
 
 TABLE = {
     "format": "pydice-bdd",

@@ -9,7 +9,7 @@ from bdd_oracle import build, orders, pairs, seeded, table_of, tables
 from hypothesis import given
 from hypothesis import strategies as st
 
-import bdd.reordering
+import bdd.core.reordering
 import bdd.store
 from bdd import LimitError, Manager, loads
 
@@ -44,7 +44,7 @@ def test_sifting_finds_the_linear_order():
 
 
 def test_sifting_settles_for_a_number_of_swaps(monkeypatch):
-    monkeypatch.setattr(bdd.reordering, "MAX_SWAPS", 1)
+    monkeypatch.setattr(bdd.core.reordering, "MAX_SWAPS", 1)
     m, f = pairs(8, interleaved=False)
     m.sift()
     assert 18 < f.size <= 512
@@ -92,7 +92,7 @@ def interrupt_at(stop):
         # Unlike a signal, a tracer can strike between a `with` block and the release of its lock.
         locks = frame.f_code.co_name in ("build", "snapshot", "collect", "_reorder")
         module = frame.f_globals.get("__name__", "")
-        if locks or module == "bdd.limits" or not module.startswith("bdd."):
+        if locks or module == "bdd.support.limits" or not module.startswith("bdd."):
             return None
         if event == "line" and next(lines) == stop:
             raise KeyboardInterrupt

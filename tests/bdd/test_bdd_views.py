@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bdd import Manager
-from bdd.diagram import TERMINALS
-from bdd.dot import to_dot
-from bdd.svg import RADIUS, to_svg
+from bdd.core.diagram import TERMINALS
+from bdd.views.dot import to_dot
+from bdd.views.svg import RADIUS, to_svg
 
 
 def elements(svg, kind):

@@ -8,7 +8,7 @@ import unicodedata
 import pytest
 from dice_helpers import EXAMPLES
 
-from bdd.console import write_file
+from bdd.support.console import write_file
 
 PROGRAM = "// Qualité\nlet été = flip 0.25 in\n  let b = !été in b\n"
 SAVED = {

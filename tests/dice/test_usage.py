@@ -12,7 +12,7 @@ import pytest
 from dice_helpers import EXAMPLES, ROOT, command
 
 import lang
-from bdd import console
+from bdd.support import console
 from lang import report
 from lang.cli import main
 
@@ -103,7 +103,7 @@ def test_ctrl_c_during_the_imports(start):
     script = f"""
 import runpy, sys
 def interrupt(event, details):
-    if event == "import" and details[0] in ("argparse", "bdd.limits"):
+    if event == "import" and details[0] in ("argparse", "bdd.support.limits"):
         raise KeyboardInterrupt
 sys.addaudithook(interrupt)
 {start}"""
@@ -147,7 +147,7 @@ def test_the_time_limit_covers_writing_the_rows(run, monkeypatch, form):
         clock[0] += 100
         return rows
 
-    monkeypatch.setattr("bdd.limits.time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr("bdd.support.limits.time", SimpleNamespace(monotonic=lambda: clock[0]))
     monkeypatch.setattr(report, "_rows", then_time_passes)
     done = run(COIN, "--timeout", 10, "--format", form)
     assert (done.status, done.out) == (3, "") and "time limit" in done.err

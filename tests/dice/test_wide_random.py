@@ -11,7 +11,7 @@ from random import Random
 import pytest
 
 import lang
-from bdd.engine import Engine
+from bdd.core.engine import Engine
 from bdd.invariants import check_nodes
 from compile import chain, interleave, templates
 from compile.settings import PASSES

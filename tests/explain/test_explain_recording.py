@@ -2,7 +2,7 @@ import pytest
 from explain_helpers import chain, example
 
 import lang
-from bdd.diagram import reachable
+from bdd.core.diagram import reachable
 from compile import chain as memory
 from compile import recording
 from compile.diagrams import Diagrams

@@ -20,9 +20,9 @@ from export_helpers import (
     run,
 )
 
-from bdd import dimacs
-from bdd.cnf import count_models
-from bdd.engine import Engine
+from bdd.cnf.bottom_up import count_models
+from bdd.core.engine import Engine
+from bdd.formats import dimacs
 from compile.cnf import Circuit
 from compile.settings import Settings
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 from network_helpers import KINDS, example, joint, load
 
-from bdd.textfile import decode
+from bdd.support.textfile import decode
 from lang.networks.xmltree import declared_encoding
 
 # A is 0.25, 0.75. B is 0.1, 0.2, 0.7 in A's first state and 0.6, 0.4, 0 in its second.

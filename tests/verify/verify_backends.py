@@ -14,7 +14,7 @@ from pathlib import Path
 if __name__ == "__main__":
     sys.path.insert(0, str(Path(__file__).parents[2]))
 
-from bdd.limits import no_tick
+from bdd.support.limits import no_tick
 from lang import syntax as s
 from lang.checker import check
 from lang.errors import Source

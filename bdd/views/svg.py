@@ -13,9 +13,9 @@ from html import escape
 from math import atan2, cos, sin
 from unicodedata import east_asian_width
 
-from bdd.diagram import BOTTOM, FALSE, TRUE, Node, reachable
-from bdd.layout import Item, Rows, order_rows, space_rows
-from bdd.textfile import printable
+from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node, reachable
+from bdd.support.textfile import printable
+from bdd.views.layout import Item, Rows, order_rows, space_rows
 
 MAX_NODES = 64
 MAX_ROOTS = 32

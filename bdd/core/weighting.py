@@ -14,11 +14,11 @@ from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any
 
-from bdd.count import Skipped, node_counts, weighted_count
-from bdd.diagram import TERMINALS, TRUE, Node
-from bdd.limits import Tick, no_tick
-from bdd.numerals import parse_exact, rounded
-from bdd.semiring import FLOAT, FRACTION, INTEGER, WIDE, Field, Semiring, T, wide
+from bdd.core.count import Skipped, node_counts, weighted_count
+from bdd.core.diagram import TERMINALS, TRUE, Node
+from bdd.core.semiring import FLOAT, FRACTION, INTEGER, WIDE, Field, Semiring, T, wide
+from bdd.support.limits import Tick, no_tick
+from bdd.support.numerals import parse_exact, rounded
 
 Number = int | Fraction | float | Decimal
 Exact = int | Fraction

@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Generic
 
-from bdd.diagram import BOTTOM, FALSE, Node
-from bdd.limits import Tick, no_tick
-from bdd.semiring import Semiring, T
+from bdd.core.diagram import BOTTOM, FALSE, Node
+from bdd.core.semiring import Semiring, T
+from bdd.support.limits import Tick, no_tick
 
 NODES_PER_TICK = 64
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bdd.textfile import excerpt, line_and_column, printable
+from bdd.support.textfile import excerpt, line_and_column, printable
 
 
 class FormatError(ValueError):

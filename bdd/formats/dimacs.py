@@ -12,9 +12,9 @@ from fractions import Fraction
 from itertools import islice
 from typing import NoReturn
 
-from bdd.errors import FormatError, OversizeError, report
-from bdd.limits import LimitError, Tick, no_tick
-from bdd.numerals import parse_exact
+from bdd.formats.errors import FormatError, OversizeError, report
+from bdd.support.limits import LimitError, Tick, no_tick
+from bdd.support.numerals import parse_exact
 
 MAX_VARIABLES = 10_000_000
 MAX_WARNINGS = 10

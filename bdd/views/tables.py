@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
-from bdd.engine import Engine
-from bdd.textfile import printable
+from bdd.core.engine import Engine
+from bdd.support.textfile import printable
 
 MAX_ROWS = 200  # that are shown; `rows` has them all
 

@@ -1,14 +1,14 @@
 """The operations that are built on the engine's: any binary operator, substitution, quantifiers.
 
-They work on the engine's integers, and recurse: run them inside `bdd.limits.deep_recursion`.
+They work on the engine's integers, and recurse: run them inside `bdd.support.limits.deep_recursion`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
 
-from bdd.diagram import FALSE, TRUE
-from bdd.engine import CHECK_EVERY, Engine
+from bdd.core.diagram import FALSE, TRUE
+from bdd.core.engine import CHECK_EVERY, Engine
 
 # An operator is its truth table: its values at (0, 0), (0, 1), (1, 0) and (1, 1).
 TruthTable = tuple[int, ...]

@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from bdd.diagram import BOTTOM, FALSE, TRUE, Node, extract
-from bdd.engine import CHECK_EVERY, Engine
-from bdd.limits import LimitError, Tick
+from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node, extract
+from bdd.core.engine import CHECK_EVERY, Engine
+from bdd.support.limits import LimitError, Tick
 
 
 class Joint:

@@ -11,7 +11,7 @@ from collections import Counter, deque
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
-from bdd.limits import Tick, no_tick
+from bdd.support.limits import Tick, no_tick
 
 MAX_ROUNDS = 30
 PATIENCE = 3  # rounds without a better order

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from bdd.diagram import TRUE
-from bdd.engine import CHECK_EVERY, Engine
-from bdd.operations import TruthTable
-from bdd.textfile import printable
+from bdd.core.diagram import TRUE
+from bdd.core.engine import CHECK_EVERY, Engine
+from bdd.core.operations import TruthTable
+from bdd.support.textfile import printable
 
 if TYPE_CHECKING:
     from bdd.function import Function

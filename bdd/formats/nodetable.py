@@ -6,8 +6,8 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
-from bdd.diagram import Node
-from bdd.numerals import format_exact
+from bdd.core.diagram import Node
+from bdd.support.numerals import format_exact
 
 FORMAT = "pydice-bdd"
 VERSION = 1

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from bdd.count import node_counts
-from bdd.diagram import FALSE, Node
-from bdd.semiring import Semiring
-from bdd.weighting import PRECISE, Exact
+from bdd.core.count import node_counts
+from bdd.core.diagram import FALSE, Node
+from bdd.core.semiring import Semiring
+from bdd.core.weighting import PRECISE, Exact
 
 _MAX_PRODUCT = Semiring(PRECISE.zero, PRECISE.one, max, PRECISE.multiply)
 

@@ -13,13 +13,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from bdd.dimacs import Clause, Cnf
-from bdd.force import force, size_bound
+from bdd.cnf.force import force, size_bound
+from bdd.core.weighting import PRECISE, Exact, count_number
+from bdd.formats.dimacs import Clause, Cnf
 from bdd.function import Function
-from bdd.limits import MAX_NODES, Tick, no_tick
 from bdd.manager import Manager
-from bdd.numerals import rounded
-from bdd.weighting import PRECISE, Exact, count_number
+from bdd.support.limits import MAX_NODES, Tick, no_tick
+from bdd.support.numerals import rounded
 
 
 class Count(NamedTuple):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from bdd.diagram import TRUE, Node, reachable
-from bdd.textfile import printable
+from bdd.core.diagram import TRUE, Node, reachable
+from bdd.support.textfile import printable
 
 
 def to_dot(

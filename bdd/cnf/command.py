@@ -8,12 +8,13 @@ import math
 import sys
 from fractions import Fraction
 
-from bdd import console, dimacs
-from bdd.cnf import Count, count_models
-from bdd.errors import FormatError, OversizeError, report
-from bdd.limits import MAX_NODES, LimitError, deadline
-from bdd.numerals import format_exact, rounded
-from bdd.textfile import MAX_FILE_SIZE, UnreadableError, decode, read_bytes
+from bdd.cnf.bottom_up import Count, count_models
+from bdd.formats import dimacs
+from bdd.formats.errors import FormatError, OversizeError, report
+from bdd.support import console
+from bdd.support.limits import MAX_NODES, LimitError, deadline
+from bdd.support.numerals import format_exact, rounded
+from bdd.support.textfile import MAX_FILE_SIZE, UnreadableError, decode, read_bytes
 
 _OPTIONS = {"bytes": "--max-file-size", "nodes": "--max-nodes", "seconds": "--timeout"}
 

@@ -4,15 +4,15 @@ Invariant: no node has equal children, and no two nodes are equal. So each Boole
 exactly one node, and two functions are equal when their integers are.
 
 The recursions are closures, since Python reads a local variable faster than an attribute. They go
-as deep as the diagram: run them inside `bdd.limits.deep_recursion`.
+as deep as the diagram: run them inside `bdd.support.limits.deep_recursion`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from bdd.diagram import FALSE, TERMINALS, TRUE, Node
-from bdd.limits import MAX_NODES, LimitError, Tick, no_tick
+from bdd.core.diagram import FALSE, TERMINALS, TRUE, Node
+from bdd.support.limits import MAX_NODES, LimitError, Tick, no_tick
 
 CHECK_EVERY = 0x3FFF  # a mask: the engine looks up from its work once in 16,384 steps
 MIN_CACHE = 500_000  # entries that the computed tables may always hold

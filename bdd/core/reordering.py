@@ -11,8 +11,8 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import count
 
-from bdd.diagram import TERMINALS, TRUE, Node
-from bdd.limits import LimitError, Tick
+from bdd.core.diagram import TERMINALS, TRUE, Node
+from bdd.support.limits import LimitError, Tick
 
 MAX_GROWTH = 1.2  # a variable turns back when the size has grown by this factor over the best
 MAX_SWAPS = 1_000_000  # sifting is quadratic in the variables, so it settles for this much

@@ -6,7 +6,7 @@ import codecs
 import sys
 from io import BufferedIOBase
 
-from bdd.limits import LimitError
+from bdd.support.limits import LimitError
 
 MAX_FILE_SIZE = 32 * 2**20
 EXCERPT_WIDTH = 100

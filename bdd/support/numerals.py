@@ -11,7 +11,7 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from bdd.limits import LimitError
+from bdd.support.limits import LimitError
 
 MAX_DIGITS = 100_000
 MAX_EXPONENT = 10_000

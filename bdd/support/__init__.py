@@ -1,0 +1,1 @@
+"""What is not about diagrams, and serves `lang` too: limits, text files, numerals, the terminal."""
