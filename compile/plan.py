@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from compile import core
-from compile.core import Step, Var
+from compile.core import tree as core
+from compile.core.signature import of_step, signature
+from compile.core.tree import Step, Var
+from compile.passes.slice import needed
 from compile.settings import Settings
-from compile.signature import of_step, signature
-from compile.slicing import needed
 
 
 class Plan:
@@ -26,7 +26,7 @@ class Plan:
         reads = [of_step(step)[2] for step in self.steps]
         self.named = set(computed_on).union(*reads)
         if "schedule" in settings.passes and not let.planned and is_tangled(self.steps, reads):
-            from compile.schedule import schedule
+            from compile.passes.schedule import schedule
 
             self.steps = schedule(self.steps, computed_on, settings.tick)
 

@@ -18,17 +18,20 @@ from bdd.core.diagram import FALSE, TRUE
 from bdd.core.engine import Engine
 from bdd.core.joint import substitute
 from bdd.support.limits import LimitError
-from compile import core, draws, placeholders, specialise
-from compile.chain import Chain
-from compile.circuits import CIRCUITS
-from compile.core import Expr
-from compile.interleave import Interleaver
+from compile.core import tree as core
+from compile.core.tree import Expr
+from compile.encoding import draws
+from compile.encoding.circuits import CIRCUITS
+from compile.garbage import Chain
 from compile.judgement import Bits, Compiled, Cut, Outcome, Pending
-from compile.order import Mark, Order
+from compile.passes import specialise
+from compile.passes.interleave import Interleaver
+from compile.passes.reuse import StepReuse
 from compile.plan import Plan
-from compile.reuse import StepReuse
 from compile.settings import Settings
-from compile.templates import Templates
+from compile.variables import placeholders
+from compile.variables.order import Mark, Order
+from compile.variables.templates import Templates
 
 
 class Compiler:
@@ -124,7 +127,7 @@ class Compiler:
         inputs_end = self.order.cursor
         value, accept, fault = self.compile(step.definition)
         if accept > TRUE and self.order.cursor > inputs_end + 2 and self.may_collapse(value, fault):
-            from compile.collapse import collapse
+            from compile.passes.collapse import collapse
 
             accept = collapse(self.engine, self.order, accept, inputs_end)
         value, cuts = self.stand_in(self.engine, self.order, value) if named else (value, [])
@@ -206,7 +209,7 @@ class Compiler:
         return (), TRUE, self.engine.conjoin(condition, mark)
 
     def c_probe(self, e: core.Probe) -> Compiled:
-        from compile.probes import indicators
+        from compile.passes.probe import indicators
 
         return (), indicators(self.engine, self.order, e.label, self.values[e.label]), FALSE
 

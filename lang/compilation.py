@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 from bdd.core.semiring import WIDE, Field
-from compile import core
-from compile.core import Expr
-from compile.diagrams import Diagrams
-from compile.posterior import Posterior
+from compile.core import tree as core
+from compile.core.tree import Expr
+from compile.queries.diagrams import Diagrams
+from compile.queries.posterior import Posterior
 from compile.rules import Compiler
 from lang import syntax as s
 from lang.answers import Answer, Evidence, Query
@@ -78,7 +78,7 @@ class Compilation:
     def posterior(self, diagrams: Diagrams, exact: bool) -> Posterior[Any]:
         field: Field[Any] = WIDE
         if exact:
-            from compile.ratios import EXACT as field
+            from bdd.core.ratios import EXACT as field
         with self.watch.phase("count"):
             return Posterior(diagrams, field, self.settings)
 
@@ -101,7 +101,7 @@ class Compilation:
     def new_marginals(
         self, query: Query, types: list[Type], evidence: Evidence, exact: bool
     ) -> list[Answer]:
-        from compile.marginals import marginals
+        from compile.queries.marginals import marginals
 
         steps, result = self.steps(evidence), self.lowered.result
         parts = result.operands if isinstance(self.program.result, s.Pair) else (result,)
@@ -171,14 +171,14 @@ class _Compiled(Answer):
         return self._table
 
     def most_probable(self) -> tuple[Key, Any]:
-        from compile.most_probable import most_probable
+        from compile.queries.most_probable import most_probable
 
         with self.watch.phase("count"):
             bits, probability = most_probable(self.posterior)
         return self.layout.key(self.types, bits), probability
 
     def sample(self, count: int, random: Random) -> list[Key]:
-        from compile.sampling import samples
+        from compile.queries.sampling import samples
 
         with self.watch.phase("count"):
             drawn = samples(self.posterior, count, random)
@@ -186,11 +186,11 @@ class _Compiled(Answer):
         return [keys[bits] for bits in drawn]
 
     def mean(self) -> Any:
-        from compile.moments import mean
+        from compile.queries.moments import mean
 
         return super().mean() if self.layout.one_hot else mean(self.posterior)
 
     def variance(self) -> Any:
-        from compile.moments import variance
+        from compile.queries.moments import variance
 
         return super().variance() if self.layout.one_hot else variance(self.posterior)

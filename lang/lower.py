@@ -11,8 +11,8 @@ from collections.abc import Callable
 from typing import Any
 
 import bdd.support.limits
-from compile import core
-from compile.core import Const, Expr, Op, project
+from compile.core import tree as core
+from compile.core.tree import Const, Expr, Op, project
 from lang import syntax as s
 from lang.cutoffs import Site
 from lang.errors import DiceError

@@ -13,7 +13,7 @@ from fractions import Fraction
 
 from bdd.support.console import at_least
 from bdd.support.limits import LimitError
-from compile.printer import exact_text
+from compile.core.printer import exact_text
 from lang import arguments as flags
 from lang.limits import refusal
 from lang.output import plain, quoted

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 import lang
-from compile import chain
+from compile import garbage as chain
 from compile.settings import PASSES
 from lang import syntax as s
 from lang.errors import Source

@@ -6,9 +6,9 @@ from copy import copy
 from typing import Any, cast
 
 from bdd.support.limits import LimitError
-from compile.diagrams import Diagrams
-from compile.posterior import Posterior
-from compile.recording import RecordingCompiler
+from compile.queries.diagrams import Diagrams
+from compile.queries.posterior import Posterior
+from compile.views.recording import RecordingCompiler
 from lang.answers import Answer
 from lang.cutoffs import Site
 from lang.export.question import Question

@@ -8,7 +8,7 @@ from fractions import Fraction
 from bdd.core.diagram import FALSE, TRUE, Node
 from bdd.core.weighting import count_notes
 from bdd.views.svg import MAX_NODES, to_svg
-from compile.order import Kind
+from compile.variables.order import Kind
 
 BUDGET = 2_000_000  # characters of SVG for the steps
 CHARACTERS_A_NODE = 600

@@ -9,8 +9,8 @@ import re
 from collections.abc import Mapping
 
 from bdd.support.textfile import line_and_column, printable
-from compile import core
-from compile.recording import BINDING, EXPRESSION, FUNCTION, NAMING, Event
+from compile.core import tree as core
+from compile.views.recording import BINDING, EXPRESSION, FUNCTION, NAMING, Event
 from lang import syntax as s
 from lang.lexer import FIXED_WORDS, RULES
 from lang.spans import Span, Spans

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from bdd.core.diagram import TRUE, extract, reachable
 from bdd.core.engine import Engine
-from compile import core
-from compile.circuits import equal
-from compile.recording import NAMING, PROGRAM, Event
+from compile.core import tree as core
+from compile.encoding.circuits import equal
+from compile.views.recording import NAMING, PROGRAM, Event
 from lang.errors import clip, counted
 from lang.explain.explanation import Explanation, Part
 from lang.explain.pictures import Pictures, bit_roots

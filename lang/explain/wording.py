@@ -5,8 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
-from compile import core
-from compile.recording import BINDING, FUNCTION, NAMING, PROGRAM, Event
+from compile.core import tree as core
+from compile.views.recording import BINDING, FUNCTION, NAMING, PROGRAM, Event
 from lang import syntax as s
 from lang.errors import clip, counted
 from lang.notebook import brief

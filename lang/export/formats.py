@@ -10,11 +10,11 @@ from typing import cast
 from bdd.core.semiring import FRACTION
 from bdd.formats.nodetable import to_json
 from bdd.views.dot import to_dot
-from compile import core
-from compile.cnf import to_cnf
-from compile.diagrams import Diagrams
-from compile.naming import NamingCompiler
-from compile.printer import core_text
+from compile.core import tree as core
+from compile.core.printer import core_text
+from compile.queries.diagrams import Diagrams
+from compile.views.cnf import to_cnf
+from compile.views.naming import NamingCompiler
 from lang import cutoffs
 from lang.cutoffs import Site
 from lang.export.question import Question

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from bdd.support.textfile import normalise
-from compile import core
+from compile.core import tree as core
 from lang.errors import DiceError
 from lang.model import Given, Model, no_such_value
 from lang.values import Key, Variable, key_of

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Container
 
-from compile import core
-from compile.draws import FAIR
-from compile.naming import bit_names
+from compile.core import tree as core
+from compile.encoding.draws import FAIR
+from compile.views.naming import bit_names
 from lang.export.formats import NamedDiagrams, core_program
 from lang.export.question import Question
 from lang.export.source import dice_source

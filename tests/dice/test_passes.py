@@ -5,7 +5,7 @@ from fractions import Fraction as F
 import pytest
 
 import lang
-from compile import chain
+from compile import garbage as chain
 
 
 def work(source, query=None, **options):

@@ -13,8 +13,10 @@ import pytest
 import lang
 from bdd.core.engine import Engine
 from bdd.invariants import check_nodes
-from compile import chain, interleave, templates
+from compile import garbage as chain
+from compile.passes import interleave
 from compile.settings import PASSES
+from compile.variables import templates
 
 TYPES = {"b": "bool", "i": "int(3)", "p": "(bool, int(3))", "l": "list(bool)"}
 DRAWS = {

@@ -107,7 +107,7 @@ def test_a_networks_names_stay_text(browser, tmp_path):
 
 
 def test_a_long_program_shows_an_excerpt_and_what_is_cut_off(browser, tmp_path, monkeypatch):
-    monkeypatch.setattr("compile.recording.KEPT_IN_FULL", 16)
+    monkeypatch.setattr("compile.views.recording.KEPT_IN_FULL", 16)
     browser.open(Page(tmp_path, chain(600)).path)
     for key in ("End", "ArrowLeft", "ArrowLeft"):
         browser.press(key)

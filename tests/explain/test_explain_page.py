@@ -134,7 +134,7 @@ def test_a_long_program_is_cut_off_and_says_so(tmp_path):
     ids=["parentheses", "else if", "tuple", "wide"],
 )
 def test_deep_and_wide_programs(tmp_path, monkeypatch, source, row):
-    monkeypatch.setattr("compile.recording.KEPT_IN_FULL", 16)
+    monkeypatch.setattr("compile.views.recording.KEPT_IN_FULL", 16)
     monkeypatch.setattr(pictures, "BUDGET", 100_000)
     page = Page(tmp_path, source)
     assert row in cells(page.part("distribution")) and len(page.html) < 2_000_000

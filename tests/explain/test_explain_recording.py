@@ -3,11 +3,11 @@ from explain_helpers import chain, example
 
 import lang
 from bdd.core.diagram import reachable
-from compile import chain as memory
-from compile import recording
-from compile.diagrams import Diagrams
-from compile.recording import RecordingCompiler
+from compile import garbage as memory
+from compile.queries.diagrams import Diagrams
 from compile.rules import Compiler
+from compile.views import recording
+from compile.views.recording import RecordingCompiler
 from lang.export.question import Question
 
 

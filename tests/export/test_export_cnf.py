@@ -23,8 +23,8 @@ from export_helpers import (
 from bdd.cnf.bottom_up import count_models
 from bdd.core.engine import Engine
 from bdd.formats import dimacs
-from compile.cnf import Circuit
 from compile.settings import Settings
+from compile.views.cnf import Circuit
 
 CASES = [
     (FIGURE_1, [], 1),

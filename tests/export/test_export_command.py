@@ -99,6 +99,12 @@ def test_a_plain_run_imports_none_of_this():
     done = subprocess.run(
         [sys.executable, "-c", code], input=b"true", capture_output=True, cwd=ROOT
     )
-    modules = {"lang.export", "lang.original", "compile.printer", "compile.naming", "compile.cnf"}
+    modules = {
+        "lang.export",
+        "lang.original",
+        "compile.core.printer",
+        "compile.views.naming",
+        "compile.views.cnf",
+    }
     assert modules.isdisjoint(done.stdout.decode().split())
     assert b"lang.compilation" in done.stdout

@@ -9,12 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from compile import core
-from compile.core import Step, Var
-from compile.schedule import best_order, schedule
+from compile.core import tree as core
+from compile.core.signature import of_step
+from compile.core.tree import Step, Var
+from compile.passes.schedule import best_order, schedule
+from compile.passes.slice import needed
 from compile.settings import Settings
-from compile.signature import of_step
-from compile.slicing import needed
 
 STEP_COST = 25  # compiling a step takes as long as this many nodes, however narrow it is
 SAMPLES = 3  # leaves from which the cost of all is estimated

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from bdd.core.engine import Engine
 from bdd.support.limits import LimitError
-from compile.core import Var
+from compile.core.tree import Var
 from compile.judgement import Bits, Compiled, Pending
 from compile.plan import Plan
 

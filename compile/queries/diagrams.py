@@ -6,9 +6,9 @@ from collections.abc import Hashable
 
 from bdd.core.diagram import extract, support
 from bdd.core.semiring import Field, T
-from compile.core import Expr
-from compile.order import Kind, Mark
+from compile.core.tree import Expr
 from compile.rules import Compiler
+from compile.variables.order import Kind, Mark
 
 
 class Diagrams:

@@ -11,7 +11,7 @@ from bisect import bisect_right
 from collections.abc import Hashable
 
 from bdd.support.limits import LimitError
-from compile.core import Odds
+from compile.core.tree import Odds
 
 
 class Mark:

@@ -7,9 +7,9 @@ from math import gcd
 
 from bdd.core.diagram import FALSE, TRUE
 from bdd.support.limits import Tick
-from compile import core
-from compile.circuits import Ite
-from compile.core import Expr, Odds
+from compile.core import tree as core
+from compile.core.tree import Expr, Odds
+from compile.encoding.circuits import Ite
 from compile.judgement import Bits
 
 FAIR = (1, 1)

@@ -13,8 +13,8 @@ from bdd.core.count import node_counts
 from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node
 from bdd.core.joint import Joint, digits
 from bdd.core.semiring import Field, T
-from compile.diagrams import Diagrams
 from compile.judgement import Bits
+from compile.queries.diagrams import Diagrams
 from compile.settings import Settings
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from compile.core import Step, Var
-from compile.signature import of_step
+from compile.core.signature import of_step
+from compile.core.tree import Step, Var
 
 
 def needed(steps: Sequence[Step], wanted: Iterable[Var]) -> list[Step]:

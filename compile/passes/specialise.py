@@ -14,8 +14,8 @@ from bdd.core.engine import Engine
 from bdd.core.joint import Joint
 from bdd.support.limits import LimitError
 from compile.judgement import Bits, Cut
-from compile.order import Order
-from compile.placeholders import bitwise, is_variable
+from compile.variables.order import Order
+from compile.variables.placeholders import bitwise, is_variable
 
 # Listing a name's values may cost this many times what its diagrams did. Diagrams that stay uncut
 # grow from step to step, so a name whose values are too many for now is cut a little later.

@@ -13,9 +13,9 @@ from typing import Any
 
 from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node, extract
 from bdd.core.engine import Engine
-from compile.core import Function
+from compile.core.tree import Function
 from compile.judgement import Bits, Outcome
-from compile.order import Kind, Order
+from compile.variables.order import Kind, Order
 
 # Some diagrams apart from their levels, as a number; and those levels, from the top down.
 Shape = tuple[int, list[int]]

@@ -9,8 +9,8 @@ from __future__ import annotations
 from bdd.core.count import node_counts
 from bdd.core.diagram import FALSE, TRUE, extract
 from bdd.core.engine import Engine
-from compile.order import Order
-from compile.ratios import EXACT
+from bdd.core.ratios import EXACT
+from compile.variables.order import Order
 
 MAX_FLIPS = 500  # the probabilities are exact, and their digits grow with the flips
 

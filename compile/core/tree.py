@@ -45,8 +45,8 @@ class Var(Expr):
 class Step(Var):
     """A variable that a `Let` defines."""
 
-    signature: Signature | None = None  # kept by `compile.signature`
-    domain = 0  # the number of its values, kept by `compile.schedule`
+    signature: Signature | None = None  # kept by `compile.core.signature`
+    domain = 0  # the number of its values, kept by `compile.passes.schedule`
 
     def __init__(self, name: str, definition: Expr) -> None:
         self.name, self.width, self.definition = name, definition.width, definition
@@ -96,7 +96,7 @@ class Uniform(Expr):
 
 
 class Op(Expr):
-    """A circuit of `compile.circuits`, applied to one operand or two."""
+    """A circuit of `compile.encoding.circuits`, applied to one operand or two."""
 
     label: str  # the circuit's name
 
@@ -145,7 +145,7 @@ class Probe(Expr):
 class Let(Expr):
     """A chain of `let`s. The steps of a `planned` one are not to be dropped or moved."""
 
-    inputs: list[Expr] | None = None  # kept by `compile.signature`
+    inputs: list[Expr] | None = None  # kept by `compile.core.signature`
 
     def __init__(self, steps: Sequence[Step], body: Expr, planned: bool = False) -> None:
         self.steps, self.body, self.planned = steps, body, planned

@@ -12,12 +12,12 @@ from fractions import Fraction
 from itertools import islice
 
 from bdd.support.numerals import rounded
-from compile import core
+from compile.core import tree as core
+from compile.core.printer import UniqueNames, exact_text
 from compile.judgement import Compiled, Outcome, Pending
-from compile.order import Kind, Mark, Order
-from compile.printer import UniqueNames, exact_text
 from compile.rules import Compiler
 from compile.settings import Settings
+from compile.variables.order import Kind, Mark, Order
 
 DIGITS = 6  # of a probability in a name
 MAX_OWNERS = 3  # the `let`s that a shared flip is named after

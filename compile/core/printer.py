@@ -13,8 +13,8 @@ from typing import Any
 
 from bdd.support.limits import Tick, deep_recursion, no_tick
 from bdd.support.numerals import format_exact
-from compile import core
-from compile.core import Expr
+from compile.core import tree as core
+from compile.core.tree import Expr
 
 MAX_INDENT = 12
 SHORT = 20  # decimal places

@@ -7,7 +7,7 @@ compute the same function of their inputs, whatever their names.
 
 from __future__ import annotations
 
-from compile.core import Expr, Flip, Let, Signature, Slice, Step, Var
+from compile.core.tree import Expr, Flip, Let, Signature, Slice, Step, Var
 
 
 def signature(e: Expr) -> Signature:

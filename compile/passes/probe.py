@@ -11,10 +11,10 @@ from bdd.core.diagram import BOTTOM, FALSE, TRUE
 from bdd.core.engine import Engine
 from bdd.core.joint import Joint, digits
 from bdd.core.semiring import T
-from compile.core import Step
+from compile.core.tree import Step
 from compile.judgement import Bits
-from compile.order import Mark, Order
-from compile.posterior import Posterior
+from compile.queries.posterior import Posterior
+from compile.variables.order import Mark, Order
 
 MAX_WIDTH = 8  # a wider step could need too many marks
 

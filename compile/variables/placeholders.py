@@ -6,7 +6,7 @@ from bdd.core.diagram import FALSE, TRUE
 from bdd.core.engine import Engine
 from bdd.core.joint import Joint
 from compile.judgement import Bits, Cut
-from compile.order import Order
+from compile.variables.order import Order
 
 CHUNK = 6  # bits that are substituted at once; a joint diagram can have a leaf for each value
 

@@ -12,7 +12,7 @@ from itertools import combinations_with_replacement
 from typing import Any
 
 from bdd.core.semiring import WIDE, wide
-from compile.posterior import Posterior
+from compile.queries.posterior import Posterior
 
 
 def mean(posterior: Posterior[Any]) -> Any:

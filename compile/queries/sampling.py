@@ -11,7 +11,7 @@ from typing import Any
 
 from bdd.core.diagram import TRUE
 from compile.judgement import Bits
-from compile.posterior import Posterior
+from compile.queries.posterior import Posterior
 
 
 def samples(posterior: Posterior[Any], count: int, random: Random) -> list[Bits]:

@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
-from compile import core
+from compile.core import tree as core
+from compile.core.signature import of_step
 from compile.judgement import Outcome
-from compile.signature import of_step
 
 if TYPE_CHECKING:
     from compile.rules import Compiler

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
-from compile import core, probes
-from compile.core import Expr, Step
+from compile.core import tree as core
+from compile.core.tree import Expr, Step
 from compile.judgement import Bits
-from compile.posterior import Posterior
+from compile.passes import probe as probes
+from compile.queries.posterior import Posterior
 from compile.settings import Settings
 
 
@@ -40,7 +41,7 @@ def marginals(
     probed = [e for e in targets if isinstance(e, Step) and e.width <= probes.MAX_WIDTH]
     tables: dict[Step, dict[Bits, Any]] = {}
     if "probe" in settings.passes and len(probed) > 1:
-        from compile.grouping import probed_programs
+        from compile.queries.grouping import probed_programs
 
         tables = {step: {} for step in probed}
         for program in probed_programs(steps, list(tables), settings):

@@ -15,9 +15,9 @@ from math import inf, prod
 from operator import itemgetter
 
 from bdd.support.limits import Tick
-from compile import core
-from compile.core import Step, Var
-from compile.signature import of_step
+from compile.core import tree as core
+from compile.core.signature import of_step
+from compile.core.tree import Step, Var
 
 MAX_LIVE = 100  # with more live names than this, no order is good
 LONG = 1000  # steps; so many are left as written, unless that is wide

@@ -15,11 +15,12 @@ from fractions import Fraction
 
 from bdd.core.diagram import FALSE, TRUE
 from bdd.support.limits import LimitError
-from compile import core, draws
-from compile.circuits import CIRCUITS
-from compile.core import Expr, Odds
+from compile.core import tree as core
+from compile.core.printer import exact_text
+from compile.core.tree import Expr, Odds
+from compile.encoding import draws
+from compile.encoding.circuits import CIRCUITS
 from compile.judgement import Bits
-from compile.printer import exact_text
 from compile.settings import Settings
 
 Gate = tuple[int, int, int]

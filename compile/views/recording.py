@@ -11,10 +11,10 @@ from collections.abc import Sequence
 
 from bdd.core.diagram import FALSE, TRUE, Node, extract
 from bdd.core.engine import Engine
-from compile import core
+from compile.core import tree as core
 from compile.judgement import Bits, Compiled, Outcome, Pending
-from compile.naming import NamingCompiler
 from compile.settings import Settings
+from compile.views.naming import NamingCompiler
 
 KEPT_IN_FULL = 400  # events; after them, each one kept is a sixteenth further on than the last
 MAX_SNAPSHOT = 100_000  # nodes and roots in one snapshot

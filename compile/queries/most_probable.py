@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from bdd.core.diagram import FALSE, TRUE
 from bdd.support.limits import LimitError
 from compile.judgement import Bits
-from compile.posterior import Posterior, spread
+from compile.queries.posterior import Posterior, spread
 
 State = tuple[int, ...]  # what is left of each undecided bit, and of the accepting diagram
 

@@ -12,9 +12,9 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 
 from bdd.core.diagram import BOTTOM
-from compile import core
-from compile.core import Expr, Odds
-from compile.order import Order
+from compile.core import tree as core
+from compile.core.tree import Expr, Odds
+from compile.variables.order import Order
 
 NARROW = 8  # a draw is wide if it has more random bits than this
 MEMORABLE = 14  # a diagram can afford a node for each value of so many bits

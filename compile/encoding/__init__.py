@@ -1,0 +1,1 @@
+"""How operators and distributions become if-then-else gates and flips."""

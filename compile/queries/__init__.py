@@ -1,0 +1,1 @@
+"""From compiled diagrams to answers: distribution, marginals, most probable value, samples, moments."""
