@@ -14,9 +14,9 @@ from bench import published
 from bench.models import bernoulli
 from bench.problem import Answer, Problem, flattened, labelled
 from lang import networks
-from lang import syntax as s
-from lang.errors import Source
-from lang.parser import parse
+from lang.support.errors import Source
+from lang.syntax import tree as s
+from lang.syntax.parser import parse
 
 INTERPRETER_SECONDS = 60
 

@@ -9,9 +9,9 @@ The public names are imported on first use, so that the command line catches an 
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from lang.errors import DiceError, LimitError
     from lang.model import Model, infer, load, loads
     from lang.results import Distribution, Marginals
+    from lang.support.errors import DiceError, LimitError
 
 __all__ = [
     "DiceError",
@@ -25,7 +25,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "errors": ["DiceError", "LimitError"],
+    "support.errors": ["DiceError", "LimitError"],
     "model": ["Model", "infer", "load", "loads"],
     "results": ["Distribution", "Marginals"],
 }

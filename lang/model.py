@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from bdd.support import textfile
-from lang import syntax as s
-from lang.answers import Evidence, Query, Solver
-from lang.checker import check
-from lang.errors import DiceError, Source, clip, did_you_mean
-from lang.options import Options, guess_kind
+from lang.answers.answer import Evidence, Query, Solver
+from lang.answers.values import Variable, key_of
+from lang.checking.checker import check
 from lang.results import Distribution, Marginals
-from lang.types import components
-from lang.values import Variable, key_of
-from lang.watch import Watch
+from lang.support.errors import DiceError, Source, clip, did_you_mean
+from lang.support.options import Options, guess_kind
+from lang.support.watch import Watch
+from lang.syntax import tree as s
+from lang.syntax.types import components
 
 Names = str | Iterable[str] | None
 Given = Mapping[str, object] | Iterable[tuple[str, object]] | None
@@ -118,7 +118,7 @@ class Model:
         return Marginals(self, answers, exact, variables)
 
     def _parse(self) -> s.Program:
-        from lang.parser import parse
+        from lang.syntax.parser import parse
 
         program = parse(self._source, self._watch.tick)
         if isinstance(program.body, s.Let):
@@ -142,9 +142,9 @@ class Model:
         if self._made_engine is None:
             make: Callable[[s.Program, Options, Watch], Solver]
             if self._options.engine == "enumerate":
-                from lang.enumeration import Enumeration as make
+                from lang.reference.enumeration import Enumeration as make
             else:
-                from lang.compilation import Compilation as make
+                from lang.lowering.compilation import Compilation as make
             self._made_engine = make(self._program, self._options, self._watch)
         return self._made_engine
 

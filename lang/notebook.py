@@ -15,10 +15,10 @@ from typing import Any
 from bdd.support.limits import deadline
 from bdd.support.numerals import rounded
 from bdd.support.textfile import printable
-from lang.errors import DiceError, LimitError, clip
-from lang.report import SHOWN_IN_FULL, Report, Rows, decimal_text, label, number_text
+from lang.answers.values import all_keys
+from lang.display.report import SHOWN_IN_FULL, Report, Rows, decimal_text, label, number_text
 from lang.results import Distribution, Marginals, Number, Result
-from lang.values import all_keys
+from lang.support.errors import DiceError, LimitError, clip
 
 MAX_VARIABLES = 50
 PATIENCE = 2.0  # seconds to spend on listing the values of a large type
@@ -134,7 +134,7 @@ def dice(line: str, cell: str) -> Result | None:
     """Run the cell as a Dice program, and give its distribution. See `%%dice --help`."""
     import shlex
 
-    from lang import arguments as flags
+    from lang.cli import arguments as flags
     from lang.model import loads
 
     parser = flags.Parser("", "[options]", "Exact inference for the Dice program in this cell.")

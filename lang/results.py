@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 import bdd.support.limits
 from bdd.core.semiring import WIDE
-from lang import cutoffs
-from lang.answers import Answer, fraction
-from lang.errors import DiceError
-from lang.limits import SAMPLES_PER_ROW
-from lang.types import IntType
-from lang.values import Key, Value, Variable, key_of, values
+from lang.answers import cutoffs
+from lang.answers.answer import Answer, fraction
+from lang.answers.values import Key, Value, Variable, key_of, values
+from lang.support.errors import DiceError
+from lang.support.limits import SAMPLES_PER_ROW
+from lang.syntax.types import IntType
 
 if TYPE_CHECKING:
     from lang.model import Model

@@ -35,7 +35,13 @@ def test_imports_go_one_way(package, allowed):
 
 @pytest.mark.parametrize("module", ["interpreter", "enumeration"])
 def test_the_interpreter_shares_nothing_with_the_compiler(module):
-    shared = ("compile.", "lang.lower", "lang.layout", "lang.numbers", "lang.compilation")
+    shared = (
+        "compile.",
+        "lang.lowering.lower",
+        "lang.lowering.layout",
+        "lang.syntax.numbers",
+        "lang.lowering.compilation",
+    )
     assert not [name for name in imported(ROOT / f"lang/{module}.py") if name.startswith(shared)]
 
 
@@ -45,6 +51,12 @@ def test_a_plain_run_imports_only_what_it_needs():
     loaded = set(done.stdout.split())
     assert "compile.rules" in loaded
     assert not loaded & {
-        *("bdd.manager", "lang.interpreter", "lang.networks", "lang.verify", "lang.explain"),
-        *("lang.near_misses", "json", "difflib", "dataclasses", "pygments", "gzip"),
+        *(
+            "bdd.manager",
+            "lang.reference.interpreter",
+            "lang.networks",
+            "lang.verify",
+            "lang.explain",
+        ),
+        *("lang.syntax.near_misses", "json", "difflib", "dataclasses", "pygments", "gzip"),
     }

@@ -9,13 +9,13 @@ import pytest
 import lang
 from compile import garbage as chain
 from compile.settings import PASSES
-from lang import syntax as s
-from lang.errors import Source
-from lang.lexer import FIXED_WORDS, tokenize
-from lang.options import Options
-from lang.parser import parse
-from lang.printer import unparse
-from lang.types import BOOL, IntType, ListType, PairType
+from lang.support.errors import Source
+from lang.support.options import Options
+from lang.syntax import tree as s
+from lang.syntax.lexer import FIXED_WORDS, tokenize
+from lang.syntax.parser import parse
+from lang.syntax.printer import unparse
+from lang.syntax.types import BOOL, IntType, ListType, PairType
 from lang.verify.features import select
 from lang.verify.generator import generate, random_program
 

@@ -9,13 +9,13 @@ from bdd.support.limits import LimitError
 from compile.queries.diagrams import Diagrams
 from compile.queries.posterior import Posterior
 from compile.views.recording import RecordingCompiler
-from lang.answers import Answer
-from lang.cutoffs import Site
+from lang.answers.answer import Answer
+from lang.answers.cutoffs import Site
+from lang.answers.values import Key, Variable, texts
 from lang.export.question import Question
-from lang.layout import Layout
+from lang.lowering.layout import Layout
 from lang.notebook import MAX_VARIABLES
 from lang.results import Distribution, Marginals
-from lang.values import Key, Variable, texts
 
 MAX_VALUES = 5000  # in one distribution; a chart shows only the likeliest few
 

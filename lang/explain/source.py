@@ -11,9 +11,9 @@ from collections.abc import Mapping
 from bdd.support.textfile import line_and_column, printable
 from compile.core import tree as core
 from compile.views.recording import BINDING, EXPRESSION, FUNCTION, NAMING, Event
-from lang import syntax as s
-from lang.lexer import FIXED_WORDS, RULES
-from lang.spans import Span, Spans
+from lang.syntax import tree as s
+from lang.syntax.lexer import FIXED_WORDS, RULES
+from lang.syntax.spans import Span, Spans
 
 MAX_WHOLE = 20_000  # characters
 BEFORE, AFTER = 200, 500  # of an excerpt, from where the highlight starts

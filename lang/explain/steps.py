@@ -7,16 +7,16 @@ from bdd.core.engine import Engine
 from compile.core import tree as core
 from compile.encoding.circuits import equal
 from compile.views.recording import NAMING, PROGRAM, Event
-from lang.errors import clip, counted
+from lang.answers.values import Key
+from lang.display.report import label
 from lang.explain.explanation import Explanation, Part
 from lang.explain.pictures import Pictures, bit_roots
 from lang.explain.source import Excerpts
 from lang.explain.wording import Words, describe
 from lang.notebook import brief, likeliest
-from lang.report import label
 from lang.results import Distribution, Number
-from lang.types import BOOL
-from lang.values import Key
+from lang.support.errors import clip, counted
+from lang.syntax.types import BOOL
 
 MAX_DIVISIONS = 8
 MAX_CONJOINED = 500  # nodes and bits, for `φ ∧ γ` to be made just to show it

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from compile.core import tree as core
 from compile.views.recording import BINDING, FUNCTION, NAMING, PROGRAM, Event
-from lang import syntax as s
-from lang.errors import clip, counted
 from lang.notebook import brief
+from lang.support.errors import clip, counted
+from lang.syntax import tree as s
 
 
 class Words(NamedTuple):

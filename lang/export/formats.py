@@ -15,8 +15,8 @@ from compile.core.printer import core_text
 from compile.queries.diagrams import Diagrams
 from compile.views.cnf import to_cnf
 from compile.views.naming import NamingCompiler
-from lang import cutoffs
-from lang.cutoffs import Site
+from lang.answers import cutoffs
+from lang.answers.cutoffs import Site
 from lang.export.question import Question
 
 

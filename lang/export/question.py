@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from bdd.support.textfile import normalise
 from compile.core import tree as core
-from lang.errors import DiceError
+from lang.answers.values import Key, Variable, key_of
 from lang.model import Given, Model, no_such_value
-from lang.values import Key, Variable, key_of
+from lang.support.errors import DiceError
 
 if TYPE_CHECKING:
-    from lang.compilation import Compilation
+    from lang.lowering.compilation import Compilation
 
 
 class Question:
@@ -43,7 +43,7 @@ class Question:
 
     @cached_property
     def compilation(self) -> Compilation:
-        from lang.compilation import Compilation
+        from lang.lowering.compilation import Compilation
 
         return Compilation(self.model._program, self.model._options, self.model._watch)
 

@@ -7,13 +7,13 @@ from collections import deque
 from collections.abc import Iterator
 
 from bdd.support.textfile import printable
-from lang import syntax as s
+from lang.answers.values import Key
 from lang.export.question import Question
 from lang.model import Model
-from lang.options import Options
-from lang.printer import unparse
-from lang.types import IntType, ListType, PairType, Type, pair_type
-from lang.values import Key
+from lang.support.options import Options
+from lang.syntax import tree as s
+from lang.syntax.printer import unparse
+from lang.syntax.types import IntType, ListType, PairType, Type, pair_type
 
 
 def dice_source(question: Question, parenthesise: bool = False) -> str:

@@ -7,10 +7,10 @@ a `Draft`. `checks` and `tables` make that a sound `Network`, and `program` a sy
 from __future__ import annotations
 
 from bdd.support.limits import Tick, no_tick
-from lang.errors import Source
 from lang.networks.checks import check
 from lang.networks.network import Network
 from lang.networks.program import to_program
+from lang.support.errors import Source
 
 __all__ = ["read", "to_program"]
 

@@ -11,9 +11,9 @@ from __future__ import annotations
 import re
 
 from bdd.support.limits import Tick
-from lang.errors import Source, counted
 from lang.networks.draft import Draft, Piece, Table, quote
 from lang.networks.scanner import Scanner, names
+from lang.support.errors import Source, counted
 
 # Nearly all of a big file is rows like this. Any other row is read token by token.
 _PLAIN_ROW = re.compile(r'\s*(\()([^()"“/|;{}]*)\)([-+0-9.eE,\s]*);')

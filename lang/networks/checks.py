@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 
-from lang.errors import clip, did_you_mean
 from lang.networks.draft import Draft, Piece, Table, quote
 from lang.networks.network import Network, Variable
 from lang.networks.tables import TableReader
+from lang.support.errors import clip, did_you_mean
 
 RESERVED = frozenset(
     {"let", "in", "if", "then", "else", "fun", "true", "false", "flip", "observe", "discrete"}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bdd.support.limits import Tick
-from lang.errors import DiceError, Source, clip
+from lang.support.errors import DiceError, Source, clip
 
 # Some text, and its offset in the source. A run of numbers stays in one piece, which is quicker
 # than a token for each; the place of a single number is worked out when a message needs it.

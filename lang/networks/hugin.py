@@ -12,9 +12,9 @@ import re
 from collections.abc import Iterator
 
 from bdd.support.limits import Tick
-from lang.errors import Source
 from lang.networks.draft import Draft, Piece, Table, quote
 from lang.networks.scanner import QUOTES, Scanner, names
+from lang.support.errors import Source
 
 _STRING = r'"[^"\\]*(?:\\(?s:.)[^"\\]*)*"'
 _OTHER_NODES = ("continuous", "decision", "utility", "function", "temporal")

@@ -10,8 +10,8 @@ from collections import deque
 
 from bdd.support.limits import Tick, no_tick
 from lang.networks.network import Network, Row, Variable
-from lang.numbers import proportions
-from lang.syntax import Binary, Binding, Discrete, Expr, If, Integer, Let, Name, Pair, Program
+from lang.syntax.numbers import proportions
+from lang.syntax.tree import Binary, Binding, Discrete, Expr, If, Integer, Let, Name, Pair, Program
 
 
 def to_program(network: Network, tick: Tick = no_tick) -> Program:

@@ -9,8 +9,8 @@ from __future__ import annotations
 import re
 from collections.abc import Container
 
-from lang.errors import DiceError, did_you_mean
 from lang.networks.draft import Draft, Piece, plain_spaces, quote
+from lang.support.errors import DiceError, did_you_mean
 
 QUOTES = ('"', "“")
 

@@ -10,11 +10,11 @@ import re
 from itertools import islice
 from math import gcd
 
-from lang.errors import DiceError, LimitError, clip, counted, did_you_mean
-from lang.limits import MAX_DIGITS
 from lang.networks.draft import Draft, Piece, Table, quote
 from lang.networks.network import Row, Variable
-from lang.numbers import DECIMAL, proportions, ratio, sums_to_one
+from lang.support.errors import DiceError, LimitError, clip, counted, did_you_mean
+from lang.support.limits import MAX_DIGITS
+from lang.syntax.numbers import DECIMAL, proportions, ratio, sums_to_one
 
 MAX_DEFAULTED = 2_000_000  # numbers that the `default` rows of one network may stand for
 MAX_WARNINGS = 100  # finding a line number takes a pass over the text

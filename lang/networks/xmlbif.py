@@ -7,9 +7,9 @@
 from __future__ import annotations
 
 from bdd.support.limits import Tick
-from lang.errors import Source, clip, did_you_mean
 from lang.networks.draft import Draft, Piece, Table
 from lang.networks.xmltree import Element, parse_xml
+from lang.support.errors import Source, clip, did_you_mean
 
 _DEFINITION_PARTS = ("FOR", "GIVEN", "TABLE", "PROPERTY")
 

@@ -10,8 +10,8 @@ import re
 from xml.parsers import expat
 
 from bdd.support.limits import Tick
-from lang.errors import DiceError, LimitError, Source, clip
 from lang.networks.draft import Piece, plain_spaces
+from lang.support.errors import DiceError, LimitError, Source, clip
 
 MAX_DECLARED_ATTRIBUTES = 1000  # expat goes through them at every element
 

@@ -13,18 +13,18 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from bdd.support import console
-from lang import output
-from lang import syntax as s
-from lang.errors import DiceError, LimitError, Source, clip, counted, did_you_mean
-from lang.files import read_program
+from lang.display import formats as output
+from lang.display.report import Report
+from lang.loading import read_program
 from lang.model import Model
 from lang.notebook import brief
-from lang.options import Options
-from lang.progress import ProgressLine
 from lang.repl.session import Entry, Joined, Piece, Session, Unfinished
-from lang.report import Report
 from lang.results import Result
-from lang.watch import Watch
+from lang.support.errors import DiceError, LimitError, Source, clip, counted, did_you_mean
+from lang.support.options import Options
+from lang.support.progress import ProgressLine
+from lang.support.watch import Watch
+from lang.syntax import tree as s
 
 HELP = """\
 fun f(x: bool) { ... }   keep a function

@@ -10,12 +10,12 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
-from lang import syntax as s
-from lang.errors import DiceError, Source, clip
-from lang.lexer import tokenize
-from lang.parser import parse
-from lang.spans import Spans
-from lang.watch import Watch
+from lang.support.errors import DiceError, Source, clip
+from lang.support.watch import Watch
+from lang.syntax import tree as s
+from lang.syntax.lexer import tokenize
+from lang.syntax.parser import parse
+from lang.syntax.spans import Spans
 
 
 class Piece(NamedTuple):

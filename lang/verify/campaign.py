@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from lang.options import Options
+from lang.support.options import Options
 from lang.verify import findings
 from lang.verify.backend import Command, Function
 from lang.verify.comparison import DECIMALS, TOLERANCE, Tolerance

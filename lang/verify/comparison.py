@@ -9,8 +9,8 @@ from fractions import Fraction
 
 from bdd.support.limits import LimitError
 from bdd.support.numerals import parse_exact, rounded
-from lang.errors import clip
-from lang.values import Key, key_of
+from lang.answers.values import Key, key_of
+from lang.support.errors import clip
 from lang.verify.reading import Printed
 from lang.verify.reference import Exact
 

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any
 
-from lang import syntax as s
-from lang.types import BOOL, IntType, ListType, PairType, Type
+from lang.syntax import tree as s
+from lang.syntax.types import BOOL, IntType, ListType, PairType, Type
 
 Place = tuple[Any, str | int]  # a node and one of its fields, or a list and an index
 Edit = list[tuple[Place, Any]]

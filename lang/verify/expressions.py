@@ -12,8 +12,17 @@ from decimal import Decimal
 from random import Random
 from typing import Any, TypeVar
 
-from lang import syntax as s
-from lang.types import BOOL, IntType, ListType, PairType, Type, int_type, list_type, pair_type
+from lang.syntax import tree as s
+from lang.syntax.types import (
+    BOOL,
+    IntType,
+    ListType,
+    PairType,
+    Type,
+    int_type,
+    list_type,
+    pair_type,
+)
 
 T = TypeVar("T")
 

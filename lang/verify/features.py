@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from lang.errors import did_you_mean
+from lang.support.errors import did_you_mean
 
 # What the original Dice accepts and defines. These are on unless switched off.
 ORIGINAL = {

@@ -10,7 +10,7 @@ from itertools import count
 
 from bdd.support.console import write_file
 from bdd.support.textfile import printable
-from lang.options import Options
+from lang.support.options import Options
 from lang.verify.backend import Command, as_argument
 from lang.verify.comparison import DECIMALS, TOLERANCE
 from lang.verify.trial import Trial, Verdict

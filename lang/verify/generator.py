@@ -13,15 +13,15 @@ from itertools import count
 from random import Random
 
 from bdd.support.limits import LimitError
-from lang import syntax as s
-from lang.checker import check
-from lang.errors import Source
-from lang.interpreter import Interpreter
-from lang.options import Options
-from lang.parser import parse
-from lang.printer import unparse
-from lang.types import BOOL, IntType, ListType, Type, list_type, pair_type
-from lang.values import Variable, all_keys
+from lang.answers.values import Variable, all_keys
+from lang.checking.checker import check
+from lang.reference.interpreter import Interpreter
+from lang.support.errors import Source
+from lang.support.options import Options
+from lang.syntax import tree as s
+from lang.syntax.parser import parse
+from lang.syntax.printer import unparse
+from lang.syntax.types import BOOL, IntType, ListType, Type, list_type, pair_type
 from lang.verify.expressions import NAMES, Expressions, binary, let, unary
 
 MAX_STEPS = 6000  # of the interpreter; counted, not timed, so that a seed means one program

@@ -6,11 +6,11 @@ from copy import copy
 from fractions import Fraction
 
 from bdd.support.console import is_out_of_memory
-from lang.errors import DiceError, LimitError, Source
+from lang.answers.values import Key, texts
 from lang.model import Model
-from lang.options import Options
-from lang.values import Key, texts
-from lang.watch import Watch
+from lang.support.errors import DiceError, LimitError, Source
+from lang.support.options import Options
+from lang.support.watch import Watch
 
 INTERPRETER_SECONDS = 5
 

@@ -11,12 +11,12 @@ from itertools import islice
 
 import bdd.support.limits
 from bdd.support.limits import Tick, deep_recursion
-from lang import syntax as s
-from lang.checker import check
-from lang.errors import DiceError, Source
-from lang.lexer import tokenize
-from lang.parser import parse
-from lang.printer import unparse
+from lang.checking.checker import check
+from lang.support.errors import DiceError, Source
+from lang.syntax import tree as s
+from lang.syntax.lexer import tokenize
+from lang.syntax.parser import parse
+from lang.syntax.printer import unparse
 from lang.verify.edits import EDITS, Edit, perform
 
 LINE_WEIGHT = 12  # a line counts as much as so many words

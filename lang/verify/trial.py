@@ -6,10 +6,10 @@ import os
 from dataclasses import dataclass, field, replace
 
 from bdd.support import limits
-from lang.errors import DiceError, LimitError, Source, clip
-from lang.files import read_program
-from lang.limits import refusal
-from lang.options import Options
+from lang.loading import read_program
+from lang.support.errors import DiceError, LimitError, Source, clip
+from lang.support.limits import refusal
+from lang.support.options import Options
 from lang.verify import reference
 from lang.verify.backend import BackendError, Command, Function, StatusError, TimeLimitError
 from lang.verify.comparison import Tolerance, differences, shown

@@ -12,8 +12,8 @@ from fractions import Fraction
 import pytest
 from dice_helpers import EXAMPLES, command, process
 
-from lang import progress
 from lang.cli import main
+from lang.support import progress
 
 PAIR = "let x = flip 0.6 in let y = flip 0.3 in let _ = observe x || y in (x, int(2, 2))"
 NETWORK = """network n {}

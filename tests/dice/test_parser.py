@@ -1,9 +1,9 @@
 import pytest
 
-from lang import parser
-from lang import syntax as s
-from lang.errors import Source
-from lang.printer import unparse
+from lang.support.errors import Source
+from lang.syntax import parser
+from lang.syntax import tree as s
+from lang.syntax.printer import unparse
 
 
 def tree(text):

@@ -13,8 +13,8 @@ from dice_helpers import EXAMPLES, ROOT, command
 
 import lang
 from bdd.support import console
-from lang import report
 from lang.cli import main
+from lang.display import report
 
 COIN = "let export = flip 0.25 in export"
 

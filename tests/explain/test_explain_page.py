@@ -8,7 +8,7 @@ from explain_helpers import ROOT, Page, cells, chain, example, plain, run
 
 import lang
 from lang.explain import pictures
-from lang.options import Options
+from lang.support.options import Options
 from lang.verify.features import select
 from lang.verify.generator import generate
 

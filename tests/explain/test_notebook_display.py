@@ -8,7 +8,8 @@ import pytest
 from explain_helpers import ROOT, cells, example
 
 import lang
-from lang import lexer, notebook
+from lang import notebook
+from lang.syntax import lexer
 
 
 def test_a_distribution_as_a_table():

@@ -10,9 +10,9 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import lang
+from lang.answers.values import texts
 from lang.cli import main
-from lang.options import Options
-from lang.values import texts
+from lang.support.options import Options
 from lang.verify.features import select
 from lang.verify.generator import generate
 

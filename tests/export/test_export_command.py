@@ -101,10 +101,10 @@ def test_a_plain_run_imports_none_of_this():
     )
     modules = {
         "lang.export",
-        "lang.original",
+        "lang.cli.original",
         "compile.core.printer",
         "compile.views.naming",
         "compile.views.cnf",
     }
     assert modules.isdisjoint(done.stdout.decode().split())
-    assert b"lang.compilation" in done.stdout
+    assert b"lang.lowering.compilation" in done.stdout

@@ -18,7 +18,7 @@ from export_helpers import (
 
 import bdd
 import lang
-from lang.values import texts
+from lang.answers.values import texts
 
 DIAMOND = """fun diamond(s: bool) {
   let route = flip 0.5 in let drop = flip 0.0001 in if route then s else s && !drop

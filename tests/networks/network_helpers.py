@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from lang.errors import DiceError, Source
 from lang.networks import read, to_program
-from lang.syntax import If, Pair
+from lang.support.errors import DiceError, Source
+from lang.syntax.tree import If, Pair
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 KINDS = ("bif", "net", "xmlbif")

@@ -7,9 +7,9 @@ import pytest
 from network_helpers import KINDS, example, joint, load, write
 
 import lang
-from lang.errors import DiceError, LimitError, Source
 from lang.networks import read, to_program
-from lang.syntax import Discrete
+from lang.support.errors import DiceError, LimitError, Source
+from lang.syntax.tree import Discrete
 
 BIG = 20_000
 SPLINTERS = [

@@ -9,13 +9,13 @@ from math import prod
 import pytest
 from network_helpers import KINDS, example, joint, load, write
 
-from lang.checker import check
-from lang.errors import Source
-from lang.lexer import FIXED_WORDS
+from lang.checking.checker import check
 from lang.networks import to_program
-from lang.parser import parse
-from lang.printer import unparse
-from lang.syntax import Discrete, If, children
+from lang.support.errors import Source
+from lang.syntax.lexer import FIXED_WORDS
+from lang.syntax.parser import parse
+from lang.syntax.printer import unparse
+from lang.syntax.tree import Discrete, If, children
 
 
 def random_model(rng):

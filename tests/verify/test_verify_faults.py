@@ -7,8 +7,8 @@ import pytest
 from verify_backends import FAULTY, Correct
 
 import lang
-from lang.interpreter import OPERATORS
-from lang.options import Options
+from lang.reference.interpreter import OPERATORS
+from lang.support.options import Options
 from lang.verify import reference, verify
 from lang.verify.features import ADDITIONS, ORIGINAL, select
 from lang.verify.generator import generate

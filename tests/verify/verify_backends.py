@@ -15,14 +15,14 @@ if __name__ == "__main__":
     sys.path.insert(0, str(Path(__file__).parents[2]))
 
 from bdd.support.limits import no_tick
-from lang import syntax as s
-from lang.checker import check
-from lang.errors import Source
-from lang.interpreter import Interpreter
-from lang.options import Options
-from lang.parser import parse
-from lang.types import BOOL
-from lang.values import Variable, all_keys, texts
+from lang.answers.values import Variable, all_keys, texts
+from lang.checking.checker import check
+from lang.reference.interpreter import Interpreter
+from lang.support.errors import Source
+from lang.support.options import Options
+from lang.syntax import tree as s
+from lang.syntax.parser import parse
+from lang.syntax.types import BOOL
 
 
 class Correct(Interpreter):

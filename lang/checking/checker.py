@@ -1,0 +1,380 @@
+"""The type checker. It gives every expression a type, and ties every name to its definition.
+
+Types flow up from the leaves. A bare integer has an open width, which flows up too, until it meets
+a type that has one; `settle` then carries that width back down.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from bdd.support.limits import Tick, no_tick
+from lang.checking.widths import check_fit, merge, settle
+from lang.support import limits
+from lang.support.errors import DiceError, LimitError, Source, clip
+from lang.syntax import tree as s
+from lang.syntax.numbers import proportions, ratio, sums_to_one
+from lang.syntax.types import (
+    BARE_INT,
+    BOOL,
+    IntType,
+    ListType,
+    PairType,
+    Type,
+    int_type,
+    list_type,
+    pair_type,
+)
+
+LOGICAL = ("&&", "||", "^", "<=>")
+ORDERINGS = ("<", "<=", ">", ">=")
+
+
+def check(program: s.Program, source: Source, max_length: int, tick: Tick = no_tick) -> list[str]:
+    """Check and annotate a program whose lists hold `max_length` items. Returns the warnings."""
+    checker = _Checker(program, source, max_length, tick)
+    try:
+        for function in program.functions:
+            checker.function(function)
+        checker.closed(program.body, 0)
+    except DiceError as fault:
+        fault.source = source
+        raise
+    if not checker.sums:
+        return []
+    from lang.checking.overflow import wrap_warnings
+
+    return wrap_warnings(checker.sums, source)
+
+
+def _error(e: s.Expr | s.Binding | s.Function, message: str, hint: str = "") -> DiceError:
+    return DiceError(message, None, e.start, hint)
+
+
+def _show(t: Type) -> str:
+    return clip(str(t), 200)
+
+
+class _Checker:
+    def __init__(self, program: s.Program, source: Source, max_length: int, tick: Tick) -> None:
+        self.program, self.source, self.max_length, self.tick = program, source, max_length, tick
+        self.scope = {binding.name: binding for binding in s.PREDEFINED}
+        self.functions: dict[str, s.Function] = {}
+        self.current: s.Function | None = None
+        self.sums: list[s.Binary] = []
+
+    def function(self, function: s.Function) -> None:
+        outer, names = self.scope, set()
+        for parameter in function.parameters:
+            if parameter.name in names:
+                raise _error(parameter, f"the parameter '{clip(parameter.name)}' is repeated")
+            names.add(parameter.name)
+            self.bounded(parameter.type, parameter.start)
+        self.scope = outer | {parameter.name: parameter for parameter in function.parameters}
+        self.current = self.functions[function.name] = function
+        if function.result is None:
+            self.closed(function.body, 0)
+        else:
+            self.bounded(function.result, function.start)
+            self.expect(function.body, function.result, 0, "the result of '{}'", function.name)
+        self.scope, self.current = outer, None
+
+    def infer(self, e: s.Expr, depth: int) -> Type:
+        if depth > limits.MAX_NESTING:
+            message = f"this passes the nesting limit of {limits.MAX_NESTING:,} levels"
+            raise LimitError(message, None, e.start, "name some parts with 'let'")
+        e.type = found = _RULES[type(e)](self, e, depth + 1)
+        return found
+
+    def closed(self, e: s.Expr, depth: int) -> Type:
+        """The type of `e`, where nothing around it can give a width."""
+        found = self.infer(e, depth)
+        if not found.settled:
+            self.settle(e, found)
+        return found
+
+    def settle(self, e: s.Expr, wanted: Type) -> None:
+        try:
+            settle(e, wanted)
+        except DiceError as fault:
+            fault.hint = self.comma(fault.offset or 0, (fault.offset or 0) + 1) or fault.hint
+            raise
+
+    def comma(self, start: int, end: int) -> str:
+        from lang.syntax.near_misses import decimal_comma
+
+        return decimal_comma(self.source, start, end)
+
+    def expect(self, e: s.Expr, wanted: Type, depth: int, role: str, name: str = "") -> None:
+        found = self.infer(e, depth)
+        if found is not wanted:
+            if merge(found, wanted) is None:
+                message = f"must be {_show(wanted)}, but this is {_show(found)}"
+                raise _error(e, f"{role.format(clip(name))} {message}", _conversion(found, wanted))
+            self.settle(e, wanted)
+
+    def agree(self, parts: list[s.Expr], what: str) -> Type:
+        """The one type of expressions that have been inferred."""
+        common = parts[0].type
+        for part in parts[1:]:
+            merged = merge(common, part.type)
+            if merged is None:
+                message = f"{what} differ in type: {_show(common)} and {_show(part.type)}"
+                raise _error(part, message, _conversion(part.type, common))
+            common = merged
+        if common.settled:
+            for part in parts:
+                self.settle(part, common)
+        return common
+
+    def number(self, e: s.Expr, depth: int, operator: str) -> Type:
+        found = self.infer(e, depth)
+        if not isinstance(found, IntType):
+            hint = "to count a bool, write (if b then 1 else 0)" if found is BOOL else ""
+            raise _error(e, f"'{operator}' needs an integer, but this is {_show(found)}", hint)
+        return found
+
+    def bounded(self, t: Type, offset: int) -> Type:
+        if t.leaves > limits.MAX_VALUE_WIDTH:
+            raise limits.too_wide(offset)
+        if t.list_depth > limits.MAX_LIST_NESTING:
+            message = f"this passes the list nesting limit of {limits.MAX_LIST_NESTING} levels"
+            raise LimitError(message, None, offset)
+        return t
+
+    def probability(self, e: s.Flip | s.Binomial) -> None:
+        try:
+            numerator, denominator = ratio(e.probability)
+        except DiceError as fault:
+            fault.offset = e.start
+            raise
+        if numerator > denominator:
+            percent = "%" in self.source.text[e.end : e.end + 2]
+            hint = "a probability is not a percentage: write 0.5" if percent else ""
+            raise _error(e, f"the probability {clip(e.probability)} is not between 0 and 1", hint)
+
+    # One rule for each form
+
+    def boolean(self, e: s.Boolean, depth: int) -> Type:
+        return BOOL
+
+    def integer(self, e: s.Integer, depth: int) -> Type:
+        if e.width is None:
+            return BARE_INT
+        check_fit(e, e.width)
+        return int_type(e.width)
+
+    def name(self, e: s.Name, depth: int) -> Type:
+        binding = self.scope.get(e.name)
+        if binding is None:
+            from lang.syntax.near_misses import unknown_name
+
+            hint = unknown_name(e.name, self.scope)
+            if e.name in self.functions:
+                hint = f"it is a function; call it as {clip(e.name)}(...)"
+            raise _error(e, f"unknown name '{clip(e.name)}'", hint)
+        e.binding = binding
+        return binding.type
+
+    def flip(self, e: s.Flip, depth: int) -> Type:
+        self.probability(e)
+        return BOOL
+
+    def discrete(self, e: s.Discrete, depth: int) -> Type:
+        try:
+            normal = sums_to_one(e.probabilities)
+        except DiceError as fault:
+            fault.offset = e.start
+            raise
+        if not normal:
+            from bdd.core.semiring import wide
+
+            total = wide(10).ratio(*proportions(e.probabilities)[1:])
+            message = f"these probabilities sum to {total:g}, not to 1"
+            raise _error(e, message, self.comma(e.start, e.end))
+        return int_type((len(e.probabilities) - 1).bit_length() or 1)
+
+    def uniform(self, e: s.Uniform, depth: int) -> Type:
+        if e.low >= e.high:
+            raise _error(e, "this range is empty", "uniform(w, a, b) draws from a <= i < b")
+        if e.high > 1 << e.width:
+            hint = f"it needs {(e.high - 1).bit_length()} bits"
+            raise _error(e, f"this range does not fit in int({e.width})", hint)
+        return int_type(e.width)
+
+    def binomial(self, e: s.Binomial, depth: int) -> Type:
+        self.probability(e)
+        if e.trials >> e.width:
+            hint = f"it needs {e.trials.bit_length()} bits"
+            raise _error(e, f"the number of trials does not fit in int({e.width})", hint)
+        return int_type(e.width)
+
+    def unary(self, e: s.Unary, depth: int) -> Type:
+        if e.operator == "!" or e.operator == "observe":
+            self.expect(e.operand, BOOL, depth, "the operand of '{}'", e.operator)
+            return BOOL
+        found = self.infer(e.operand, depth)
+        needed = "pair" if e.operator in ("fst", "snd") else "list"
+        if needed == "pair" and isinstance(found, PairType):
+            result = found.first if e.operator == "fst" else found.second
+        elif needed == "list" and isinstance(found, ListType):
+            length = int_type(self.max_length.bit_length() or 1)
+            result = {"head": found.item, "tail": found, "length": length}[e.operator]
+        else:
+            raise _error(e.operand, f"'{e.operator}' needs a {needed}, but this is {_show(found)}")
+        if result.settled:
+            self.settle(e.operand, found)
+        return result
+
+    def binary(self, e: s.Binary, depth: int) -> Type:
+        operator, left, right = e.operator, e.left, e.right
+        if operator == "==" or operator == "!=":
+            if self.infer(left, depth) is not self.infer(right, depth) or not left.type.settled:
+                self.settle(left, self.agree([left, right], f"the operands of '{operator}'"))
+            return BOOL
+        if operator in LOGICAL:
+            self.expect(left, BOOL, depth, "an operand of '{}'", operator)
+            self.expect(right, BOOL, depth, "an operand of '{}'", operator)
+            return BOOL
+        if operator == "::":
+            return self.cons(e, depth)
+        if operator == "nth_bit":
+            return self.nth_bit(e, depth)
+        self.number(left, depth, operator)
+        if operator in ("<<", ">>"):
+            self.literal(right, "the distance of a shift")
+            return left.type
+        self.number(right, depth, operator)
+        common = self.agree([left, right], f"the operands of '{operator}'")
+        if operator in ORDERINGS:
+            self.settle(left, common)
+            return BOOL
+        if operator in ("+", "*"):
+            self.sums.append(e)
+        return common
+
+    def literal(self, e: s.Expr, role: str) -> int:
+        if not isinstance(e, s.Integer):
+            raise _error(e, f"{role} must be a literal number")
+        self.infer(e, 0)
+        return e.value
+
+    def nth_bit(self, e: s.Binary, depth: int) -> Type:
+        index = self.literal(e.left, "the index of a bit")
+        found = self.number(e.right, depth, e.operator)
+        self.settle(e.right, found)
+        assert isinstance(found, IntType)
+        if index >= found.width:
+            raise _error(e.left, f"an {found} has only the bits 0 to {found.width - 1}")
+        return BOOL
+
+    def cons(self, e: s.Binary, depth: int) -> Type:
+        item, rest = self.infer(e.left, depth), self.infer(e.right, depth)
+        common = merge(list_type(item), rest)
+        if not isinstance(common, ListType):
+            message = f"'::' needs a list({_show(item)}) here, but this is {_show(rest)}"
+            raise _error(e.right, message)
+        if common.settled:
+            self.settle(e.left, common.item)
+            self.settle(e.right, common)
+        return common
+
+    def resize(self, e: s.Resize, depth: int) -> Type:
+        if not self.number(e.operand, depth, "int").settled:
+            self.settle(e.operand, int_type(e.width))
+        return int_type(e.width)
+
+    def pair(self, e: s.Pair, depth: int) -> Type:
+        both = pair_type(self.infer(e.first, depth), self.infer(e.second, depth))
+        return self.bounded(both, e.start)
+
+    def items(self, e: s.List, depth: int) -> Type:
+        if len(e.items) > self.max_length:
+            message = f"this list has {len(e.items)} items, but lists hold {self.max_length}"
+            raise _error(e, message, "raise --max-list-length")
+        for item in e.items:
+            self.infer(item, depth)
+        found = e.declared or list_type(self.agree(e.items, "the items of a list"))
+        return self.bounded(found, e.start)
+
+    def conditional(self, e: s.If, depth: int) -> Type:
+        self.expect(e.guard, BOOL, depth, "the condition of 'if'")
+        found = self.infer(e.then, depth)
+        if found is self.infer(e.otherwise, depth):
+            return found
+        return self.agree([e.then, e.otherwise], "the branches of 'if'")
+
+    def let(self, e: s.Let, depth: int) -> Type:
+        scope, tick = self.scope, self.tick
+        hidden: dict[str, s.Binding | None] = {}
+        for binding in e.bindings:
+            assert binding.value
+            binding.type = self.closed(binding.value, depth)
+            if binding.name not in hidden:
+                hidden[binding.name] = scope.get(binding.name)
+            scope[binding.name] = binding
+            tick()
+        found = self.infer(e.body, depth)
+        for name, outer in hidden.items():
+            if outer is None:
+                del scope[name]
+            else:
+                scope[name] = outer
+        return found
+
+    def call(self, e: s.Call, depth: int) -> Type:
+        e.function = function = self.functions.get(e.name) or self.unknown_function(e)
+        name, wanted = clip(e.name), len(function.parameters)
+        if function is self.current:
+            function.recursive = True
+            if function.result is None:
+                hint = f"declare it as in fun {name}(...): bool {{ ... }}"
+                raise _error(e, f"'{name}' calls itself, so it needs a result type", hint)
+        result = function.result or function.body.type
+        if e.times is not None and [p.type for p in function.parameters] != [result]:
+            takes = clip(", ".join([str(p.type) for p in function.parameters]), 200) or "nothing"
+            message = "iterate needs a function from one type to itself"
+            raise _error(e, f"{message}, but '{name}' takes {takes} and gives {_show(result)}")
+        if len(e.arguments) != wanted:
+            message = f"'{name}' takes {wanted} argument{'s' * (wanted != 1)}"
+            raise _error(e, f"{message}, not {len(e.arguments)}", self.comma(e.start, e.end))
+        for argument, parameter in zip(e.arguments, function.parameters, strict=True):
+            self.expect(argument, parameter.type, depth, "the argument '{}'", parameter.name)
+        return result
+
+    def unknown_function(self, e: s.Call) -> s.Function:
+        from lang.syntax.near_misses import unknown_name
+
+        name = clip(e.name)
+        if any(function.name == e.name for function in self.program.functions):
+            hint = f"a function sees only those above it: move '{name}' up"
+            raise _error(e, f"'{name}' is called before it is defined", hint)
+        raise _error(e, f"unknown function '{name}'", unknown_name(e.name, self.functions))
+
+
+def _conversion(found: Type, wanted: Type) -> str:
+    if isinstance(found, IntType) and isinstance(wanted, IntType):
+        return f"int({max(found.width, wanted.width)}, e) widens an integer e"
+    if isinstance(found, IntType) and wanted is BOOL:
+        return "compare it to get a bool, as in e != 0"
+    return ""
+
+
+_RULES: dict[type, Callable[[_Checker, Any, int], Type]] = {
+    s.Boolean: _Checker.boolean,
+    s.Integer: _Checker.integer,
+    s.Name: _Checker.name,
+    s.Flip: _Checker.flip,
+    s.Discrete: _Checker.discrete,
+    s.Uniform: _Checker.uniform,
+    s.Binomial: _Checker.binomial,
+    s.Unary: _Checker.unary,
+    s.Binary: _Checker.binary,
+    s.Resize: _Checker.resize,
+    s.Pair: _Checker.pair,
+    s.List: _Checker.items,
+    s.If: _Checker.conditional,
+    s.Let: _Checker.let,
+    s.Call: _Checker.call,
+}

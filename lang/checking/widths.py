@@ -1,0 +1,67 @@
+"""How a bare integer such as `3` gets its width from its surroundings."""
+
+from __future__ import annotations
+
+from lang.support.errors import DiceError, clip
+from lang.syntax import tree as s
+from lang.syntax.types import IntType, ListType, PairType, Type, list_type, pair_type
+
+
+def merge(a: Type, b: Type) -> Type | None:
+    """The type that is both `a` and `b`, each filling the other's open widths; None if none is."""
+    if a is b:
+        return a
+    if a.settled and b.settled:
+        return None
+    if isinstance(a, IntType) and isinstance(b, IntType):
+        return a if a.settled else b
+    if isinstance(a, PairType) and isinstance(b, PairType):
+        first, second = merge(a.first, b.first), merge(a.second, b.second)
+        return first and second and pair_type(first, second)
+    if isinstance(a, ListType) and isinstance(b, ListType):
+        item = merge(a.item, b.item)
+        return item and list_type(item)
+    return None
+
+
+def check_fit(e: s.Integer, width: int) -> None:
+    if e.value >> width:
+        message = f"{clip(str(e.value))} does not fit in int({width})"
+        raise DiceError(message, None, e.start, f"it needs {e.value.bit_length()} bits")
+
+
+def settle(e: s.Expr, wanted: Type) -> None:
+    """Give `e` the type `wanted`, down to its bare integers. One that stays open is an error."""
+    if e.type.settled:
+        return
+    e.type = wanted
+    match e, wanted:
+        case s.Integer(), IntType():
+            if not wanted.settled:
+                value, bits = clip(str(e.value)), e.value.bit_length() or 1
+                hint = f"write int(w, {value}), with a width w of at least {bits}"
+                raise DiceError("nothing here gives this integer a width", None, e.start, hint)
+            check_fit(e, wanted.width)
+        case s.Pair(), PairType():
+            settle(e.first, wanted.first)
+            settle(e.second, wanted.second)
+        case s.List(), ListType():
+            for item in e.items:
+                settle(item, wanted.item)
+        case s.If(), _:
+            settle(e.then, wanted)
+            settle(e.otherwise, wanted)
+        case s.Let(), _:
+            settle(e.body, wanted)
+        case s.Binary(operator="::"), ListType():
+            settle(e.left, wanted.item)
+            settle(e.right, wanted)
+        case s.Binary(), _:
+            settle(e.left, wanted)
+            if e.operator not in ("<<", ">>"):
+                settle(e.right, wanted)
+        case s.Unary(operand=s.Expr(type=PairType() as pair)), _:
+            first, second = (wanted, pair.second) if e.operator == "fst" else (pair.first, wanted)
+            settle(e.operand, pair_type(first, second))
+        case s.Unary(), _:
+            settle(e.operand, list_type(wanted) if e.operator == "head" else wanted)

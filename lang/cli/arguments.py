@@ -1,0 +1,158 @@
+"""The flags that `python -m lang` and its sub-commands share, and how they are acted on."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Callable, Collection
+from typing import Any
+
+from bdd.support.console import at_least, seconds, write_file
+from bdd.support.limits import MAX_NODES
+from bdd.support.textfile import MAX_FILE_SIZE
+from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES
+from lang.model import KINDS, Model, read_model
+from lang.support.errors import Source, did_you_mean
+from lang.support.options import CHOICES, Options
+from lang.support.watch import Watch
+
+
+class Parser(argparse.ArgumentParser):
+    commands: Collection[str] = ()
+
+    def __init__(self, command: str, usage: str, description: str, epilog: str = "") -> None:
+        super().__init__(
+            prog=f"python -m lang {command}".strip(),
+            usage=f"%(prog)s {usage}",
+            description=description,
+            epilog=epilog,
+            allow_abbrev=False,  # an abbreviation that works today would be promised for ever
+            # With a width given, argparse does not import shutil to find one.
+            formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(prog, 2, 32, 100),
+        )
+
+    def parse(self, words: list[str]) -> argparse.Namespace:
+        arguments, unknown = self.parse_known_intermixed_args(words)
+        if unknown:
+            hint = did_you_mean(unknown[0].partition("=")[0], self._option_string_actions)
+            if unknown[0] in self.commands:
+                hint = "a sub-command comes before FILE"
+            elif self.commands and not os.path.exists(arguments.file):
+                hint = did_you_mean(arguments.file, self.commands) or hint
+            self.error(f"unexpected argument '{unknown[0]}'" + (f"; {hint}" if hint else ""))
+        paths = [vars(arguments).get(name) or "-" for name in ("file", "output")]
+        if "-" not in paths and all(map(os.path.isfile, paths)) and os.path.samefile(*paths):
+            self.error("the output would overwrite FILE")
+        return arguments
+
+    def find_command(self, words: list[str]) -> int | None:
+        """Where the sub-command stands, if there is one: after nothing but options and values."""
+        i = 0
+        while i < len(words) and words[i].startswith("-") and words[i].strip("-"):
+            # An option that only a sub-command knows always has a value.
+            known = self._option_string_actions.get(words[i])
+            i += 1 if "=" in words[i] or (known and known.nargs == 0) else 2
+        return i if i < len(words) and words[i] in self.commands else None
+
+
+def add_file(parser: Parser) -> None:
+    text = "a Dice program, a network (.bif, .net, .xmlbif; also .gz), or - for standard input"
+    parser.add_argument("file", metavar="FILE", help=text)
+    parser.add_argument(
+        "--from", dest="kind", choices=KINDS, help="FILE's kind, if not by its name"
+    )
+
+
+def add_query(parser: Parser | argparse._ArgumentGroup) -> None:
+    add = parser.add_argument
+    text = "ask about a network variable or a top-level let; repeatable"
+    add("--query", action="append", default=[], metavar="NAME", help=text)
+    text = "observe that a name has a value; repeatable"
+    add("--evidence", action="append", default=[], type=_given, metavar="NAME=VALUE", help=text)
+
+
+def _given(text: str) -> str:
+    if "=" not in text:
+        raise argparse.ArgumentTypeError(f"'{text}' is not NAME=VALUE")
+    return text
+
+
+def add_compilation(parser: Parser, strategy: str = "tuned") -> None:
+    add = parser.add_argument_group("compilation (none of these changes an answer)").add_argument
+    text = f"paper: source order and no optimising pass (default: {strategy})"
+    add("--strategy", choices=CHOICES["strategy"], default=strategy, help=text)
+    text = f"switch off one pass: {', '.join(PASSES)}; repeatable"
+    add("--without", action="append", choices=PASSES, metavar="PASS", help=text)
+    add("--inline-functions", action="store_true", help="compile a function anew at every call")
+    add("--encoding", choices=CHOICES["encoding"], help="of integers (default: binary)")
+
+
+def add_bounds(parser: Parser, timeout: bool = True) -> None:
+    add = parser.add_argument_group("bounds").add_argument
+    for flag, least, text in (
+        ("--recursion-limit", 0, "nested calls of a function by itself (default: 10)"),
+        ("--max-list-length", 0, "items in a list (default: the recursion limit)"),
+        ("--max-nodes", 1, f"nodes in memory (default: {MAX_NODES:,})"),
+        ("--max-rows", 1, f"rows in a table (default: {MAX_ROWS:,})"),
+        ("--max-unrolled", 1, f"calls and trials after unrolling (default: {MAX_UNROLLED:,})"),
+        ("--max-file-size", 1, f"bytes in a file, unpacked (default: {MAX_FILE_SIZE:,})"),
+    ):
+        add(flag, type=at_least(least), metavar="N", help=text)
+    if timeout:
+        add("--timeout", type=seconds, metavar="SECONDS", help="give up after this long")
+
+
+def keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The flags that were given, as the keywords of `lang.load`."""
+    names = Options.__init__.__kwdefaults__ or {}
+    return {k: v for k, v in vars(arguments).items() if k in names and v is not None}
+
+
+def with_model(arguments: argparse.Namespace, work: Callable[[Model, list[str]], str]) -> str:
+    """Load FILE and do some work on it, all under one time limit, with progress on a terminal.
+
+    The work gives the output, and adds to a list the notes that belong on standard error.
+    """
+    notes: list[str] = []
+    options = Options(**keywords(arguments))
+    watch = Watch(Source(""), options.timeout)
+    line = None
+    if sys.stderr.isatty():
+        from lang.support.progress import ProgressLine
+
+        line = ProgressLine()
+        watch.on_tick = line.show
+    try:
+        with watch:
+            text = work(read_model(arguments.file, arguments.kind, options, watch), notes)
+    finally:
+        if line:
+            line.clear()
+    for note in notes:
+        print(note, file=sys.stderr)
+    return text
+
+
+def write_output(arguments: argparse.Namespace, text: str) -> None:
+    """To the file that `-o` names, or with the same bytes to standard output."""
+    if arguments.output != "-":
+        return write_file(arguments.output, text)
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.stdout.write(text)
+
+
+def query(arguments: argparse.Namespace) -> list[str]:
+    """The `--query` flags, each name once."""
+    return list(dict.fromkeys(arguments.query))
+
+
+def evidence(arguments: argparse.Namespace, model: Model) -> list[tuple[str, str]]:
+    """The `--evidence` flags. A name or a state may itself hold `=`, as `>=7.5` does."""
+    given, names = [], set(model.variables)
+    for text in arguments.evidence:
+        splits = [(text[:i].strip(), text[i + 1 :].strip()) for i, c in enumerate(text) if c == "="]
+        given.append(next((split for split in splits if split[0] in names), splits[0]))
+    return given

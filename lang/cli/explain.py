@@ -1,0 +1,56 @@
+"""The command line of `explain`."""
+
+from __future__ import annotations
+
+import argparse
+
+from bdd.support import console
+from lang.cli import arguments as flags
+from lang.explain.explanation import Explanation
+from lang.explain.page import page
+from lang.export.question import Question
+from lang.model import Model
+from lang.support.errors import LimitError
+
+EPILOG = """\
+--strategy paper can be very slow on lists and wide integers, so its default --timeout is 60.
+
+examples:
+  python -m lang explain examples/chain.dice -o chain.html
+  python -m lang explain examples/diamond.dice -o diamond.html --inline-functions
+  python -m lang explain examples/sprinkler.bif -o rain.html --query Rain --evidence Grass=wet"""
+
+PAPER_SECONDS = 60.0  # nobody chose this strategy, so do not let them wait for ever on it
+# The limits that the optimising passes can keep a program under
+_STRATEGY_MATTERS = ("--max-nodes", "--timeout")
+
+
+def main(words: list[str]) -> int:
+    about = "Show the compilation of a Dice program or a Bayesian network as one web page."
+    parser = flags.Parser("explain", "FILE -o OUT.html [options]", about, EPILOG)
+    flags.add_file(parser)
+    text = "the page to write, or - for standard output"
+    parser.add_argument("-o", "--output", required=True, metavar="OUT.html", help=text)
+    parser.add_argument("--exact", action="store_true", help="show the answer in fractions")
+    flags.add_query(parser.add_argument_group("queries"))
+    flags.add_compilation(parser, strategy="paper")
+    flags.add_bounds(parser)
+    arguments = parser.parse(words)
+    if arguments.strategy == "paper":
+        arguments.timeout = arguments.timeout or PAPER_SECONDS
+    try:
+        html = flags.with_model(arguments, lambda model, notes: _explain(model, arguments, notes))
+    except LimitError as fault:
+        if arguments.strategy == "paper" and fault.hint.endswith(_STRATEGY_MATTERS):
+            fault.hint = f"try --strategy tuned, which makes smaller diagrams, or {fault.hint}"
+        raise
+    flags.write_output(arguments, html)
+    return console.ANSWERED
+
+
+def _explain(model: Model, arguments: argparse.Namespace, warnings: list[str]) -> str:
+    question = Question(model, flags.query(arguments), flags.evidence(arguments, model))
+    explanation = Explanation(question)
+    warnings += explanation.result.warnings
+    with model._watch.phase("draw"):
+        return page(explanation)

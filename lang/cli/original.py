@@ -1,0 +1,158 @@
+"""The flags and the output of the original `dice`, for the scripts that were written for it.
+
+The output is a list of sections, each a heading with a table or a text. Scripts split on tabs and
+index rows by position, so a table has a row for every value of the type.
+"""
+
+from __future__ import annotations
+
+import argparse
+import time
+from decimal import Decimal
+from fractions import Fraction
+
+from bdd.support.console import at_least
+from bdd.support.limits import LimitError
+from compile.core.printer import exact_text
+from lang.answers.values import all_keys
+from lang.cli import arguments as flags
+from lang.display.formats import plain, quoted
+from lang.display.report import Report, Rows, label, timed
+from lang.results import Distribution, Number
+from lang.support.limits import refusal
+
+Table = list[list[str]]
+Section = tuple[str, Table | str]
+
+_PROGRAMS = {
+    "-show-parsed": "print the program with every parenthesis",
+    "-show-internal": "print the core program",
+    "-show-unparsed": "print the program as Dice source",
+}
+_DIAGRAMS = {
+    "-show-function-size": "print the number of nodes of each function",
+    "-print-function-bdd": "print each function's diagrams in DOT",
+    "-print-state-bdd": "print the value and accepting diagrams in DOT",
+}
+_HINTS = ("-eager-eval", "-flip-lifting", "-branch-elimination", "-determinism", "-no-determinism")
+_SWITCHES = {
+    "-json": "answer in JSON",
+    "-skip-table": "do not list the values",
+    "-show-size": "print the number of nodes",
+    "-time": "print the seconds taken",
+    "-num-recursive-calls": "print the number of steps of apply and ite",
+    "-inline-functions": "as --inline-functions",
+    **_PROGRAMS,
+    **_DIAGRAMS,
+    **dict.fromkeys(_HINTS, "accepted and ignored"),
+}
+_OURS_TOO = ("inline_functions", "recursion_limit", "max_list_length")
+
+
+def add_flags(parser: flags.Parser) -> None:
+    """A flag that is given is kept under its own spelling: `"-json" in arguments`."""
+    group = parser.add_argument_group("flags of the original", argument_default=argparse.SUPPRESS)
+    add = group.add_argument
+    add("-help", action="help", help="show this help message and exit")
+    for flag, text in _SWITCHES.items():
+        add(flag, dest=flag, action="store_true", help=text)
+    for flag in ("-recursion-limit", "-max-list-length"):
+        add(flag, dest=flag, type=at_least(0), metavar="N", help=f"as -{flag}")
+    add("-wmc-type", dest="-wmc-type", choices=("0", "1", "2"), help="1 is as --exact")
+
+
+def parse(parser: flags.Parser, words: list[str]) -> argparse.Namespace:
+    """The arguments, with each flag of the original also turned into ours."""
+    add_flags(parser)
+    arguments = parser.parse(words)
+    given = {flag: value for flag, value in vars(arguments).items() if flag.startswith("-")}
+    if not given:
+        return arguments
+    if arguments.format not in (None, "dice", "dice-json"):
+        parser.error(f"{min(given)} selects the original's output, not --format {arguments.format}")
+    arguments.format = "dice-json" if "-json" in given else arguments.format or "dice"
+    arguments.exact |= given.get("-wmc-type") == "1"
+    for name in _OURS_TOO:
+        setattr(arguments, name, given.get("-" + name.replace("_", "-"), getattr(arguments, name)))
+    arguments.started = time.perf_counter()
+    return arguments
+
+
+def original_output(report: Report, arguments: argparse.Namespace) -> str:
+    sections = _sections(report, arguments)
+    if arguments.format == "dice-json":
+        return "[" + ", ".join([f"{{{quoted(h)}: {_json(body)}}}" for h, body in sections]) + "]\n"
+    return "".join([f"{'=' * 16}[ {plain(h)} ]{'=' * 16}\n{_text(body)}" for h, body in sections])
+
+
+def _json(body: Table | str) -> str:
+    if isinstance(body, str):
+        return quoted(body)
+    return "[" + ", ".join([f"[{', '.join(map(quoted, row))}]" for row in body]) + "]"
+
+
+def _text(body: Table | str) -> str:
+    if isinstance(body, str):
+        return body.removesuffix("\n") + "\n"
+    return "".join(["\t".join(map(plain, row)) + "\t\n" for row in body]) + "\n"
+
+
+def _sections(report: Report, arguments: argparse.Namespace) -> list[Section]:
+    """In the original's order, whatever the order of the flags."""
+    model = report.result._model
+    sections = [] if "-skip-table" in arguments else _tables(report)
+    if "-num-recursive-calls" in arguments:
+        figures = model._engine.statistics()
+        figures.pop("unique_lookups", None)  # what is left is one look-up for each step
+        calls = sum([n for name, n in figures.items() if name.endswith("_lookups")])
+        sections.append(("Number of recursive calls", str(calls)))
+    if any([flag in arguments for flag in _PROGRAMS | _DIAGRAMS]):
+        from lang.export.question import Question
+        from lang.export.sections import diagrams, programs
+
+        question = Question(model, flags.query(arguments), flags.evidence(arguments, model))
+        given = vars(arguments)
+        sections = [*programs(question, given), *sections, *diagrams(question, given)]
+    if "-show-size" in arguments:
+        sections.append(("Final compiled BDD size", str(report.result.nodes)))
+    if "-time" in arguments:
+        sections.append(("Total time", f"{time.perf_counter() - arguments.started:.6f}"))
+    return sections
+
+
+def _tables(report: Report) -> list[Section]:
+    if report.kind == "samples":
+        return [("Samples", report.cells())]
+    tables: list[Section] = []
+    for part, rows in report.parts:
+        heading = {
+            "distribution": "Joint Distribution",
+            "marginals": f"Marginal Distribution of '{part._variables[0].name}'",
+            "map": "Most Probable Value",
+        }[report.kind]
+        table = [["Value", "Probability"]]
+        for key, p in timed(part, rows if report.kind == "map" else _every_row(part, rows)):
+            table.append([label(part, key), _number_text(p)])
+        tables.append((heading, table))
+    return tables
+
+
+def _every_row(part: Distribution, rows: Rows) -> Rows:
+    options = part._model._options
+    keys = all_keys(part._variables[0], options.max_list_length, options.max_rows)
+    if keys is None:
+        fault = refusal(LimitError("rows", options.max_rows))
+        fault.hint = (
+            "the original's table has a row for every value of the type; "
+            "use -skip-table or --format table, or raise it with --max-rows"
+        )
+        raise fault
+    found = dict(rows)
+    return [(key, found.get(key, 0.0)) for key in keys]
+
+
+def _number_text(p: Number) -> str:
+    if isinstance(p, Fraction):
+        return exact_text(p)
+    digits = f"{Decimal(repr(p) if isinstance(p, float) else f'{p:.15e}'):f}"
+    return digits.rstrip("0").removesuffix(".") if "." in digits else digits

@@ -1,0 +1,1 @@
+"""The default engine: from the typed tree to the core language, and queries on that."""

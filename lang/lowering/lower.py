@@ -1,0 +1,300 @@
+"""Lowering: from the typed syntax tree to the core language.
+
+Sugar disappears, `iterate` and recursion are unrolled, and nested `let`s join the chain around
+them. Whatever has an effect becomes a step, in the order of evaluation; so does an operand that is
+used twice, or is so deep that it deserves a placeholder.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import bdd.support.limits
+from compile.core import tree as core
+from compile.core.tree import Const, Expr, Op, project
+from lang.answers.cutoffs import Site
+from lang.lowering.layout import Layout
+from lang.support.errors import DiceError
+from lang.support.limits import refusal
+from lang.support.options import Options
+from lang.syntax import tree as s
+from lang.syntax.numbers import odds, proportions
+from lang.syntax.types import BOOL, IntType, ListType, PairType, Type
+
+MAX_DEPTH = 6
+NEGATED = {"!=": "==", "<=": ">", ">=": "<", "<=>": "^"}
+
+
+class Lowering:
+    """`steps` and `result` are the main expression's. `values` has an atom for each binding, and
+    `positions` says after how many steps a top-level one has its value."""
+
+    def __init__(self, program: s.Program, options: Options, tick: bdd.support.limits.Tick) -> None:
+        self.options, self.tick = options, tick
+        self.layout = Layout(options.encoding == "one-hot", options.max_list_length)
+        self.values: dict[s.Binding, Expr] = {b: Const((int(v),)) for b, v in s.PREDEFINED.items()}
+        self.functions: dict[s.Function, tuple[core.Function, int]] = {}  # with unrolled sizes
+        self.current: s.Function | None = None
+        self.deeper: core.Function | None = None  # what the current function's own name calls
+        self.size = 0
+        self.steps: list[core.Step] = []
+        self.positions: dict[s.Binding, int] = {}
+        self.result = self.lower(program.body)
+
+    def lower(self, e: s.Expr) -> Expr:
+        try:
+            if e.type not in self.layout.widths:
+                self.layout.width(e.type)
+            lowered = _RULES[type(e)](self, e)
+        except DiceError as fault:
+            fault.offset = e.start if fault.offset is None else fault.offset
+            raise
+        if lowered.origin is None:
+            lowered.origin = e
+        return lowered
+
+    # Steps
+
+    def bind(self, definition: Expr, name: str = "") -> Expr:
+        """An atom with the value of `definition`."""
+        if core.is_atom(definition):
+            return definition
+        step = core.Step(name, definition)
+        self.steps.append(step)
+        return step
+
+    def operand(self, e: s.Expr) -> Expr:
+        lowered = self.lower(e)
+        if lowered.effects or lowered.depth >= MAX_DEPTH or type(lowered) is core.Call:
+            return self.bind(lowered)
+        return lowered
+
+    def block(self, e: s.Expr) -> Expr:
+        """`e` with steps of its own, for a place that not every run comes to."""
+        outer, self.steps = self.steps, []
+        body = self.lower(e)
+        steps, self.steps = self.steps, outer
+        if steps:
+            body = core.Let(steps, body)
+            body.origin = e
+        return body
+
+    def unroll(self, steps: int) -> None:
+        self.size += steps
+        if self.size > self.options.max_unrolled:
+            raise refusal(bdd.support.limits.LimitError("steps", self.options.max_unrolled))
+
+    def cut_off(self, e: s.Expr, site: Site, condition: Expr, reject: bool = True) -> None:
+        """Note the runs on which `condition` holds here, and as a rule reject them."""
+        condition.origin = condition.origin or e
+        condition = self.bind(condition)
+        effects = [core.Fault(condition, site), core.Observe(Op("!", 1, condition))]
+        for effect in effects[: 1 + reject]:
+            effect.origin = e
+            self.bind(effect)
+
+    # The circuits are binary, so one-hot integers are converted on the way in and out
+
+    def binary_of(self, e: Expr, t: Type) -> Expr:
+        if not self.layout.one_hot or t is BOOL:
+            return e
+        if isinstance(t, IntType):
+            return Op("first_true", t.width, e)
+        e, at, parts = self.bind(e), 0, []
+        for leaf in self.layout.leaves(t):
+            part = project(e, at, at := at + self.layout.width(leaf))
+            parts.append(self.binary_of(part, leaf))
+        return core.Tuple(parts)
+
+    def number(self, e: s.Expr) -> Expr:
+        return self.binary_of(self.operand(e), e.type)
+
+    def encoded(self, e: Expr) -> Expr:
+        return Op("one_hot", 1 << e.width, e) if self.layout.one_hot else e
+
+    # One rule for each form
+
+    def boolean(self, e: s.Boolean) -> Expr:
+        return Const((int(e.value),))
+
+    def integer(self, e: s.Integer) -> Expr:
+        assert isinstance(e.type, IntType)
+        return self.encoded(core.number(e.value, e.type.width))
+
+    def name(self, e: s.Name) -> Expr:
+        return self.values[e.binding]
+
+    def flip(self, e: s.Flip) -> Expr:
+        chances = odds(e.probability)
+        return core.Flip(chances) if all(chances) else Const(chances[1:])
+
+    def discrete(self, e: s.Discrete) -> Expr:
+        assert isinstance(e.type, IntType)
+        weights = proportions(e.probabilities)[0]
+        return self.encoded(core.Discrete(weights, e.type.width, chain=self.layout.one_hot))
+
+    def uniform(self, e: s.Uniform) -> Expr:
+        return self.encoded(core.Uniform(e.width, e.low, e.high - 1))
+
+    def binomial(self, e: s.Binomial) -> Expr:
+        """A `discrete` with the weights C(n, k) p^k q^(n-k): n flips, where summing takes n²."""
+        n, (q, p) = e.trials, odds(e.probability)
+        if not p or not q:
+            return self.encoded(core.number(n if p else 0, e.width))
+        self.unroll(n * n * (p + q).bit_length() // 64)  # the weights' size, in machine words
+        weights = [q**n]
+        for k in range(n):
+            weights.append(weights[-1] * (n - k) * p // ((k + 1) * q))
+        return self.encoded(core.Discrete(tuple(weights), e.width, chain=self.layout.one_hot))
+
+    def unary(self, e: s.Unary) -> Expr:
+        operand, t = self.operand(e.operand), e.operand.type
+        if e.operator == "!":
+            return Op("!", 1, operand)
+        if e.operator == "observe":
+            return core.Observe(operand)
+        if isinstance(t, PairType):
+            middle = self.layout.width(t.first)
+            start, stop = (0, middle) if e.operator == "fst" else (middle, operand.width)
+            return project(operand, start, stop)
+        assert isinstance(t, ListType)
+        slot = 1 + self.layout.width(t.item)
+        items = self.bind(operand) if operand.width else core.number(0, slot)
+        if e.operator == "length":
+            empty = [Op("!", 1, project(items, i, i + 1)) for i in range(0, items.width, slot)]
+            width = len(empty).bit_length()
+            return self.encoded(Op("first_true", width, core.Tuple([*empty, true()])))
+        self.cut_off(e, (e.start, e.operator), Op("!", 1, project(items, 0, 1)))
+        if e.operator == "head":
+            return project(items, 1, slot)
+        rest = core.Tuple([project(items, slot, items.width), core.number(0, slot)])
+        return project(rest, 0, operand.width)
+
+    def binary(self, e: s.Binary) -> Expr:
+        operator = e.operator
+        if operator == "::":
+            return self.cons(e)
+        if operator == "nth_bit":
+            assert isinstance(e.left, s.Integer)
+            return project(self.number(e.right), e.left.value, e.left.value + 1)
+        left = self.number(e.left)
+        if operator in ("<<", ">>"):
+            assert isinstance(e.right, s.Integer)
+            return self.encoded(shifted(left, operator, min(e.right.value, left.width)))
+        right, width = self.number(e.right), left.width
+        if operator in NEGATED:
+            return Op("!", 1, Op(NEGATED[operator], 1, left, right))
+        if operator in ("+", "-", "*"):
+            return self.encoded(Op(operator, width, left, right))
+        if operator in ("/", "%"):
+            right.origin = right.origin or e.right
+            right = self.bind(right)
+            if not (isinstance(right, Const) and any(right.label)):
+                self.cut_off(e, (e.at, operator), Op("==", 1, right, core.number(0, width)))
+            start = 0 if operator == "/" else width
+            return self.encoded(project(Op("divide", 2 * width, left, right), start, start + width))
+        return Op(operator, 1, left, right)
+
+    def cons(self, e: s.Binary) -> Expr:
+        item, items = self.operand(e.left), self.bind(self.operand(e.right))
+        last_flag = items.width - 1 - item.width
+        full = project(items, last_flag, last_flag + 1) if items.width else true()
+        self.cut_off(e, (e.at, "::"), full, reject=False)
+        return project(core.Tuple([true(), item, items]), 0, items.width)
+
+    def resize(self, e: s.Resize) -> Expr:
+        return self.encoded(resized(self.number(e.operand), e.width))
+
+    def pair(self, e: s.Pair) -> Expr:
+        return core.Tuple([self.operand(part) for part in s.components(e)])
+
+    def items(self, e: s.List) -> Expr:
+        slots = core.Tuple([part for item in e.items for part in (true(), self.operand(item))])
+        return core.Tuple(
+            [*slots.operands, core.number(0, self.layout.width(e.type) - slots.width)]
+        )
+
+    def conditional(self, e: s.If) -> Expr:
+        return core.If(self.operand(e.guard), self.block(e.then), self.block(e.otherwise))
+
+    def let(self, e: s.Let) -> Expr:
+        for binding in e.bindings:
+            assert binding.value
+            self.values[binding] = value = self.bind(self.lower(binding.value), binding.name)
+            self.positions[binding] = len(self.steps)
+            if value.origin is None:
+                value.origin = binding
+            self.tick()
+        return self.lower(e.body)
+
+    def call(self, e: s.Call) -> Expr:
+        arguments = [self.bind(self.lower(argument)) for argument in e.arguments]
+        if e.times == 0:
+            return arguments[0]
+        function, size = (
+            (self.deeper, 0) if e.function is self.current else self.function(e.function)
+        )
+        if function is None:
+            self.cut_off(e, (e.start, "call"), true())
+            return core.number(0, self.layout.width(e.type))
+        self.unroll((e.times or 1) * (1 + size))
+        for _ in range((e.times or 1) - 1):
+            call = core.Call(function, arguments)
+            call.origin, arguments = e, [self.bind(call)]
+            self.tick()
+        return core.Call(function, arguments)
+
+    def function(self, f: s.Function) -> tuple[core.Function, int]:
+        """`f` and its unrolled size. If it recurses, each copy of it calls the one made before."""
+        if f not in self.functions:
+            outer = self.current, self.deeper, self.size
+            copies = self.options.recursion_limit + 1 if f.recursive else 1
+            self.current, self.deeper, self.size = f, None, 0
+            self.unroll(copies - 1)
+            for depth in reversed(range(copies)):
+                parameters = [core.Var(p.name, self.layout.width(p.type)) for p in f.parameters]
+                self.values.update(zip(f.parameters, parameters, strict=True))
+                name = f"{f.name}@{depth}" if depth else f.name
+                self.deeper = core.Function(name, parameters, self.block(f.body))
+                self.tick()
+            assert self.deeper
+            self.functions[f] = self.deeper, self.size
+            self.current, self.deeper, self.size = outer
+        return self.functions[f]
+
+
+def true() -> Expr:
+    return Const((1,))
+
+
+def resized(e: Expr, width: int) -> Expr:
+    if width <= e.width:
+        return project(e, e.width - width, e.width)
+    return core.Tuple([core.number(0, width - e.width), e])
+
+
+def shifted(e: Expr, operator: str, distance: int) -> Expr:
+    zeros = core.number(0, distance)
+    if operator == "<<":
+        return core.Tuple([project(e, distance, e.width), zeros])
+    return core.Tuple([zeros, project(e, 0, e.width - distance)])
+
+
+_RULES: dict[type, Callable[[Lowering, Any], Expr]] = {
+    s.Boolean: Lowering.boolean,
+    s.Integer: Lowering.integer,
+    s.Name: Lowering.name,
+    s.Flip: Lowering.flip,
+    s.Discrete: Lowering.discrete,
+    s.Uniform: Lowering.uniform,
+    s.Binomial: Lowering.binomial,
+    s.Unary: Lowering.unary,
+    s.Binary: Lowering.binary,
+    s.Resize: Lowering.resize,
+    s.Pair: Lowering.pair,
+    s.List: Lowering.items,
+    s.If: Lowering.conditional,
+    s.Let: Lowering.let,
+    s.Call: Lowering.call,
+}

@@ -1,0 +1,268 @@
+"""The reference interpreter: the paper's denotational semantics, in exact fractions.
+
+An expression means an unnormalised distribution: each value that it can have, with the probability
+of having it and being accepted. This works on the syntax tree with Python's own integers, and
+shares nothing with lowering or `compile`, so that no fault can be in both.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from math import comb
+from typing import Any
+
+from bdd.support.limits import LimitError, Tick
+from lang.answers.cutoffs import Site
+from lang.answers.values import Key
+from lang.support.options import Options
+from lang.syntax import tree as s
+from lang.syntax.types import BOOL, IntType, ListType, PairType, Type
+
+Outcomes = dict[Any, Fraction]
+Environment = dict[s.Binding, Any]
+
+CERTAIN = Fraction(1)
+OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
+    "&&": operator.and_,
+    "||": operator.or_,
+    "^": operator.ne,
+    "<=>": operator.eq,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.floordiv,
+    "%": operator.mod,
+    "<<": operator.lshift,
+    ">>": operator.rshift,
+}
+
+
+class Pair:
+    """Each is made once, so pairs hash and compare in one step at any depth. Lists are tuples."""
+
+    def __init__(self, first: Any, second: Any) -> None:
+        self.first, self.second = first, second
+
+
+class Interpreter:
+    """`faults` collects the sites at which some run was cut short."""
+
+    def __init__(self, options: Options, tick: Tick) -> None:
+        self.options, self.tick = options, tick
+        self.faults: set[Site] = set()
+        self.evidence: Sequence[tuple[s.Binding, Key]] = ()
+        self.pairs: dict[tuple[Any, Any], Pair] = {}
+        self.calls: dict[tuple[s.Function, int, tuple[Any, ...]], Outcomes] = {}
+        self.reads: dict[s.Expr, set[s.Binding]] = {}
+        self.running: tuple[s.Function | None, int] = (None, 0)  # and how deeply it has recursed
+
+    def run(self, main: s.Expr, evidence: Sequence[tuple[s.Binding, Key]]) -> dict[Key, Fraction]:
+        """The meaning of a program, on the runs where each binding has the value given."""
+        self.evidence = evidence
+        outcomes = self.evaluate(main, dict(s.PREDEFINED))
+        return {key_of(value, main.type): p for value, p in outcomes.items()}
+
+    def merge(self, outcomes: Outcomes, value: Any, probability: Fraction) -> None:
+        self.tick()
+        if value in outcomes:
+            outcomes[value] += probability
+        elif probability:
+            outcomes[value] = probability
+            if len(outcomes) > self.options.max_rows:
+                raise LimitError("outcomes", self.options.max_rows)
+
+    def collect(self, pairs: Iterable[tuple[Any, Fraction]]) -> Outcomes:
+        outcomes: Outcomes = {}
+        for value, probability in pairs:
+            self.merge(outcomes, value, probability)
+        return outcomes
+
+    def then(self, first: Outcomes, rest: Callable[[Any], Outcomes]) -> Outcomes:
+        """The paper's rule for `let`: sum, over the first value, of what follows from it."""
+        outcomes: Outcomes = {}
+        for before, p in first.items():
+            for after, q in rest(before).items():
+                self.merge(outcomes, after, p * q)
+        return outcomes
+
+    def together(self, parts: Sequence[s.Expr], names: Environment) -> Outcomes:
+        """The tuples of the parts' values. Once every run is rejected, no later part is reached."""
+        rows: Outcomes = {(): CERTAIN}
+        for part in parts:
+            own = self.evaluate(part, names) if rows else {}
+            rows = self.collect(((*r, v), p * q) for r, p in rows.items() for v, q in own.items())
+        return rows
+
+    def evaluate(self, e: s.Expr, names: Environment) -> Outcomes:
+        match e:
+            case s.Name():
+                return {names[e.binding]: CERTAIN}
+            case s.Boolean() | s.Integer():
+                return {e.value: CERTAIN}
+            case s.If():
+                guard = self.evaluate(e.guard, names)
+                return self.then(
+                    guard, lambda g: self.evaluate(e.then if g else e.otherwise, names)
+                )
+            case s.Let():
+                return self.let(e, names)
+            case s.Flip():
+                p = _fraction(e.probability)
+                return self.collect([(True, p), (False, 1 - p)])
+            case s.Discrete():
+                weights = [_fraction(text) for text in e.probabilities]
+                total = sum(weights)
+                return self.collect((i, weight / total) for i, weight in enumerate(weights))
+            case s.Uniform():
+                p = Fraction(1, e.high - e.low)
+                return self.collect((i, p) for i in range(e.low, e.high))
+            case s.Binomial():
+                n, p = e.trials, _fraction(e.probability)
+                self.unroll(n)
+                return self.collect(
+                    (k, comb(n, k) * p**k * (1 - p) ** (n - k)) for k in range(n + 1)
+                )
+            case s.Call(times=int() as times):
+                self.unroll(times)
+                state = self.evaluate(e.arguments[0], names)
+                for _ in range(times if state else 0):
+                    state = self.then(state, lambda value: self.call(e, (value,)))
+                return state
+        return self.then(self.together(s.children(e), names), lambda values: self.apply(e, values))
+
+    def unroll(self, steps: int) -> None:
+        if steps > self.options.max_unrolled:
+            raise LimitError("steps", self.options.max_unrolled)
+
+    def apply(self, e: s.Expr, values: tuple[Any, ...]) -> Outcomes:
+        """A form whose operands have all been evaluated."""
+        result: Any
+        match e, values:
+            case s.Call(), _:
+                return self.call(e, values)
+            case s.Unary(operator="observe"), [holds]:
+                return {True: CERTAIN} if holds else {}
+            case s.Unary(operator="head" | "tail"), [()]:
+                return self.cut_off((e.start, e.operator))
+            case s.Binary(operator="/" | "%"), [_, 0]:
+                return self.cut_off((e.at, e.operator))
+            case s.Unary(operator="!"), [value]:
+                result = not value
+            case s.Unary(operator="fst" | "snd"), [pair]:
+                result = pair.first if e.operator == "fst" else pair.second
+            case s.Unary(), [items]:
+                result = {"length": len(items), "tail": items[1:], "head": items and items[0]}[
+                    e.operator
+                ]
+            case s.Binary(operator="::"), [item, items]:
+                if len(items) == self.options.max_list_length:
+                    self.faults.add((e.at, "::"))
+                result = (item, *items)[: self.options.max_list_length]
+            case s.Binary(operator="nth_bit"), [index, number]:
+                result = f"{number:0{_width(e.right)}b}"[index] == "1"
+            case s.Binary(operator="<<"), [_, distance] if distance >= _width(e):
+                result = 0
+            case s.Binary(), [left, right]:
+                result = OPERATORS[e.operator](left, right)
+            case s.Pair(), [first, second]:
+                result = self.pairs.setdefault((first, second), Pair(first, second))
+            case s.Resize(), [number]:
+                result = number
+            case _:
+                result = values  # a list
+        return {result % 2 ** _width(e) if isinstance(e.type, IntType) else result: CERTAIN}
+
+    def cut_off(self, site: Site) -> Outcomes:
+        self.faults.add(site)
+        return {}
+
+    def call(self, e: s.Call, arguments: tuple[Any, ...]) -> Outcomes:
+        function, caller = e.function, self.running
+        depth = caller[1] + 1 if function is caller[0] else 0
+        if depth > self.options.recursion_limit:
+            return self.cut_off((e.start, "call"))
+        if (function, depth, arguments) not in self.calls:
+            self.unroll(len(self.calls))
+            self.running = function, depth
+            names: Environment = s.PREDEFINED | dict(
+                zip(function.parameters, arguments, strict=True)
+            )
+            self.calls[function, depth, arguments] = self.evaluate(function.body, names)
+            self.running = caller
+        return self.calls[function, depth, arguments]
+
+    def let(self, e: s.Let, names: Environment) -> Outcomes:
+        """Runs that agree on all names still to be read are one outcome, so chains stay small."""
+        values = s.children(e)
+        last_read = {name: i for i, value in enumerate(values) for name in self.free(value)}
+        live: list[s.Binding] = []  # what the states hold; a name with one value is in `names`
+        states: Outcomes = {(): CERTAIN}
+        for i, binding in enumerate(e.bindings):
+            wanted = [key for name, key in self.evidence if name is binding]
+            kept = [j for j, name in enumerate(live) if last_read[name] > i]
+            read = last_read.get(binding, i) > i
+            following: Outcomes = {}
+            for state, p in states.items():
+                names.update(zip(live, state, strict=True))
+                rest = [state[j] for j in kept]
+                for value, q in self.evaluate(values[i], names).items():
+                    if all([key == key_of(value, binding.type) for key in wanted]):
+                        self.merge(following, (*rest, value if read else None), p * q)
+            live, states = [*[live[j] for j in kept], binding], following
+            if len({state[-1] for state in states}) <= 1:
+                names[live.pop()] = next(iter(states), [None])[-1]
+                states = {state[:-1]: p for state, p in states.items()}
+
+        def body(state: tuple[Any, ...]) -> Outcomes:
+            names.update(zip(live, state, strict=True))
+            return self.evaluate(e.body, names)
+
+        return self.then(states, body)
+
+    def free(self, e: s.Expr) -> set[s.Binding]:
+        """The names that `e` reads from outside."""
+        if e not in self.reads:
+            found, todo = set(), [e]
+            while todo:
+                part = todo.pop()
+                if isinstance(part, s.Name):
+                    found.add(part.binding)
+                elif isinstance(part, s.Let):
+                    inner = {name for child in s.children(part) for name in self.free(child)}
+                    found |= inner.difference(part.bindings)
+                else:
+                    todo += s.children(part)
+            self.reads[e] = found
+        return self.reads[e]
+
+
+def _fraction(text: str) -> Fraction:
+    above, _, below = text.partition("/")
+    return Fraction(above) / Fraction(below or 1)
+
+
+def _width(e: s.Expr) -> int:
+    assert isinstance(e.type, IntType)
+    return e.type.width
+
+
+def key_of(value: Any, t: Type) -> Key:
+    key, todo = [], [(value, t)]
+    while todo:
+        value, t = todo.pop()
+        if isinstance(t, PairType):
+            todo += [(value.second, t.second), (value.first, t.first)]
+        elif isinstance(t, ListType):
+            key.append(len(value))
+            todo += [(item, t.item) for item in reversed(value)]
+        else:
+            key.append(int(not value if t is BOOL else value))
+    return tuple(key)

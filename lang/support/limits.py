@@ -1,0 +1,47 @@
+"""The limits on input that no option raises, and the words for those that one does."""
+
+from __future__ import annotations
+
+import bdd.support.limits
+from lang.support.errors import LimitError, Source
+
+MAX_NESTING = 100_000
+MAX_INT_WIDTH = 1024
+MAX_VALUE_WIDTH = 1_000_000  # bits in one value, tuples and lists included
+MAX_ONE_HOT_WIDTH = 10
+MAX_LIST_NESTING = 32
+MAX_DIGITS = 4000
+MAX_EXPONENT = 10_000
+SAMPLES_PER_ROW = 100  # samples that one query may draw, for each row that a table may have
+
+_ADVICE = {
+    "bytes": ("the file size limit of {:,} bytes", "raise it with --max-file-size"),
+    "nodes": ("the node limit of {:,}", "raise it with --max-nodes"),
+    "seconds": ("the time limit of {:g} s", "raise it with --timeout"),
+    "steps": ("the unrolled size limit of {:,} steps", "raise it with --max-unrolled"),
+    "outcomes": ("the limit of {:,} outcomes to enumerate", "raise it with --max-rows"),
+    "samples": ("the limit of {:,} samples", "raise it with --max-rows"),
+    "candidates": (
+        "the limit of {:,} candidates for the most probable value",
+        "query fewer variables, or raise it with --max-rows",
+    ),
+    "rows": (
+        "the table limit of {:,} rows",
+        "ask for --marginals, --map or --sample, or raise it with --max-rows",
+    ),
+}
+
+
+def refusal(fault: bdd.support.limits.LimitError, source: Source | None = None) -> LimitError:
+    """A lower layer's refusal, with the limit's name and the option that raises it."""
+    limit, advice = _ADVICE[fault.limit]
+    return LimitError(f"{limit.format(fault.bound)} was reached", source, None, advice)
+
+
+def too_wide(offset: int | None) -> LimitError:
+    return LimitError(f"this passes the value size limit of {MAX_VALUE_WIDTH:,} bits", None, offset)
+
+
+def too_wide_for_one_hot(width: int) -> LimitError:
+    message = f"int({width}) passes the one-hot width limit of {MAX_ONE_HOT_WIDTH} bits"
+    return LimitError(message, hint="one-hot needs a diagram for each value; use --encoding binary")

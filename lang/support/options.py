@@ -1,0 +1,97 @@
+"""The options that the Python API takes as keywords and the command line as flags."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from bdd.support.limits import MAX_NODES, Tick
+from bdd.support.textfile import MAX_FILE_SIZE
+from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, Settings
+from lang.support.errors import DiceError
+
+CHOICES = {
+    "strategy": ("tuned", "paper"),
+    "encoding": ("binary", "one-hot"),
+    "engine": ("bdd", "enumerate"),
+}
+_OPENINGS = {
+    "<": "xmlbif",
+    **dict.fromkeys(("network", "variable", "probability"), "bif"),
+    **dict.fromkeys(("net", "node", "potential", "class"), "net"),
+}
+
+
+class Options:
+    """Raises ValueError for a value that makes no sense."""
+
+    def __init__(
+        self,
+        *,
+        exact: bool = False,
+        strategy: str = "tuned",
+        without: Iterable[str] = (),
+        inline_functions: bool = False,
+        encoding: str = "binary",
+        engine: str = "bdd",
+        recursion_limit: int = 10,
+        max_list_length: int | None = None,
+        max_nodes: int = MAX_NODES,
+        max_rows: int = MAX_ROWS,
+        max_unrolled: int = MAX_UNROLLED,
+        max_file_size: int = MAX_FILE_SIZE,
+        timeout: float | None = None,
+    ) -> None:
+        self.exact, self.inline_functions = exact, inline_functions
+        self.strategy = _choice("strategy", strategy, CHOICES["strategy"])
+        self.encoding = _choice("encoding", encoding, CHOICES["encoding"])
+        self.engine = _choice("engine", engine, CHOICES["engine"])
+        names = [without] if isinstance(without, str) else without
+        self.without = {_choice("without", name, PASSES) for name in names}
+        self.recursion_limit = _count("recursion_limit", recursion_limit, 0)
+        length = recursion_limit if max_list_length is None else max_list_length
+        self.max_list_length = _count("max_list_length", length, 0)
+        self.max_nodes = _count("max_nodes", max_nodes, 1)
+        self.max_rows = _count("max_rows", max_rows, 1)
+        self.max_unrolled = _count("max_unrolled", max_unrolled, 1)
+        self.max_file_size = _count("max_file_size", max_file_size, 1)
+        if timeout is not None and not timeout > 0:
+            raise ValueError(f"timeout must be a positive number of seconds, not {timeout!r}")
+        self.timeout = timeout
+
+    def settings(self, tick: Tick) -> Settings:
+        passes = tuple([name for name in PASSES if name not in self.without])
+        return Settings(
+            passes if self.strategy == "tuned" else (),
+            self.inline_functions,
+            self.max_nodes,
+            self.max_unrolled,
+            self.max_rows,
+            tick,
+        )
+
+
+def guess_kind(extension: str, text: str) -> str:
+    """The default of `--from` where the name does not tell, as for standard input.
+
+    No program begins as a network does: with a tag, or with one of these words and then a block.
+    """
+    if extension == ".cnf":
+        raise DiceError("this is a CNF file", hint="count its models with: python -m bdd FILE")
+    if extension != ".dice" and ("{" in text or "</" in text):
+        start = re.match(r"(?:\s+|(?://|%).*|/\*(?s:.*?)\*/)*+(<|discrete\s+node\b|\w*)", text)
+        assert start  # the pattern can match nothing at all
+        return _OPENINGS.get("".join(start[1].lower().split()[-1:]), "dice")
+    return "dice"
+
+
+def _choice(name: str, value: str, choices: tuple[str, ...]) -> str:
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    return value
+
+
+def _count(name: str, value: int, least: int) -> int:
+    if not isinstance(value, int) or value < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return value

@@ -1,0 +1,66 @@
+"""What surrounds all work on a model: its lock, its deadline, its timings, and room to recurse."""
+
+from __future__ import annotations
+
+import time
+from _thread import RLock
+from collections.abc import Callable
+
+import bdd.support.limits
+from lang.support.errors import DiceError, Source
+from lang.support.limits import refusal
+
+
+class Watch:
+    """Work runs inside `with watch:`. The outermost block has `timeout` seconds.
+
+    Errors leave it as DiceErrors that know their source. `seconds` has the time of each phase, and
+    `on_tick` is told the current one now and then.
+    """
+
+    def __init__(self, source: Source, timeout: float | None) -> None:
+        self.source, self.timeout = source, timeout
+        self.on_tick: Callable[[str], None] | None = None
+        self.seconds: dict[str, float] = {}
+        self._lock = RLock()
+        self._phases: list[str] = []
+        self._next = ""
+        self._since = 0.0
+        self._deadline = bdd.support.limits.no_tick
+
+    def tick(self) -> None:
+        if self.timeout:
+            self._deadline()
+        if self.on_tick:
+            self.on_tick(self._phases[-1])
+
+    def phase(self, name: str) -> Watch:
+        """For `with watch.phase(name):`, inside a block that is already open."""
+        self._next = name
+        return self
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+        if not self._phases:
+            bdd.support.limits.deep_recursion.__enter__()
+            self._deadline = bdd.support.limits.deadline(self.timeout)
+        self._charge()
+        self._phases.append(self._next)
+        self._next = ""
+
+    def __exit__(self, kind: object, fault: BaseException | None, traceback: object) -> None:
+        self._charge()
+        self._phases.pop()
+        if not self._phases:
+            bdd.support.limits.deep_recursion.__exit__()
+        self._lock.release()
+        if isinstance(fault, bdd.support.limits.LimitError):
+            raise refusal(fault, self.source) from None
+        if isinstance(fault, DiceError):
+            fault.source = fault.source or self.source
+
+    def _charge(self) -> None:
+        now = time.perf_counter()
+        if self._phases and (name := self._phases[-1]):
+            self.seconds[name] = self.seconds.get(name, 0.0) + now - self._since
+        self._since = now

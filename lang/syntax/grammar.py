@@ -1,0 +1,323 @@
+"""Dice's grammar. Each function builds a piece of the tree from the symbols of its rule."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from lang.support.errors import DiceError, LimitError, clip
+from lang.support.limits import MAX_INT_WIDTH
+from lang.syntax import tree as s
+from lang.syntax.lexer import Token
+from lang.syntax.numbers import integer
+from lang.syntax.tree import Expr
+from lang.syntax.types import BOOL, Type, int_type, list_type, pair_type
+
+Probability = tuple[str, int]  # its text, and the offset where it ends
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Loosest first. A rule binds as its last token does, so `let`, `if` and `observe` reach far right.
+PRECEDENCE = (
+    ("right", "IN", "ELSE", "OBSERVE"),
+    ("right", "CONS"),
+    ("left", "OR"),
+    ("left", "AND"),
+    ("right", "NOT"),
+    ("left", "IFF"),
+    ("left", "XOR"),
+    ("left", "COMPARE"),
+    ("left", "ADD"),
+    ("right", "NUMBER"),  # looser than `/`, so that `flip 1/3` is one probability
+    ("left", "MULTIPLY", "/"),
+    ("right", "SELECT"),
+    ("right", "CROSS"),
+)
+INFIX = ("CONS", "OR", "AND", "IFF", "XOR", "COMPARE", "ADD", "MULTIPLY", "/")
+ASCII = {"¬": "!", "∨": "||", "∧": "&&"}
+
+RULES: list[tuple[str, list[str], Callable[..., Any]]] = []
+
+
+def rule(*productions: str) -> Callable[[F], F]:
+    def register(build: F) -> F:
+        for production in productions:
+            name, _, *symbols = production.split()
+            RULES.append((name, symbols, build))
+        return build
+
+    return register
+
+
+@rule("program : functions expr")
+def program(functions: list[s.Function], body: Expr) -> s.Program:
+    return s.Program(functions, body)
+
+
+# Sequences
+
+
+@rule("functions :")
+def none() -> list[object]:
+    return []
+
+
+@rule("functions : functions function")
+def one_more(items: list[object], item: object) -> list[object]:
+    items.append(item)
+    return items
+
+
+@rule("parameters : parameter", "exprs : expr", "probabilities : probability")
+def first(item: object) -> list[object]:
+    return [item]
+
+
+@rule(
+    "parameters : parameters , parameter",
+    "exprs : exprs , expr",
+    "probabilities : probabilities , probability",
+)
+def after_comma(items: list[object], _: Token, item: object) -> list[object]:
+    return one_more(items, item)
+
+
+@rule("signature : ( )", "arguments : ( )")
+def empty_parentheses(_: Token, close: Token) -> tuple[list[object], int]:
+    return [], close[1] + 1
+
+
+@rule("signature : ( parameters )", "arguments : ( exprs )")
+def in_parentheses(_: Token, items: list[object], close: Token) -> tuple[list[object], int]:
+    return items, close[1] + 1
+
+
+@rule("expr : ( expr )", "type : ( type )")
+def parenthesised(_open: Token, inner: object, _close: Token) -> object:
+    return inner
+
+
+# Functions and types
+
+
+@rule("function : FUN NAME signature { expr }", "function : FUN NAME signature : type { expr }")
+def function(_: Token, name: Token, signature: tuple[list[s.Binding], int], *rest: Any) -> object:
+    result = rest[1] if len(rest) > 3 else None
+    return s.Function(name[1], name[0], signature[0], result, rest[-2])
+
+
+@rule("parameter : NAME : type")
+def parameter(name: Token, _: Token, declared: Type) -> s.Binding:
+    return s.parameter(name[1], name[0], declared)
+
+
+@rule("type : BOOL", "type : NAME")
+def boolean_type(name: Token) -> Type:
+    if name[0] not in ("bool", "Bool"):  # `Bool` is no keyword, so a variable may have that name
+        hint = "the types are bool, int(w), (t1, t2) and list(t)"
+        raise DiceError(f"unknown type '{clip(name[0])}'", None, name[1], hint)
+    return BOOL
+
+
+@rule("type : INT ( NUMBER )")
+def integer_type(_: Token, _open: Token, bits: Token, _close: Token) -> Type:
+    return int_type(width(bits))
+
+
+@rule("type : ( type , type )")
+def tuple_type(_open: Token, left: Type, _: Token, right: Type, _close: Token) -> Type:
+    return pair_type(left, right)
+
+
+@rule("type : type CROSS type")
+def product_type(left: Type, _: Token, right: Type) -> Type:
+    return pair_type(left, right)
+
+
+@rule("type : LIST ( type )")
+def sequence_type(_: Token, _open: Token, item: Type, _close: Token) -> Type:
+    return list_type(item)
+
+
+# Expressions
+
+
+@rule("expr : BOOLEAN")
+def boolean(token: Token) -> Expr:
+    word, start = token
+    return s.Boolean(start, start + len(word), word == "true")
+
+
+@rule("expr : NAME")
+def name(token: Token) -> Expr:
+    word, start = token
+    return s.Name(start, start + len(word), word)
+
+
+@rule("binder : LET NAME =")
+def binder(word: Token, name: Token, _: Token) -> Token:
+    return f"let {name[0]} =", word[1]
+
+
+@rule("expr : BIND expr IN expr", "expr : binder expr IN expr")
+def let(token: Token, value: Expr, _: Token, body: Expr) -> Expr:
+    name, start = token[0][4:-2], token[1]
+    chain = body if type(body) is s.Let else s.Let(start, body.end, deque(), body)
+    chain.bindings.appendleft(s.Binding(start, name, value))
+    chain.start = start
+    return chain
+
+
+@rule("expr : IF expr THEN expr ELSE expr")
+def conditional(word: Token, guard: Expr, _: Token, then: Expr, _else: Token, other: Expr) -> Expr:
+    return s.If(word[1], other.end, guard, then, other)
+
+
+@rule("expr : NOT expr", "expr : OBSERVE expr", "expr : SELECT expr")
+def unary(token: Token, operand: Expr) -> Expr:
+    word, start = token
+    return s.Unary(start, operand.end, ASCII.get(word, word), operand)
+
+
+@rule(*[f"expr : expr {operator} expr" for operator in INFIX])
+def binary(left: Expr, token: Token, right: Expr) -> Expr:
+    word, at = token
+    return s.Binary(left.start, right.end, ASCII.get(word, word), at, left, right)
+
+
+@rule("expr : ( expr , expr )")
+def pair(opening: Token, left: Expr, _: Token, right: Expr, close: Token) -> Expr:
+    return s.Pair(opening[1], close[1] + 1, left, right)
+
+
+@rule("expr : [ exprs ]")
+def items(opening: Token, exprs: list[Expr], close: Token) -> Expr:
+    return s.List(opening[1], close[1] + 1, exprs, None)
+
+
+@rule("expr : [ ] : LIST ( type )")
+def empty_list(opening: Token, *rest: Any) -> Expr:
+    return s.List(opening[1], rest[-1][1] + 1, [], list_type(rest[-2]))
+
+
+@rule("expr : NAME arguments")
+def call(name: Token, arguments: tuple[list[Expr], int]) -> Expr:
+    return s.Call(name[1], arguments[1], name[0], arguments[0])
+
+
+@rule("expr : ITERATE ( NAME , expr , NUMBER )")
+def iterate(word: Token, *rest: Any) -> Expr:
+    _, name, _, initial, _, times, close = rest
+    return s.Call(word[1], close[1] + 1, name[0], [initial], whole(times))
+
+
+@rule("expr : NTH_BIT ( expr , expr )")
+def nth_bit(word: Token, _open: Token, index: Expr, _: Token, number: Expr, close: Token) -> Expr:
+    return s.Binary(word[1], close[1] + 1, word[0], word[1], index, number)
+
+
+@lru_cache(maxsize=2**14)
+def _arguments(word: str) -> tuple[str, ...]:
+    """What stands in the parentheses of a CONSTANT or a TABLE."""
+    return tuple(word[word.index("(") + 1 : -1].replace(" ", "").split(","))
+
+
+# Integers
+
+_WIDTHS = {str(bits): bits for bits in range(1, 65)}  # the usual ones need no checking
+
+
+def whole(token: Token) -> int:
+    word, start = token
+    if not word.isdigit():
+        hint = f"for a coin with this probability, write flip {clip(word)}"
+        raise DiceError(f"expected a whole number, found {clip(word)}", None, start, hint)
+    try:
+        return integer(word)
+    except DiceError as fault:
+        fault.offset = start
+        raise
+
+
+def width(token: Token) -> int:
+    bits = whole(token)
+    if bits == 0:
+        raise DiceError("an integer needs at least one bit", None, token[1])
+    if bits > MAX_INT_WIDTH:
+        message = f"this passes the integer width limit of {MAX_INT_WIDTH:,} bits"
+        raise LimitError(message, None, token[1], "the first number counts bits, not values")
+    return bits
+
+
+@rule("expr : NUMBER")
+def bare_integer(token: Token) -> Expr:
+    return s.Integer(token[1], token[1] + len(token[0]), None, whole(token))
+
+
+@rule("expr : CONSTANT")
+def constant(token: Token) -> Expr:
+    word, start = token
+    bits, value = _arguments(word)
+    return s.Integer(
+        start, start + len(word), _WIDTHS.get(bits) or width((bits, start + 4)), int(value)
+    )
+
+
+@rule("expr : INT ( NUMBER , expr )")
+def resize(word: Token, _open: Token, bits: Token, _: Token, operand: Expr, close: Token) -> Expr:
+    if isinstance(operand, s.Integer) and operand.width is None:
+        return s.Integer(word[1], close[1] + 1, width(bits), operand.value)
+    return s.Resize(word[1], close[1] + 1, width(bits), operand)
+
+
+# Distributions
+
+
+@rule("probability : NUMBER")
+def decimal(number: Token) -> Probability:
+    return number[0], number[1] + len(number[0])
+
+
+@rule("probability : NUMBER / NUMBER")
+def fraction(above: Token, _: Token, below: Token) -> Probability:
+    return f"{above[0]}/{below[0]}", below[1] + len(below[0])
+
+
+@rule("expr : COIN")
+def coin(token: Token) -> Expr:
+    word, start = token
+    return s.Flip(start, start + len(word), word[5:])
+
+
+@rule("expr : FLIP probability")
+def flip(word: Token, p: Probability) -> Expr:
+    return s.Flip(word[1], p[1], p[0])
+
+
+@rule("expr : FLIP ( probability )")
+def flip_call(word: Token, _: Token, p: Probability, close: Token) -> Expr:
+    return s.Flip(word[1], close[1] + 1, p[0])
+
+
+@rule("expr : TABLE")
+def table(token: Token) -> Expr:
+    word, start = token
+    return s.Discrete(start, start + len(word), _arguments(word))
+
+
+@rule("expr : DISCRETE ( probabilities )")
+def discrete(word: Token, _: Token, probabilities: list[Probability], close: Token) -> Expr:
+    return s.Discrete(word[1], close[1] + 1, tuple([p[0] for p in probabilities]))
+
+
+@rule("expr : UNIFORM ( NUMBER , NUMBER , NUMBER )")
+def uniform(word: Token, *rest: Token) -> Expr:
+    _, bits, _, low, _, high, close = rest
+    return s.Uniform(word[1], close[1] + 1, width(bits), whole(low), whole(high))
+
+
+@rule("expr : BINOMIAL ( NUMBER , NUMBER , probability )")
+def binomial(word: Token, *rest: Any) -> Expr:
+    _, bits, _, trials, _, p, close = rest
+    return s.Binomial(word[1], close[1] + 1, width(bits), whole(trials), p[0])

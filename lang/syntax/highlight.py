@@ -1,0 +1,36 @@
+"""A Pygments lexer for Dice. Pygments finds it by its entry point, and nothing else imports it."""
+
+from __future__ import annotations
+
+from pygments.lexer import RegexLexer, words
+from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, Whitespace
+
+from lang.syntax.lexer import CLASSES, FIXED_WORDS, KEYWORDS, PUNCTUATION, RULES
+
+_TYPES = ("bool", "Bool", "int", "list")
+_CONTROL = ("let", "in", "if", "then", "else", "fun", "observe")
+_BUILTINS = [word for word in (*KEYWORDS, *CLASSES["SELECT"]) if word not in _TYPES + _CONTROL]
+_OPERATORS = [word for word in FIXED_WORDS if not word.isidentifier() and word not in PUNCTUATION]
+
+
+class DiceLexer(RegexLexer):
+    name = "Dice"
+    aliases = ["dice"]
+    filenames = ["*.dice"]
+    mimetypes = ["text/x-dice"]
+
+    tokens = {
+        "root": [
+            (r"\s+", Whitespace),
+            (RULES["COMMENT"], Comment.Single),
+            (r"(?<=\bfun )" + RULES["NAME"], Name.Function),
+            (words(_CONTROL, suffix=r"\b"), Keyword),
+            (words(_TYPES, suffix=r"\b"), Keyword.Type),
+            (words(CLASSES["BOOLEAN"], suffix=r"\b"), Keyword.Constant),
+            (words(_BUILTINS, suffix=r"\b"), Name.Builtin),
+            (RULES["NAME"], Name),
+            (RULES["NUMBER"], Number),
+            (words([*_OPERATORS, "=", "/"]), Operator),
+            (words(list(PUNCTUATION)), Punctuation),
+        ]
+    }

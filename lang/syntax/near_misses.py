@@ -1,0 +1,136 @@
+"""Words for a mistake: what was expected, and what its author probably meant."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from lang.support.errors import DiceError, Source, clip, did_you_mean
+from lang.syntax.grammar import INFIX
+from lang.syntax.lexer import END, FIXED_WORDS, Token
+
+_OTHER_LANGUAGES = {
+    "True": "true",
+    "TRUE": "true",
+    "False": "false",
+    "FALSE": "false",
+    "and": "&&",
+    "AND": "&&",
+    "&": "&&",
+    "or": "||",
+    "OR": "||",
+    "|": "||",
+    "not": "!",
+    "NOT": "!",
+    "~": "!",
+    "xor": "^",
+    "mod": "%",
+    "elif": "else if",
+    "def": "fun",
+    "fn": "fun",
+    "function": "fun",
+    "≠": "!=",
+    "≤": "<=",
+    "≥": ">=",
+    "−": "-",
+    "–": "-",
+    "×": "*",
+}
+_DECIMAL_COMMA = "decimals take a point, not a comma: 0.5"
+_COMMENTS = "comments start with // and run to the end of the line"
+
+# Patterns for the text before the mistake, then a line break, then the text from it on.
+_SLIPS = (
+    (r"\n#|[(/] ?\n\*|\n[(/]\*|- ?\n-|\n--", _COMMENTS),
+    (r"\n;", "Dice has no ';': write 'let _ = a in b' for a sequence, and nothing at the end"),
+    (r"flip ?\(? ?[0-9]+\n,[0-9]", _DECIMAL_COMMA),
+    (r"(flip ?\(?|[(,]) ?[0-9.]+ ?(% ?\n|\n%)", "a probability is not a percentage: write 0.5"),
+    (r"(flip ?\(?|discrete\(|[0-9],) ?\n-", "a probability cannot be negative"),
+    (r"flip ?\(? ?\n\w", "flip takes a number, such as flip 0.5; to vary it, use 'if'"),
+    (r"\[ ?\] ?\n", "an empty list needs its type: [] : list(bool)"),
+    (r"< ?\n>", "write '!=' instead of '<>'"),
+    (r"\n-[0-9]", "integers are unsigned, and there is no minus sign"),
+    (r"\n[\"'“‘]", "Dice has no strings; number the cases with integers"),
+    (r"\blet rec \n|\blet \w+ ?\n\(", "define a function at the top: fun f(x: bool) { ... }"),
+    (r"\blet ?\n\(", "let binds one name; take a pair apart with fst and snd"),
+    (r"\blet \w+ ?\n:", "let takes no type; give an integer its width with int(w, n)"),
+    (r"\bint ?\n[^(]|: ?(?!list\b|int\b)\w+\n\(", "an integer type has its width in bits: int(8)"),
+    (r"\nfun\b", "functions come first, before the main expression"),
+)
+_NAMES = {"NAME": "a name", "NUMBER": "a number", END: "the end of the program"}
+
+
+def syntax_error(
+    source: Source, token: Token, expected: set[str], stack: list[object]
+) -> DiceError:
+    """The error for an unexpected token. `stack` is what the parser had read but not reduced."""
+    word, offset = token
+    word = re.sub(r"(?<=\w)[ (].*", "", word)  # of a token such as `flip 0.5`, the keyword
+    if word and not word.isprintable():
+        found = f"the character U+{ord(word[0]):04X}"
+    else:
+        found = f"'{clip(word)}'" if word else "the end of the file"
+    hint = _hint(source, word, offset, expected, stack)
+    return DiceError(f"expected {_describe(expected)}, found {found}", source, offset, hint)
+
+
+def _describe(expected: set[str]) -> str:
+    if "FLIP" in expected:
+        return "an expression"
+    if "BOOL" in expected:
+        return "a type"
+    if "AND" in expected:  # an operator could follow any expression, so naming them does not help
+        expected = expected - {*INFIX, "("}
+    words = sorted(_NAMES.get(kind, f"'{kind.lower()}'") for kind in expected - {"CROSS"})
+    return " or ".join(words)
+
+
+def _hint(source: Source, word: str, offset: int, expected: set[str], stack: list[object]) -> str:
+    before, after = source.text[max(0, offset - 60) : offset], source.text[offset : offset + 20]
+    around = re.sub(r"\s+", " ", before) + "\n" + re.sub(r"\s+", " ", after)
+    previous = re.findall(r"\w*$", before.rstrip())[0]
+    if expected == {"NAME"} and word.isalpha():
+        return f"'{word}' is a keyword, so it cannot be a name"
+    for pattern, hint in _SLIPS:
+        if re.search(pattern, around):
+            return hint
+    for candidate in (word, previous):
+        if candidate in _OTHER_LANGUAGES:
+            return _instead(candidate)
+    if word == "=" and "COMPARE" in expected:
+        return "write '==' to compare; '=' belongs to 'let'"
+    if word == "," and _is_token(stack[-4:-3], "(") and _is_token(stack[-2:-1], ","):
+        return "a tuple has two parts; nest them: (a, (b, c))"
+    if "ELSE" in expected and not word.startswith("el"):
+        return "every 'if' needs an 'else'"
+    if word.isalpha() and (hint := did_you_mean(word, _keywords(expected))):
+        return "" if word in FIXED_WORDS else hint
+    if previous.isalpha() and previous not in FIXED_WORDS:
+        return did_you_mean(previous, ("let", "if", "fun", "flip", "observe", "head", "tail"))
+    return ""
+
+
+def _is_token(entries: list[object], word: str) -> bool:
+    return bool(entries) and isinstance(entries[0], tuple) and entries[0][0] == word
+
+
+def _keywords(kinds: set[str]) -> list[str]:
+    return [word for word, kind in FIXED_WORDS.items() if kind in kinds and word.isalpha()]
+
+
+def _instead(word: str) -> str:
+    return f"write '{_OTHER_LANGUAGES[word]}' instead of '{word}'"
+
+
+def unknown_name(word: str, known: Iterable[str]) -> str:
+    """The hint for a variable or function that is not defined."""
+    if word in _OTHER_LANGUAGES:
+        return _instead(word)
+    keywords = _keywords(set(FIXED_WORDS.values())) if len(word) > 2 else []
+    return did_you_mean(word, known) or did_you_mean(word, keywords)
+
+
+def decimal_comma(source: Source, start: int, end: int) -> str:
+    """A hint if `0,5` stands at this span, where the grammar took it for two things."""
+    text = source.text[max(0, start - 12) : end + 1]
+    return _DECIMAL_COMMA if re.search(r"(flip|discrete)\s*\(?0,[0-9]+\b(?!\.)", text) else ""

@@ -1,0 +1,60 @@
+"""Number literals, read exactly: a probability never passes through a float."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from math import gcd, lcm
+
+from lang.support.errors import DiceError, LimitError, clip
+from lang.support.limits import MAX_DIGITS, MAX_EXPONENT
+
+DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+TOLERANCE = 10_000  # probabilities sum to one if they do so to one part in this many
+
+
+def integer(digits: str) -> int:
+    """Like the functions below, this raises errors without a place: the caller knows it."""
+    if len(digits) > MAX_DIGITS:
+        raise LimitError(f"this number passes the limit of {MAX_DIGITS:,} digits")
+    return int(digits)
+
+
+@lru_cache(maxsize=2**16)
+def ratio(text: str) -> tuple[int, int]:
+    """Numerator and denominator, not reduced, of a DECIMAL or of two with a `/` between them."""
+    if "/" in text:
+        (a, b), (c, d) = map(ratio, text.split("/"))
+        if c == 0:
+            raise DiceError(f"the denominator of {clip(text)} is zero")
+        return a * d, b * c
+    mantissa, _, exponent = text.lower().partition("e")
+    whole, _, decimals = mantissa.partition(".")
+    power = integer(exponent) if exponent else 0
+    if abs(power) > MAX_EXPONENT:
+        raise LimitError(f"this number passes the exponent limit of {MAX_EXPONENT:,}")
+    power -= len(decimals)
+    digits = integer(whole + decimals)
+    return (digits, 10**-power) if power < 0 else (digits * 10**power, 1)
+
+
+@lru_cache(maxsize=2**16)
+def odds(text: str) -> tuple[int, int]:
+    """The smallest integers in the ratio of `1 - p` to `p`."""
+    numerator, denominator = ratio(text)
+    common = gcd(numerator, denominator)
+    return (denominator - numerator) // common, numerator // common
+
+
+@lru_cache(maxsize=2**14)
+def proportions(texts: tuple[str, ...]) -> tuple[tuple[int, ...], int, int]:
+    """The smallest integers in the ratio of `texts`; then their sum, as a fraction's two parts."""
+    ratios = [ratio(text) for text in texts]
+    scale = lcm(*[d for _, d in ratios])
+    weights = [n * (scale // d) for n, d in ratios]
+    common = gcd(*weights) or 1
+    return tuple([weight // common for weight in weights]), sum(weights), scale
+
+
+def sums_to_one(texts: tuple[str, ...]) -> bool:
+    _, total, scale = proportions(texts)
+    return abs(total - scale) * TOLERANCE <= scale

@@ -1,0 +1,115 @@
+"""From a syntax tree back to Dice source that parses to the same tree."""
+
+from __future__ import annotations
+
+from lang.syntax import tree as s
+from lang.syntax.grammar import PRECEDENCE
+from lang.syntax.lexer import FIXED_WORDS
+
+_LEVELS = {kind: level for level, (_, *kinds) in enumerate(PRECEDENCE) for kind in kinds}
+_OPEN, _ATOM = 0, len(PRECEDENCE)
+
+
+def unparse(program: s.Program, parenthesise: bool = False) -> str:
+    """The program's text. With `parenthesise`, no reader needs to know the precedences."""
+    printer = _Printer(parenthesise)
+    for function in program.functions:
+        printer.function(function)
+    printer.block(program.body, "")
+    return "".join(printer.out)
+
+
+def _level(e: s.Expr) -> int:
+    if isinstance(e, s.Unary | s.Binary) and e.operator != "nth_bit":
+        return _LEVELS[FIXED_WORDS[e.operator]]
+    if isinstance(e, s.Let | s.If) or (isinstance(e, s.List) and not e.items):
+        return _OPEN
+    return _LEVELS["SELECT"] if isinstance(e, s.Flip) else _ATOM
+
+
+class _Printer:
+    def __init__(self, parenthesise: bool) -> None:
+        self.parenthesise = parenthesise
+        self.out: list[str] = []
+
+    def function(self, function: s.Function) -> None:
+        parameters = ", ".join([f"{p.name}: {p.type}" for p in function.parameters])
+        result = f": {function.result}" if function.result else ""
+        long = isinstance(function.body, s.Let)
+        self.out.append(f"fun {function.name}({parameters}){result} {{" + ("\n" if long else " "))
+        if long:
+            self.block(function.body, "  ")
+        else:
+            self.write(function.body)
+        self.out.append("}\n" if long else " }\n")
+
+    def block(self, e: s.Expr, indent: str) -> None:
+        """An outermost expression, with a line for each `let`."""
+        self.out.append(indent)
+        self.write(e, separator="\n" + indent)
+        self.out.append("\n")
+
+    def operand(self, e: s.Expr, level: int) -> None:
+        enclose = _level(e) < (_ATOM if self.parenthesise else level)
+        self.out.append("(" * enclose)
+        self.write(e)
+        self.out.append(")" * enclose)
+
+    def sequence(self, opening: str, parts: list[s.Expr], closing: str) -> None:
+        self.out.append(opening)
+        for i, part in enumerate(parts):
+            self.out.append(", " * (i > 0))
+            self.write(part)
+        self.out.append(closing)
+
+    def write(self, e: s.Expr, separator: str = " ") -> None:
+        put = self.out.append
+        match e:
+            case s.Boolean():
+                put("true" if e.value else "false")
+            case s.Integer():
+                put(str(e.value) if e.width is None else f"int({e.width}, {e.value})")
+            case s.Name():
+                put(e.name)
+            case s.Flip():
+                put(f"flip {e.probability}")
+            case s.Discrete():
+                put(f"discrete({', '.join(e.probabilities)})")
+            case s.Uniform():
+                put(f"uniform({e.width}, {e.low}, {e.high})")
+            case s.Binomial():
+                put(f"binomial({e.width}, {e.trials}, {e.probability})")
+            case s.Unary():
+                put("!" if e.operator == "!" else f"{e.operator} ")
+                self.operand(e.operand, _level(e))
+            case s.Binary(operator="nth_bit"):
+                self.sequence("nth_bit(", [e.left, e.right], ")")
+            case s.Binary():
+                rightward = e.operator == "::"
+                self.operand(e.left, _level(e) + rightward)
+                put(f" {e.operator} ")
+                self.operand(e.right, _level(e) + (not rightward))
+            case s.Resize():
+                self.sequence(f"int({e.width}, ", [e.operand], ")")
+            case s.Pair():
+                self.sequence("(", [e.first, e.second], ")")
+            case s.List():
+                self.sequence("[", e.items, "]" if e.items else f"] : {e.declared}")
+            case s.If():
+                put("if ")
+                self.operand(e.guard, _OPEN + 1)
+                put(" then ")
+                self.operand(e.then, _OPEN + 1)
+                put(" else ")
+                self.operand(e.otherwise, _OPEN)
+            case s.Let():
+                for binding in e.bindings:
+                    assert binding.value
+                    put(f"let {binding.name} = ")
+                    self.write(binding.value)
+                    put(" in" + separator)
+                self.write(e.body)
+            case s.Call(times=None):
+                self.sequence(f"{e.name}(", e.arguments, ")")
+            case s.Call():
+                self.sequence(f"iterate({e.name}, ", e.arguments, f", {e.times})")

@@ -1,0 +1,235 @@
+"""The syntax tree. Every node has its span in the source; the type checker adds its type.
+
+A chain of `let`s is one node, so a long program is not a deep tree. Probabilities stay text.
+The constructors are written out because making twenty dataclasses would slow every start.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+
+from lang.syntax.types import BOOL, Type
+
+
+class Expr:
+    """`start` and `end` are offsets in the source text."""
+
+    __slots__ = ("start", "end", "type")
+    start: int
+    end: int
+    type: Type
+
+
+class Boolean(Expr):
+    __slots__ = ("value",)
+
+    def __init__(self, start: int, end: int, value: bool) -> None:
+        self.start, self.end, self.value = start, end, value
+
+
+class Integer(Expr):
+    """`int(width, value)`, or a bare integer where `width` is None."""
+
+    __slots__ = ("width", "value")
+
+    def __init__(self, start: int, end: int, width: int | None, value: int) -> None:
+        self.start, self.end = start, end
+        self.width, self.value = width, value
+
+
+class Name(Expr):
+    """The type checker finds the `binding` that the name refers to."""
+
+    __slots__ = ("name", "binding")
+    binding: Binding
+
+    def __init__(self, start: int, end: int, name: str) -> None:
+        self.start, self.end, self.name = start, end, name
+
+
+class Flip(Expr):
+    __slots__ = ("probability",)
+
+    def __init__(self, start: int, end: int, probability: str) -> None:
+        self.start, self.end, self.probability = start, end, probability
+
+
+class Discrete(Expr):
+    __slots__ = ("probabilities",)
+
+    def __init__(self, start: int, end: int, probabilities: tuple[str, ...]) -> None:
+        self.start, self.end, self.probabilities = start, end, probabilities
+
+
+class Uniform(Expr):
+    __slots__ = ("width", "low", "high")
+
+    def __init__(self, start: int, end: int, width: int, low: int, high: int) -> None:
+        self.start, self.end = start, end
+        self.width, self.low, self.high = width, low, high
+
+
+class Binomial(Expr):
+    __slots__ = ("width", "trials", "probability")
+
+    def __init__(self, start: int, end: int, width: int, trials: int, probability: str) -> None:
+        self.start, self.end = start, end
+        self.width, self.trials, self.probability = width, trials, probability
+
+
+class Unary(Expr):
+    """`!`, `observe`, `fst`, `snd`, `head`, `tail` or `length`."""
+
+    __slots__ = ("operator", "operand")
+
+    def __init__(self, start: int, end: int, operator: str, operand: Expr) -> None:
+        self.start, self.end = start, end
+        self.operator, self.operand = operator, operand
+
+
+class Binary(Expr):
+    """An infix operator in its ASCII spelling, or `nth_bit`. `at` is the operator's offset."""
+
+    __slots__ = ("operator", "at", "left", "right")
+
+    def __init__(
+        self, start: int, end: int, operator: str, at: int, left: Expr, right: Expr
+    ) -> None:
+        self.start, self.end, self.operator = start, end, operator
+        self.at, self.left, self.right = at, left, right
+
+
+class Resize(Expr):
+    """`int(width, operand)`, where the operand is not a literal."""
+
+    __slots__ = ("width", "operand")
+
+    def __init__(self, start: int, end: int, width: int, operand: Expr) -> None:
+        self.start, self.end = start, end
+        self.width, self.operand = width, operand
+
+
+class Pair(Expr):
+    __slots__ = ("first", "second")
+
+    def __init__(self, start: int, end: int, first: Expr, second: Expr) -> None:
+        self.start, self.end = start, end
+        self.first, self.second = first, second
+
+
+class List(Expr):
+    """`[items]`, or `[] : declared`."""
+
+    __slots__ = ("items", "declared")
+
+    def __init__(self, start: int, end: int, items: list[Expr], declared: Type | None) -> None:
+        self.start, self.end = start, end
+        self.items, self.declared = items, declared
+
+
+class If(Expr):
+    __slots__ = ("guard", "then", "otherwise")
+
+    def __init__(self, start: int, end: int, guard: Expr, then: Expr, otherwise: Expr) -> None:
+        self.start, self.end = start, end
+        self.guard, self.then, self.otherwise = guard, then, otherwise
+
+
+class Binding:
+    """What a name refers to: a `let`, with its value, or a parameter, with only its type."""
+
+    __slots__ = ("start", "name", "value", "type")
+    type: Type
+
+    def __init__(self, start: int, name: str, value: Expr | None) -> None:
+        self.start, self.name, self.value = start, name, value
+
+
+def parameter(start: int, name: str, declared: Type) -> Binding:
+    binding = Binding(start, name, None)
+    binding.type = declared
+    return binding
+
+
+# The paper's T and F, with their values. They are ordinary names, which a program may rebind.
+PREDEFINED = {parameter(0, "T", BOOL): True, parameter(0, "F", BOOL): False}
+
+
+class Let(Expr):
+    __slots__ = ("bindings", "body")
+
+    def __init__(self, start: int, end: int, bindings: deque[Binding], body: Expr) -> None:
+        self.start, self.end = start, end
+        self.bindings, self.body = bindings, body
+
+
+class Call(Expr):
+    """`name(arguments)`; with `times`, `iterate(name, argument, times)`.
+
+    The type checker finds the `function`.
+    """
+
+    __slots__ = ("name", "arguments", "times", "function")
+    function: Function
+
+    def __init__(
+        self, start: int, end: int, name: str, arguments: list[Expr], times: int | None = None
+    ) -> None:
+        self.start, self.end = start, end
+        self.name, self.arguments, self.times = name, arguments, times
+
+
+class Function:
+    """`result` is the declared type, if any. The type checker sets `recursive`."""
+
+    __slots__ = ("start", "name", "parameters", "result", "body", "recursive")
+
+    def __init__(
+        self, start: int, name: str, parameters: list[Binding], result: Type | None, body: Expr
+    ) -> None:
+        self.start, self.name, self.parameters = start, name, parameters
+        self.result, self.body, self.recursive = result, body, False
+
+
+class Program:
+    __slots__ = ("functions", "body")
+
+    def __init__(self, functions: list[Function], body: Expr) -> None:
+        self.functions, self.body = functions, body
+
+    @property
+    def result(self) -> Expr:
+        """The main expression, without its top-level `let`s."""
+        return self.body.body if isinstance(self.body, Let) else self.body
+
+
+def children(e: Expr) -> list[Expr]:
+    """The expressions directly inside `e`, in source order."""
+    match e:
+        case Unary() | Resize():
+            return [e.operand]
+        case Binary():
+            return [e.left, e.right]
+        case Pair():
+            return [e.first, e.second]
+        case List():
+            return e.items
+        case If():
+            return [e.guard, e.then, e.otherwise]
+        case Let():
+            return [*[binding.value for binding in e.bindings if binding.value], e.body]
+        case Call():
+            return e.arguments
+    return []
+
+
+def components(e: Expr) -> list[Expr]:
+    """The leaves of nested pairs, from left to right."""
+    found, todo = [], [e]
+    while todo:
+        e = todo.pop()
+        if isinstance(e, Pair):
+            todo += (e.second, e.first)
+        else:
+            found.append(e)
+    return found
