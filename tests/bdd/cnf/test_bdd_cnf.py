@@ -18,7 +18,7 @@ from bdd.cnf.bottom_up import count_models
 from bdd.cnf.command import main
 from bdd.formats.dimacs import Cnf, parse
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 SAMPLE = "c t pwmc\np cnf 4 3\nc p show 1 2 0\nc p weight 1 0.3 0\n1 3 -4 0\n4 0\n2 -3 0\n"
 PIECES = [*"0123456789-+ \n./e%\xa0²", "c p weight 2 1/3 0\n", "c t mc\n", "p cnf ", "9" * 5000]
 

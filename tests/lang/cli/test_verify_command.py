@@ -16,8 +16,8 @@ from lang.verify import backend
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the back ends are shell scripts")
 
-ROOT = Path(__file__).parents[2]
-BACKENDS = [sys.executable, str(Path(__file__).with_name("verify_backends.py"))]
+ROOT = Path(__file__).parents[3]
+BACKENDS = [sys.executable, str(ROOT / "tests/helpers/verify_backends.py")]
 HALF = r"printf 'Value\tProbability\ntrue\t0.5\nfalse\t0.5\n'"
 
 
