@@ -9,8 +9,8 @@ The public names are imported on first use, so that the command line catches an 
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from lang.model import Model, infer, load, loads
-    from lang.results import Distribution, Marginals
+    from lang.api.model import Model, infer, load, loads
+    from lang.api.results import Distribution, Marginals
     from lang.support.errors import DiceError, LimitError
 
 __all__ = [
@@ -26,8 +26,8 @@ __all__ = [
 
 _HOMES = {
     "support.errors": ["DiceError", "LimitError"],
-    "model": ["Model", "infer", "load", "loads"],
-    "results": ["Distribution", "Marginals"],
+    "api.model": ["Model", "infer", "load", "loads"],
+    "api.results": ["Distribution", "Marginals"],
 }
 
 if not TYPE_CHECKING:  # a type checker would take every misspelt name for a lazy one
@@ -38,6 +38,6 @@ if not TYPE_CHECKING:  # a type checker would take every misspelt name for a laz
 
 def load_ipython_extension(shell: object) -> None:
     """IPython calls this on `%load_ext lang`. It adds the `%%dice` cell."""
-    from lang.notebook import register
+    from lang.display.preview import register
 
     register(shell)

@@ -15,8 +15,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     import argparse
 
+    from lang.api.model import Model
     from lang.cli.arguments import Parser
-    from lang.model import Model
 
 # Each module has `main(words) -> int`, and is imported only when it is called for.
 COMMANDS = {

@@ -13,7 +13,7 @@ from bdd.support.console import at_least, seconds, write_file
 from bdd.support.limits import MAX_NODES
 from bdd.support.textfile import MAX_FILE_SIZE
 from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES
-from lang.model import KINDS, Model, read_model
+from lang.api.model import KINDS, Model, read_model
 from lang.support.errors import Source, did_you_mean
 from lang.support.options import CHOICES, Options
 from lang.support.watch import Watch

@@ -5,11 +5,11 @@ from __future__ import annotations
 import argparse
 
 from bdd.support import console
+from lang.api.model import Model
 from lang.cli import arguments as flags
 from lang.explain.explanation import Explanation
 from lang.explain.page import page
-from lang.export.question import Question
-from lang.model import Model
+from lang.lowering.question import Question
 from lang.support.errors import LimitError
 
 EPILOG = """\

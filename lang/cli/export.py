@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 
 from bdd.support import console
+from lang.api.model import Model
 from lang.cli import arguments as flags
 from lang.export import formats
-from lang.export.question import Question
-from lang.model import Model
+from lang.lowering.question import Question
 
 EPILOG = """\
 formats:

@@ -15,10 +15,10 @@ from bdd.support.console import at_least
 from bdd.support.limits import LimitError
 from compile.core.printer import exact_text
 from lang.answers.values import all_keys
+from lang.api.results import Distribution, Number
 from lang.cli import arguments as flags
 from lang.display.formats import plain, quoted
 from lang.display.report import Report, Rows, label, timed
-from lang.results import Distribution, Number
 from lang.support.limits import refusal
 
 Table = list[list[str]]
@@ -107,8 +107,8 @@ def _sections(report: Report, arguments: argparse.Namespace) -> list[Section]:
         calls = sum([n for name, n in figures.items() if name.endswith("_lookups")])
         sections.append(("Number of recursive calls", str(calls)))
     if any([flag in arguments for flag in _PROGRAMS | _DIAGRAMS]):
-        from lang.export.question import Question
         from lang.export.sections import diagrams, programs
+        from lang.lowering.question import Question
 
         question = Question(model, flags.query(arguments), flags.evidence(arguments, model))
         given = vars(arguments)

@@ -9,8 +9,8 @@ from fractions import Fraction
 
 from bdd.support.textfile import printable
 from lang.answers.values import Key, texts
+from lang.api.results import Distribution, Number
 from lang.display.report import Report, Rows, decimal_text, number_text, timed
-from lang.results import Distribution, Number
 from lang.syntax.numbers import DECIMAL
 
 BAR_WIDTH = 30

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TypeVar
 
 from lang.answers.values import Key, all_keys, texts
-from lang.results import Distribution, Marginals, Number, Result, rounded
+from lang.api.results import Distribution, Marginals, Number, Result, rounded
 
 T = TypeVar("T")
 Rows = list[tuple[Key, Number]]

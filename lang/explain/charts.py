@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from lang.notebook import text
+from lang.display.preview import text
 
 MAX_BARS = 400
 WIDTH, HEIGHT = 1200, 160

@@ -12,10 +12,10 @@ from compile.views.recording import RecordingCompiler
 from lang.answers.answer import Answer
 from lang.answers.cutoffs import Site
 from lang.answers.values import Key, Variable, texts
-from lang.export.question import Question
+from lang.api.results import Distribution, Marginals
+from lang.display.preview import MAX_VARIABLES
 from lang.lowering.layout import Layout
-from lang.notebook import MAX_VARIABLES
-from lang.results import Distribution, Marginals
+from lang.lowering.question import Question
 
 MAX_VALUES = 5000  # in one distribution; a chart shows only the likeliest few
 

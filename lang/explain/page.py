@@ -15,13 +15,13 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
+from lang.display.preview import brief, html_table, likeliest, text
 from lang.explain.charts import size_chart
 from lang.explain.explanation import Explanation
 from lang.explain.source import MAX_WHOLE, cut_off, pieces
 from lang.explain.steps import Steps, accepted, conditions, divided
 from lang.explain.wording import describe
 from lang.export.formats import core_program
-from lang.notebook import brief, html_table, likeliest, text
 from lang.support.errors import counted
 
 MAX_DIVISIONS = 32

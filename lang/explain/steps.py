@@ -8,13 +8,13 @@ from compile.core import tree as core
 from compile.encoding.circuits import equal
 from compile.views.recording import NAMING, PROGRAM, Event
 from lang.answers.values import Key
+from lang.api.results import Distribution, Number
+from lang.display.preview import brief, likeliest
 from lang.display.report import label
 from lang.explain.explanation import Explanation, Part
 from lang.explain.pictures import Pictures, bit_roots
 from lang.explain.source import Excerpts
 from lang.explain.wording import Words, describe
-from lang.notebook import brief, likeliest
-from lang.results import Distribution, Number
 from lang.support.errors import clip, counted
 from lang.syntax.types import BOOL
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from compile.core import tree as core
 from compile.views.recording import BINDING, FUNCTION, NAMING, PROGRAM, Event
-from lang.notebook import brief
+from lang.display.preview import brief
 from lang.support.errors import clip, counted
 from lang.syntax import tree as s
 

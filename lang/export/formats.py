@@ -17,7 +17,7 @@ from compile.views.cnf import to_cnf
 from compile.views.naming import NamingCompiler
 from lang.answers import cutoffs
 from lang.answers.cutoffs import Site
-from lang.export.question import Question
+from lang.lowering.question import Question
 
 
 def core_program(question: Question) -> str:

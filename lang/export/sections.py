@@ -8,8 +8,8 @@ from compile.core import tree as core
 from compile.encoding.draws import FAIR
 from compile.views.naming import bit_names
 from lang.export.formats import NamedDiagrams, core_program
-from lang.export.question import Question
 from lang.export.source import dice_source
+from lang.lowering.question import Question
 
 
 def programs(question: Question, flags: Container[str]) -> list[tuple[str, str]]:

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from bdd.support.textfile import printable
 from lang.answers.values import Key
-from lang.export.question import Question
-from lang.model import Model
+from lang.api.model import Model
+from lang.lowering.question import Question
 from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.printer import unparse

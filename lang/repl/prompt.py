@@ -13,13 +13,13 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from bdd.support import console
+from lang.api.files import read_program
+from lang.api.model import Model
+from lang.api.results import Result
 from lang.display import formats as output
+from lang.display.preview import brief
 from lang.display.report import Report
-from lang.loading import read_program
-from lang.model import Model
-from lang.notebook import brief
 from lang.repl.session import Entry, Joined, Piece, Session, Unfinished
-from lang.results import Result
 from lang.support.errors import DiceError, LimitError, Source, clip, counted, did_you_mean
 from lang.support.options import Options
 from lang.support.progress import ProgressLine

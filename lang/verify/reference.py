@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from bdd.support.console import is_out_of_memory
 from lang.answers.values import Key, texts
-from lang.model import Model
+from lang.api.model import Model
 from lang.support.errors import DiceError, LimitError, Source
 from lang.support.options import Options
 from lang.support.watch import Watch

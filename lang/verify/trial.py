@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass, field, replace
 
 from bdd.support import limits
-from lang.loading import read_program
+from lang.api.files import read_program
 from lang.support.errors import DiceError, LimitError, Source, clip
 from lang.support.limits import refusal
 from lang.support.options import Options

@@ -8,7 +8,7 @@ from compile.queries.diagrams import Diagrams
 from compile.rules import Compiler
 from compile.views import recording
 from compile.views.recording import RecordingCompiler
-from lang.export.question import Question
+from lang.lowering.question import Question
 
 
 class Recounting(RecordingCompiler):

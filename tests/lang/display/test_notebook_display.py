@@ -8,7 +8,7 @@ import pytest
 from explain_helpers import ROOT, cells, example
 
 import lang
-from lang import notebook
+from lang.display import preview as notebook
 from lang.syntax import lexer
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from bdd.support.textfile import normalise
 from compile.core import tree as core
 from lang.answers.values import Key, Variable, key_of
-from lang.model import Given, Model, no_such_value
+from lang.api.model import Given, Model, no_such_value
 from lang.support.errors import DiceError
 
 if TYPE_CHECKING:

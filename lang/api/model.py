@@ -9,8 +9,8 @@ from typing import Any
 from bdd.support import textfile
 from lang.answers.answer import Evidence, Query, Solver
 from lang.answers.values import Variable, key_of
+from lang.api.results import Distribution, Marginals
 from lang.checking.checker import check
-from lang.results import Distribution, Marginals
 from lang.support.errors import DiceError, Source, clip, did_you_mean
 from lang.support.options import Options, guess_kind
 from lang.support.watch import Watch

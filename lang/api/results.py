@@ -19,7 +19,7 @@ from lang.support.limits import SAMPLES_PER_ROW
 from lang.syntax.types import IntType
 
 if TYPE_CHECKING:
-    from lang.model import Model
+    from lang.api.model import Model
 
 Number = float | Fraction | Decimal
 
@@ -61,7 +61,7 @@ class Result:
         return fraction(number) if self._exact else rounded(number)
 
     def _repr_html_(self) -> str:
-        from lang.notebook import html_table
+        from lang.display.preview import html_table
 
         return html_table(self)
 
@@ -112,7 +112,7 @@ class Distribution(Result, Mapping[Value, Number]):
         return len(self._table())
 
     def __repr__(self) -> str:
-        from lang.notebook import short_text
+        from lang.display.preview import short_text
 
         return short_text(self)
 

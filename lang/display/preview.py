@@ -16,8 +16,8 @@ from bdd.support.limits import deadline
 from bdd.support.numerals import rounded
 from bdd.support.textfile import printable
 from lang.answers.values import all_keys
+from lang.api.results import Distribution, Marginals, Number, Result
 from lang.display.report import SHOWN_IN_FULL, Report, Rows, decimal_text, label, number_text
-from lang.results import Distribution, Marginals, Number, Result
 from lang.support.errors import DiceError, LimitError, clip
 
 MAX_VARIABLES = 50
@@ -134,8 +134,8 @@ def dice(line: str, cell: str) -> Result | None:
     """Run the cell as a Dice program, and give its distribution. See `%%dice --help`."""
     import shlex
 
+    from lang.api.model import loads
     from lang.cli import arguments as flags
-    from lang.model import loads
 
     parser = flags.Parser("", "[options]", "Exact inference for the Dice program in this cell.")
     parser.prog = "%%dice"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 
 from bdd.support import textfile
-from lang.model import EXTENSIONS
+from lang.api.model import EXTENSIONS
 from lang.support.errors import DiceError, Source
 from lang.support.options import guess_kind
 

@@ -1,0 +1,1 @@
+"""The Python API (`model`, `results`), and behind it `loaded`, which the commands use too."""
