@@ -9,12 +9,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from bench.inputs import Node
+from bench.problem import Node
 
 Factor = tuple[list[str], Any]  # its variables, and an array with an axis for each
 

@@ -6,27 +6,18 @@ from functools import cache
 from itertools import product
 from pathlib import Path
 from random import Random
-from typing import NamedTuple
 
 import lang
 from bdd.support import textfile
 from bench import published
 from bench.models import bernoulli
-from bench.problem import Answer, Problem, flattened, labelled
+from bench.problem import Answer, Node, Problem, flattened, labelled
 from lang import networks
 from lang.support.errors import Source
 from lang.syntax import tree as s
 from lang.syntax.parser import parse
 
 INTERPRETER_SECONDS = 60
-
-
-class Node(NamedTuple):
-    """A variable of a network, with a row for each choice of parents, the last varying fastest."""
-
-    states: tuple[str, ...]
-    parents: list[str]
-    rows: list[list[float]]
 
 
 @cache
@@ -51,7 +42,7 @@ def nodes_of(text: str) -> dict[str, Node]:
 @cache
 def network(path: Path, everything: bool = False, observed: bool = False) -> Problem:
     """One marginal or all; with no evidence, or with three leaves as one seeded run left them."""
-    from bench.elimination import marginals
+    from bench.elimination import marginals  # it needs NumPy, which may be missing
 
     nodes = nodes_of(_text(path))
     inner = {parent for node in nodes.values() for parent in node.parents}
@@ -92,7 +83,7 @@ def program(path: Path) -> Problem:
 
 def _as_network(body: s.Expr) -> Answer:
     """The answer of `let`s that each hold a table. Raises ValueError for any other program."""
-    from bench.elimination import marginals
+    from bench.elimination import marginals  # it needs NumPy, which may be missing
 
     if not (isinstance(body, s.Let) and isinstance(body.body, s.Name)):
         raise ValueError("not a network")

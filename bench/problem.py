@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 Answer = dict[str, float]  # by `label`; a row that is left out is zero
 
@@ -45,3 +45,11 @@ def difference(answer: Answer, expected: Answer, peer: bool = False) -> str | No
         if not math.isclose(got, right, rel_tol=relative, abs_tol=absolute):
             return f"{value} is {got}, not {right}"
     return None
+
+
+class Node(NamedTuple):
+    """A variable of a network, with a row for each choice of parents, the last varying fastest."""
+
+    states: tuple[str, ...]
+    parents: list[str]
+    rows: list[list[float]]

@@ -1,4 +1,4 @@
-"""The memory of a `let` chain under way: what its steps left pending, and which nodes are dead.
+"""Garbage collection inside a `let` chain.
 
 A node never points to a younger one, and all that enclosing expressions hold is older than the
 chain. So the chain can free the nodes made since it began, knowing only its own roots.
@@ -9,32 +9,34 @@ from __future__ import annotations
 from bdd.core.engine import Engine
 from bdd.support.limits import LimitError
 from compile.core.tree import Var
-from compile.judgement import Bits, Compiled, Pending
+from compile.judgement import Bits, Compiled, Premise
 from compile.plan import Plan
 
 SLACK = 500_000  # nodes that a chain may make before it is worth looking for dead ones
 STEPS_PER_CHECKPOINT = 32
 
 
-class Chain:
+class Premises:
+    """The premises of a chain's steps that await their conclusions. Frees the dead nodes."""
+
     def __init__(self, engine: Engine, plan: Plan, values: dict[Var, Bits]) -> None:
         self.engine, self.nodes, self.plan, self.values = engine, engine.nodes, plan, values
-        self.pending: list[Pending] = []
-        self.rows = 0  # in the pending cuts
+        self.stack: list[Premise] = []
+        self.rows = 0  # in the substitutions on the stack
         self.start = len(self.nodes)
         self.resize()
 
-    def push(self, left: Pending) -> None:
+    def push(self, premise: Premise) -> None:
         """After a step on the way forward, where the names that are still to be read are roots."""
-        self.pending.append(left)
-        for _, _, rows in left[0]:
+        self.stack.append(premise)
+        for _, _, rows in premise[0]:
             self.rows += len(rows)
         if len(self.nodes) > self.full:
-            names = list(self.plan.live_after(len(self.pending)))
+            names = list(self.plan.live_after(len(self.stack)))
             moved = iter(self.collect([bit for name in names for bit in self.values[name]]))
             for name in names:
                 self.values[name] = tuple([next(moved) for _ in range(name.width)])
-        if not len(self.pending) % STEPS_PER_CHECKPOINT:
+        if not len(self.stack) % STEPS_PER_CHECKPOINT:
             self.engine.tick()
             if self.rows > self.engine.max_nodes:
                 raise LimitError("nodes", self.engine.max_nodes)
@@ -44,15 +46,15 @@ class Chain:
         if len(self.nodes) > self.full:
             accept, fault, *value = self.collect([compiled[1], compiled[2], *compiled[0]])
             return tuple(value), accept, fault
-        if not len(self.pending) % STEPS_PER_CHECKPOINT:
+        if not len(self.stack) % STEPS_PER_CHECKPOINT:
             self.engine.tick()
         return compiled
 
     def collect(self, roots: list[int]) -> list[int]:
-        pending = self.pending
-        effects = [root for _, accept, fault in pending for root in (accept, fault)]
+        stack = self.stack
+        effects = [root for _, accept, fault in stack for root in (accept, fault)]
         moved = self.engine.collect(effects + roots, self.start)
-        pending[:] = [(p[0], moved[2 * i], moved[2 * i + 1]) for i, p in enumerate(pending)]
+        stack[:] = [(p[0], moved[2 * i], moved[2 * i + 1]) for i, p in enumerate(stack)]
         self.resize()
         return moved[len(effects) :]
 

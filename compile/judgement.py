@@ -9,12 +9,13 @@ Bits = tuple[int, ...]
 # The paper's e ⇝ (φ, γ, w): the value, the accepting diagram, and our fault diagram.
 Compiled = tuple[Bits, int, int]
 
-# How to take placeholders out again with `bdd.core.joint.substitute`: their first and last level, and
-# the rows of the joint diagram whose value they spell.
-Cut = tuple[int, int, list[Node]]
+# The paper's [x ↦ φ1], as `bdd.core.joint.substitute` takes it: the first and last level of the
+# placeholders for x, and the rows of the joint diagram of φ1.
+Substitution = tuple[int, int, list[Node]]
 
-# What a step leaves for the way back: its cuts, its accepting diagram and its fault diagram.
-Pending = tuple[list[Cut], int, int]
+# What C-Let keeps of its first premise until its conclusion: the substitutions, and the
+# definition's accepting diagram and fault diagram.
+Premise = tuple[list[Substitution], int, int]
 
-# A compiled step: what stands for its name in later steps, and what it leaves pending.
-Outcome = tuple[Bits, Pending]
+# What stands for a step's name in later steps, and its premise.
+CompiledStep = tuple[Bits, Premise]

@@ -4,14 +4,14 @@ An expression compiles to three things:
 
 - its *value*, a diagram for each bit (the paper's φ);
 - the *accepting* diagram, true on the runs that its observations accept (γ);
-- the *fault* diagram, which depends on the mark of each `Fault` that some run can come to.
+- the *fault* diagram, which depends on the indicator of each `Fault` that some run can come to.
 
-The paper's weight function is `order.kinds`.
+The paper's weight function is `order.roles`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from bdd.core.diagram import FALSE, TRUE
@@ -19,41 +19,49 @@ from bdd.core.engine import Engine
 from bdd.core.joint import substitute
 from bdd.support.limits import LimitError
 from compile.core import tree as core
+from compile.core.signature import signature
 from compile.core.tree import Expr
 from compile.encoding import draws
 from compile.encoding.circuits import CIRCUITS
-from compile.garbage import Chain
-from compile.judgement import Bits, Compiled, Cut, Outcome, Pending
-from compile.passes import specialise
-from compile.passes.interleave import Interleaver
-from compile.passes.reuse import StepReuse
+from compile.garbage import Premises
+from compile.judgement import Bits, Compiled, CompiledStep, Premise, Substitution
 from compile.plan import Plan
 from compile.settings import Settings
 from compile.variables import placeholders
-from compile.variables.order import Mark, Order
+from compile.variables.order import Indicator, Order, Role
 from compile.variables.templates import Templates
 
 
 class Compiler:
-    """Compiles one program after another; they share the functions and steps compiled so far."""
+    """Compiles one program after another; the functions compiled so far serve them all."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.engine = Engine(settings.max_nodes, settings.tick)
-        self.templates = Templates(self.engine)
+        self.templates = Templates(self.engine, self.fresh_level)
         self.plans: dict[Expr, Plan] = {}
         self.trees: dict[object, Expr] = {}  # of each distinct `discrete`
-        self.specialise = "specialise" in settings.passes
-        self.stand_in = specialise.name_values if self.specialise else placeholders.name_bits
-        reuse = "reuse" in settings.passes and not settings.inline_functions
-        # `c_step`, or a copy of what it gave for a like step
-        self.step = StepReuse(self).step if reuse else self.c_step
+        self.rules: dict[type, Callable[[Any], Compiled]] = {
+            core.Const: self.c_const,
+            core.Var: self.c_ident,
+            core.Step: self.c_ident,
+            core.Tuple: self.c_tup,
+            core.Slice: self.c_slice,
+            core.Flip: self.c_flip,
+            core.Observe: self.c_obs,
+            core.If: self.c_ite,
+            core.Let: self.c_let,
+            core.Call: self.c_func_call,
+            core.Op: self.c_op,
+            core.Discrete: self.c_discrete,
+            core.Uniform: self.c_uniform,
+            core.Fault: self.c_fault,
+        }
 
     def c_prog(self, main: Expr) -> Compiled:
         """C-Prog. A function is compiled when it is first called."""
         self.engine.collect([])
-        self.order = Order("share" in self.settings.passes, self.settings.max_nodes)
-        self.interleaver = Interleaver(main, self.order, "interleave" in self.settings.passes)
+        self.order = Order(self.settings.max_nodes)
         self.values: dict[core.Var, Bits] = {}
         self.calls = 0
         try:
@@ -62,7 +70,7 @@ class Compiler:
             self.plans.pop(main, None)  # each query has a main chain of its own
 
     def compile(self, e: Expr) -> Compiled:
-        return RULES[type(e)](self, e)
+        return self.rules[type(e)](e)
 
     def c_const(self, e: core.Const) -> Compiled:
         """C-True, C-False"""
@@ -86,7 +94,7 @@ class Compiler:
 
     def c_flip(self, e: core.Flip) -> Compiled:
         """C-Flip"""
-        return (self.engine.make(self.order.take(e.label), FALSE, TRUE),), TRUE, FALSE
+        return (self.engine.make(self.fresh_level(e.label), FALSE, TRUE),), TRUE, FALSE
 
     def c_obs(self, e: core.Observe) -> Compiled:
         """C-Obs"""
@@ -98,53 +106,47 @@ class Compiler:
         (g,), _, _ = self.compile(guard)
         if g <= TRUE:
             return self.compile(then if g == TRUE else otherwise)
-        order, ite = self.order, self.engine.ite
-        order.begin_then()
-        value_t, accept_t, fault_t = self.compile(then)
-        order.begin_else()
-        value_e, accept_e, fault_e = self.compile(otherwise)
-        order.end_if()
+        ite, (if_true, if_false) = self.engine.ite, self.c_branches(then, otherwise)
+        (value_t, accept_t, fault_t), (value_e, accept_e, fault_e) = if_true, if_false
         value = [t if t == e else ite(g, t, e) for t, e in zip(value_t, value_e, strict=True)]
         return tuple(value), ite(g, accept_t, accept_e), ite(g, fault_t, fault_e)
+
+    def c_branches(self, then: Expr, otherwise: Expr) -> tuple[Compiled, Compiled]:
+        """C-Ite's premises."""
+        return self.compile(then), self.compile(otherwise)
 
     def c_let(self, e: core.Let) -> Compiled:
         """C-Let, for a whole chain: each step over placeholders, then substitute back to front.
 
         A substitution rebuilds only the top of the diagrams, so a chain takes linear time.
         """
-        plan = self.plans.get(e) or self.plans.setdefault(e, Plan(e, self.settings))
-        chain = Chain(self.engine, plan, self.values)
+        if e not in self.plans:
+            self.plans[e] = Plan(self.steps_of(e), e.body, self.computed_on(e.body))
+        plan = self.plans[e]
+        premises = Premises(self.engine, plan, self.values)
         for step in plan.steps:
-            self.values[step], left = self.step(step, step in plan.named)
-            chain.push(left)
+            self.values[step], premise = self.c_step(step, step in plan.named)
+            premises.push(premise)
         compiled = self.compile(e.body)
         for step in reversed(plan.steps):
-            compiled = chain.tidy(self.c_bind(step, chain.pending.pop(), compiled))
+            compiled = premises.tidy(self.c_bind(step, premises.stack.pop(), compiled))
         return compiled
 
-    def c_step(self, step: core.Step, named: bool) -> Outcome:
-        """C-Let's first premise: what stands for the name, and what is left for the way back."""
-        inputs_end = self.order.cursor
+    def c_step(self, step: core.Step, named: bool) -> CompiledStep:
+        """C-Let's first premise, e1 ⇝ (φ1, γ1), and what stands for the name if it is `named`."""
         value, accept, fault = self.compile(step.definition)
-        if accept > TRUE and self.order.cursor > inputs_end + 2 and self.may_collapse(value, fault):
-            from compile.passes.collapse import collapse
+        value, substitutions = self.stand_in(value) if named else (value, [])
+        return value, (substitutions, accept, fault)
 
-            accept = collapse(self.engine, self.order, accept, inputs_end)
-        value, cuts = self.stand_in(self.engine, self.order, value) if named else (value, [])
-        return value, (cuts, accept, fault)
-
-    def may_collapse(self, value: Bits, fault: int) -> bool:
-        return "collapse" in self.settings.passes and all([u <= TRUE for u in (fault, *value)])
-
-    def c_bind(self, step: core.Step | core.Call, left: Pending, rest: Compiled) -> Compiled:
+    def c_bind(self, step: core.Step | core.Call, premise: Premise, rest: Compiled) -> Compiled:
         """C-Let's conclusion: (φ2[x ↦ φ1], γ1 ∧ γ2[x ↦ φ1]). A rejected run meets no fault.
 
-        `step` is for subclasses that watch.
+        `step` is for subclasses that observe the rules.
         """
         engine = self.engine
-        cuts, accept_1, fault_1 = left
+        substitutions, accept_1, fault_1 = premise
         value, accept, fault = rest
-        for first, last, rows in cuts:
+        for first, last, rows in substitutions:
             roots = substitute(engine, (accept, fault) + value, first, last, rows)
             accept, fault, value = roots[0], roots[1], roots[2:]
         if fault != FALSE or fault_1 != FALSE:
@@ -161,26 +163,21 @@ class Compiler:
         if self.calls > self.settings.max_unrolled:
             raise LimitError("steps", self.settings.max_unrolled)
         self.settings.tick()
-        self.interleaver.enter(e)
-        compiled = self.compile(function.body)
-        self.interleaver.leave()
-        return compiled
+        return self.compile(function.body)
 
     def c_func_call(self, e: core.Call) -> Compiled:
         """C-FuncCall: a copy of the compiled body with fresh flips, the arguments substituted."""
         arguments, _, _ = self.c_tup(e)
         if self.settings.inline_functions:
             return self.c_func(e, arguments)
-        engine, order, cuts = self.engine, self.order, list[Cut]()
-        if not self.specialise:  # one copy serves all arguments
-            arguments, cuts = placeholders.bitwise(engine, order, arguments)
+        arguments, substitutions = self.stand_in_for_arguments(arguments)
 
-        def body() -> Outcome:
+        def body() -> CompiledStep:
             value, accept, fault = self.c_func(e, arguments)
             return value, ([], accept, fault)
 
-        value, (_, accept, fault) = self.templates.call(order, e.label, arguments, body)
-        return self.c_bind(e, (cuts, TRUE, FALSE), (value, accept, fault))
+        value, (_, accept, fault) = self.templates.call(self.order, e.label, arguments, body)
+        return self.c_bind(e, (substitutions, TRUE, FALSE), (value, accept, fault))
 
     # The forms that the paper treats as sugar, and those that it does not have
 
@@ -196,7 +193,7 @@ class Compiler:
         return self.compile(self.trees[e.label])
 
     def c_uniform(self, e: core.Uniform) -> Compiled:
-        level = self.interleaver.levels_for(e)
+        level = self.levels_for(e)
 
         def flip(place: int, odds: core.Odds) -> int:
             return self.engine.make(level(place, odds), FALSE, TRUE)
@@ -205,29 +202,31 @@ class Compiler:
 
     def c_fault(self, e: core.Fault) -> Compiled:
         (condition,), _, _ = self.compile(e.operands[0])
-        mark = self.engine.make(self.order.take(Mark(e.label)), FALSE, TRUE)
-        return (), TRUE, self.engine.conjoin(condition, mark)
+        reached = self.engine.make(self.order.take(Indicator(e.label)), FALSE, TRUE)
+        return (), TRUE, self.engine.conjoin(condition, reached)
 
-    def c_probe(self, e: core.Probe) -> Compiled:
-        from compile.passes.probe import indicators
+    # The choices that the rules leave open, made as the paper makes them
 
-        return (), indicators(self.engine, self.order, e.label, self.values[e.label]), FALSE
+    def steps_of(self, e: core.Let) -> Sequence[core.Step]:
+        """The steps of a chain to compile, in order: all, as they are written."""
+        return e.steps
 
+    def computed_on(self, body: Expr) -> list[core.Var]:
+        """The names that the body of a chain needs placeholders for: all that it reads."""
+        return signature(body)[2]
 
-RULES: dict[type, Callable[[Compiler, Any], Compiled]] = {
-    core.Const: Compiler.c_const,
-    core.Var: Compiler.c_ident,
-    core.Step: Compiler.c_ident,
-    core.Tuple: Compiler.c_tup,
-    core.Slice: Compiler.c_slice,
-    core.Flip: Compiler.c_flip,
-    core.Observe: Compiler.c_obs,
-    core.If: Compiler.c_ite,
-    core.Let: Compiler.c_let,
-    core.Call: Compiler.c_func_call,
-    core.Op: Compiler.c_op,
-    core.Discrete: Compiler.c_discrete,
-    core.Uniform: Compiler.c_uniform,
-    core.Fault: Compiler.c_fault,
-    core.Probe: Compiler.c_probe,
-}
+    def stand_in(self, value: Bits) -> tuple[Bits, list[Substitution]]:
+        """What stands for a name's value, and how to put the value back: a placeholder a bit."""
+        return placeholders.name_bits(self.engine, self.order, value)
+
+    def stand_in_for_arguments(self, arguments: Bits) -> tuple[Bits, list[Substitution]]:
+        """The same for a call. With constants replaced too, one copy serves all arguments."""
+        return placeholders.bitwise(self.engine, self.order, arguments)
+
+    def fresh_level(self, role: Role) -> int:
+        """The level of a variable that is independent of all those on the way here."""
+        return self.order.take(role)
+
+    def levels_for(self, draw: core.Uniform) -> Callable[[int, core.Odds], int]:
+        """Gives the levels of a draw's flips, by the place of their bit: one after the other."""
+        return lambda _, odds: self.fresh_level(odds)

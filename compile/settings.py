@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bdd.support.limits import MAX_NODES, Tick, no_tick
 
-# Each has a module of its name, but for slice (slicing), share (order) and probe (probes).
+# Each is the module of that name in `compile.passes`.
 PASSES = ("slice", "schedule", "share", "specialise", "reuse", "collapse", "interleave", "probe")
 MAX_UNROLLED = 2_000_000
 MAX_ROWS = 100_000

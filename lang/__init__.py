@@ -38,6 +38,6 @@ if not TYPE_CHECKING:  # a type checker would take every misspelt name for a laz
 
 def load_ipython_extension(shell: object) -> None:
     """IPython calls this on `%load_ext lang`. It adds the `%%dice` cell."""
-    from lang.display.preview import register
+    from lang.cli.notebook import register
 
     register(shell)

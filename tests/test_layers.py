@@ -1,23 +1,67 @@
-"""Imports go one way, the interpreter stands alone, and a plain run loads little."""
+"""Imports go one way and never in a circle, the rules stand alone, and a plain run loads little."""
 
 import ast
+import re
 import subprocess
 import sys
+from functools import cache
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
 
+from compile.passes import STACK
+from compile.settings import PASSES
+
 ROOT = Path(__file__).resolve().parents[1]
 
+# Each folder or loose module may import those before it in its row, and any in an earlier row.
+LAYERS = {
+    "bdd": "support core formats views store invariants function manager loading cnf __main__",
+    "compile": "core judgement settings encoding variables plan garbage rules passes queries views",
+    "lang": "support syntax checking networks answers reference lowering display api "
+    "export explain repl verify cli __main__",
+}
+ORDER = [f"{package}.{part}" for package, parts in LAYERS.items() for part in parts.split()]
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for package in (*LAYERS, "bench")
+    for path in (ROOT / package).rglob("*.py")
+}
 
-def imported(path):
+
+def executed(node):
+    """The nodes of a syntax tree, but for the imports that only annotations need."""
+    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        yield node
+        for child in ast.iter_child_nodes(node):
+            yield from executed(child)
+
+
+@cache
+def tree(module):
+    return ast.parse(MODULES[module].read_text(encoding="utf-8"))
+
+
+@cache
+def imported(module):
+    """The modules that one imports, at its top or inside a function."""
     names = set()
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in executed(tree(module)):
         if isinstance(node, ast.Import):
             names.update(alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            names.update(f"{node.module}.{alias.name}" for alias in node.names)
+            inner = [f"{node.module}.{alias.name}" for alias in node.names]
+            names.update(name if name in MODULES else node.module for name in inner)
     return names
+
+
+def within(package):
+    return [module for module in MODULES if f"{module}.".startswith(f"{package}.")]
+
+
+def layer(module):
+    return ORDER.index(".".join(module.split(".")[:2]))
 
 
 @pytest.mark.parametrize(
@@ -29,20 +73,49 @@ def imported(path):
     ],
 )
 def test_imports_go_one_way(package, allowed):
-    used = {name.split(".")[0] for p in (ROOT / package).rglob("*.py") for name in imported(p)}
+    used = {name.split(".")[0] for module in within(package) for name in imported(module)}
     assert used - sys.stdlib_module_names <= allowed
 
 
-@pytest.mark.parametrize("module", ["interpreter", "enumeration"])
-def test_the_interpreter_shares_nothing_with_the_compiler(module):
-    shared = (
-        "compile.",
-        "lang.lowering.lower",
-        "lang.lowering.layout",
-        "lang.syntax.numbers",
-        "lang.lowering.compilation",
-    )
-    assert not [name for name in imported(ROOT / f"lang/{module}.py") if name.startswith(shared)]
+@pytest.mark.parametrize("folder", ORDER)
+def test_a_folder_imports_only_earlier_ones(folder):
+    assert within(folder)
+    for module in within(folder):
+        ours = [name for name in imported(module) if name in MODULES and name not in LAYERS]
+        assert [name for name in ours if layer(name) > layer(module)] == [], module
+
+
+def test_every_module_has_a_layer_and_every_folder_says_what_it_holds():
+    inner = [module for package in LAYERS for module in within(package) if module != package]
+    assert {".".join(module.split(".")[:2]) for module in inner} == set(ORDER)
+    folders = {".".join(module.split(".")[:-1]) for module in inner}
+    assert all(folder in MODULES and ast.get_docstring(tree(folder)) for folder in folders)
+
+
+def test_there_is_no_circle():
+    graph = {module: imported(module) & MODULES.keys() for module in MODULES}
+    assert set(TopologicalSorter(graph).static_order()) == set(MODULES)  # or it raises CycleError
+
+
+def test_the_interpreter_shares_nothing_with_the_compiler():
+    shared = ("compile.", "lang.lowering", "lang.syntax.numbers")
+    used = {name for module in within("lang.reference") for name in imported(module)}
+    assert used and not [name for name in used if name.startswith(shared)]
+
+
+def test_the_rules_name_no_pass_and_each_pass_lives_under_its_name():
+    text = MODULES["compile.rules"].read_text(encoding="utf-8").replace("core.Slice", "")
+    assert set(re.findall(r"\w+", text.lower())).isdisjoint([*STACK, "passes"])
+    assert all(f"compile.passes.{name}" in MODULES for name in PASSES)
+
+
+def test_lang_keeps_out_of_other_objects_private_attributes():
+    for module in within("lang") + within("compile"):
+        for node in ast.walk(tree(module)):
+            if isinstance(node, ast.Attribute) and re.fullmatch(r"_[a-z_]*[a-z]", node.attr):
+                owner = ast.unparse(node.value)
+                public = owner == "argparse" or node.attr == "_replace"  # of a named tuple
+                assert public or owner in ("self", "super()", "Answer"), (module, node.lineno)
 
 
 def test_a_plain_run_imports_only_what_it_needs():

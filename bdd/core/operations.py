@@ -1,6 +1,6 @@
 """The operations that are built on the engine's: any binary operator, substitution, quantifiers.
 
-They work on the engine's integers, and recurse: run them inside `bdd.support.limits.deep_recursion`.
+They work on the engine's integers, and recurse: run them inside `deep_recursion`.
 """
 
 from __future__ import annotations

@@ -1,1 +1,38 @@
-"""x"""
+"""The optimising passes, each under the name that `--without` takes. None changes an answer.
+
+A pass is a subclass of `compile.rules.Compiler`. It overrides the few methods whose work it
+improves, and leaves the rest to `super()`. `compiler_with` stacks the passes that are switched on.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from compile.passes.collapse import Collapse
+from compile.passes.interleave import Interleave
+from compile.passes.probe import Probe
+from compile.passes.reuse import Reuse
+from compile.passes.schedule import Schedule
+from compile.passes.share import Share
+from compile.passes.slice import Slice
+from compile.passes.specialise import Specialise
+from compile.rules import Compiler
+from compile.settings import Settings
+
+# From the outside in: where two override one method, `super()` leads to the later one.
+STACK: dict[str, type[Compiler]] = {
+    "schedule": Schedule,
+    "slice": Slice,
+    "reuse": Reuse,
+    "collapse": Collapse,
+    "specialise": Specialise,
+    "interleave": Interleave,
+    "share": Share,
+    "probe": Probe,
+}
+
+
+def compiler_with(settings: Settings, *observers: type[Compiler]) -> Any:
+    """A compiler with the passes of `settings`. `observers` are subclasses to go outside them."""
+    passes = [stacked for name, stacked in STACK.items() if name in settings.passes]
+    return type("StackedCompiler", (*observers, *passes, Compiler), {})(settings)

@@ -8,25 +8,36 @@ from __future__ import annotations
 
 from bdd.core.count import node_counts
 from bdd.core.diagram import FALSE, TRUE, extract
-from bdd.core.engine import Engine
 from bdd.core.ratios import EXACT
-from compile.variables.order import Order
+from compile.core.tree import Step
+from compile.judgement import CompiledStep
+from compile.rules import Compiler
 
 MAX_FLIPS = 500  # the probabilities are exact, and their digits grow with the flips
 
 
-def collapse(engine: Engine, order: Order, accept: int, inputs_end: int) -> int:
+class Collapse(Compiler):
+    def c_step(self, step: Step, named: bool) -> CompiledStep:
+        inputs_end = self.order.cursor
+        compiled = value, (substitutions, accept, fault) = super().c_step(step, named)
+        if accept <= TRUE or self.order.cursor <= inputs_end + 2 or max(fault, 0, *value) > TRUE:
+            return compiled
+        return value, (substitutions, _collapse(self, accept, inputs_end), fault)
+
+
+def _collapse(compiler: Compiler, accept: int, inputs_end: int) -> int:
     """An equally probable `accept`, whose own variables are those below the level `inputs_end`."""
+    engine, order = compiler.engine, compiler.order
     nodes, (root,) = extract(engine.nodes, [accept])
     inputs = [u for u, (level, _, _) in enumerate(nodes) if level <= inputs_end]
     cases = sorted({root, *[v for u in inputs for v in nodes[u][1:]]} - {*inputs, FALSE, TRUE})
     own, roots = extract(nodes, cases)
-    kinds = {level: order.kinds[level] for level, _, _ in own[2:]}
-    if len(own) - 2 == len(cases) or len(kinds) > MAX_FLIPS:
+    roles = {level: order.roles[level] for level, _, _ in own[2:]}
+    if len(own) - 2 == len(cases) or len(roles) > MAX_FLIPS:
         return accept
     weights = {}
-    for level, odds in kinds.items():
-        if not isinstance(odds, tuple):  # a probe's mark has to stay
+    for level, odds in roles.items():
+        if not isinstance(odds, tuple):  # a probe's indicator has to stay
             return accept
         weights[level] = EXACT.ratio(odds[0], sum(odds)), EXACT.ratio(odds[1], sum(odds))
     counts = node_counts(own, weights, EXACT, tick=engine.tick)
@@ -35,7 +46,7 @@ def collapse(engine: Engine, order: Order, accept: int, inputs_end: int) -> int:
         accepted, total = counts[own_root].as_integer_ratio()
         odds = total - accepted, accepted
         if odds not in flips:  # the cases exclude each other, so may share a flip
-            flips[odds] = engine.make(order.take(odds), FALSE, TRUE)
+            flips[odds] = engine.make(compiler.fresh_level(odds), FALSE, TRUE)
         made[case] = flips[odds]
     for u in inputs:
         level, low, high = nodes[u]

@@ -14,6 +14,8 @@ from collections.abc import Callable, Hashable
 from bdd.core.diagram import BOTTOM
 from compile.core import tree as core
 from compile.core.tree import Expr, Odds
+from compile.judgement import Bits, Compiled
+from compile.rules import Compiler
 from compile.variables.order import Order
 
 NARROW = 8  # a draw is wide if it has more random bits than this
@@ -113,43 +115,42 @@ class Band:
         column, taken = self.used, [0] * self.rows
         self.used += 1
         order.cursor = max(order.cursor, self.end)
-        order.interleaved += 1
+        order.reserved_uses += 1
 
         def take(place: int, odds: Odds) -> int:
             cell = (self.rows - 1 - place) * self.rows + column
             level = self.start + cell * FLIPS_PER_BIT + taken[place]
             taken[place] += 1
-            order.kinds[level] = odds
+            order.roles[level] = odds
             return level
 
         return take
 
 
-class Interleaver:
+class Interleave(Compiler):
     """Follows the calls under way, each with the bands of its own groups."""
 
-    def __init__(self, main: Expr, order: Order, enabled: bool) -> None:
-        self.order, self.enabled = order, enabled
+    def c_prog(self, main: Expr) -> Compiled:
         self.groups: dict[core.Function, Groups] = {}
         self.frames: list[tuple[core.Call, dict[Tally, Band]]] = []
-        self.enter(core.Call(core.Function("main", [], main), []))
+        self.frames.append((core.Call(core.Function("main", [], main), []), {}))
+        return super().c_prog(main)
 
-    def enter(self, call: core.Call) -> None:
-        self.frames.append((call, {}))
-
-    def leave(self) -> None:
+    def c_func(self, e: core.Call, arguments: Bits) -> Compiled:
+        self.frames.append((e, {}))
+        compiled = super().c_func(e, arguments)
         self.frames.pop()
+        return compiled
 
     def levels_for(self, draw: core.Uniform) -> Callable[[int, Odds], int]:
-        """Gives the levels of a draw's flips, by the place of their bit."""
-        if self.enabled and random_bits(draw) > NARROW and self.order.last <= BOTTOM // 2:
+        if random_bits(draw) > NARROW and self.order.last <= BOTTOM // 2:
             group, bands = self.group_of(draw)
             if group.deserves_band():
                 band = bands.get(group)
                 if band is None or band.used == band.rows or band.rows < draw.width:
                     band = bands[group] = Band(self.order, draw.width)
                 return band.column(self.order)
-        return lambda _, odds: self.order.take(odds)
+        return super().levels_for(draw)
 
     def groups_in(self, function: core.Function) -> Groups:
         if function not in self.groups:

@@ -18,6 +18,7 @@ from bdd.support.limits import Tick
 from compile.core import tree as core
 from compile.core.signature import of_step
 from compile.core.tree import Step, Var
+from compile.rules import Compiler
 
 MAX_LIVE = 100  # with more live names than this, no order is good
 LONG = 1000  # steps; so many are left as written, unless that is wide
@@ -35,15 +36,31 @@ Link = tuple[int, "Link"] | None
 Tail = tuple[float, float, float, int, frozenset[int], Link]
 
 
-def schedule(steps: Sequence[Step], results: Iterable[Var], tick: Tick) -> Sequence[Step]:
-    """The steps in a cheap order, given the names that are read after the last of them."""
-    return best_order(steps, results, tick)[1]
+class Schedule(Compiler):
+    def steps_of(self, e: core.Let) -> Sequence[Step]:
+        steps = super().steps_of(e)
+        if e.planned or not is_tangled(steps):
+            return steps
+        return best_order(steps, self.computed_on(e.body), self.settings.tick)[1]
+
+
+def is_tangled(steps: Sequence[Step]) -> bool:
+    """Whether more than two of the steps are ever waiting to be read. If not, no order helps."""
+    own, waiting = set(steps), set[Var]()
+    for step in reversed(steps):
+        waiting.discard(step)
+        waiting.update(of_step(step)[2])
+        if len(waiting) > 2:
+            waiting &= own
+            if len(waiting) > 2:
+                return True
+    return False
 
 
 def best_order(
     steps: Sequence[Step], results: Iterable[Var], tick: Tick, max_beam: int = MAX_BEAM
 ) -> tuple[float, Sequence[Step]]:
-    """The estimated cost, and the order. Source order wins a tie."""
+    """The estimated cost and the order, given the names read at the end. A tie keeps the order."""
     graph, count = Graph(steps, results), max(len(steps), 1)
     best = graph.as_written()
     if count < LONG or best[0] > count * NODES_PER_MOVE:

@@ -4,8 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from compile.core.signature import of_step
-from compile.core.tree import Step, Var
+from compile.core.signature import of_step, signature
+from compile.core.tree import Let, Step, Var
+from compile.rules import Compiler
+
+
+class Slice(Compiler):
+    def steps_of(self, e: Let) -> Sequence[Step]:
+        steps = super().steps_of(e)
+        return steps if e.planned else needed(steps, signature(e.body)[2])
 
 
 def needed(steps: Sequence[Step], wanted: Iterable[Var]) -> list[Step]:

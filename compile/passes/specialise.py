@@ -1,6 +1,6 @@
 """The pass *specialise*: let the rest of the program know all it cheaply can about a name.
 
-A placeholder pays when it forgets something: many paths through a diagram end in a few values.
+A placeholder pays when it merges paths: many paths through a diagram end in a few values.
 Then the placeholders number those values, and the name's bits become diagrams over that number, so
 a value that cannot occur is never considered. Otherwise (a constant, a tiny diagram, a wide state
 made from few flips, an integer with very many values) the name stands for its diagrams directly.
@@ -13,29 +13,43 @@ from bdd.core.diagram import BOTTOM, FALSE, TRUE
 from bdd.core.engine import Engine
 from bdd.core.joint import Joint
 from bdd.support.limits import LimitError
-from compile.judgement import Bits, Cut
+from compile.core import tree as core
+from compile.judgement import Bits, Substitution
+from compile.rules import Compiler
 from compile.variables.order import Order
 from compile.variables.placeholders import bitwise, is_variable
 
-# Listing a name's values may cost this many times what its diagrams did. Diagrams that stay uncut
-# grow from step to step, so a name whose values are too many for now is cut a little later.
+# Listing a name's values may cost this many times what its diagrams did. Without a placeholder they
+# grow from step to step, so a name whose values are too many for now gets one a little later.
 EFFORT = 256
 MERGING = 8  # and the values may be at most this part of it: a long list's paths hardly merge
-FORGETTING = 6  # variables for each bit
+VARIABLES_PER_BIT = 6  # from here on, a placeholder for each bit pays
 
 
-def name_values(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cut]]:
-    """What stands for `bits` from here on, and the cuts that undo it."""
+class Specialise(Compiler):
+    def computed_on(self, body: core.Expr) -> list[core.Var]:
+        parts = body.operands if type(body) is core.Tuple else (body,)
+        return [] if all(map(core.is_atom, parts)) else super().computed_on(body)
+
+    def stand_in(self, value: Bits) -> tuple[Bits, list[Substitution]]:
+        return name_values(self.engine, self.order, value)
+
+    def stand_in_for_arguments(self, arguments: Bits) -> tuple[Bits, list[Substitution]]:
+        return arguments, []  # so a function is compiled once for each shape of its arguments
+
+
+def name_values(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Substitution]]:
+    """What stands for `bits` from here on, and the substitutions that undo it."""
     if len(bits) == 1 and is_variable(engine, bits[0]):  # the commonest case, decided quickly
         return bits, []
     standing_in: dict[int, int] = {}
-    cuts = []
+    substitutions = []
     for part in _independent_parts(engine, bits):
         if len(part.levels) > len(part.bits):
             named, more = _name_part(engine, order, part)
             standing_in.update(zip(part.bits, named, strict=True))
-            cuts += more
-    return tuple([standing_in.get(bit, bit) for bit in bits]), cuts
+            substitutions += more
+    return tuple([standing_in.get(bit, bit) for bit in bits]), substitutions
 
 
 class _Part:
@@ -76,7 +90,7 @@ def _independent_parts(engine: Engine, bits: Bits) -> list[_Part]:
     return found
 
 
-def _name_part(engine: Engine, order: Order, part: _Part) -> tuple[Bits, list[Cut]]:
+def _name_part(engine: Engine, order: Order, part: _Part) -> tuple[Bits, list[Substitution]]:
     bits = tuple(part.bits)
     budget = EFFORT * part.size // len(bits)
     try:
@@ -84,9 +98,9 @@ def _name_part(engine: Engine, order: Order, part: _Part) -> tuple[Bits, list[Cu
     except LimitError as fault:
         if fault.limit == "seconds":
             raise
-        # Too many values to list. A placeholder for each bit still pays if it forgets very much,
+        # Too many values to list. A placeholder for each bit still pays if it replaces very many,
         # unless it would undo an interleaving.
-        if len(part.levels) > FORGETTING * len(bits) and not order.interleaved:
+        if len(part.levels) > VARIABLES_PER_BIT * len(bits) and not order.reserved_uses:
             return bitwise(engine, order, bits)
         return bits, []
     values = sorted(joint.values)

@@ -1,1 +1,1 @@
-"""From compiled diagrams to answers: distribution, marginals, most probable value, samples, moments."""
+"""From diagrams to answers: distribution, marginals, most probable value, samples, moments."""

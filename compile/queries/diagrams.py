@@ -8,30 +8,32 @@ from bdd.core.diagram import extract, support
 from bdd.core.semiring import Field, T
 from compile.core.tree import Expr
 from compile.rules import Compiler
-from compile.variables.order import Kind, Mark
+from compile.variables.order import Indicator, Role
 
 
 class Diagrams:
     """`nodes` has children before parents, and the accepting diagram's nodes first.
 
-    `kinds` says what the variable at each level is, and `faults` has the sites that a run can meet.
+    `roles` says what the variable at each level is, and `faults` has the sites that a run can meet.
     """
 
     def __init__(self, compiler: Compiler, main: Expr) -> None:
         value, accept, fault = compiler.c_prog(main)
-        nodes, kinds = compiler.engine.nodes, compiler.order.kinds
+        nodes, roles = compiler.engine.nodes, compiler.order.roles
         self.nodes, (self.accept, *self.value) = extract(nodes, (accept, *value))
-        self.kinds: dict[int, Kind] = {level: kinds[level] for level, _, _ in self.nodes[2:]}
-        marks = [kinds[level] for level in support(nodes, [fault])]
-        self.faults: set[Hashable] = {mark.tag for mark in marks if type(mark) is Mark}
-        self.size = len(self.nodes) if self.kinds else len({self.accept, *self.value})
+        self.roles: dict[int, Role] = {level: roles[level] for level, _, _ in self.nodes[2:]}
+        indicators = [roles[level] for level in support(nodes, [fault])]
+        self.faults: set[Hashable] = {
+            indicator.tag for indicator in indicators if type(indicator) is Indicator
+        }
+        self.size = len(self.nodes) if self.roles else len({self.accept, *self.value})
         compiler.engine.collect([])
 
     def weights(self, field: Field[T]) -> dict[int, tuple[T, T]]:
-        """The paper's weight function. A mark is certainly true, so it changes no count."""
+        """The paper's weight function. An indicator is certainly true, so it changes no count."""
         known = {}
-        for kind in set(self.kinds.values()):
-            if_false, if_true = kind if isinstance(kind, tuple) else (0, 1)
+        for role in set(self.roles.values()):
+            if_false, if_true = role if isinstance(role, tuple) else (0, 1)
             total = if_false + if_true
-            known[kind] = field.ratio(if_false, total), field.ratio(if_true, total)
-        return {level: known[kind] for level, kind in self.kinds.items()}
+            known[role] = field.ratio(if_false, total), field.ratio(if_true, total)
+        return {level: known[role] for level, role in self.roles.items()}

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from compile.core import tree as core
 from compile.core.signature import of_step
 from compile.core.tree import Step, Var
-from compile.passes.schedule import best_order, schedule
+from compile.passes.schedule import best_order
 from compile.passes.slice import needed
 from compile.settings import Settings
 
@@ -27,7 +27,8 @@ def probed_programs(
     waiting = set(targets)
     for group in _slices(steps, waiting, settings) if "slice" in settings.passes else [steps]:
         program = []
-        for step in schedule(group, [], settings.tick) if "schedule" in settings.passes else group:
+        scheduled = "schedule" in settings.passes
+        for step in best_order(group, [], settings.tick)[1] if scheduled else group:
             program.append(step)
             if step in waiting:
                 waiting.remove(step)

@@ -29,7 +29,7 @@ class Choice(NamedTuple):
 
 
 def most_probable(posterior: Posterior[Any]) -> tuple[Bits, Any]:
-    """A value than which none is more probable, and its probability. The evidence is possible."""
+    """A most probable value, and its probability. The evidence is possible."""
     diagrams = posterior.diagrams
     deepest = [-1, -1]
     for level, low, high in diagrams.nodes[2:]:

@@ -6,12 +6,14 @@ not bear on the evidence, so it keeps its prior, and is drawn only if the value 
 
 from __future__ import annotations
 
-from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bdd.core.diagram import TRUE
 from compile.judgement import Bits
 from compile.queries.posterior import Posterior
+
+if TYPE_CHECKING:
+    from random import Random
 
 
 def samples(posterior: Posterior[Any], count: int, random: Random) -> list[Bits]:
@@ -35,7 +37,7 @@ def samples(posterior: Posterior[Any], count: int, random: Random) -> list[Bits]
         while u > TRUE:
             level, low, high = nodes[u]
             if level not in flips:
-                odds = diagrams.kinds[level]
+                odds = diagrams.roles[level]
                 assert isinstance(odds, tuple)
                 flips[level] = random.randrange(sum(odds)) < odds[1]
             u = high if flips[level] else low

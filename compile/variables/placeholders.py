@@ -5,7 +5,7 @@ from __future__ import annotations
 from bdd.core.diagram import FALSE, TRUE
 from bdd.core.engine import Engine
 from bdd.core.joint import Joint
-from compile.judgement import Bits, Cut
+from compile.judgement import Bits, Substitution
 from compile.variables.order import Order
 
 CHUNK = 6  # bits that are substituted at once; a joint diagram can have a leaf for each value
@@ -17,22 +17,22 @@ def is_variable(engine: Engine, bit: int) -> bool:
     return low <= TRUE and high <= TRUE
 
 
-def bitwise(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cut]]:
+def bitwise(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Substitution]]:
     """The paper's way: a placeholder for each bit."""
     named: list[int] = []
-    cuts = []
+    substitutions = []
     for start in range(0, len(bits), CHUNK):
         chunk = bits[start : start + CHUNK]
         joint = Joint(engine.nodes, chunk, engine.max_nodes, 2**CHUNK, engine.tick)
         levels = [order.take(None) for _ in chunk]
         named += [engine.make(level, FALSE, TRUE) for level in levels]
-        cuts.append((levels[0], levels[-1], joint.rows))
-    return tuple(named), cuts
+        substitutions.append((levels[0], levels[-1], joint.rows))
+    return tuple(named), substitutions
 
 
-def name_bits(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Cut]]:
+def name_bits(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Substitution]]:
     """The same, for only those bits that are larger than a placeholder."""
     large = tuple(dict.fromkeys([bit for bit in bits if not is_variable(engine, bit)]))
-    named, cuts = bitwise(engine, order, large)
+    named, substitutions = bitwise(engine, order, large)
     standing_in = dict(zip(large, named, strict=True))
-    return tuple([standing_in.get(bit, bit) for bit in bits]), cuts
+    return tuple([standing_in.get(bit, bit) for bit in bits]), substitutions

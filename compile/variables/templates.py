@@ -14,8 +14,8 @@ from typing import Any
 from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node, extract
 from bdd.core.engine import Engine
 from compile.core.tree import Function
-from compile.judgement import Bits, Outcome
-from compile.variables.order import Kind, Order
+from compile.judgement import Bits, CompiledStep
+from compile.variables.order import Order, Role
 
 # Some diagrams apart from their levels, as a number; and those levels, from the top down.
 Shape = tuple[int, list[int]]
@@ -27,31 +27,39 @@ _NUMBERS = count()
 
 
 class Template:
-    """An outcome, with each level replaced by its rank: first the inputs', then the fresh ones."""
+    """A compiled step with ranks for its levels: first the inputs', then the fresh ones."""
 
-    def __init__(self, engine: Engine, order: Order, inputs: list[int], outcome: Outcome) -> None:
-        value, (cuts, accept, fault) = outcome
+    def __init__(
+        self, engine: Engine, order: Order, inputs: list[int], compiled: CompiledStep
+    ) -> None:
+        value, (substitutions, accept, fault) = compiled
         nodes, roots = extract(engine.nodes, (accept, fault, *value))
         self.accept, self.fault, *self.value = roots
         used = {level for level, _, _ in nodes}
-        for first, last, rows in cuts:
+        for first, last, rows in substitutions:
             used.update(range(first, last + 1), [level for level, _, _ in rows])
         fresh = sorted(used - {*inputs, BOTTOM})
         self.rank = rank = {level: i for i, level in enumerate([*inputs, *fresh])} | {BOTTOM: -1}
-        self.kinds: list[Kind] = [order.kinds[level] for level in fresh]
+        self.roles: list[Role] = [order.roles[level] for level in fresh]
         self.nodes = _relabel(nodes[2:], rank)
-        self.cuts = [(rank[first], rank[last], _relabel(rows, rank)) for first, last, rows in cuts]
-        self.size = len(nodes) + len(value) + sum([len(rows) for _, _, rows in cuts])
+        self.substitutions = [
+            (rank[first], rank[last], _relabel(rows, rank)) for first, last, rows in substitutions
+        ]
+        self.size = len(nodes) + len(value) + sum([len(rows) for _, _, rows in substitutions])
         self.shape: Shape | None = None  # of the value, in ranks
 
-    def copy(self, engine: Engine, levels: list[int]) -> Outcome:
+    def copy(self, engine: Engine, levels: list[int]) -> CompiledStep:
         make, made = engine.make, [FALSE, TRUE]
         for rank, low, high in self.nodes:
             made.append(make(levels[rank], made[low], made[high]))
-        cuts = []
-        for first, last, rows in self.cuts:
-            cuts.append((levels[first], levels[last], _relabel(rows, levels)))
-        return tuple([made[u] for u in self.value]), (cuts, made[self.accept], made[self.fault])
+        substitutions = []
+        for first, last, rows in self.substitutions:
+            substitutions.append((levels[first], levels[last], _relabel(rows, levels)))
+        return tuple([made[u] for u in self.value]), (
+            substitutions,
+            made[self.accept],
+            made[self.fault],
+        )
 
 
 def _relabel(rows: list[Node], levels: dict[int, int] | list[int]) -> list[Node]:
@@ -59,8 +67,8 @@ def _relabel(rows: list[Node], levels: dict[int, int] | list[int]) -> list[Node]
 
 
 class Templates:
-    def __init__(self, engine: Engine) -> None:
-        self.engine = engine
+    def __init__(self, engine: Engine, fresh_level: Callable[[Role], int]) -> None:
+        self.engine, self.fresh_level = engine, fresh_level
         self.known: dict[tuple[Hashable, int], Template] = {}
         self.numbers: dict[Hashable, int] = {}
         self.called: set[Function] = set()
@@ -79,8 +87,8 @@ class Templates:
         return shape
 
     def call(
-        self, order: Order, function: Function, inputs: Bits, compile_it: Callable[[], Outcome]
-    ) -> Outcome:
+        self, order: Order, function: Function, inputs: Bits, compile_it: Callable[[], CompiledStep]
+    ) -> CompiledStep:
         """Like `reuse`. But a function called from one place, as each level of most recursions is,
         may never be needed again: it gets no template until it is."""
         if function.sites == 1 and function not in self.called:
@@ -89,31 +97,33 @@ class Templates:
         return self.reuse(order, function, inputs, compile_it)
 
     def reuse(
-        self, order: Order, what: Hashable, inputs: Bits, compile_it: Callable[[], Outcome]
-    ) -> Outcome:
-        """The outcome of `what` on `inputs`: a copy if it has met inputs of that shape before."""
+        self, order: Order, what: Hashable, inputs: Bits, compile_it: Callable[[], CompiledStep]
+    ) -> CompiledStep:
+        """`what` compiled on `inputs`: a copy if it has met inputs of that shape before."""
         number, levels = self.shapes.get(inputs) or self.shape(inputs)
         if len(self.shapes) > MAX_SHAPES:
             self.shapes.clear()
         template = self.known.get((what, number))
         if template is None:
-            interleaved = order.interleaved
-            outcome = compile_it()
-            if order.interleaved == interleaved:  # else some fresh variables lie among older ones
-                self.record((what, number), Template(self.engine, order, levels, outcome), outcome)
-            return outcome
+            reserved_uses = order.reserved_uses
+            compiled = compile_it()
+            if order.reserved_uses == reserved_uses:  # else fresh variables lie among older ones
+                self.record(
+                    (what, number), Template(self.engine, order, levels, compiled), compiled
+                )
+            return compiled
         self.copies += 1
-        levels = [*levels, *map(order.take, template.kinds), BOTTOM]
-        outcome = template.copy(self.engine, levels)
+        levels = [*levels, *map(self.fresh_level, template.roles), BOTTOM]
+        compiled = template.copy(self.engine, levels)
         if template.shape:
-            self.shapes[outcome[0]] = template.shape[0], [levels[i] for i in template.shape[1]]
-        return outcome
+            self.shapes[compiled[0]] = template.shape[0], [levels[i] for i in template.shape[1]]
+        return compiled
 
-    def record(self, key: tuple[Hashable, int], template: Template, outcome: Outcome) -> None:
+    def record(self, key: tuple[Hashable, int], template: Template, compiled: CompiledStep) -> None:
         if self.size > MAX_ROWS:
             self.known, self.numbers, self.size = {}, {}, 0
         self.known[key] = template
         self.size += template.size
-        if template.cuts:  # so the value is small
-            number, levels = self.shape(outcome[0])
+        if template.substitutions:  # so the value is small
+            number, levels = self.shape(compiled[0])
             template.shape = number, [template.rank[level] for level in levels]

@@ -14,10 +14,9 @@ from itertools import islice
 from bdd.support.numerals import rounded
 from compile.core import tree as core
 from compile.core.printer import UniqueNames, exact_text
-from compile.judgement import Compiled, Outcome, Pending
+from compile.judgement import Compiled, CompiledStep, Premise
 from compile.rules import Compiler
-from compile.settings import Settings
-from compile.variables.order import Kind, Mark, Order
+from compile.variables.order import Indicator, Role
 
 DIGITS = 6  # of a probability in a name
 MAX_OWNERS = 3  # the `let`s that a shared flip is named after
@@ -27,77 +26,64 @@ class _NamedOdds(tuple[int, int]):
     name: str
 
 
-class _NamingOrder(Order):
-    """`owners` has the names at each level: several, if *share* hands it out more than once."""
+class Naming(Compiler):
+    """Observes a compilation and changes no diagram. Afterwards, `level_names` says what is in it.
 
-    def __init__(self, share: bool, max_variables: int) -> None:
-        super().__init__(share, max_variables)
+    `owners` has the names at each level: several, if *share* hands it out more than once.
+    """
+
+    def c_prog(self, main: core.Expr) -> Compiled:
         self.owners: dict[int, list[str]] = {}
-        self._nameless: list[int] = []
+        self._waiting: list[int] = []
         self._seen = 0
+        return super().c_prog(main)
 
-    def take(self, kind: Kind) -> int:
-        nameless = self.nameless()
-        level = super().take((kind[0], kind[1]) if isinstance(kind, tuple) else kind)
-        self.kinds[level], self._seen = kind, len(self.kinds)
-        if isinstance(kind, _NamedOdds):
-            self.name(level, kind.name)
+    def fresh_level(self, role: Role) -> int:
+        nameless, roles = self._nameless(), self.order.roles
+        level = super().fresh_level((role[0], role[1]) if isinstance(role, tuple) else role)
+        roles[level], self._seen = role, len(roles)
+        if isinstance(role, _NamedOdds):
+            self._name(level, role.name)
         else:
             nameless.append(level)
         return level
 
-    def nameless(self) -> list[int]:
-        """The levels that wait for a name, oldest first. A band's do not come through `take`."""
-        self._nameless += islice(reversed(self.kinds), len(self.kinds) - self._seen)
-        self._seen = len(self.kinds)
-        return self._nameless
+    def c_step(self, step: core.Step, named: bool) -> CompiledStep:
+        start = len(self._nameless())
+        compiled = super().c_step(step, named)
+        self._name_placeholders(compiled[1], [step])
+        if step.name:
+            nameless = self._nameless()
+            for level in nameless[start:]:
+                if self.order.roles[level] is not None:
+                    self._name(level, step.name)
+            del nameless[start:]
+        return compiled
 
-    def name(self, level: int, name: str) -> None:
-        owners, kind = self.owners.setdefault(level, []), self.kinds[level]
+    def c_bind(self, step: core.Step | core.Call, premise: Premise, rest: Compiled) -> Compiled:
+        if isinstance(step, core.Call):
+            self._name_placeholders(premise, step.label.parameters)
+        return super().c_bind(step, premise, rest)
+
+    def _nameless(self) -> list[int]:
+        """The levels that wait for a name, oldest first. Not all come through `fresh_level`."""
+        roles = self.order.roles
+        self._waiting += islice(reversed(roles), len(roles) - self._seen)
+        self._seen = len(roles)
+        return self._waiting
+
+    def _name(self, level: int, name: str) -> None:
+        owners, role = self.owners.setdefault(level, []), self.order.roles[level]
         if name not in owners and len(owners) < MAX_OWNERS:
             owners.append(name)
-        if isinstance(kind, tuple):
-            self.kinds[level] = odds = _NamedOdds(kind)
+        if isinstance(role, tuple):
+            self.order.roles[level] = odds = _NamedOdds(role)
             odds.name = name
 
-
-class NamingCompiler(Compiler):
-    """Makes the same diagrams as `Compiler`. Afterwards, `level_names` says what is in them."""
-
-    def __init__(self, settings: Settings) -> None:
-        super().__init__(settings)
-        self._plain_step, self.step = self.step, self._naming_step
-
-    @property
-    def order(self) -> _NamingOrder:
-        return self._order
-
-    @order.setter
-    def order(self, order: Order) -> None:
-        self._order = _NamingOrder(order.share, order.max_variables)
-
-    def _naming_step(self, step: core.Step, named: bool) -> Outcome:
-        order = self.order
-        start = len(order.nameless())
-        outcome = self._plain_step(step, named)
-        self._name_placeholders(outcome[1], [step])
-        if step.name:
-            nameless = order.nameless()
-            for level in nameless[start:]:
-                if order.kinds[level] is not None:
-                    order.name(level, step.name)
-            del nameless[start:]
-        return outcome
-
-    def c_bind(self, step: core.Step | core.Call, left: Pending, rest: Compiled) -> Compiled:
-        if isinstance(step, core.Call):
-            self._name_placeholders(left, step.label.parameters)
-        return super().c_bind(step, left, rest)
-
-    def _name_placeholders(self, left: Pending, variables: Sequence[core.Var]) -> None:
-        levels = [level for first, last, _ in left[0] for level in range(first, last + 1)]
+    def _name_placeholders(self, premise: Premise, variables: Sequence[core.Var]) -> None:
+        levels = [level for first, last, _ in premise[0] for level in range(first, last + 1)]
         for level, name in zip(levels, bit_names(variables) if levels else (), strict=False):
-            self.order.name(level, name)
+            self._name(level, name)
 
     def level_names(self, levels: Iterable[int] | None = None) -> dict[int, str]:
         """A name of its own for each of the `levels`; by default, for all of the last program's.
@@ -107,11 +93,11 @@ class NamingCompiler(Compiler):
         """
         order, names = self.order, {}
         taken: dict[str, UniqueNames] = {}
-        for level in sorted(order.kinds if levels is None else levels):
-            kind, name, chance = order.kinds[level], "|".join(order.owners.get(level, ())), ""
-            if isinstance(kind, tuple):
-                name, chance = name or "flip", " " + _brief(Fraction(kind[1], sum(kind)))
-            elif isinstance(kind, Mark):
+        for level in sorted(order.roles if levels is None else levels):
+            role, name, chance = order.roles[level], "|".join(self.owners.get(level, ())), ""
+            if isinstance(role, tuple):
+                name, chance = name or "flip", " " + _brief(Fraction(role[1], sum(role)))
+            elif isinstance(role, Indicator):
                 name = "mark"
             names[level] = taken.setdefault(chance, UniqueNames()).fresh(name or "step") + chance
             self.settings.tick()

@@ -12,9 +12,9 @@ from collections.abc import Sequence
 from bdd.core.diagram import FALSE, TRUE, Node, extract
 from bdd.core.engine import Engine
 from compile.core import tree as core
-from compile.judgement import Bits, Compiled, Outcome, Pending
+from compile.judgement import Bits, Compiled, CompiledStep, Premise
 from compile.settings import Settings
-from compile.views.naming import NamingCompiler
+from compile.views.naming import Naming
 
 KEPT_IN_FULL = 400  # events; after them, each one kept is a sixteenth further on than the last
 MAX_SNAPSHOT = 100_000  # nodes and roots in one snapshot
@@ -56,7 +56,7 @@ class _Frame:
         self.premises: list[Event | None] = []
 
 
-class RecordingCompiler(NamingCompiler):
+class Recording(Naming):
     """For one program. Afterwards `sizes` and `made` have an entry for every rule applied: the
     nodes in its diagrams (None if counting them was too dear), and the nodes made up to then."""
 
@@ -65,7 +65,6 @@ class RecordingCompiler(NamingCompiler):
         self.events: list[Event] = []
         self.sizes: list[int | None] = []
         self.made: list[int] = []
-        self._unrecorded_step, self.step = self.step, self._recorded_step
         self._frames = [_Frame(None)]
         self._muted = False
         self._definitions: dict[core.Step, list[Event | None]] = {}
@@ -90,7 +89,8 @@ class RecordingCompiler(NamingCompiler):
         premises = self._frames.pop().premises
         copied = isinstance(e, core.Call) and self.calls == calls
         if isinstance(e, core.Call) and copied:  # a specialised function has many bodies
-            premises.append(None if self.specialise else self._bodies.get(e.label))
+            specialised = "specialise" in self.settings.passes
+            premises.append(None if specialised else self._bodies.get(e.label))
         if event := self._record(EXPRESSION, e, compiled[0], compiled[1], premises):
             event.copied = copied
         return compiled
@@ -102,30 +102,24 @@ class RecordingCompiler(NamingCompiler):
         self._frames[-1].premises.append(last)
         return compiled
 
-    def _recorded_step(self, step: core.Step, named: bool) -> Outcome:
+    def c_step(self, step: core.Step, named: bool) -> CompiledStep:
         self._enter(step)
-        self._muted = True  # while the pass *reuse* looks the step's inputs up
-        value, (cuts, accept, _) = outcome = self._unrecorded_step(step, named)
-        self._muted = False
+        value, (substitutions, accept, _) = compiled = super().c_step(step, named)
         premises = self._definitions[step] = self._frames.pop().premises
         if event := self._record(NAMING, step, value, accept, premises):
             event.copied = not premises
-            event.placeholders = sum([cut[1] - cut[0] + 1 for cut in cuts])
-        return outcome
+            event.placeholders = sum([last - first + 1 for first, last, _ in substitutions])
+        return compiled
 
-    def c_step(self, step: core.Step, named: bool) -> tuple[Bits, Pending]:
-        self._muted = False
-        return super().c_step(step, named)
-
-    def c_bind(self, step: core.Step | core.Call, left: Pending, rest: Compiled) -> Compiled:
-        compiled = super().c_bind(step, left, rest)
+    def c_bind(self, step: core.Step | core.Call, premise: Premise, rest: Compiled) -> Compiled:
+        compiled = super().c_bind(step, premise, rest)
         if isinstance(step, core.Step):  # a call's is part of C-FuncCall
             premises = [
                 *(self._definitions.pop(step, None) or [None]),
                 self._frames[-1].premises[-1],
             ]
             if event := self._record(BINDING, step, compiled[0], compiled[1], premises):
-                event.placeholders = sum([cut[1] - cut[0] + 1 for cut in left[0]])
+                event.placeholders = sum([last - first + 1 for first, last, _ in premise[0]])
         return compiled
 
     def c_func(self, e: core.Call, arguments: Bits) -> Compiled:

@@ -1,68 +1,173 @@
-"""What an engine gives back, in keys and in its own numbers (`Decimal`, or exact ones)."""
+"""A posterior distribution. It has this one shape from the engine to the display."""
 
 from __future__ import annotations
 
+import math
+import sys
+from bisect import bisect_right
 from collections.abc import Collection, Sequence
+from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any, Protocol
 
-from lang.answers.cutoffs import Site
-from lang.answers.values import Key
-from lang.syntax import tree as s
+from bdd.core.semiring import WIDE
+from bdd.support.limits import LimitError
+from lang.answers import cutoffs
+from lang.answers.question import Question
+from lang.answers.values import Key, Value, Variable, values
+from lang.support.errors import DiceError
+from lang.support.limits import SAMPLES_PER_ROW
+from lang.syntax.types import IntType
 
 if TYPE_CHECKING:
     from random import Random
 
-Query = tuple[s.Binding, ...]  # top-level names; none stands for the program's result
-Evidence = tuple[tuple[s.Binding, Key], ...]
+Number = float | Fraction | Decimal
+
+
+class Answer:
+    """The distribution of a question's variables together, or the marginal of one `variable`.
+
+    An engine gives a `table` of probabilities in its own numbers. Or it overrides the methods that
+    begin with an underscore, and then need not list the values. The other methods keep to the time
+    limit, and give numbers as the user asked for them.
+    """
+
+    def __init__(
+        self,
+        question: Question,
+        evidence: Any,
+        faults: Collection[cutoffs.Site],
+        nodes: int,
+        table: dict[Key, Any] | None = None,
+        variable: Variable | None = None,
+    ) -> None:
+        self.model, self.exact = question.model, question.exact
+        self.variables = [variable] if variable else question.variables
+        self.joint = question.joint and not variable
+        self.evidence, self.faults, self.nodes = self.number(evidence), faults, nodes
+        self._given = table
+        self._table: dict[Key, Number] | None = None
+
+    @property
+    def log_evidence(self) -> float:
+        near = rounded(self.evidence) if isinstance(self.evidence, Fraction) else self.evidence
+        if not near:
+            return -math.inf
+        return math.log(near) if isinstance(near, float) else float(near.ln(Context()))
+
+    @property
+    def warnings(self) -> list[str]:
+        source = self.model.source
+        found = self.model.warnings + cutoffs.warnings(self.faults, source, self.model.options)
+        if not self.evidence:
+            found.append(source.warning("the evidence is impossible, so every probability is zero"))
+        return found
+
+    def table(self) -> dict[Key, Number]:
+        """The values that can occur, in order."""
+        if self._table is None:
+            with self.model.watch:
+                listed, table = self._list(), {}
+                for key in sorted(listed):
+                    self.model.watch.tick()  # reducing long fractions can outlast finding them
+                    table[key] = self.number(listed[key])
+            self._table = table
+        return self._table
+
+    def most_probable(self) -> tuple[Key, Number]:
+        with self.model.watch:
+            self._require_evidence("most probable value")
+            key, probability = self._most_probable()
+        return key, self.number(probability)
+
+    def sample(self, count: int, seed: int | None) -> list[Key]:
+        from random import Random
+
+        if count < 0:
+            raise ValueError(f"count must not be negative, but is {count}")
+        with self.model.watch:
+            if count > (most := SAMPLES_PER_ROW * self.model.options.max_rows):
+                raise LimitError("samples", most)
+            self._require_evidence("sample")
+            return self._sample(count, Random(seed))
+
+    def mean(self) -> Number:
+        with self.model.watch:
+            self._require_integer("mean")
+            return self.number(self._mean())
+
+    def variance(self) -> Number:
+        with self.model.watch:
+            self._require_integer("variance")
+            return self.number(self._variance())
+
+    def number(self, number: Any) -> Number:
+        """One of the engine's numbers, exact or rounded as the question asks."""
+        return fraction(number) if self.exact else rounded(number)
+
+    def value(self, key: Key) -> Value:
+        """The Python object that a key stands for."""
+        parts = values(self.variables, key)
+        return tuple(parts) if self.joint else parts[0]
+
+    def _require_evidence(self, what: str) -> None:
+        if not self.evidence:
+            raise DiceError(f"the evidence is impossible, so there is no {what}")
+
+    def _require_integer(self, what: str) -> None:
+        variable = self.variables[0]
+        if self.joint or variable.states or not isinstance(variable.type, IntType):
+            raise DiceError(f"only an integer has a {what}")
+        self._require_evidence(what)
+
+    # What an engine may do better
+
+    def _list(self) -> dict[Key, Any]:
+        assert self._given is not None
+        return self._given
+
+    def _most_probable(self) -> tuple[Key, Any]:
+        return max(sorted(self._list().items()), key=lambda row: row[1])
+
+    def _sample(self, count: int, random: Random) -> list[Key]:
+        table = self._list()
+        keys = sorted(table)
+        chances = [fraction(table[key]) for key in keys]
+        scale = math.lcm(*[p.denominator for p in chances])
+        ends = list(accumulate([int(p * scale) for p in chances]))
+        return [keys[bisect_right(ends, random.randrange(ends[-1]))] for _ in range(count)]
+
+    def _mean(self) -> Any:
+        rows = {n: fraction(p) for (n,), p in self._list().items()}
+        return sum([n * p for n, p in rows.items()]) / sum(rows.values())
+
+    def _variance(self) -> Any:
+        mean = Answer._mean(self)
+        return sum([(n - mean) ** 2 * fraction(p) for (n,), p in self._list().items()])
+
+
+class Engine(Protocol):
+    """What answers questions: `lang.lowering.compilation` or `lang.reference.enumeration`."""
+
+    def joint(self, question: Question) -> Answer:
+        """The distribution of the question's variables together."""
+
+    def marginals(self, question: Question) -> Sequence[Answer]:
+        """An answer for each of its `marginal_variables`."""
+
+    def statistics(self) -> dict[str, int | float]:
+        """Figures about the work done so far."""
 
 
 def fraction(number: Any) -> Fraction:
     return number if isinstance(number, Fraction) else Fraction(*number.as_integer_ratio())
 
 
-class Answer:
-    """A posterior distribution, given as a table. A subclass may do without listing it."""
-
-    def __init__(
-        self, table: dict[Key, Any] | None, evidence: Any, faults: Collection[Site], nodes: int
-    ) -> None:
-        self._table = table and dict(sorted(table.items()))
-        self.evidence, self.faults, self.nodes = evidence, faults, nodes
-
-    def table(self) -> dict[Key, Any]:
-        """The values that can occur, in order."""
-        assert self._table is not None
-        return self._table
-
-    def most_probable(self) -> tuple[Key, Any]:
-        return max(self.table().items(), key=lambda row: row[1])
-
-    def sample(self, count: int, random: Random) -> list[Key]:
-        from bisect import bisect_right
-        from math import lcm
-
-        keys, chances = list(self.table()), [fraction(p) for p in self.table().values()]
-        scale = lcm(*[p.denominator for p in chances])
-        ends = list(accumulate([int(p * scale) for p in chances]))
-        return [keys[bisect_right(ends, random.randrange(ends[-1]))] for _ in range(count)]
-
-    def mean(self) -> Any:
-        rows = {n: fraction(p) for (n,), p in self.table().items()}
-        return sum([n * p for n, p in rows.items()]) / sum(rows.values())
-
-    def variance(self) -> Any:
-        mean = Answer.mean(self)
-        return sum([(n - mean) ** 2 * fraction(p) for (n,), p in self.table().items()])
-
-
-class Solver(Protocol):
-    def joint(self, query: Query, evidence: Evidence, exact: bool) -> Answer:
-        """The distribution of the queried names together."""
-
-    def marginals(self, query: Query, evidence: Evidence, exact: bool) -> Sequence[Answer]:
-        """One for each queried name, or for each leaf of the result."""
-
-    def statistics(self) -> dict[str, int | float]:
-        """Figures about the work done so far."""
+def rounded(number: Fraction | Decimal) -> float | Decimal:
+    """A float, or a Decimal where a float would underflow or overflow."""
+    wide = WIDE.ratio(*number.as_integer_ratio()) if isinstance(number, Fraction) else number
+    if not wide or sys.float_info.min <= float(wide) <= sys.float_info.max:
+        return float(number)
+    return wide

@@ -1,17 +1,47 @@
-"""Reading a file for the commands that take programs only: `repl` and `verify`."""
+"""Reading a model from a file, and telling its kind."""
 
 from __future__ import annotations
 
 import os
+import re
 
 from bdd.support import textfile
-from lang.api.model import EXTENSIONS
+from lang.api.loaded import LoadedModel
 from lang.support.errors import DiceError, Source
-from lang.support.options import guess_kind
+from lang.support.options import Options
+from lang.support.watch import Watch
+
+EXTENSIONS = {
+    **{".bif": "bif", ".net": "net", ".hugin": "net"},
+    **{".xml": "xmlbif", ".xmlbif": "xmlbif", ".bifxml": "xmlbif"},
+}
+_OPENINGS = {
+    "<": "xmlbif",
+    **dict.fromkeys(("network", "variable", "probability"), "bif"),
+    **dict.fromkeys(("net", "node", "potential", "class"), "net"),
+}
+
+
+def read_model(path: str, kind: str | None, options: Options, watch: Watch) -> LoadedModel:
+    watch.source.name = "<stdin>" if path == "-" else path
+    with watch:
+        try:
+            data = textfile.read_bytes(path, options.max_file_size)
+            extension = os.path.splitext(path.lower().removesuffix(".gz"))[1]
+            kind = kind or EXTENSIONS.get(extension)
+            legacy = "cp1252"
+            if kind != "dice" and data.startswith(b"<?xml"):
+                from lang.networks.xmltree import declared_encoding
+
+                legacy = declared_encoding(data)
+            watch.source.text = textfile.decode(data, legacy)
+        except textfile.UnreadableError as fault:
+            raise DiceError(str(fault)) from None
+        return LoadedModel(watch, kind or guess_kind(extension, watch.source.text), options)
 
 
 def read_program(path: str, source: Source, max_size: int) -> None:
-    """Fill `source` with the text at `path`. Raises DiceError, or the LimitError of `bdd`."""
+    """Fill `source` with the program at `path`. Raises DiceError, or the LimitError of `bdd`."""
     extension = os.path.splitext(path.lower().removesuffix(".gz"))[1]
     if extension not in EXTENSIONS:
         try:
@@ -22,3 +52,17 @@ def read_program(path: str, source: Source, max_size: int) -> None:
             return
     hint = "make a program of it with: python -m lang export FILE --to dice"
     raise DiceError("this is a network, not a Dice program", hint=hint)
+
+
+def guess_kind(extension: str, text: str) -> str:
+    """The default of `--from` where the name does not tell, as for standard input.
+
+    No program begins as a network does: with a tag, or with one of these words and then a block.
+    """
+    if extension == ".cnf":
+        raise DiceError("this is a CNF file", hint="count its models with: python -m bdd FILE")
+    if extension != ".dice" and ("{" in text or "</" in text):
+        start = re.match(r"(?:\s+|(?://|%).*|/\*(?s:.*?)\*/)*+(<|discrete\s+node\b|\w*)", text)
+        assert start  # the pattern can match nothing at all
+        return _OPENINGS.get("".join(start[1].lower().split()[-1:]), "dice")
+    return "dice"

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from bdd.core.semiring import wide
 from bdd.support.limits import Tick, no_tick
 from lang.checking.widths import check_fit, merge, settle
 from lang.support import limits
@@ -188,8 +189,6 @@ class _Checker:
             fault.offset = e.start
             raise
         if not normal:
-            from bdd.core.semiring import wide
-
             total = wide(10).ratio(*proportions(e.probabilities)[1:])
             message = f"these probabilities sum to {total:g}, not to 1"
             raise _error(e, message, self.comma(e.start, e.end))

@@ -13,9 +13,11 @@ from bdd.support.console import at_least, seconds, write_file
 from bdd.support.limits import MAX_NODES
 from bdd.support.textfile import MAX_FILE_SIZE
 from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES
-from lang.api.model import KINDS, Model, read_model
+from lang.api.files import read_model
+from lang.api.loaded import KINDS, LoadedModel
 from lang.support.errors import Source, did_you_mean
 from lang.support.options import CHOICES, Options
+from lang.support.progress import ProgressLine
 from lang.support.watch import Watch
 
 
@@ -110,7 +112,7 @@ def keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     return {k: v for k, v in vars(arguments).items() if k in names and v is not None}
 
 
-def with_model(arguments: argparse.Namespace, work: Callable[[Model, list[str]], str]) -> str:
+def with_model(arguments: argparse.Namespace, work: Callable[[LoadedModel, list[str]], str]) -> str:
     """Load FILE and do some work on it, all under one time limit, with progress on a terminal.
 
     The work gives the output, and adds to a list the notes that belong on standard error.
@@ -120,8 +122,6 @@ def with_model(arguments: argparse.Namespace, work: Callable[[Model, list[str]],
     watch = Watch(Source(""), options.timeout)
     line = None
     if sys.stderr.isatty():
-        from lang.support.progress import ProgressLine
-
         line = ProgressLine()
         watch.on_tick = line.show
     try:
@@ -149,9 +149,9 @@ def query(arguments: argparse.Namespace) -> list[str]:
     return list(dict.fromkeys(arguments.query))
 
 
-def evidence(arguments: argparse.Namespace, model: Model) -> list[tuple[str, str]]:
+def evidence(arguments: argparse.Namespace, names: Collection[str]) -> list[tuple[str, str]]:
     """The `--evidence` flags. A name or a state may itself hold `=`, as `>=7.5` does."""
-    given, names = [], set(model.variables)
+    given = []
     for text in arguments.evidence:
         splits = [(text[:i].strip(), text[i + 1 :].strip()) for i, c in enumerate(text) if c == "="]
         given.append(next((split for split in splits if split[0] in names), splits[0]))

@@ -5,11 +5,11 @@ from __future__ import annotations
 import argparse
 
 from bdd.support import console
-from lang.api.model import Model
+from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
 from lang.explain.explanation import Explanation
 from lang.explain.page import page
-from lang.lowering.question import Question
+from lang.lowering.question import LoweredQuestion
 from lang.support.errors import LimitError
 
 EPILOG = """\
@@ -48,9 +48,11 @@ def main(words: list[str]) -> int:
     return console.ANSWERED
 
 
-def _explain(model: Model, arguments: argparse.Namespace, warnings: list[str]) -> str:
-    question = Question(model, flags.query(arguments), flags.evidence(arguments, model))
+def _explain(model: LoadedModel, arguments: argparse.Namespace, warnings: list[str]) -> str:
+    question = LoweredQuestion(
+        model, flags.query(arguments), flags.evidence(arguments, model.names)
+    )
     explanation = Explanation(question)
-    warnings += explanation.result.warnings
-    with model._watch.phase("draw"):
+    warnings += explanation.answer.warnings
+    with model.watch.phase("draw"):
         return page(explanation)

@@ -5,10 +5,11 @@ from __future__ import annotations
 import argparse
 
 from bdd.support import console
-from lang.api.model import Model
+from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
 from lang.export import formats
-from lang.lowering.question import Question
+from lang.export.source import dice_source
+from lang.lowering.question import LoweredQuestion
 
 EPILOG = """\
 formats:
@@ -52,13 +53,13 @@ def _parser() -> flags.Parser:
     return parser
 
 
-def _export(model: Model, arguments: argparse.Namespace, warnings: list[str]) -> str:
+def _export(model: LoadedModel, arguments: argparse.Namespace, warnings: list[str]) -> str:
     query = arguments.query if arguments.value else flags.query(arguments)
-    question = Question(model, query, flags.evidence(arguments, model), arguments.value)
+    question = LoweredQuestion(
+        model, query, flags.evidence(arguments, model.names), arguments.value
+    )
     warnings += model.warnings
     if arguments.to == "dice":
-        from lang.export.source import dice_source
-
         return dice_source(question)
     if arguments.to == "core":
         return formats.core_program(question)

@@ -1,28 +1,14 @@
-"""The flags and the output of the original `dice`, for the scripts that were written for it.
-
-The output is a list of sections, each a heading with a table or a text. Scripts split on tabs and
-index rows by position, so a table has a row for every value of the type.
-"""
+"""The flags of the original `dice`, for the scripts that were written for it."""
 
 from __future__ import annotations
 
 import argparse
 import time
-from decimal import Decimal
-from fractions import Fraction
 
 from bdd.support.console import at_least
-from bdd.support.limits import LimitError
-from compile.core.printer import exact_text
-from lang.answers.values import all_keys
-from lang.api.results import Distribution, Number
 from lang.cli import arguments as flags
-from lang.display.formats import plain, quoted
-from lang.display.report import Report, Rows, label, timed
-from lang.support.limits import refusal
-
-Table = list[list[str]]
-Section = tuple[str, Table | str]
+from lang.display.original import Section, as_json, as_text, tables
+from lang.display.report import Report
 
 _PROGRAMS = {
     "-show-parsed": "print the program with every parenthesis",
@@ -80,79 +66,29 @@ def parse(parser: flags.Parser, words: list[str]) -> argparse.Namespace:
 
 def original_output(report: Report, arguments: argparse.Namespace) -> str:
     sections = _sections(report, arguments)
-    if arguments.format == "dice-json":
-        return "[" + ", ".join([f"{{{quoted(h)}: {_json(body)}}}" for h, body in sections]) + "]\n"
-    return "".join([f"{'=' * 16}[ {plain(h)} ]{'=' * 16}\n{_text(body)}" for h, body in sections])
-
-
-def _json(body: Table | str) -> str:
-    if isinstance(body, str):
-        return quoted(body)
-    return "[" + ", ".join([f"[{', '.join(map(quoted, row))}]" for row in body]) + "]"
-
-
-def _text(body: Table | str) -> str:
-    if isinstance(body, str):
-        return body.removesuffix("\n") + "\n"
-    return "".join(["\t".join(map(plain, row)) + "\t\n" for row in body]) + "\n"
+    return as_json(sections) if arguments.format == "dice-json" else as_text(sections)
 
 
 def _sections(report: Report, arguments: argparse.Namespace) -> list[Section]:
     """In the original's order, whatever the order of the flags."""
-    model = report.result._model
-    sections = [] if "-skip-table" in arguments else _tables(report)
+    model = report.answer.model
+    sections = [] if "-skip-table" in arguments else tables(report)
     if "-num-recursive-calls" in arguments:
-        figures = model._engine.statistics()
+        figures = model.engine.statistics()
         figures.pop("unique_lookups", None)  # what is left is one look-up for each step
         calls = sum([n for name, n in figures.items() if name.endswith("_lookups")])
         sections.append(("Number of recursive calls", str(calls)))
     if any([flag in arguments for flag in _PROGRAMS | _DIAGRAMS]):
         from lang.export.sections import diagrams, programs
-        from lang.lowering.question import Question
+        from lang.lowering.question import LoweredQuestion
 
-        question = Question(model, flags.query(arguments), flags.evidence(arguments, model))
+        question = LoweredQuestion(
+            model, flags.query(arguments), flags.evidence(arguments, model.names)
+        )
         given = vars(arguments)
         sections = [*programs(question, given), *sections, *diagrams(question, given)]
     if "-show-size" in arguments:
-        sections.append(("Final compiled BDD size", str(report.result.nodes)))
+        sections.append(("Final compiled BDD size", str(report.answer.nodes)))
     if "-time" in arguments:
         sections.append(("Total time", f"{time.perf_counter() - arguments.started:.6f}"))
     return sections
-
-
-def _tables(report: Report) -> list[Section]:
-    if report.kind == "samples":
-        return [("Samples", report.cells())]
-    tables: list[Section] = []
-    for part, rows in report.parts:
-        heading = {
-            "distribution": "Joint Distribution",
-            "marginals": f"Marginal Distribution of '{part._variables[0].name}'",
-            "map": "Most Probable Value",
-        }[report.kind]
-        table = [["Value", "Probability"]]
-        for key, p in timed(part, rows if report.kind == "map" else _every_row(part, rows)):
-            table.append([label(part, key), _number_text(p)])
-        tables.append((heading, table))
-    return tables
-
-
-def _every_row(part: Distribution, rows: Rows) -> Rows:
-    options = part._model._options
-    keys = all_keys(part._variables[0], options.max_list_length, options.max_rows)
-    if keys is None:
-        fault = refusal(LimitError("rows", options.max_rows))
-        fault.hint = (
-            "the original's table has a row for every value of the type; "
-            "use -skip-table or --format table, or raise it with --max-rows"
-        )
-        raise fault
-    found = dict(rows)
-    return [(key, found.get(key, 0.0)) for key in keys]
-
-
-def _number_text(p: Number) -> str:
-    if isinstance(p, Fraction):
-        return exact_text(p)
-    digits = f"{Decimal(repr(p) if isinstance(p, float) else f'{p:.15e}'):f}"
-    return digits.rstrip("0").removesuffix(".") if "." in digits else digits

@@ -8,8 +8,8 @@ import sys
 from fractions import Fraction
 
 from bdd.support.textfile import printable
+from lang.answers.answer import Answer, Number
 from lang.answers.values import Key, texts
-from lang.api.results import Distribution, Number
 from lang.display.report import Report, Rows, decimal_text, number_text, timed
 from lang.syntax.numbers import DECIMAL
 
@@ -52,8 +52,8 @@ def _csv_cell(cell: str) -> str:
 
 def json(report: Report, statistics: dict[str, int | float]) -> str:
     """Written by hand: the `json` module can neither nest deeply nor write 1e-400."""
-    result, (first, rows) = report.result, report.parts[0]
-    model = result._model
+    result, (first, rows) = report.answer, report.parts[0]
+    model = result.model
     if report.kind == "marginals":
         answer = _array([_marginal(part, rows) for part, rows in report.parts])
     elif report.kind == "samples":
@@ -62,7 +62,7 @@ def json(report: Report, statistics: dict[str, int | float]) -> str:
         answer = _distribution(first, rows) if report.kind != "map" else _row(first, *rows[0])
     log = repr(result.log_evidence) if math.isfinite(result.log_evidence) else "null"
     fields = {
-        "type": quoted("network" if model._is_network else str(model._program.body.type)),
+        "type": quoted("network" if model.is_network else str(model.program.body.type)),
         report.kind: answer,
         "evidence": _object(_probability(result.evidence) | {"log": log}),
         "nodes": str(result.nodes),
@@ -73,24 +73,24 @@ def json(report: Report, statistics: dict[str, int | float]) -> str:
     return _object(fields) + "\n"
 
 
-def _marginal(part: Distribution, rows: Rows) -> str:
-    name = quoted(part._variables[0].name)
+def _marginal(part: Answer, rows: Rows) -> str:
+    name = quoted(part.variables[0].name)
     return _object({"name": name, "distribution": _distribution(part, rows)})
 
 
-def _distribution(part: Distribution, rows: Rows) -> str:
+def _distribution(part: Answer, rows: Rows) -> str:
     return _array([_row(part, key, p) for key, p in timed(part, rows)])
 
 
-def _row(part: Distribution, key: Key, p: Number) -> str:
+def _row(part: Answer, key: Key, p: Number) -> str:
     return _object({"value": _value(part, key)} | _probability(p))
 
 
-def _value(part: Distribution, key: Key) -> str:
-    written = texts(part._variables, key, "[]", quoted)
-    if not part._joint:
+def _value(part: Answer, key: Key) -> str:
+    written = texts(part.variables, key, "[]", quoted)
+    if not part.joint:
         return written[0]
-    return _object({v.name: text for v, text in zip(part._variables, written, strict=True)})
+    return _object({v.name: text for v, text in zip(part.variables, written, strict=True)})
 
 
 def _probability(p: Number) -> dict[str, str]:

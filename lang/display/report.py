@@ -1,4 +1,4 @@
-"""The answer to one command, before it takes a format."""
+"""The rows of an answer that one command shows, and the text of each cell."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import TypeVar
 
+from bdd.support.numerals import format_exact
+from lang.answers.answer import Answer, Number, rounded
 from lang.answers.values import Key, all_keys, texts
-from lang.api.results import Distribution, Marginals, Number, Result, rounded
 
 T = TypeVar("T")
 Rows = list[tuple[Key, Number]]
@@ -16,81 +17,74 @@ SHOWN_IN_FULL = 32  # a type with no more values than this has a row for each, z
 
 
 class Report:
-    """`parts` has the rows of each distribution. There are several only for marginals."""
+    """`parts` has each answer with its rows. There are several only for marginals."""
 
-    def __init__(self, kind: str, result: Result, parts: list[tuple[Distribution, Rows]]) -> None:
-        self.kind, self.result, self.parts = kind, result, parts
-
-    @staticmethod
-    def distribution(result: Distribution) -> Report:
-        return Report("distribution", result, [(result, _rows(result))])
+    def __init__(self, kind: str, parts: list[tuple[Answer, Rows]]) -> None:
+        self.kind, self.parts = kind, parts
+        self.answer = parts[-1][0]  # for the evidence and the warnings, on which all agree
 
     @staticmethod
-    def marginals(result: Marginals) -> Report:
-        return Report("marginals", result, [(part, _rows(part)) for part in result.values()])
+    def distribution(answer: Answer) -> Report:
+        return Report("distribution", [(answer, _rows(answer))])
 
     @staticmethod
-    def most_probable(result: Distribution) -> Report:
-        key, probability = result._most_probable()
-        return Report("map", result, [(result, [(key, result._number(probability))])])
+    def marginals(answers: Iterable[Answer]) -> Report:
+        return Report("marginals", [(answer, _rows(answer)) for answer in answers])
 
     @staticmethod
-    def samples(result: Distribution, count: int, seed: int | None) -> Report:
-        return Report(
-            "samples", result, [(result, [(k, 1.0) for k in result._sample(count, seed)])]
-        )
+    def most_probable(answer: Answer) -> Report:
+        return Report("map", [(answer, [answer.most_probable()])])
+
+    @staticmethod
+    def samples(answer: Answer, count: int, seed: int | None) -> Report:
+        return Report("samples", [(answer, [(key, 1.0) for key in answer.sample(count, seed)])])
 
     def cells(self) -> list[list[str]]:
         """The report as a table of text, under its heading."""
         first, rows = self.parts[0]
-        names = [variable.name or "Value" for variable in first._variables]
+        names = [variable.name or "Value" for variable in first.variables]
         if self.kind == "samples":
-            return [names, *[texts(first._variables, key) for key, _ in timed(first, rows)]]
+            return [names, *[texts(first.variables, key) for key, _ in timed(first, rows)]]
         table = [["Variable"] * (self.kind == "marginals") + ["Value", "Probability"]]
         for part, rows in self.parts:
-            name = [part._variables[0].name] * (self.kind == "marginals")
+            name = [part.variables[0].name] * (self.kind == "marginals")
             for key, p in timed(part, self.shown(part, rows)):
                 table.append([*name, label(part, key), number_text(p)])
         return table
 
-    def shown(self, part: Distribution, rows: Rows, most: int = SHOWN_IN_FULL) -> Rows:
-        """The rows, with zeros among them if the type has at most `most` values."""
-        length = part._model._options.max_list_length
-        if self.kind == "map" or part._joint:
-            return rows
-        keys = all_keys(part._variables[0], length, most)
-        return rows if keys is None else list((dict.fromkeys(keys, 0.0) | dict(rows)).items())
-
-    def statistics(self) -> dict[str, int | float]:
-        model = self.result._model
-        times = {f"{name}_seconds": round(t, 4) for name, t in model._watch.seconds.items()}
-        return {"nodes": self.result.nodes, **model._engine.statistics(), **times}
+    def shown(self, part: Answer, rows: Rows) -> Rows:
+        return rows if self.kind == "map" else with_zeros(part, rows)
 
 
-def timed(part: Distribution, rows: Iterable[T]) -> Iterator[T]:
+def with_zeros(part: Answer, rows: Rows) -> Rows:
+    """The rows, with zeros among them if the type has few values."""
+    length = part.model.options.max_list_length
+    keys = None if part.joint else all_keys(part.variables[0], length, SHOWN_IN_FULL)
+    return rows if keys is None else list((dict.fromkeys(keys, 0.0) | dict(rows)).items())
+
+
+def timed(part: Answer, rows: Iterable[T]) -> Iterator[T]:
     """The rows, under the time limit: writing out long fractions can outlast finding them."""
-    tick = part._model._watch.tick
+    tick = part.model.watch.tick
     for row in rows:
         tick()
         yield row
 
 
-def _rows(result: Distribution) -> Rows:
-    return [(key, result._number(p)) for key, p in timed(result, result._table().items())]
+def _rows(answer: Answer) -> Rows:
+    return list(answer.table().items())
 
 
-def label(part: Distribution, key: Key) -> str:
-    written = texts(part._variables, key)
-    if not part._joint:
+def label(part: Answer, key: Key) -> str:
+    written = texts(part.variables, key)
+    if not part.joint:
         return written[0]
-    return ", ".join([f"{v.name}={text}" for v, text in zip(part._variables, written, strict=True)])
+    return ", ".join([f"{v.name}={text}" for v, text in zip(part.variables, written, strict=True)])
 
 
 def number_text(p: Number) -> str:
     """A fraction in full, or the shortest decimal that reads back as the same float."""
     if isinstance(p, Fraction):
-        from bdd.support.numerals import format_exact
-
         return format_exact(p)
     return repr(p).removesuffix(".0") if isinstance(p, float) else f"{p:.15e}"
 

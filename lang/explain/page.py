@@ -19,7 +19,7 @@ from lang.display.preview import brief, html_table, likeliest, text
 from lang.explain.charts import size_chart
 from lang.explain.explanation import Explanation
 from lang.explain.source import MAX_WHOLE, cut_off, pieces
-from lang.explain.steps import Steps, accepted, conditions, divided
+from lang.explain.steps import Steps, conditions, divided
 from lang.explain.wording import describe
 from lang.export.formats import core_program
 from lang.support.errors import counted
@@ -32,7 +32,7 @@ def page(explanation: Explanation) -> str:
     pictures = list(steps.pictures.drawn)
     data = {"slides": steps.slides, "excerpts": steps.excerpts.shown}
     html = Template(_resource("page.html")).substitute(
-        title=escape(os.path.basename(model._source.name)),
+        title=escape(os.path.basename(model.source.name)),
         settings=_settings(explanation),
         style=_resource("page.css"),
         script=script,
@@ -43,7 +43,7 @@ def page(explanation: Explanation) -> str:
         size=counted(explanation.diagrams.size, "node"),
         distribution=_distribution(explanation),
         division=_division(explanation),
-        source=_listing(model._source.text, coloured=not model._is_network),
+        source=_listing(model.source.text, coloured=not model.is_network),
         core=_listing(core_program(explanation.question), coloured=True),
         step_sizes=_step_sizes(explanation),
         level_sizes=_level_sizes(explanation),
@@ -56,7 +56,7 @@ def _resource(name: str) -> str:
 
 
 def _settings(explanation: Explanation) -> str:
-    options = explanation.model._options
+    options = explanation.model.options
     words = [f"strategy {options.strategy}", *[f"without {p}" for p in sorted(options.without)]]
     words += ["functions inlined"] * options.inline_functions
     words += ["one-hot integers"] * (options.encoding == "one-hot")
@@ -76,25 +76,21 @@ def _cut(words: str) -> str:
 
 
 def _distribution(explanation: Explanation) -> str:
-    html, more = html_table(explanation.result), explanation.variable_count - len(explanation.parts)
-    if explanation.distributions()[0] is not explanation.result and not explanation.question.query:
+    html = html_table(explanation.parts, named=explanation.marginal)
+    more = explanation.variable_count - len(explanation.parts)
+    if explanation.marginal and not explanation.question.query:
         html = _cut("cut off: the result has too many values, so each leaf is shown alone") + html
     return html + _cut(f"cut off: {counted(more, 'more variable')}" * (more > 0))
 
 
 def _division(explanation: Explanation) -> str:
-    evidence = brief(explanation.result.evidence)
-    rows = [
-        (part, distribution, key, p)
-        for part, distribution in divided(explanation)
-        for key, p in likeliest(distribution)[0]
-        if p
-    ]
+    evidence = brief(explanation.answer.evidence)
+    rows = [(part, key, p) for part in divided(explanation) for key, p in likeliest(part)[0] if p]
     lines = [
-        f"<tr><td>Pr({text(conditions(explanation, distribution, key)[0])})</td>"
-        f"<td>= {brief(accepted(explanation, part, key))}</td><td>÷ {evidence}</td>"
+        f"<tr><td>Pr({text(conditions(explanation, part, key)[0])})</td>"
+        f"<td>= {brief(part.accepted(key))}</td><td>÷ {evidence}</td>"
         f"<td>= <strong>{brief(p)}</strong></td></tr>"
-        for part, distribution, key, p in rows[:MAX_DIVISIONS]
+        for part, key, p in rows[:MAX_DIVISIONS]
     ]
     more = len(rows) - len(lines)
     return (

@@ -8,7 +8,7 @@ from fractions import Fraction
 from bdd.core.diagram import FALSE, TRUE, Node
 from bdd.core.weighting import count_notes
 from bdd.views.svg import MAX_NODES, to_svg
-from compile.variables.order import Kind
+from compile.variables.order import Role
 
 BUDGET = 2_000_000  # characters of SVG for the steps
 CHARACTERS_A_NODE = 600
@@ -18,8 +18,8 @@ FEWEST_NODES = 9
 class Pictures:
     """`expected` is how many are to come. They get smaller if the budget would not last."""
 
-    def __init__(self, names: Mapping[int, str], kinds: Mapping[int, Kind], expected: int) -> None:
-        self.names, self.kinds, self.expected = names, kinds, expected
+    def __init__(self, names: Mapping[int, str], roles: Mapping[int, Role], expected: int) -> None:
+        self.names, self.roles, self.expected = names, roles, expected
         self.drawn: dict[str, int] = {}
         self.known: dict[Hashable, int] = {}
         self.room = BUDGET
@@ -37,8 +37,8 @@ class Pictures:
 
     def draw_with_counts(self, nodes: Sequence[Node], roots: Mapping[str, int]) -> int:
         """For diagrams that hold only flips."""
-        kinds = {level: self.kinds[level] for level, _, _ in nodes[2:]}
-        chances = {at: Fraction(k[1], sum(k)) for at, k in kinds.items() if isinstance(k, tuple)}
+        roles = {level: self.roles[level] for level, _, _ in nodes[2:]}
+        chances = {at: Fraction(k[1], sum(k)) for at, k in roles.items() if isinstance(k, tuple)}
         notes = {FALSE: "0", TRUE: "1"} | count_notes(nodes, chances)
         return self._keep(to_svg(nodes, roots, self.names, notes))
 

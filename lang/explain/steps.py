@@ -7,8 +7,8 @@ from bdd.core.engine import Engine
 from compile.core import tree as core
 from compile.encoding.circuits import equal
 from compile.views.recording import NAMING, PROGRAM, Event
+from lang.answers.answer import Number
 from lang.answers.values import Key
-from lang.api.results import Distribution, Number
 from lang.display.preview import brief, likeliest
 from lang.display.report import label
 from lang.explain.explanation import Explanation, Part
@@ -32,18 +32,18 @@ class Steps:
         self.explanation, self.compiler = explanation, explanation.compiler
         model, events = explanation.model, self.compiler.events
         atoms = explanation.question.compilation.lowered.values
-        self.excerpts = Excerpts(model._source.text, not model._is_network, atoms)
-        self.pictures = Pictures(explanation.names, self.compiler.order.kinds, len(events))
+        self.excerpts = Excerpts(model.source.text, not model.is_network, atoms)
+        self.pictures = Pictures(explanation.names, self.compiler.order.roles, len(events))
         self.final = self.pictures.draw_with_counts(explanation.diagrams.nodes, self._final_roots())
         self._drawn: dict[Event | None, int | None] = {}
         self.slides: list[Slide] = []
         for previous, event in zip([None, *events], events, strict=False):
-            model._watch.tick()
+            model.watch.tick()
             self.slides.append(self._rule(event, event.number - previous.number if previous else 1))
-        for part, distribution in divided(explanation):
-            rows = [row for row in likeliest(distribution)[0] if row[1]]
+        for part in divided(explanation):
+            rows = [row for row in likeliest(part)[0] if row[1]]
             room = MAX_DIVISIONS - (len(self.slides) - len(events))
-            self.slides += [self._division(part, distribution, *row) for row in rows[:room]]
+            self.slides += [self._division(part, *row) for row in rows[:room]]
 
     def _final_roots(self) -> dict[str, int]:
         question, diagrams = self.explanation.question, self.explanation.diagrams
@@ -74,7 +74,7 @@ class Steps:
             premises = [(caption, self._drawn.get(e)) for caption, e in captioned if caption]
         facts = ["size not measured" if size is None else counted(size, "node")]
         facts += ["γ = T"] * (bool(event.nodes) and event.accept == TRUE)
-        facts += [f"{self.compiler.made[event.number]:,} made in all"]
+        facts += [f"{self.compiler.made[event.number]:,} nodes created so far"]
         return _slide(
             words,
             place=f"Step {event.number + 1:,} of {len(self.compiler.sizes):,}",
@@ -85,9 +85,9 @@ class Steps:
             picture=self._drawn[event],
         )
 
-    def _division(self, part: Part, distribution: Distribution, key: Key, p: Number) -> Slide:
+    def _division(self, part: Part, key: Key, p: Number) -> Slide:
         explanation, diagrams, picture = self.explanation, self.explanation.diagrams, self.final
-        event, condition = conditions(explanation, distribution, key)
+        event, condition = conditions(explanation, part, key)
         if len(diagrams.nodes) + len(part.bits) <= MAX_CONJOINED:
             engine = Engine()
             for node in diagrams.nodes[2:]:  # distinct and reduced, so each keeps its number
@@ -100,10 +100,10 @@ class Steps:
                 shown["γ"] = diagrams.accept
             nodes, roots = extract(engine.nodes, shown.values())
             picture = self.pictures.draw_with_counts(nodes, dict(zip(shown, roots, strict=True)))
-        numbers = f"{brief(accepted(explanation, part, key))} ÷ {brief(distribution.evidence)}"
+        numbers = f"{brief(part.accepted(key))} ÷ {brief(part.evidence)}"
         formula = f"Pr({event}) = WMC({condition} ∧ γ) ÷ WMC(γ) = {numbers} = {brief(p)}"
         story = "The weight of the accepted runs with this value, over that of all accepted runs."
-        result = None if explanation.question.query else explanation.model._program.result
+        result = None if explanation.question.query else explanation.model.program.result
         return _slide(
             Words("Division", formula, story),
             place="The answer",
@@ -119,22 +119,15 @@ def _slide(words: Words, **fields: object) -> Slide:
     return {"rule": words.rule, "formula": words.formula, "story": words.story, **fields}
 
 
-def divided(explanation: Explanation) -> list[tuple[Part, Distribution]]:
+def divided(explanation: Explanation) -> list[Part]:
     """The distributions to show the division for: none where it would be by zero."""
-    pairs = list(zip(explanation.parts, explanation.distributions(), strict=True))
-    return pairs if explanation.result.evidence else []
+    return explanation.parts if explanation.answer.evidence else []
 
 
-def conditions(explanation: Explanation, distribution: Distribution, key: Key) -> tuple[str, str]:
+def conditions(explanation: Explanation, part: Part, key: Key) -> tuple[str, str]:
     """That a variable has a value: in the program's words, and as a formula."""
-    value, variable = clip(label(distribution, key), 24), distribution._variables[0]
-    if distribution is not explanation.result:
-        name = clip(variable.name, 24)
+    value = clip(label(part, key), 24)
+    if explanation.marginal:
+        name = clip(part.variable.name, 24)
         return f"{name} = {value}", f"({name} = {value})"
-    return value, "¬" * key[0] + "φ" if variable.type is BOOL else f"(φ = {value})"
-
-
-def accepted(explanation: Explanation, part: Part, key: Key) -> Number:
-    """WMC(value ∧ accepting)"""
-    weight = explanation.posterior.field.multiply(part.table()[key], part.evidence)
-    return explanation.result._number(weight)
+    return value, "¬" * key[0] + "φ" if part.variable.type is BOOL else f"(φ = {value})"

@@ -9,10 +9,10 @@ from compile.encoding.draws import FAIR
 from compile.views.naming import bit_names
 from lang.export.formats import NamedDiagrams, core_program
 from lang.export.source import dice_source
-from lang.lowering.question import Question
+from lang.lowering.question import LoweredQuestion
 
 
-def programs(question: Question, flags: Container[str]) -> list[tuple[str, str]]:
+def programs(question: LoweredQuestion, flags: Container[str]) -> list[tuple[str, str]]:
     texts = []
     if "-show-parsed" in flags:
         texts.append(dice_source(question, parenthesise=True))
@@ -23,10 +23,10 @@ def programs(question: Question, flags: Container[str]) -> list[tuple[str, str]]
     return [("Parsed AST", text) for text in texts]
 
 
-def diagrams(question: Question, flags: Container[str]) -> list[tuple[str, str]]:
+def diagrams(question: LoweredQuestion, flags: Container[str]) -> list[tuple[str, str]]:
     sections = []
     sizes, drawings = "-show-function-size" in flags, "-print-function-bdd" in flags
-    functions = question.model._program.functions if sizes or drawings else []
+    functions = question.model.program.functions if sizes or drawings else []
     lowered = question.compilation.lowered
     compiled = [(f.name, _compile_alone(question, lowered.function(f)[0])) for f in functions]
     if sizes:
@@ -40,7 +40,7 @@ def diagrams(question: Question, flags: Container[str]) -> list[tuple[str, str]]
     return sections
 
 
-def _compile_alone(question: Question, function: core.Function) -> NamedDiagrams:
+def _compile_alone(question: LoweredQuestion, function: core.Function) -> NamedDiagrams:
     """The paper's C-Func. A flip stands for each bit of the parameters; they come first."""
     arguments = [core.Tuple([core.Flip(FAIR)] * p.width) for p in function.parameters]
     labels = [f"value[{i}]" for i in range(function.body.width)]

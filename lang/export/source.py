@@ -8,36 +8,36 @@ from collections.abc import Iterator
 
 from bdd.support.textfile import printable
 from lang.answers.values import Key
-from lang.api.model import Model
-from lang.lowering.question import Question
+from lang.api.loaded import LoadedModel
+from lang.lowering.question import LoweredQuestion
 from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.printer import unparse
 from lang.syntax.types import IntType, ListType, PairType, Type, pair_type
 
 
-def dice_source(question: Question, parenthesise: bool = False) -> str:
+def dice_source(question: LoweredQuestion, parenthesise: bool = False) -> str:
     comments = [f"// {printable(line)}\n" for line in _remarks(question.model)]
     return "".join(comments) + unparse(_program(question), parenthesise)
 
 
-def _remarks(model: Model) -> Iterator[str]:
+def _remarks(model: LoadedModel) -> Iterator[str]:
     """What the program's text cannot say."""
-    options, usual = model._options, Options()
+    options, usual = model.options, Options()
     limits = options.recursion_limit, options.max_list_length
     if limits != (usual.recursion_limit, usual.max_list_length):
         yield "Run with --recursion-limit {} --max-list-length {}".format(*limits)
-    for name, states in model._states.items():
+    for name, states in model.states.items():
         numbered = ", ".join([f"{i} = {_quoted(state)}" for i, state in enumerate(states)])
-        yield f"{model._names[name].name} is {_quoted(name)}: {numbered}"
+        yield f"{model.names[name].name} is {_quoted(name)}: {numbered}"
 
 
 def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
-def _program(question: Question) -> s.Program:
-    program = question.model._program
+def _program(question: LoweredQuestion) -> s.Program:
+    program = question.model.program
     result = program.result
     own = program.body.bindings if isinstance(program.body, s.Let) else deque()
     unused, names = "_", {binding.name for binding in own}

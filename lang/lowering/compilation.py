@@ -9,34 +9,43 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, cast
 
+from bdd.core.ratios import EXACT
 from bdd.core.semiring import WIDE, Field
 from compile.core import tree as core
 from compile.core.tree import Expr
+from compile.passes import compiler_with
 from compile.queries.diagrams import Diagrams
+from compile.queries.marginals import marginals
+from compile.queries.moments import mean, variance
+from compile.queries.most_probable import most_probable
 from compile.queries.posterior import Posterior
+from compile.queries.sampling import samples
 from compile.rules import Compiler
-from lang.answers.answer import Answer, Evidence, Query
+from lang.answers.answer import Answer
 from lang.answers.cutoffs import Site
-from lang.answers.values import Key
+from lang.answers.question import Evidence, Query, Question
+from lang.answers.values import Key, Variable
+from lang.lowering.layout import Layout
 from lang.lowering.lower import Lowering
-from lang.support.options import Options
-from lang.support.watch import Watch
 from lang.syntax import tree as s
-from lang.syntax.types import Type, components
+from lang.syntax.types import Type
 
 if TYPE_CHECKING:
     from random import Random
+
+    from lang.api.loaded import LoadedModel
 
 KEPT_QUERIES = 8
 
 
 class Compilation:
-    def __init__(self, program: s.Program, options: Options, watch: Watch) -> None:
+    def __init__(self, model: LoadedModel) -> None:
+        program, options, watch = model.program, model.options, model.watch
         self.program, self.watch = program, watch
         with watch.phase("lower"):
             self.lowered = Lowering(program, options, watch.tick)
         self.layout, self.settings = self.lowered.layout, options.settings(watch.tick)
-        self.compiler = Compiler(self.settings)
+        self.compiler: Compiler = compiler_with(self.settings)
         self.recent: dict[tuple[Query, Evidence], Diagrams] = {}
         self.known: dict[tuple[Evidence, bool], dict[object, Answer]] = {}
         self.flips = self.compilations = 0
@@ -76,33 +85,30 @@ class Compilation:
         return diagrams
 
     def posterior(self, diagrams: Diagrams, exact: bool) -> Posterior[Any]:
-        field: Field[Any] = WIDE
-        if exact:
-            from bdd.core.ratios import EXACT as field
+        field: Field[Any] = EXACT if exact else WIDE
         with self.watch.phase("count"):
             return Posterior(diagrams, field, self.settings)
 
-    def joint(self, query: Query, evidence: Evidence, exact: bool) -> Answer:
-        types = [name.type for name in query] or [self.program.body.type]
-        return _Compiled(self, self.posterior(self.diagrams(query, evidence), exact), types)
+    def joint(self, question: Question) -> Answer:
+        diagrams = self.diagrams(question.query, question.evidence)
+        return _Compiled(question, self.layout, self.posterior(diagrams, question.exact))
 
-    def marginals(self, query: Query, evidence: Evidence, exact: bool) -> list[Answer]:
-        known = self.known.pop((evidence, exact), {})
-        _remember(self.known, (evidence, exact), known)
-        leaves = components(self.program.body.type)
-        wanted: Sequence[object] = query or range(len(leaves))
-        missing = tuple([name for name in dict.fromkeys(query) if name not in known])
-        if missing or not (query or 0 in known):
-            types = [name.type for name in missing] or leaves
-            answers = self.new_marginals(missing, types, evidence, exact)
-            known.update(zip(missing or wanted, answers, strict=True))
+    def marginals(self, question: Question) -> list[Answer]:
+        known = self.known.pop((question.evidence, question.exact), {})
+        _remember(self.known, (question.evidence, question.exact), known)
+        variables = question.marginal_variables()
+        wanted: Sequence[object] = question.query or range(len(variables))
+        missing = {k: v for k, v in zip(wanted, variables, strict=True) if k not in known}
+        if missing:
+            query = tuple([name for name in missing if isinstance(name, s.Binding)])
+            answers = self.new_marginals(question, query, list(missing.values()))
+            known.update(zip(missing, answers, strict=True))
         return [known[target] for target in wanted]
 
     def new_marginals(
-        self, query: Query, types: list[Type], evidence: Evidence, exact: bool
+        self, question: Question, query: Query, variables: list[Variable]
     ) -> list[Answer]:
-        from compile.queries.marginals import marginals
-
+        evidence, exact, types = question.evidence, question.exact, [v.type for v in variables]
         steps, result = self.steps(evidence), self.lowered.result
         parts = result.operands if isinstance(self.program.result, s.Pair) else (result,)
         atoms = [part if core.is_atom(part) else core.Step("", part) for part in parts]
@@ -113,14 +119,13 @@ class Compilation:
                 steps, targets, self.settings, lambda e: self.posterior(self.compile(e), exact)
             )
         faults = cast(set[Site], found.faults)
-        return [
-            Answer(
-                {self.layout.key([t], bits): p for bits, p in table.items()},
-                found.evidence,
-                faults,
-                found.nodes,
-            )
+        tables = [
+            {self.layout.key([t], bits): p for bits, p in table.items()}
             for t, table in zip(types, found.tables, strict=True)
+        ]
+        return [
+            Answer(question, found.evidence, faults, found.nodes, table, variable)
+            for table, variable in zip(tables, variables, strict=True)
         ]
 
     def split(self, atoms: list[Expr], leaves: list[Type]) -> list[Expr]:
@@ -156,41 +161,31 @@ def _remember(cache: dict[Any, Any], key: object, value: object) -> None:
 class _Compiled(Answer):
     """Answers each question from the diagrams, and lists the values only if asked to."""
 
-    def __init__(self, owner: Compilation, posterior: Posterior[Any], types: list[Type]) -> None:
+    def __init__(self, question: Question, layout: Layout, posterior: Posterior[Any]) -> None:
         diagrams = posterior.diagrams
-        super().__init__(None, posterior.evidence, cast(set[Site], diagrams.faults), diagrams.size)
-        self.posterior, self.types = posterior, types
-        self.layout, self.watch = owner.layout, owner.watch
+        faults = cast(set[Site], diagrams.faults)
+        super().__init__(question, posterior.evidence, faults, diagrams.size)
+        self.posterior, self.types = posterior, [v.type for v in question.variables]
+        self.layout, self.watch = layout, question.model.watch
 
-    def table(self) -> dict[Key, Any]:
-        if self._table is None:
-            with self.watch.phase("count"):
-                found = self.posterior.distribution(self.posterior.diagrams.value)
-                rows = [(self.layout.key(self.types, bits), p) for bits, p in found.items()]
-            self._table = dict(sorted(rows))
-        return self._table
+    def _list(self) -> dict[Key, Any]:
+        with self.watch.phase("count"):
+            found = self.posterior.distribution(self.posterior.diagrams.value)
+            return {self.layout.key(self.types, bits): p for bits, p in found.items()}
 
-    def most_probable(self) -> tuple[Key, Any]:
-        from compile.queries.most_probable import most_probable
-
+    def _most_probable(self) -> tuple[Key, Any]:
         with self.watch.phase("count"):
             bits, probability = most_probable(self.posterior)
         return self.layout.key(self.types, bits), probability
 
-    def sample(self, count: int, random: Random) -> list[Key]:
-        from compile.queries.sampling import samples
-
+    def _sample(self, count: int, random: Random) -> list[Key]:
         with self.watch.phase("count"):
             drawn = samples(self.posterior, count, random)
             keys = {bits: self.layout.key(self.types, bits) for bits in set(drawn)}
         return [keys[bits] for bits in drawn]
 
-    def mean(self) -> Any:
-        from compile.queries.moments import mean
+    def _mean(self) -> Any:
+        return super()._mean() if self.layout.one_hot else mean(self.posterior)
 
-        return super().mean() if self.layout.one_hot else mean(self.posterior)
-
-    def variance(self) -> Any:
-        from compile.queries.moments import variance
-
-        return super().variance() if self.layout.one_hot else variance(self.posterior)
+    def _variance(self) -> Any:
+        return super()._variance() if self.layout.one_hot else variance(self.posterior)

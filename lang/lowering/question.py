@@ -1,4 +1,4 @@
-"""What is exported: a model, with the query, the evidence and the value that the flags name."""
+"""A question as one core program, for those who want to see it: `export` and `explain`."""
 
 from __future__ import annotations
 
@@ -6,46 +6,34 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from bdd.support.textfile import normalise
 from compile.core import tree as core
-from lang.answers.values import Key, Variable, key_of
-from lang.api.model import Given, Model, no_such_value
+from lang.answers.question import Given, Question
+from lang.answers.values import Variable
+from lang.lowering.compilation import Compilation
 from lang.support.errors import DiceError
 
 if TYPE_CHECKING:
-    from lang.lowering.compilation import Compilation
+    from lang.api.loaded import LoadedModel
 
 
-class Question:
-    """`variables` are the parts of the result: the queried names, or the program's own result.
-
-    With `values`, one for each part, the result is instead whether they all have those values.
-    """
+class LoweredQuestion(Question):
+    """With `values`, one for each variable, the result is whether they all have those values."""
 
     def __init__(
-        self, model: Model, query: Sequence[str], evidence: Given, values: Sequence[str] = ()
+        self, model: LoadedModel, query: Sequence[str], evidence: Given, values: Sequence[str] = ()
     ) -> None:
-        self.model = model
-        names = model._query(query)
-        self.query, self.evidence = model._bindings(names), model._evidence(evidence)
-        self.variables = [model._variable(name) for name in names]
-        self.variables = self.variables or [Variable("value", model._program.body.type)]
+        super().__init__(model, query, evidence)
+        if not self.query:
+            self.variables = [Variable("value", model.program.body.type)]
         if values and len(values) != len(self.variables):
             message = f"the result has {len(self.variables):,} variables, and each needs a --value"
             raise DiceError(message, hint="choose one with --query NAME")
-        self.keys = [self._key(v, text) for v, text in zip(self.variables, values, strict=False)]
-
-    def _key(self, variable: Variable, text: str) -> Key:
-        key = key_of(variable, normalise(text).strip(), self.model._options.max_list_length)
-        if key is None:
-            raise no_such_value(variable, text)
-        return key
+        given = zip(self.variables, values, strict=False)
+        self.keys = [self.key(variable, text.strip()) for variable, text in given]
 
     @cached_property
     def compilation(self) -> Compilation:
-        from lang.lowering.compilation import Compilation
-
-        return Compilation(self.model._program, self.model._options, self.model._watch)
+        return Compilation(self.model)
 
     def main(self) -> core.Expr:
         """The core program."""

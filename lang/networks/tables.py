@@ -7,6 +7,7 @@ its sum, exactly, and gets a warning.
 from __future__ import annotations
 
 import re
+from decimal import Context
 from itertools import islice
 from math import gcd
 
@@ -55,8 +56,6 @@ def _describe(variable: Variable, index: int | None) -> str:
 
 
 def _sum(row: Row) -> str:
-    from decimal import Context  # a float could overflow
-
     _, total, scale = proportions(row)
     return f"{Context(prec=6).divide(total, scale):g}"
 

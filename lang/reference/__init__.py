@@ -1,1 +1,1 @@
-"""The reference interpreter. It shares nothing with `lowering` or `compile`, so it can check them."""
+"""The reference interpreter. It shares nothing with `lowering` or `compile`, which it checks."""

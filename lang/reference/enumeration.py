@@ -4,38 +4,52 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
-from lang.answers.answer import Answer, Evidence, Query
+from lang.answers.answer import Answer
+from lang.answers.cutoffs import Site
+from lang.answers.question import Evidence, Query, Question
 from lang.answers.values import Key
 from lang.reference.interpreter import Interpreter
-from lang.support.options import Options
-from lang.support.watch import Watch
 from lang.syntax import tree as s
 from lang.syntax.types import ListType, Type, components, pair_type
 
+if TYPE_CHECKING:
+    from lang.api.loaded import LoadedModel
+
 
 class Enumeration:
-    def __init__(self, program: s.Program, options: Options, watch: Watch) -> None:
-        self.main, self.options, self.watch = program.body, options, watch
+    def __init__(self, model: LoadedModel) -> None:
+        self.main, self.options, self.watch = model.program.body, model.options, model.watch
 
-    def joint(self, query: Query, evidence: Evidence, exact: bool) -> Answer:
+    def joint(self, question: Question) -> Answer:
+        table, evidence, faults = self.run(question.query, question.evidence)
+        return Answer(question, evidence, faults, 0, table)
+
+    def marginals(self, question: Question) -> list[Answer]:
+        variables = question.marginal_variables()
+        if question.query:
+            runs = [self.run((name,), question.evidence) for name in question.query]
+            tables, (_, evidence, faults) = [run[0] for run in runs], runs[-1]
+        else:
+            whole, evidence, faults = self.run((), question.evidence)
+            tables = [defaultdict(Fraction) for _ in variables]
+            for key, p in whole.items():
+                at = 0
+                for table, leaf in zip(tables, variables, strict=True):
+                    table[key[at : (at := _end(leaf.type, key, at))]] += p
+        pairs = zip(tables, variables, strict=True)
+        return [Answer(question, evidence, faults, 0, table, leaf) for table, leaf in pairs]
+
+    def run(
+        self, query: Query, evidence: Evidence
+    ) -> tuple[dict[Key, Fraction], Fraction, set[Site]]:
+        """The posterior, the probability of the evidence, and where runs are cut off."""
         interpreter = Interpreter(self.options, self.watch.tick)
         with self.watch.phase("enumerate"):
             outcomes = interpreter.run(self.asking(query) if query else self.main, evidence)
             total = sum(outcomes.values(), Fraction(0))
-            table = {key: p / total for key, p in outcomes.items()}
-        return Answer(table, total, interpreter.faults, 0)
-
-    def marginals(self, query: Query, evidence: Evidence, exact: bool) -> list[Answer]:
-        if query:
-            return [self.joint((name,), evidence, exact) for name in query]
-        whole, leaves = self.joint((), evidence, exact), components(self.main.type)
-        tables: list[dict[Key, Fraction]] = [defaultdict(Fraction) for _ in leaves]
-        for key, p in whole.table().items():
-            at = 0
-            for table, leaf in zip(tables, leaves, strict=True):
-                table[key[at : (at := _end(leaf, key, at))]] += p
-        return [Answer(table, whole.evidence, whole.faults, 0) for table in tables]
+            return {key: p / total for key, p in outcomes.items()}, total, interpreter.faults
 
     def statistics(self) -> dict[str, int | float]:
         return {}

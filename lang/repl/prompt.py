@@ -13,9 +13,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from bdd.support import console
+from lang.answers.answer import Answer
 from lang.api.files import read_program
-from lang.api.model import Model
-from lang.api.results import Result
+from lang.api.loaded import LoadedModel
 from lang.display import formats as output
 from lang.display.preview import brief
 from lang.display.report import Report
@@ -145,7 +145,7 @@ class Prompt:
 
     def run(self, session: Session, result: Piece | None, name: str, ask: Question) -> None:
         with self.watching(session.program(result, name)) as watch:
-            answer, text = ask(Model(watch, "dice", self.options))
+            answer, text = ask(LoadedModel(watch, "dice", self.options))
         for warning in answer.warnings:
             if result or (answer.evidence and warning not in self.warned):
                 print(warning, file=sys.stderr)
@@ -162,9 +162,9 @@ class Prompt:
         if entry.result:
             self.run(session, entry.result, name, self.distribution)
 
-    def admit(self, model: Model, entry: Entry) -> tuple[Result, str]:
+    def admit(self, model: LoadedModel, entry: Entry) -> tuple[Answer, str]:
         """Refuse an entry after which no run is left. Otherwise, say what it has added."""
-        answer, program = model.infer(), model._program
+        answer, program = model.infer(), model.program
         if not answer.evidence:
             raise _Impossible("the evidence would be impossible, so this is not kept", entry.source)
         functions = program.functions[len(program.functions) - len(entry.defined) :]
@@ -179,13 +179,13 @@ class Prompt:
             lines.append(f"evidence: {brief(answer.evidence)}")
         return answer, "".join([line + "\n" for line in lines])
 
-    def distribution(self, model: Model) -> tuple[Result, str]:
+    def distribution(self, model: LoadedModel) -> tuple[Answer, str]:
         return _table(Report.distribution(model.infer()))
 
-    def marginals(self, model: Model) -> tuple[Result, str]:
+    def marginals(self, model: LoadedModel) -> tuple[Answer, str]:
         return _table(Report.marginals(model.marginals()))
 
-    def size(self, model: Model) -> tuple[Result, str]:
+    def size(self, model: LoadedModel) -> tuple[Answer, str]:
         answer = model.infer()
         return answer, counted(answer.nodes, "node") + "\n"
 
@@ -224,7 +224,7 @@ class Prompt:
         return "".join([piece.text() for piece in (*session.functions, *session.steps)])
 
 
-Question = Callable[[Model], tuple[Result, str]]  # gives an answer, and the text to print
+Question = Callable[[LoadedModel], tuple[Answer, str]]  # gives an answer, and the text to print
 
 
 class _Impossible(DiceError):
@@ -242,5 +242,5 @@ def _signature(f: s.Function) -> str:
     return f"fun {f.name}({parameters}): {f.result or f.body.type}"
 
 
-def _table(report: Report) -> tuple[Result, str]:
-    return report.result, output.aligned(report) if sys.stdout.isatty() else output.tabbed(report)
+def _table(report: Report) -> tuple[Answer, str]:
+    return report.answer, output.aligned(report) if sys.stdout.isatty() else output.tabbed(report)

@@ -2,23 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 
 from bdd.support.limits import MAX_NODES, Tick
 from bdd.support.textfile import MAX_FILE_SIZE
 from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, Settings
-from lang.support.errors import DiceError
 
 CHOICES = {
     "strategy": ("tuned", "paper"),
     "encoding": ("binary", "one-hot"),
     "engine": ("bdd", "enumerate"),
-}
-_OPENINGS = {
-    "<": "xmlbif",
-    **dict.fromkeys(("network", "variable", "probability"), "bif"),
-    **dict.fromkeys(("net", "node", "potential", "class"), "net"),
 }
 
 
@@ -69,20 +62,6 @@ class Options:
             self.max_rows,
             tick,
         )
-
-
-def guess_kind(extension: str, text: str) -> str:
-    """The default of `--from` where the name does not tell, as for standard input.
-
-    No program begins as a network does: with a tag, or with one of these words and then a block.
-    """
-    if extension == ".cnf":
-        raise DiceError("this is a CNF file", hint="count its models with: python -m bdd FILE")
-    if extension != ".dice" and ("{" in text or "</" in text):
-        start = re.match(r"(?:\s+|(?://|%).*|/\*(?s:.*?)\*/)*+(<|discrete\s+node\b|\w*)", text)
-        assert start  # the pattern can match nothing at all
-        return _OPENINGS.get("".join(start[1].lower().split()[-1:]), "dice")
-    return "dice"
 
 
 def _choice(name: str, value: str, choices: tuple[str, ...]) -> str:

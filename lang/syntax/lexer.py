@@ -61,25 +61,37 @@ RULES = {
 SYMBOL = r"<=>|[=!<>]=|<<|>>|&&|\|\||::|\S"
 END = "$end"
 
+
+def _stray(token: lex.LexToken) -> lex.LexToken:
+    token.type = "STRAY"
+    token.lexer.skip(1)
+    return token
+
+
 _WORD = re.compile("(?:" + "|".join([*RULES.values(), SYMBOL]) + r")\s*")
 _LEXER = lex.lex(
     object=SimpleNamespace(
-        tokens=list(RULES), __file__=__file__, **{f"t_{k}": rule for k, rule in RULES.items()}
+        tokens=list(RULES),
+        t_error=_stray,
+        __file__=__file__,
+        **{f"t_{k}": rule for k, rule in RULES.items()},
     ),
     errorlog=lex.NullLogger(),
     optimize=True,
     lextab="",  # no table file is read or written
 )
-_MATCH = _LEXER.lexre[0][0].match
 
 
 class _Words(dict[str, tuple[str, str]]):
     """The kind and the word of each piece of text, found on first sight."""
 
+    def __init__(self) -> None:
+        self.lexer = _LEXER.clone()  # threads cannot share one
+
     def __missing__(self, piece: str) -> tuple[str, str]:
         word = piece.rstrip()
-        rule = _MATCH(word)
-        kind = FIXED_WORDS.get(word) or (rule.lastgroup[2:] if rule else "STRAY")
+        self.lexer.input(word)
+        kind = FIXED_WORDS.get(word) or self.lexer.token().type
         found = self[piece] = kind, word
         return found
 

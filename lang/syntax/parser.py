@@ -1,6 +1,6 @@
 """From tokens to a syntax tree.
 
-PLY turns the grammar into LR tables, in memory. The textbook shift-reduce loop below runs them:
+The textbook shift-reduce loop runs the `lr_tables`.
 PLY's own loop wraps every symbol in an object, and parsing is most of the time on big programs.
 """
 
@@ -9,39 +9,13 @@ from __future__ import annotations
 from itertools import islice
 from typing import Any
 
-from ply import yacc
-
 from bdd.support.limits import Tick, no_tick
 from lang.support.errors import DiceError, Source
-from lang.syntax import grammar, lexer
+from lang.syntax import lexer
+from lang.syntax.lr_tables import MOVES, REDUCTIONS, TERMINALS
 from lang.syntax.tree import Program
 
 BATCH = 2000  # tokens from one tick to the next
-TERMINALS = sorted({*lexer.FIXED_WORDS.values(), *lexer.RULES} - {"COMMENT"})
-
-
-def _tables() -> Any:
-    rules = yacc.Grammar(TERMINALS)
-    for level, (associativity, *kinds) in enumerate(grammar.PRECEDENCE, 1):
-        for kind in kinds:
-            rules.set_precedence(kind, associativity, level)
-    for name, symbols, _ in grammar.RULES:
-        rules.add_production(name, [repr(x) if x in lexer.PUNCTUATION else x for x in symbols])
-    rules.set_start("program")
-    return yacc.LRGeneratedTable(rules, "SLR")  # enough here, and twice as quick as LALR
-
-
-TABLES = _tables()
-# A positive move shifts into that state, a negative one reduces by that rule, and zero accepts.
-MOVES: list[dict[str, int]] = list(TABLES.lr_action.values())
-GOTO = {
-    name: {state: row[name] for state, row in TABLES.lr_goto.items() if name in row}
-    for name in {name for name, _, _ in grammar.RULES}
-}
-REDUCTIONS = {
-    -number: (GOTO[name], len(symbols), build)
-    for number, (name, symbols, build) in enumerate(grammar.RULES, 1)
-}
 
 
 def parse(source: Source, tick: Tick = no_tick) -> Program:

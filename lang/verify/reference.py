@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from bdd.support.console import is_out_of_memory
 from lang.answers.values import Key, texts
-from lang.api.model import Model
+from lang.api.loaded import LoadedModel
 from lang.support.errors import DiceError, LimitError, Source
 from lang.support.options import Options
 from lang.support.watch import Watch
@@ -27,11 +27,11 @@ class Exact:
         options.engine, options.exact = engine, True
         watch = Watch(source, seconds)
         with watch:
-            result = Model(watch, "dice", options).infer()
-            self.table = {key: Fraction(result._number(p)) for key, p in result._table().items()}
+            result = LoadedModel(watch, "dice", options).infer()
+            self.table = {key: Fraction(p) for key, p in result.table().items()}
         self.evidence, self.warnings = Fraction(result.evidence), result.warnings
-        self.variable, self.max_length = result._variables[0], options.max_list_length
-        self.is_defined = bool(self.evidence) and not result._faults
+        self.variable, self.max_length = result.variables[0], options.max_list_length
+        self.is_defined = bool(self.evidence) and not result.faults
 
     def label(self, key: Key) -> str:
         return texts([self.variable], key)[0]

@@ -157,7 +157,7 @@ def test_every_word_and_form_occurs():
     for pattern in (r"flip\(", r"flip \d/\d", r"flip \.5", r"e-3", r"\[\] :", r"let [TF] ="):
         assert any(re.search(pattern, text) for text in texts), pattern
 
-    trees = [reference(number)._program for number in range(COUNT)]
+    trees = [reference(number)._loaded.program for number in range(COUNT)]
     functions = [function for tree in trees for function in tree.functions]
     nodes = [e for owner in trees + functions for e in descendants(owner.body)]
     assert {type(e) for e in nodes} == set(s.Expr.__subclasses__())

@@ -57,11 +57,11 @@ def generated(number):
     """A program, the interpreter's answer, and a value with its probability before conditioning."""
     source = generate(5, number, select(["all"]), Options(**BOUNDS))
     answer = lang.infer(source, exact=True, engine="enumerate", **BOUNDS)
-    rows = list(answer._table().items())
+    rows = list(answer._answer.table().items())
     if not rows:
         return source, answer, [], 0
     key, p = rows[number % len(rows)]
-    return source, answer, ["--value", texts(answer._variables, key)[0]], p * answer.evidence
+    return source, answer, ["--value", texts(answer._answer.variables, key)[0]], p * answer.evidence
 
 
 def read_cnf(text):

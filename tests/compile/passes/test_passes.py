@@ -12,7 +12,7 @@ def work(source, query=None, **options):
     """The answer, and the figures of the work that it took."""
     model = lang.loads(source, exact=True, **options)
     result = model.marginals(query) if query else model.infer()
-    return result, {"nodes": result.nodes, **model._engine.statistics()}
+    return result, {"nodes": result.nodes, **model._loaded.engine.statistics()}
 
 
 def compare(source, name, figure="nodes", query=None):
@@ -174,7 +174,7 @@ def test_a_recursion_keeps_no_copy_of_each_level():
     walk = "fun f(n: int(8), x: bool): bool { if n == 0 then x else f(n - 1, x ^ flip 0.25) }"
     model = lang.loads(walk + "f(200, true)", exact=True, recursion_limit=200)
     assert model.infer()[True] == (1 + F(1, 2) ** 200) / 2
-    assert model._engine.compiler.templates.size < 30 * 200  # and not 200 * 200
+    assert model._loaded.engine.compiler.templates.size < 30 * 200  # and not 200 * 200
 
 
 def test_a_long_compilation_frees_its_dead_nodes(monkeypatch):
@@ -182,10 +182,10 @@ def test_a_long_compilation_frees_its_dead_nodes(monkeypatch):
     monkeypatch.setattr(chain, "SLACK", 1000)
     model = lang.loads(source, exact=True, strategy="paper", max_nodes=30_000)
     assert model.infer()[True] == F(1, 64)
-    assert model._engine.compiler.engine.collected > 30_000
+    assert model._loaded.engine.compiler.engine.collected > 30_000
 
 
 def test_queries_leave_no_plans_behind():
     model = lang.loads("let n = uniform(5, 0, 32) in let odd = n % 2 == 1 in odd")
     assert [model.infer("odd", {"n": n})[True] for n in range(32)] == [0, 1] * 16
-    assert not model._engine.compiler.plans
+    assert not model._loaded.engine.compiler.plans

@@ -208,9 +208,9 @@ def test_a_distribution_is_a_mapping():
 def test_repeated_queries_reuse_diagrams():
     model = lang.load(EXAMPLES / "sprinkler.bif")
     model.marginals(evidence={"Grass": "wet"}), model.infer("Rain")
-    compilations = model._engine.statistics()["compilations"]
+    compilations = model._loaded.engine.statistics()["compilations"]
     model.marginals("Rain", {"Grass": "wet"}), model.infer("Rain", exact=True).most_probable()
-    assert model._engine.statistics()["compilations"] == compilations
+    assert model._loaded.engine.statistics()["compilations"] == compilations
 
 
 def test_threads_share_a_model():

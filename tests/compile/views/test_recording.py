@@ -4,14 +4,14 @@ from explain_helpers import chain, example
 import lang
 from bdd.core.diagram import reachable
 from compile import garbage as memory
+from compile.passes import compiler_with
 from compile.queries.diagrams import Diagrams
-from compile.rules import Compiler
 from compile.views import recording
-from compile.views.recording import RecordingCompiler
-from lang.lowering.question import Question
+from compile.views.recording import Recording
+from lang.lowering.question import LoweredQuestion
 
 
-class Recounting(RecordingCompiler):
+class Recounting(Recording):
     """Counts the nodes of every step the slow way."""
 
     def _record(self, kind, subject, value, accept, premises):
@@ -19,11 +19,11 @@ class Recounting(RecordingCompiler):
         return super()._record(kind, subject, value, accept, premises)
 
 
-def compiled(source, kind=RecordingCompiler, strategy="paper"):
+def compiled(source, observers=(Recording,), strategy="paper"):
     model = lang.loads(source, strategy=strategy)
-    with model._watch:
-        question = Question(model, [], None)
-        compiler = kind(question.compilation.settings)
+    with model._loaded.watch:
+        question = LoweredQuestion(model._loaded, [], None)
+        compiler = compiler_with(question.compilation.settings, *observers)
         compiler.recounted = []
         return compiler, Diagrams(compiler, question.main())
 
@@ -32,8 +32,8 @@ def compiled(source, kind=RecordingCompiler, strategy="paper"):
 @pytest.mark.parametrize("name", ["caesar", "diamond", "grass", "monty_hall", "noisy_or"])
 def test_recording_changes_no_diagram_and_has_every_size(name, strategy):
     source = example(f"{name}.dice")
-    recorder, recorded = compiled(source, Recounting, strategy)
-    _, plain = compiled(source, Compiler, strategy)
+    recorder, recorded = compiled(source, [Recounting], strategy)
+    _, plain = compiled(source, [], strategy)
     assert (recorded.nodes, recorded.value) == (plain.nodes, plain.value)
     assert recorder.sizes == recorder.recounted
     assert recorder.events[-1].nodes == plain.nodes
@@ -42,7 +42,7 @@ def test_recording_changes_no_diagram_and_has_every_size(name, strategy):
 def test_sizes_and_snapshots_survive_collections(monkeypatch):
     calm, _ = compiled(chain(60))
     monkeypatch.setattr(memory, "SLACK", 0)
-    busy, _ = compiled(chain(60), Recounting)
+    busy, _ = compiled(chain(60), [Recounting])
     assert busy.sizes == busy.recounted == calm.sizes
     assert busy.engine.collected and busy.made[-1] >= calm.made[-1]
     assert [event.nodes for event in busy.events] == [event.nodes for event in calm.events]

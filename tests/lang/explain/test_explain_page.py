@@ -159,5 +159,5 @@ def test_faults(tmp_path):
 def test_a_plain_run_imports_none_of_this():
     script = "import sys, lang.cli; lang.cli.main(['examples/chain.dice']); print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
-    assert "lang.api.model" in done.stdout
+    assert "lang.api.loaded" in done.stdout
     assert not re.search("explain|recording|notebook|repl\\b|prompt|pygments|IPython", done.stdout)

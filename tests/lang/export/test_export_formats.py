@@ -154,7 +154,7 @@ def test_source_gives_the_same_answers_with_the_query_and_evidence_built_in():
         if model.variables and answer.evidence:
             asked, given = Random(number).choices(model.variables, k=2)
             seen = model.infer(given)
-            state = texts(seen._variables, list(seen._table())[-1])[0]
+            state = texts(seen._answer.variables, list(seen._answer.table())[-1])[0]
             flags = ["--query", asked, "--evidence", f"{given}={state}"]
             again = lang.infer(export(source, "dice", *BOUND_FLAGS, *flags), exact=True, **BOUNDS)
             expected = model.infer(asked, {given: state})

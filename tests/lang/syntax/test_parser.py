@@ -1,7 +1,7 @@
 import pytest
 
 from lang.support.errors import Source
-from lang.syntax import parser
+from lang.syntax import lr_tables, parser
 from lang.syntax import tree as s
 from lang.syntax.printer import unparse
 
@@ -15,7 +15,7 @@ def reading(text):
 
 
 def test_the_grammar_has_no_conflicts():
-    assert parser.TABLES.sr_conflicts == parser.TABLES.rr_conflicts == []
+    assert lr_tables.TABLES.sr_conflicts == lr_tables.TABLES.rr_conflicts == []
 
 
 @pytest.mark.parametrize(

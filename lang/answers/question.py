@@ -1,0 +1,99 @@
+"""What is asked of a model, with the user's names and values looked up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from bdd.support.textfile import normalise
+from lang.answers.values import Key, Variable, key_of
+from lang.support.errors import DiceError, clip, did_you_mean
+from lang.syntax import tree as s
+from lang.syntax.types import components
+
+if TYPE_CHECKING:
+    from lang.api.loaded import LoadedModel
+
+# As users give them
+Names = str | Iterable[str] | None
+Given = Mapping[str, object] | Iterable[tuple[str, object]] | None
+
+# As engines take them
+Query = tuple[s.Binding, ...]  # top-level names; none stands for the program's result
+Evidence = tuple[tuple[s.Binding, Key], ...]
+
+
+class Question:
+    """`variables` are the queried names, or else the program's result as one nameless variable.
+
+    The question is `joint` if its values are tuples, with a part for each name.
+    """
+
+    def __init__(
+        self,
+        model: LoadedModel,
+        query: Names = None,
+        evidence: Given = None,
+        exact: bool | None = None,
+    ) -> None:
+        self.model = model
+        self.exact = model.options.exact if exact is None else exact
+        asked = [query] if isinstance(query, str) else list(query or ())
+        names = [self._known(name) for name in asked] or list(model.states)
+        self.query: Query = tuple([model.names[name] for name in names])
+        self.joint = bool(names) and not isinstance(query, str)
+        self.variables = [model.variable(name) for name in names]
+        self.variables = self.variables or [Variable("", model.program.body.type)]
+        found = []
+        for name, value in evidence.items() if isinstance(evidence, Mapping) else evidence or ():
+            variable = model.variable(self._known(name))
+            found.append((model.names[variable.name], self.key(variable, value)))
+        self.evidence: Evidence = tuple(sorted(found, key=lambda given: given[0].name))
+
+    def key(self, variable: Variable, value: object) -> Key:
+        """Raises DiceError if the variable cannot have this value."""
+        value = normalise(value) if isinstance(value, str) else value
+        key = key_of(variable, value, self.model.options.max_list_length)
+        if key is None:
+            raise _no_such_value(variable, value)
+        return key
+
+    def marginal_variables(self) -> list[Variable]:
+        """The queried names; or the result's leaves, by their own names where they have them."""
+        if self.query:
+            return self.variables
+        program = self.model.program
+        leaves: dict[str, Variable] = {}
+        for part in s.components(program.result):
+            types = components(part.type)
+            for t in types:
+                name = part.name if isinstance(part, s.Name) and len(types) == 1 else ""
+                if not name or name in leaves:
+                    name = "result" if program.body.type.leaves == 1 else f"result[{len(leaves)}]"
+                leaves[name] = Variable(name, t)
+        return list(leaves.values())
+
+    def _known(self, name: str) -> str:
+        name, names = normalise(str(name)), self.model.names
+        if name not in names:
+            what = "variable" if self.model.is_network else "top-level 'let'"
+            hint = did_you_mean(name, names) or _listing("there are", names)
+            raise DiceError(f"there is no {what} called '{clip(name)}'", hint=hint)
+        return name
+
+
+def _no_such_value(variable: Variable, value: object) -> DiceError:
+    name = clip(variable.name)
+    shown = f"'{clip(str(value))}'" if isinstance(value, str | bool) else "this value"
+    if variable.states:
+        hint = did_you_mean(str(value), variable.states) or _listing("it has", variable.states)
+        return DiceError(f"'{name}' has no state '{clip(str(value))}'", hint=hint)
+    hint = did_you_mean(value, ("true", "false")) if isinstance(value, str) else ""
+    return DiceError(
+        f"'{name}' has type {clip(str(variable.type))}, so cannot be {shown}", hint=hint
+    )
+
+
+def _listing(opening: str, words: Iterable[str]) -> str:
+    listed = clip(", ".join(words), 200)
+    return f"{opening}: {listed}" if listed else ""

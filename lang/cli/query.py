@@ -1,0 +1,96 @@
+"""`python -m lang FILE`: answer a query. Its parser also finds the sub-commands."""
+
+from __future__ import annotations
+
+import argparse
+import gc
+import sys
+from collections.abc import Collection
+
+from bdd.support import console
+from lang.api.loaded import LoadedModel
+from lang.cli import arguments as flags
+from lang.display import formats
+from lang.display.report import Report
+from lang.support.options import CHOICES
+
+FORMATS = ("table", "json", "csv", "dice", "dice-json")
+
+EPILOG = """\
+sub-commands (each has its own --help):
+  explain FILE -o OUT.html      the compilation step by step, as one web page
+  export FILE --to FORMAT       the diagrams, a weighted CNF, the core program, or Dice source
+  verify --backend 'CMD {}'     compare another implementation with the exact answers
+  repl                          an interactive prompt
+
+examples:
+  python -m lang examples/grass.dice --exact
+  python -m lang examples/sprinkler.bif --query Rain --evidence Grass=wet
+  echo 'uniform(3, 1, 7)' | python -m lang - --sample 5
+
+The single-dash flags of the original dice (-json, -show-size; see -help) select its output.
+Exit status: 0 answered, 1 fault in the input, 2 wrong usage, 3 a limit was reached."""
+
+
+def make_parser(commands: Collection[str]) -> flags.Parser:
+
+    about = "Exact inference for a Dice program or a Bayesian network."
+    parser = flags.Parser("", "FILE [options]", about, EPILOG)
+    parser.commands = commands
+    flags.add_file(parser)
+    parser.add_argument("--format", choices=FORMATS, help="dice is the original's (default: table)")
+    parser.add_argument("--exact", action="store_true", help="answer in fractions")
+    parser.add_argument("--stats", action="store_true", help="report sizes, hit rates and times")
+    parser.add_argument("--engine", choices=CHOICES["engine"], help="enumerate is the reference")
+    queries = parser.add_argument_group("queries")
+    flags.add_query(queries)
+    add = queries.add_mutually_exclusive_group().add_argument
+    add("--marginals", action="store_true", help="a distribution for each leaf of the result")
+    add("--map", action="store_true", help="only the most probable value")
+    add("--sample", type=console.at_least(0), metavar="N", help="draw N values from the posterior")
+    queries.add_argument("--seed", type=int, metavar="S", help="makes --sample repeatable")
+    flags.add_compilation(parser)
+    flags.add_bounds(parser)
+    return parser
+
+
+def answer(parser: flags.Parser, words: list[str]) -> int:
+
+    gc.set_threshold(0)  # one answer leaves no cycles to collect; `console.run` restores this
+    if any(word[:1] == "-" and word[1:2].isalpha() and len(word) > 2 for word in words):
+        from lang.cli.original import parse
+
+        arguments = parse(parser, words)
+    else:
+        arguments = parser.parse(words)
+    sys.stdout.write(
+        flags.with_model(arguments, lambda model, notes: _respond(model, arguments, notes))
+    )
+    return console.ANSWERED
+
+
+def _respond(model: LoadedModel, arguments: argparse.Namespace, notes: list[str]) -> str:
+
+    query, evidence = flags.query(arguments), flags.evidence(arguments, model.names)
+    if "-skip-table" in arguments and not model.is_network:
+        report = Report("distribution", [(model.infer(query, evidence), [])])  # lists no value
+    elif arguments.map:
+        report = Report.most_probable(model.infer(query, evidence))
+    elif arguments.sample is not None:
+        report = Report.samples(model.infer(query, evidence), arguments.sample, arguments.seed)
+    elif arguments.marginals or query or model.is_network:
+        report = Report.marginals(model.marginals(query, evidence))
+    else:
+        report = Report.distribution(model.infer(None, evidence))
+    notes += report.answer.warnings
+    statistics = {"nodes": report.answer.nodes} | model.statistics() if arguments.stats else {}
+    notes += [f"{name.replace('_', ' ')}: {figure}" for name, figure in statistics.items()]
+    if arguments.format in ("dice", "dice-json"):
+        from lang.cli.original import original_output
+
+        return original_output(report, arguments)
+    if arguments.format == "json":
+        return formats.json(report, statistics)
+    if arguments.format == "csv":
+        return formats.csv(report)
+    return formats.aligned(report) if sys.stdout.isatty() else formats.tabbed(report)

@@ -1,0 +1,78 @@
+"""The output of the original `dice`: a list of sections, each a heading with a table or a text.
+
+Scripts split on tabs and index rows by position, so a table has a row for every value of the type.
+"""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from fractions import Fraction
+
+from bdd.support.limits import LimitError
+from compile.core.printer import exact_text
+from lang.answers.answer import Answer, Number
+from lang.answers.values import all_keys
+from lang.display.formats import plain, quoted
+from lang.display.report import Report, Rows, label, timed
+from lang.support.limits import refusal
+
+Table = list[list[str]]
+Section = tuple[str, Table | str]
+
+
+def as_json(sections: list[Section]) -> str:
+    return "[" + ", ".join([f"{{{quoted(h)}: {_json(body)}}}" for h, body in sections]) + "]\n"
+
+
+def as_text(sections: list[Section]) -> str:
+    return "".join([f"{'=' * 16}[ {plain(h)} ]{'=' * 16}\n{_text(body)}" for h, body in sections])
+
+
+def _json(body: Table | str) -> str:
+    if isinstance(body, str):
+        return quoted(body)
+    return "[" + ", ".join([f"[{', '.join(map(quoted, row))}]" for row in body]) + "]"
+
+
+def _text(body: Table | str) -> str:
+    if isinstance(body, str):
+        return body.removesuffix("\n") + "\n"
+    return "".join(["\t".join(map(plain, row)) + "\t\n" for row in body]) + "\n"
+
+
+def tables(report: Report) -> list[Section]:
+    if report.kind == "samples":
+        return [("Samples", report.cells())]
+    found: list[Section] = []
+    for part, rows in report.parts:
+        heading = {
+            "distribution": "Joint Distribution",
+            "marginals": f"Marginal Distribution of '{part.variables[0].name}'",
+            "map": "Most Probable Value",
+        }[report.kind]
+        table = [["Value", "Probability"]]
+        for key, p in timed(part, rows if report.kind == "map" else _every_row(part, rows)):
+            table.append([label(part, key), _number_text(p)])
+        found.append((heading, table))
+    return found
+
+
+def _every_row(part: Answer, rows: Rows) -> Rows:
+    options = part.model.options
+    keys = all_keys(part.variables[0], options.max_list_length, options.max_rows)
+    if keys is None:
+        fault = refusal(LimitError("rows", options.max_rows))
+        fault.hint = (
+            "the original's table has a row for every value of the type; "
+            "use -skip-table or --format table, or raise it with --max-rows"
+        )
+        raise fault
+    found = dict(rows)
+    return [(key, found.get(key, 0.0)) for key in keys]
+
+
+def _number_text(p: Number) -> str:
+    if isinstance(p, Fraction):
+        return exact_text(p)
+    digits = f"{Decimal(repr(p) if isinstance(p, float) else f'{p:.15e}'):f}"
+    return digits.rstrip("0").removesuffix(".") if "." in digits else digits
