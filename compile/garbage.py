@@ -11,6 +11,7 @@ from bdd.support.limits import LimitError
 from compile.core.tree import Var
 from compile.judgement import Bits, Compiled, Premise
 from compile.plan import Plan
+from compile.work import Refusal
 
 SLACK = 500_000  # nodes that a chain may make before it is worth looking for dead ones
 STEPS_PER_CHECKPOINT = 32
@@ -25,6 +26,17 @@ class Premises:
         self.rows = 0  # in the substitutions on the stack
         self.start = len(self.nodes)
         self.resize()
+
+    def __enter__(self) -> Premises:
+        return self
+
+    def __exit__(self, kind: object, fault: BaseException | None, traceback: object) -> None:
+        """A limit is blamed on the step under way, and on the names that are live there."""
+        if type(fault) is LimitError and (steps := self.plan.steps):
+            at = min(len(self.stack), len(steps) - 1)
+            live = self.plan.live_after(at) | {steps[at]}
+            origin = steps[at].definition.origin or steps[at].origin
+            raise Refusal(fault, origin, [step.name for step in steps if step in live]) from None
 
     def push(self, premise: Premise) -> None:
         """After a step on the way forward, where the names that are still to be read are roots."""

@@ -35,12 +35,15 @@ from compile.variables.templates import Templates
 class Compiler:
     """Compiles one program after another; the functions compiled so far serve them all."""
 
+    excludes: tuple[str, ...] = ()  # what a subclass must not be combined with
+
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.engine = Engine(settings.max_nodes, settings.tick)
         self.templates = Templates(self.engine, self.fresh_level)
         self.plans: dict[Expr, Plan] = {}
         self.trees: dict[object, Expr] = {}  # of each distinct `discrete`
+        self.variants: dict[type[Compiler], None] = {}  # subclasses that might have chosen better
         self.rules: dict[type, Callable[[Any], Compiled]] = {
             core.Const: self.c_const,
             core.Var: self.c_ident,
@@ -123,13 +126,13 @@ class Compiler:
         if e not in self.plans:
             self.plans[e] = Plan(self.steps_of(e), e.body, self.computed_on(e.body))
         plan = self.plans[e]
-        premises = Premises(self.engine, plan, self.values)
-        for step in plan.steps:
-            self.values[step], premise = self.c_step(step, step in plan.named)
-            premises.push(premise)
-        compiled = self.compile(e.body)
-        for step in reversed(plan.steps):
-            compiled = premises.tidy(self.c_bind(step, premises.stack.pop(), compiled))
+        with Premises(self.engine, plan, self.values) as premises:
+            for step in plan.steps:
+                self.values[step], premise = self.c_step(step, step in plan.named)
+                premises.push(premise)
+            compiled = self.compile(e.body)
+            for step in reversed(plan.steps):
+                compiled = premises.tidy(self.c_bind(step, premises.stack.pop(), compiled))
         return compiled
 
     def c_step(self, step: core.Step, named: bool) -> CompiledStep:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from bdd.support.limits import MAX_NODES, Tick, no_tick
 
 # Each is the module of that name in `compile.passes`.
-PASSES = ("slice", "schedule", "share", "specialise", "reuse", "collapse", "interleave", "probe")
+PASSES = ("slice", "schedule", "share", "specialise", "reuse", "collapse", "interleave", "split")
+RETIRED = ("probe",)  # `--without` still takes them; *split* does their work
 MAX_UNROLLED = 2_000_000
 MAX_ROWS = 100_000
 
@@ -19,6 +20,7 @@ class Settings:
         max_unrolled: int = MAX_UNROLLED,
         max_rows: int = MAX_ROWS,
         tick: Tick = no_tick,
+        always_split: bool = False,
     ) -> None:
         self.passes = passes
         self.inline_functions = inline_functions
@@ -26,3 +28,4 @@ class Settings:
         self.max_unrolled = max_unrolled
         self.max_rows = max_rows
         self.tick = tick
+        self.always_split = always_split

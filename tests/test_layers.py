@@ -10,7 +10,6 @@ from pathlib import Path
 
 import pytest
 
-from compile.passes import STACK
 from compile.settings import PASSES
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -18,7 +17,8 @@ ROOT = Path(__file__).resolve().parents[1]
 # Each folder or loose module may import those before it in its row, and any in an earlier row.
 LAYERS = {
     "bdd": "support core formats views store invariants function manager loading cnf __main__",
-    "compile": "core judgement settings encoding variables plan garbage rules passes queries views",
+    "compile": "core judgement settings work encoding variables plan garbage rules queries "
+    "elimination passes portfolio views",
     "lang": "support syntax checking networks answers reference lowering display api "
     "export explain repl verify cli __main__",
 }
@@ -105,7 +105,7 @@ def test_the_interpreter_shares_nothing_with_the_compiler():
 
 def test_the_rules_name_no_pass_and_each_pass_lives_under_its_name():
     text = MODULES["compile.rules"].read_text(encoding="utf-8").replace("core.Slice", "")
-    assert set(re.findall(r"\w+", text.lower())).isdisjoint([*STACK, "passes"])
+    assert set(re.findall(r"\w+", text.lower())).isdisjoint([*PASSES, "passes"])
     assert all(f"compile.passes.{name}" in MODULES for name in PASSES)
 
 

@@ -14,7 +14,7 @@ from collections.abc import Callable, Sequence
 from bdd.core.diagram import FALSE, TERMINALS, TRUE, Node
 from bdd.support.limits import MAX_NODES, LimitError, Tick, no_tick
 
-CHECK_EVERY = 0x3FFF  # a mask: the engine looks up from its work once in 16,384 steps
+CHECK_EVERY = 0xFF  # a mask: the engine looks up from its work once in 256 steps
 MIN_CACHE = 500_000  # entries that the computed tables may always hold
 
 
@@ -186,6 +186,10 @@ class Engine:
         kept.clear()  # `keep` refers to itself, so these would wait for the cycle collector
         moved.clear()
         return roots
+
+    def steps(self) -> int:
+        """The work so far: the nodes made, and the steps of recursion that no table answered."""
+        return sum([read()[1] for read in self._counters.values()])
 
     def statistics(self) -> dict[str, tuple[int, int]]:
         """Hits and misses of the unique table and of each computed table."""

@@ -131,32 +131,23 @@ class Fault(Expr):
         self.operands, self.label = (condition,), site
 
 
-class Probe(Expr):
-    """Leaves an indicator of the step's value in the accepting diagram, to read a marginal off."""
-
-    label: Step
-    width = 0
-    effects = OBSERVES
-
-    def __init__(self, step: Step) -> None:
-        self.operands, self.label = (step,), step
-
-
 class Let(Expr):
-    """A chain of `let`s. The steps of a `planned` one are not to be dropped or moved."""
+    """A chain of `let`s."""
 
     inputs: list[Expr] | None = None  # kept by `compile.core.signature`
 
-    def __init__(self, steps: Sequence[Step], body: Expr, planned: bool = False) -> None:
-        self.steps, self.body, self.planned = steps, body, planned
+    def __init__(self, steps: Sequence[Step], body: Expr) -> None:
+        self.steps, self.body = steps, body
         self.width, self.effects = body.width, body.effects
         for effects in {step.definition.effects for step in steps}:
             self.effects |= effects
 
 
 class Function:
-    def __init__(self, name: str, parameters: Sequence[Var], body: Expr) -> None:
-        self.name, self.parameters, self.body = name, parameters, body
+    """`parts` says how many components its result had, before that tuple was flattened."""
+
+    def __init__(self, name: str, parameters: Sequence[Var], body: Expr, parts: int = 1) -> None:
+        self.name, self.parameters, self.body, self.parts = name, parameters, body, parts
         self.sites = 0  # the `Call`s of it
 
 

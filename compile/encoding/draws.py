@@ -38,6 +38,15 @@ def _tree(choices: list[tuple[int, int]], width: int, chain: bool, tick: Tick) -
     return core.If(coin, _tree(upper, width, chain, tick), _tree(lower, width, chain, tick))
 
 
+def weighted_choice(choices: list[tuple[core.Const, int]]) -> Expr:
+    """One of some constants, in proportion to its weight: each flip halves those that are left."""
+    if len(choices) == 1:
+        return choices[0][0]
+    lower, upper = choices[: len(choices) // 2], choices[len(choices) // 2 :]
+    coin = core.Flip(_odds(sum([w for _, w in lower]), sum([w for _, w in upper])))
+    return core.If(coin, weighted_choice(upper), weighted_choice(lower))
+
+
 def uniform(ite: Ite, flip: Callable[[int, Odds], int], width: int, first: int, last: int) -> Bits:
     """Draw the bits from the top, with at most three flips each. `flip` is told the bit's place.
 

@@ -2,6 +2,7 @@
 
 A pass is a subclass of `compile.rules.Compiler`. It overrides the few methods whose work it
 improves, and leaves the rest to `super()`. `compiler_with` stacks the passes that are switched on.
+Only *split* is different: it cuts a program up before the rules see its pieces.
 """
 
 from __future__ import annotations
@@ -10,7 +11,6 @@ from typing import Any
 
 from compile.passes.collapse import Collapse
 from compile.passes.interleave import Interleave
-from compile.passes.probe import Probe
 from compile.passes.reuse import Reuse
 from compile.passes.schedule import Schedule
 from compile.passes.share import Share
@@ -28,11 +28,11 @@ STACK: dict[str, type[Compiler]] = {
     "specialise": Specialise,
     "interleave": Interleave,
     "share": Share,
-    "probe": Probe,
 }
 
 
 def compiler_with(settings: Settings, *observers: type[Compiler]) -> Any:
     """A compiler with the passes of `settings`. `observers` are subclasses to go outside them."""
-    passes = [stacked for name, stacked in STACK.items() if name in settings.passes]
+    names = set(settings.passes).difference(*[outer.excludes for outer in observers])
+    passes = [stacked for name, stacked in STACK.items() if name in names]
     return type("StackedCompiler", (*observers, *passes, Compiler), {})(settings)

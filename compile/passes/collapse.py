@@ -37,8 +37,7 @@ def _collapse(compiler: Compiler, accept: int, inputs_end: int) -> int:
         return accept
     weights = {}
     for level, odds in roles.items():
-        if not isinstance(odds, tuple):  # a probe's indicator has to stay
-            return accept
+        assert isinstance(odds, tuple)
         weights[level] = EXACT.ratio(odds[0], sum(odds)), EXACT.ratio(odds[1], sum(odds))
     counts = node_counts(own, weights, EXACT, tick=engine.tick)
     made, flips = {FALSE: FALSE, TRUE: TRUE}, {}

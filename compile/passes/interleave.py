@@ -19,6 +19,7 @@ from compile.rules import Compiler
 from compile.variables.order import Order
 
 NARROW = 8  # a draw is wide if it has more random bits than this
+TINY = 3  # and with no more than this, never worth interleaving
 MEMORABLE = 14  # a diagram can afford a node for each value of so many bits
 FLIPS_PER_BIT = 3
 CALLER = "caller"  # the group that reaches a function's parameters or result
@@ -41,17 +42,14 @@ class Tally:
         self.draws += other.draws
         self.bits, self.meet = max(self.bits, other.bits), self.meet or other.meet
 
-    def deserves_band(self) -> bool:
-        """In a band, a diagram remembers about two bits of each draw; without, all bits of one."""
-        cheaper = 2 * (self.draws + 1) <= self.bits
-        return self.meet and self.draws > 1 and (cheaper or self.bits > MEMORABLE)
-
 
 class Groups:
     """A union-find over the wide draws and the calls in one function's body."""
 
-    def __init__(self, function: core.Function, of: Callable[[core.Function], Groups]) -> None:
-        self.of = of
+    def __init__(
+        self, function: core.Function, of: Callable[[core.Function], Groups], narrow: int
+    ) -> None:
+        self.of, self.narrow = of, narrow
         self.parent: dict[Hashable, Hashable] = {}
         self.tallies: dict[Hashable, Tally] = {CALLER: Tally()}  # by each group's root
         self.flows: dict[Expr, Flow] = {p: self.opaque(CALLER, p) for p in function.parameters}
@@ -71,7 +69,7 @@ class Groups:
         return root
 
     def opaque(self, member: Hashable, e: Expr) -> Flow:
-        return (member if e.width > NARROW else None,) * e.width
+        return (member if e.width > self.narrow else None,) * e.width
 
     def flow(self, e: Expr) -> Flow:
         if isinstance(e, core.Var):
@@ -91,7 +89,7 @@ class Groups:
         own = Tally(meet=len(parts) == 2 and all(map(any, parts)))
         if isinstance(e, core.Call):
             own = self.of(e.label).tallies[CALLER]
-        elif isinstance(e, core.Uniform) and random_bits(e) > NARROW:
+        elif isinstance(e, core.Uniform) and random_bits(e) > self.narrow:
             own = Tally(1, random_bits(e))
         if own.draws:
             self.tallies[e] = Tally()
@@ -143,18 +141,29 @@ class Interleave(Compiler):
         return compiled
 
     def levels_for(self, draw: core.Uniform) -> Callable[[int, Odds], int]:
-        if random_bits(draw) > NARROW and self.order.last <= BOTTOM // 2:
+        if random_bits(draw) > self.narrow() and self.order.last <= BOTTOM // 2:
             group, bands = self.group_of(draw)
-            if group.deserves_band():
+            if self.deserves_band(group):
+                self.variants[InterleaveNone] = None
                 band = bands.get(group)
                 if band is None or band.used == band.rows or band.rows < draw.width:
                     band = bands[group] = Band(self.order, draw.width)
                 return band.column(self.order)
+        if random_bits(draw) > TINY:
+            self.variants[InterleaveAll] = None
         return super().levels_for(draw)
+
+    def narrow(self) -> int:
+        return NARROW
+
+    def deserves_band(self, group: Tally) -> bool:
+        """In a band, a diagram remembers about two bits of each draw; without, all bits of one."""
+        cheaper = 2 * (group.draws + 1) <= group.bits
+        return group.meet and group.draws > 1 and (cheaper or group.bits > MEMORABLE)
 
     def groups_in(self, function: core.Function) -> Groups:
         if function not in self.groups:
-            self.groups[function] = groups = Groups(function, self.groups_in)
+            self.groups[function] = groups = Groups(function, self.groups_in, self.narrow())
             groups.join((CALLER, *groups.flow(function.body)))  # recurses, so not in `__init__`
         return self.groups[function]
 
@@ -167,3 +176,18 @@ class Interleave(Compiler):
                 return groups.tallies[root], bands
             site = call
         return groups.tallies[CALLER], self.frames[0][1]
+
+
+class InterleaveAll(Interleave):
+    """For draws that all meet each other, so that a diagram would have to remember several."""
+
+    def narrow(self) -> int:
+        return TINY
+
+    def deserves_band(self, group: Tally) -> bool:
+        return group.meet and group.draws > 1
+
+
+class InterleaveNone(Interleave):
+    def deserves_band(self, group: Tally) -> bool:
+        return False

@@ -39,9 +39,9 @@ Tail = tuple[float, float, float, int, frozenset[int], Link]
 class Schedule(Compiler):
     def steps_of(self, e: core.Let) -> Sequence[Step]:
         steps = super().steps_of(e)
-        if e.planned or not is_tangled(steps):
+        if not is_tangled(steps):
             return steps
-        return best_order(steps, self.computed_on(e.body), self.settings.tick)[1]
+        return schedule(steps, self.computed_on(e.body), self.settings.tick)
 
 
 def is_tangled(steps: Sequence[Step]) -> bool:
@@ -57,18 +57,16 @@ def is_tangled(steps: Sequence[Step]) -> bool:
     return False
 
 
-def best_order(
-    steps: Sequence[Step], results: Iterable[Var], tick: Tick, max_beam: int = MAX_BEAM
-) -> tuple[float, Sequence[Step]]:
-    """The estimated cost and the order, given the names read at the end. A tie keeps the order."""
+def schedule(steps: Sequence[Step], results: Iterable[Var], tick: Tick) -> Sequence[Step]:
+    """The steps in a cheap order, given the names read at the end. Source order wins a tie."""
     graph, count = Graph(steps, results), max(len(steps), 1)
     best = graph.as_written()
     if count < LONG or best[0] > count * NODES_PER_MOVE:
         best = min(best, graph.search(1, tick), key=itemgetter(0))
-    beam = int(min(max_beam, best[0] / count / NODES_PER_MOVE, MAX_MOVES / count))
+    beam = int(min(MAX_BEAM, best[0] / count / NODES_PER_MOVE, MAX_MOVES / count))
     if beam > 1:
         best = min(best, graph.search(beam, tick), key=itemgetter(0))
-    return best[0], [steps[i] for i in best[1]]
+    return [steps[i] for i in best[1]]
 
 
 def domain_size(step: Step) -> int:
@@ -165,11 +163,11 @@ class Graph:
     def search(self, beam: int, tick: Tick) -> tuple[float, Sequence[int]]:
         tails = [self.start((1 << len(self.sizes)) - 1)]
         for _ in self.sizes:
-            tick()
             if len(tails[0][4]) > MAX_LIVE:
                 return inf, []
             longer: dict[int, Tail] = {}
             for tail in tails:
+                tick()
                 for i in self.choices(tail[3], tail[4]):
                     new = self.place(tail, i)
                     if new[3] not in longer or new[1] < longer[new[3]][1]:

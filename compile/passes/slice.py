@@ -11,8 +11,7 @@ from compile.rules import Compiler
 
 class Slice(Compiler):
     def steps_of(self, e: Let) -> Sequence[Step]:
-        steps = super().steps_of(e)
-        return steps if e.planned else needed(steps, signature(e.body)[2])
+        return needed(super().steps_of(e), signature(e.body)[2])
 
 
 def needed(steps: Sequence[Step], wanted: Iterable[Var]) -> list[Step]:

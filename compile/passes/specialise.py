@@ -28,6 +28,7 @@ VARIABLES_PER_BIT = 6  # from here on, a placeholder for each bit pays
 
 class Specialise(Compiler):
     def computed_on(self, body: core.Expr) -> list[core.Var]:
+        self.variants[NoPlaceholders] = None
         parts = body.operands if type(body) is core.Tuple else (body,)
         return [] if all(map(core.is_atom, parts)) else super().computed_on(body)
 
@@ -36,6 +37,16 @@ class Specialise(Compiler):
 
     def stand_in_for_arguments(self, arguments: Bits) -> tuple[Bits, list[Substitution]]:
         return arguments, []  # so a function is compiled once for each shape of its arguments
+
+
+class NoPlaceholders(Specialise):
+    """For many names that are all functions of the same few flips, as in a flood through a graph.
+    Placeholders would have later steps consider joint values that never occur."""
+
+    excludes = ("schedule",)  # whose estimates are all about placeholders
+
+    def stand_in(self, value: Bits) -> tuple[Bits, list[Substitution]]:
+        return value, []
 
 
 def name_values(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Substitution]]:

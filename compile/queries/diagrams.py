@@ -27,7 +27,6 @@ class Diagrams:
             indicator.tag for indicator in indicators if type(indicator) is Indicator
         }
         self.size = len(self.nodes) if self.roles else len({self.accept, *self.value})
-        compiler.engine.collect([])
 
     def weights(self, field: Field[T]) -> dict[int, tuple[T, T]]:
         """The paper's weight function. An indicator is certainly true, so it changes no count."""

@@ -19,7 +19,7 @@ def mean(posterior: Posterior[Any]) -> Any:
     field = posterior.field
     total = field.zero
     for bit, worth in _worths(posterior).items():
-        chance = posterior.distribution([bit]).get((1,), field.zero)
+        chance = posterior.distribution([bit], 2).get((1,), field.zero)
         total = field.add(total, field.multiply(field.ratio(worth, 1), chance))
     return total
 
@@ -31,7 +31,7 @@ def variance(posterior: Posterior[Any]) -> Any:
     field, worths = posterior.field, _worths(posterior)
     total = zero = field.zero
     for a, b in combinations_with_replacement(worths, 2):
-        p = posterior.distribution([a, b])
+        p = posterior.distribution([a, b], 4)
         worth = worths[a] * worths[b] * (1 if a == b else 2)
         for sign, one, other in ((1, (1, 1), (0, 0)), (-1, (1, 0), (0, 1))):
             product = field.multiply(p.get(one, zero), p.get(other, zero))

@@ -43,14 +43,14 @@ class Posterior(Generic[T]):
                 self.settings.tick()
         return masses
 
-    def distribution(self, bits: Sequence[int]) -> dict[Bits, T]:
+    def distribution(self, bits: Sequence[int], max_rows: int) -> dict[Bits, T]:
         """The probability of each value of `bits` that can occur."""
         accept, field = self.diagrams.accept, self.field
         if accept == FALSE:
             return {}
         unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
         settings = self.settings
-        limits = settings.max_nodes, settings.max_rows, settings.tick
+        limits = settings.max_nodes, max_rows, settings.tick
         rows = Joint(self.diagrams.nodes, unknown, *limits, care=accept).rows
         totals: dict[int, T] = {}
         for (level, value, rest), mass in zip(rows, self.flow(rows, len(rows) - 1), strict=True):

@@ -12,7 +12,7 @@ from itertools import count
 from typing import Any
 
 from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node, extract
-from bdd.core.engine import Engine
+from bdd.core.engine import CHECK_EVERY, Engine
 from compile.core.tree import Function
 from compile.judgement import Bits, CompiledStep
 from compile.variables.order import Order, Role
@@ -50,6 +50,8 @@ class Template:
 
     def copy(self, engine: Engine, levels: list[int]) -> CompiledStep:
         make, made = engine.make, [FALSE, TRUE]
+        if len(self.nodes) > CHECK_EVERY:
+            engine.tick()
         for rank, low, high in self.nodes:
             made.append(make(levels[rank], made[low], made[high]))
         substitutions = []

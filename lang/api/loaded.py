@@ -58,7 +58,7 @@ class LoadedModel:
     def statistics(self) -> dict[str, int | float]:
         """The engine's figures, and the time of each phase."""
         times = {f"{name}_seconds": round(t, 4) for name, t in self.watch.seconds.items()}
-        return self.engine.statistics() | times
+        return (self._engine.statistics() if self._engine else {}) | times
 
     @property
     def engine(self) -> Engine:

@@ -12,7 +12,7 @@ from typing import Any
 from bdd.support.console import at_least, seconds, write_file
 from bdd.support.limits import MAX_NODES
 from bdd.support.textfile import MAX_FILE_SIZE
-from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES
+from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, RETIRED
 from lang.api.files import read_model
 from lang.api.loaded import KINDS, LoadedModel
 from lang.support.errors import Source, did_you_mean
@@ -83,10 +83,10 @@ def _given(text: str) -> str:
 
 def add_compilation(parser: Parser, strategy: str = "tuned") -> None:
     add = parser.add_argument_group("compilation (none of these changes an answer)").add_argument
-    text = f"paper: source order and no optimising pass (default: {strategy})"
+    text = f"paper: the rules alone; split: tables wherever possible (default: {strategy})"
     add("--strategy", choices=CHOICES["strategy"], default=strategy, help=text)
     text = f"switch off one pass: {', '.join(PASSES)}; repeatable"
-    add("--without", action="append", choices=PASSES, metavar="PASS", help=text)
+    add("--without", action="append", choices=PASSES + RETIRED, metavar="PASS", help=text)
     add("--inline-functions", action="store_true", help="compile a function anew at every call")
     add("--encoding", choices=CHOICES["encoding"], help="of integers (default: binary)")
 
@@ -115,7 +115,8 @@ def keywords(arguments: argparse.Namespace) -> dict[str, Any]:
 def with_model(arguments: argparse.Namespace, work: Callable[[LoadedModel, list[str]], str]) -> str:
     """Load FILE and do some work on it, all under one time limit, with progress on a terminal.
 
-    The work gives the output, and adds to a list the notes that belong on standard error.
+    The work gives the output, and adds to a list the notes that belong on standard error. They are
+    printed even if it then fails.
     """
     notes: list[str] = []
     options = Options(**keywords(arguments))
@@ -126,13 +127,12 @@ def with_model(arguments: argparse.Namespace, work: Callable[[LoadedModel, list[
         watch.on_tick = line.show
     try:
         with watch:
-            text = work(read_model(arguments.file, arguments.kind, options, watch), notes)
+            return work(read_model(arguments.file, arguments.kind, options, watch), notes)
     finally:
         if line:
             line.clear()
-    for note in notes:
-        print(note, file=sys.stderr)
-    return text
+        for note in notes:
+            print(note, file=sys.stderr)
 
 
 def write_output(arguments: argparse.Namespace, text: str) -> None:

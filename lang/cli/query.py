@@ -6,12 +6,14 @@ import argparse
 import gc
 import sys
 from collections.abc import Collection
+from functools import partial
 
 from bdd.support import console
 from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
 from lang.display import formats
 from lang.display.report import Report
+from lang.support.errors import LimitError
 from lang.support.options import CHOICES
 
 FORMATS = ("table", "json", "csv", "dice", "dice-json")
@@ -55,7 +57,6 @@ def make_parser(commands: Collection[str]) -> flags.Parser:
 
 
 def answer(parser: flags.Parser, words: list[str]) -> int:
-
     gc.set_threshold(0)  # one answer leaves no cycles to collect; `console.run` restores this
     if any(word[:1] == "-" and word[1:2].isalpha() and len(word) > 2 for word in words):
         from lang.cli.original import parse
@@ -63,28 +64,33 @@ def answer(parser: flags.Parser, words: list[str]) -> int:
         arguments = parse(parser, words)
     else:
         arguments = parser.parse(words)
-    sys.stdout.write(
-        flags.with_model(arguments, lambda model, notes: _respond(model, arguments, notes))
-    )
+    if "-show-size" in arguments or "-num-recursive-calls" in arguments:
+        arguments.without = [*(arguments.without or ()), "split"]  # they ask about the one diagram
+    sys.stdout.write(flags.with_model(arguments, partial(_respond, arguments)))
     return console.ANSWERED
 
 
-def _respond(model: LoadedModel, arguments: argparse.Namespace, notes: list[str]) -> str:
-
+def _report(model: LoadedModel, arguments: argparse.Namespace) -> Report:
     query, evidence = flags.query(arguments), flags.evidence(arguments, model.names)
     if "-skip-table" in arguments and not model.is_network:
-        report = Report("distribution", [(model.infer(query, evidence), [])])  # lists no value
-    elif arguments.map:
-        report = Report.most_probable(model.infer(query, evidence))
-    elif arguments.sample is not None:
-        report = Report.samples(model.infer(query, evidence), arguments.sample, arguments.seed)
-    elif arguments.marginals or query or model.is_network:
-        report = Report.marginals(model.marginals(query, evidence))
-    else:
-        report = Report.distribution(model.infer(None, evidence))
-    notes += report.answer.warnings
+        return Report("distribution", [(model.infer(query, evidence), [])])  # lists no value
+    if arguments.map:
+        return Report.most_probable(model.infer(query, evidence))
+    if arguments.sample is not None:
+        return Report.samples(model.infer(query, evidence), arguments.sample, arguments.seed)
+    if arguments.marginals or query or model.is_network:
+        return Report.marginals(model.marginals(query, evidence))
+    return Report.distribution(model.infer(None, evidence))
+
+
+def _respond(arguments: argparse.Namespace, model: LoadedModel, notes: list[str]) -> str:
+    try:
+        report = _report(model, arguments)
+    except LimitError:
+        notes += formats.figures(model.statistics() if arguments.stats else {})
+        raise
     statistics = {"nodes": report.answer.nodes} | model.statistics() if arguments.stats else {}
-    notes += [f"{name.replace('_', ' ')}: {figure}" for name, figure in statistics.items()]
+    notes += report.answer.warnings + formats.figures(statistics)
     if arguments.format in ("dice", "dice-json"):
         from lang.cli.original import original_output
 

@@ -35,6 +35,10 @@ def aligned(report: Report) -> str:
     return "".join(["  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in table])
 
 
+def figures(statistics: dict[str, int | float]) -> list[str]:
+    return [f"{name.replace('_', ' ')}: {figure}" for name, figure in statistics.items()]
+
+
 def plain(cell: str) -> str:
     return cell if cell.isprintable() else printable(cell)
 

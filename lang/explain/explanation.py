@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from copy import copy
 from typing import Any, cast
 
 from bdd.support.limits import LimitError
 from compile.passes import compiler_with
 from compile.queries.diagrams import Diagrams
 from compile.queries.posterior import Posterior
+from compile.queries.solution import DiagramSolution
 from compile.views.recording import Recording
 from lang.answers.answer import Answer, Number
 from lang.answers.cutoffs import Site
@@ -31,7 +31,7 @@ class Part(Answer):
         self.refusal: LimitError | None = None
         table = None
         try:
-            found = posterior.distribution(self.bits)
+            found = posterior.distribution(self.bits, min(posterior.settings.max_rows, MAX_VALUES))
             table = {layout.key([variable.type], bits): p for bits, p in found.items()}
         except LimitError as fault:
             if fault.limit == "seconds":
@@ -62,9 +62,9 @@ class Explanation:
         with self.model.watch.phase("compile"):
             self.diagrams = Diagrams(self.compiler, question.main())
             self.names = self.compiler.level_names()
-        self.posterior = compilation.posterior(self.diagrams, question.exact)
-        self.posterior.settings = settings = copy(compilation.settings)
-        settings.max_rows = min(settings.max_rows, MAX_VALUES)
+        with self.model.watch.phase("count"):
+            solution = DiagramSolution(self.diagrams, question.exact, compilation.settings)
+        self.posterior = solution.posterior
 
         variables, self.marginal = question.variables, bool(question.query)
         self.parts = self._parts(variables)

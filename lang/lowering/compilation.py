@@ -1,7 +1,7 @@
-"""Queries on compiled diagrams: the default engine.
+"""The default engine.
 
-A program is lowered once. Each query adds its evidence and its result to that core program and
-compiles it; recent diagrams, and all compiled functions and steps, serve later queries too.
+A program is lowered once. Each query adds its evidence and its result to that core program, and
+hands it to the portfolio of solvers. What they have compiled and tabulated serves later queries.
 """
 
 from __future__ import annotations
@@ -9,18 +9,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, cast
 
-from bdd.core.ratios import EXACT
-from bdd.core.semiring import WIDE, Field
 from compile.core import tree as core
 from compile.core.tree import Expr
-from compile.passes import compiler_with
-from compile.queries.diagrams import Diagrams
-from compile.queries.marginals import marginals
-from compile.queries.moments import mean, variance
-from compile.queries.most_probable import most_probable
-from compile.queries.posterior import Posterior
-from compile.queries.sampling import samples
-from compile.rules import Compiler
+from compile.portfolio import Portfolio
+from compile.queries.solution import Solution, remembered
 from lang.answers.answer import Answer
 from lang.answers.cutoffs import Site
 from lang.answers.question import Evidence, Query, Question
@@ -35,20 +27,24 @@ if TYPE_CHECKING:
 
     from lang.api.loaded import LoadedModel
 
-KEPT_QUERIES = 8
-
 
 class Compilation:
     def __init__(self, model: LoadedModel) -> None:
         program, options, watch = model.program, model.options, model.watch
         self.program, self.watch = program, watch
         with watch.phase("lower"):
-            self.lowered = Lowering(program, options, watch.tick)
-        self.layout, self.settings = self.lowered.layout, options.settings(watch.tick)
-        self.compiler: Compiler = compiler_with(self.settings)
-        self.recent: dict[tuple[Query, Evidence], Diagrams] = {}
+            self.lowered = lowered = Lowering(program, options, watch.tick)
+        self.layout, self.settings = lowered.layout, options.settings(watch.tick)
+        if "split" not in self.settings.passes:
+            self.require_one_diagram()
+        self.portfolio = Portfolio(self.settings, lowered.written, fits=not lowered.excess)
+        self.programs: dict[tuple[Query, Evidence], Expr] = {}
         self.known: dict[tuple[Evidence, bool], dict[object, Answer]] = {}
-        self.flips = self.compilations = 0
+
+    def require_one_diagram(self) -> None:
+        """Refuse a program that is too large with all its calls unrolled."""
+        if self.lowered.excess:
+            raise self.lowered.excess
 
     def steps(self, evidence: Evidence) -> list[core.Step]:
         """The top-level steps, with each piece of evidence observed as soon as it can be."""
@@ -70,32 +66,14 @@ class Compilation:
         main.origin = self.program.body
         return main if steps else result
 
-    def compile(self, main: Expr) -> Diagrams:
-        with self.watch.phase("compile"):
-            diagrams = Diagrams(self.compiler, main)
-        self.flips += len(self.compiler.order.flip_levels())
-        self.compilations += 1
-        return diagrams
-
-    def diagrams(self, query: Query, evidence: Evidence) -> Diagrams:
-        diagrams = self.recent.pop((query, evidence), None) or self.compile(
-            self.core(query, evidence)
-        )
-        _remember(self.recent, (query, evidence), diagrams)
-        return diagrams
-
-    def posterior(self, diagrams: Diagrams, exact: bool) -> Posterior[Any]:
-        field: Field[Any] = EXACT if exact else WIDE
-        with self.watch.phase("count"):
-            return Posterior(diagrams, field, self.settings)
-
     def joint(self, question: Question) -> Answer:
-        diagrams = self.diagrams(question.query, question.evidence)
-        return _Compiled(question, self.layout, self.posterior(diagrams, question.exact))
+        asked = question.query, question.evidence
+        main = remembered(self.programs, asked, lambda: self.core(*asked))
+        with self.watch.phase("compile"):
+            return _Solved(question, self.layout, self.portfolio.solve(main, question.exact))
 
     def marginals(self, question: Question) -> list[Answer]:
-        known = self.known.pop((question.evidence, question.exact), {})
-        _remember(self.known, (question.evidence, question.exact), known)
+        known = remembered(self.known, (question.evidence, question.exact), dict)
         variables = question.marginal_variables()
         wanted: Sequence[object] = question.query or range(len(variables))
         missing = {k: v for k, v in zip(wanted, variables, strict=True) if k not in known}
@@ -108,84 +86,63 @@ class Compilation:
     def new_marginals(
         self, question: Question, query: Query, variables: list[Variable]
     ) -> list[Answer]:
-        evidence, exact, types = question.evidence, question.exact, [v.type for v in variables]
-        steps, result = self.steps(evidence), self.lowered.result
+        types = [variable.type for variable in variables]
+        steps, result = self.steps(question.evidence), self.lowered.result
         parts = result.operands if isinstance(self.program.result, s.Pair) else (result,)
         atoms = [part if core.is_atom(part) else core.Step("", part) for part in parts]
         steps += [cast(core.Step, a) for a, part in zip(atoms, parts, strict=True) if a is not part]
-        targets = [self.lowered.values[name] for name in query] or self.split(atoms, types)
-        with self.watch.phase("count"):
-            found = marginals(
-                steps, targets, self.settings, lambda e: self.posterior(self.compile(e), exact)
-            )
-        faults = cast(set[Site], found.faults)
-        tables = [
-            {self.layout.key([t], bits): p for bits, p in table.items()}
-            for t, table in zip(types, found.tables, strict=True)
-        ]
+        targets = [self.lowered.values[name] for name in query] or self.leaves(atoms, types)
+        with self.watch.phase("compile"):
+            main = core.Let(steps, core.Tuple(targets))
+            tables, solution = self.portfolio.marginals(main, question.exact)
+        shared = solution.evidence, cast(set[Site], solution.faults), solution.nodes
         return [
-            Answer(question, found.evidence, faults, found.nodes, table, variable)
+            Answer(question, *shared, self.layout.keyed([variable.type], table), variable)
             for table, variable in zip(tables, variables, strict=True)
         ]
 
-    def split(self, atoms: list[Expr], leaves: list[Type]) -> list[Expr]:
-        """The atoms' bits, cut anew into one piece for each leaf."""
-        pieces, remaining = [], iter(atoms)
+    def leaves(self, atoms: list[Expr], leaves: list[Type]) -> list[Expr]:
+        """The atoms' bits, cut anew into one atom for each leaf."""
+        found, remaining = [], iter(atoms)
         atom, at = next(remaining), 0
         for leaf in leaves:
             width = self.layout.width(leaf)
             while at + width > atom.width:
                 atom, at = next(remaining), 0
-            pieces.append(core.project(atom, at, at := at + width))
-        return pieces
+            found.append(core.project(atom, at, at := at + width))
+        return found
 
     def statistics(self) -> dict[str, int | float]:
-        figures: dict[str, int | float] = {
-            "compilations": self.compilations,
-            "flips": self.flips,
-            "copies": self.compiler.templates.copies,
-        }
-        for table, (hits, misses) in self.compiler.engine.statistics().items():
-            if hits + misses:
-                figures[f"{table}_lookups"] = hits + misses
-                figures[f"{table}_hit_rate"] = round(hits / (hits + misses), 4)
-        return figures
+        return self.portfolio.statistics()
 
 
-def _remember(cache: dict[Any, Any], key: object, value: object) -> None:
-    cache[key] = value
-    if len(cache) > KEPT_QUERIES:
-        del cache[next(iter(cache))]
+class _Solved(Answer):
+    """Passes each question on to a solution, and lists the values only if asked to."""
 
-
-class _Compiled(Answer):
-    """Answers each question from the diagrams, and lists the values only if asked to."""
-
-    def __init__(self, question: Question, layout: Layout, posterior: Posterior[Any]) -> None:
-        diagrams = posterior.diagrams
-        faults = cast(set[Site], diagrams.faults)
-        super().__init__(question, posterior.evidence, faults, diagrams.size)
-        self.posterior, self.types = posterior, [v.type for v in question.variables]
+    def __init__(self, question: Question, layout: Layout, solution: Solution) -> None:
+        faults = cast(set[Site], solution.faults)
+        super().__init__(question, solution.evidence, faults, solution.nodes)
+        self.solution, self.types = solution, [v.type for v in question.variables]
         self.layout, self.watch = layout, question.model.watch
 
     def _list(self) -> dict[Key, Any]:
         with self.watch.phase("count"):
-            found = self.posterior.distribution(self.posterior.diagrams.value)
-            return {self.layout.key(self.types, bits): p for bits, p in found.items()}
+            found = self.solution.distribution(self.model.options.max_rows)
+            return self.layout.keyed(self.types, found)
 
     def _most_probable(self) -> tuple[Key, Any]:
         with self.watch.phase("count"):
-            bits, probability = most_probable(self.posterior)
+            bits, probability = self.solution.most_probable()
         return self.layout.key(self.types, bits), probability
 
     def _sample(self, count: int, random: Random) -> list[Key]:
         with self.watch.phase("count"):
-            drawn = samples(self.posterior, count, random)
+            drawn = self.solution.samples(count, random)
             keys = {bits: self.layout.key(self.types, bits) for bits in set(drawn)}
         return [keys[bits] for bits in drawn]
 
     def _mean(self) -> Any:
-        return super()._mean() if self.layout.one_hot else mean(self.posterior)
+        return super()._mean() if self.layout.one_hot else self.solution.mean()
 
     def _variance(self) -> Any:
-        return super()._variance() if self.layout.one_hot else variance(self.posterior)
+        return super()._variance() if self.layout.one_hot else self.solution.variance()

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from bdd.core.semiring import T
 from lang.answers.values import Key
 from lang.support import limits
 from lang.syntax.types import BOOL, IntType, ListType, PairType, Type, components
@@ -70,6 +71,9 @@ class Layout:
                 else:
                     key.append(own.index(1) if self.one_hot else int("".join(map(str, own)), 2))
         return tuple(key)
+
+    def keyed(self, types: Sequence[Type], table: dict[tuple[int, ...], T]) -> dict[Key, T]:
+        return {self.key(types, bits): entry for bits, entry in table.items()}
 
     def bits(self, t: Type, key: Key) -> tuple[int, ...]:
         """The other way round, for one value."""

@@ -20,7 +20,7 @@ from lang.support.limits import refusal
 from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.numbers import odds, proportions
-from lang.syntax.types import BOOL, IntType, ListType, PairType, Type
+from lang.syntax.types import BOOL, IntType, ListType, PairType, Type, components
 
 MAX_DEPTH = 6
 NEGATED = {"!=": "==", "<=": ">", ">=": "<", "<=>": "^"}
@@ -28,7 +28,11 @@ NEGATED = {"!=": "==", "<=": ">", ">=": "<", "<=>": "^"}
 
 class Lowering:
     """`steps` and `result` are the main expression's. `values` has an atom for each binding, and
-    `positions` says after how many steps a top-level one has its value."""
+    `positions` says after how many steps a top-level one has its value.
+
+    `written` counts the steps that were made. `size` counts calls as one diagram would unroll
+    them, and `excess` is the refusal for a program in which that passes the limit.
+    """
 
     def __init__(self, program: s.Program, options: Options, tick: bdd.support.limits.Tick) -> None:
         self.options, self.tick = options, tick
@@ -37,7 +41,8 @@ class Lowering:
         self.functions: dict[s.Function, tuple[core.Function, int]] = {}  # with unrolled sizes
         self.current: s.Function | None = None
         self.deeper: core.Function | None = None  # what the current function's own name calls
-        self.size = 0
+        self.size = self.unrolled = self.written = 0
+        self.excess: DiceError | None = None
         self.steps: list[core.Step] = []
         self.positions: dict[s.Binding, int] = {}
         self.result = self.lower(program.body)
@@ -62,6 +67,7 @@ class Lowering:
             return definition
         step = core.Step(name, definition)
         self.steps.append(step)
+        self.written += 1
         return step
 
     def operand(self, e: s.Expr) -> Expr:
@@ -80,10 +86,15 @@ class Lowering:
             body.origin = e
         return body
 
-    def unroll(self, steps: int) -> None:
-        self.size += steps
-        if self.size > self.options.max_unrolled:
-            raise refusal(bdd.support.limits.LimitError("steps", self.options.max_unrolled))
+    def unroll(self, e: s.Expr, steps: int, below: int = 0) -> None:
+        """Count steps that are about to be written out, each with a call of the size `below`."""
+        most = self.options.max_unrolled
+        self.size, self.unrolled = self.size + steps * (1 + below), self.unrolled + steps
+        if max(self.size, self.unrolled) > most and (self.unrolled > most or not self.excess):
+            self.excess = refusal(bdd.support.limits.LimitError("steps", most))
+            self.excess.offset = e.start
+            if self.unrolled > most:
+                raise self.excess
 
     def cut_off(self, e: s.Expr, site: Site, condition: Expr, reject: bool = True) -> None:
         """Note the runs on which `condition` holds here, and as a rule reject them."""
@@ -142,7 +153,7 @@ class Lowering:
         n, (q, p) = e.trials, odds(e.probability)
         if not p or not q:
             return self.encoded(core.number(n if p else 0, e.width))
-        self.unroll(n * n * (p + q).bit_length() // 64)  # the weights' size, in machine words
+        self.unroll(e, n * n * (p + q).bit_length() // 64)  # the weights' size, in machine words
         weights = [q**n]
         for k in range(n):
             weights.append(weights[-1] * (n - k) * p // ((k + 1) * q))
@@ -238,7 +249,7 @@ class Lowering:
         if function is None:
             self.cut_off(e, (e.start, "call"), true())
             return core.number(0, self.layout.width(e.type))
-        self.unroll((e.times or 1) * (1 + size))
+        self.unroll(e, e.times or 1, below=size)
         for _ in range((e.times or 1) - 1):
             call = core.Call(function, arguments)
             call.origin, arguments = e, [self.bind(call)]
@@ -251,12 +262,13 @@ class Lowering:
             outer = self.current, self.deeper, self.size
             copies = self.options.recursion_limit + 1 if f.recursive else 1
             self.current, self.deeper, self.size = f, None, 0
-            self.unroll(copies - 1)
+            parts = len(components(f.body.type))
+            self.unroll(f.body, copies - 1)
             for depth in reversed(range(copies)):
                 parameters = [core.Var(p.name, self.layout.width(p.type)) for p in f.parameters]
                 self.values.update(zip(f.parameters, parameters, strict=True))
                 name = f"{f.name}@{depth}" if depth else f.name
-                self.deeper = core.Function(name, parameters, self.block(f.body))
+                self.deeper = core.Function(name, parameters, self.block(f.body), parts)
                 self.tick()
             assert self.deeper
             self.functions[f] = self.deeper, self.size

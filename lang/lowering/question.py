@@ -37,6 +37,7 @@ class LoweredQuestion(Question):
 
     def main(self) -> core.Expr:
         """The core program."""
+        self.compilation.require_one_diagram()
         main = self.compilation.core(self.query, self.evidence)
         if not self.keys:
             return main

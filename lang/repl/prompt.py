@@ -11,6 +11,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from copy import copy
 
 from bdd.support import console
 from lang.answers.answer import Answer
@@ -186,6 +187,8 @@ class Prompt:
         return _table(Report.marginals(model.marginals()))
 
     def size(self, model: LoadedModel) -> tuple[Answer, str]:
+        model.options = copy(model.options)
+        model.options.without = {*model.options.without, "split"}  # the size of the one diagram
         answer = model.infer()
         return answer, counted(answer.nodes, "node") + "\n"
 

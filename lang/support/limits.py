@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import bdd.support.limits
-from lang.support.errors import LimitError, Source
+from compile.work import Refusal
+from lang.support.errors import LimitError, Source, clip
 
 MAX_NESTING = 100_000
 MAX_INT_WIDTH = 1024
@@ -12,11 +13,13 @@ MAX_ONE_HOT_WIDTH = 10
 MAX_LIST_NESTING = 32
 MAX_DIGITS = 4000
 MAX_EXPONENT = 10_000
+MAX_BLAMED = 8  # names in a message
 SAMPLES_PER_ROW = 100  # samples that one query may draw, for each row that a table may have
 
 _ADVICE = {
     "bytes": ("the file size limit of {:,} bytes", "raise it with --max-file-size"),
     "nodes": ("the node limit of {:,}", "raise it with --max-nodes"),
+    "exponent": ("the limit of 1e-{} on a probability", "observe less"),
     "seconds": ("the time limit of {:g} s", "raise it with --timeout"),
     "steps": ("the unrolled size limit of {:,} steps", "raise it with --max-unrolled"),
     "outcomes": ("the limit of {:,} outcomes to enumerate", "raise it with --max-rows"),
@@ -33,9 +36,22 @@ _ADVICE = {
 
 
 def refusal(fault: bdd.support.limits.LimitError, source: Source | None = None) -> LimitError:
-    """A lower layer's refusal, with the limit's name and the option that raises it."""
+    """A lower layer's refusal, with the limit's name and the option that raises it. If the compiler
+    knows which step and names are to blame, those too, and what to change."""
     limit, advice = _ADVICE[fault.limit]
-    return LimitError(f"{limit.format(fault.bound)} was reached", source, None, advice)
+    message, offset = f"{limit.format(fault.bound)} was reached", None
+    if isinstance(fault, Refusal) and fault.limit in ("nodes", "seconds"):
+        offset = getattr(fault.origin, "start", None)
+        message += " here" * (offset is not None)
+        if len(fault.names) > 1:
+            shown = ", ".join([f"'{clip(name, 30)}'" for name in fault.names[:MAX_BLAMED]])
+            more = f" and {len(fault.names) - MAX_BLAMED:,} more" * (len(fault.names) > MAX_BLAMED)
+            message += f", where {shown}{more} are needed at once"
+            change = "let fewer of them depend on each other, or give them fewer values"
+        else:
+            change = "use narrower integers or shorter lists, or combine fewer random ones"
+        advice = f"{change}; or {advice}"
+    return LimitError(message, source, offset, advice)
 
 
 def too_wide(offset: int | None) -> LimitError:

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 
 from bdd.support.limits import MAX_NODES, Tick
 from bdd.support.textfile import MAX_FILE_SIZE
-from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, Settings
+from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, RETIRED, Settings
 
 CHOICES = {
-    "strategy": ("tuned", "paper"),
+    "strategy": ("tuned", "paper", "split"),
     "encoding": ("binary", "one-hot"),
     "engine": ("bdd", "enumerate"),
 }
@@ -40,7 +40,7 @@ class Options:
         self.encoding = _choice("encoding", encoding, CHOICES["encoding"])
         self.engine = _choice("engine", engine, CHOICES["engine"])
         names = [without] if isinstance(without, str) else without
-        self.without = {_choice("without", name, PASSES) for name in names}
+        self.without = {_choice("without", name, PASSES) for name in names if name not in RETIRED}
         self.recursion_limit = _count("recursion_limit", recursion_limit, 0)
         length = recursion_limit if max_list_length is None else max_list_length
         self.max_list_length = _count("max_list_length", length, 0)
@@ -55,12 +55,13 @@ class Options:
     def settings(self, tick: Tick) -> Settings:
         passes = tuple([name for name in PASSES if name not in self.without])
         return Settings(
-            passes if self.strategy == "tuned" else (),
+            () if self.strategy == "paper" else passes,
             self.inline_functions,
             self.max_nodes,
             self.max_unrolled,
             self.max_rows,
             tick,
+            always_split=self.strategy == "split",
         )
 
 

@@ -24,7 +24,7 @@ EVERYTHING = select(["all"])
 BOUNDS = [(2, 3), (3, 2), (0, 0), (1, 1), (4, 4), (2, 0), (0, 2), (3, 3)]
 VARIANTS = [
     {"strategy": strategy, "encoding": encoding, "inline_functions": inline}
-    for strategy in ("tuned", "paper")
+    for strategy in ("tuned", "paper", "split")
     for encoding in ("binary", "one-hot")
     for inline in (False, True)
 ] + [{"without": [name]} for name in PASSES]
@@ -83,8 +83,8 @@ def check_queries(number, **options):
             assert summary(joint) == summary(right), text
 
 
-def check_floats(number):
-    result = lang.infer(program(number), **bounds(number))
+def check_floats(number, strategy):
+    result = lang.infer(program(number), strategy=strategy, **bounds(number))
     assert list(result) == list(expected(number))
     for value, p in expected(number).items():
         assert abs(type(p)(result[value]) - p) <= p / 10**12, program(number)
@@ -103,9 +103,15 @@ def test_queries_evidence_marginals_and_most_probable_values():
         check_queries(number, **VARIANTS[number // 2 % len(VARIANTS)] if number % 2 else {})
 
 
-def test_inexact_answers_are_close():
+def test_splitting_gives_the_interpreters_answer_to_every_query():
     for number in range(COUNT):
-        check_floats(number)
+        check_queries(number, strategy="split")
+
+
+@pytest.mark.parametrize("strategy", ["tuned", "split"])
+def test_inexact_answers_are_close(strategy):
+    for number in range(COUNT):
+        check_floats(number, strategy)
 
 
 def test_collecting_garbage_at_every_chance_changes_nothing(monkeypatch):

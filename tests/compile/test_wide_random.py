@@ -1,8 +1,9 @@
 """Random programs against the interpreter, with the compiler's thresholds made tiny.
 
-Bands, collections and forgotten templates need large programs to happen by themselves. Here every
-`uniform` counts as wide and memory always seems short, so they meet in programs small enough to
-enumerate. The programs repeat their expressions, so that steps and calls are copied too.
+Bands, collections, forgotten templates, wide pieces and rivals need large programs to happen by
+themselves. Here every `uniform` counts as wide and memory always seems short, so they meet in
+programs small enough to enumerate.
+The programs repeat their expressions, so that steps and calls are copied too.
 """
 
 import re
@@ -14,7 +15,10 @@ import lang
 from bdd.core.engine import Engine
 from bdd.invariants import check_nodes
 from compile import garbage as chain
+from compile import portfolio
+from compile.elimination import elimination, inference, tree
 from compile.passes import interleave
+from compile.passes.split import chains, faults, network, solution, terms
 from compile.settings import PASSES
 from compile.variables import templates
 
@@ -89,6 +93,26 @@ def shrink_thresholds(patch, random):
     patch.setattr(chain, "SLACK", random.choice([0, 0, 500_000]))
     patch.setattr(templates, "MAX_ROWS", random.choice([50, 1_000_000]))
     patch.setattr(templates, "MAX_SHAPES", random.choice([2, 256]))
+    patch.setattr(terms, "MAX_VALUES", random.choice([2, 4, 7, 10_000]))
+    patch.setattr(terms, "MAX_ROWS", most := random.choice([4, 20, 300_000]))
+    patch.setattr(network, "ROWS_PER_LEAF", random.choice([0, 64]))
+    patch.setattr(network, "PLAIN_ROWS", random.choice([0, 10_000]))
+    patch.setattr(network, "MAX_REMEMBERED", random.choice([100, 2_000_000]))
+    patch.setattr(chains, "MAX_INPUT_ROWS", rows := min(most, random.choice([1, 4, 16, 1024])))
+    patch.setattr(chains, "FEW_INPUT_ROWS", min(rows, random.choice([1, 4, 32])))
+    patch.setattr(chains, "FEW_BITS", random.choice([0, 1, 3, 8]))
+    patch.setattr(faults, "NEAR", random.choice([1, 6]))
+    patch.setattr(solution, "FEW_ROWS", random.choice([0, 256]))
+    patch.setattr(tree, "MAX_LIVE", random.choice([0, 100]))
+    patch.setattr(elimination, "FLOATS_FROM", random.choice([0, 20_000]))
+    patch.setattr(elimination, "SPREAD", random.choice([0.01, 1e-120]))
+    patch.setattr(elimination, "DRIFT", random.choice([1, 1e20]))
+    patch.setattr(inference, "WORTH_COMPARING", random.choice([0, 10]))
+    if random.random() < 0.5:  # so that solvers interrupt each other all the time
+        patch.setattr(portfolio, "FIRST_ALLOWANCE", random.choice([1, 30]))
+        patch.setattr(portfolio, "PER_STEP", 0)
+        patch.setattr(portfolio, "PER_EARLY_STEP", 0)
+        patch.setattr(portfolio, "SPLIT_SHARE", random.choice([1, 6, 50]))
 
 
 def summary(result):
@@ -101,6 +125,7 @@ def compare(seed):
     bounds = {"recursion_limit": random.randrange(2), "max_list_length": random.randrange(4)}
     way = {
         "without": random.sample(PASSES, random.choice([0, 0, 0, 1, 2])),
+        "strategy": random.choice(["tuned", "split"]),
         "inline_functions": random.random() < 0.1,
         "encoding": random.choice(["binary"] * 5 + ["one-hot"]),
     }
@@ -109,6 +134,8 @@ def compare(seed):
     context = source, bounds, way
     with pytest.MonkeyPatch.context() as patch:
         shrink_thresholds(patch, random)
+        inexact = model.infer(exact=False)
+        assert dict(inexact) == pytest.approx(dict(reference.infer()), rel=1e-12), context
         evidence = {}
         for query in [None, *random.sample(model.variables, 2), None]:  # one compiler for all
             found, expected = model.infer(query, evidence), reference.infer(query, evidence)
@@ -128,6 +155,6 @@ def compare(seed):
                 evidence = {query: random.choice(list(expected))}
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(80))
 def test_every_query_agrees_with_the_interpreter(seed):
     compare(seed)

@@ -10,6 +10,7 @@ import lang
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
 WAYS = [{}, {"strategy": "paper"}, {"encoding": "one-hot"}, {"engine": "enumerate"}]
+WAYS += [{"strategy": "split"}]
 
 
 def exact(source, **options):

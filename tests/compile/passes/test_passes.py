@@ -6,6 +6,13 @@ import pytest
 
 import lang
 from compile import garbage as chain
+from compile import portfolio
+
+
+@pytest.fixture(autouse=True)
+def no_rivals(monkeypatch):
+    """These tests are about the default diagram, so no other solver may take over."""
+    monkeypatch.setattr(portfolio.Portfolio, "shares", lambda self, many: {self.diagram: 1})
 
 
 def work(source, query=None, **options):
@@ -148,12 +155,6 @@ def test_interleave_leaves_a_crowd_of_short_draws_in_source_order():
     assert result[True] == F(4, 5) ** 12
 
 
-def test_probe_reads_all_marginals_off_one_diagram():
-    source = "let x0 = flip 0.5 in " + lets("x{next} = x{i} && flip 0.9 || flip 0.1", 60) + "true"
-    result, probed, direct = compare(source, "probe", query=[f"x{i}" for i in range(61)])
-    assert result["x1"][True] == F(505, 1000) and probed < 10 * 60 and direct > 60 * 60
-
-
 @pytest.mark.parametrize("strategy", ["tuned", "paper"])
 def test_a_function_is_compiled_once(strategy):
     source = "fun f(x: bool) { x && flip 0.9 || !x && flip 0.2 } iterate(f, flip 0.5, 100)"
@@ -174,7 +175,9 @@ def test_a_recursion_keeps_no_copy_of_each_level():
     walk = "fun f(n: int(8), x: bool): bool { if n == 0 then x else f(n - 1, x ^ flip 0.25) }"
     model = lang.loads(walk + "f(200, true)", exact=True, recursion_limit=200)
     assert model.infer()[True] == (1 + F(1, 2) ** 200) / 2
-    assert model._loaded.engine.compiler.templates.size < 30 * 200  # and not 200 * 200
+    assert (
+        model._loaded.engine.portfolio.diagram.compiler.templates.size < 30 * 200
+    )  # and not 200 * 200
 
 
 def test_a_long_compilation_frees_its_dead_nodes(monkeypatch):
@@ -182,10 +185,10 @@ def test_a_long_compilation_frees_its_dead_nodes(monkeypatch):
     monkeypatch.setattr(chain, "SLACK", 1000)
     model = lang.loads(source, exact=True, strategy="paper", max_nodes=30_000)
     assert model.infer()[True] == F(1, 64)
-    assert model._loaded.engine.compiler.engine.collected > 30_000
+    assert model._loaded.engine.portfolio.diagram.compiler.engine.collected > 30_000
 
 
 def test_queries_leave_no_plans_behind():
     model = lang.loads("let n = uniform(5, 0, 32) in let odd = n % 2 == 1 in odd")
     assert [model.infer("odd", {"n": n})[True] for n in range(32)] == [0, 1] * 16
-    assert not model._loaded.engine.compiler.plans
+    assert not model._loaded.engine.portfolio.diagram.compiler.plans

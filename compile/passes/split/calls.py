@@ -1,0 +1,129 @@
+"""A call is a look-up in the function's table, or else its body is cut in place.
+
+A look-up counts the body once for each row of arguments, by splitting it in turn, and keeps the
+result. Nested calls then cost what their recurrence does. Cutting in place costs the whole unrolled
+body at each call, but serves all arguments at once, and keeps the parts of a tuple apart. As in the
+problem of renting or buying skis, a function is cut in place until that has cost as much as its
+table would.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import partial
+from typing import Any
+
+from bdd.support.limits import LimitError
+from compile.core import tree as core
+from compile.core.tree import Expr, Function
+from compile.passes.split import terms
+from compile.passes.split.chains import ChainCutter
+from compile.passes.split.cutting import Terms
+from compile.passes.split.faults import Faults
+from compile.passes.split.network import Counted, Rejected
+from compile.passes.split.pieces import Pieces
+from compile.passes.split.results import Result
+from compile.passes.split.terms import ALWAYS, Draw, Grid, TooWide, View
+
+SMALL_TUPLE, TUPLE_PENALTY = 4, 8  # bits; each one more doubles a table's price, up to so many
+
+
+class Functions:
+    """What is known of the functions, for all queries."""
+
+    def __init__(self, pieces: Pieces) -> None:
+        self.pieces, self.memo, self.context = pieces, pieces.memo, pieces.context
+        self.sizes: dict[Function, tuple[int, int]] = {}
+        self.rent: Counter[Function] = Counter()
+        self.too_wide: set[Function] = set()
+        self.calls = 0  # bodies that were cut for the query under way
+
+    def size(self, function: Function) -> tuple[int, int]:
+        """Its expressions with all calls unrolled; and with only the deepest calls, once each."""
+        if function not in self.sizes:
+            own = unrolled = deepest = 0
+            todo: list[Expr] = [function.body]
+            for e in todo:
+                own += 1
+                todo += e.operands
+                if type(e) is core.Let:
+                    todo += [e.body, *[step.definition for step in e.steps]]
+                elif type(e) is core.Call:
+                    below = self.size(e.label)
+                    unrolled, deepest = unrolled + below[0], max(deepest, below[1])
+            self.sizes[function] = own + unrolled, own + deepest
+        return self.sizes[function]
+
+    def worth_a_table(self, function: Function, grid: Grid) -> bool:
+        if self.context.settings.inline_functions or function in self.too_wide:
+            return False
+        if (function, grid.key) in self.memo.known:
+            return True
+        unrolled, distinct = self.size(function)
+        price = grid.rows * distinct
+        if function.parts > 1:
+            price <<= min(TUPLE_PENALTY, max(0, function.body.width - SMALL_TUPLE))
+        if grid.rows <= terms.MAX_ROWS and self.rent[function] + unrolled >= price:
+            return True
+        self.rent[function] += unrolled
+        return False
+
+    def enter(self) -> None:
+        self.calls += 1
+        self.context.meter.charge(10)
+        if self.calls > self.context.settings.max_unrolled:
+            raise LimitError("steps", self.context.settings.max_unrolled)
+
+    def count(self, function: Function, arguments: tuple[int, ...]) -> Counted:
+        """One row of a function's table. Raises TooWide if it has too many values."""
+        counted: Counted | None = self.memo.known.get((function, None, arguments))
+        if counted is None:
+            self.enter()
+            cutter = ProgramCutter(self)
+            for parameter, value in zip(function.parameters, arguments, strict=True):
+                known = [terms.constant(parameter.width, value)]
+                cutter.values[parameter] = known if parameter.width else []
+            try:
+                weights = _weights(cutter, cutter.cut(function.body, ALWAYS))
+            except Rejected:
+                weights = {}
+            if not function.body.effects:  # rounding errors would multiply with each level of calls
+                total = sum(weights.values())
+                weights = {value: weight / total for value, weight in weights.items()}
+            counted = Counted(weights, Faults(cutter.network).reachable())
+            self.memo.keep((function, None, arguments), counted, len(weights))
+        return counted
+
+
+class ProgramCutter(ChainCutter):
+    """Cuts every form."""
+
+    def __init__(self, functions: Functions) -> None:
+        super().__init__(functions.pieces)
+        self.functions = functions
+
+    def cut_call(self, e: core.Call, reached: View) -> Terms:
+        function, functions, network = e.label, self.functions, self.network
+        arguments = [self.views(argument) for argument in e.operands]
+        saved = network.save()
+        grid = network.grid([[reached if e.effects else ALWAYS], *arguments])
+        if functions.worth_a_table(function, grid):
+            try:
+                count = partial(functions.count, function)
+                term = network.look_up(function, e.width, grid, not e.effects, count)
+                return [term] if e.width else []
+            except TooWide:
+                functions.too_wide.add(function)
+        network.restore(saved)
+        functions.enter()
+        self.values.update(zip(function.parameters, arguments, strict=True))
+        return self.cut(function.body, reached)
+
+
+def _weights(cutter: ProgramCutter, value: Terms) -> dict[int, Any]:
+    if len(value) == 1 and type(value[0]) is Draw and not cutter.network.tables:
+        return dict(zip(value[0].values, value[0].weights, strict=True))
+    try:
+        return Result(cutter.network, cutter.drawn(value)).weights(terms.MAX_VALUES)
+    except LimitError as fault:
+        raise TooWide if fault.limit == "rows" else fault from None

@@ -1,0 +1,146 @@
+"""A whole program being cut, for one joint query or for many marginals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
+from math import lcm
+from typing import TYPE_CHECKING, Any
+
+from bdd.core.joint import digits
+from bdd.support.limits import LimitError
+from compile.core import tree as core
+from compile.core.tree import Expr, Step
+from compile.elimination import inference
+from compile.elimination.tables import Variable
+from compile.encoding.draws import weighted_choice
+from compile.judgement import Bits
+from compile.passes.slice import needed
+from compile.passes.split.calls import Functions, ProgramCutter
+from compile.passes.split.chains import Chain
+from compile.passes.split.faults import Faults
+from compile.passes.split.network import Rejected
+from compile.passes.split.pieces import Piece
+from compile.passes.split.results import Result
+from compile.passes.split.solution import TableSolution
+from compile.passes.split.terms import ALWAYS, TooWide, View
+from compile.queries.solution import Solution
+
+if TYPE_CHECKING:
+    pass
+
+
+class _Program:
+    """Results with too many values are left in `open` pieces. All work that the meter may
+    interrupt is kept in attributes, so a method that is called again goes on where it was."""
+
+    def __init__(self, functions: Functions, steps: Sequence[Step], results: list[Step]) -> None:
+        self.cutter, self.context = ProgramCutter(functions), functions.context
+        self.network, self.pieces = self.cutter.network, functions.pieces
+        self.chain: Chain | None = Chain(
+            self.cutter, needed([*steps, *results], results), results, ALWAYS
+        )
+        self.faults, self.rejected, self.open = Faults(self.network), False, list[Piece]()
+        self.nodes_before, functions.calls = self.pieces.nodes, 0
+
+    def cut(self) -> None:
+        try:
+            self.open = self.chain.cut() if self.chain else self.open
+        except Rejected:
+            self.rejected = True
+        self.chain = None
+
+    def solution(self, views: Sequence[View]) -> TableSolution:
+        nodes = self.pieces.nodes - self.nodes_before
+        return TableSolution(Result(self.network, views), self.faults.reachable(), nodes)
+
+
+class Joint:
+    """The posterior of a program's result."""
+
+    def __init__(self, functions: Functions, main: Expr) -> None:
+        steps, body = (list(main.steps), main.body) if isinstance(main, core.Let) else ([], main)
+        if isinstance(body, core.Tuple):  # a step each, so that a wide part takes in no other
+            own = {part: Step("", part) for part in body.operands if not core.is_atom(part)}
+            steps += own.values()
+            body = core.Tuple([own.get(part, part) for part in body.operands])
+        self.result = Step("", body)
+        self.program = _Program(functions, steps, [self.result])
+        self.tables: TableSolution | None = None
+        self.found: Solution | None = None
+
+    def solution(self) -> Solution:
+        program, cutter = self.program, self.program.cutter
+        program.cut()
+        if program.rejected:
+            return program.solution(())
+        if self.found is None:
+            # A wide result is in the one open piece, and the tables are asked about its inputs.
+            wide = program.open[0] if program.open else None
+            parts = cutter.inputs(wide).values() if wide else [cutter.values[self.result]]
+            self.tables = self.tables or program.solution([v for views in parts for v in views])
+            self.tables.weigh()
+            possible = bool(self.tables.evidence)
+            self.found = self._diagram(wide, self.tables) if wide and possible else self.tables
+        return self.found
+
+    def _diagram(self, piece: Piece, inputs: TableSolution) -> Solution:
+        """A wide result stays a diagram. All the tables become one draw of its piece's inputs."""
+        function, _ = piece.function([self.result])
+        listed = inputs.distribution(inputs.context.settings.max_nodes)
+        chances = {bits: Fraction(p) for bits, p in listed.items()}
+        scale = lcm(*[p.denominator for p in chances.values()])
+        rows = [(core.Const(bits), int(p * scale)) for bits, p in sorted(chances.items())]
+        drawn, arguments, end = Step("", weighted_choice(rows)), [], 0
+        for parameter in function.parameters:
+            arguments.append(core.project(drawn, end, end := end + parameter.width))
+        solution = self.program.pieces.solve(core.Let([drawn], core.Call(function, arguments)))
+        solution.evidence = self.program.pieces.weight(solution.evidence) * inputs.evidence
+        solution.faults = solution.faults | inputs.faults
+        solution.nodes += inputs.nodes
+        return solution
+
+
+class Targets:
+    """The marginals of those targets that are no wider than a table."""
+
+    def __init__(self, functions: Functions, main: core.Let) -> None:
+        self.functions, self.main, self.context = functions, main, functions.context
+        self._begin({target: Step("", target) for target in main.body.operands})
+        self.views: dict[Expr, View] = {}
+        self.job: inference.Marginals | None = None
+
+    def _begin(self, steps: dict[Expr, Step]) -> None:
+        self.steps = steps
+        self.program = _Program(self.functions, self.main.steps, list(steps.values()))
+
+    def marginals(self) -> tuple[dict[Expr, dict[Bits, Any]], Solution]:
+        self.program.cut()
+        while wide := {step for piece in self.program.open for step in piece.live}:
+            self._begin({target: step for target, step in self.steps.items() if step not in wide})
+            self.program.cut()
+        program, context = self.program, self.context
+        if program.rejected:
+            return {target: {} for target in self.main.body.operands}, program.solution(())
+        if self.job is None:
+            for target, step in self.steps.items():
+                with suppress(TooWide):  # its parts have too many values together
+                    self.views[target] = program.network.joined(
+                        program.cutter.values[step]
+                    ).settled()
+            variables = {view.variable for view in self.views.values() if view.variable}
+            self.job = inference.Marginals(program.network.tables, variables, context)
+        solution, (found, total) = program.solution(()), self.job.find()
+        solution.evidence = total * context.one if solution.observes else context.one
+        return {e: self._table(v, found) if total else {} for e, v in self.views.items()}, solution
+
+    def _table(self, view: View, found: dict[Variable, dict[int, Any]]) -> dict[Bits, Any]:
+        marginal = found[view.variable] if view.variable else {view.value: self.context.one}
+        table: dict[Bits, Any] = {}
+        for value, p in zip(view.at(tuple(marginal)), marginal.values(), strict=True):
+            bits = digits(value, view.width)
+            table[bits] = table.get(bits, 0) + p
+        if len(table) > self.context.settings.max_rows:
+            raise LimitError("rows", self.context.settings.max_rows)
+        return table

@@ -1,0 +1,107 @@
+"""The posterior of a result whose parts are all variables of tables."""
+
+from __future__ import annotations
+
+import decimal
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from bdd.core.joint import digits
+from bdd.support.limits import LimitError
+from compile.elimination import inference, sampling
+from compile.elimination.elimination import Context
+from compile.judgement import Bits
+from compile.passes.split import terms
+from compile.passes.split.results import Result
+
+if TYPE_CHECKING:
+    from random import Random
+
+FEW_ROWS = 256  # listing so many values costs little more than the evidence alone
+
+_WIDE = decimal.Context(19, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+_WIDE.traps[decimal.Underflow] = True
+
+
+@contextmanager
+def working(context: Context) -> Iterator[None]:
+    """Tables multiply their `Decimal`s with `*`, which takes its rules from the thread."""
+    try:
+        with decimal.localcontext(_WIDE):
+            yield
+    except decimal.Underflow:
+        raise LimitError("exponent", -decimal.MIN_EMIN) from None
+    except LimitError as fault:
+        raise context.refusal(fault) from None
+
+
+class TableSolution:
+    """The evidence is taken to be impossible until it has been weighed."""
+
+    def __init__(self, result: Result, faults: set[Hashable], nodes: int) -> None:
+        self.result, self.context, self.faults, self.nodes = result, result.context, faults, nodes
+        self.width = sum([view.width for view in result.views])
+        self.observes = not all([table.conditional for table in result.tables])
+        self.evidence: Any = 0 * self.context.one
+        self._weights: dict[int, Any] | None = None
+        self._jobs: dict[str, Any] = {}
+
+    def weigh(self) -> None:
+        result = self.result
+        if len(result.variables) == 1 or terms.count_rows(result.variables) <= FEW_ROWS:
+            self._weights = result.weights(self.context.settings.max_nodes)
+        if not self.observes:
+            self.evidence = self.context.one
+        elif self._weights is not None:
+            self.evidence = sum(self._weights.values(), self.evidence)
+        else:
+            self.evidence = self._job(inference.Joint, ()).weights(1).get((), self.evidence)
+
+    def _job(self, kind: Callable[..., Any], variables: Sequence[object]) -> Any:
+        if kind.__name__ not in self._jobs:
+            self._jobs[kind.__name__] = kind(self.result.tables, variables, self.context)
+        return self._jobs[kind.__name__]
+
+    def _probabilities(self, max_rows: int) -> dict[int, Any]:
+        if not self.evidence:
+            return {}
+        if self._weights is None:
+            self._weights = self.result.weights(max_rows)
+        if len(self._weights) > max_rows:
+            raise LimitError("rows", max_rows)
+        total = sum(self._weights.values())
+        return {value: weight / total for value, weight in self._weights.items()}
+
+    def distribution(self, max_rows: int) -> dict[Bits, Any]:
+        with working(self.context):
+            return {digits(x, self.width): p for x, p in self._probabilities(max_rows).items()}
+
+    def most_probable(self) -> tuple[Bits, Any]:
+        with working(self.context):
+            if self._weights is None:
+                row, weight = self._job(inference.MostProbable, self.result.variables).find()
+                return digits(self.result.value(row), self.width), weight / self.evidence
+        return max(self.distribution(len(self._weights)).items(), key=lambda row: row[1])
+
+    def samples(self, count: int, random: Random) -> list[Bits]:
+        result = self.result
+        with working(self.context):
+            rows = sampling.samples(
+                result.tables, result.variables, self.context, count, random.random
+            )
+        return [digits(result.value(row), self.width) for row in rows]
+
+    def mean(self) -> Any:
+        return self._moment(0, 1)
+
+    def variance(self) -> Any:
+        with working(self.context):
+            chances = self._probabilities(self.context.settings.max_nodes)
+            mode = max(chances, key=chances.__getitem__)  # so that few digits cancel
+            return self._moment(mode, 2) - self._moment(mode, 1) ** 2
+
+    def _moment(self, centre: int, power: int) -> Any:
+        with working(self.context):
+            chances = self._probabilities(self.context.settings.max_nodes)
+            return sum([(value - centre) ** power * p for value, p in chances.items()])

@@ -1,0 +1,144 @@
+"""What a solver gives back, and the paper's solver: one diagram for the whole program."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from copy import copy
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+
+from bdd.core.ratios import EXACT
+from bdd.core.semiring import WIDE, Field
+from bdd.support.limits import LimitError
+from compile.core import tree as core
+from compile.core.tree import Expr
+from compile.judgement import Bits
+from compile.queries import moments
+from compile.queries.diagrams import Diagrams
+from compile.queries.most_probable import most_probable
+from compile.queries.posterior import Posterior
+from compile.queries.sampling import samples
+from compile.rules import Compiler
+from compile.settings import Settings
+from compile.work import Meter, Refusal
+
+if TYPE_CHECKING:
+    from random import Random
+
+T = TypeVar("T")
+
+KEPT_QUERIES = 8
+WORK_PER_TICK = 40  # for the loops that the engine does not count
+
+
+class Solution(Protocol):
+    """A program's posterior. Its numbers are `Decimal`s, or exact ones with `as_integer_ratio`.
+
+    `faults` has the sites that a run can meet, and `nodes` is the size of all its diagrams. The
+    methods but for the first need the evidence to be possible; the last two, a binary integer.
+    """
+
+    evidence: Any
+    faults: set[Hashable]
+    nodes: int
+
+    def distribution(self, max_rows: int) -> dict[Bits, Any]: ...
+    def most_probable(self) -> tuple[Bits, Any]: ...
+    def samples(self, count: int, random: Random) -> list[Bits]: ...
+    def mean(self) -> Any: ...
+    def variance(self) -> Any: ...
+
+
+# The distribution of each target; and for the evidence, faults and nodes, one solution.
+Marginals = tuple[list[dict[Bits, Any]], Solution]
+
+
+class Solver(Protocol):
+    """A way to answer queries. If its `meter` interrupts it, it can be asked again."""
+
+    meter: Meter
+
+    def solve(self, main: Expr, exact: bool) -> Solution: ...
+
+    def marginals(self, main: core.Let, exact: bool) -> Marginals:
+        """For a program whose result is a tuple of atoms, the *targets*."""
+
+    def statistics(self) -> dict[str, int]: ...
+
+
+class DiagramSolution:
+    def __init__(self, diagrams: Diagrams, exact: bool, settings: Settings) -> None:
+        field: Field[Any] = EXACT if exact else WIDE
+        self.posterior = Posterior(diagrams, field, settings)
+        self.evidence, self.faults = self.posterior.evidence, diagrams.faults
+        self.nodes = diagrams.size
+
+    def distribution(self, max_rows: int) -> dict[Bits, Any]:
+        return self.posterior.distribution(self.posterior.diagrams.value, max_rows)
+
+    def most_probable(self) -> tuple[Bits, Any]:
+        return most_probable(self.posterior)
+
+    def samples(self, count: int, random: Random) -> list[Bits]:
+        return samples(self.posterior, count, random)
+
+    def mean(self) -> Any:
+        return moments.mean(self.posterior)
+
+    def variance(self) -> Any:
+        return moments.variance(self.posterior)
+
+
+class DiagramSolver:
+    """Charges the work of its `compiler` to `meter`, at `rate` times its worth."""
+
+    def __init__(
+        self, settings: Settings, make: Callable[[Settings], Compiler], meter: Meter, rate: int = 1
+    ) -> None:
+        self.meter, self.rate = meter, rate
+        self.settings = copy(settings)
+        self.settings.tick = self._tick
+        self.compiler = make(self.settings)
+        self.recent: dict[Expr, Diagrams] = {}
+        self.flips = self.compilations = self._charged = 0
+
+    def _tick(self) -> None:
+        before, self._charged = self._charged, self.compiler.engine.steps()
+        self.meter.charge(self.rate * (WORK_PER_TICK + self._charged - before))
+
+    def compile(self, main: Expr) -> Diagrams:
+        try:
+            diagrams = Diagrams(self.compiler, main)
+        except LimitError as fault:
+            raise fault if isinstance(fault, Refusal) else Refusal(fault, main.origin, ()) from None
+        finally:
+            self.compiler.engine.collect([])
+            self.flips += len(self.compiler.order.flip_levels())
+        self.compilations += 1
+        return diagrams
+
+    def solve(self, main: Expr, exact: bool) -> DiagramSolution:
+        diagrams = remembered(self.recent, main, lambda: self.compile(main))
+        return DiagramSolution(diagrams, exact, self.settings)
+
+    def marginals(self, main: core.Let, exact: bool) -> Marginals:
+        """The paper's way: each target is a root of the value diagram."""
+        solution, tables, end = self.solve(main, exact), [], 0
+        for target in main.body.operands:
+            bits = solution.posterior.diagrams.value[end : (end := end + target.width)]
+            tables.append(solution.posterior.distribution(bits, self.settings.max_rows))
+        return tables, solution
+
+    def statistics(self) -> dict[str, int]:
+        figures = {"compilations": self.compilations, "flips": self.flips}
+        figures["copies"] = self.compiler.templates.copies
+        for table, (hits, misses) in self.compiler.engine.statistics().items():
+            figures |= {f"{table}_lookups": hits + misses, f"{table}_hits": hits}
+        return figures
+
+
+def remembered(recent: dict[Any, T], key: Hashable, make: Callable[[], T]) -> T:
+    """What `make` gives, unless it is among the few that were asked for last."""
+    found = recent[key] = recent.pop(key) if key in recent else make()
+    if len(recent) > KEPT_QUERIES:
+        del recent[next(iter(recent))]
+    return found
