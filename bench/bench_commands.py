@@ -1,10 +1,11 @@
-"""Whole processes, with default flags: start-up, long programs, and the original's benchmarks."""
+"""Whole processes, with default flags: start-up, programs, and networks under evidence."""
 
+from dataclasses import replace
 from functools import partial
 
 import pytest
 
-from bench import models
+from bench import models, structured
 from bench.conftest import checked, model_id
 
 LONG = [(family, n) for family in models.FAMILIES for n in (500, 5000, 50_000)]
@@ -12,8 +13,9 @@ HARD = [
     ("two {}-bit uniforms", models.uniforms, 24),
     ("sum of {} dice", models.dice_sum, 100),
     ("recursion over a list of up to {} coins", models.lists, 50),
-    ("munin, all marginals", "munin.bif", {"everything": True}),
 ]
+STRUCTURED = [(row, model, n) for row, model, sizes in structured.MODELS for n in sizes]
+COLUMNS = {"pydice": {}, "one diagram": {"without": "split"}}
 FILES = ("insurance", "hailfinder", "pigs", "water", "munin", "digits")
 RACES = [(name, f"{name}.dice", {}) for name in FILES] + [
     (family + ", {:,}", generate, 1000 if family == "Caesar" else 5000)
@@ -45,9 +47,28 @@ def test_hard(measure, commands, build, model):
     measure(row, "pydice", partial(commands.pydice, problem), problem.expected, cap=60)
 
 
-def test_programs(measure, commands, program_file):
+@pytest.mark.parametrize("column", COLUMNS)
+@pytest.mark.parametrize("model", STRUCTURED, ids=model_id)
+def test_structured(measure, commands, build, model, column):
+    row, problem = build(*model)
+    task = partial(commands.pydice, replace(problem, options=problem.options | COLUMNS[column]))
+    measure(row, column, task, problem.expected, cap=30 if column == "pydice" else 10)
+
+
+@pytest.mark.parametrize("column", COLUMNS)
+def test_programs(measure, commands, program_file, column):
     problem = checked(program_file)
-    measure(program_file.stem, "pydice", partial(commands.pydice, problem), problem.expected, 30)
+    task = partial(commands.pydice, replace(problem, options=COLUMNS[column]))
+    measure(program_file.stem, column, task, problem.expected, cap=30)
+
+
+@pytest.mark.parametrize("tool", ["pydice", "pyAgrum"])
+def test_evidence(measure, commands, network_file, tool):
+    if tool == "pyAgrum":
+        pytest.importorskip("pyagrum")
+    problem = checked(network_file, everything=True, observed=True)
+    task = partial(commands.pydice if tool == "pydice" else commands.pyagrum, problem)
+    measure(network_file.stem, tool, task, problem.expected, cap=60, peer=tool != "pydice")
 
 
 @pytest.mark.parametrize("tool", ["pydice", "dice"])

@@ -41,16 +41,8 @@ def test_one_marginal(solve):
     solve()
 
 
-def test_one_marginal_given_evidence(solve):
-    solve(observed=True)
-
-
 def test_all_marginals(solve):
     solve(everything=True)
-
-
-def test_all_marginals_given_evidence(solve):
-    solve(everything=True, observed=True)
 
 
 @pytest.mark.parametrize("module", ["bdd", "dd.autoref", "dd.cudd"])

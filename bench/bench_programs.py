@@ -11,10 +11,11 @@ from compile.settings import PASSES
 
 ENUMERATION = {"engine": "enumerate"}
 SMALL = {"default": {}, "paper": {"strategy": "paper"}, "enumeration": ENUMERATION}
-MODES = {"modular": {}, "inlined": {"inline_functions": True}, "enumeration": ENUMERATION}
+ONE = {"without": "split"}
+MODES = {"modular": ONE, "inlined": ONE | {"inline_functions": True}, "enumeration": ENUMERATION}
 SETTINGS = {
     "default": {},
-    **{f"no {name}": {"without": name} for name in PASSES},
+    **{f"no {name}": {"without": [name, "split"]} for name in reversed(PASSES)},
     "paper": {"strategy": "paper"},
 }
 
@@ -26,7 +27,6 @@ PASS_MODELS = [
     ("contract-signing", "contract-signing.dice", {}),
     ("insurance, one marginal", "insurance.bif", {}),
     ("water, one marginal", "water.bif", {}),
-    ("hepar2, all marginals", "hepar2.bif", {"everything": True}),
 ]
 ENCODING_MODELS = [
     ("Caesar, {}", models.caesar, 10),
@@ -73,4 +73,6 @@ def test_passes(measure, build, model, setting):
 @pytest.mark.parametrize("model", ENCODING_MODELS, ids=model_id)
 def test_encodings(measure, build, model, encoding):
     row, problem = build(*model)
-    measure(row, encoding, partial(pydice, problem, encoding=encoding), problem.expected, cap=5)
+    measure(
+        row, encoding, partial(pydice, problem, encoding=encoding, **ONE), problem.expected, cap=5
+    )

@@ -68,6 +68,7 @@ def imported():
     for engine in ("bdd", "enumerate"):
         dict(lang.load(ROOT / "examples/caesar.dice", engine=engine).infer())
     lang.load(ROOT / "examples/sprinkler.bif").marginals()
+    lang.infer("flip 0.5", strategy="split")
     circuits.queens("bdd", 4)
 
 

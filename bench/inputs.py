@@ -41,7 +41,7 @@ def nodes_of(text: str) -> dict[str, Node]:
 
 @cache
 def network(path: Path, everything: bool = False, observed: bool = False) -> Problem:
-    """One marginal or all; with no evidence, or with three leaves as one seeded run left them."""
+    """One marginal or all; with no evidence, or with ten leaves as one seeded run left them."""
     from bench.elimination import marginals  # it needs NumPy, which may be missing
 
     nodes = nodes_of(_text(path))
@@ -53,7 +53,7 @@ def network(path: Path, everything: bool = False, observed: bool = False) -> Pro
     if observed:
         random, others = Random(0), [leaf for leaf in leaves if leaf != target]
         run = _sample(nodes, random)
-        evidence = {leaf: run[leaf] for leaf in random.sample(others, min(3, len(others)))}
+        evidence = {leaf: run[leaf] for leaf in random.sample(others, min(10, len(others)))}
     query = (target,) * (not everything)
     expected = flattened(marginals(nodes, query or list(nodes), evidence))
     return Problem(_text(path), expected, "bif", query, evidence)

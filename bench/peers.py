@@ -5,30 +5,14 @@ from __future__ import annotations
 from itertools import product
 from pathlib import Path
 
-from bench import models
+from bench import agrum, models
 from bench.inputs import nodes_of
 from bench.problem import Problem, flattened
 from bench.worker import Outcome
 
 
 def pyagrum(path: Path, problem: Problem) -> Outcome:
-    """Lazy propagation in a junction tree."""
-    import pyagrum
-
-    network = pyagrum.loadBN(str(path))
-    engine = pyagrum.LazyPropagation(network)
-    engine.setNumberOfThreads(1)
-    # By position, since pyAgrum reads a state such as "1" as a number.
-    labels = {name: network.variable(name).labels() for name in network.names()}
-    engine.setEvidence({name: labels[name].index(s) for name, s in problem.evidence.items()})
-    for name in problem.query:
-        engine.addTarget(name)
-    engine.makeInference()
-    found = {
-        name: dict(zip(labels[name], engine.posterior(name).tolist(), strict=True))
-        for name in problem.query or labels
-    }
-    return Outcome(flattened(found))
+    return Outcome(flattened(agrum.marginals(str(path), problem.query, problem.evidence)))
 
 
 def pgmpy(path: Path, problem: Problem) -> Outcome:

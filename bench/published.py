@@ -6,10 +6,6 @@ PAPER_ONE_MARGINAL = {
     **{"cancer": 28, "survey": 73, "alarm": 1_300, "insurance": 100_000, "hepar2": 1_300},
     **{"hailfinder": 65_000, "pigs": 35, "water": 51_000, "munin": 11_000},
 }
-PAPER_ALL_MARGINALS = {
-    **{"alarm": 430_000, "insurance": 230_000, "hepar2": 540_000, "hailfinder": 210_000},
-    **{"pigs": 260_000, "water": 68_000, "munin": 22_000_000},
-}
 
 # The original `dice` at commit 1d8a277, on CUDD 3.0.0, with default flags.
 ORIGINAL_NODES = {

@@ -88,12 +88,6 @@ def _fixed(heading: str, columns: dict[str, Column], *peers: str) -> Section:
     return Section(lambda results: {heading: columns}, peers)
 
 
-def _network(paper: Mapping[str, int] | None = None) -> Section:
-    columns = _against("pydice", "pyAgrum", "pgmpy") | {"nodes": nodes("pydice")}
-    columns |= {"paper's nodes": quoted(paper)} if paper else {}
-    return _fixed("network", columns, "pyagrum", "pgmpy")
-
-
 def _passes(results: Results) -> dict[str, dict[str, Column]]:
     return {
         "time": _times(*results.columns),
@@ -129,6 +123,8 @@ def _long_plot(results: Results) -> str:
 
 
 PROCESS = {"time": time("pydice"), "peak memory": _peak, "nodes": nodes("pydice")}
+SPLIT = {"time": time("pydice"), "peak memory": _peak} | _times("one diagram")
+NETWORK = _fixed("network", _against("pydice", "pyAgrum", "pgmpy"), "pyagrum", "pgmpy")
 SMALL = {
     **{"time": time("default"), "nodes": nodes("default")},
     **{"time, strategy paper": time("paper"), "nodes, strategy paper": nodes("paper")},
@@ -146,13 +142,15 @@ SECTIONS = {
     "small": _fixed("model", SMALL),
     "scaling": _fixed("model, steps", SCALING)._replace(plot=_scaling_plot),
     "long": _fixed("model, steps", PROCESS)._replace(plot=_long_plot),
+    "structured": _fixed("model", SPLIT),
     "hard": _fixed("model", PROCESS),
-    "programs": _fixed("program", PROCESS | QUOTED),
+    "programs": _fixed("program", SPLIT | {"its nodes": nodes("one diagram")} | QUOTED),
     "original": _fixed("program", _against("pydice", "dice"), "dice"),
-    "one_marginal": _network(),
-    "one_marginal_given_evidence": _network(),
-    "all_marginals": _network(published.PAPER_ALL_MARGINALS),
-    "all_marginals_given_evidence": _network(),
+    "evidence": _fixed(
+        "network", _against("pydice", "pyAgrum") | {"our peak memory": _peak}, "pyagrum"
+    ),
+    "one_marginal": NETWORK,
+    "all_marginals": NETWORK,
     "passes": Section(_passes),
     "encodings": _fixed("model", ENCODINGS),
     "engine": _fixed("task", _against("bdd", "dd.autoref", "dd.cudd"), "dd"),

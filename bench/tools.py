@@ -27,7 +27,7 @@ def pydice(problem: Problem, **options: Any) -> Outcome:
         result = model.infer()
         return Outcome(labelled(result), result.nodes or None)
     marginals = model.marginals(problem.query, problem.evidence)
-    return Outcome(flattened(marginals), marginals.nodes)
+    return Outcome(flattened(marginals), marginals.nodes or None)
 
 
 class Commands:
@@ -59,7 +59,16 @@ class Commands:
             answer = labelled(_rows(found))
         else:
             answer = flattened({part["name"]: _rows(part) for part in found["marginals"]})
-        return outcome._replace(answer=answer, nodes=found["nodes"])
+        return outcome._replace(answer=answer, nodes=found["nodes"] or None)
+
+    def pyagrum(self, problem: Problem) -> Outcome:
+        words = [
+            str(ROOT / "bench" / "agrum.py"),
+            self._saved(problem),
+            json.dumps(problem.evidence),
+        ]
+        output, outcome = self._run([sys.executable, "-P", *words])
+        return outcome._replace(answer=flattened(json.loads(output)))
 
     def dice(self, problem: Problem, executable: str) -> Outcome:
         output, outcome = self._run([executable, self._saved(problem)])

@@ -156,6 +156,8 @@ class Race(Generic[T]):
         try:
             self.outcome = solver, self.task(solver)
         except LimitError as fault:
+            if fault.limit == "seconds" and solver is not self.favourite:
+                raise LimitError(fault.limit, fault.bound) from None  # for the favourite to place
             self.refused[solver] = fault.with_traceback(None)  # whose frames hold much memory
             if fault.limit == "seconds" or (fault.limit == "rows" and self.lists):
                 self.outcome = self.portfolio.blamed(fault)

@@ -9,13 +9,14 @@ from functools import partial
 import pytest
 
 import lang
-from bench import ROOT, circuits, inputs, models, page, tables, tools
+from bench import ROOT, circuits, inputs, models, page, structured, tables, tools
 from bench.__main__ import main
 from bench.figures import Figure, Results
 from bench.problem import difference, flattened, labelled
 from bench.worker import NoAnswerError, Worker
 
 GENERATORS = [*models.FAMILIES.values(), models.dice_sum, models.lists, models.uniforms]
+GENERATORS += [model for _, model, _ in structured.MODELS if model is not structured.lockers]
 
 
 @pytest.mark.parametrize("n", [1, 2, 5])
@@ -25,6 +26,13 @@ def test_a_closed_form_is_the_interpreters_answer(generate, n):
     result = lang.infer(problem.text, engine="enumerate", **problem.options)
     assert difference(labelled(result), problem.expected) is None
     assert not result.warnings
+
+
+@pytest.mark.parametrize("model", structured.MODELS, ids=lambda model: model[1].__name__)
+def test_a_structured_model_is_answered_within_a_small_memory(model):
+    _, generate, sizes = model
+    problem = generate(sizes[0])
+    assert difference(tools.pydice(problem, max_nodes=2_000_000).answer, problem.expected) is None
 
 
 @pytest.mark.parametrize("name", models.SMALL)

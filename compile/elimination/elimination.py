@@ -25,10 +25,12 @@ from compile.work import Meter, Refusal
 
 T = TypeVar("T")
 
+DIGITS = 19  # of a `Decimal`, unless more are called for
 PLANNING_SHARE = 0.15  # of the estimated work, at most, goes into looking for a better order
 MAX_TRIES = 40
 LUCK = 100  # how many times cheaper than the first a later order may turn out
 SURPLUS = 10  # later tables are not expected to rule out more than this many rows for each one left
+RECENT_LEAVES = 64
 FLOATS_FROM = 20_000  # units of work; below, an answer is worth its last digit
 SPREAD, DRIFT = 1e-120, 1e20  # of a factor in floats: least entry over greatest; greatest from 1
 
@@ -36,8 +38,8 @@ SPREAD, DRIFT = 1e-120, 1e20  # of a factor in floats: least entry over greatest
 class Context:
     """What all eliminations of a solver share. `one` tells the kind of number."""
 
-    def __init__(self, settings: Settings, meter: Meter, exact: bool) -> None:
-        self.settings, self.meter, self.exact = settings, meter, exact
+    def __init__(self, settings: Settings, meter: Meter, exact: bool, digits: int = DIGITS) -> None:
+        self.settings, self.meter, self.exact, self.digits = settings, meter, exact, digits
         self.one: Any = Fraction(1) if exact else Decimal(1)
         self.pairs = self.largest = 0  # statistics: rows multiplied, and in the largest factor
         self.widest: Sequence[Variable] = ()  # of the costliest product in the run under way
@@ -120,7 +122,8 @@ class Elimination:
         if not self.factors:
             self.plan()
             self.context.meter.expect(passes * self.tree.work)
-            self._start(floats=self.tree.work > FLOATS_FROM and not self.context.exact)
+            ordinary = not self.context.exact and self.context.digits == DIGITS
+            self._start(floats=ordinary and self.tree.work > FLOATS_FROM)
         try:
             result = read(self._up(passes > 1, max_rows))
         except _Underflow:
@@ -149,7 +152,7 @@ class Elimination:
             exponent = 0
             for child in node.children:
                 if child.table:
-                    factors[child], own = self._leaf(child.table)
+                    factors[child], own = self._leaf(child.table, hold)
                     exponent += own
             most = None
             if max_rows is not None and self.stages[0].isdisjoint(node.scope):
@@ -165,16 +168,20 @@ class Elimination:
                 self.held -= len(factors.pop(child)) * (not child.table)
         return factors[self.tree.root]
 
-    def _leaf(self, table: Table) -> tuple[Factor, int]:
+    def _leaf(self, table: Table, hold: bool) -> tuple[Factor, int]:
         """A table as a factor. Repeated steps share their lists, and mostly their fields too."""
         starts = [self.starts[variable] for variable in table.scope]
         known = (id(table.weights), *map(id, table.columns), *starts)
         if known not in self.leaves:
+            if not hold and len(self.leaves) >= RECENT_LEAVES:
+                self.held -= sum([len(factor) for factor, _ in self.leaves.values()])
+                self.leaves.clear()
             keys: Iterator[int] = repeat(0)
             for column, start in zip(table.columns, starts, strict=True):
                 keys = map(or_, keys, map(lshift, column, repeat(start)))
             weights = map(float, table.weights) if self.floats else table.weights
             self.leaves[known] = self.scaled(dict(zip(keys, weights, strict=False)))
+            self.held += len(table.weights)
             self.context.meter.charge(len(table.weights) / 4)
         return self.leaves[known]
 

@@ -13,7 +13,8 @@ from compile.core.tree import Step
 from compile.judgement import CompiledStep
 from compile.rules import Compiler
 
-MAX_FLIPS = 500  # the probabilities are exact, and their digits grow with the flips
+# The probabilities are exact, so their digits add up over the flips, and multiply in nested calls.
+MAX_FLIPS, MAX_BITS = 500, 30_000
 
 
 class Collapse(Compiler):
@@ -35,9 +36,11 @@ def _collapse(compiler: Compiler, accept: int, inputs_end: int) -> int:
     roles = {level: order.roles[level] for level, _, _ in own[2:]}
     if len(own) - 2 == len(cases) or len(roles) > MAX_FLIPS:
         return accept
-    weights = {}
+    weights, bits = {}, 0
     for level, odds in roles.items():
         assert isinstance(odds, tuple)
+        if (bits := bits + sum(odds).bit_length()) > MAX_BITS:
+            return accept
         weights[level] = EXACT.ratio(odds[0], sum(odds)), EXACT.ratio(odds[1], sum(odds))
     counts = node_counts(own, weights, EXACT, tick=engine.tick)
     made, flips = {FALSE: FALSE, TRUE: TRUE}, {}

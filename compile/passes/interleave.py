@@ -14,7 +14,7 @@ from collections.abc import Callable, Hashable
 from bdd.core.diagram import BOTTOM
 from compile.core import tree as core
 from compile.core.tree import Expr, Odds
-from compile.judgement import Bits, Compiled
+from compile.judgement import Bits, Compiled, Substitution
 from compile.rules import Compiler
 from compile.variables.order import Order
 
@@ -183,6 +183,10 @@ class InterleaveAll(Interleave):
 
     def narrow(self) -> int:
         return TINY
+
+    def stand_in(self, value: Bits) -> tuple[Bits, list[Substitution]]:
+        """Placeholders for an integer would lie in one block, and undo the interleaving."""
+        return (value, []) if len(value) > TINY else super().stand_in(value)
 
     def deserves_band(self, group: Tally) -> bool:
         return group.meet and group.draws > 1

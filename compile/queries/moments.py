@@ -11,7 +11,8 @@ from collections import Counter
 from itertools import combinations_with_replacement
 from typing import Any
 
-from bdd.core.semiring import WIDE, wide
+from bdd.core.ratios import EXACT
+from bdd.core.semiring import wide
 from compile.queries.posterior import Posterior
 
 
@@ -25,7 +26,7 @@ def mean(posterior: Posterior[Any]) -> Any:
 
 
 def variance(posterior: Posterior[Any]) -> Any:
-    if posterior.field is WIDE:
+    if posterior.field is not EXACT:
         digits = 24 + 2 * len(posterior.diagrams.value) // 3
         posterior = Posterior(posterior.diagrams, wide(digits), posterior.settings)
     field, worths = posterior.field, _worths(posterior)

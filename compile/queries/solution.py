@@ -66,8 +66,7 @@ class Solver(Protocol):
 
 
 class DiagramSolution:
-    def __init__(self, diagrams: Diagrams, exact: bool, settings: Settings) -> None:
-        field: Field[Any] = EXACT if exact else WIDE
+    def __init__(self, diagrams: Diagrams, field: Field[Any], settings: Settings) -> None:
         self.posterior = Posterior(diagrams, field, settings)
         self.evidence, self.faults = self.posterior.evidence, diagrams.faults
         self.nodes = diagrams.size
@@ -118,7 +117,7 @@ class DiagramSolver:
 
     def solve(self, main: Expr, exact: bool) -> DiagramSolution:
         diagrams = remembered(self.recent, main, lambda: self.compile(main))
-        return DiagramSolution(diagrams, exact, self.settings)
+        return DiagramSolution(diagrams, field_for(exact), self.settings)
 
     def marginals(self, main: core.Let, exact: bool) -> Marginals:
         """The paper's way: each target is a root of the value diagram."""
@@ -134,6 +133,10 @@ class DiagramSolver:
         for table, (hits, misses) in self.compiler.engine.statistics().items():
             figures |= {f"{table}_lookups": hits + misses, f"{table}_hits": hits}
         return figures
+
+
+def field_for(exact: bool) -> Field[Any]:
+    return EXACT if exact else WIDE
 
 
 def remembered(recent: dict[Any, T], key: Hashable, make: Callable[[], T]) -> T:

@@ -8,7 +8,7 @@ from bdd.support.limits import LimitError
 from compile.passes import compiler_with
 from compile.queries.diagrams import Diagrams
 from compile.queries.posterior import Posterior
-from compile.queries.solution import DiagramSolution
+from compile.queries.solution import field_for
 from compile.views.recording import Recording
 from lang.answers.answer import Answer, Number
 from lang.answers.cutoffs import Site
@@ -63,8 +63,9 @@ class Explanation:
             self.diagrams = Diagrams(self.compiler, question.main())
             self.names = self.compiler.level_names()
         with self.model.watch.phase("count"):
-            solution = DiagramSolution(self.diagrams, question.exact, compilation.settings)
-        self.posterior = solution.posterior
+            self.posterior = Posterior(
+                self.diagrams, field_for(question.exact), compilation.settings
+            )
 
         variables, self.marginal = question.variables, bool(question.query)
         self.parts = self._parts(variables)

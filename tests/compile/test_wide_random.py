@@ -18,7 +18,7 @@ from compile import garbage as chain
 from compile import portfolio
 from compile.elimination import elimination, inference, tree
 from compile.passes import interleave
-from compile.passes.split import chains, faults, network, solution, terms
+from compile.passes.split import calls, chains, faults, network, solution, terms
 from compile.settings import PASSES
 from compile.variables import templates
 
@@ -77,6 +77,7 @@ class Programs:
             body = self.chain(result, [a], 2, self.random.randrange(3))
             text += f"fun {name}({a}: {TYPES[a]}): {TYPES[result]} {{ {body} }}\n"
             self.calls += [call, *[(a, f"iterate({name}, {a.upper()}, 3)")] * (a == result)]
+            self.calls += [(result, f"if B then {call[1]} else {call[1]}")]
         return text + self.chain("", [], 2, self.random.randint(2, 6))
 
 
@@ -101,6 +102,7 @@ def shrink_thresholds(patch, random):
     patch.setattr(chains, "MAX_INPUT_ROWS", rows := min(most, random.choice([1, 4, 16, 1024])))
     patch.setattr(chains, "FEW_INPUT_ROWS", min(rows, random.choice([1, 4, 32])))
     patch.setattr(chains, "FEW_BITS", random.choice([0, 1, 3, 8]))
+    patch.setattr(calls, "LONG_BRANCH", random.choice([1, 8]))
     patch.setattr(faults, "NEAR", random.choice([1, 6]))
     patch.setattr(solution, "FEW_ROWS", random.choice([0, 256]))
     patch.setattr(tree, "MAX_LIVE", random.choice([0, 100]))
@@ -155,6 +157,6 @@ def compare(seed):
                 evidence = {query: random.choice(list(expected))}
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", [*range(80), 2343, 200553])
 def test_every_query_agrees_with_the_interpreter(seed):
     compare(seed)

@@ -15,6 +15,7 @@ from typing import Any
 
 from bdd.support.limits import LimitError
 from compile.core import tree as core
+from compile.core.signature import signature
 from compile.core.tree import Expr, Function
 from compile.passes.split import terms
 from compile.passes.split.chains import ChainCutter
@@ -23,9 +24,16 @@ from compile.passes.split.faults import Faults
 from compile.passes.split.network import Counted, Rejected
 from compile.passes.split.pieces import Pieces
 from compile.passes.split.results import Result
+from compile.passes.split.tail_calls import TailCalls
 from compile.passes.split.terms import ALWAYS, Draw, Grid, TooWide, View
 
 SMALL_TUPLE, TUPLE_PENALTY = 4, 8  # bits; each one more doubles a table's price, up to so many
+LONG_BRANCH, FEW_ROWS = 8, 4  # steps; and rows of the names that it reads
+GOOD_DIGITS = 14
+
+
+class Imprecise(Exception):
+    """So many calls observe that their rounding errors would add up to too much."""
 
 
 class Functions:
@@ -36,6 +44,8 @@ class Functions:
         self.sizes: dict[Function, tuple[int, int]] = {}
         self.rent: Counter[Function] = Counter()
         self.too_wide: set[Function] = set()
+        self.tail_calls = TailCalls()
+        self.branches: dict[core.Let, Function] = {}
         self.calls = 0  # bodies that were cut for the query under way
 
     def size(self, function: Function) -> tuple[int, int]:
@@ -45,6 +55,7 @@ class Functions:
             todo: list[Expr] = [function.body]
             for e in todo:
                 own += 1
+                e = (self.tail_calls.merged(e) or e) if type(e) is core.If else e
                 todo += e.operands
                 if type(e) is core.Let:
                     todo += [e.body, *[step.definition for step in e.steps]]
@@ -55,7 +66,7 @@ class Functions:
         return self.sizes[function]
 
     def worth_a_table(self, function: Function, grid: Grid) -> bool:
-        if self.context.settings.inline_functions or function in self.too_wide:
+        if self.context.settings.inline_functions:
             return False
         if (function, grid.key) in self.memo.known:
             return True
@@ -87,10 +98,10 @@ class Functions:
                 weights = _weights(cutter, cutter.cut(function.body, ALWAYS))
             except Rejected:
                 weights = {}
-            if not function.body.effects:  # rounding errors would multiply with each level of calls
-                total = sum(weights.values())
-                weights = {value: weight / total for value, weight in weights.items()}
-            counted = Counted(weights, Faults(cutter.network).reachable())
+            roundings = cutter.network.roundings + (not weights)
+            if roundings > 10 ** (self.context.digits - GOOD_DIGITS) and not self.context.exact:
+                raise Imprecise
+            counted = Counted(weights, Faults(cutter.network).reachable(), roundings)
             self.memo.keep((function, None, arguments), counted, len(weights))
         return counted
 
@@ -102,22 +113,53 @@ class ProgramCutter(ChainCutter):
         super().__init__(functions.pieces)
         self.functions = functions
 
+    def cut_if(self, e: core.If, reached: View) -> Terms:
+        # Most `if`s are tables of probabilities, whose first branch is a draw.
+        merged = (
+            None if type(e.operands[1]) is core.Discrete else self.functions.tail_calls.merged(e)
+        )
+        return self.cut(merged, reached) if merged else super().cut_if(e, reached)
+
+    def cut_let(self, e: core.Let, reached: View) -> Terms:
+        """A long branch that observes, and reads little, is a function to look up. Cut in place,
+        its observations would all depend on the guard, and could rule out no value."""
+        if e.effects and reached is not ALWAYS and len(e.steps) >= LONG_BRANCH:
+            if e not in self.functions.branches:
+                self.functions.branches[e] = Function("", [*dict.fromkeys(signature(e)[2])], e)
+            function = self.functions.branches[e]
+            grid = Grid([[reached], *[self.views(var) for var in function.parameters]])
+            few = (
+                terms.count_rows([v for v in grid.variables if v is not reached.variable])
+                <= FEW_ROWS
+            )
+            if few and (found := self.looked_up(function, grid)) is not None:
+                return found
+        return super().cut_let(e, reached)
+
     def cut_call(self, e: core.Call, reached: View) -> Terms:
         function, functions, network = e.label, self.functions, self.network
         arguments = [self.views(argument) for argument in e.operands]
         saved = network.save()
         grid = network.grid([[reached if e.effects else ALWAYS], *arguments])
-        if functions.worth_a_table(function, grid):
-            try:
-                count = partial(functions.count, function)
-                term = network.look_up(function, e.width, grid, not e.effects, count)
-                return [term] if e.width else []
-            except TooWide:
-                functions.too_wide.add(function)
+        found = self.looked_up(function, grid) if functions.worth_a_table(function, grid) else None
+        if found is not None:
+            return found
         network.restore(saved)
         functions.enter()
         self.values.update(zip(function.parameters, arguments, strict=True))
         return self.cut(function.body, reached)
+
+    def looked_up(self, function: Function, grid: Grid) -> Terms | None:
+        """None if the function has too many values for a table."""
+        body, functions = function.body, self.functions
+        if function not in functions.too_wide:
+            try:
+                count = partial(functions.count, function)
+                term = self.network.look_up(function, body.width, grid, count)
+                return [term] if body.width else []
+            except TooWide:
+                functions.too_wide.add(function)
+        return None
 
 
 def _weights(cutter: ProgramCutter, value: Terms) -> dict[int, Any]:

@@ -153,7 +153,7 @@ class Chain:
                 del self.open[other]
         self.open[piece] = None
         piece.add(step, position)
-        piece.live -= {var for var in of_step(step)[2] if self.last_read[var] == position}
+        piece.live.difference_update([v for v in of_step(step)[2] if self.last_read[v] == position])
         if step in self.last_read:
             piece.live.add(step)
             self.home[step] = piece
@@ -175,8 +175,7 @@ class Chain:
         outer, network.step = network.step, (outputs or list(piece.steps))[-1]
         try:
             count = partial(cutter.pieces.count, function, form)
-            width, pure = function.body.width, not piece.effects
-            views = [network.view(network.look_up(form, width, grid, pure, count))]
+            views = [network.view(network.look_up(form, function.body.width, grid, count))]
         except TooWide:
             return network.restore(self.saved)
         finally:

@@ -19,6 +19,7 @@ T = TypeVar("T")
 Axis = tuple[int, ...]  # some values of a variable
 
 MAX_REMEMBERED = 2_000_000  # rows; beyond that, all are forgotten
+ROWS_PER_NODE = 4  # in memory: a row is a few pointers in lists
 ROWS_PER_LEAF = 64  # a tree of `if`s with a table this much larger than itself is worth cutting
 PARENTS, PLAIN_ROWS = 8, 10_000  # unless it is a table of probabilities, and no larger than this
 
@@ -29,13 +30,18 @@ class Rejected(Exception):
 
 class Counted:
     """A piece with its inputs fixed: its `values`, the `weights` of having each and being
-    accepted, and the `faults` that a run can meet."""
+    accepted, and the `faults` that a run can meet.
 
-    __slots__ = ("values", "weights", "faults")
+    `roundings` counts the rounded factors in its total weight. If no run is rejected there are
+    none, for the total is then known to be one.
+    """
 
-    def __init__(self, weights: dict[int, Any], faults: set[Hashable]) -> None:
-        self.values, self.faults = tuple(sorted(weights)), faults
-        self.weights = [weights[value] for value in self.values]
+    __slots__ = ("values", "weights", "faults", "roundings")
+
+    def __init__(self, weights: dict[int, Any], faults: set[Hashable], roundings: int) -> None:
+        self.values, self.faults, self.roundings = tuple(sorted(weights)), faults, roundings
+        total = 1 if roundings else sum(weights.values())
+        self.weights = [weights[value] / total for value in self.values]
 
 
 class Memo:
@@ -63,6 +69,7 @@ class Made:
         self.columns, self.weights = columns, weights
         self.values = tuple(sorted(set(columns[-1])))
         self.faults: dict[Hashable, list[Column]] = {}  # the rows of inputs that can meet each
+        self.roundings = 0  # as in `Counted`, the most in any row
         if len(self.values) > terms.MAX_VALUES:
             raise TooWide
 
@@ -76,6 +83,7 @@ class Network:
         self.tables: list[Table] = []
         self.faults: list[tuple[Hashable, int, Table]] = []
         self.step: Step | None = None
+        self.roundings = 0  # of the tables that are not conditional
         self._undo: list[tuple[object, str, object]] = []
         self._sizes: dict[int, int] = {}
         self._views: dict[Hashable, View] = {}  # a table of probabilities repeats a few guards
@@ -95,10 +103,10 @@ class Network:
         self._undo.append((owner, name, getattr(owner, name)))
         setattr(owner, name, value)
 
-    def define(
-        self, width: int, parents: Sequence[Variable], made: Made, pure: bool = True
-    ) -> View:
-        """A new variable with its table. Unless `pure`, the table also weighs on the parents."""
+    def define(self, width: int, parents: Sequence[Variable], made: Made) -> View:
+        """A new variable with its table. If that rejects runs, it also weighs on the parents."""
+        pure = not made.roundings
+        self.roundings += made.roundings
         if not made.values:
             raise Rejected
         if pure and len(made.values) == 1:
@@ -111,7 +119,7 @@ class Network:
         if id(made.weights) not in self._sizes:  # shared lists take no more memory
             self._sizes[id(made.weights)] = len(made.weights)
             self._rows += len(made.weights)
-        if self._rows + len(self.tables) > self.context.settings.max_nodes:
+        if self._rows // ROWS_PER_NODE + len(self.tables) > self.context.settings.max_nodes:
             raise LimitError("nodes", self.context.settings.max_nodes)
         return View(width, variable).settled()
 
@@ -256,7 +264,7 @@ class Network:
 
     def _count(self, more: int, rows: int) -> None:
         self.context.meter.charge(5 + more / 5)
-        if rows > self.context.settings.max_nodes:
+        if rows // ROWS_PER_NODE > self.context.settings.max_nodes:
             raise LimitError("nodes", self.context.settings.max_nodes)
 
     # Look-ups
@@ -266,7 +274,6 @@ class Network:
         piece: Hashable,
         width: int,
         grid: Grid,
-        pure: bool,
         count: Callable[[tuple[int, ...]], Counted],
     ) -> Term:
         """The value of a piece that `count` counts once for each row of arguments. The grid's
@@ -285,8 +292,8 @@ class Network:
         for site, columns in made.faults.items():
             ones = [self.context.one] * (len(columns[0]) if columns else 1)
             self.faults.append((site, len(self.tables), Table(grid.variables, columns, ones)))
-        if not pure:
-            return self.define(width, grid.variables, made, pure=False)
+        if made.roundings:
+            return self.define(width, grid.variables, made)
         if grid.variables or len(made.values) == 1:
             return self.tabulated(width, grid.variables, made)
         return Draw(width, made.values, made.weights)
@@ -294,11 +301,12 @@ class Network:
     def _gather(self, grid: Grid, found: list[Counted | None]) -> Made:
         # Where the piece is not reached, any value will do. One that it has anyway adds none.
         spare = next((counted.values[0] for counted in found if counted and counted.values), 0)
-        parts = [counted or Counted({spare: self.context.one}, set()) for counted in found]
+        parts = [counted or Counted({spare: self.context.one}, set(), 0) for counted in found]
         lengths, inputs = [len(part.values) for part in parts], terms.all_rows(grid.axes)
         columns = [list(chain.from_iterable(map(repeat, column, lengths))) for column in inputs]
         columns.append(list(chain.from_iterable([part.values for part in parts])))
         made = Made(columns, list(chain.from_iterable([part.weights for part in parts])))
+        made.roundings = max([part.roundings for part in parts])
         for site in dict.fromkeys([site for part in parts for site in part.faults]):
             meets = [site in part.faults for part in parts]
             made.faults[site] = [list(compress(column, meets)) for column in inputs]
@@ -313,6 +321,7 @@ class Network:
             raise Rejected
         if condition.variable and len(table.weights) < len(condition.variable.values):
             self.tables.append(table)
+            self.roundings += 1
             self._set(condition.variable, "values", table.columns[0])
 
     def fault(self, site: Hashable, condition: View) -> None:

@@ -5,13 +5,17 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+from bdd.core.diagram import TRUE
 from bdd.core.joint import digits
+from bdd.core.ratios import EXACT
+from bdd.core.semiring import Field, wide
 from bdd.support.limits import LimitError
 from compile.core import tree as core
 from compile.core.signature import of_step
 from compile.core.tree import Expr, Step
 from compile.passes.split import terms
 from compile.passes.split.network import Counted, Memo
+from compile.passes.split.terms import TooWide
 from compile.passes.split.truth_tables import number
 from compile.queries.solution import DiagramSolution, DiagramSolver
 
@@ -22,7 +26,7 @@ class Piece:
 
     def __init__(self) -> None:
         self.steps: dict[Step, int] = {}
-        self.live: set[core.Var] = set()
+        self.live: set[Step] = set()
         self.inputs: dict[Expr, core.Var] = {}
         self.effects = 0
         self.tried = 0  # how many steps it had when its values were last found too many
@@ -42,7 +46,7 @@ class Piece:
         self.effects |= step.definition.effects
 
     def outputs(self) -> list[Step]:
-        return sorted(self.live.intersection(self.steps), key=self.steps.get)  # type: ignore
+        return sorted(self.live, key=self.steps.__getitem__)
 
     def function(self, outputs: Sequence[Step]) -> tuple[core.Function, Hashable]:
         """The piece as a function of the names that it reads; and its form, which is the same
@@ -78,14 +82,17 @@ class Pieces:
 
     def solve(self, main: Expr) -> DiagramSolution:
         self.context.widest = ()
-        diagrams = self.diagrams
-        solution = DiagramSolution(diagrams.compile(main), self.context.exact, diagrams.settings)
+        diagrams, context = self.diagrams, self.context
+        field: Field[Any] = EXACT if context.exact else wide(context.digits)
+        solution = DiagramSolution(diagrams.compile(main), field, diagrams.settings)
         self.nodes += solution.nodes
         return solution
 
     def count(self, function: core.Function, form: Hashable, arguments: tuple[int, ...]) -> Counted:
         """Raises TooWide if the piece has too many values."""
         counted: Counted | None = self.memo.known.get((form, arguments))
+        if (form, "too wide") in self.memo.known:
+            raise TooWide
         if counted is None:
             pairs = zip(arguments, function.parameters, strict=True)
             constants = [core.Const(digits(value, p.width)) for value, p in pairs]
@@ -93,10 +100,15 @@ class Pieces:
             try:
                 found = solution.distribution(terms.MAX_VALUES)
             except LimitError as fault:
-                raise terms.TooWide if fault.limit == "rows" else fault from None
+                if fault.limit != "rows":
+                    raise
+                self.memo.keep((form, "too wide"), None, 0)
+                raise TooWide from None
             evidence = self.weight(solution.evidence)
             weights = {number(bits): self.weight(p) * evidence for bits, p in found.items()}
-            counted = Counted(weights, solution.faults)
+            counted = Counted(
+                weights, solution.faults, int(solution.posterior.diagrams.accept != TRUE)
+            )
             self.memo.keep((form, arguments), counted, len(weights))
         return counted
 

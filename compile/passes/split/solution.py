@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import decimal
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -20,15 +20,16 @@ if TYPE_CHECKING:
 
 FEW_ROWS = 256  # listing so many values costs little more than the evidence alone
 
-_WIDE = decimal.Context(19, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
-_WIDE.traps[decimal.Underflow] = True
-
 
 @contextmanager
 def working(context: Context) -> Iterator[None]:
     """Tables multiply their `Decimal`s with `*`, which takes its rules from the thread."""
+    rules = decimal.Context(
+        context.digits, decimal.ROUND_HALF_EVEN, decimal.MIN_EMIN, decimal.MAX_EMAX
+    )
+    rules.traps[decimal.Underflow] = True
     try:
-        with decimal.localcontext(_WIDE):
+        with decimal.localcontext(rules):
             yield
     except decimal.Underflow:
         raise LimitError("exponent", -decimal.MIN_EMIN) from None
@@ -45,23 +46,21 @@ class TableSolution:
         self.observes = not all([table.conditional for table in result.tables])
         self.evidence: Any = 0 * self.context.one
         self._weights: dict[int, Any] | None = None
-        self._jobs: dict[str, Any] = {}
+        self._total: inference.Joint | None = None
+        self._best: inference.MostProbable | None = None
 
     def weigh(self) -> None:
-        result = self.result
-        if len(result.variables) == 1 or terms.count_rows(result.variables) <= FEW_ROWS:
+        result, zero = self.result, 0 * self.context.one
+        few = len(result.variables) == 1 or terms.count_rows(result.variables) <= FEW_ROWS
+        if few and self._weights is None:
             self._weights = result.weights(self.context.settings.max_nodes)
         if not self.observes:
             self.evidence = self.context.one
         elif self._weights is not None:
-            self.evidence = sum(self._weights.values(), self.evidence)
+            self.evidence = sum(self._weights.values(), zero)
         else:
-            self.evidence = self._job(inference.Joint, ()).weights(1).get((), self.evidence)
-
-    def _job(self, kind: Callable[..., Any], variables: Sequence[object]) -> Any:
-        if kind.__name__ not in self._jobs:
-            self._jobs[kind.__name__] = kind(self.result.tables, variables, self.context)
-        return self._jobs[kind.__name__]
+            self._total = self._total or inference.Joint(result.tables, (), self.context)
+            self.evidence = self._total.weights(1).get((), zero)
 
     def _probabilities(self, max_rows: int) -> dict[int, Any]:
         if not self.evidence:
@@ -80,7 +79,9 @@ class TableSolution:
     def most_probable(self) -> tuple[Bits, Any]:
         with working(self.context):
             if self._weights is None:
-                row, weight = self._job(inference.MostProbable, self.result.variables).find()
+                tables, variables = self.result.tables, self.result.variables
+                self._best = self._best or inference.MostProbable(tables, variables, self.context)
+                row, weight = self._best.find()
                 return digits(self.result.value(row), self.width), weight / self.evidence
         return max(self.distribution(len(self._weights)).items(), key=lambda row: row[1])
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from bdd.support.limits import LimitError
 from compile.core import tree as core
 from compile.core.tree import Expr
-from compile.elimination.elimination import Context
-from compile.passes.split.calls import Functions
+from compile.elimination.elimination import DIGITS, Context
+from compile.passes.split.calls import Functions, Imprecise
 from compile.passes.split.network import Memo
 from compile.passes.split.pieces import Pieces
 from compile.passes.split.programs import Joint, Targets
@@ -19,36 +19,55 @@ from compile.settings import Settings
 
 if TYPE_CHECKING:
     pass
+from compile.judgement import Bits
+
+T = TypeVar("T")
 
 
 class SplitSolver:
     """`diagrams` compiles the wide pieces, on the same meter."""
 
     def __init__(self, settings: Settings, diagrams: DiagramSolver) -> None:
-        self.meter, self.diagrams = diagrams.meter, diagrams
-        self.functions = {  # exact tables and others are kept apart
-            exact: Functions(Pieces(Memo(Context(settings, self.meter, exact)), diagrams))
-            for exact in (False, True)
-        }
+        self.settings, self.meter, self.diagrams = settings, diagrams.meter, diagrams
+        self.functions: dict[bool, Functions] = {}  # exact tables and others are kept apart
+        self._begin(True, DIGITS)
+        self._begin(False, DIGITS)
+
+    def _begin(self, exact: bool, digits: int) -> None:
+        context = Context(self.settings, self.meter, exact, digits)
+        self.functions[exact] = Functions(Pieces(Memo(context), self.diagrams))
         self.joints: dict[Hashable, Joint] = {}
         self.targets: Targets | None = None  # those under way
 
+    def _precisely(self, exact: bool, work: Callable[[Functions], T]) -> T:
+        """Begin again with twice the digits, until they are enough."""
+        while True:
+            context = self.functions[exact].context
+            try:
+                with working(context):
+                    return work(self.functions[exact])
+            except Imprecise:
+                self._begin(exact, 2 * context.digits)
+
     def solve(self, main: Expr, exact: bool) -> Solution:
-        functions = self.functions[exact]
-        with working(functions.context):
+        def work(functions: Functions) -> Solution:
             return remembered(self.joints, (main, exact), lambda: Joint(functions, main)).solution()
+
+        return self._precisely(exact, work)
 
     def marginals(self, main: core.Let, exact: bool) -> Marginals:
         """Targets that are tables take one elimination together, and each other one its own."""
-        functions = self.functions[exact]
-        if not (self.targets and self.targets.main is main):
-            self.targets = Targets(functions, main)
-        with working(functions.context):
-            found, solution = self.targets.marginals()
+
+        def work(functions: Functions) -> tuple[dict[Expr, dict[Bits, Any]], Solution]:
+            if not (self.targets and self.targets.main is main):
+                self.targets = Targets(functions, main)
+            return self.targets.marginals()
+
+        found, solution = self._precisely(exact, work)
         for target in main.body.operands:
             if target not in found:
                 alone = self.solve(core.Let(main.steps, target), exact)
-                found[target] = alone.distribution(functions.context.settings.max_rows)
+                found[target] = alone.distribution(self.settings.max_rows)
                 solution.nodes += alone.nodes
         self.targets = None
         return [found[target] for target in main.body.operands], solution

@@ -1,0 +1,40 @@
+"""A wrong guess about the best solver costs a small factor, and a small program meets no rival."""
+
+import math
+from fractions import Fraction as F
+from itertools import combinations
+
+import pytest
+
+import lang
+
+
+def figures(model):
+    return model._loaded.engine.statistics()
+
+
+def test_a_small_program_is_one_diagram():
+    model = lang.loads("let a = flip 0.5 in let _ = observe a || flip 0.5 in a", exact=True)
+    assert model.infer()[True] == F(2, 3)
+    assert figures(model)["compilations"] == 1 and "tables" not in figures(model)
+
+
+@pytest.mark.parametrize("without", [[], ["split"]])
+def test_draws_that_all_meet_are_interleaved_after_all(without):
+    source = "".join(f"let n{i} = uniform(8, 0, 200) in " for i in range(5))
+    source += " && ".join(f"n{i} != n{j}" for i, j in combinations(range(5), 2))
+    result = lang.infer(source, exact=True, max_nodes=500_000, without=without)
+    assert result[True] == F(math.perm(200, 5), 200**5)
+
+
+def test_the_same_solver_wins_on_every_run():
+    source = "fun f(x: int(8)) { x + uniform(8, 0, 3) } iterate(f, 0, 100)"
+    models = [lang.loads(source), lang.loads(source)]
+    assert models[0].infer().sample(20, seed=3) == models[1].infer().sample(20, seed=3)
+    assert figures(models[0]) == figures(models[1]) and figures(models[0])["tables"]
+
+
+def test_a_solver_that_meets_a_limit_leaves_the_query_to_the_others():
+    source = "".join(f"fun f{i + 1}() {{ f{i}() ^ f{i}() }}" for i in range(8))
+    result = lang.infer("fun f0() { flip 0.25 }" + source + "f8()", exact=True, max_nodes=100)
+    assert result[True] == (1 - F(1, 2) ** 256) / 2
