@@ -19,7 +19,7 @@ from bdd.core.reordering import Reordering
 from bdd.formats import nodetable
 from bdd.function import Function, Variable
 from bdd.store import Store
-from bdd.support.limits import MAX_NODES, Tick, deep_recursion, no_tick
+from bdd.support.limits import MAX_NODES, Tick, no_tick
 from bdd.views import dot, svg, tables
 from bdd.views.trace import Trace
 
@@ -169,7 +169,7 @@ class Manager:
         """The plain data that the writers take: nodes, roots, names of levels, notes on nodes."""
         if not isinstance(roots, Mapping) or not all(isinstance(label, str) for label in roots):
             raise TypeError("name the functions to write, as in {'f': f}")
-        with self._store.lock, deep_recursion:
+        with self._store.lock, self._store.room():
             stored, names = self._store.engine.nodes, dict(enumerate(self.order))
             tops = [self._own(f).node for f in roots.values()]
             numbers = sorted(reachable(stored, tops)) if ids else []

@@ -14,7 +14,7 @@ from weakref import ref
 
 from bdd.core.diagram import Node, extract
 from bdd.core.engine import Engine
-from bdd.support.limits import LimitError, deep_recursion
+from bdd.support.limits import FRAMES_PER_VARIABLE, LimitError, Recursion
 
 if TYPE_CHECKING:
     from bdd.function import Function
@@ -34,6 +34,10 @@ class Store:
         self.handles: dict[int, ref[Function]] = {}
         self._collect_at = FIRST_COLLECTION
 
+    def room(self) -> Recursion:
+        """For a recursion through all the levels."""
+        return Recursion(FRAMES_PER_VARIABLE * len(self.names))
+
     def handle(self, u: int) -> Function:
         known = self.handles.get(u)
         handle = known() if known else None
@@ -45,7 +49,7 @@ class Store:
     def build(self, operation: Callable[[Engine], int]) -> Function:
         """The handle of an operation's result. It must look up its nodes and levels as it runs."""
         nodes = self.engine.nodes
-        with self.lock, deep_recursion:
+        with self.lock, self.room():
             if len(nodes) > self._collect_at:
                 self.collect()
             while True:
@@ -60,7 +64,7 @@ class Store:
 
     def snapshot(self, handles: Sequence[Function]) -> tuple[list[Node], list[int], list[str]]:
         """Nodes, roots and the names of the levels, as a copy that later work cannot disturb."""
-        with self.lock, deep_recursion:
+        with self.lock, self.room():
             nodes, roots = extract(self.engine.nodes, [f.node for f in handles])
             return nodes, roots, self.names[:]
 
@@ -70,6 +74,7 @@ class Store:
     def collect(self) -> None:
         with self.lock:
             handles = self.live()
+            self.engine.clear_caches()  # first, to make room for the copy
             self.replace(handles, *self.snapshot(handles))
 
     def replace(

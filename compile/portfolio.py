@@ -3,7 +3,8 @@
 No estimate tells reliably whether a program is best left one diagram, split, or compiled with other
 heuristics. So the favourite works until its allowance is spent. Then, from inside its tick, each
 rival gets a budget in proportion. If none finishes, the allowance doubles and the favourite goes on
-where it was. A wrong guess thus costs a constant factor, and a small program never meets a rival.
+where it was. A wrong guess thus costs a small factor, about the sum of the shares below over the
+winner's own, and a small program never meets a rival.
 Work is counted in nodes and rows, not in seconds, so the same solver wins on every run.
 """
 
@@ -38,8 +39,8 @@ FIRST_ALLOWANCE, PER_STEP, PER_EARLY_STEP, EARLY_STEPS = 15_000, 60, 260, 1000
 # For each unit of work that the default diagram gets. Splitting spends most of its share only when
 # it has an estimate that it can finish; its diagrams are charged so that they get one unit too.
 SPLIT_SHARE, VARIANT_SHARE = 6, 0.5
+RESERVE = 8  # a rival may always use, and keep between turns, this part of the node limit
 MANY_NAMES = 8  # a query about more is seldom best as one diagram, so splitting is the favourite
-HEAD_START = 20  # and is allowed so many times more, before and after a rival's turn
 
 
 class Portfolio:
@@ -60,16 +61,14 @@ class Portfolio:
         if self._split is None:
             from compile.passes.split.solver import SplitSolver  # a small program is spared this
 
-            self._split = SplitSolver(self.settings, self._diagram_solver(rate=SPLIT_SHARE))
+            self._split = SplitSolver(self._diagram_solver(rate=SPLIT_SHARE))
         return self._split
 
-    def shares(self, many: bool) -> dict[Solver, float]:
+    def shares(self) -> dict[Solver, float]:
         """The solvers that are worth a turn. The passes have noted their doubtful choices."""
         shares: dict[Solver, float] = {}
         if "split" in self.settings.passes:
-            shares[self.split()] = (
-                inf if self.settings.always_split else SPLIT_SHARE * HEAD_START**many
-            )
+            shares[self.split()] = inf if self.settings.always_split else SPLIT_SHARE
         if self.fits:
             shares[self.diagram] = 1
             for variant in self.diagram.compiler.variants:
@@ -124,6 +123,7 @@ class Race(Generic[T]):
         names = body.operands if isinstance(body, core.Tuple) else ()
         self.many = len({name for name in names if isinstance(name, core.Var)}) > MANY_NAMES
         self.refused: dict[Solver, LimitError] = {}
+        self.crowded: list[Solver] = []
         self.outcome: tuple[Solver, T] | LimitError | None = None
 
     def run(self, favourite: Solver | None = None) -> tuple[Solver, T]:
@@ -142,13 +142,16 @@ class Race(Generic[T]):
                 self._attempt(favourite, allowance, self._challenge)
             if self.outcome:
                 break
+            for rival in self.crowded:  # it may do better in the room that is free now
+                del self.refused[rival]
+            self.crowded.clear()
             favourite = next(iter(self._shares()), None)
         if isinstance(self.outcome, tuple):
             return self.outcome
         raise self.outcome or portfolio.blamed(next(iter(self.refused.values())))
 
     def _shares(self) -> dict[Solver, float]:
-        shares = self.portfolio.shares(self.many)
+        shares = self.portfolio.shares()
         return {solver: share for solver, share in shares.items() if solver not in self.refused}
 
     def _attempt(self, solver: Solver, allowance: float, exhausted: Callable[[], None]) -> None:
@@ -158,7 +161,9 @@ class Race(Generic[T]):
         except LimitError as fault:
             if fault.limit == "seconds" and solver is not self.favourite:
                 raise LimitError(fault.limit, fault.bound) from None  # for the favourite to place
-            self.refused[solver] = fault.with_traceback(None)  # whose frames hold much memory
+            fault.__traceback__ = fault.__context__ = None  # their frames hold much memory
+            self.refused[solver] = fault
+            solver.release()
             if fault.limit == "seconds" or (fault.limit == "rows" and self.lists):
                 self.outcome = self.portfolio.blamed(fault)
         finally:
@@ -167,13 +172,21 @@ class Race(Generic[T]):
     def _challenge(self) -> None:
         shares, meter = self._shares(), self.favourite.meter
         unit = meter.allowance / shares.pop(self.favourite)
+        most = self.portfolio.settings.max_nodes
+        room = max(most - self.favourite.held(), most // RESERVE)  # they share the node limit
         for rival, share in shares.items():
+            rival.fit(room)
             try:
                 self._attempt(rival, unit * share, _give_up)
             except OutOfWork:
-                continue
+                if rival.held() > most // RESERVE:
+                    rival.release()
+            finally:
+                rival.fit(most)
             if self.outcome:
                 raise _Decided
+            if rival in self.refused and self.refused[rival].limit == "nodes":
+                self.crowded.append(rival)
         meter.allowance *= 2
 
 

@@ -64,7 +64,7 @@ class Compiler:
     def c_prog(self, main: Expr) -> Compiled:
         """C-Prog. A function is compiled when it is first called."""
         self.engine.collect([])
-        self.order = Order(self.settings.max_nodes)
+        self.order = Order(self.settings)
         self.values: dict[core.Var, Bits] = {}
         self.calls = 0
         try:
@@ -192,6 +192,7 @@ class Compiler:
 
     def c_discrete(self, e: core.Discrete) -> Compiled:
         if e.label not in self.trees:
+            self.settings.reserve(draws.frames(e))
             self.trees[e.label] = draws.discrete(e, self.settings.tick)
         return self.compile(self.trees[e.label])
 

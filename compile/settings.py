@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from bdd.support.limits import MAX_NODES, Tick, no_tick
 
 # Each is the module of that name in `compile.passes`.
@@ -21,6 +23,7 @@ class Settings:
         max_rows: int = MAX_ROWS,
         tick: Tick = no_tick,
         always_split: bool = False,
+        reserve: Callable[[int], None] = lambda frames: None,
     ) -> None:
         self.passes = passes
         self.inline_functions = inline_functions
@@ -29,3 +32,4 @@ class Settings:
         self.max_rows = max_rows
         self.tick = tick
         self.always_split = always_split
+        self.reserve = reserve  # is told how deep recursions on diagrams may go

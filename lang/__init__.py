@@ -7,11 +7,15 @@
 The public names are imported on first use, so that the command line catches an early Ctrl-C.
 """
 
+from lang.support.version import VERSION
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from lang.api.model import Model, infer, load, loads
     from lang.api.results import Distribution, Marginals
     from lang.support.errors import DiceError, LimitError
+
+__version__ = VERSION
 
 __all__ = [
     "DiceError",
@@ -30,7 +34,26 @@ _HOMES = {
     "api.results": ["Distribution", "Marginals"],
 }
 
+
+def _refuse_namesakes() -> None:
+    """A student's own `bdd.py` in the working folder would be imported in the place of ours."""
+    import sys
+    from importlib.machinery import PathFinder
+    from importlib.util import find_spec
+
+    for name in ("bdd", "compile"):
+        spec = find_spec(name)
+        folders = list(spec.submodule_search_locations or ()) if spec else []
+        if spec and not PathFinder.find_spec("core", folders):
+            message = (
+                f"{spec.origin}: error: Python finds this in the place of pydice's own package "
+                f"'{name}'\nhint: rename it, or run from another folder"
+            )
+            raise SystemExit(message) if sys.argv[:1] == ["-m"] else ImportError(message)
+
+
 if not TYPE_CHECKING:  # a type checker would take every misspelt name for a lazy one
+    _refuse_namesakes()
     from bdd import lazy_names
 
     __getattr__, __dir__ = lazy_names(globals(), _HOMES)

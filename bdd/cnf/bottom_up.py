@@ -45,7 +45,9 @@ def count_models(
     order = force(groups, tick) if use_force else sorted({x for group in groups for x in group})
     hidden = set() if cnf.shown is None else set(order) - cnf.shown
     weights: dict[int, tuple[Exact, Exact]]
-    weights = {x: cnf.weights.get(x, (1, 1)) for x in order if x not in hidden}
+    weights = {
+        x: cnf.weights.get(x, (cnf.unlisted, cnf.unlisted)) for x in order if x not in hidden
+    }
 
     builder = _Builder(Manager(map(str, order), max_nodes=max_nodes, tick=tick), tick)
     if inline is None:  # inlining may rebuild a whole diagram for each gate
@@ -59,11 +61,14 @@ def count_models(
         parts = [builder.clause(clause, builder.variables) for clause in clauses]
     formula = builder.conjoin(parts, hidden)
 
-    # A variable in no clause still counts. If it has weights it gets a level; if not, it doubles.
+    # A variable in no clause still counts. If it has weights it gets a level; if not, it adds
+    # its two equal weights.
     unused = [x for x in cnf.weights.keys() - set(order) if cnf.shown is None or x in cnf.shown]
     weights |= {x: cnf.weights[x] for x in unused}
     by_level = {level: weights[x] for level, x in enumerate(order + unused) if x in weights}
-    free = 1 << ((cnf.variables if cnf.shown is None else len(cnf.shown)) - len(weights))
+    free = (2 * cnf.unlisted) ** (
+        (cnf.variables if cnf.shown is None else len(cnf.shown)) - len(weights)
+    )
     nodes, (root,), _ = formula.manager._store.snapshot([formula])
     value = count_number(nodes, root, by_level, exact or "w" not in cnf.kind, tick)
     if isinstance(value, Decimal):

@@ -146,9 +146,12 @@ class Engine:
     def checkpoint(self, memo_size: int = 0) -> None:
         """Let the owner stop a long operation, and keep its tables in proportion to the nodes."""
         self.tick()
-        if memo_size > 2 * self.max_nodes:
+        if memo_size > self.max_nodes:
             raise LimitError("nodes", self.max_nodes)
-        if sum(map(len, self.computed.values())) > max(MIN_CACHE, 2 * len(self.nodes)):
+        room = (
+            self.max_nodes - len(self.nodes) * 3 // 4 - memo_size
+        )  # an entry is nearly a node's size
+        if sum(map(len, self.computed.values())) > max(MIN_CACHE, min(2 * len(self.nodes), room)):
             self.clear_caches()
 
     def clear_caches(self) -> None:
@@ -174,8 +177,8 @@ class Engine:
             kept.append((level, low, high))
             return position
 
+        self.clear_caches()  # first, to make room for the copy
         roots = [u if u < since else moved.get(u) or keep(u) for u in roots]
-        self.clear_caches()
         self.collected += len(nodes) - since - len(kept)
         if since == 2:
             unique.clear()

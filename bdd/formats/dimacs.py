@@ -1,7 +1,7 @@
-"""Reading DIMACS CNF, with the Model Counting Competition's lines for weights and projection.
+"""Reading DIMACS CNF, with weights and projection as the model counters spell them.
 
-What could change the count if it were guessed at is refused: a wrong number of clauses, a missing
-last 0, two different weights for one literal.
+What could change the count if it were guessed at is refused: too few clauses, a last clause without
+its 0, two different weights for one literal.
 """
 
 from __future__ import annotations
@@ -24,17 +24,23 @@ Clause = tuple[int, ...]
 Place = tuple[int, int]  # the offset of a line, and the index of a word in it
 
 _INTEGER = re.compile(r"[-+]?[0-9]+")
+_NUMBER = re.compile(r"[-+]?\.?[0-9]")
 _HEADER = "'p cnf VARIABLES CLAUSES'"
+_MAXSAT = "this is a MaxSAT file: its weights are on clauses, and it asks for no count"
 
 
 @dataclass
 class Cnf:
-    """Clauses over the variables 1 to `variables`. `shown` is None without projection."""
+    """Clauses over the variables 1 to `variables`. `shown` is None without projection.
+
+    `weights` are (if false, if true). Both literals of any other variable weigh `unlisted`.
+    """
 
     variables: int = 0
     clauses: list[Clause] = field(default_factory=list)
     kind: str = "mc"
     weights: dict[int, tuple[Fraction, Fraction]] = field(default_factory=dict)
+    unlisted: Fraction = Fraction(1)
     shown: set[int] | None = None
     warnings: list[str] = field(default_factory=list)
 
@@ -51,13 +57,16 @@ class _Parser:
         self.cnf = Cnf()
         self.line = 0  # the offset of the line being read
         self.header: Place | None = None
+        self.numbers: list[int] = []  # of the header
         self.promised = 0
         self.kind: str | None = None
         self.literals: list[int] = []  # of a clause that has not ended yet
         self.last_literal: Place = (0, 0)
         self.weights: dict[int, tuple[Fraction, Place]] = {}
-        self.shown: dict[int, Place] = {}
-        self.first_show: Place | None = None
+        self.cachet = True  # whether every weight so far is spelt as Cachet's are
+        self.listed: list[tuple[Fraction, Place]] = []  # miniC2D's weights, in turn
+        # By the word that introduces them: the projected variables, and under 0 the first line
+        self.shown: dict[str, dict[int, Place]] = {}
 
     def offset(self, place: Place | int) -> int:
         """Where a word starts, or where its line ends if it is missing."""
@@ -85,6 +94,11 @@ class _Parser:
                 self.comment(words)
             elif first == "p":
                 self.read_header(words)
+            elif first == "w":
+                self.cachet &= len(words) == 3 and not words[1].startswith("-")
+                self.read_weight(words, 1)
+            elif first == "vp":
+                self.read_show(words, 1, "show")
             elif first == "%" and self.text[self.line :].split()[1:] in ([], ["0"]):
                 break  # how SATLIB's files end
             else:
@@ -103,30 +117,41 @@ class _Parser:
         return int(word)
 
     def read_header(self, words: list[str]) -> None:
-        if self.header:
-            self.fail("this is a second header; a file holds one formula", 0)
-        if len(words) < 2 or words[1].lower() != "cnf":
+        form = words[1].lower() if len(words) > 1 else ""
+        if form not in ("cnf", "wcnf", "pcnf"):
             self.fail(f"expected the header {_HEADER}", 1)
-        self.header = (self.line, 3)
-        self.cnf.variables = self.integer(words, 2, "the number of variables")
-        self.promised = self.integer(words, 3, "the number of clauses")
-        if min(self.cnf.variables, self.promised) < 0:
-            self.fail("this number cannot be negative", 2 if self.cnf.variables < 0 else 3)
-        if self.cnf.variables > MAX_VARIABLES:
+        # The 2020 competition took MaxSAT's word for its weighted files.
+        if form == "wcnf" and not self.header and not self.has_line(r"w|c[ \t]+p[ \t]+weight"):
+            self.fail(_MAXSAT, 1)
+        self.cachet &= form != "wcnf"
+        numbers = [self.integer(words, 2, "the number of variables")]
+        numbers.append(self.integer(words, 3, "the number of clauses"))
+        if self.header and numbers != self.numbers:
+            self.fail("this is a second header; a file holds one formula", 0)
+        if min(numbers) < 0:
+            self.fail("this number cannot be negative", 2 if numbers[0] < 0 else 3)
+        if numbers[0] > MAX_VARIABLES:
             self.fail(str(LimitError("variables", MAX_VARIABLES)), 2, OversizeError)
-        if len(words) > 4:
-            self.fail(f"expected nothing more after {_HEADER}", 4)
+        third = len(words) > 4 and bool(_INTEGER.fullmatch(words[4]))  # of projected variables
+        if len(words) > 4 + third:
+            self.fail(f"expected nothing more after {_HEADER}", 4 + third)
+        self.header = self.header or (self.line, 3)
+        self.cnf.variables, self.promised = self.numbers = numbers
+
+    def has_line(self, start: str) -> bool:
+        return bool(re.search(rf"(?im)^[ \t]*(?:{start})[ \t]", self.text))
 
     def read_clauses(self, words: list[str]) -> None:
-        if words[0] == "w":
-            self.fail("a weight is written 'c p weight LITERAL WEIGHT 0'", 0)
+        if not self.header and self.has_line("h"):  # a hard clause; since 2022 there is no header
+            self.fail(_MAXSAT, 0)
         if not self.header:
             self.fail(f"expected the header {_HEADER}, or a comment that starts with 'c'", 0)
         for index in range(len(words)):
             literal = self.integer(words, index, "a literal or 0")
             if len(self.cnf.clauses) == self.promised:
-                self.fail(f"this is a clause more than the header's {self.promised:,}", index)
-            if literal:
+                if literal:  # a stray 0 after the last clause is no empty clause
+                    self.fail(f"this is a clause more than the header's {self.promised:,}", index)
+            elif literal:
                 self.check_variable(literal, index)
                 self.literals.append(literal)
             else:
@@ -142,41 +167,57 @@ class _Parser:
     def comment(self, words: list[str]) -> None:
         match [word.lower() for word in words[:4]]:
             case ["c", "t", kind, *more] if kind in KINDS or (kind.endswith("mc") and not more):
+                kind = "pwmc" if kind == "wpmc" else kind
                 if kind not in KINDS:
                     self.fail(f"expected one of the types {', '.join(KINDS)}", 2)
                 if self.kind not in (None, kind):
                     self.fail(f"an earlier line gave the type {self.kind}", 2)
                 self.kind = kind
             case ["c", "p", "weight", *_]:
-                self.read_weight(words)
+                self.cachet = False
+                self.read_weight(words, 3)
             case ["c", "p", "show", *_]:
-                self.read_show(words)
-            case ["c", "p" | "ind" | "weight" | "show", *_] if words[-1] == "0":
+                self.read_show(words, 3, "show")
+            # These two words can also begin a remark, but not one that goes on with a number.
+            case ["c", "ind", word, *_] if _NUMBER.match(word):
+                self.read_show(words, 2, "ind")
+            case ["c", "weights", word, *_] if _NUMBER.match(word):
+                self.listed += [
+                    (self.number(words, i), (self.line, i)) for i in range(2, len(words))
+                ]
+            case ["c", "p" | "w" | "weight" | "show", *_] if words[-1] == "0":
                 self.warn("this is read as a comment; 'c p weight' and 'c p show' are not", 1)
+            case ["c", "must", "multiply", "by"]:
+                self.warn("this is read as a comment, so the count is not multiplied", 1)
 
-    def read_weight(self, words: list[str]) -> None:
-        literal = self.integer(words, 3, "a literal")
+    def number(self, words: list[str], index: int) -> Fraction:
         try:
-            weight = parse_exact(words[4] if len(words) > 4 else "")
+            return parse_exact(words[index] if index < len(words) else "")
         except ValueError as fault:
-            self.fail(str(fault), 4)
+            self.fail(str(fault), index)
         except LimitError as fault:
-            self.fail(str(fault), 4, OversizeError)
-        if words[5:] != ["0"]:
-            self.fail("expected 0 and the end of the line", 6 if words[5:6] == ["0"] else 5)
-        if self.weights.setdefault(literal, (weight, (self.line, 3)))[0] != weight:
-            self.fail(f"an earlier line gave literal {literal} another weight", 4)
+            self.fail(str(fault), index, OversizeError)
 
-    def read_show(self, words: list[str]) -> None:
-        self.first_show = self.first_show or (self.line, 2)
-        end = max(3, len(words) - 1)
-        for index in range(3, end):
+    def read_weight(self, words: list[str], start: int) -> None:
+        """A literal, its weight, and perhaps a 0."""
+        literal, weight = self.integer(words, start, "a literal"), self.number(words, start + 1)
+        rest = words[start + 2 :]
+        if rest not in ([], ["0"]):
+            self.fail("expected 0 and the end of the line", start + 2 + (rest[0] == "0"))
+        self.set_weight(literal, weight, (self.line, start), start + 1)
+
+    def set_weight(self, literal: int, weight: Fraction, place: Place, blame: Place | int) -> None:
+        if self.weights.setdefault(literal, (weight, place))[0] != weight:
+            self.fail(f"an earlier line gave literal {literal} another weight", blame)
+
+    def read_show(self, words: list[str], start: int, word: str) -> None:
+        """Variables, and perhaps a 0."""
+        shown = self.shown.setdefault(word, {0: (self.line, start - 1)})
+        for index in range(start, len(words) - (words[-1] == "0")):
             variable = self.integer(words, index, "a variable")
             if variable <= 0:
                 self.fail("expected a variable, which is a positive number", index)
-            self.shown.setdefault(variable, (self.line, index))
-        if words[end:] != ["0"]:
-            self.fail("expected 0 at the end of the line", len(words))
+            shown.setdefault(variable, (self.line, index))
 
     def finish(self) -> Cnf:
         cnf = self.cnf
@@ -187,23 +228,51 @@ class _Parser:
         if len(cnf.clauses) < self.promised:
             found = f"the file has {len(cnf.clauses):,}"
             self.fail(f"the header promises {self.promised:,} clauses, but {found}", self.header)
-        for variable, place in self.shown.items():
-            self.check_variable(variable, place)
+        weighted = bool(self.weights or self.listed)
+        cnf.kind = self.kind or "p" * bool(self.shown) + "w" * weighted + "mc"
+        if weighted:
+            self.finish_weights()
+        if self.shown:
+            self.finish_projection()
+        return cnf
+
+    def finish_weights(self) -> None:
+        cnf = self.cnf
+        if self.listed and len(self.listed) != 2 * cnf.variables:
+            message = f"expected two weights for each of {cnf.variables:,} variables"
+            self.fail(f"{message}, but found {len(self.listed):,} in all", self.listed[-1][1])
+        for i, (weight, place) in enumerate(self.listed):
+            self.set_weight((i // 2 + 1) * (-1) ** i, weight, place, place)
         for literal, (_, place) in self.weights.items():
             self.check_variable(literal, place)
-        cnf.kind = self.kind or "p" * bool(self.first_show) + "w" * bool(self.weights) + "mc"
-        if "w" in cnf.kind:
-            cnf.weights = {
-                abs(x): (self.weight(-abs(x)), self.weight(abs(x))) for x in self.weights
-            }
-        elif self.weights:
+        if "w" not in cnf.kind:
             first = next(iter(self.weights.values()))[1]
             self.warn(f"weights are ignored, since the type is {cnf.kind}", first)
-        if self.first_show and "p" in cnf.kind:
-            cnf.shown = set(self.shown)
-        elif self.first_show:
-            self.warn(f"projection is ignored, since the type is {cnf.kind}", self.first_show)
-        return cnf
+        elif self.cachet and not self.listed:
+            cnf.weights = {x: self.cachet_weights(x) for x in self.weights}
+            cnf.unlisted = Fraction(1, 2)
+        else:
+            variables = map(abs, self.weights)
+            cnf.weights = {x: (self.weight(-x), self.weight(x)) for x in variables}
+
+    def finish_projection(self) -> None:
+        """A preprocessor may add `c ind` to a file that already says what to count."""
+        shown, other = self.shown.get("show") or self.shown["ind"], self.shown.get("ind")
+        if other and other.keys() != shown.keys():
+            self.warn("'c ind' is ignored, since 'c p show' gives the projection", other[0])
+        first = shown.pop(0)
+        for variable, place in shown.items():
+            self.check_variable(variable, place)
+        if "p" in self.cnf.kind:
+            self.cnf.shown = set(shown)
+        else:
+            self.warn(f"projection is ignored, since the type is {self.cnf.kind}", first)
+
+    def cachet_weights(self, variable: int) -> tuple[Fraction, Fraction]:
+        p, (line, index) = self.weights[variable]
+        if p != -1 and not 0 <= p <= 1:
+            self.fail("expected a probability, or -1 for the weights 1 and 1", (line, index + 1))
+        return (-p, -p) if p == -1 else (1 - p, p)
 
     def weight(self, literal: int) -> Fraction:
         if literal in self.weights:

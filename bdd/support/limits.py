@@ -9,6 +9,8 @@ from collections.abc import Callable
 
 MAX_NODES = 10_000_000
 MAX_DEPTH = 100_000_000
+SPARE_FRAMES = 500  # that any caller is expected to have left
+FRAMES_PER_VARIABLE = 3  # a recursion on a diagram may run another inside it
 
 # Long loops call a tick now and then. It may raise, to stop them.
 Tick = Callable[[], None]
@@ -43,30 +45,54 @@ def deadline(seconds: float | None) -> Tick:
     return tick
 
 
-class _DeepRecursion:
-    """Lifts Python's recursion limit until the last thread has left the `with` block.
+class _Stack:
+    """Python's recursion limit, which all threads share. It is lifted only as far as some block
+    has asked, and restored when the last thread has left such a block.
 
     From Python 3.11 a call from Python to Python takes no C stack, so depth costs only memory.
-    Recursion through C (`map`, a generator, `f(*arguments)`, `__eq__`, `json`) is not safe.
+    Recursion through C (`map`, a generator, `f(*arguments)`, `__eq__`, `json`) is not safe. That is
+    also why the limit must stay low when it can: it protects other threads' recursions.
     """
 
     def __init__(self) -> None:
         self._lock = allocate_lock()
-        self._users = 0
-        self._saved = 0
+        self._users = self._saved = self._extra = 0
 
-    def __enter__(self) -> None:
+    def enter(self) -> None:
         with self._lock:
-            if not self._users:
-                self._saved = sys.getrecursionlimit()
-                sys.setrecursionlimit(MAX_DEPTH)
             self._users += 1
 
-    def __exit__(self, *exception: object) -> None:
+    def lift(self, frames: int) -> None:
+        """Between `enter` and `leave`, allow a recursion of so many frames."""
+        with self._lock:
+            if frames > max(SPARE_FRAMES, self._extra) and self._users:
+                self._saved = self._saved or sys.getrecursionlimit()
+                self._extra = min(frames, MAX_DEPTH)
+                sys.setrecursionlimit(self._saved + self._extra)
+
+    def leave(self) -> None:
         with self._lock:
             self._users -= 1
-            if not self._users:
+            if self._saved and not self._users:
                 sys.setrecursionlimit(self._saved)
+                self._saved = self._extra = 0
 
 
-deep_recursion = _DeepRecursion()
+stack = _Stack()
+
+
+class Recursion:
+    """`with Recursion(frames):` makes room for so many frames of recursion."""
+
+    def __init__(self, frames: int) -> None:
+        self.frames = frames
+
+    def __enter__(self) -> None:
+        stack.enter()
+        stack.lift(self.frames)
+
+    def __exit__(self, *exception: object) -> None:
+        stack.leave()
+
+
+deep_recursion = Recursion(MAX_DEPTH)  # where the depth is not known

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import repeat
+from itertools import islice, repeat
 from math import frexp, inf
 from operator import attrgetter, lshift, or_
 from typing import Any, TypeVar
@@ -21,7 +21,7 @@ from compile.elimination.ordering import min_fill
 from compile.elimination.tables import Table, Variable, propagate
 from compile.elimination.tree import WORK_PER_PAIR, Node, Tree
 from compile.settings import Settings
-from compile.work import Meter, Refusal
+from compile.work import Meter, OutOfWork, Refusal
 
 T = TypeVar("T")
 
@@ -30,6 +30,8 @@ PLANNING_SHARE = 0.15  # of the estimated work, at most, goes into looking for a
 MAX_TRIES = 40
 LUCK = 100  # how many times cheaper than the first a later order may turn out
 SURPLUS = 10  # later tables are not expected to rule out more than this many rows for each one left
+PAIRS_PER_BATCH = 50_000
+FRACTION = 20  # times as slow as a float, even if it is short
 RECENT_LEAVES = 64
 FLOATS_FROM = 20_000  # units of work; below, an answer is worth its last digit
 SPREAD, DRIFT = 1e-120, 1e20  # of a factor in floats: least entry over greatest; greatest from 1
@@ -42,6 +44,8 @@ class Context:
         self.settings, self.meter, self.exact, self.digits = settings, meter, exact, digits
         self.one: Any = Fraction(1) if exact else Decimal(1)
         self.pairs = self.largest = 0  # statistics: rows multiplied, and in the largest factor
+        # Memory, in nodes' worth: the factors of the run under way, and the tables made for it
+        self.held = self.tabulated = 0
         self.widest: Sequence[Variable] = ()  # of the costliest product in the run under way
 
     def refusal(self, fault: LimitError) -> LimitError:
@@ -121,15 +125,22 @@ class Elimination:
         `passes`, all factors are held for `read` to come down again."""
         if not self.factors:
             self.plan()
-            self.context.meter.expect(passes * self.tree.work)
+            self.context.meter.expect(
+                passes * self.tree.work * (FRACTION if self.context.exact else 1)
+            )
             ordinary = not self.context.exact and self.context.digits == DIGITS
             self._start(floats=ordinary and self.tree.work > FLOATS_FROM)
         try:
-            result = read(self._up(passes > 1, max_rows))
-        except _Underflow:
-            self._leave_floats()
-            result = read(self._up(passes > 1, max_rows))
-        self.factors, self.leaves, self.context.widest = {}, {}, ()
+            try:
+                result = read(self._up(passes > 1, max_rows))
+            except _Underflow:
+                self._leave_floats()
+                result = read(self._up(passes > 1, max_rows))
+        except BaseException as fault:
+            if not isinstance(fault, OutOfWork):  # a Ctrl-C may have come in mid-step
+                self.factors, self.leaves = {}, {}
+            raise
+        self.factors, self.leaves, self.context.widest, self.context.held = {}, {}, (), 0
         return result
 
     def _start(self, floats: bool) -> None:
@@ -154,10 +165,8 @@ class Elimination:
                 if child.table:
                     factors[child], own = self._leaf(child.table, hold)
                     exponent += own
-            most = None
-            if max_rows is not None and self.stages[0].isdisjoint(node.scope):
-                most = max_rows if node is products[-1] else SURPLUS * max_rows
-            product = self.product(node, most)
+            listing = self.stages[0].isdisjoint(node.scope)
+            product = self.product(node, max_rows if listing else None)
             factor, own = self.scaled(product.maximised() if node.maximise else product.summed())
             factors[node] = factor
             self.exponent += exponent + own
@@ -186,17 +195,22 @@ class Elimination:
         return self.leaves[known]
 
     def product(self, node: Node, max_rows: int | None = None) -> Product:
-        context, (left, right) = self.context, node.children
+        context, (left, right) = self.context, map(self.factors.__getitem__, node.children)
+        effort = _effort(left, right) if context.exact else 1
 
         def progress(pairs: int, rows: int) -> None:
             context.pairs += pairs
+            context.held = self.held + rows
             if max_rows is not None and rows > max_rows:
-                raise LimitError("rows", max_rows)
-            if self.held + rows > context.settings.max_nodes:
+                if node is self.tree.root:
+                    raise LimitError("rows", max_rows)
+                if rows > SURPLUS * max_rows:  # only a guess, so another solver may still try
+                    raise LimitError("surplus", max_rows)
+            if context.held + context.tabulated > context.settings.max_nodes:
                 raise LimitError("nodes", context.settings.max_nodes)
-            context.meter.charge(10 + WORK_PER_PAIR * pairs)
+            context.meter.charge(10 + WORK_PER_PAIR * pairs * effort)
 
-        return Product(self.factors[left], self.factors[right], self._masks(node), progress)
+        return Product(left, right, self._masks(node), PAIRS_PER_BATCH // effort + 1, progress)
 
     def terms(self, node: Node) -> Terms:
         left, right = node.children
@@ -233,6 +247,13 @@ class Elimination:
             return list(weights)
         scale = Decimal(2) ** self.exponent
         return [Decimal(weight) * scale for weight in weights]
+
+
+def _effort(*factors: Factor) -> int:
+    """How many times as long as floats their fractions take, going by a few of them."""
+    weights = [weight for factor in factors for weight in islice(factor.values(), 8)]
+    words = max([weight.denominator.bit_length() for weight in weights], default=0) // 64
+    return int(FRACTION * (1 + words + words**2 / 100))
 
 
 def _decimal(weight: float) -> Decimal:

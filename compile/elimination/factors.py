@@ -16,23 +16,22 @@ Factor = dict[int, Any]
 
 Masks = tuple[int, int, int]  # of the variables of the left and right factors, and of those kept
 
-PAIRS_PER_BATCH = 50_000
-
 
 class Product:
-    """The product of two factors. `progress` is told of each batch: its pairs of rows, and how
-    many rows have been made so far. It may raise."""
+    """The product of two factors. `progress` is told after about each `batch` pairs of rows how
+    many they were, and how many rows have been made so far. It may raise."""
 
     def __init__(
         self,
         left: Factor,
         right: Factor,
         masks: Masks,
+        batch: int,
         progress: Callable[[int, int], None],
     ) -> None:
         left_mask, right_mask, self.kept = masks
         self.left, self.right, self.shared = left, right, left_mask & right_mask
-        self.progress = progress
+        self.batch, self.progress = batch, progress
         # Mostly the right factor has no variable of its own, and a row has at most one partner.
         self.lookup = self.shared == right_mask
         self.partners = {} if self.lookup else _index(right, self.shared)
@@ -43,7 +42,7 @@ class Product:
         if fan > 4:  # then it is cheap to count, and most rows may have no partner
             found = [len(self.partners.get(key & self.shared, ())) for key in self.left]
             fan = sum(found) // (len(found) + 1) + 1
-        rows, size = iter(self.left.items()), PAIRS_PER_BATCH // fan + 1
+        rows, size = iter(self.left.items()), self.batch // fan + 1
         for start in range(0, len(self.left), size):
             yield islice(rows, size)
             self.progress(min(size, len(self.left) - start) * (fan + 1), len(made))

@@ -18,7 +18,7 @@ DOWNWARD = 2  # going down a tree costs this many times as much as going up
 Row = tuple[int, ...]
 
 
-class Joint:
+class JointWeights:
     """The weight of each joint value of `variables`. With none, the total weight."""
 
     def __init__(
@@ -69,7 +69,7 @@ class MostProbable:
         return run.run(read, passes=2)
 
 
-class Marginals:
+class AllMarginals:
     """The distribution of each of `variables`, and the total weight.
 
     The total is linear in each row of each factor. So a row's weight, times the total's derivative

@@ -71,7 +71,7 @@ def propagate(
         for i in order:
             scope = tables[i].scope
             if seen[i] != [len(values.get(v, ())) for v in scope]:
-                tables[i], settled = _restricted(tables[i], values), False
+                tables[i], settled = restricted(tables[i], values), False
                 values.update(zip(scope, map(set, tables[i].columns), strict=True))
                 seen[i] = [len(values[v]) for v in scope]
                 meter.charge(10 + len(scope) * len(tables[i].weights) / 20)
@@ -80,7 +80,7 @@ def propagate(
     for i, table in enumerate(tables):
         sizes = [len(values[v]) for v in table.scope]
         if sizes != seen[i]:
-            tables[i] = table = _restricted(table, values)
+            tables[i] = table = restricted(table, values)
         if 1 in sizes:
             free = [size != 1 for size in sizes]
             scope, columns = [*compress(table.scope, free)], [*compress(table.columns, free)]
@@ -88,7 +88,8 @@ def propagate(
     return tables, values
 
 
-def _restricted(table: Table, values: dict[Variable, set[int]]) -> Table:
+def restricted(table: Table, values: dict[Variable, set[int]]) -> Table:
+    """The rows in which each of these variables has one of its `values`."""
     for i, variable in enumerate(table.scope):
         if variable in values and not values[variable].issuperset(table.columns[i]):
             kept = list(map(values[variable].__contains__, table.columns[i]))

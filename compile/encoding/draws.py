@@ -24,6 +24,12 @@ def discrete(e: core.Discrete, tick: Tick) -> Expr:
     return _tree([(i, weight) for i, weight in enumerate(weights) if weight], width, chain, tick)
 
 
+def frames(e: core.Discrete) -> int:
+    """How deep a recursion through its tree can go."""
+    weights, width, chain = e.label
+    return 8 * (len(weights) if chain else width)
+
+
 def _tree(choices: list[tuple[int, int]], width: int, chain: bool, tick: Tick) -> Expr:
     tick()
     first, last = choices[0][0], choices[-1][0]

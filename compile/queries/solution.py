@@ -62,6 +62,15 @@ class Solver(Protocol):
     def marginals(self, main: core.Let, exact: bool) -> Marginals:
         """For a program whose result is a tuple of atoms, the *targets*."""
 
+    def held(self) -> int:
+        """The memory that its unfinished work takes, in nodes."""
+
+    def fit(self, max_nodes: int) -> None:
+        """Keep within so many nodes from now on."""
+
+    def release(self) -> None:
+        """Drop its unfinished work."""
+
     def statistics(self) -> dict[str, int]: ...
 
 
@@ -110,7 +119,7 @@ class DiagramSolver:
         except LimitError as fault:
             raise fault if isinstance(fault, Refusal) else Refusal(fault, main.origin, ()) from None
         finally:
-            self.compiler.engine.collect([])
+            self.release()
             self.flips += len(self.compiler.order.flip_levels())
         self.compilations += 1
         return diagrams
@@ -126,6 +135,15 @@ class DiagramSolver:
             bits = solution.posterior.diagrams.value[end : (end := end + target.width)]
             tables.append(solution.posterior.distribution(bits, self.settings.max_rows))
         return tables, solution
+
+    def held(self) -> int:
+        return len(self.compiler.engine.nodes)
+
+    def fit(self, max_nodes: int) -> None:
+        self.settings.max_nodes = self.compiler.engine.max_nodes = max_nodes
+
+    def release(self) -> None:
+        self.compiler.engine.collect([])
 
     def statistics(self) -> dict[str, int]:
         figures = {"compilations": self.compilations, "flips": self.flips}

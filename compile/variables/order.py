@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from bdd.support.limits import LimitError
+from bdd.support.limits import FRAMES_PER_VARIABLE, LimitError
 from compile.core.tree import Odds
+from compile.settings import Settings
+
+SPARE = 16  # variables
 
 
 class Indicator:
@@ -22,8 +25,8 @@ class Order:
     """`cursor` is the last level taken on the way to the expression at hand, and `last` the lowest
     of all. Each new variable lies below the cursor, so no run can use one twice."""
 
-    def __init__(self, max_variables: int) -> None:
-        self.max_variables = max_variables
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.room = settings, 0
         self.roles: dict[int, Role] = {}
         self.cursor = self.last = -1
         self.reserved_uses = 0  # how many draws took levels that were reserved earlier
@@ -32,9 +35,17 @@ class Order:
         """A new level, below all others."""
         self.cursor = self.last = level = self.last + 1
         self.roles[level] = role
-        if level > self.max_variables and len(self.roles) > self.max_variables:
-            raise LimitError("nodes", self.max_variables)
+        if level >= self.room:
+            self.make_room()
         return level
+
+    def make_room(self) -> None:
+        """On the stack, for diagrams as deep as there are variables, and for a few more."""
+        count = len(self.roles)
+        if count > self.settings.max_nodes:
+            raise LimitError("nodes", self.settings.max_nodes)
+        self.settings.reserve(FRAMES_PER_VARIABLE * (count + SPARE))
+        self.room = self.last + SPARE
 
     def flip_levels(self) -> list[int]:
         return [level for level, role in self.roles.items() if isinstance(role, tuple)]

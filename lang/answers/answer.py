@@ -6,7 +6,7 @@ import math
 import sys
 from bisect import bisect_right
 from collections.abc import Collection, Sequence
-from decimal import Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any, Protocol
@@ -134,18 +134,31 @@ class Answer:
     def _sample(self, count: int, random: Random) -> list[Key]:
         table = self._list()
         keys = sorted(table)
-        chances = [fraction(table[key]) for key in keys]
+        # No one could tell so small a chance from zero, and its fraction might not fit in memory.
+        tiny = [isinstance(p, Decimal) and p.adjusted() < -1000 for p in map(table.get, keys)]
+        chances = [
+            Fraction(0) if t else fraction(table[k]) for k, t in zip(keys, tiny, strict=True)
+        ]
         scale = math.lcm(*[p.denominator for p in chances])
         ends = list(accumulate([int(p * scale) for p in chances]))
         return [keys[bisect_right(ends, random.randrange(ends[-1]))] for _ in range(count)]
 
     def _mean(self) -> Any:
-        rows = {n: fraction(p) for (n,), p in self._list().items()}
-        return sum([n * p for n, p in rows.items()]) / sum(rows.values())
+        return self._moments()[0]
 
     def _variance(self) -> Any:
-        mean = Answer._mean(self)
-        return sum([(n - mean) ** 2 * fraction(p) for (n,), p in self._list().items()])
+        return self._moments()[1]
+
+    def _moments(self) -> tuple[Any, Any]:
+        """About the most probable value, so that few digits cancel."""
+        rows: dict[int, Any]
+        rows = {n: p if isinstance(p, Decimal) else fraction(p) for (n,), p in self._list().items()}
+        with localcontext(Context(60, Emin=MIN_EMIN, Emax=MAX_EMAX)):
+            mode, total = max(rows, key=rows.__getitem__), sum(rows.values())
+            first, second = [
+                sum([(n - mode) ** k * p for n, p in rows.items()]) / total for k in (1, 2)
+            ]
+            return mode + first, second - first**2
 
 
 class Engine(Protocol):

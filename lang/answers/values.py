@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
-from bdd.support.limits import deep_recursion
+from bdd.support.limits import Recursion
 from lang.syntax.types import BOOL, IntType, ListType, PairType, Type, components
 
 Key = tuple[int, ...]
@@ -28,7 +28,7 @@ class Variable:
 def values(variables: Sequence[Variable], key: Key) -> list[Value]:
     """The Python object for each variable. Pairs and lists are both tuples."""
     numbers = iter(key)
-    with deep_recursion:
+    with Recursion(2 * max([variable.type.height for variable in variables])):
         return [v.states[next(numbers)] if v.states else _value(v.type, numbers) for v in variables]
 
 

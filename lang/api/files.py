@@ -59,7 +59,7 @@ def guess_kind(extension: str, text: str) -> str:
 
     No program begins as a network does: with a tag, or with one of these words and then a block.
     """
-    if extension == ".cnf":
+    if extension in (".cnf", ".wcnf", ".dimacs"):
         raise DiceError("this is a CNF file", hint="count its models with: python -m bdd FILE")
     if extension != ".dice" and ("{" in text or "</" in text):
         start = re.match(r"(?:\s+|(?://|%).*|/\*(?s:.*?)\*/)*+(<|discrete\s+node\b|\w*)", text)

@@ -35,8 +35,8 @@ class LoadedModel:
             with watch.phase("parse"):
                 self.program = self._read_network(kind) if self.is_network else self._parse()
             with watch.phase("check"):
-                length = options.max_list_length
-                self.warnings += check(self.program, self.source, length, watch.tick)
+                length, depth = options.max_list_length, options.recursion_limit
+                self.warnings += check(self.program, self.source, length, watch, depth)
 
     def infer(
         self, query: Names = None, evidence: Given = None, exact: bool | None = None

@@ -10,10 +10,10 @@ from collections.abc import Callable
 from typing import Any
 
 from bdd.core.semiring import wide
-from bdd.support.limits import Tick, no_tick
 from lang.checking.widths import check_fit, merge, settle
 from lang.support import limits
 from lang.support.errors import DiceError, LimitError, Source, clip
+from lang.support.watch import Watch
 from lang.syntax import tree as s
 from lang.syntax.numbers import proportions, ratio, sums_to_one
 from lang.syntax.types import (
@@ -30,23 +30,30 @@ from lang.syntax.types import (
 
 LOGICAL = ("&&", "||", "^", "<=>")
 ORDERINGS = ("<", "<=", ">", ">=")
+FRAMES_PER_LEVEL, FRAMES_PER_PAIR = 30, 4  # of Python's stack, at most, in any later stage
 
 
-def check(program: s.Program, source: Source, max_length: int, tick: Tick = no_tick) -> list[str]:
-    """Check and annotate a program whose lists hold `max_length` items. Returns the warnings."""
-    checker = _Checker(program, source, max_length, tick)
-    try:
+def check(
+    program: s.Program, source: Source, max_length: int, watch: Watch | None = None, depth: int = 0
+) -> list[str]:
+    """Check and annotate a program whose lists hold `max_length` items, and whose functions
+    recurse to `depth`. Returns the warnings. Tells `watch` how deep later stages will recurse."""
+    watch = watch or Watch(source, None)
+    checker = _Checker(program, source, max_length, depth, watch)
+    with watch:
         for function in program.functions:
             checker.function(function)
         checker.closed(program.body, 0)
-    except DiceError as fault:
-        fault.source = source
-        raise
-    if not checker.sums:
-        return []
-    from lang.checking.overflow import wrap_warnings
+        warnings = []
+        if checker.has_arithmetic:
+            from lang.checking.overflow import wrap_warnings
 
-    return wrap_warnings(checker.sums, source)
+            warnings += wrap_warnings(program, source, depth, watch.tick)
+        if checker.tails:
+            from lang.checking.portability import tail_warnings
+
+            warnings += tail_warnings(checker.tails, source)
+    return warnings
 
 
 def _error(e: s.Expr | s.Binding | s.Function, message: str, hint: str = "") -> DiceError:
@@ -58,12 +65,18 @@ def _show(t: Type) -> str:
 
 
 class _Checker:
-    def __init__(self, program: s.Program, source: Source, max_length: int, tick: Tick) -> None:
-        self.program, self.source, self.max_length, self.tick = program, source, max_length, tick
+    def __init__(
+        self, program: s.Program, source: Source, max_length: int, max_depth: int, watch: Watch
+    ) -> None:
+        self.program, self.source, self.watch, self.tick = program, source, watch, watch.tick
+        self.max_length, self.max_depth = max_length, max_depth
         self.scope = {binding.name: binding for binding in s.PREDEFINED}
         self.functions: dict[str, s.Function] = {}
         self.current: s.Function | None = None
-        self.sums: list[s.Binary] = []
+        self.has_arithmetic = False
+        self.tails: list[s.Binary] = []  # each `tail xs :: ys`
+        # Levels of nesting: of the functions so far, unrolled; of this body; of its open pairs
+        self.below = self.deepest = self.pairs = 0
 
     def function(self, function: s.Function) -> None:
         outer, names = self.scope, set()
@@ -79,14 +92,24 @@ class _Checker:
         else:
             self.bounded(function.result, function.start)
             self.expect(function.body, function.result, 0, "the result of '{}'", function.name)
-        self.scope, self.current = outer, None
+        self.below += (self.deepest + 1) * (self.max_depth + 1 if function.recursive else 1)
+        self.scope, self.current, self.deepest = outer, None, 0
+        self.watch.reserve(FRAMES_PER_LEVEL * self.below)
 
     def infer(self, e: s.Expr, depth: int) -> Type:
+        if depth - self.pairs >= self.deepest:
+            self.deepest = depth - self.pairs + 1
+            self.descend(e, depth)
+        e.type = found = _RULES[type(e)](self, e, depth + 1)
+        return found
+
+    def descend(self, e: s.Expr, depth: int) -> None:
+        """Make room on the stack. Later stages flatten nested pairs, so those need less."""
         if depth > limits.MAX_NESTING:
             message = f"this passes the nesting limit of {limits.MAX_NESTING:,} levels"
             raise LimitError(message, None, e.start, "name some parts with 'let'")
-        e.type = found = _RULES[type(e)](self, e, depth + 1)
-        return found
+        levels = self.below + self.deepest
+        self.watch.reserve(FRAMES_PER_LEVEL * levels + FRAMES_PER_PAIR * self.pairs)
 
     def closed(self, e: s.Expr, depth: int) -> Type:
         """The type of `e`, where nothing around it can give a width."""
@@ -97,7 +120,7 @@ class _Checker:
 
     def settle(self, e: s.Expr, wanted: Type) -> None:
         try:
-            settle(e, wanted)
+            settle(e, wanted, whole=e)
         except DiceError as fault:
             fault.hint = self.comma(fault.offset or 0, (fault.offset or 0) + 1) or fault.hint
             raise
@@ -112,7 +135,9 @@ class _Checker:
         if found is not wanted:
             if merge(found, wanted) is None:
                 message = f"must be {_show(wanted)}, but this is {_show(found)}"
-                raise _error(e, f"{role.format(clip(name))} {message}", _conversion(found, wanted))
+                raise _error(
+                    e, f"{role.format(clip(name))} {message}", _conversion(found, wanted, e)
+                )
             self.settle(e, wanted)
 
     def agree(self, parts: list[s.Expr], what: str) -> Type:
@@ -122,7 +147,7 @@ class _Checker:
             merged = merge(common, part.type)
             if merged is None:
                 message = f"{what} differ in type: {_show(common)} and {_show(part.type)}"
-                raise _error(part, message, _conversion(part.type, common))
+                raise _error(part, message, _conversion(part.type, common, part, parts[0]))
             common = merged
         if common.settled:
             for part in parts:
@@ -142,6 +167,7 @@ class _Checker:
         if t.list_depth > limits.MAX_LIST_NESTING:
             message = f"this passes the list nesting limit of {limits.MAX_LIST_NESTING} levels"
             raise LimitError(message, None, offset)
+        self.watch.reserve(FRAMES_PER_PAIR * t.height, "types")
         return t
 
     def probability(self, e: s.Flip | s.Binomial) -> None:
@@ -249,8 +275,7 @@ class _Checker:
         if operator in ORDERINGS:
             self.settle(left, common)
             return BOOL
-        if operator in ("+", "*"):
-            self.sums.append(e)
+        self.has_arithmetic |= operator in ("+", "-", "*")
         return common
 
     def literal(self, e: s.Expr, role: str) -> int:
@@ -271,6 +296,8 @@ class _Checker:
     def cons(self, e: s.Binary, depth: int) -> Type:
         item, rest = self.infer(e.left, depth), self.infer(e.right, depth)
         common = merge(list_type(item), rest)
+        if isinstance(e.left, s.Unary) and e.left.operator == "tail":
+            self.tails.append(e)
         if not isinstance(common, ListType):
             message = f"'::' needs a list({_show(item)}) here, but this is {_show(rest)}"
             raise _error(e.right, message)
@@ -285,13 +312,19 @@ class _Checker:
         return int_type(e.width)
 
     def pair(self, e: s.Pair, depth: int) -> Type:
+        self.pairs += 1
+        self.descend(e, depth)
         both = pair_type(self.infer(e.first, depth), self.infer(e.second, depth))
+        self.pairs -= 1
         return self.bounded(both, e.start)
 
     def items(self, e: s.List, depth: int) -> Type:
         if len(e.items) > self.max_length:
             message = f"this list has {len(e.items)} items, but lists hold {self.max_length}"
-            raise _error(e, message, "raise --max-list-length")
+            hint = f"pass --max-list-length {len(e.items)}"
+            if len(e.items) > self.max_depth and any(f.recursive for f in self.program.functions):
+                hint += f", and to recurse over all of it, --recursion-limit {len(e.items)}"
+            raise _error(e, message, hint)
         for item in e.items:
             self.infer(item, depth)
         found = e.declared or list_type(self.agree(e.items, "the items of a list"))
@@ -352,8 +385,15 @@ class _Checker:
         raise _error(e, f"unknown function '{name}'", unknown_name(e.name, self.functions))
 
 
-def _conversion(found: Type, wanted: Type) -> str:
+def _conversion(found: Type, wanted: Type, *parts: s.Expr) -> str:
     if isinstance(found, IntType) and isinstance(wanted, IntType):
+        narrow, size = sorted([found.width, wanted.width])
+        # The Dice of 2020 wrote the number of values where the width now stands.
+        literals = [part for part in parts if isinstance(part, s.Integer)]
+        value = literals[0].value if len(literals) == 1 and literals[0].width == size else size
+        if (size - 1).bit_length() == narrow and value < size:
+            meant = f"write int({narrow}, {value}), or just {value}"
+            return f"the first number is a width in bits, not a count of values: {meant}"
         return f"int({max(found.width, wanted.width)}, e) widens an integer e"
     if isinstance(found, IntType) and wanted is BOOL:
         return "compare it to get a bool, as in e != 0"

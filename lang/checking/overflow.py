@@ -1,89 +1,247 @@
-"""The warning for `discrete(...) + discrete(...)`, whose width nobody chose and which can wrap."""
+"""The warning for a `+`, `-` or `*` that can wrap around, where that looks unintended.
+
+The program is run on ranges of values in place of values: abstract interpretation. Arithmetic is
+modular by definition, and ciphers and hashes rely on that. So nothing is said where
+
+- an operand fills a width that its author chose, as the key `uniform(5, 0, 32)` does;
+- both operands are constants, or the result is reduced by a power of two;
+- the ranges may not tell the truth: an enclosing `if` has tested an operand, or both operands
+  depend on one draw.
+"""
 
 from __future__ import annotations
 
-from lang.support.errors import Source
+from typing import NamedTuple
+
+from bdd.support.limits import Tick
+from lang.checking.ranges import (
+    BIT,
+    Range,
+    Ranges,
+    arithmetic,
+    either,
+    refined,
+    sources,
+    unknown,
+    widths,
+)
+from lang.support.errors import Source, clip
+from lang.support.limits import MAX_INT_WIDTH
 from lang.syntax import tree as s
 from lang.syntax.numbers import proportions
-from lang.syntax.types import IntType
+from lang.syntax.types import IntType, PairType
 
-# The largest value of an integer whose width comes from `discrete` alone, a pair of bounds for a
-# pair, or None where the author named a width.
-Bound = int | tuple["Bound", "Bound"] | None
+MAX_WARNINGS = 10
+DRAW_BITS = 4096  # for the draws; those above are for the parameters of the function under way
+FUEL = 20_000  # expressions in the bodies of calls; after that, nothing is known of a call
+
+_NOUNS = {"+": "sum", "-": "difference", "*": "product"}
 
 
-def wrap_warnings(sums: list[s.Binary], source: Source) -> list[str]:
-    bounds = _Bounds()
+class _Wrap(NamedTuple):
+    reach: int  # the greatest value, or the least if it is negative
+    needed: int  # the greatest value of this or of any arithmetic that goes on from it
+
+
+def wrap_warnings(program: s.Program, source: Source, depth: int, tick: Tick) -> list[str]:
+    """`depth` is the recursion limit."""
+    analysis = _Analysis(depth, tick)
+    analysis.of(program.body)
     warnings = []
-    for e in sums:
+    for e, (reach, needed) in sorted(analysis.wraps.items(), key=lambda wrap: wrap[0].at):
         assert isinstance(e.type, IntType)
-        largest = bounds.unwrapped(e)
-        if largest is not None and largest >> e.type.width and e in bounds.drawn:
-            message = (
-                f"this {'sum' if e.operator == '+' else 'product'} can reach {largest} but wraps "
-                f"around at {1 << e.type.width}, since 'discrete' gives an {e.type}; "
-                f"widen each operand with int({largest.bit_length()}, e)"
-            )
-            warnings.append(source.warning(message, e.at))
-            if len(warnings) == 10:
-                break
-    return warnings
+        modulus = clip(str(1 << e.type.width))
+        message = f"this {_NOUNS[e.operator]} can reach {clip(str(reach))} but wraps around"
+        if reach < 0:
+            message += ", since integers have no sign; compare first, or add an offset"
+        else:
+            message += f" at {modulus}; widen each operand with int({needed.bit_length()}, e)"
+        warnings.append(source.warning(message, e.at))
+    return warnings[:MAX_WARNINGS]
 
 
-class _Bounds:
-    def __init__(self) -> None:
-        self.known: dict[s.Expr, Bound] = {}
-        self.drawn: set[s.Expr] = set()  # those that a `discrete` feeds: not bare integers alone
+class _Analysis:
+    """`tested` has the draws that the enclosing guards depend on, and `observed` those that
+    earlier observations do. None is the value of an expression that no run finishes."""
 
-    def unwrapped(self, e: s.Binary) -> int | None:
-        left = self.of(e.left, e)
-        right = 0 if e.operator in ("<<", ">>") else self.of(e.right, e)
-        if not isinstance(left, int) or not isinstance(right, int):
-            return None
-        if e.operator == "<<" and isinstance(e.right, s.Integer):
-            return left << min(e.right.value, 64)
-        if e.operator == ">>" and isinstance(e.right, s.Integer):
-            return left >> e.right.value
-        if e.operator == "/" and isinstance(e.right, s.Integer):
-            return left // max(right, 1)
-        if e.operator == "%":
-            return min(left, max(right - 1, 0))
-        return {"+": left + right, "*": left * right}.get(e.operator, left)
+    def __init__(self, max_depth: int, tick: Tick) -> None:
+        self.max_depth, self.tick, self.fuel = max_depth, tick, FUEL
+        self.names: dict[s.Binding, Ranges] = {name: (BIT,) for name in s.PREDEFINED}
+        self.wraps: dict[s.Binary, _Wrap] = {}
+        self.calls: dict[object, Ranges | None] = {}
+        self.running: tuple[s.Function | None, int] = (None, 0)
+        self.draws = self.tested = self.observed = 0
 
-    def of(self, e: s.Expr, user: s.Expr) -> Bound:
-        if e not in self.known:
-            self.known[e] = self.compute(e)
-        if e in self.drawn:
-            self.drawn.add(user)
-        return self.known[e]
+    def draw(self) -> int:
+        """A new bit for a set of draws. Reusing old ones keeps the sets small, and only mutes."""
+        self.draws += 1
+        return 1 << self.draws % DRAW_BITS
 
-    def compute(self, e: s.Expr) -> Bound:
+    def of(self, e: s.Expr, reduced: bool = False) -> Ranges | None:
+        self.fuel -= self.running[0] is not None
         match e:
+            case s.Name():
+                return self.names[e.binding]
+            case s.Boolean():
+                return (Range(e.value, e.value),)
+            case s.Integer():
+                return (Range(e.value, e.value, chosen=e.width is not None),)
+            case s.Flip():
+                return (Range(0, 1, self.draw()),)
             case s.Discrete():
-                self.drawn.add(e)
-                return max([i for i, p in enumerate(proportions(e.probabilities)[0]) if p])
-            case s.Integer(width=None):
-                return e.value
-            case s.Name() if e.binding.value:
-                return self.of(e.binding.value, e)
+                possible = [i for i, p in enumerate(proportions(e.probabilities)[0]) if p]
+                return (Range(possible[0], possible[-1], self.draw()),)
+            case s.Uniform():
+                return (Range(e.low, e.high - 1, self.draw()).declared(e.width),)
+            case s.Binomial():
+                return (Range(0, e.trials, self.draw()),)
             case s.Let():
-                return self.of(e.body, e)
-            case s.Call() if e.function.result is None and e.times is None:
-                return self.of(e.function.body, e)
+                return self.let(e)
             case s.If():
-                return _either(self.of(e.then, e), self.of(e.otherwise, e))
+                return self.conditional(e)
+        parts = []
+        for part in s.components(e) if isinstance(e, s.Pair) else s.children(e):
+            ranges = self.of(part, _reduces(e) or (reduced and isinstance(e, s.Binary)))
+            if ranges is None:
+                return None
+            parts.append(ranges)
+        if isinstance(e, s.Call):
+            return self.repeated(e, parts)
+        return self.operation(e, parts, reduced)
+
+    def let(self, e: s.Let) -> Ranges | None:
+        for binding in e.bindings:
+            assert binding.value
+            self.tick()
+            if (ranges := self.of(binding.value)) is None:
+                return None
+            self.names[binding] = ranges
+        return self.of(e.body)
+
+    def conditional(self, e: s.If) -> Ranges | None:
+        if (found := self.of(e.guard)) is None:
+            return None
+        guard, tested = found[0], self.tested
+        if guard.low == guard.high:
+            return self.of(e.then if guard.low else e.otherwise)
+        self.tested |= guard.draws
+        then, otherwise = self.of(e.then), self.of(e.otherwise)
+        self.tested = tested
+        function = self.running[0]
+        if not guard.known and function and function.recursive:  # who knows how deep it goes
+            return unknown(e.type, guard.draws)
+        return either(then, otherwise, guard.draws) if then and otherwise else then or otherwise
+
+    def operation(self, e: s.Expr, parts: list[Ranges], reduced: bool) -> Ranges:
+        first = parts[0][0] if parts else BIT
+        match e:
             case s.Pair():
-                return self.of(e.first, e), self.of(e.second, e)
-            case s.Unary(operator="fst" | "snd"):
-                pair = self.of(e.operand, e)
-                return pair[e.operator == "snd"] if isinstance(pair, tuple) else None
-            case s.Binary(type=IntType(width=width)):
-                largest = self.unwrapped(e)
-                return None if largest is None else min(largest, (1 << width) - 1)
-        return None
+                return tuple([part for ranges in parts for part in ranges])
+            case s.Unary(operator="fst" | "snd", operand=s.Expr(type=PairType() as pair)):
+                middle = len(widths(pair.first))
+                return parts[0][:middle] if e.operator == "fst" else parts[0][middle:]
+            case s.Unary(operator="observe"):
+                self.observed |= first.draws
+                if not self.tested:
+                    self.names |= refined(e.operand, self.names)
+                return (Range(1, 1),)
+            case s.Resize() if first.known and first.wrapped is None and not first.high >> e.width:
+                return (Range(first.low, first.high, first.draws),)
+            case s.Unary(operator="!") if first.known:
+                return (Range(1 - first.high, 1 - first.low, first.draws),)
+            case s.Binary() if e.operator != "::" and len(parts[0]) == 1:
+                return (self.binary(e, first, parts[1][0], reduced),)
+        return unknown(e.type, sources(parts))
+
+    def binary(self, e: s.Binary, a: Range, b: Range, reduced: bool) -> Range:
+        draws, wrapped = a.draws | b.draws, a.wrapped or b.wrapped
+        (anything,) = unknown(e.type, draws)
+        if not (a.known and b.known) or (wrapped and e.operator not in _NOUNS):
+            return anything
+        low, high = arithmetic(e.operator, a, b, anything.high)
+        if wrapped:  # this goes on from a sum that has been reported, and is to be widened too
+            reach, needed = self.wraps[wrapped]
+            if high.bit_length() > 2 * MAX_INT_WIDTH:
+                return anything
+            self.wraps[wrapped] = _Wrap(reach, max(needed, high))
+            return Range(low, high, draws, wrapped=wrapped)
+        if low >= 0 and high <= anything.high:
+            return Range(
+                low, high, draws, modular=(a.modular or b.modular) and high - low == anything.high
+            )
+        if low == high:
+            return Range(low % (anything.high + 1), low % (anything.high + 1))
+        if e.operator not in _NOUNS or reduced or self.excused(e, a, b, anything.high):
+            return anything
+        reach = low if low < 0 else high
+        self.wraps[e] = max(_Wrap(reach, high), self.wraps.get(e, _Wrap(reach, high)))
+        return anything if low < 0 else Range(low, high, draws, wrapped=e)
+
+    def excused(self, e: s.Binary, a: Range, b: Range, top: int) -> bool:
+        rotated = any(x.chosen and (y.low, y.high) == (0, top) for x, y in ((a, b), (b, a)))
+        doubtful = self.tested | (self.observed if e.operator == "-" else 0)
+        related = a.draws & b.draws and (a is not b or e.operator == "-")
+        return bool(a.modular or b.modular or rotated or related or (a.draws | b.draws) & doubtful)
+
+    def repeated(self, e: s.Call, arguments: list[Ranges]) -> Ranges | None:
+        if e.times is None:
+            return self.call(e, arguments)
+        state: Ranges | None = arguments[0]
+        for _ in range(e.times):
+            before, state = state, state and self.call(e, [state])
+            if not state or not before or [x[:2] for x in state] == [x[:2] for x in before]:
+                break
+        return state
+
+    def call(self, e: s.Call, arguments: list[Ranges]) -> Ranges | None:
+        """The body is run once for each depth and ranges of the arguments."""
+        function, caller, draws = e.function, self.running, sources(arguments)
+        depth = caller[1] + 1 if function is caller[0] else 0
+        if depth > self.max_depth:
+            return None
+        passed = self.passed(function, arguments)
+        key = function, depth, *passed
+        if key not in self.calls:
+            if self.fuel < 0:
+                return unknown(e.type, draws)
+            self.tick()
+            outer = self.names, self.tested, self.observed
+            self.names = {name: (BIT,) for name in s.PREDEFINED}
+            self.names |= zip(function.parameters, passed, strict=True)
+            self.running, self.tested, self.observed = (function, depth), 0, 0
+            self.calls[key] = self.of(function.body)
+            self.running, (self.names, self.tested, self.observed) = caller, outer
+        if (result := self.calls[key]) is None:
+            return None
+        own = [x._replace(draws=(draws | self.draw()) * (x.low < x.high)) for x in result]
+        if function.result and not function.recursive:
+            own = [x.declared(width) for x, width in zip(own, widths(e.type), strict=True)]
+        return tuple(own)
+
+    def passed(self, function: s.Function, arguments: list[Ranges]) -> list[Ranges]:
+        """The arguments apart from their draws: each has a bit of its own, unless related."""
+        seen = related = 0
+        for x in [x for ranges in arguments for x in ranges]:
+            related, seen = related | seen & x.draws, seen | x.draws
+        found, bit = [], 1 << DRAW_BITS
+        for parameter, ranges in zip(function.parameters, arguments, strict=True):
+            own: list[Range] = []
+            for x, width in zip(ranges, widths(parameter.type), strict=True):
+                bit <<= len(own) < 64
+                if x.low == x.high or not x.draws & self.tested:
+                    x = x.declared(width)
+                else:
+                    x = Range(0, (1 << width) - 1, known=False)
+                own.append(
+                    x._replace(
+                        draws=(x.low < x.high) * (1 << DRAW_BITS if x.draws & related else bit)
+                    )
+                )
+            found.append(tuple(own))
+        return found
 
 
-def _either(a: Bound, b: Bound) -> Bound:
-    if isinstance(a, tuple) and isinstance(b, tuple):
-        return _either(a[0], b[0]), _either(a[1], b[1])
-    return max(a, b) if isinstance(a, int) and isinstance(b, int) else None
+def _reduces(e: s.Expr) -> bool:
+    """Whether it is `... % 8`, which a wrap at any greater power of two does not change."""
+    divisor = e.right if isinstance(e, s.Binary) and e.operator == "%" else None
+    return isinstance(divisor, s.Integer) and divisor.value.bit_count() == 1

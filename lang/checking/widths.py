@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from math import prod
+
 from lang.support.errors import DiceError, clip
+from lang.support.limits import MAX_INT_WIDTH
 from lang.syntax import tree as s
 from lang.syntax.types import IntType, ListType, PairType, Type, list_type, pair_type
 
@@ -30,38 +33,51 @@ def check_fit(e: s.Integer, width: int) -> None:
         raise DiceError(message, None, e.start, f"it needs {e.value.bit_length()} bits")
 
 
-def settle(e: s.Expr, wanted: Type) -> None:
-    """Give `e` the type `wanted`, down to its bare integers. One that stays open is an error."""
+def settle(e: s.Expr, wanted: Type, whole: s.Expr) -> None:
+    """Give `e` the type `wanted`, down to its bare integers. One that stays open is an error,
+    whose hint has a width that holds the `whole` expression."""
     if e.type.settled:
         return
     e.type = wanted
     match e, wanted:
         case s.Integer(), IntType():
             if not wanted.settled:
-                value, bits = clip(str(e.value)), e.value.bit_length() or 1
-                hint = f"write int(w, {value}), with a width w of at least {bits}"
+                value, bits = clip(str(e.value)), _greatest(whole).bit_length() or 1
+                hint = f"write int({bits}, {value}), or more bits if it is to go into a larger sum"
                 raise DiceError("nothing here gives this integer a width", None, e.start, hint)
             check_fit(e, wanted.width)
         case s.Pair(), PairType():
-            settle(e.first, wanted.first)
-            settle(e.second, wanted.second)
+            settle(e.first, wanted.first, whole)
+            settle(e.second, wanted.second, whole)
         case s.List(), ListType():
             for item in e.items:
-                settle(item, wanted.item)
+                settle(item, wanted.item, whole)
         case s.If(), _:
-            settle(e.then, wanted)
-            settle(e.otherwise, wanted)
+            settle(e.then, wanted, whole)
+            settle(e.otherwise, wanted, whole)
         case s.Let(), _:
-            settle(e.body, wanted)
+            settle(e.body, wanted, whole)
         case s.Binary(operator="::"), ListType():
-            settle(e.left, wanted.item)
-            settle(e.right, wanted)
+            settle(e.left, wanted.item, whole)
+            settle(e.right, wanted, whole)
         case s.Binary(), _:
-            settle(e.left, wanted)
+            settle(e.left, wanted, whole)
             if e.operator not in ("<<", ">>"):
-                settle(e.right, wanted)
+                settle(e.right, wanted, whole)
         case s.Unary(operand=s.Expr(type=PairType() as pair)), _:
             first, second = (wanted, pair.second) if e.operator == "fst" else (pair.first, wanted)
-            settle(e.operand, pair_type(first, second))
+            settle(e.operand, pair_type(first, second), whole)
         case s.Unary(), _:
-            settle(e.operand, list_type(wanted) if e.operator == "head" else wanted)
+            settle(e.operand, list_type(wanted) if e.operator == "head" else wanted, whole)
+
+
+def _greatest(e: s.Expr) -> int:
+    """A bound on the bare integers in `e`, and on their sums and products."""
+    if isinstance(e, s.Integer):
+        return e.value
+    parts = [_greatest(part) for part in s.children(e) if not part.type.settled]
+    if isinstance(e, s.Binary) and e.operator in ("+", "*"):
+        return min(
+            sum(parts) if e.operator == "+" else max(prod(parts), *parts), 2**MAX_INT_WIDTH - 1
+        )
+    return max(parts, default=0)

@@ -10,15 +10,18 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from bdd.support.console import at_least, seconds, write_file
-from bdd.support.limits import MAX_NODES
+from bdd.support.limits import MAX_NODES, deep_recursion
 from bdd.support.textfile import MAX_FILE_SIZE
 from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, RETIRED
 from lang.api.files import read_model
 from lang.api.loaded import KINDS, LoadedModel
+from lang.support import version
 from lang.support.errors import Source, did_you_mean
 from lang.support.options import CHOICES, Options
 from lang.support.progress import ProgressLine
 from lang.support.watch import Watch
+
+VERSION = f"pydice {version.VERSION}"
 
 
 class Parser(argparse.ArgumentParser):
@@ -33,6 +36,9 @@ class Parser(argparse.ArgumentParser):
             allow_abbrev=False,  # an abbreviation that works today would be promised for ever
             # With a width given, argparse does not import shutil to find one.
             formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(prog, 2, 32, 100),
+        )
+        self.add_argument(
+            "--version", action="version", version=VERSION, help="print the version and exit"
         )
 
     def parse(self, words: list[str]) -> argparse.Namespace:
@@ -126,7 +132,7 @@ def with_model(arguments: argparse.Namespace, work: Callable[[LoadedModel, list[
         line = ProgressLine()
         watch.on_tick = line.show
     try:
-        with watch:
+        with watch, deep_recursion:  # a command has the process to itself
             return work(read_model(arguments.file, arguments.kind, options, watch), notes)
     finally:
         if line:

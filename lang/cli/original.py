@@ -40,11 +40,17 @@ def add_flags(parser: flags.Parser) -> None:
     group = parser.add_argument_group("flags of the original", argument_default=argparse.SUPPRESS)
     add = group.add_argument
     add("-help", action="help", help="show this help message and exit")
+    add("-version", action="version", version=flags.VERSION, help="print the version and exit")
     for flag, text in _SWITCHES.items():
         add(flag, dest=flag, action="store_true", help=text)
     for flag in ("-recursion-limit", "-max-list-length"):
         add(flag, dest=flag, type=at_least(0), metavar="N", help=f"as -{flag}")
-    add("-wmc-type", dest="-wmc-type", choices=("0", "1", "2"), help="1 is as --exact")
+    add(
+        "-wmc-type",
+        dest="-wmc-type",
+        choices=("0", "1", "2"),
+        help="1 counts exactly, and prints more digits",
+    )
 
 
 def parse(parser: flags.Parser, words: list[str]) -> argparse.Namespace:
@@ -78,17 +84,17 @@ def _sections(report: Report, arguments: argparse.Namespace) -> list[Section]:
         figures.pop("unique_lookups", None)  # what is left is one look-up for each step
         calls = sum([n for name, n in figures.items() if name.endswith("_lookups")])
         sections.append(("Number of recursive calls", str(calls)))
+    size: list[Section] = [("Final compiled BDD size", str(report.answer.nodes))]
+    size *= "-show-size" in arguments
     if any([flag in arguments for flag in _PROGRAMS | _DIAGRAMS]):
-        from lang.export.sections import diagrams, programs
+        from lang.export.sections import functions, programs, state
         from lang.lowering.question import LoweredQuestion
 
-        question = LoweredQuestion(
-            model, flags.query(arguments), flags.evidence(arguments, model.names)
-        )
-        given = vars(arguments)
-        sections = [*programs(question, given), *sections, *diagrams(question, given)]
-    if "-show-size" in arguments:
-        sections.append(("Final compiled BDD size", str(report.answer.nodes)))
+        evidence, given = flags.evidence(arguments, model.names), vars(arguments)
+        question = LoweredQuestion(model, flags.query(arguments), evidence)
+        sections = [*programs(question, given), *sections, *functions(question, given)]
+        size += state(question) if "-print-state-bdd" in arguments else []
+    sections += size
     if "-time" in arguments:
         sections.append(("Total time", f"{time.perf_counter() - arguments.started:.6f}"))
     return sections

@@ -9,12 +9,14 @@ from decimal import Decimal
 from fractions import Fraction
 
 from bdd.support.limits import LimitError
-from compile.core.printer import exact_text
+from bdd.support.numerals import rounded
 from lang.answers.answer import Answer, Number
 from lang.answers.values import all_keys
 from lang.display.formats import plain, quoted
 from lang.display.report import Report, Rows, label, timed
 from lang.support.limits import refusal
+
+MAX_ZEROS = 100_000_000
 
 Table = list[list[str]]
 Section = tuple[str, Table | str]
@@ -72,7 +74,13 @@ def _every_row(part: Answer, rows: Rows) -> Rows:
 
 
 def _number_text(p: Number) -> str:
-    if isinstance(p, Fraction):
-        return exact_text(p)
-    digits = f"{Decimal(repr(p) if isinstance(p, float) else f'{p:.15e}'):f}"
+    """Always a decimal. An exact one has more digits than a float."""
+    near = (
+        Decimal(repr(p))
+        if isinstance(p, float)
+        else rounded(p, 30 if isinstance(p, Fraction) else 16)
+    )
+    if near.adjusted() < -MAX_ZEROS:
+        raise LimitError("exponent", MAX_ZEROS)
+    digits = f"{near:f}"
     return digits.rstrip("0").removesuffix(".") if "." in digits else digits

@@ -20,24 +20,28 @@ def programs(question: LoweredQuestion, flags: Container[str]) -> list[tuple[str
         texts.append(core_program(question))
     if "-show-unparsed" in flags:
         texts.append(dice_source(question))
-    return [("Parsed AST", text) for text in texts]
+    return [("Parsed program", text) for text in texts]
 
 
-def diagrams(question: LoweredQuestion, flags: Container[str]) -> list[tuple[str, str]]:
+def functions(question: LoweredQuestion, flags: Container[str]) -> list[tuple[str, str]]:
     sections = []
     sizes, drawings = "-show-function-size" in flags, "-print-function-bdd" in flags
-    functions = question.model.program.functions if sizes or drawings else []
+    own = question.model.program.functions if sizes or drawings else []
     lowered = question.compilation.lowered
-    compiled = [(f.name, _compile_alone(question, lowered.function(f)[0])) for f in functions]
+    compiled = [(f.name, _compile_alone(question, lowered.function(f)[0])) for f in own]
     if sizes:
         sections += [(f"Size of function '{name}'", str(f.diagrams.size)) for name, f in compiled]
     if drawings:
         sections += [(f"BDD for function '{name}'", f.dot()) for name, f in compiled]
-    if "-print-state-bdd" in flags:
-        state = NamedDiagrams.of(question)
-        sections.append(("State BDD (graphviz format)", state.dot(state.value)))
-        sections.append(("State accepting BDD (graphviz format)", state.dot(state.accept)))
     return sections
+
+
+def state(question: LoweredQuestion) -> list[tuple[str, str]]:
+    named = NamedDiagrams.of(question)
+    return [
+        ("State BDD (graphviz format)", named.dot(named.value)),
+        ("State accepting BDD (graphviz format)", named.dot(named.accept)),
+    ]
 
 
 def _compile_alone(question: LoweredQuestion, function: core.Function) -> NamedDiagrams:

@@ -34,7 +34,7 @@ class Compilation:
         self.program, self.watch = program, watch
         with watch.phase("lower"):
             self.lowered = lowered = Lowering(program, options, watch.tick)
-        self.layout, self.settings = lowered.layout, options.settings(watch.tick)
+        self.layout, self.settings = lowered.layout, options.settings(watch)
         if "split" not in self.settings.passes:
             self.require_one_diagram()
         self.portfolio = Portfolio(self.settings, lowered.written, fits=not lowered.excess)

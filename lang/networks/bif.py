@@ -12,39 +12,52 @@ import re
 
 from bdd.support.limits import Tick
 from lang.networks.draft import Draft, Piece, Table, quote
-from lang.networks.scanner import Scanner, names
+from lang.networks.scanner import Scanner, names, with_intervals
 from lang.support.errors import Source, counted
 
 # Nearly all of a big file is rows like this. Any other row is read token by token.
 _PLAIN_ROW = re.compile(r'\s*(\()([^()"“/|;{}]*)\)([-+0-9.eE,\s]*);')
+# With escapes if it then ends as a string should; otherwise without, as in "C:\data\".
+_STRING = r'"(?:[^"\\\n]|\\.){0,9999}+"(?![^\s(){},;|/])|"[^"\n]*"'
 # Free text. It stops before a line that starts a statement, so a lost `;` swallows no row.
-_PROPERTY = r'(?:"[^"\n]*"|[^;\n]|\n(?![ \t]*(?:[(}]|(?i:table|default|type)\b)))*'
+_PROPERTY = "(?:" + _STRING + r"|[^;\n]|\n(?![ \t]*(?:[(}]|(?i:table|default|type)\b)))*"
+_BLOCKS = ("network", "variable", "probability")
 
 
 def parse(source: Source, tick: Tick) -> Draft:
     draft = Draft(source, tick)
-    scanner = Scanner(draft, r"//[^\n]*|/\*(?s:.*?)\*/", r'"[^"\n]*"', "(){},;|")
+    scanner = Scanner(draft, r"//[^\n]*|/\*(?s:.*?)\*/", _STRING, "(){},;|")
     declared: set[str] = set()
+    wrapped = False  # whether the `network` block is still open, around the others
     while scanner.token:
+        if scanner.accept(";") or scanner.skip_remark(_BLOCKS):
+            continue
         if scanner.accept("variable"):
             declared.add(_variable(scanner))
         elif scanner.accept("probability"):
             _probability(scanner, declared)
-        elif scanner.accept("network"):
+        elif wrapped and scanner.accept("}"):
+            wrapped = False
+        elif not wrapped and scanner.accept("network"):
             scanner.until("{")
-            if _statement_follows(scanner):
+            wrapped = _statement_follows(scanner)
+            if wrapped and scanner.token.lower() not in _BLOCKS[1:]:
                 raise scanner.expected("property", "}")
-        elif not scanner.accept(";"):
-            raise scanner.expected("network", "variable", "probability")
+        else:
+            raise scanner.expected(*_BLOCKS)
+    if wrapped:
+        raise scanner.expected("}")
     return draft
 
 
-def _statement_follows(scanner: Scanner) -> bool:
-    """Passes over properties. If the block then ends, takes its `}`."""
+def _statement_follows(scanner: Scanner, variable: str = "") -> bool:
+    """Passes over properties, perhaps those of a `variable`. If the block ends, takes its `}`."""
     while True:
         if scanner.token.lower() == "property":
             text = re.compile(_PROPERTY).match(scanner.text, scanner.offset)
             assert text
+            if variable:
+                scanner.draft.note_property(variable, (text[0][len("property") :], scanner.offset))
             scanner.move_to(text.end())
             scanner.expect(";")
         elif not scanner.accept(";"):
@@ -58,7 +71,7 @@ def _variable(scanner: Scanner) -> str:
         raise scanner.draft.error("expected the name of one variable", start)
     name = found[0]
     states = None
-    while _statement_follows(scanner):
+    while _statement_follows(scanner, name[0]):
         if states is not None:
             raise scanner.expected("property", "}")
         if not scanner.accept("type"):
@@ -81,7 +94,7 @@ def _type(scanner: Scanner, name: str) -> list[Piece]:
         raise scanner.draft.error("expected the number of states, as in 'discrete [ 2 ]'", start)
     tokens = scanner.until("}", never=("{",))
     if size[1] is None:
-        return names(tokens)
+        return names(with_intervals(tokens))
     states = _states(tokens, int(size[1]))
     if len(states) != int(size[1]):
         message = (
@@ -98,7 +111,9 @@ def _states(tokens: list[Piece], count: int) -> list[Piece]:
         return words
     starts = {offset for _, offset in tokens}
     loose = [(", " if text == "," and at + 1 not in starts else text, at) for text, at in tokens]
-    for reading in (names(tokens, spaced=True), names(loose, (", ",), spaced=True)):
+    whole = with_intervals(tokens)
+    readings = names(tokens, spaced=True), names(loose, (", ",), spaced=True)
+    for reading in (*readings, names(whole), names(whole, spaced=True)):
         if len(reading) == count:
             return reading
     return words
@@ -126,7 +141,10 @@ def _probability(scanner: Scanner, declared: set[str]) -> None:
         if scanner.token != "}":
             scanner.expect(";")
         _plain_rows(scanner, table)
-    if table.flat and (table.flat[1:] or table.rows or table.default):
+    # As in JavaBayes, a row after the table corrects it.
+    if table.flat and (
+        table.flat[1:] or table.default or table.rows and table.rows[0][1] < table.flat[0][1]
+    ):
         message = f"rows of {quote(table.child[0])} are repeated: this 'table' gives all of them"
         raise scanner.draft.error(message, table.flat[0][1])
     scanner.draft.tables.append(table)

@@ -23,7 +23,7 @@ def check(draft: Draft) -> Network:
     reader = TableReader(draft)
     for variable, table in tables.items():
         variable.rows = reader.rows(variable, table)
-    return Network(list(variables.values()), ordered, reader.warnings())
+    return Network(list(variables.values()), ordered, draft.warnings() + reader.warnings())
 
 
 def _declare(draft: Draft) -> dict[str, Variable]:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
+
 from bdd.support.limits import Tick
-from lang.support.errors import DiceError, Source, clip
+from lang.support.errors import DiceError, Source, clip, counted
 
 # Some text, and its offset in the source. A run of numbers stays in one piece, which is quicker
 # than a token for each; the place of a single number is worked out when a message needs it.
@@ -15,7 +17,7 @@ class Table:
 
     `flat` has all of them, cut where the file groups them; the child varies fastest unless
     `child_slowest`. Or each of `rows` has the parents' states, their offset and the numbers,
-    and `default` stands for the rest.
+    and `default` stands for the rest. Rows beside `flat` replace those that it has.
     """
 
     __slots__ = ("child", "parents", "flat", "child_slowest", "rows", "default")
@@ -35,6 +37,35 @@ class Draft:
         self.source, self.tick = source, tick
         self.variables: list[tuple[Piece, list[Piece]]] = []
         self.tables: list[Table] = []
+        self.observed: list[tuple[str, Piece]] = []  # evidence that was saved with the network
+        self.doubts: dict[str, list[int]] = {}  # what to warn of, and where
+
+    def warn(self, message: str, offset: int) -> None:
+        self.doubts.setdefault(message, []).append(offset)
+
+    def note_property(self, variable: str, text: Piece) -> None:
+        """JavaBayes saves evidence as the property `observed STATE`."""
+        if seen := re.fullmatch(r'\s*"?\s*observed[ \t=]+"?([^\n]*)\s*', text[0]):
+            state = seen[1].rstrip('" \t')
+            self.observed += [(variable, (state, text[1]))] if state else []
+
+    def warnings(self) -> list[str]:
+        """One for each message, at its first place."""
+        found = [
+            self.source.warning(
+                message + f" (and in {counted(len(more), 'more place')})" * bool(more), first
+            )
+            for message, (first, *more) in self.doubts.items()
+        ]
+        if self.observed:
+            from shlex import quote as for_shell
+
+            flags = [
+                f"--evidence {for_shell(f'{name}={state}')}" for name, (state, _) in self.observed
+            ]
+            message = f"the evidence saved here is not applied; to use it, pass {' '.join(flags)}"
+            found.append(self.source.warning(message, self.observed[0][1][1]))
+        return found
 
     def error(self, message: str, offset: int | None, hint: str = "") -> DiceError:
         return DiceError(message, self.source, offset, hint)

@@ -13,11 +13,12 @@ from collections.abc import Iterator
 
 from bdd.support.limits import Tick
 from lang.networks.draft import Draft, Piece, Table, quote
-from lang.networks.scanner import QUOTES, Scanner, names
+from lang.networks.scanner import QUOTES, Scanner, names, with_intervals
 from lang.support.errors import Source
 
 _STRING = r'"[^"\\]*(?:\\(?s:.)[^"\\]*)*"'
 _OTHER_NODES = ("continuous", "decision", "utility", "function", "temporal")
+_KEYWORDS = ("net", "node", "potential", "discrete", "class", "instance", ";", *_OTHER_NODES)
 
 
 def parse(source: Source, tick: Tick) -> Draft:
@@ -32,7 +33,9 @@ def parse(source: Source, tick: Tick) -> Draft:
         if scanner.token:
             raise scanner.expected(what="the end of the file")
     while scanner.token:
-        _definition(scanner, in_class=False)
+        if not scanner.skip_remark(_KEYWORDS):
+            _definition(scanner, in_class=False)
+    _join_parents(draft)
     return draft
 
 
@@ -90,8 +93,44 @@ def _value(scanner: Scanner) -> list[Piece]:
     return tokens
 
 
+def _name(scanner: Scanner, ends: tuple[str, ...]) -> Piece:
+    """aGrUM does not quote a name with spaces. Its words are on one line, before one of `ends`."""
+    quoted = scanner.token.startswith(QUOTES)
+    name, offset = scanner.name("the name of a node")
+    more = re.compile(r'(?:[ \t]+[^\s"(){},;|=%/]+)++(?=\s*(.))').match(
+        scanner.text, scanner.previous_end
+    )
+    if quoted or not more or more[1] not in ends:
+        return name, offset
+    scanner.move_to(more.end())
+    return " ".join([name, *more[0].split()]), offset
+
+
+def _join_parents(draft: Draft) -> None:
+    """Spaces also part the parents, so their words are matched against the names of the nodes."""
+    declared = {name for (name, _), _ in draft.variables}
+    longest = max([name.count(" ") for name in declared], default=0) + 1
+    for table in draft.tables if longest > 1 else ():
+        words = table.parents
+        readings: list[list[list[Piece]]] = [[[]]]  # for each count of words, at most two
+        for end in range(1, len(words) + 1):
+            draft.tick()
+            found = []
+            for start in range(max(0, end - longest), end):
+                name = " ".join([word for word, _ in words[start:end]])
+                if name in declared:
+                    found += [[*before, (name, words[start][1])] for before in readings[start]]
+            readings.append(found[:2])
+        quoted = any(draft.source.text.startswith(QUOTES, offset) for _, offset in words)
+        if len(readings[-1]) > 1 and not quoted:
+            hint = "put each name in quotation marks"
+            raise draft.error("these parents can be read in two ways", words[0][1], hint)
+        if readings[-1] and not quoted:
+            table.parents = readings[-1][0]
+
+
 def _node(scanner: Scanner) -> None:
-    name = _unescaped(scanner.name("the name of a node"))
+    name = _name(scanner, ("{",))
     scanner.expect("{")
     states: list[Piece] = []
     values: dict[str, list[Piece]] = {}
@@ -102,6 +141,10 @@ def _node(scanner: Scanner) -> None:
             values[attribute] = _value(scanner)
     if not any(label for label, _ in states):
         states = _unlabelled(states, values)
+    elif not all(label for label, _ in states):
+        spare = _unlabelled(states, values)
+        spare = spare if len(spare) == len(states) else _unlabelled(states, {})
+        states = [own if own[0] else other for own, other in zip(states, spare, strict=True)]
     scanner.draft.variables.append((name, states))
 
 
@@ -112,15 +155,11 @@ def _states(scanner: Scanner) -> list[Piece]:
     if not any(text.startswith(QUOTES) for text, _ in tokens):
         while re.compile(r"[ \t]*[^\s;}%/]").match(scanner.text, scanner.previous_end):
             tokens += [(")", scanner.previous_end - 1), *scanner.until(")", never=("{", "}"))]
-    return [_unescaped(state) for state in names(tokens)]
-
-
-def _unescaped(name: Piece) -> Piece:
-    return re.sub(r'\\(["\\])', r"\1", name[0]), name[1]
+    return names(with_intervals(tokens))
 
 
 def _unlabelled(states: list[Piece], values: dict[str, list[Piece]]) -> list[Piece]:
-    """Hugin may leave every label empty: such states go by their values, or else by number."""
+    """Hugin may leave labels empty: such states go by their values, or else by number."""
     subtype = "".join([text for text, _ in values.get("subtype", [])]).lower()
     numbers = names(values.get("state_values", []), ("(", ")", ","))
     if subtype == "interval" and numbers:
@@ -134,22 +173,26 @@ def _unlabelled(states: list[Piece], values: dict[str, list[Piece]]) -> list[Pie
 def _potential(scanner: Scanner) -> None:
     start = scanner.offset
     scanner.expect("(")
-    child = _unescaped(scanner.name("the name of a node"))
+    child = _name(scanner, ("|", ")"))
     if scanner.token != ")" and not scanner.accept("|"):
         raise scanner.expected("|", ")")
-    table = Table(child, [_unescaped(parent) for parent in names(scanner.until(")"))])
+    table = Table(child, names(scanner.until(")")))
     scanner.expect("{")
     modelled = False
     for attribute, offset in _attributes(scanner):
         if attribute == "data":
             table.flat = _data(scanner)
         else:
-            if attribute == "model_data":
+            if names(_value(scanner), ("(", ")")) and attribute == "model_data":
                 modelled, start = True, offset
-            _value(scanner)
     if modelled and not table.flat:
         message = f"the table of {quote(child[0])} is given by expressions, which are not supported"
         raise scanner.draft.error(message, start, "generate its 'data', and save the network again")
+    if modelled:
+        message = (
+            "Hugin may compute this table from its model_data, but the numbers in 'data' are used"
+        )
+        scanner.draft.warn(message, start)
     scanner.draft.tables.append(table)
 
 

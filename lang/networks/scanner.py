@@ -7,12 +7,15 @@ a word is anything up to the next mark, and `names` puts words and marks togethe
 from __future__ import annotations
 
 import re
-from collections.abc import Container
+from collections.abc import Collection, Container
 
 from lang.networks.draft import Draft, Piece, plain_spaces, quote
 from lang.support.errors import DiceError, did_you_mean
 
 QUOTES = ('"', "“")
+
+_BOUND = r"[-+]?(?:[0-9.]|[iI]nf|∞)[^\s,()\[\]]{0,40}"
+_INTERVAL = rf"[(\[\]] ?{_BOUND} ?, {{0,4}}{_BOUND} ?[)\[\]]"
 
 
 class Scanner:
@@ -83,6 +86,21 @@ class Scanner:
         self.take()
         return tokens
 
+    def skip_remark(self, keywords: Collection[str]) -> bool:
+        """Between blocks, pass over the rest of a line of prose, with a warning.
+
+        What may be a block that is misspelt or cut short, or a row outside its block, is no prose.
+        """
+        line = re.compile(r"([^\n{}]*+)(?![{}])\s*(.?)").match(self.text, self.offset)
+        word = self.token.lower()
+        if not line or not word or word in ("(", "table", "default", "data") or line[2] == "{":
+            return False
+        if word in keywords and (re.search("[(/%]", line[0]) or len(line[1].split()) < 4):
+            return False
+        self.draft.warn("this text stands between blocks, and is passed over", self.offset)
+        self.move_to(line.end(1))
+        return True
+
     def numbers(self) -> Piece:
         """The text up to a bracket or `;`, with comments blanked so that offsets stay true."""
         start = self.offset
@@ -93,6 +111,29 @@ class Scanner:
         if "/" in text or "%" in text:
             text = re.sub(self._comment, lambda comment: " " * len(comment[0]), text)
         return text, start
+
+
+def with_intervals(tokens: list[Piece]) -> list[Piece]:
+    """The tokens, with each interval such as `(0, 18]` as one, so that its comma parts nothing."""
+    if not any(text == "," for text, _ in tokens):
+        return tokens
+    start = end = tokens[0][1]
+    parts: list[str] = []
+    for text, offset in tokens:
+        parts += (" " * (offset - end), "?" * len(text) if text.startswith(QUOTES) else text)
+        end = offset + len(text)
+    written = "".join(parts)
+    inside = {
+        start + i for m in re.finditer(_INTERVAL, written) for i in range(m.start() + 1, m.end())
+    }
+    merged: list[Piece] = []
+    for text, offset in tokens:
+        if offset in inside:
+            first = merged[-1][1]
+            merged[-1] = written[first - start : offset + len(text) - start], first
+        else:
+            merged.append((text, offset))
+    return merged
 
 
 def names(
@@ -117,6 +158,11 @@ def names(
 
 
 def _unquoted(token: Piece) -> Piece:
-    """A name is one line without tabs, whatever stood between its quotation marks."""
+    """A name is one line without tabs, whatever stood between its quotation marks.
+
+    A backslash escapes a quotation mark or itself, and is otherwise a character like any other.
+    """
     text, offset = token
-    return (re.sub(r"\s", " ", text[1:-1]), offset) if text.startswith(QUOTES) else token
+    if not text.startswith(QUOTES):
+        return token
+    return re.sub(r"""\\(["'\\])""", r"\1", re.sub(r"\s", " ", text[1:-1])), offset

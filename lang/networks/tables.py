@@ -72,14 +72,15 @@ class TableReader:
 
     def rows(self, variable: Variable, table: Table) -> list[Row]:
         if table.flat:
-            return self._flat(variable, table.flat, table.child_slowest)
+            given = self._given(variable, table)
+            return self._flat(variable, table.flat, table.child_slowest, given)
         if table.rows:
             return self._labelled(variable, table)
         if table.default is None:
             message = f"the table of {quote(variable.name)} has no numbers"
             raise self._draft.error(message, table.child[1])
         if len(_split(table.default)) == len(variable.states) * _row_count(variable):
-            return self._flat(variable, [table.default], child_slowest=True)
+            return self._flat(variable, [table.default], child_slowest=True, given={})
         return self._labelled(variable, table)
 
     def warnings(self) -> list[str]:
@@ -97,7 +98,9 @@ class TableReader:
             )
         return warnings
 
-    def _flat(self, variable: Variable, groups: list[Piece], child_slowest: bool) -> list[Row]:
+    def _flat(
+        self, variable: Variable, groups: list[Piece], child_slowest: bool, given: dict[int, Row]
+    ) -> list[Row]:
         width, count = len(variable.states), _row_count(variable)
         split = [self._numbers(group) for group in groups]
         for group, texts in zip(groups, split, strict=True):
@@ -108,15 +111,18 @@ class TableReader:
             what = f"the table of {quote(variable.name)}"
             raise self._miscount(what, found, width, groups[0], count)
         if child_slowest:
-            return [self._row(variable, i, split[0][i::count], groups[0], i) for i in range(count)]
+            return [
+                given.get(i) or self._row(variable, i, split[0][i::count], groups[0], i)
+                for i in range(count)
+            ]
         rows: list[Row] = []
         for group, texts in zip(groups, split, strict=True):
             for i in range(0, len(texts), width):
                 rows.append(self._row(variable, len(rows), texts[i : i + width], group, i))
         return rows
 
-    def _labelled(self, variable: Variable, table: Table) -> list[Row]:
-        count = _row_count(variable)
+    def _given(self, variable: Variable, table: Table) -> dict[int, Row]:
+        """The rows that have labels, by their index."""
         positions = [{state: i for i, state in enumerate(p.states)} for p in variable.parents]
         given: dict[int, Row] = {}
         for labels, offset, numbers in table.rows:
@@ -129,6 +135,10 @@ class TableReader:
             if index in given:
                 raise self._draft.error(f"{_describe(variable, index)} is repeated", offset)
             given[index] = self._whole_row(variable, index, numbers)
+        return given
+
+    def _labelled(self, variable: Variable, table: Table) -> list[Row]:
+        count, given = _row_count(variable), self._given(variable, table)
         default: Row = ()
         if table.default:
             default = self._whole_row(variable, None, table.default)

@@ -41,6 +41,8 @@ def _variable(draft: Draft, element: Element) -> None:
     for kind in [element.attributes.get("TYPE", ""), *kinds]:
         if kind.strip().lower() not in ("", "nature", "chance", "discrete"):
             raise draft.unsupported(name[0], kind.strip().lower(), element.offset)
+    for note in element.all("PROPERTY"):
+        draft.note_property(name[0], ("".join([text for text, _ in note.text]), note.offset))
     draft.variables.append((name, [_name(draft, state) for state in element.all("OUTCOME")]))
 
 

@@ -52,10 +52,20 @@ def parse_xml(source: Source, tick: Tick) -> Element:
     return _TreeBuilder(source, tick).build()
 
 
+def _mended(text: str) -> str:
+    """The text at the same length, without what some releases of pyAgrum write that is no XML:
+    comments with one dash at each end, and descriptions with a bare `<` or `&`."""
+    text = re.sub(r"<!-(?!-)[^<>]*->", lambda remark: " " * len(remark[0]), text)
+    description = (
+        r"(?m)(?<=<PROPERTY>description = )(?:(?!<PROPERTY>|</PROPERTY>).)*+(?=</PROPERTY>)"
+    )
+    return re.sub(description, lambda words: " " * len(words[0]), text)
+
+
 class _TreeBuilder:
     def __init__(self, source: Source, tick: Tick) -> None:
         self._source, self._tick = source, tick
-        text = plain_spaces(source.text).lstrip()  # XML allows nothing before its declaration
+        text = _mended(plain_spaces(source.text)).lstrip()  # nothing may precede a declaration
         self._data = text.encode("utf-8", "surrogatepass")
         self._byte, self._character = 0, len(source.text) - len(text)
         self._open = [Element("", {}, 0)]

@@ -33,6 +33,7 @@ _ADVICE = {
         "ask for --marginals, --map or --sample, or raise it with --max-rows",
     ),
 }
+_ADVICE["surplus"] = _ADVICE["rows"]
 
 
 def refusal(fault: bdd.support.limits.LimitError, source: Source | None = None) -> LimitError:

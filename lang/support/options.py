@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from bdd.support.limits import MAX_NODES, Tick
+from bdd.support.limits import MAX_NODES
 from bdd.support.textfile import MAX_FILE_SIZE
 from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, RETIRED, Settings
+from lang.support.watch import Watch
 
 CHOICES = {
     "strategy": ("tuned", "paper", "split"),
@@ -52,7 +53,7 @@ class Options:
             raise ValueError(f"timeout must be a positive number of seconds, not {timeout!r}")
         self.timeout = timeout
 
-    def settings(self, tick: Tick) -> Settings:
+    def settings(self, watch: Watch) -> Settings:
         passes = tuple([name for name in PASSES if name not in self.without])
         return Settings(
             () if self.strategy == "paper" else passes,
@@ -60,8 +61,9 @@ class Options:
             self.max_nodes,
             self.max_unrolled,
             self.max_rows,
-            tick,
+            watch.tick,
             always_split=self.strategy == "split",
+            reserve=lambda frames: watch.reserve(frames, "diagrams"),
         )
 
 

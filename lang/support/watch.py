@@ -7,6 +7,7 @@ from _thread import RLock
 from collections.abc import Callable
 
 import bdd.support.limits
+from bdd.support.limits import stack
 from lang.support.errors import DiceError, Source
 from lang.support.limits import refusal
 
@@ -26,6 +27,7 @@ class Watch:
         self._phases: list[str] = []
         self._next = ""
         self._since = 0.0
+        self._frames: dict[str, int] = {}
         self._deadline = bdd.support.limits.no_tick
 
     def tick(self) -> None:
@@ -33,6 +35,12 @@ class Watch:
             self._deadline()
         if self.on_tick:
             self.on_tick(self._phases[-1])
+
+    def reserve(self, frames: int, purpose: str = "syntax") -> None:
+        """Room to recurse, for this block and all later ones. Different purposes add up."""
+        if frames > self._frames.get(purpose, 0):
+            self._frames[purpose] = frames + frames // 4
+            stack.lift(sum(self._frames.values()))
 
     def phase(self, name: str) -> Watch:
         """For `with watch.phase(name):`, inside a block that is already open."""
@@ -42,7 +50,8 @@ class Watch:
     def __enter__(self) -> None:
         self._lock.acquire()
         if not self._phases:
-            bdd.support.limits.deep_recursion.__enter__()
+            stack.enter()
+            stack.lift(sum(self._frames.values()))
             self._deadline = bdd.support.limits.deadline(self.timeout)
         self._charge()
         self._phases.append(self._next)
@@ -52,7 +61,7 @@ class Watch:
         self._charge()
         self._phases.pop()
         if not self._phases:
-            bdd.support.limits.deep_recursion.__exit__()
+            stack.leave()
         self._lock.release()
         if isinstance(fault, bdd.support.limits.LimitError):
             raise refusal(fault, self.source) from None

@@ -37,6 +37,7 @@ _OTHER_LANGUAGES = {
     "×": "*",
 }
 _DECIMAL_COMMA = "decimals take a point, not a comma: 0.5"
+_ONE_NUMBER = "a probability is one number, such as 0.9 or 9/10; !(flip p) is true with 1 - p"
 _COMMENTS = "comments start with // and run to the end of the line"
 
 # Patterns for the text before the mistake, then a line break, then the text from it on.
@@ -46,6 +47,8 @@ _SLIPS = (
     (r"flip ?\(? ?[0-9]+\n,[0-9]", _DECIMAL_COMMA),
     (r"(flip ?\(?|[(,]) ?[0-9.]+ ?(% ?\n|\n%)", "a probability is not a percentage: write 0.5"),
     (r"(flip ?\(?|discrete\(|[0-9],) ?\n-", "a probability cannot be negative"),
+    (r"(flip ?\(?|discrete\(|[0-9],) ?[0-9./]+ ?(\n[-+*]|[-+*] ?\n[0-9]*\.)", _ONE_NUMBER),
+    (r"\n(=>|->|⇒|→)|[=-]\n>", "Dice has no implication: for 'a implies b', write !a || b"),
     (r"flip ?\(? ?\n\w", "flip takes a number, such as flip 0.5; to vary it, use 'if'"),
     (r"\[ ?\] ?\n", "an empty list needs its type: [] : list(bool)"),
     (r"< ?\n>", "write '!=' instead of '<>'"),
@@ -85,15 +88,24 @@ def _describe(expected: set[str]) -> str:
     return " or ".join(words)
 
 
-def _hint(source: Source, word: str, offset: int, expected: set[str], stack: list[object]) -> str:
+def slip(source: Source, offset: int) -> str:
+    """The hint for a well-known mistake at this place, if there is one."""
     before, after = source.text[max(0, offset - 60) : offset], source.text[offset : offset + 20]
     around = re.sub(r"\s+", " ", before) + "\n" + re.sub(r"\s+", " ", after)
-    previous = re.findall(r"\w*$", before.rstrip())[0]
+    if die := re.search(r"\buniform ?\( ?(?:([0-9]{1,18}) ?, ?)?([0-9]{1,18}) ?\n\)", around):
+        low, high = (int(die[1]), int(die[2])) if die[1] else (0, int(die[2]) - 1)
+        meant = f"for {low} to {high}, write uniform({high.bit_length() or 1}, {low}, {high + 1})"
+        takes = "uniform takes a width in bits, the first value, and one past the last"
+        return f"{takes}: {meant}" if low <= high else takes
+    return next((hint for pattern, hint in _SLIPS if re.search(pattern, around)), "")
+
+
+def _hint(source: Source, word: str, offset: int, expected: set[str], stack: list[object]) -> str:
+    previous = re.findall(r"\w*$", source.text[max(0, offset - 60) : offset].rstrip())[0]
     if expected == {"NAME"} and word.isalpha():
         return f"'{word}' is a keyword, so it cannot be a name"
-    for pattern, hint in _SLIPS:
-        if re.search(pattern, around):
-            return hint
+    if hint := slip(source, offset):
+        return hint
     for candidate in (word, previous):
         if candidate in _OTHER_LANGUAGES:
             return _instead(candidate)

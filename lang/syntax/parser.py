@@ -50,7 +50,9 @@ def parse(source: Source, tick: Tick = no_tick) -> Program:
         expected = {other for other in [*TERMINALS, lexer.END] if _can_follow(states, other)}
         raise syntax_error(source, (word, offset), expected, values) from None
     except DiceError as fault:
-        fault.source = source
+        from lang.syntax.near_misses import slip
+
+        fault.source, fault.hint = source, slip(source, fault.offset or 0) or fault.hint
         raise
     program: Program = values[1]
     return program

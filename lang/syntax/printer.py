@@ -86,7 +86,9 @@ class _Printer:
                 self.sequence("nth_bit(", [e.left, e.right], ")")
             case s.Binary():
                 rightward = e.operator == "::"
-                self.operand(e.left, _level(e) + rightward)
+                # The original lets `tail` reach over `::`.
+                prefixed = rightward and isinstance(e.left, s.Unary) and e.left.operator == "tail"
+                self.operand(e.left, _ATOM if prefixed else _level(e) + rightward)
                 put(f" {e.operator} ")
                 self.operand(e.right, _level(e) + (not rightward))
             case s.Resize():

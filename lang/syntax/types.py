@@ -11,7 +11,7 @@ class Type:
 
     settled = True
     leaves = 1
-    list_depth = 0
+    list_depth = height = 0
 
     def __str__(self) -> str:
         words: list[str] = []
@@ -41,6 +41,7 @@ class PairType(Type):
         self.second = second
         self.settled = first.settled and second.settled
         self.leaves = first.leaves + second.leaves
+        self.height = max(first.height, second.height) + 1
         self.list_depth = max(first.list_depth, second.list_depth)
 
 
@@ -49,7 +50,7 @@ class ListType(Type):
         self.item = item
         self.settled = item.settled
         self.leaves = item.leaves
-        self.list_depth = item.list_depth + 1
+        self.list_depth, self.height = item.list_depth + 1, item.height + 1
 
 
 BOOL = Type()

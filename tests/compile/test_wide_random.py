@@ -18,7 +18,7 @@ from compile import garbage as chain
 from compile import portfolio
 from compile.elimination import elimination, inference, tree
 from compile.passes import interleave
-from compile.passes.split import calls, chains, faults, network, solution, terms
+from compile.passes.split import calls, chains, faults, network, table_solution, terms
 from compile.settings import PASSES
 from compile.variables import templates
 
@@ -103,8 +103,9 @@ def shrink_thresholds(patch, random):
     patch.setattr(chains, "FEW_INPUT_ROWS", min(rows, random.choice([1, 4, 32])))
     patch.setattr(chains, "FEW_BITS", random.choice([0, 1, 3, 8]))
     patch.setattr(calls, "LONG_BRANCH", random.choice([1, 8]))
+    patch.setattr(faults, "FEW", random.choice([0, 0, 4]))
     patch.setattr(faults, "NEAR", random.choice([1, 6]))
-    patch.setattr(solution, "FEW_ROWS", random.choice([0, 256]))
+    patch.setattr(table_solution, "FEW_ROWS", random.choice([0, 256]))
     patch.setattr(tree, "MAX_LIVE", random.choice([0, 100]))
     patch.setattr(elimination, "FLOATS_FROM", random.choice([0, 20_000]))
     patch.setattr(elimination, "SPREAD", random.choice([0.01, 1e-120]))

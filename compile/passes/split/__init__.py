@@ -8,5 +8,5 @@ are combined along a tree, so their size is exponential only in its treewidth.
   `tail_calls` first merges calls in opposite branches.
 - `chains` keeps steps with too many values together, and `pieces` has the rules compile them.
 - `faults` finds the places where a run can be cut off.
-- `solver` answers the queries, by way of `programs`, their `results`, and a `solution`.
+- `solver` answers the queries, by way of `programs`, their `results`, and a `table_solution`.
 """

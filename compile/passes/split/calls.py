@@ -10,7 +10,6 @@ table would.
 from __future__ import annotations
 
 from collections import Counter
-from functools import partial
 from typing import Any
 
 from bdd.support.limits import LimitError
@@ -154,8 +153,10 @@ class ProgramCutter(ChainCutter):
         body, functions = function.body, self.functions
         if function not in functions.too_wide:
             try:
-                count = partial(functions.count, function)
-                term = self.network.look_up(function, body.width, grid, count)
+                # A lambda, for `partial` would recurse through C.
+                term = self.network.look_up(
+                    function, body.width, grid, lambda row: functions.count(function, row)
+                )
                 return [term] if body.width else []
             except TooWide:
                 functions.too_wide.add(function)
@@ -168,4 +169,4 @@ def _weights(cutter: ProgramCutter, value: Terms) -> dict[int, Any]:
     try:
         return Result(cutter.network, cutter.drawn(value)).weights(terms.MAX_VALUES)
     except LimitError as fault:
-        raise TooWide if fault.limit == "rows" else fault from None
+        raise TooWide if fault.limit in ("rows", "surplus") else fault from None

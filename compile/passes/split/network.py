@@ -119,7 +119,8 @@ class Network:
         if id(made.weights) not in self._sizes:  # shared lists take no more memory
             self._sizes[id(made.weights)] = len(made.weights)
             self._rows += len(made.weights)
-        if self._rows // ROWS_PER_NODE + len(self.tables) > self.context.settings.max_nodes:
+        self.context.tabulated = self._rows // ROWS_PER_NODE + len(self.tables)
+        if self.context.tabulated > self.context.settings.max_nodes:
             raise LimitError("nodes", self.context.settings.max_nodes)
         return View(width, variable).settled()
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from decimal import Decimal
 from fractions import Fraction
 from math import lcm
 from typing import TYPE_CHECKING, Any
@@ -23,12 +24,14 @@ from compile.passes.split.faults import Faults
 from compile.passes.split.network import Rejected
 from compile.passes.split.pieces import Piece
 from compile.passes.split.results import Result
-from compile.passes.split.solution import TableSolution
+from compile.passes.split.table_solution import TableSolution
 from compile.passes.split.terms import ALWAYS, TooWide, View
 from compile.queries.solution import Solution
 
 if TYPE_CHECKING:
     pass
+
+MAX_EXPONENT = 1_000_000
 
 
 class _Program:
@@ -56,7 +59,7 @@ class _Program:
         return TableSolution(Result(self.network, views), self.faults.reachable(), nodes)
 
 
-class Joint:
+class JointQuery:
     """The posterior of a program's result."""
 
     def __init__(self, functions: Functions, main: Expr) -> None:
@@ -89,6 +92,8 @@ class Joint:
         """A wide result stays a diagram. All the tables become one draw of its piece's inputs."""
         function, _ = piece.function([self.result])
         listed = inputs.distribution(inputs.context.settings.max_nodes)
+        if any(isinstance(p, Decimal) and p.adjusted() < -MAX_EXPONENT for p in listed.values()):
+            raise LimitError("exponent", MAX_EXPONENT)  # for the flips' odds are exact
         chances = {bits: Fraction(p) for bits, p in listed.items()}
         scale = lcm(*[p.denominator for p in chances.values()])
         rows = [(core.Const(bits), int(p * scale)) for bits, p in sorted(chances.items())]
@@ -102,14 +107,14 @@ class Joint:
         return solution
 
 
-class Targets:
+class MarginalQuery:
     """The marginals of those targets that are no wider than a table."""
 
     def __init__(self, functions: Functions, main: core.Let) -> None:
         self.functions, self.main, self.context = functions, main, functions.context
         self._begin({target: Step("", target) for target in main.body.operands})
         self.views: dict[Expr, View] = {}
-        self.job: inference.Marginals | None = None
+        self.job: inference.AllMarginals | None = None
 
     def _begin(self, steps: dict[Expr, Step]) -> None:
         self.steps = steps
@@ -130,7 +135,7 @@ class Targets:
                         program.cutter.values[step]
                     ).settled()
             variables = {view.variable for view in self.views.values() if view.variable}
-            self.job = inference.Marginals(program.network.tables, variables, context)
+            self.job = inference.AllMarginals(program.network.tables, variables, context)
         solution, (found, total) = program.solution(()), self.job.find()
         solution.evidence = total * context.one if solution.observes else context.one
         return {e: self._table(v, found) if total else {} for e, v in self.views.items()}, solution

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from compile.elimination.inference import Joint, Row
+from compile.elimination.inference import JointWeights, Row
 from compile.elimination.tables import Table, Variable
 from compile.passes.split.network import Network
 from compile.passes.split.terms import View
@@ -27,7 +27,7 @@ class Result:
                 read.setdefault(view.variable, []).append(view.values())
         self.position = {variable: i for i, variable in enumerate(read)}
         self.variables = [self._standing_for(v, columns) for v, columns in read.items()]
-        self._joint: Joint | None = None
+        self._joint: JointWeights | None = None
 
     def _standing_for(self, variable: Variable, columns: list[tuple[int, ...]]) -> Variable:
         first: dict[Row, int] = {}
@@ -51,5 +51,5 @@ class Result:
         """The probability of having each value and being accepted."""
         if not self.tables:
             return {self.value(()): self.context.one}
-        self._joint = self._joint or Joint(self.tables, self.variables, self.context)
+        self._joint = self._joint or JointWeights(self.tables, self.variables, self.context)
         return {self.value(row): weight for row, weight in self._joint.weights(max_rows).items()}

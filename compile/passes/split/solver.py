@@ -12,10 +12,10 @@ from compile.elimination.elimination import DIGITS, Context
 from compile.passes.split.calls import Functions, Imprecise
 from compile.passes.split.network import Memo
 from compile.passes.split.pieces import Pieces
-from compile.passes.split.programs import Joint, Targets
-from compile.passes.split.solution import working
+from compile.passes.split.programs import JointQuery, MarginalQuery
+from compile.passes.split.table_solution import working
 from compile.queries.solution import DiagramSolver, Marginals, Solution, remembered
-from compile.settings import Settings
+from compile.work import OutOfWork
 
 if TYPE_CHECKING:
     pass
@@ -27,8 +27,8 @@ T = TypeVar("T")
 class SplitSolver:
     """`diagrams` compiles the wide pieces, on the same meter."""
 
-    def __init__(self, settings: Settings, diagrams: DiagramSolver) -> None:
-        self.settings, self.meter, self.diagrams = settings, diagrams.meter, diagrams
+    def __init__(self, diagrams: DiagramSolver) -> None:
+        self.settings, self.meter, self.diagrams = diagrams.settings, diagrams.meter, diagrams
         self.functions: dict[bool, Functions] = {}  # exact tables and others are kept apart
         self._begin(True, DIGITS)
         self._begin(False, DIGITS)
@@ -36,8 +36,8 @@ class SplitSolver:
     def _begin(self, exact: bool, digits: int) -> None:
         context = Context(self.settings, self.meter, exact, digits)
         self.functions[exact] = Functions(Pieces(Memo(context), self.diagrams))
-        self.joints: dict[Hashable, Joint] = {}
-        self.targets: Targets | None = None  # those under way
+        self.joints: dict[Hashable, JointQuery] = {}
+        self.targets: MarginalQuery | None = None  # those under way
 
     def _precisely(self, exact: bool, work: Callable[[Functions], T]) -> T:
         """Begin again with twice the digits, until they are enough."""
@@ -48,10 +48,16 @@ class SplitSolver:
                     return work(self.functions[exact])
             except Imprecise:
                 self._begin(exact, 2 * context.digits)
+            except BaseException as fault:
+                if not isinstance(fault, OutOfWork):  # a Ctrl-C may have come in mid-step
+                    self.joints, self.targets = {}, None
+                raise
 
     def solve(self, main: Expr, exact: bool) -> Solution:
         def work(functions: Functions) -> Solution:
-            return remembered(self.joints, (main, exact), lambda: Joint(functions, main)).solution()
+            return remembered(
+                self.joints, (main, exact), lambda: JointQuery(functions, main)
+            ).solution()
 
         return self._precisely(exact, work)
 
@@ -60,7 +66,7 @@ class SplitSolver:
 
         def work(functions: Functions) -> tuple[dict[Expr, dict[Bits, Any]], Solution]:
             if not (self.targets and self.targets.main is main):
-                self.targets = Targets(functions, main)
+                self.targets = MarginalQuery(functions, main)
             return self.targets.marginals()
 
         found, solution = self._precisely(exact, work)
@@ -71,6 +77,18 @@ class SplitSolver:
                 solution.nodes += alone.nodes
         self.targets = None
         return [found[target] for target in main.body.operands], solution
+
+    def held(self) -> int:
+        rows = [f.context.held + f.context.tabulated for f in self.functions.values()]
+        return sum(rows) + self.diagrams.held()
+
+    def fit(self, max_nodes: int) -> None:
+        self.diagrams.fit(max_nodes)
+
+    def release(self) -> None:
+        self.joints, self.targets = {}, None
+        for functions in self.functions.values():
+            functions.context.held = functions.context.tabulated = 0
 
     def blamed(self, fault: LimitError) -> LimitError:
         """The fault, with the widest product that was planned but not finished, if there is one."""

@@ -144,26 +144,36 @@ def test_files_as_people_save_them(run, encoding):
         ("p dnf 1 1", 1, "1:3: error: expected the header"),
         ("p cnf 1", 1, "1:8: error: expected the number of clauses"),
         ("p cnf -1 0", 1, "1:7: error: this number cannot be negative"),
-        ("p cnf 1 0\np cnf 1 0", 1, "2:1: error: this is a second header"),
+        ("p cnf 1 0\np cnf 2 0", 1, "2:1: error: this is a second header"),
         ("p cnf 2 1\n1  -3 0", 1, "2:4: error: there is no variable 3"),
         ("p cnf 2 1\n1 2\n", 1, "2:4: error: the last clause does not end with 0"),
         ("p cnf 2 2\n1 0", 1, "1:9: error: the header promises 2 clauses"),
         ("p cnf 2 1\n1 0 2 0", 1, "2:5: error: this is a clause more"),
-        ("p cnf 1 0\nw 1 0.5", 1, "2:1: error: a weight is written"),
+        ("p cnf 1 0\nw 1 1.5", 1, "2:5: error: expected a probability, or -1"),
+        ("p cnf 1 1\n1 0\np cnf 1 1\n-1 0", 1, "4:1: error: this is a clause more"),
+        ("p cnf 2 1\n1 0\n0\n2 0", 1, "4:1: error: this is a clause more"),
+        ("p cnf 2 0 1 1", 1, "1:13: error: expected nothing more"),
+        ("c weights 1 2 3\np cnf 2 0", 1, "1:15: error: expected two weights for each of 2"),
+        ("c weights 1 x\np cnf 1 0", 1, "1:13: error: expected a number"),
+        ("p wcnf 2 2 9\n9 1 2 0\n4 -1 0", 1, "1:3: error: this is a MaxSAT file"),
+        ("p wcnf 2 1\n1 1 2 0", 1, "1:3: error: this is a MaxSAT file"),
+        ("c new style\n3 1 0\nh 1 2 0", 1, "2:1: error: this is a MaxSAT file"),
+        ("p cnf 2 0\nc ind 3 0", 1, "2:7: error: there is no variable 3"),
+        ("p cnf 2 0\nc p show 1 0\nc ind 2 0", 0, "3:3: warning: 'c ind' is ignored"),
         ("p cnf 1 0\nc p weight 1 0,5 0", 1, "2:14: error: expected a number"),
-        ("p cnf 1 0\nc p weight 1 0.5", 1, "2:17: error: expected 0"),
+        ("p cnf 1 0\nc p weight 1 0.5 1", 1, "2:18: error: expected 0"),
         ("p cnf 1 0\nc p weight 1 2 0", 1, "2:12: error: literal -1 needs a weight"),
         ("p cnf 1 0\nc p weight 0 .5 0", 1, "2:12: error: there is no variable 0"),
         ("c p weight 1 .5 0\nc p weight 1 .6 0", 1, "2:14: error: an earlier line"),
         ("p cnf 1 0\nc p show 2 0", 1, "2:10: error: there is no variable 2"),
-        ("p cnf 1 0\nc p show 1", 1, "2:11: error: expected 0"),
-        ("c t wpmc", 1, "1:5: error: expected one of the types"),
+        ("p cnf 1 0\nc p show 0 1", 1, "2:10: error: expected a variable"),
+        ("c t amc", 1, "1:5: error: expected one of the types"),
         ("p cnf 99999999999 0", 3, "1:7: error: the limit on variables"),
         ("p cnf 1 " + "9" * 30, 3, "1:9: error: this number passes the limit"),
         ("p cnf 1 0\nc p weight 1 1e-999999999 0", 3, "2:14: error: the limit on a number's exp"),
         ("c t mc\np cnf 1 0\nc p weight 1 .5 0", 0, "3:12: warning: weights are ignored"),
         ("c t mc\np cnf 1 0\nc p show 1 0", 0, "3:5: warning: projection is ignored"),
-        ("p cnf 1 0\nc ind 1 0", 0, "2:3: warning: this is read as a comment"),
+        ("p cnf 1 0\nc show 1 0", 0, "2:3: warning: this is read as a comment"),
     ],
 )
 def test_faults_are_located(run, text, status, start):
@@ -171,6 +181,34 @@ def test_faults_are_located(run, text, status, start):
     assert (found, bool(out)) == (status, status == 0)
     assert err.startswith(f"f.cnf:{start}")
     assert err.splitlines()[2] == " " * (1 + int(start.split(":")[1])) + "^"
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "count"),
+    [
+        # The clause is `1 or 2`, and variable 3 is free.
+        ("p cnf 3 1\nw 1 0.1\nw 2 0.2\n1 2 0", "wmc", "7/25"),
+        ("p cnf 3 1\nw 1 0.1\n1 2 0", "wmc", "11/20"),
+        ("p cnf 3 1\n1 2 0\nw\t1\t-1\nw 2 0\nw 3 -1", "wmc", "2"),
+        ("p cnf 3 1\nw 1 2\nw -1 3\n1 2 0", "wmc", "14"),
+        ("p cnf 3 1\nc ind 1 3 0\nw 1 0.1\n1 2 0", "pwmc", "1"),
+        ("c weights 2 3 5 7 1 0\np cnf 3 1\n1 2 0", "wmc", "39"),
+        ("p cnf 3 1\nc weights 2 3\nc weights 5 7 1 1\n1 2 0", "wmc", "78"),
+        ("p wcnf 3 1\nw 1 0.1 0\nw -1 0.9 0\n1 2 0", "wmc", "11/5"),
+        ("p wcnf 3 1\nw 1 0.1\n1 2 0", "wmc", "11/5"),
+        ("p cnf 3 1\nc p weight 1 0.1\n1 2 0", "wmc", "11/5"),
+        ("c ind 1 0\nc ind 2 0\np cnf 3 1\n1 2 0", "pmc", "3"),
+        ("p cnf 3 1 2\nc p show 1 3\nc ind 3 1 0\n1 2 0", "pmc", "4"),
+        ("p pcnf 3 1 1\nvp 2 0\n1 2 0", "pmc", "2"),
+        ("c t wpmc\np cnf 3 1\nc p show 1 2 0\nc p weight 1 0.1 0\n1 2 0", "pwmc", "11/10"),
+        ("p cnf 3 1\np cnf 3 1\n1 2 0\n0\nc the end", "mc", "6"),
+        ("c weights are left out\nc ind is not used\np cnf 3 1\n1 2 0", "mc", "6"),
+    ],
+)
+def test_other_counters_spellings(run, text, kind, count):
+    status, out, err = run(text, "--exact")
+    assert (status, err, out[1], out[-1].split()[-1]) == (0, "", f"c s type {kind}", count)
+    assert float(run(text)[1][-1].split()[-1]) == pytest.approx(float(Fraction(count)))
 
 
 @pytest.mark.parametrize("option", ["--max-nodes=3", "--max-file-size=9", "--timeout=1e-9"])

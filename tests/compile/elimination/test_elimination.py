@@ -59,8 +59,8 @@ def test_every_question(seed, monkeypatch):
     tables, variables, weights = random_tables(random)
     places, total = random.sample(range(6), 3), sum(weights.values())
     asked, expected = [variables[i] for i in places], summed(weights, places)
-    assert inference.Joint(tables, asked, context).weights(1000) == expected
-    marginals, found = inference.Marginals(tables, variables, context).find()
+    assert inference.JointWeights(tables, asked, context).weights(1000) == expected
+    marginals, found = inference.AllMarginals(tables, variables, context).find()
     assert found == total
     if total:
         for i, variable in enumerate(variables):

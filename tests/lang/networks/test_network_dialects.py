@@ -143,7 +143,7 @@ def test_tables_may_come_before_variables():
         ("0.2 ", "% ) 9 ;\n 0.2 // (\n", ") (", ") % A=a0\n ("),
         ("{ states", '{ label = "a (b"; position = (9 -18); subtype = label; states'),
         ("0));", "0)); experience = (10 20); fading = (1 1);"),
-        ("{ data = ((", '{ model_nodes = (); model_data = (if (A == "a0", 1, 2)); data = (('),
+        ("{ data = ((", "{ model_nodes = (); model_data = (); data = (("),
         ("net { }", "class C { inputs = (); outputs = (B);", "0)); }", "0)); } } % class C"),
     ],
 )

@@ -144,6 +144,41 @@ def test_a_warning_depends_on_what_was_observed_before_it():
     assert len(lang.infer(draws + division + far + guard + "q", **SPLIT).warnings) == 1
 
 
+def test_many_places_that_cut_runs_off_take_linear_work():
+    step = "let x = uniform(3, 0, 5) / x + uniform(3, 0, 3) in\n"
+    short, long = (
+        lang.loads(f"let x = uniform(3, 0, 4) in {step * n} x", **SPLIT) for n in (50, 200)
+    )
+    assert (len(short.infer().warnings), len(long.infer().warnings)) == (50, 200)
+    assert figures(long)["table_products"] < 5 * figures(short)["table_products"]
+
+
+def test_a_small_answer_is_not_refused_for_a_large_product_on_the_way():
+    names = [f"x{i}" for i in range(10)]
+    source = "".join(f"let {name} = flip 0.5 in " for name in names)
+    source += "".join(
+        f"let _ = observe {a} || flip 0.5 || {b} in " for a, b in combinations(names, 2)
+    )
+    source += f"let _ = observe {' && '.join(names)} || !({' || '.join(names)}) in true"
+    assert len(lang.loads(source, max_rows=2, **SPLIT).infer(names)) == 2
+
+
+def test_very_deep_calls_are_looked_up_without_the_c_stack():
+    calls = "".join(f"fun f{i + 1}() {{ !f{i}() }}" for i in range(16_000))
+    assert lang.infer("fun f0() { flip 0.25 }" + calls + "f16000()", **SPLIT)[True] == 0.25
+
+
+def test_a_probability_with_a_billion_zeros_is_never_written_out():
+    levels = "".join(f"fun f{i + 1}() {{ f{i}() && f{i}() }}" for i in range(32))
+    source = "fun f0() { observe flip 0.5 }" + levels + "let rare = flip 0.5 in "
+    source += "let _ = if rare then f32() else true in let n = if rare then int(2, 3) else 1 in "
+    marginal = lang.loads(source + "n").marginals("n")["n"]
+    assert (marginal.mean(), marginal.sample(3)) == (1, [1, 1, 1])
+    assert 0 < marginal.variance() < Decimal("1e-1000000")
+    with pytest.raises(lang.LimitError):
+        lang.infer(source + "if rare then uniform(30, 0, 1000000) else 0")
+
+
 def test_the_most_probable_explanation_and_samples_of_a_tree():
     model, inner = lang.loads(tree(7) + "x1", exact=True), [f"x{i}" for i in range(1, 128)]
     yes, no = root_of_tree(7)
@@ -180,10 +215,11 @@ CLIQUE = "".join(f"let n{i} = uniform(6, 0, 40) in\n" for i in range(12)) + "".j
 
 
 @pytest.mark.parametrize("way", [[], ["--strategy", "split"], ["--without", "split"]])
-@pytest.mark.parametrize("limit", [["--max-nodes", 20_000], ["--timeout", 15_000]])
+@pytest.mark.parametrize("limit", [["--max-nodes", 20_000], ["--timeout"]])
 def test_a_refusal_says_where_and_why_and_still_has_statistics(run, monkeypatch, way, limit):
     monkeypatch.setattr("bdd.support.limits.time", SimpleNamespace(monotonic=count().__next__))
-    done = run(CLIQUE + "n0", "--stats", *way, *limit)
+    ticks = [2500 if "--strategy" in way else 15_000] * (len(limit) == 1)  # past the planning
+    done = run(CLIQUE + "n0", "--stats", *way, *limit, *ticks)
     assert (done.status, done.out) == (3, "")
     assert "p.dice:" in done.err and "reached here, where 'n" in done.err
     assert "fewer values" in done.err and limit[0] in done.err and "compile seconds" in done.err

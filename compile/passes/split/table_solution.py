@@ -46,7 +46,7 @@ class TableSolution:
         self.observes = not all([table.conditional for table in result.tables])
         self.evidence: Any = 0 * self.context.one
         self._weights: dict[int, Any] | None = None
-        self._total: inference.Joint | None = None
+        self._total: inference.JointWeights | None = None
         self._best: inference.MostProbable | None = None
 
     def weigh(self) -> None:
@@ -59,7 +59,7 @@ class TableSolution:
         elif self._weights is not None:
             self.evidence = sum(self._weights.values(), zero)
         else:
-            self._total = self._total or inference.Joint(result.tables, (), self.context)
+            self._total = self._total or inference.JointWeights(result.tables, (), self.context)
             self.evidence = self._total.weights(1).get((), zero)
 
     def _probabilities(self, max_rows: int) -> dict[int, Any]:

@@ -1,0 +1,133 @@
+"""Warnings and hints for programs that mislead, and silence for those that do not."""
+
+import re
+
+import pytest
+from dice_helpers import EXAMPLES, error
+
+import lang
+from lang.support.errors import Source
+from lang.syntax.parser import parse
+from lang.syntax.printer import unparse
+
+DIE = "fun roll(): int(3) { uniform(3, 1, 7) } "
+COIN = "(if flip 0.5 then int(W, 1) else 0)"
+TOTAL = "fun total(n: int(4)): int(5) { if n == 0 then 0 else uniform(5, 1, 7) + total(n - 1) } "
+
+
+@pytest.mark.parametrize(
+    ("source", "reach", "width"),
+    [
+        ("roll() + roll()", 12, 4),
+        ("roll() + roll() + roll()", 12, 5),
+        ("let a = roll() in a + a", 12, 4),
+        ("roll() * 2", 12, 4),
+        ("roll() + int(3, 3)", 9, 4),
+        ("roll() - roll()", -5, None),
+        ("let a = roll() in let _ = observe a > 3 in a + roll()", 12, 4),
+        ("fun add(a: int(3), b: int(3)) { a + b } add(roll(), roll())", 12, 4),
+        ("let p = (roll(), roll()) in fst p + snd p", 12, 4),
+        ("+".join([COIN.replace("W", "1")] * 5), 2, 3),
+        ("let t = int(1, 0) in " + "let t = if flip 0.5 then t + 1 else t in " * 4 + "t", 2, 3),
+        ("fun add(t: int(4)) { t + int(4, roll()) } iterate(add, 0, 10)", 18, 6),
+        (TOTAL + "total(9)", 36, 6),
+        ("(uniform(5, 0, 26) + uniform(5, 0, 26)) % 26", 50, 6),
+    ],
+)
+def test_a_wrap_that_looks_unintended(source, reach, width):
+    (warning,) = lang.loads(DIE + source).warnings
+    assert f"can reach {reach} but wraps" in warning
+    assert re.findall(r"with int\((\d+), e", warning) == [str(width)] * bool(width)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "int(4, roll()) + int(4, roll())",
+        "roll() + 1",
+        "roll() - 1",
+        "7 - roll()",
+        "uniform(3, 0, 8) + roll()",
+        "let key = uniform(3, 0, 8) in key * 5 + roll() - 3",
+        "fun shift(k: int(2)) { discrete(0.5, 0.25, 0.25, 0) + k } shift(discrete(.4, .3, .2, .1))",
+        "(roll() + roll() + roll()) % 2",
+        "int(3, 7) + 1",
+        "let a = roll() in let b = roll() in if a > b then a - b else b - a",
+        "let a = roll() in let b = roll() in let big = a > b in let _ = observe big in a - b",
+        "let a = roll() in let _ = observe a < 2 in a + roll()",
+        "let a = roll() in if a < 4 then a + a else a",
+        "let a = roll() in a - a / 2",
+        "fun less(a: int(3)) { a - 3 } let a = roll() in if a > 2 then less(a) else 0",
+        "fun up(c: int(2)) { if c < 3 && flip 0.5 then c + 1 else c } iterate(up, 0, 50)",
+        "fun step(x: int(6)) { if flip 0.5 then x + 1 else x - 1 } iterate(step, 32, 30)",
+        TOTAL + "total(5)",
+        TOTAL + "total(uniform(4, 0, 5))",
+        "fun n(xs: list(bool)): int(2) { if length xs == 0 then 0 else 1 + n(tail xs) } n([true])",
+    ],
+)
+def test_no_word_of_a_wrap_that_is_meant_or_cannot_happen(source):
+    assert lang.loads(DIE + source).warnings == []
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.dice")), ids=lambda path: path.stem)
+def test_the_examples_are_quiet(path):
+    assert lang.load(path).warnings == []
+
+
+def test_the_width_that_a_hint_suggests_is_enough():
+    source = " + ".join(["(if flip 0.5 then 1 else 0)"] * 9)
+    constant = re.search(r"int\(\d+, 1\)", error(source).hint)[0]
+    result = lang.infer(source.replace("1", constant, 1))
+    assert (result[9], result.warnings) == (0.5**9, [])
+
+
+@pytest.mark.parametrize(
+    ("source", "warns"),
+    [
+        ("tail [true, false] :: [[true]]", True),
+        ("tail ([true, false]) // (\n :: [[true]]", True),
+        ("(tail [true, false]) :: [[true]]", False),
+        ("(tail ([true, false])) :: [[true]]", False),
+        ("[[false], head [[true]]]", False),
+        ("head [[false]] :: [[true]]", False),
+    ],
+)
+def test_tail_before_cons(source, warns):
+    result = lang.infer(source)
+    assert result == {((False,), (True,)): 1}
+    assert ["parentheses" in warning for warning in result.warnings] == [True] * warns
+    assert lang.infer(unparse(parse(Source(source)))).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("source", "hint"),
+    [
+        ("discrete(0.5, 0.3, 0.2) == int(3, 2)", "not a count of values: write int(2, 2)"),
+        ("int(6, 5) < uniform(3, 0, 6)", "write int(3, 5)"),
+        ("fun f(x: int(1)) { x } f(int(2, 1))", "write int(1, 1)"),
+        ("uniform(2, 0, 4) == int(8, 2)", "int(8, e) widens"),
+        ("uniform(1, 6)", "for 1 to 6, write uniform(3, 1, 7)"),
+        ("uniform( 10 )", "for 0 to 9, write uniform(4, 0, 10)"),
+        ("flip (1 - 0.1)", "one number"),
+        ("flip 1 - 0.1", "one number"),
+        ("flip(0.5 * 0.5)", "one number"),
+        ("discrete(0.1, 1-0.1)", "one number"),
+        ("true => false", "!a || b"),
+        ("true -> false", "!a || b"),
+        ("true ⇒ false", "!a || b"),
+    ],
+)
+def test_a_hint_says_what_was_meant(source, hint):
+    assert hint in error(source).hint
+
+
+def test_a_long_list_and_a_recursion_over_it_name_both_flags():
+    items = "[" + ", ".join(["true"] * 12) + "]"
+    every = "fun f(xs: list(bool)): bool { if length xs == 0 then true else f(tail xs) }"
+    assert error(items).hint == "pass --max-list-length 12"
+    assert re.findall(r"--\S+ 12", error(f"{every} f({items})").hint) == [
+        "--max-list-length 12",
+        "--recursion-limit 12",
+    ]
+    result = lang.infer(f"{every} f({items})", max_list_length=12, recursion_limit=12)
+    assert (result, result.warnings) == ({True: 1}, [])
