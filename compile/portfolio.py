@@ -39,7 +39,9 @@ FIRST_ALLOWANCE, PER_STEP, PER_EARLY_STEP, EARLY_STEPS = 15_000, 60, 260, 1000
 # For each unit of work that the default diagram gets. Splitting spends most of its share only when
 # it has an estimate that it can finish; its diagrams are charged so that they get one unit too.
 SPLIT_SHARE, VARIANT_SHARE = 6, 0.5
-RESERVE = 8  # a rival may always use, and keep between turns, this part of the node limit
+# Solvers share the node limit. But a rival may always use, and keep between its turns, this many
+# nodes or this part of the limit.
+RESERVE, RESERVE_PART = 1_000_000, 4
 MANY_NAMES = 8  # a query about more is seldom best as one diagram, so splitting is the favourite
 
 
@@ -123,7 +125,6 @@ class Race(Generic[T]):
         names = body.operands if isinstance(body, core.Tuple) else ()
         self.many = len({name for name in names if isinstance(name, core.Var)}) > MANY_NAMES
         self.refused: dict[Solver, LimitError] = {}
-        self.crowded: list[Solver] = []
         self.outcome: tuple[Solver, T] | LimitError | None = None
 
     def run(self, favourite: Solver | None = None) -> tuple[Solver, T]:
@@ -134,6 +135,7 @@ class Race(Generic[T]):
         if favourite is None:
             split = "split" in settings.passes and (self.many or settings.always_split)
             favourite = portfolio.split() if split or not portfolio.fits else portfolio.diagram
+        first = favourite  # whose refusal is of the whole node limit
         while favourite:
             self.favourite = favourite
             share = 1 if favourite is portfolio.diagram else self._shares()[favourite]
@@ -142,13 +144,11 @@ class Race(Generic[T]):
                 self._attempt(favourite, allowance, self._challenge)
             if self.outcome:
                 break
-            for rival in self.crowded:  # it may do better in the room that is free now
-                del self.refused[rival]
-            self.crowded.clear()
+            least = favourite.meter.spent  # the others have had their small turns
             favourite = next(iter(self._shares()), None)
         if isinstance(self.outcome, tuple):
             return self.outcome
-        raise self.outcome or portfolio.blamed(next(iter(self.refused.values())))
+        raise self.outcome or portfolio.blamed(self.refused[first])
 
     def _shares(self) -> dict[Solver, float]:
         shares = self.portfolio.shares()
@@ -173,20 +173,19 @@ class Race(Generic[T]):
         shares, meter = self._shares(), self.favourite.meter
         unit = meter.allowance / shares.pop(self.favourite)
         most = self.portfolio.settings.max_nodes
-        room = max(most - self.favourite.held(), most // RESERVE)  # they share the node limit
+        reserve = max(most // RESERVE_PART, min(most, RESERVE))
+        room = max(most - self.favourite.held(), reserve)
         for rival, share in shares.items():
             rival.fit(room)
             try:
                 self._attempt(rival, unit * share, _give_up)
             except OutOfWork:
-                if rival.held() > most // RESERVE:
+                if rival.held() > reserve:
                     rival.release()
             finally:
                 rival.fit(most)
             if self.outcome:
                 raise _Decided
-            if rival in self.refused and self.refused[rival].limit == "nodes":
-                self.crowded.append(rival)
         meter.allowance *= 2
 
 

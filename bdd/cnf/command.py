@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import decimal
 import math
 import sys
 from fractions import Fraction
@@ -13,7 +12,7 @@ from bdd.formats import dimacs
 from bdd.formats.errors import FormatError, OversizeError, report
 from bdd.support import console
 from bdd.support.limits import MAX_NODES, LimitError, deadline
-from bdd.support.numerals import format_exact, rounded
+from bdd.support.numerals import format_exact, rounded, wide_context
 from bdd.support.textfile import MAX_FILE_SIZE, UnreadableError, decode, read_bytes
 
 _OPTIONS = {"bytes": "--max-file-size", "nodes": "--max-nodes", "seconds": "--timeout"}
@@ -90,7 +89,7 @@ def _answer_lines(kind: str, count: Count, exact: bool) -> list[str]:
         value = f"double float {float(near)!r}"
     else:
         value = f"arb float {rounded(near, 17):e}"
-    logarithm = float(near.copy_abs().log10(decimal.Context()))
+    logarithm = float(near.copy_abs().log10(wide_context(28)))
     return [
         f"c o nodes {count.nodes}",
         "s SATISFIABLE" if count.satisfiable else "s UNSATISFIABLE",

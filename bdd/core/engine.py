@@ -146,7 +146,7 @@ class Engine:
     def checkpoint(self, memo_size: int = 0) -> None:
         """Let the owner stop a long operation, and keep its tables in proportion to the nodes."""
         self.tick()
-        if memo_size > self.max_nodes:
+        if memo_size + len(self.nodes) > 2 * self.max_nodes:
             raise LimitError("nodes", self.max_nodes)
         room = (
             self.max_nodes - len(self.nodes) * 3 // 4 - memo_size

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Generic, TypeVar
 
+from bdd.support.numerals import wide_context
+
 T = TypeVar("T")
 
 
@@ -40,7 +42,7 @@ class Field(Semiring[T]):
 
 def wide(digits: int) -> Field[decimal.Decimal]:
     """Floating point with `digits` decimal digits, and an exponent too wide to underflow."""
-    context = decimal.Context(digits, decimal.ROUND_HALF_EVEN, decimal.MIN_EMIN, decimal.MAX_EMAX)
+    context = wide_context(digits)
     return Field(context.divide, context.add, context.multiply, context.divide)
 
 

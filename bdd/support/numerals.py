@@ -17,9 +17,18 @@ MAX_DIGITS = 100_000
 MAX_EXPONENT = 10_000
 
 _SHORT = 600  # digits; Python's limit cannot be set below 640
-_EXACT = decimal.Context(decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 _RATIO = re.compile(r"([-+]?)([0-9]+)/([0-9]+)")
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*+)\.?([0-9]*+)(?:[eE]([-+]?)([0-9]+))?")
+
+
+def wide_context(digits: int) -> decimal.Context:
+    """So many digits, and the widest exponent. It takes nothing from the caller's defaults."""
+    traps = [decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow]
+    exponents = decimal.MIN_EMIN, decimal.MAX_EMAX
+    return decimal.Context(digits, decimal.ROUND_HALF_EVEN, *exponents, 1, 0, [], traps)
+
+
+_EXACT = wide_context(decimal.MAX_PREC)
 
 
 def format_exact(number: int | Fraction) -> str:
@@ -32,7 +41,7 @@ def format_exact(number: int | Fraction) -> str:
 
 def rounded(number: int | Fraction | Decimal, digits: int) -> Decimal:
     """The nearest number of so many significant digits, whatever its exponent."""
-    context = decimal.Context(digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+    context = wide_context(digits)
     if not isinstance(number, Decimal):
         number = context.divide(_to_decimal(number.numerator), _to_decimal(number.denominator))
     return context.normalize(number)

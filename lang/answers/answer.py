@@ -6,13 +6,14 @@ import math
 import sys
 from bisect import bisect_right
 from collections.abc import Collection, Sequence
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any, Protocol
 
 from bdd.core.semiring import WIDE
 from bdd.support.limits import LimitError
+from bdd.support.numerals import wide_context
 from lang.answers import cutoffs
 from lang.answers.question import Question
 from lang.answers.values import Key, Value, Variable, values
@@ -55,7 +56,7 @@ class Answer:
         near = rounded(self.evidence) if isinstance(self.evidence, Fraction) else self.evidence
         if not near:
             return -math.inf
-        return math.log(near) if isinstance(near, float) else float(near.ln(Context()))
+        return math.log(near) if isinstance(near, float) else float(near.ln(wide_context(28)))
 
     @property
     def warnings(self) -> list[str]:
@@ -153,7 +154,7 @@ class Answer:
         """About the most probable value, so that few digits cancel."""
         rows: dict[int, Any]
         rows = {n: p if isinstance(p, Decimal) else fraction(p) for (n,), p in self._list().items()}
-        with localcontext(Context(60, Emin=MIN_EMIN, Emax=MAX_EMAX)):
+        with localcontext(wide_context(60)):
             mode, total = max(rows, key=rows.__getitem__), sum(rows.values())
             first, second = [
                 sum([(n - mode) ** k * p for n, p in rows.items()]) / total for k in (1, 2)

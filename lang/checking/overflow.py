@@ -4,6 +4,7 @@ The program is run on ranges of values in place of values: abstract interpretati
 modular by definition, and ciphers and hashes rely on that. So nothing is said where
 
 - an operand fills a width that its author chose, as the key `uniform(5, 0, 32)` does;
+- a constant with its width is subtracted, or is added to an operand that fills that width;
 - both operands are constants, or the result is reduced by a power of two;
 - the ranges may not tell the truth: an enclosing `if` has tested an operand, or both operands
   depend on one draw.
@@ -179,6 +180,7 @@ class _Analysis:
 
     def excused(self, e: s.Binary, a: Range, b: Range, top: int) -> bool:
         rotated = any(x.chosen and (y.low, y.high) == (0, top) for x, y in ((a, b), (b, a)))
+        rotated |= b.chosen and e.operator == "-"  # the only way to write a negative offset
         doubtful = self.tested | (self.observed if e.operator == "-" else 0)
         related = a.draws & b.draws and (a is not b or e.operator == "-")
         return bool(a.modular or b.modular or rotated or related or (a.draws | b.draws) & doubtful)

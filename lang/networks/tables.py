@@ -7,10 +7,10 @@ its sum, exactly, and gets a warning.
 from __future__ import annotations
 
 import re
-from decimal import Context
 from itertools import islice
 from math import gcd
 
+from bdd.support.numerals import wide_context
 from lang.networks.draft import Draft, Piece, Table, quote
 from lang.networks.network import Row, Variable
 from lang.support.errors import DiceError, LimitError, clip, counted, did_you_mean
@@ -57,7 +57,7 @@ def _describe(variable: Variable, index: int | None) -> str:
 
 def _sum(row: Row) -> str:
     _, total, scale = proportions(row)
-    return f"{Context(prec=6).divide(total, scale):g}"
+    return f"{wide_context(6).divide(total, scale):g}"
 
 
 class TableReader:

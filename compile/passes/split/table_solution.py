@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from bdd.core.joint import digits
 from bdd.support.limits import LimitError
+from bdd.support.numerals import wide_context
 from compile.elimination import inference, sampling
 from compile.elimination.elimination import Context
 from compile.judgement import Bits
@@ -24,9 +25,7 @@ FEW_ROWS = 256  # listing so many values costs little more than the evidence alo
 @contextmanager
 def working(context: Context) -> Iterator[None]:
     """Tables multiply their `Decimal`s with `*`, which takes its rules from the thread."""
-    rules = decimal.Context(
-        context.digits, decimal.ROUND_HALF_EVEN, decimal.MIN_EMIN, decimal.MAX_EMAX
-    )
+    rules = wide_context(context.digits)
     rules.traps[decimal.Underflow] = True
     try:
         with decimal.localcontext(rules):

@@ -7,7 +7,7 @@ import pytest
 
 import bdd.core.engine
 import bdd.support.limits
-from bdd.core.diagram import TERMINALS, extract, reachable, support
+from bdd.core.diagram import FALSE, TERMINALS, TRUE, extract, reachable, support
 from bdd.core.engine import Engine
 from bdd.invariants import check_engine, check_nodes
 from bdd.support.limits import LimitError, deadline, deep_recursion
@@ -73,6 +73,20 @@ def test_deadline(monkeypatch):
     tick()
     with pytest.raises(LimitError, match="seconds"):
         tick()
+
+
+def test_the_computed_tables_shrink_as_the_nodes_near_their_limit(monkeypatch):
+    """Or else they would take twice the memory that the node limit allows for."""
+    monkeypatch.setattr("bdd.core.engine.MIN_CACHE", 0)
+    sizes = []
+    engine = Engine(
+        30_000, lambda: sizes.append(sum(map(len, engine.computed.values())) + len(engine.nodes))
+    )
+    f = FALSE
+    with pytest.raises(LimitError):
+        for i in range(20):
+            f = engine.disjoin(f, engine.make(i, FALSE, engine.make(20 + i, FALSE, TRUE)))
+    assert 30_000 < max(sizes) < 40_000
 
 
 def test_deep_recursion_nests_and_restores():

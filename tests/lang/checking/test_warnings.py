@@ -47,6 +47,7 @@ def test_a_wrap_that_looks_unintended(source, reach, width):
         "roll() + 1",
         "roll() - 1",
         "7 - roll()",
+        "(roll() - int(3, 2)) * 3",
         "uniform(3, 0, 8) + roll()",
         "let key = uniform(3, 0, 8) in key * 5 + roll() - 3",
         "fun shift(k: int(2)) { discrete(0.5, 0.25, 0.25, 0) + k } shift(discrete(.4, .3, .2, .1))",
