@@ -36,7 +36,7 @@ Exit status: 0 all agreed, 1 a wrong answer, crash or time-out, or a faulty file
 
 def _parser() -> flags.Parser:
     lists = [
-        "\n".join([f"  {name:16}{text}" for name, text in group.items()])
+        "\n".join([f"  {name:20}{text}" for name, text in group.items()])
         for group in (features.ORIGINAL, features.ADDITIONS)
     ]
     usage = "--backend 'COMMAND {}' [FILE...] [options]"

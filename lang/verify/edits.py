@@ -13,6 +13,7 @@ from typing import Any
 
 from lang.syntax import tree as s
 from lang.syntax.types import BOOL, IntType, ListType, PairType, Type
+from lang.verify.expressions import ARITHMETIC
 
 Place = tuple[Any, str | int]  # a node and one of its fields, or a list and an index
 Edit = list[tuple[Place, Any]]
@@ -198,7 +199,7 @@ def literals(program: s.Program) -> Iterator[Edit]:
         if isinstance(e, s.Discrete) and "/" not in "".join(e.probabilities):
             for i in reversed(range(len(e.probabilities) - 1 if len(e.probabilities) > 2 else 0)):
                 texts = list(e.probabilities)
-                texts[i : i + 2] = [f"{Decimal(texts[i]) + Decimal(texts[i + 1]):f}"]
+                texts[i : i + 2] = [f"{ARITHMETIC.add(Decimal(texts[i]), Decimal(texts[i + 1])):f}"]
                 yield [((e, "probabilities"), tuple(texts))]
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from decimal import Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
 from random import Random
 from typing import Any, TypeVar
 
@@ -28,9 +28,13 @@ T = TypeVar("T")
 
 NAMES = ("a", "b", "c", "x", "y")
 PROBABILITIES = ("0.5", "0.1", "0.2", "0.25", "0.3", "0.4", "0.6", "0.75", "0.9", "0.123")
-EXTREMES = ("0.0", "1.0", "0.00002", "0.9999")
+CERTAIN = ("0.0", "1.0")
+EXTREMES = (*CERTAIN, "0.00002", "0.9999")
 SPELLED = ("1/3", "5/7", ".5", "1.", "1", "0", "2.5e-3", "0.5/2")
 RARE = ("0.00009", "0.00005", "0.00002", "0.00001", "0.000000001")
+
+# Every field is given, so that neither the caller's context nor `DefaultContext` has a say.
+ARITHMETIC = Context(28, ROUND_HALF_EVEN, -999_999, 999_999, capitals=1, clamp=0, traps=[])
 
 
 def binary(operator: str, left: s.Expr, right: s.Expr) -> s.Expr:
@@ -136,7 +140,8 @@ class Expressions:
         return s.List(0, 0, [part(t.item) for _ in range(length)], None if length else t)
 
     def probability(self) -> str:
-        kinds = (10, "", self.probabilities), (1, "", EXTREMES), (2, "spellings", SPELLED)
+        extremes = EXTREMES if "tiny-probabilities" in self.features else CERTAIN
+        kinds = (10, "", self.probabilities), (1, "", extremes), (2, "spellings", SPELLED)
         texts: Sequence[str] = self.pick(*kinds)
         return self.random.choice(texts)
 
@@ -155,18 +160,22 @@ class Expressions:
     def discrete(self, t: IntType) -> s.Expr:
         if t.width == 1 and self.chance(0.1, "corners"):
             return s.Discrete(0, 0, ("1",))
-        count = self.random.randint((1 << t.width - 1) + 1, 1 << t.width)
+        with localcontext(ARITHMETIC):
+            return s.Discrete(0, 0, self.shares((1 << t.width - 1) + 1, 1 << t.width))
+
+    def shares(self, fewest: int, most: int) -> tuple[str, ...]:
+        count = self.random.randint(fewest, most)
         grain = self.random.choice((10, 20, 100))
         ends = sorted([self.random.randint(0, grain) for _ in range(count - 1)])
         shares = [Decimal(b - a) / grain for a, b in zip([0, *ends], [*ends, grain], strict=True)]
         largest = shares.index(max(shares))
-        if self.chance(0.3):
+        if self.chance(0.3, "tiny-probabilities"):
             other, rare = self.random.randrange(1, count), Decimal(self.random.choice(RARE))
             shares[largest] += shares[largest - other] - rare
             shares[largest - other] = rare
         if self.chance(0.1, "corners"):
             shares[largest] -= Decimal("0.00005")
-        return s.Discrete(0, 0, tuple([f"{p:f}" if p % 1 else f"{p:.1f}" for p in shares]))
+        return tuple([f"{p:f}" if p % 1 else f"{p:.1f}" for p in shares])
 
     def uniform(self, t: IntType) -> s.Expr:
         low, high = sorted(self.random.sample(range((1 << t.width) + 1), 2))

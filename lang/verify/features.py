@@ -13,6 +13,7 @@ from lang.support.errors import did_you_mean
 ORIGINAL = {
     "xor": "^ and <=>",
     "observe": "observe, also in branches and functions",
+    "tiny-probabilities": "probabilities written within 1e-4 of 0 or 1",
     "underflow": "evidence too small for a float",
     "shadowing": "a name bound again",
     "tuples": "pairs, fst and snd",
@@ -45,6 +46,7 @@ FEATURES = ORIGINAL | ADDITIONS
 
 _NEEDED_BY = {
     "observe": ("underflow",),
+    "tiny-probabilities": ("underflow",),
     "functions": ("iterate", "recursion"),
     "integers": (
         *("discrete", "uniform", "binomial", "comparisons", "addition", "multiplication"),

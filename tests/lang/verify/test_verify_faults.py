@@ -1,5 +1,6 @@
 """Each kind of fault is caught and shrunk, and a correct back end is never blamed."""
 
+import decimal
 import re
 from fractions import Fraction
 
@@ -105,7 +106,32 @@ def test_a_seed_means_its_programs():
     assert programs(5) == programs(5) != programs(5, seed=1)
 
 
+@pytest.mark.parametrize(
+    "context",
+    [
+        decimal.Context(prec=1, rounding=decimal.ROUND_UP, traps=[]),
+        decimal.Context(prec=2, Emin=-2, Emax=2, clamp=1, traps=list(decimal.Context().traps)),
+    ],
+)
+def test_the_callers_decimal_context_changes_nothing(context):
+    def results():
+        found = verify(FAULTY["DropsRare"].answer, count=8).findings
+        return programs(20, enable=["all"]), found
+
+    usual = results()
+    with decimal.localcontext(context) as own:
+        assert usual[1] and results() == usual
+        assert not any(own.flags.values())
+
+
+def test_without_tiny_probabilities_a_back_end_may_drop_them():
+    backend = FAULTY["DropsRare"].answer
+    assert verify(backend, count=30, keep=0).failed
+    assert not verify(backend, count=30, disable=["tiny-probabilities"]).failed
+
+
 SIGNS = {
+    "tiny-probabilities": r"0\.000\d*[1-9]|flip.0\.9999",
     "xor": r"\^|<=>",
     "observe": "observe",
     "underflow": r"flip.0\.000010",
