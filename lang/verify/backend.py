@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
-import shlex
 import shutil
 import signal
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from typing import IO
 
 from bdd.support import textfile
+from lang.verify.lifetime import Caller, running
+from lang.verify.words import split
 
 MAX_OUTPUT = 64 * 2**20
 SHOWN_BYTES = 2000
@@ -58,10 +58,11 @@ class Command:
 
     def __init__(self, command: str | Sequence[str], timeout: float) -> None:
         try:
-            words = shlex.split(command) if isinstance(command, str) else command
+            words = split(command) if isinstance(command, str) else command
         except ValueError as fault:
             raise ValueError(f"cannot split the command into words: {str(fault).lower()}") from None
         self.words, self.timeout = [os.fspath(word) for word in words], timeout
+        self.caller = Caller()
         if not any([PLACEHOLDER in word for word in self.words[1:]]):
             raise ValueError("the command needs {} where the program's file goes, as in 'dice {}'")
         self.words[0] = os.path.expanduser(self.words[0])
@@ -73,6 +74,7 @@ class Command:
 
     def run(self, program: str, path: str | None) -> str:
         """The output for the file at `path`, or else for a temporary file with the program."""
+        self.caller.check()
         if path is not None:
             return self._output(self.line(path))
         with tempfile.TemporaryDirectory(prefix="pydice-", ignore_cleanup_errors=True) as folder:
@@ -84,20 +86,12 @@ class Command:
     def _output(self, words: list[str]) -> str:
         # Files, not pipes: a pipe stays open for as long as any child of the command holds it.
         with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as errors:
-            try:
-                process = subprocess.Popen(
-                    words,
-                    stdin=subprocess.DEVNULL,
-                    stdout=out,
-                    stderr=errors,
-                    start_new_session=True,
-                )
-            except OSError as fault:
-                raise BackendError(f"it could not be started: {fault.strerror}") from None
-            try:
+            with ExitStack() as stack:
+                try:
+                    process = stack.enter_context(running(words, out, errors))
+                except OSError as fault:
+                    raise BackendError(f"it could not be started: {fault.strerror}") from None
                 status = self._wait(process, (out, errors))
-            finally:
-                _end(process)
             if status > 0:
                 raise StatusError(f"it ended with status {status}", _tail(errors) or _tail(out))
             if status < 0:
@@ -122,21 +116,13 @@ class Command:
                 return status
             if spent > self.timeout:
                 raise TimeLimitError(f"it gave no answer in {self.timeout:g} s")
+            self.caller.check()
             time.sleep(min(0.001 + spent / 20, 0.05))
 
 
 def as_argument(path: str) -> str:
     """The path, so written that no command takes it for a flag."""
     return os.path.join(os.curdir, path) if path.startswith("-") else path
-
-
-def _end(process: subprocess.Popen[bytes]) -> None:
-    """End the process and its children: it leads a process group of its own."""
-    if sys.platform != "win32":
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.kill()
-    process.wait()
 
 
 def _tail(file: IO[bytes]) -> str:

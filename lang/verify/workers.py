@@ -1,12 +1,13 @@
 """The processes behind `--jobs`, and how a signal ends them.
 
-A back end runs in a session of its own, where Ctrl-C does not reach it. So every signal that ends
-us becomes an exception, and the back end is ended on its way out.
+A back end runs in a session of its own, where Ctrl-C does not reach it. Every signal that asks us
+to end becomes an exception, so that the back end is ended and the findings so far are reported.
 """
 
 from __future__ import annotations
 
 import multiprocessing
+import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -52,6 +53,14 @@ def _listen() -> None:
     for n in SIGNALS:
         if signal.getsignal(n) != signal.SIG_IGN or n == signal.SIGTERM:
             signal.signal(n, _stop)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A pool's workers would wait for ever for a parent that was killed."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
 def _stop(number: int, frame: object) -> None:
