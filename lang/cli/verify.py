@@ -66,7 +66,7 @@ def _parser() -> flags.Parser:
 
     add = parser.add_argument_group("failures").add_argument
     add("--out", metavar="DIR", help="save them in this folder, as .dice files")
-    text = f"shrink, show and save so many of each kind (default: {campaign.KEEP})"
+    text = f"show and save a failure for so many causes of each kind (default: {campaign.KEEP})"
     add("--keep", type=whole, default=campaign.KEEP, metavar="N", help=text)
     text = f"to shrink one; 0 leaves it as it is (default: {campaign.SHRINK_TIME:g})"
     add("--shrink-time", type=float, default=campaign.SHRINK_TIME, metavar="SECONDS", help=text)
@@ -115,7 +115,7 @@ class _Display:
                 print(finding.report, file=sys.stderr)
             elif "\n" in finding.report:
                 print("\n" * bool(self.listed) + finding.report, end="\n\n", flush=True)
-            elif self.listed < LISTED:
+            elif not finding.cause and self.listed < LISTED:
                 self.listed += 1
                 print(finding.report, flush=True)
         self.seen = len(summary.findings)
@@ -137,7 +137,25 @@ class _Display:
         print(f"programs: {ran}{seed}, {bounds}")
         print(f"tolerance: {Tolerance(arguments.tolerance, arguments.decimals)}")
         print(summary)
+        for line in _causes(summary):
+            print(printable(line))
         if saved := sum([finding.path is not None for finding in summary.findings]):
             print(printable(f"saved: {saved} in {arguments.out}"))
         elif summary.failed and arguments.out is None:
-            print("hint: --out DIR saves each, with the command that repeats it", file=sys.stderr)
+            print(
+                "hint: --out DIR saves those shown, with the command that repeats it",
+                file=sys.stderr,
+            )
+
+
+def _causes(summary: campaign.Summary) -> list[str]:
+    """A line for each cause, with its count and the failure shown for it."""
+    names: dict[str | None, list[str]] = {}
+    for finding in summary.findings:
+        if finding.outcome in campaign.SHRUNK:
+            names.setdefault(finding.cause, []).append(finding.name)
+    others = names.pop(None, [])
+    if not names:
+        return []
+    lines = [f"{len(own):6}  {cause}, as in {own[0]}" for cause, own in names.items()]
+    return ["causes:", *lines, *[f"{len(others):6}  not traced to a cause"] * bool(others)]

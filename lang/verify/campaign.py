@@ -6,26 +6,30 @@ import os
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, Future, wait
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from lang.support.options import Options
 from lang.verify import findings
 from lang.verify.backend import Command, Function
+from lang.verify.causes import Cause
 from lang.verify.comparison import DECIMALS, TOLERANCE, Tolerance
 from lang.verify.features import select
 from lang.verify.findings import FAILURES, OUTCOMES, TIMEOUT, Finding
-from lang.verify.trial import Trial, Verdict
+from lang.verify.trial import Diagnosis, Trial, Verdict
 
 COUNT = 200
-KEEP = 3
+KEEP = 10
 SHRINK_TIME = 60.0
 OUR_TIME = 60.0  # seconds for an exact answer, unless the back end has more
 IN_FLIGHT = 512  # tasks handed out at a time, so that a long campaign takes no more memory
 PULSE_SECONDS = 0.2
+SHRUNK = (*FAILURES, "disputed")
 
-Task = Callable[[], Verdict]
+T = TypeVar("T")
+Pending = Callable[[], T] | Future[T]
 
 
 @dataclass
@@ -88,12 +92,25 @@ def verify(
         os.makedirs(folder, exist_ok=True)  # now, and not after hours of work
 
     campaign = _Campaign(trial, Summary(len(paths) + count), keep, folder, executor, progress)
-    return campaign.run(paths, seed, count)
+    with runner.caller.waiting() if executor and isinstance(runner, Command) else nullcontext():
+        return campaign.run(paths, seed, count)
+
+
+@dataclass
+class _Case:
+    """A program that did not agree. It has a `diagnosis` under way if it is to be shrunk."""
+
+    verdict: Verdict
+    diagnosis: Pending[Diagnosis] | None
 
 
 @dataclass
 class _Campaign:
-    """`queue` has the tasks under way; each that shrinks, with the verdict that it starts from."""
+    """Programs pass through `trials`, and then through `cases` unless they agree. Both keep order.
+
+    A diagnosis depends on the causes found before it. Workers start on it with those `known` so
+    far, and start again if another turns up, so that it ends as it would without them.
+    """
 
     trial: Trial
     summary: Summary
@@ -101,7 +118,10 @@ class _Campaign:
     out: str | None
     executor: Executor | None
     progress: Callable[[Summary], None] | None
-    queue: deque[tuple[Task | Future[Verdict], Verdict | None]] = field(default_factory=deque)
+    trials: deque[Pending[Verdict]] = field(default_factory=deque)
+    cases: deque[_Case] = field(default_factory=deque)
+    outdated: list[Future[Diagnosis]] = field(default_factory=list)
+    known: dict[Cause, int] = field(default_factory=dict)
     kept: Counter[str] = field(default_factory=Counter)
 
     def run(self, paths: list[str], seed: int, count: int) -> Summary:
@@ -110,40 +130,35 @@ class _Campaign:
             for path in paths:
                 task = partial(self.trial.of_file, path)
                 is_shared = path != "-" and os.path.isfile(path)  # a pipe is ours alone to read
-                self.queue.append((self.start(task) if is_shared else task, None))
+                self.trials.append(self.start(task) if is_shared else task)
                 self.drain(room - 1)
             for number in range(count):
-                self.queue.append(
-                    (self.start(partial(self.trial.of_generated, seed, number)), None)
-                )
+                self.trials.append(self.start(partial(self.trial.of_generated, seed, number)))
                 self.drain(room - 1)
             self.drain(0)
+            wait(self.outdated)  # no back end runs once we have returned
         except KeyboardInterrupt:
-            for first in [first for _, first in self.queue if first]:
-                self.report(first, first)  # better unshrunk than lost
-            self.pulse()
+            self.salvage()
             raise
         finally:
-            for pending, _ in self.queue:
-                if not callable(pending):
+            for pending in [*self.trials, *[case.diagnosis for case in self.cases]]:
+                if pending and not callable(pending):
                     pending.cancel()
         return self.summary
 
-    def start(self, task: Task) -> Task | Future[Verdict]:
+    def start(self, task: Callable[[], T]) -> Pending[T]:
         return self.executor.submit(task) if self.executor else task
 
     def drain(self, most: int) -> None:
-        while len(self.queue) > most:
-            pending, first = self.queue[0]
-            verdict = self.finish(pending)
-            self.queue.popleft()
-            if first:
-                self.report(verdict, first)
+        while len(self.trials) + len(self.cases) > most:
+            if self.cases and (not self.trials or _is_ready(self.cases[0].diagnosis)):
+                self.close_case()
             else:
-                self.count(verdict)
+                self.count(self.finish(self.trials[0]))
+                self.trials.popleft()
             self.pulse()
 
-    def finish(self, pending: Task | Future[Verdict]) -> Verdict:
+    def finish(self, pending: Pending[T]) -> T:
         if callable(pending):
             return pending()
         while not wait([pending], PULSE_SECONDS).done and not pending.cancelled():
@@ -151,21 +166,65 @@ class _Campaign:
         return pending.result()
 
     def count(self, verdict: Verdict) -> None:
-        summary, outcome = self.summary, verdict.outcome
-        summary.counts[outcome] += 1
+        self.summary.counts[verdict.outcome] += 1
         if not verdict.cross_checked:
-            summary.unconfirmed.append(verdict.source.name)
-        if outcome in (*FAILURES, "disputed") and self.kept[outcome] < self.keep:
-            self.kept[outcome] += 1
-            self.queue.append((self.start(partial(self.trial.shrunk, verdict)), verdict))
-        elif outcome != "agreed":
-            summary.findings.append(findings.brief(verdict))
+            self.summary.unconfirmed.append(verdict.source.name)
+        if verdict.outcome != "agreed":
+            self.cases.append(_Case(verdict, self.diagnose(verdict)))
 
-    def report(self, shrunk: Verdict, first: Verdict) -> None:
-        self.summary.counts[first.outcome] -= 1  # it may have turned out to be our own fault
-        self.summary.counts[shrunk.outcome] += 1
-        self.summary.findings.append(findings.full(shrunk, self.trial, self.out))
+    def has_place(self, outcome: str) -> bool:
+        return outcome in SHRUNK and self.kept[outcome] < self.keep
+
+    def diagnose(self, verdict: Verdict) -> Pending[Diagnosis] | None:
+        if not (verdict.outcome in SHRUNK and self.keep and self.trial.shrink_time):
+            return None
+        seek_new = self.has_place(verdict.outcome)
+        return self.start(partial(self.trial.diagnose, verdict, dict(self.known), seek_new))
+
+    def close_case(self) -> None:
+        first, pending = self.cases[0].verdict, self.cases[0].diagnosis
+        found = self.finish(pending) if pending else Diagnosis(first)
+        self.cases.popleft()
+        shrunk, cause = found.verdict, found.cause
+        if shrunk.outcome != first.outcome:  # it turned out to be our own fault
+            self.summary.counts[first.outcome] -= 1
+            self.summary.counts[shrunk.outcome] += 1
+            first = shrunk
+        if cause in self.known:
+            self.summary.findings.append(findings.brief(first, str(cause)))
+        elif not self.has_place(shrunk.outcome):
+            self.summary.findings.append(findings.brief(first))
+        else:
+            self.kept[shrunk.outcome] += 1
+            name = str(cause) if cause else None
+            self.summary.findings.append(findings.full(shrunk, self.trial, self.out, name))
+            if cause:
+                self.known[cause] = found.extent
+                self.diagnose_again(cause.outcome)
+
+    def diagnose_again(self, outcome: str) -> None:
+        affected = [case for case in self.cases if case.verdict.outcome == outcome]
+        for case in affected:
+            if case.diagnosis and not callable(case.diagnosis) and not case.diagnosis.cancel():
+                self.outdated.append(case.diagnosis)
+        for case in affected:
+            case.diagnosis = self.diagnose(case.verdict)
+
+    def salvage(self) -> None:
+        """Report the open cases, and the first of each kind in full: better unshrunk than lost."""
+        shown = set()
+        for verdict in [case.verdict for case in self.cases]:
+            if self.has_place(verdict.outcome) and verdict.outcome not in shown:
+                shown.add(verdict.outcome)
+                self.summary.findings.append(findings.full(verdict, self.trial, self.out))
+            else:
+                self.summary.findings.append(findings.brief(verdict))
+        self.pulse()
 
     def pulse(self) -> None:
         if self.progress:
             self.progress(self.summary)
+
+
+def _is_ready(pending: Pending[T] | None) -> bool:
+    return pending is None or callable(pending) or pending.done()

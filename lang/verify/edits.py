@@ -9,14 +9,16 @@ from __future__ import annotations
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from decimal import Decimal
+from functools import partial, reduce
 from typing import Any
 
 from lang.syntax import tree as s
 from lang.syntax.types import BOOL, IntType, ListType, PairType, Type
-from lang.verify.expressions import ARITHMETIC
+from lang.verify.expressions import ARITHMETIC, binary
 
 Place = tuple[Any, str | int]  # a node and one of its fields, or a list and an index
 Edit = list[tuple[Place, Any]]
+Edits = Callable[[s.Program], Iterator[Edit]]
 
 NEAREST = 12  # how many of the expressions inside one may take its place, besides a few far down
 
@@ -52,23 +54,31 @@ def places(roots: list[Place]) -> list[Place]:
     return found
 
 
-def _all_places(program: s.Program) -> list[Place]:
+def all_places(program: s.Program) -> list[Place]:
     return places([(owner, "body") for owner in (program, *reversed(program.functions))])
 
 
-def _nodes(program: s.Program, kind: Any) -> list[Any]:
-    return [e for e in map(get, _all_places(program)) if isinstance(e, kind)]
+def nodes(program: s.Program, kind: Any) -> list[Any]:
+    return [e for e in map(get, all_places(program)) if isinstance(e, kind)]
+
+
+def readers(program: s.Program) -> dict[s.Binding, list[Place]]:
+    found: dict[s.Binding, list[Place]] = {}
+    for place in all_places(program):
+        if isinstance(name := get(place), s.Name):
+            found.setdefault(name.binding, []).append(place)
+    return found
 
 
 def _reads(place: Place) -> list[s.Binding]:
     return [e.binding for e in map(get, places([place])) if isinstance(e, s.Name)]
 
 
-def _constant(t: Type, high: bool) -> s.Expr:
+def constant(t: Type, high: bool) -> s.Expr:
     if isinstance(t, PairType):
-        return s.Pair(0, 0, _constant(t.first, high), _constant(t.second, high))
+        return s.Pair(0, 0, constant(t.first, high), constant(t.second, high))
     if isinstance(t, ListType):
-        return s.List(0, 0, [_constant(t.item, high)] * high, t)
+        return s.List(0, 0, [constant(t.item, high)] * high, t)
     if isinstance(t, IntType):
         return s.Integer(0, 0, t.width or None, (1 << t.width) - 1 if high else 0)
     return s.Boolean(0, 0, high)
@@ -83,10 +93,14 @@ def _chunks(count: int) -> Iterator[range]:
         size = (size + 1) // 2 if size > 1 else 0
 
 
+def nothing(program: s.Program) -> Iterator[Edit]:
+    """A back end that fails on everything is found out in one run."""
+    yield [((program, "body"), s.Boolean(0, 0, True)), ((program, "functions"), [])]
+
+
 def results(program: s.Program) -> Iterator[Edit]:
     """Ask for one of the top-level names, and keep only the steps that it reads."""
     main = program.body
-    yield [((program, "body"), s.Boolean(0, 0, True)), ((program, "functions"), [])]
     if isinstance(main, s.Let):
         for last in main.bindings:
             needed, kept = {last}, deque[s.Binding]()
@@ -99,7 +113,7 @@ def results(program: s.Program) -> Iterator[Edit]:
 
 def definitions(program: s.Program) -> Iterator[Edit]:
     """Drop the functions that nothing calls, all at once or one by one."""
-    called = {call.function for call in _nodes(program, s.Call)}
+    called = {call.function for call in nodes(program, s.Call)}
     yield [((program, "functions"), [f for f in program.functions if f in called])]
     for function in reversed(program.functions):
         yield [((program, "functions"), [f for f in program.functions if f is not function])]
@@ -107,33 +121,68 @@ def definitions(program: s.Program) -> Iterator[Edit]:
 
 def steps(program: s.Program) -> Iterator[Edit]:
     """Drop a stretch of a chain. The names that are still read become constants."""
-    everywhere = Counter([name.binding for name in _nodes(program, s.Name)])
-    for e in _nodes(program, s.Let):
+    everywhere = Counter([name.binding for name in nodes(program, s.Name)])
+    for e in nodes(program, s.Let):
         bindings = list(e.bindings)
         for chunk in _chunks(len(bindings)):
             inside = Counter([name for i in chunk for name in _reads((bindings[i], "value"))])
             read = [bindings[i] for i in chunk if everywhere[bindings[i]] > inside[bindings[i]]]
-            fixed = [s.Binding(0, b.name, _constant(b.type, True)) for b in read]
+            fixed = [s.Binding(0, b.name, constant(b.type, True)) for b in read]
             kept = bindings[: chunk.start] + fixed + bindings[chunk.stop :]
             yield [((e, "bindings"), deque(kept))]
 
 
 def parts(program: s.Program) -> Iterator[Edit]:
     """Put something from inside an expression in its place, or a constant, or a fair coin."""
-    for place in _all_places(program):
+    for place in all_places(program):
         e = get(place)
         inside = [get(inner) for inner in places([place])[1:]]
         forks = [inner for inner in inside if s.children(inner)]
         far = [forks[len(forks) >> k] for k in range(1, (len(forks) // NEAREST).bit_length())]
         simpler = far + inside[:NEAREST]
-        simpler += [_constant(e.type, False), _constant(e.type, True)]
+        simpler += [constant(e.type, False), constant(e.type, True)]
         simpler += [s.Flip(0, 0, "0.5")] * (e.type is BOOL)
         yield from ([(place, other)] for other in simpler)
 
 
+def booleans(program: s.Program) -> Iterator[Edit]:
+    """Make every value a bool, since other types and operators may only carry a wrong value."""
+    declared: Edit = [((f, "result"), f.result and BOOL) for f in program.functions]
+    declared += [((p, "type"), BOOL) for f in program.functions for p in f.parameters]
+    everywhere = all_places(program)
+    for connective in ("&&", "||"):
+        plain: dict[s.Expr, s.Expr] = {}
+        for e in map(get, reversed(everywhere)):
+            plain[e] = _as_boolean(e, [plain[inner] for inner in s.children(e)], connective)
+        yield declared + [(place, plain[get(place)]) for place in everywhere]
+
+
+def _as_boolean(e: s.Expr, operands: list[s.Expr], connective: str) -> s.Expr:
+    match e:
+        case s.Integer():
+            return s.Boolean(0, 0, e.value > 0)
+        case s.Discrete() | s.Uniform() | s.Binomial():
+            return s.Flip(0, 0, "0.5")
+        case s.Unary(operator="!" | "observe") | s.Binary(operator="&&" | "||"):
+            return e
+        case s.Unary() | s.Binary() | s.Resize() | s.Pair() | s.List():
+            joined = partial(binary, connective)
+            return reduce(joined, operands) if operands else s.Boolean(0, 0, False)
+    return e
+
+
+def iterations(program: s.Program) -> Iterator[Edit]:
+    """Put one call, or two, in place of `iterate`."""
+    for place in all_places(program):
+        if isinstance(e := get(place), s.Call) and e.times is not None:
+            once = s.Call(0, 0, e.name, e.arguments)
+            yield [(place, once)]
+            yield [(place, s.Call(0, 0, e.name, [once]))]
+
+
 def branches(program: s.Program) -> Iterator[Edit]:
     """Keep an `if` only for what it observes: all its branches end in `true`, whatever its type."""
-    for e in _nodes(program, s.If):
+    for e in nodes(program, s.If):
         ends: list[Place] = []
         todo: list[Place] = [(e, "then"), (e, "otherwise")]
         while todo:
@@ -142,12 +191,12 @@ def branches(program: s.Program) -> Iterator[Edit]:
                 todo += [(inner, f) for f in ("then", "otherwise", "body") if hasattr(inner, f)]
             else:
                 ends.append(place)
-        yield [(place, _constant(BOOL, True)) for place in ends]
+        yield [(place, constant(BOOL, True)) for place in ends]
 
 
 def bodies(program: s.Program) -> Iterator[Edit]:
     """Put a function's body in place of a call."""
-    for place in _all_places(program):
+    for place in all_places(program):
         if isinstance(call := get(place), s.Call):
             given = zip(call.function.parameters, call.arguments, strict=True)
             bindings = deque([s.Binding(0, parameter.name, e) for parameter, e in given])
@@ -158,16 +207,13 @@ def bodies(program: s.Program) -> Iterator[Edit]:
 
 def substitutions(program: s.Program) -> Iterator[Edit]:
     """Put a name's value where the name is read."""
-    uses: dict[s.Binding, list[Place]] = {}
-    for place in _all_places(program):
-        if isinstance(name := get(place), s.Name):
-            uses.setdefault(name.binding, []).append(place)
-    for e in _nodes(program, s.Let):
+    uses = readers(program)
+    for e in nodes(program, s.Let):
         for binding in reversed(e.bindings):
             others = deque([other for other in e.bindings if other is not binding])
             for value in (
                 binding.value,
-                *[_constant(binding.type, high) for high in (True, False)],
+                *[constant(binding.type, high) for high in (True, False)],
             ):
                 yield [((e, "bindings"), others), *[(use, value) for use in uses.get(binding, ())]]
 
@@ -176,18 +222,18 @@ def signatures(program: s.Program) -> Iterator[Edit]:
     """Drop a declared result, or a parameter with its arguments; or make one a bool."""
     for function in program.functions:
         yield [((function, "result"), None)]
-        calls = [call for call in _nodes(program, s.Call) if call.function is function]
+        calls = [call for call in nodes(program, s.Call) if call.function is function]
         for i, parameter in enumerate(function.parameters):
             if len(function.parameters) > 1:
                 lists = [(function, "parameters"), *[(call, "arguments") for call in calls]]
                 yield [(place, get(place)[:i] + get(place)[i + 1 :]) for place in lists]
-            arguments: Edit = [((call.arguments, i), _constant(BOOL, True)) for call in calls]
+            arguments: Edit = [((call.arguments, i), constant(BOOL, True)) for call in calls]
             yield [((parameter, "type"), BOOL), *arguments]
 
 
 def literals(program: s.Program) -> Iterator[Edit]:
-    """Smaller numbers, shorter lists and tables."""
-    for e in _nodes(program, s.Expr):
+    """Smaller numbers, even odds, shorter lists and tables."""
+    for e in nodes(program, s.Expr):
         for field in ("value", "high", "low", "trials", "times"):
             if type(n := getattr(e, field, None)) is int:
                 for smaller in (0, 1, n // 2, n - n // 8, n - 1):
@@ -196,6 +242,12 @@ def literals(program: s.Program) -> Iterator[Edit]:
         if isinstance(e, s.List) and len(e.items) > 1:
             yield [((e, "items"), e.items[1:])]
             yield [((e, "items"), e.items[:-1])]
+        if isinstance(e, s.Binomial):
+            yield [((e, "probability"), "0.5")]
+        if isinstance(e, s.Discrete) and len(e.probabilities) > 1:
+            zeros = ("0.0",) * (len(e.probabilities) - 2)
+            yield [((e, "probabilities"), ("0.5", "0.5", *zeros))]
+            yield [((e, "probabilities"), ("0.5", *zeros, "0.5"))]
         if isinstance(e, s.Discrete) and "/" not in "".join(e.probabilities):
             for i in reversed(range(len(e.probabilities) - 1 if len(e.probabilities) > 2 else 0)):
                 texts = list(e.probabilities)
@@ -203,7 +255,7 @@ def literals(program: s.Program) -> Iterator[Edit]:
                 yield [((e, "probabilities"), tuple(texts))]
 
 
-EDITS: tuple[Callable[[s.Program], Iterator[Edit]], ...] = (
+EDITS: tuple[Edits, ...] = (
     *(results, definitions, steps, bodies, substitutions),
-    *(parts, branches, definitions, signatures, literals),
+    *(parts, booleans, iterations, branches, definitions, signatures, literals),
 )

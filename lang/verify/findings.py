@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import shlex
 from dataclasses import dataclass
 from itertools import count
 
@@ -14,6 +13,7 @@ from lang.support.options import Options
 from lang.verify.backend import Command, as_argument
 from lang.verify.comparison import DECIMALS, TOLERANCE
 from lang.verify.trial import Trial, Verdict
+from lang.verify.words import for_shell, join
 
 TIMEOUT = 10.0
 
@@ -35,8 +35,9 @@ FAILURES = ("wrong", "crash", "timeout")
 class Finding:
     """A program that did not simply agree.
 
-    `name` is its file, or its seed and number. `program` is its text, shrunk if it was among the
-    first of its `outcome`, and `path` is where that was saved. `report` is the text to show.
+    `name` is its file, or its seed and number. `program` is its text, shrunk if it is the one shown
+    for its `cause`, and `path` is where that was saved. `report` is the text to show. Failures that
+    seem to come from one fault have the same `cause`, which is None where none was worked out.
     """
 
     name: str
@@ -45,16 +46,17 @@ class Finding:
     program: str
     report: str
     path: str | None = None
+    cause: str | None = None
 
 
-def brief(verdict: Verdict) -> Finding:
+def brief(verdict: Verdict, cause: str | None = None) -> Finding:
     name, outcome, reason = verdict.source.name, verdict.outcome, verdict.reason
     line = printable(f"{name}: {outcome}: {reason}")
     report = reason if outcome in ("invalid", "too large") else line
-    return Finding(name, outcome, reason, verdict.source.text, report)
+    return Finding(name, outcome, reason, verdict.source.text, report, None, cause)
 
 
-def full(verdict: Verdict, trial: Trial, out: str | None) -> Finding:
+def full(verdict: Verdict, trial: Trial, out: str | None, cause: str | None = None) -> Finding:
     """The finding whose report is a Dice file, which is saved if there is a folder `out`."""
     name, program = verdict.source.name, verdict.source.text.rstrip() + "\n"
     path = None if out is None else _free_path(out, verdict, program)
@@ -71,7 +73,7 @@ def full(verdict: Verdict, trial: Trial, out: str | None) -> Finding:
     report = program + "".join([f"// {printable(line)}\n" for line in lines])
     if path:
         write_file(path, report)
-    return Finding(name, verdict.outcome, verdict.reason, program, report.rstrip(), path)
+    return Finding(name, verdict.outcome, verdict.reason, program, report.rstrip(), path, cause)
 
 
 def _free_path(out: str, verdict: Verdict, program: str) -> str:
@@ -100,7 +102,7 @@ def _commands(verdict: Verdict, trial: Trial, path: str) -> list[str]:
             if name.startswith("max_")
         ],
     )
-    ours = shlex.join(["python", "-m", "lang", path, "--exact", *bounds])
+    ours = for_shell(["python", "-m", "lang", path, "--exact", *bounds])
     if verdict.outcome == "disputed":
         return [f"compiler: {ours}", f"interpreter: {ours} --engine enumerate"]
     if not isinstance(backend, Command):
@@ -110,9 +112,9 @@ def _commands(verdict: Verdict, trial: Trial, path: str) -> list[str]:
         ("--decimals", trial.tolerance.decimals, DECIMALS),
         ("--timeout", backend.timeout, TIMEOUT),
     )
-    command = " ".join([word if word == "{}" else shlex.quote(word) for word in backend.words])
+    command = join(backend.words)
     again = ["python", "-m", "lang", "verify", "--backend", command, *bounds, *settings, path]
-    return [f"back end: {shlex.join(backend.line(path))}", f"repeat: {shlex.join(again)}"]
+    return [f"back end: {for_shell(backend.line(path))}", f"repeat: {for_shell(again)}"]
 
 
 def _flags(*settings: tuple[str, object, object]) -> list[str]:

@@ -60,6 +60,11 @@ def spell(program: s.Program, random: Random, features: frozenset[str]) -> str:
     return text
 
 
+def is_small(t: Type, max_length: int) -> bool:
+    """Whether the type will do for a result."""
+    return all_keys(Variable("", t), max_length, MAX_RESULT_VALUES) is not None
+
+
 def _is_suitable(text: str, random: Random, features: frozenset[str], options: Options) -> bool:
     source, steps = Source(text), count()
 
@@ -109,20 +114,17 @@ class _Programs(Expressions):
         parts: list[tuple[s.Expr, Type]] = []
         for name, t in list(self.scope.items())[-3:]:
             read: s.Expr = s.Name(0, 0, name)
-            if isinstance(t, ListType) and not self.is_small(t):
+            if isinstance(t, ListType) and not is_small(t, self.max_length):
                 read, t = unary("head", read), t.item
-            parts += [(read, t)] * self.is_small(t)
+            parts += [(read, t)] * is_small(t, self.max_length)
         if not parts or self.chance(0.3):
             t = self.type(0)
             parts.append((self.expression(t, 2), t))
         result, whole = parts.pop()
         for part, t in reversed(parts):
-            if self.chance(0.8, "tuples") and self.is_small(pair_type(t, whole)):
+            if self.chance(0.8, "tuples") and is_small(pair_type(t, whole), self.max_length):
                 result, whole = s.Pair(0, 0, part, result), pair_type(t, whole)
         return result
-
-    def is_small(self, t: Type) -> bool:
-        return all_keys(Variable("", t), self.max_length, MAX_RESULT_VALUES) is not None
 
     def define(self, types: list[Type], t: Type, body: Callable[[], s.Expr]) -> s.Function:
         """A function whose `body` is made with only its parameters in scope."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from bdd.support import limits
@@ -10,8 +11,9 @@ from lang.api.files import read_program
 from lang.support.errors import DiceError, LimitError, Source, clip
 from lang.support.limits import refusal
 from lang.support.options import Options
-from lang.verify import reference
+from lang.verify import causes, reference
 from lang.verify.backend import BackendError, Command, Function, StatusError, TimeLimitError
+from lang.verify.causes import Cause
 from lang.verify.comparison import Tolerance, differences, shown
 from lang.verify.generator import generate
 from lang.verify.reading import read
@@ -31,6 +33,15 @@ class Verdict:
     details: list[str] = field(default_factory=list)
     cross_checked: bool = True
     is_defined: bool = True
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """The verdict on a shrunk program, which has `extent` expressions."""
+
+    verdict: Verdict
+    cause: Cause | None = None
+    extent: int = 0
 
 
 @dataclass(frozen=True)
@@ -102,25 +113,28 @@ class Trial:
         answer = _table("the back end's answer:", printed.rows[:SHOWN_ROWS], len(printed.rows))
         return "wrong", reason, _exact_lines(exact) + answer
 
-    def shrunk(self, first: Verdict) -> Verdict:
-        """The verdict on the smallest program found that fails in the same way."""
-        smallest = first
+    def diagnose(self, first: Verdict, known: Mapping[Cause, int], seek_new: bool) -> Diagnosis:
+        """Shrink a failure for as long as it fails in the same way, and has no `known` cause."""
+        smallest, kind = first, _kind(first)
 
         def fails(text: str) -> bool:
             nonlocal smallest
             source = Source(text, first.source.name)
             new = self.judge(source, None, first.cross_checked, self.shrink_time)
-            same = new.outcome == first.outcome and (new.is_defined or not first.is_defined)
-            if not same or (new.outcome == "crash" and _cause(new) != _cause(first)):
+            if _kind(new) != kind or (first.is_defined and not new.is_defined):
                 return False
             smallest = new
             return True
 
-        if self.shrink_time:
-            deadline = limits.deadline(self.shrink_time)
-            shrink(first.source.text, fails, self.options.max_list_length, deadline)
-        if smallest is first or first.cross_checked:
-            return smallest
+        alike = {c.needs: extent for c, extent in known.items() if (c.outcome, c.symptom) == kind}
+        deadline, length = limits.deadline(self.shrink_time), self.options.max_list_length
+        program = shrink(first.source.text, fails, length, deadline, alike, seek_new)
+        if smallest is not first and not first.cross_checked:
+            smallest = self.confirmed(smallest)
+        cause = Cause(*_kind(smallest), causes.needs(program))
+        return Diagnosis(smallest, cause, causes.extent(program))
+
+    def confirmed(self, smallest: Verdict) -> Verdict:
         try:  # the program may be small enough for the interpreter by now
             exact = reference.compiled(smallest.source, self.options)
             confirmed = reference.cross_check(exact, smallest.source, self.options)
@@ -129,8 +143,9 @@ class Trial:
         return replace(smallest, cross_checked=confirmed)
 
 
-def _cause(crash: Verdict) -> str:
-    return crash.reason.partition(":")[0]
+def _kind(verdict: Verdict) -> tuple[str, str]:
+    """The outcome, and for a crash how it showed."""
+    return verdict.outcome, verdict.reason.partition(":")[0] * (verdict.outcome == "crash")
 
 
 def _exact_lines(exact: reference.Exact) -> list[str]:

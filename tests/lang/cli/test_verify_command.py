@@ -1,5 +1,6 @@
 """`python -m lang verify`, with back ends that are real processes."""
 
+import contextlib
 import gzip
 import os
 import shlex
@@ -12,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from lang.cli import main
-from lang.verify import backend
+from lang.verify import backend, lifetime
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the back ends are shell scripts")
 
@@ -90,8 +91,32 @@ def test_files_of_one_name_are_saved_apart(capsys):
     Path("other").mkdir()
     Path("other/coin.dice").write_text("flip 0.1")
     for _ in range(2):
-        run(capsys, script("exit 1"), "coin.dice", "other/coin.dice", "--out", "out")
+        files = "coin.dice", "other/coin.dice"
+        run(capsys, script("exit 1"), *files, "--out", "out", "--shrink-time", "0")
     assert sorted(os.listdir("out")) == ["crash-coin-2.dice", "crash-coin.dice"]
+
+
+def test_each_cause_is_shown_once_with_its_count(capsys):
+    programs = [f"int(3, {n}) * int(3, 2)" for n in range(4)] + ["true ^ false", "fst (T, F)"]
+    for n, program in enumerate(programs):
+        Path(f"{n}.dice").write_text(program)
+    command = script(f"grep -q '[*^f][ s]' \"$1\" && exit 2\n{HALF}")
+    files = [f"{n}.dice" for n in range(6)]
+    status, text = run(capsys, command, *files, "--keep", "2", "--out", "out")
+    assert status == 1 and sorted(os.listdir("out")) == ["crash-0.dice", "crash-4.dice"]
+    assert (
+        "causes:\n"
+        "     4  crash with * (it ended with status 2), as in 0.dice\n"
+        "     1  crash with ^ (it ended with status 2), as in 4.dice\n"
+        "     1  not traced to a cause\n"
+    ) in text
+    assert "1.dice" not in text and "5.dice: crash" in text
+
+
+def test_a_windows_path_reaches_the_back_end(capsys):
+    command = script(f'printf %s "$2" > given\n{HALF}') + r" C:\tools\new\dice.exe"
+    assert run(capsys, command, "coin.dice")[0] == 0
+    assert Path("given").read_text() == r"C:\tools\new\dice.exe"
 
 
 def test_names_are_not_read_by_a_shell_nor_as_flags(capsys):
@@ -137,7 +162,10 @@ def test_a_child_left_behind_does_not_hold_up_the_answer(capsys):
 
 @pytest.mark.parametrize(
     ("jobs", "send", "number"),
-    [(1, os.killpg, signal.SIGINT), (2, os.killpg, signal.SIGINT), (2, os.kill, signal.SIGTERM)],
+    [
+        *((1, os.killpg, signal.SIGINT), (2, os.killpg, signal.SIGINT)),
+        *((2, os.kill, signal.SIGTERM), (1, os.kill, signal.SIGHUP)),
+    ],
 )
 def test_an_interrupt_ends_every_back_end(jobs, send, number):
     command, all_ended = lingering()
@@ -153,6 +181,81 @@ def test_an_interrupt_ends_every_back_end(jobs, send, number):
         send(process.pid, number)
         assert (process.communicate(timeout=20)[1], process.returncode) == (b"interrupted\n", 130)
     eventually(all_ended)
+
+
+def test_a_back_end_ends_even_if_ending_it_is_interrupted(monkeypatch):
+    def interrupt(process):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(lifetime, "_end", interrupt)
+    command, all_ended = lingering()
+    running = lifetime.running(shlex.split(command), subprocess.DEVNULL, subprocess.DEVNULL)
+    with pytest.raises(KeyboardInterrupt), running as process:
+        eventually(Path("started").exists)
+    eventually(all_ended)
+    assert process.wait() == -signal.SIGKILL
+
+
+CALLER = """
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+from lang.cli import main
+from lang.verify import verify
+
+command, way = sys.argv[1:]
+if way.startswith("--jobs"):
+    main(["verify", "--backend", command, "--timeout=600", way])
+elif way == "alone":
+    verify(command, timeout=600)
+else:
+    pool = ThreadPoolExecutor(2) if way == "threads" else ProcessPoolExecutor(2, get_context(way))
+    with pool:
+        verify(command, timeout=600, executor=pool)
+"""
+
+
+@pytest.mark.parametrize(
+    ("way", "send", "name"),
+    [
+        ("alone", os.kill, "SIGTERM"),
+        ("alone", os.killpg, "SIGHUP"),
+        ("alone", os.killpg, "SIGKILL"),
+        ("threads", os.kill, "SIGTERM"),
+        ("threads", os.kill, "SIGINT"),
+        ("fork", os.kill, "SIGTERM"),
+        ("fork", os.kill, "SIGINT"),
+        ("spawn", os.kill, "SIGKILL"),
+        ("--jobs=1", os.kill, "SIGKILL"),
+        ("--jobs=2", os.kill, "SIGKILL"),
+        ("--jobs=2", os.killpg, "SIGKILL"),
+    ],
+)
+def test_no_back_end_outlives_its_caller(way, send, name, monkeypatch, tmp_path):
+    def hear_signals():
+        for number in (signal.SIGINT, signal.SIGHUP):
+            signal.signal(number, signal.SIG_DFL)
+
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    command, all_ended = lingering()
+    runs = 1 if way in ("alone", "--jobs=1") else 2
+    with subprocess.Popen(
+        [sys.executable, "-c", CALLER, command, way],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+        preexec_fn=hear_signals,
+    ) as process:
+        try:
+            eventually(lambda: Path("started").exists() and Path("started").stat().st_size >= runs)
+            send(process.pid, getattr(signal, name))
+            eventually(all_ended)
+            if way.startswith("--jobs"):  # its workers hold the pipe until they have ended too
+                process.communicate(timeout=20)
+            assert Path("started").stat().st_size == runs
+        finally:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)  # a pool of the caller's own stays behind
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,8 @@
 """Reading a back end's output, and comparing it with the exact answer."""
 
 import json
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from verify_backends import FAULTY
 
 from lang.cli import main
 from lang.verify import verify
@@ -135,12 +133,3 @@ def test_a_deep_value(judge):
     program = "(true, " * 3000 + "true" + ")" * 3000
     value = program.replace("(", "[").replace(")", "]")
     assert judge(program, ours((0, 1)).replace("0", value)) == "agreed"
-
-
-def test_any_executor_gives_the_same_summary():
-    options = {"count": 20, "keep": 1}
-    alone = verify(FAULTY["Saturates"].answer, **options)
-    with ThreadPoolExecutor(3) as executor:
-        together = verify(FAULTY["Saturates"].answer, executor=executor, **options)
-    assert alone.failed and together.counts == alone.counts
-    assert set(together.findings) == set(alone.findings)

@@ -1,0 +1,109 @@
+"""Telling failures apart. A back end is a black box, so a cause is what a shrunk program needs.
+
+One fault shrinks to many programs, which differ in what only carries values to it and from it:
+the kind of draw, `let`, `if`, pairs and connectives. Those count only where there is nothing else.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from lang.syntax import tree as s
+from lang.syntax.numbers import ratio
+from lang.verify.edits import Edit, all_places, constant, get, nodes
+
+TINY = Fraction(1, 10_000)
+SLACK = 2  # expressions that a program may have beyond the example of its cause
+
+_DRAWS = s.Flip | s.Discrete | s.Uniform | s.Binomial
+_CONNECTIVES = ("!", "&&", "||")
+_CARRIERS = {s.If: "if", s.Let: "let", s.Pair: "a pair", s.Integer: "an integer"}
+
+Needs = frozenset[str]
+Known = Mapping[Needs, int]  # for each cause, the number of expressions in its example
+
+
+class Cause(NamedTuple):
+    """`symptom` tells crashes apart, by the exit status or the like."""
+
+    outcome: str
+    symptom: str
+    needs: Needs
+
+    def __str__(self) -> str:
+        needs = ", ".join(sorted(self.needs)) or "a constant"
+        return f"{self.outcome} with {needs}" + f" ({self.symptom})" * bool(self.symptom)
+
+
+def needs(program: s.Program) -> Needs:
+    everything = nodes(program, s.Expr)
+    draws = [e for e in everything if isinstance(e, _DRAWS)]
+    if found := operations(program):
+        return found | {"a draw" for e in draws if not _operation(e)}
+    if draws == everything:
+        return frozenset([_kind(draws[0])])
+    if draws:
+        return frozenset(["a draw" if len(draws) == 1 else "several draws"])
+    names = [getattr(e, "operator", None) or _CARRIERS.get(type(e)) for e in everything]
+    return frozenset([name for name in names if name])
+
+
+def operations(program: s.Program) -> Needs:
+    found = [_operation(e) for e in nodes(program, s.Expr)]
+    return frozenset([name for name in found if name])
+
+
+def extent(program: s.Program) -> int:
+    return len(all_places(program))
+
+
+def is_known(program: s.Program, known: Known) -> bool:
+    """Whether a failing program is so like the example of a cause that it need shrink no more."""
+    return bool(known) and extent(program) <= known.get(needs(program), -SLACK) + SLACK
+
+
+def without(program: s.Program, known: Known) -> Iterator[Edit]:
+    """Take out the operations of the known causes. What fails even then has another cause."""
+    present = operations(program) | {"a draw"}
+    blamed = {name for cause in known if cause <= present for name in cause}
+    edit: Edit = []
+    for place in reversed(all_places(program)):
+        if _operation(e := get(place)) in blamed:
+            harmless = [
+                inner
+                for inner in s.children(e)
+                if inner.type is e.type and _operation(inner) not in blamed
+            ]
+            edit.append((place, harmless[0] if harmless else constant(e.type, True)))
+    if edit:
+        yield edit
+
+
+def _operation(e: s.Expr) -> str | None:
+    match e:
+        case s.Unary() | s.Binary() if e.operator not in _CONNECTIVES:
+            return e.operator
+        case s.Call(times=None):
+            return "recursion" if e.function.recursive else "a call"
+        case s.Call():
+            return "iterate"
+        case s.Resize():
+            return "int(w, e)"
+        case s.List():
+            return "a list"
+        case s.Flip() | s.Binomial() if _is_tiny(e.probability):
+            return f"a tiny probability in {_kind(e)}"
+        case s.Discrete() if any([_is_tiny(p) for p in e.probabilities]):
+            return "a tiny probability in discrete"
+    return None
+
+
+def _kind(draw: s.Expr) -> str:
+    return type(draw).__name__.lower()
+
+
+def _is_tiny(probability: str) -> bool:
+    p = Fraction(*ratio(probability))
+    return 0 < min(p, 1 - p) <= TINY
