@@ -13,6 +13,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing import parent_process
 from subprocess import DEVNULL, PIPE, Popen
 from typing import IO
 
@@ -94,7 +95,9 @@ class Caller:
                 if sys.platform != "win32":
                     fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
         except FileNotFoundError:
-            return self.was_seen  # a worker on another machine never sees the file
+            # A worker on another machine never sees the file, but the caller's own child would.
+            parent = parent_process()
+            return self.was_seen or (parent is not None and parent.pid == self.pid)
         except OSError:
             return False
         return True
