@@ -14,6 +14,7 @@ _MESSAGES = {
     "%": "remainder by zero can happen here; those runs are rejected",
     "head": "head of an empty list can happen here; those runs are rejected",
     "tail": "tail of an empty list can happen here; those runs are rejected",
+    "[]": "an index past the end of the list can happen here; those runs are rejected",
     "::": "the list can be full here, and then its last item is dropped; "
     "--max-list-length is {options.max_list_length}",
     "call": "the recursion limit can be passed here; those runs are rejected; "

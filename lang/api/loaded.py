@@ -78,7 +78,7 @@ class LoadedModel:
 
         program = parse(self.source, self.watch.tick)
         if isinstance(program.body, s.Let):
-            self.names = {binding.name: binding for binding in program.body.bindings}
+            self.names = {b.name: b for b in program.body.bindings if b.is_named}
         return program
 
     def _read_network(self, kind: str) -> s.Program:

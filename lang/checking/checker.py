@@ -9,13 +9,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from bdd.core.semiring import wide
-from lang.checking.widths import check_fit, merge, settle
+from lang.checking.draws import Draw, draw_type
+from lang.checking.widths import check_fit, greatest, merge, settle
 from lang.support import limits
 from lang.support.errors import DiceError, LimitError, Source, clip
 from lang.support.watch import Watch
 from lang.syntax import tree as s
-from lang.syntax.numbers import proportions, ratio, sums_to_one
 from lang.syntax.types import (
     BARE_INT,
     BOOL,
@@ -157,7 +156,7 @@ class _Checker:
     def number(self, e: s.Expr, depth: int, operator: str) -> Type:
         found = self.infer(e, depth)
         if not isinstance(found, IntType):
-            hint = "to count a bool, write (if b then 1 else 0)" if found is BOOL else ""
+            hint = "to count a bool b as 1 or 0, write int(w, b)" if found is BOOL else ""
             raise _error(e, f"'{operator}' needs an integer, but this is {_show(found)}", hint)
         return found
 
@@ -169,17 +168,6 @@ class _Checker:
             raise LimitError(message, None, offset)
         self.watch.reserve(FRAMES_PER_PAIR * t.height, "types")
         return t
-
-    def probability(self, e: s.Flip | s.Binomial) -> None:
-        try:
-            numerator, denominator = ratio(e.probability)
-        except DiceError as fault:
-            fault.offset = e.start
-            raise
-        if numerator > denominator:
-            percent = "%" in self.source.text[e.end : e.end + 2]
-            hint = "a probability is not a percentage: write 0.5" if percent else ""
-            raise _error(e, f"the probability {clip(e.probability)} is not between 0 and 1", hint)
 
     # One rule for each form
 
@@ -204,36 +192,8 @@ class _Checker:
         e.binding = binding
         return binding.type
 
-    def flip(self, e: s.Flip, depth: int) -> Type:
-        self.probability(e)
-        return BOOL
-
-    def discrete(self, e: s.Discrete, depth: int) -> Type:
-        try:
-            normal = sums_to_one(e.probabilities)
-        except DiceError as fault:
-            fault.offset = e.start
-            raise
-        if not normal:
-            total = wide(10).ratio(*proportions(e.probabilities)[1:])
-            message = f"these probabilities sum to {total:g}, not to 1"
-            raise _error(e, message, self.comma(e.start, e.end))
-        return int_type((len(e.probabilities) - 1).bit_length() or 1)
-
-    def uniform(self, e: s.Uniform, depth: int) -> Type:
-        if e.low >= e.high:
-            raise _error(e, "this range is empty", "uniform(w, a, b) draws from a <= i < b")
-        if e.high > 1 << e.width:
-            hint = f"it needs {(e.high - 1).bit_length()} bits"
-            raise _error(e, f"this range does not fit in int({e.width})", hint)
-        return int_type(e.width)
-
-    def binomial(self, e: s.Binomial, depth: int) -> Type:
-        self.probability(e)
-        if e.trials >> e.width:
-            hint = f"it needs {e.trials.bit_length()} bits"
-            raise _error(e, f"the number of trials does not fit in int({e.width})", hint)
-        return int_type(e.width)
+    def draw(self, e: Draw, depth: int) -> Type:
+        return draw_type(e, self.source)
 
     def unary(self, e: s.Unary, depth: int) -> Type:
         if e.operator == "!" or e.operator == "observe":
@@ -266,6 +226,8 @@ class _Checker:
             return self.cons(e, depth)
         if operator == "nth_bit":
             return self.nth_bit(e, depth)
+        if operator == "[]":
+            return self.index(e, depth)
         self.number(left, depth, operator)
         if operator in ("<<", ">>"):
             self.literal(right, "the distance of a shift")
@@ -293,6 +255,17 @@ class _Checker:
             raise _error(e.left, f"an {found} has only the bits 0 to {found.width - 1}")
         return BOOL
 
+    def index(self, e: s.Binary, depth: int) -> Type:
+        found = self.infer(e.left, depth)
+        if not isinstance(found, ListType):
+            hint = "take a tuple apart with let (a, b) = ..." * isinstance(found, PairType)
+            raise _error(e.left, f"'[]' needs a list, but this is {_show(found)}", hint)
+        if not self.number(e.right, depth, "[]").settled:
+            # Wide enough that nothing wraps around into the list, not even a negative index.
+            bits = (greatest(e.right) + self.max_length).bit_length()
+            self.settle(e.right, int_type(bits or 1))
+        return found.item
+
     def cons(self, e: s.Binary, depth: int) -> Type:
         item, rest = self.infer(e.left, depth), self.infer(e.right, depth)
         common = merge(list_type(item), rest)
@@ -307,8 +280,10 @@ class _Checker:
         return common
 
     def resize(self, e: s.Resize, depth: int) -> Type:
-        if not self.number(e.operand, depth, "int").settled:
-            self.settle(e.operand, int_type(e.width))
+        found = self.infer(e.operand, depth)
+        if found is not BOOL and not isinstance(found, IntType):
+            raise _error(e.operand, f"'int' needs an integer or a bool, but this is {_show(found)}")
+        self.settle(e.operand, int_type(e.width))
         return int_type(e.width)
 
     def pair(self, e: s.Pair, depth: int) -> Type:
@@ -324,6 +299,8 @@ class _Checker:
             hint = f"pass --max-list-length {len(e.items)}"
             if len(e.items) > self.max_depth and any(f.recursive for f in self.program.functions):
                 hint += f", and to recurse over all of it, --recursion-limit {len(e.items)}"
+            elif any(len(f.parameters) == 2 for f in self.program.functions):
+                hint += "; a list that is written inside fold(f, e, [...]) may have any length"
             raise _error(e, message, hint)
         for item in e.items:
             self.infer(item, depth)
@@ -342,6 +319,12 @@ class _Checker:
         hidden: dict[str, s.Binding | None] = {}
         for binding in e.bindings:
             assert binding.value
+            if type(binding) is s.Part and not isinstance(binding.pair.type, PairType):
+                whole = binding.whole
+                message = (
+                    f"the pattern {clip(whole.name)} does not fit the type {_show(whole.type)}"
+                )
+                raise _error(whole, message)
             binding.type = self.closed(binding.value, depth)
             if binding.name not in hidden:
                 hidden[binding.name] = scope.get(binding.name)
@@ -356,6 +339,8 @@ class _Checker:
         return found
 
     def call(self, e: s.Call, depth: int) -> Type:
+        if e.name == "fold" and e.name not in self.functions:
+            self.read_as_fold(e)
         e.function = function = self.functions.get(e.name) or self.unknown_function(e)
         name, wanted = clip(e.name), len(function.parameters)
         if function is self.current:
@@ -364,16 +349,39 @@ class _Checker:
                 hint = f"declare it as in fun {name}(...): bool {{ ... }}"
                 raise _error(e, f"'{name}' calls itself, so it needs a result type", hint)
         result = function.result or function.body.type
-        if e.times is not None and [p.type for p in function.parameters] != [result]:
-            takes = clip(", ".join([str(p.type) for p in function.parameters]), 200) or "nothing"
+        types = [p.type for p in function.parameters]
+        if (e.folds or e.times is not None) and (wanted != 1 + e.folds or types[0] is not result):
+            takes = clip(", ".join([str(t) for t in types]), 200) or "nothing"
             message = "iterate needs a function from one type to itself"
+            if e.folds:
+                message = "fold needs a function from a state and an item to the next state"
             raise _error(e, f"{message}, but '{name}' takes {takes} and gives {_show(result)}")
+        if e.folds:
+            return self.fold(e, result, types[1], depth)
         if len(e.arguments) != wanted:
             message = f"'{name}' takes {wanted} argument{'s' * (wanted != 1)}"
             raise _error(e, f"{message}, not {len(e.arguments)}", self.comma(e.start, e.end))
         for argument, parameter in zip(e.arguments, function.parameters, strict=True):
             self.expect(argument, parameter.type, depth, "the argument '{}'", parameter.name)
         return result
+
+    def read_as_fold(self, e: s.Call) -> None:
+        if len(e.arguments) != 3 or not isinstance(e.arguments[0], s.Name):
+            self.unknown_function(e)
+        else:
+            e.name, e.arguments, e.folds = e.arguments[0].name, e.arguments[1:], True
+
+    def fold(self, e: s.Call, state: Type, item: Type, depth: int) -> Type:
+        initial, items = e.arguments
+        self.expect(initial, state, depth, "the first state of 'fold'")
+        for datum in e.data or ():
+            self.expect(datum, item, depth, "an item for '{}'", e.name)
+            self.tick()
+        if e.data:
+            items.type = list_type(item)
+        else:
+            self.expect(items, list_type(item), depth, "the list for '{}'", e.name)
+        return state
 
     def unknown_function(self, e: s.Call) -> s.Function:
         from lang.syntax.near_misses import unknown_name
@@ -382,6 +390,8 @@ class _Checker:
         if any(function.name == e.name for function in self.program.functions):
             hint = f"a function sees only those above it: move '{name}' up"
             raise _error(e, f"'{name}' is called before it is defined", hint)
+        if e.name == "fold":
+            raise _error(e, "fold takes the name of a function, a first state and a list")
         raise _error(e, f"unknown function '{name}'", unknown_name(e.name, self.functions))
 
 
@@ -404,10 +414,10 @@ _RULES: dict[type, Callable[[_Checker, Any, int], Type]] = {
     s.Boolean: _Checker.boolean,
     s.Integer: _Checker.integer,
     s.Name: _Checker.name,
-    s.Flip: _Checker.flip,
-    s.Discrete: _Checker.discrete,
-    s.Uniform: _Checker.uniform,
-    s.Binomial: _Checker.binomial,
+    s.Flip: _Checker.draw,
+    s.Discrete: _Checker.draw,
+    s.Uniform: _Checker.draw,
+    s.Binomial: _Checker.draw,
     s.Unary: _Checker.unary,
     s.Binary: _Checker.binary,
     s.Resize: _Checker.resize,

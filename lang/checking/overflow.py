@@ -100,6 +100,8 @@ class _Analysis:
                 return self.let(e)
             case s.If():
                 return self.conditional(e)
+            case s.Call(folds=True):
+                return self.fold(e)
         parts = []
         for part in s.components(e) if isinstance(e, s.Pair) else s.children(e):
             ranges = self.of(part, _reduces(e) or (reduced and isinstance(e, s.Binary)))
@@ -150,7 +152,7 @@ class _Analysis:
                 return (Range(first.low, first.high, first.draws),)
             case s.Unary(operator="!") if first.known:
                 return (Range(1 - first.high, 1 - first.low, first.draws),)
-            case s.Binary() if e.operator != "::" and len(parts[0]) == 1:
+            case s.Binary() if e.operator not in ("::", "[]") and len(parts[0]) == 1:
                 return (self.binary(e, first, parts[1][0], reduced),)
         return unknown(e.type, sources(parts))
 
@@ -193,6 +195,16 @@ class _Analysis:
             before, state = state, state and self.call(e, [state])
             if not state or not before or [x[:2] for x in state] == [x[:2] for x in before]:
                 break
+        return state
+
+    def fold(self, e: s.Call) -> Ranges | None:
+        state = self.of(e.arguments[0])
+        if e.data is None:
+            items = state and self.of(e.arguments[1])
+            return state and items and unknown(e.type, sources([state, items]))
+        for datum in e.data:
+            item = state and self.of(datum)
+            state = state and item and self.call(e, [state, item])
         return state
 
     def call(self, e: s.Call, arguments: list[Ranges]) -> Ranges | None:

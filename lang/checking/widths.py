@@ -42,7 +42,7 @@ def settle(e: s.Expr, wanted: Type, whole: s.Expr) -> None:
     match e, wanted:
         case s.Integer(), IntType():
             if not wanted.settled:
-                value, bits = clip(str(e.value)), _greatest(whole).bit_length() or 1
+                value, bits = clip(str(e.value)), greatest(whole).bit_length() or 1
                 hint = f"write int({bits}, {value}), or more bits if it is to go into a larger sum"
                 raise DiceError("nothing here gives this integer a width", None, e.start, hint)
             check_fit(e, wanted.width)
@@ -60,6 +60,8 @@ def settle(e: s.Expr, wanted: Type, whole: s.Expr) -> None:
         case s.Binary(operator="::"), ListType():
             settle(e.left, wanted.item, whole)
             settle(e.right, wanted, whole)
+        case s.Binary(operator="[]"), _:
+            settle(e.left, list_type(wanted), whole)
         case s.Binary(), _:
             settle(e.left, wanted, whole)
             if e.operator not in ("<<", ">>"):
@@ -71,13 +73,15 @@ def settle(e: s.Expr, wanted: Type, whole: s.Expr) -> None:
             settle(e.operand, list_type(wanted) if e.operator == "head" else wanted, whole)
 
 
-def _greatest(e: s.Expr) -> int:
-    """A bound on the bare integers in `e`, and on their sums and products."""
+def greatest(e: s.Expr) -> int:
+    """A bound on the bare integers in `e`, and on the size of what is computed from them."""
     if isinstance(e, s.Integer):
         return e.value
-    parts = [_greatest(part) for part in s.children(e) if not part.type.settled]
-    if isinstance(e, s.Binary) and e.operator in ("+", "*"):
+    parts = [greatest(part) for part in s.children(e) if not part.type.settled]
+    if isinstance(e, s.Binary) and e.operator in ("+", "-", "*"):
         return min(
-            sum(parts) if e.operator == "+" else max(prod(parts), *parts), 2**MAX_INT_WIDTH - 1
+            sum(parts) if e.operator != "*" else max(prod(parts), *parts), 2**MAX_INT_WIDTH - 1
         )
+    if isinstance(e, s.Binary) and e.operator == "<<" and isinstance(e.right, s.Integer):
+        return min(parts[0] << min(e.right.value, MAX_INT_WIDTH), 2**MAX_INT_WIDTH - 1)
     return max(parts, default=0)

@@ -1,13 +1,14 @@
 """Lowering: from the typed syntax tree to the core language.
 
-Sugar disappears, `iterate` and recursion are unrolled, and nested `let`s join the chain around
-them. Whatever has an effect becomes a step, in the order of evaluation; so does an operand that is
+Sugar disappears, loops and recursion are unrolled, and nested `let`s join the chain around them.
+Whatever has an effect becomes a step, in the order of evaluation; so does an operand that is
 used twice, or is so deep that it deserves a placeholder.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import Any
 
 import bdd.support.limits
@@ -70,16 +71,21 @@ class Lowering:
         self.written += 1
         return step
 
+    def named(self, lowered: Expr, origin: s.Expr) -> Expr:
+        lowered.origin = lowered.origin or origin
+        return self.bind(lowered)
+
     def operand(self, e: s.Expr) -> Expr:
         lowered = self.lower(e)
         if lowered.effects or lowered.depth >= MAX_DEPTH or type(lowered) is core.Call:
             return self.bind(lowered)
         return lowered
 
-    def block(self, e: s.Expr) -> Expr:
-        """`e` with steps of its own, for a place that not every run comes to."""
+    def block(self, e: s.Expr, arguments: list[Expr] | None = None) -> Expr:
+        """`e` with steps of its own, for a place that not every run comes to. With `arguments`, it
+        is one call of a fold."""
         outer, self.steps = self.steps, []
-        body = self.lower(e)
+        body = self.apply(e, arguments) if arguments and isinstance(e, s.Call) else self.lower(e)
         steps, self.steps = self.steps, outer
         if steps:
             body = core.Let(steps, body)
@@ -98,8 +104,7 @@ class Lowering:
 
     def cut_off(self, e: s.Expr, site: Site, condition: Expr, reject: bool = True) -> None:
         """Note the runs on which `condition` holds here, and as a rule reject them."""
-        condition.origin = condition.origin or e
-        condition = self.bind(condition)
+        condition = self.named(condition, e)
         effects = [core.Fault(condition, site), core.Observe(Op("!", 1, condition))]
         for effect in effects[: 1 + reject]:
             effect.origin = e
@@ -186,6 +191,8 @@ class Lowering:
         operator = e.operator
         if operator == "::":
             return self.cons(e)
+        if operator == "[]":
+            return self.index(e)
         if operator == "nth_bit":
             assert isinstance(e.left, s.Integer)
             return project(self.number(e.right), e.left.value, e.left.value + 1)
@@ -199,8 +206,7 @@ class Lowering:
         if operator in ("+", "-", "*"):
             return self.encoded(Op(operator, width, left, right))
         if operator in ("/", "%"):
-            right.origin = right.origin or e.right
-            right = self.bind(right)
+            right = self.named(right, e.right)
             if not (isinstance(right, Const) and any(right.label)):
                 self.cut_off(e, (e.at, operator), Op("==", 1, right, core.number(0, width)))
             start = 0 if operator == "/" else width
@@ -213,6 +219,36 @@ class Lowering:
         full = project(items, last_flag, last_flag + 1) if items.width else true()
         self.cut_off(e, (e.at, "::"), full, reject=False)
         return project(core.Tuple([true(), item, items]), 0, items.width)
+
+    def index(self, e: s.Binary) -> Expr:
+        """A multiplexer: each bit of the index, from the last, picks one of every two slots."""
+        items, index = (
+            self.named(self.operand(e.left), e.left),
+            self.named(self.number(e.right), e.right),
+        )
+        empty = core.number(0, 1 + self.layout.width(e.type))
+        slots = [project(items, i, i + empty.width) for i in range(0, items.width, empty.width)]
+        high = index.width
+        while high and len(slots) > 1:
+            bit, high = project(index, high - 1, high), high - 1
+            pairs = zip_longest(slots[::2], slots[1::2], fillvalue=empty)
+            slots = [self.choice(e, bit, odd, even) for even, odd in pairs]
+        slot = slots[0] if slots else empty
+        if high:
+            rest = project(index, 0, high)
+            zero = Op("==", 1, rest, core.number(0, high))
+            known = Const((int(not any(rest.label)),)) if isinstance(rest, Const) else None
+            slot = self.choice(e, known or zero, slot, empty)
+        slot = self.bind(slot)
+        self.cut_off(e, (e.at, "[]"), Op("!", 1, project(slot, 0, 1)))
+        return project(slot, 1, slot.width)
+
+    def choice(self, e: s.Expr, guard: Expr, then: Expr, otherwise: Expr) -> Expr:
+        if isinstance(guard, Const):
+            return then if guard.label[0] else otherwise
+        chosen = core.If(guard, then, otherwise)
+        chosen.origin = e
+        return self.bind(chosen) if chosen.depth >= MAX_DEPTH else chosen
 
     def resize(self, e: s.Resize) -> Expr:
         return self.encoded(resized(self.number(e.operand), e.width))
@@ -232,7 +268,8 @@ class Lowering:
     def let(self, e: s.Let) -> Expr:
         for binding in e.bindings:
             assert binding.value
-            self.values[binding] = value = self.bind(self.lower(binding.value), binding.name)
+            name = binding.name if binding.is_named else ""
+            self.values[binding] = value = self.bind(self.lower(binding.value), name)
             self.positions[binding] = len(self.steps)
             if value.origin is None:
                 value.origin = binding
@@ -240,7 +277,27 @@ class Lowering:
         return self.lower(e.body)
 
     def call(self, e: s.Call) -> Expr:
-        arguments = [self.bind(self.lower(argument)) for argument in e.arguments]
+        if e.folds:
+            return self.fold(e)
+        return self.apply(e, [self.bind(self.lower(argument)) for argument in e.arguments])
+
+    def fold(self, e: s.Call) -> Expr:
+        state, t = self.bind(self.lower(e.arguments[0])), e.arguments[1].type
+        if e.data is not None:
+            for datum in e.data:
+                state = self.named(self.apply(e, [state, self.bind(self.lower(datum))]), e)
+                self.tick()
+            return state
+        assert isinstance(t, ListType)
+        items, slot = self.bind(self.lower(e.arguments[1])), 1 + self.layout.width(t.item)
+        for at in range(0, items.width, slot):
+            after = self.block(e, [state, project(items, at + 1, at + slot)])
+            after.origin = after.origin or e
+            state = self.named(core.If(project(items, at, at + 1), after, state), e)
+            self.tick()
+        return state
+
+    def apply(self, e: s.Call, arguments: list[Expr]) -> Expr:
         if e.times == 0:
             return arguments[0]
         function, size = (

@@ -136,7 +136,26 @@ class Interpreter:
                 for _ in range(times if state else 0):
                     state = self.then(state, lambda value: self.call(e, (value,)))
                 return state
+            case s.Call(folds=True):
+                return self.fold(e, names)
         return self.then(self.together(s.children(e), names), lambda values: self.apply(e, values))
+
+    def fold(self, e: s.Call, names: Environment) -> Outcomes:
+        def step(states: Outcomes, items: Outcomes) -> Outcomes:
+            return self.then(states, lambda a: self.then(items, lambda x: self.call(e, (a, x))))
+
+        def over(values: tuple[Any, ...]) -> Outcomes:
+            states = {values[0]: CERTAIN}
+            for item in values[1]:
+                states = step(states, {item: CERTAIN})
+            return states
+
+        if e.data is None:
+            return self.then(self.together(e.arguments, names), over)
+        states = self.evaluate(e.arguments[0], names)
+        for datum in e.data:
+            states = states and step(states, self.evaluate(datum, names))
+        return states
 
     def unroll(self, steps: int) -> None:
         if steps > self.options.max_unrolled:
@@ -154,6 +173,8 @@ class Interpreter:
                 return self.cut_off((e.start, e.operator))
             case s.Binary(operator="/" | "%"), [_, 0]:
                 return self.cut_off((e.at, e.operator))
+            case s.Binary(operator="[]"), [items, index]:
+                return {items[index]: CERTAIN} if index < len(items) else self.cut_off((e.at, "[]"))
             case s.Unary(operator="!"), [value]:
                 result = not value
             case s.Unary(operator="fst" | "snd"), [pair]:

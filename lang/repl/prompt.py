@@ -170,7 +170,8 @@ class Prompt:
             raise _Impossible("the evidence would be impossible, so this is not kept", entry.source)
         functions = program.functions[len(program.functions) - len(entry.defined) :]
         steps = list(program.body.bindings) if isinstance(program.body, s.Let) else []
-        steps = steps[len(steps) - len(entry.steps) :]
+        parts = sum([isinstance(binding, s.Part) for binding in entry.bindings])
+        steps = [step for step in steps[len(steps) - len(entry.steps) - parts :] if step.is_named]
         lines = [_signature(f) for f in functions]
         lines += [f"{step.name}: {step.type}" for step in steps if step.name != "_"]
         more = len(lines) - MAX_ANNOUNCED

@@ -74,7 +74,11 @@ class Entry:
         self.bindings: list[s.Binding] = []
         if isinstance(rest, s.Let) and (whole_file or not closed):
             self.bindings, rest = list(rest.bindings), rest.body
-        self.steps = [Piece(source, *spans.of(b), after=" in") for b in self.bindings]
+        self.steps = [
+            Piece(source, *spans.of(b), after=" in")
+            for b in self.bindings
+            if not isinstance(b, s.Part)
+        ]
         self.result = Piece(source, *spans.of(rest)) if closed else None
         self.observes = isinstance(rest, s.Unary) and rest.operator == "observe"
         kept = [binding.value for binding in self.bindings if binding.value]
@@ -110,6 +114,8 @@ def _calls(todo: list[s.Expr]) -> set[str]:
         todo += s.children(e)
         if isinstance(e, s.Call):
             names.add(e.name)
+            if e.name == "fold":
+                names.update([f.name for f in e.arguments[:1] if isinstance(f, s.Name)])
     return names
 
 

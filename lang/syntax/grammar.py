@@ -12,6 +12,7 @@ from lang.support.limits import MAX_INT_WIDTH
 from lang.syntax import tree as s
 from lang.syntax.lexer import Token
 from lang.syntax.numbers import integer
+from lang.syntax.patterns import Pattern, destructure
 from lang.syntax.tree import Expr
 from lang.syntax.types import BOOL, Type, int_type, list_type, pair_type
 
@@ -32,6 +33,7 @@ PRECEDENCE = (
     ("right", "NUMBER"),  # looser than `/`, so that `flip 1/3` is one probability
     ("left", "MULTIPLY", "/"),
     ("right", "SELECT"),
+    ("left", "["),
     ("right", "CROSS"),
 )
 INFIX = ("CONS", "OR", "AND", "IFF", "XOR", "COMPARE", "ADD", "MULTIPLY", "/")
@@ -70,6 +72,7 @@ def one_more(items: list[object], item: object) -> list[object]:
 
 
 @rule("parameters : parameter", "exprs : expr", "probabilities : probability")
+@rule("types : type", "patterns : pattern")
 def first(item: object) -> list[object]:
     return [item]
 
@@ -77,6 +80,8 @@ def first(item: object) -> list[object]:
 @rule(
     "parameters : parameters , parameter",
     "exprs : exprs , expr",
+    "types : types , type",
+    "patterns : patterns , pattern",
     "probabilities : probabilities , probability",
 )
 def after_comma(items: list[object], _: Token, item: object) -> list[object]:
@@ -125,8 +130,11 @@ def integer_type(_: Token, _open: Token, bits: Token, _close: Token) -> Type:
     return int_type(width(bits))
 
 
-@rule("type : ( type , type )")
-def tuple_type(_open: Token, left: Type, _: Token, right: Type, _close: Token) -> Type:
+@rule("type : ( type , types )")
+def tuple_type(_open: Token, left: Type, _: Token, others: list[Type], _close: Token) -> Type:
+    right = others.pop()
+    while others:
+        right = pair_type(others.pop(), right)
     return pair_type(left, right)
 
 
@@ -169,6 +177,28 @@ def let(token: Token, value: Expr, _: Token, body: Expr) -> Expr:
     return chain
 
 
+@rule("pattern : NAME", "pattern : tuple_pattern")
+def pattern(inner: Pattern) -> Pattern:
+    return inner
+
+
+@rule("tuple_pattern : ( pattern , patterns )")
+def tuple_pattern(
+    _open: Token, left: Pattern, _: Token, others: list[Pattern], _close: Token
+) -> Pattern:
+    return [left, *others]
+
+
+@rule("expr : LET tuple_pattern = expr IN expr")
+def let_pattern(
+    word: Token, names: list[Pattern], _: Token, value: Expr, _in: Token, body: Expr
+) -> Expr:
+    chain = body if type(body) is s.Let else s.Let(word[1], body.end, deque(), body)
+    chain.bindings.extendleft(reversed(destructure(word[1], names, value)))
+    chain.start = word[1]
+    return chain
+
+
 @rule("expr : IF expr THEN expr ELSE expr")
 def conditional(word: Token, guard: Expr, _: Token, then: Expr, _else: Token, other: Expr) -> Expr:
     return s.If(word[1], other.end, guard, then, other)
@@ -186,9 +216,17 @@ def binary(left: Expr, token: Token, right: Expr) -> Expr:
     return s.Binary(left.start, right.end, ASCII.get(word, word), at, left, right)
 
 
-@rule("expr : ( expr , expr )")
-def pair(opening: Token, left: Expr, _: Token, right: Expr, close: Token) -> Expr:
-    return s.Pair(opening[1], close[1] + 1, left, right)
+@rule("expr : ( expr , exprs )")
+def pair(opening: Token, left: Expr, _: Token, others: list[Expr], close: Token) -> Expr:
+    right, flat = others.pop(), False
+    for part in reversed(others):
+        right, flat = s.Pair(part.start, right.end, part, right, flat), True
+    return s.Pair(opening[1], close[1] + 1, left, right, flat)
+
+
+@rule("expr : expr [ expr ]")
+def index(items: Expr, opening: Token, position: Expr, close: Token) -> Expr:
+    return s.Binary(items.start, close[1] + 1, "[]", opening[1], items, position)
 
 
 @rule("expr : [ exprs ]")

@@ -28,6 +28,7 @@ class DiceLexer(RegexLexer):
             (words(_TYPES, suffix=r"\b"), Keyword.Type),
             (words(CLASSES["BOOLEAN"], suffix=r"\b"), Keyword.Constant),
             (words(_BUILTINS, suffix=r"\b"), Name.Builtin),
+            (r"fold(?=\s*\()", Name.Builtin),
             (RULES["NAME"], Name),
             (RULES["NUMBER"], Number),
             (words([*_OPERATORS, "=", "/"]), Operator),

@@ -55,7 +55,7 @@ _SLIPS = (
     (r"\n-[0-9]", "integers are unsigned, and there is no minus sign"),
     (r"\n[\"'“‘]", "Dice has no strings; number the cases with integers"),
     (r"\blet rec \n|\blet \w+ ?\n\(", "define a function at the top: fun f(x: bool) { ... }"),
-    (r"\blet ?\n\(", "let binds one name; take a pair apart with fst and snd"),
+    (r"\blet \w+ ?\n,", "a pattern needs its parentheses: let (a, b) = ..."),
     (r"\blet \w+ ?\n:", "let takes no type; give an integer its width with int(w, n)"),
     (r"\bint ?\n[^(]|: ?(?!list\b|int\b)\w+\n\(", "an integer type has its width in bits: int(8)"),
     (r"\nfun\b", "functions come first, before the main expression"),
@@ -63,17 +63,15 @@ _SLIPS = (
 _NAMES = {"NAME": "a name", "NUMBER": "a number", END: "the end of the program"}
 
 
-def syntax_error(
-    source: Source, token: Token, expected: set[str], stack: list[object]
-) -> DiceError:
-    """The error for an unexpected token. `stack` is what the parser had read but not reduced."""
+def syntax_error(source: Source, token: Token, expected: set[str]) -> DiceError:
+    """The error for an unexpected token."""
     word, offset = token
     word = re.sub(r"(?<=\w)[ (].*", "", word)  # of a token such as `flip 0.5`, the keyword
     if word and not word.isprintable():
         found = f"the character U+{ord(word[0]):04X}"
     else:
         found = f"'{clip(word)}'" if word else "the end of the file"
-    hint = _hint(source, word, offset, expected, stack)
+    hint = _hint(source, word, offset, expected)
     return DiceError(f"expected {_describe(expected)}, found {found}", source, offset, hint)
 
 
@@ -83,7 +81,7 @@ def _describe(expected: set[str]) -> str:
     if "BOOL" in expected:
         return "a type"
     if "AND" in expected:  # an operator could follow any expression, so naming them does not help
-        expected = expected - {*INFIX, "("}
+        expected = expected - {*INFIX, "(", "["}
     words = sorted(_NAMES.get(kind, f"'{kind.lower()}'") for kind in expected - {"CROSS"})
     return " or ".join(words)
 
@@ -100,9 +98,9 @@ def slip(source: Source, offset: int) -> str:
     return next((hint for pattern, hint in _SLIPS if re.search(pattern, around)), "")
 
 
-def _hint(source: Source, word: str, offset: int, expected: set[str], stack: list[object]) -> str:
+def _hint(source: Source, word: str, offset: int, expected: set[str]) -> str:
     previous = re.findall(r"\w*$", source.text[max(0, offset - 60) : offset].rstrip())[0]
-    if expected == {"NAME"} and word.isalpha():
+    if expected in ({"NAME"}, {"NAME", "("}) and word.isalpha():
         return f"'{word}' is a keyword, so it cannot be a name"
     if hint := slip(source, offset):
         return hint
@@ -111,8 +109,6 @@ def _hint(source: Source, word: str, offset: int, expected: set[str], stack: lis
             return _instead(candidate)
     if word == "=" and "COMPARE" in expected:
         return "write '==' to compare; '=' belongs to 'let'"
-    if word == "," and _is_token(stack[-4:-3], "(") and _is_token(stack[-2:-1], ","):
-        return "a tuple has two parts; nest them: (a, (b, c))"
     if "ELSE" in expected and not word.startswith("el"):
         return "every 'if' needs an 'else'"
     if word.isalpha() and (hint := did_you_mean(word, _keywords(expected))):
@@ -120,10 +116,6 @@ def _hint(source: Source, word: str, offset: int, expected: set[str], stack: lis
     if previous.isalpha() and previous not in FIXED_WORDS:
         return did_you_mean(previous, ("let", "if", "fun", "flip", "observe", "head", "tail"))
     return ""
-
-
-def _is_token(entries: list[object], word: str) -> bool:
-    return bool(entries) and isinstance(entries[0], tuple) and entries[0][0] == word
 
 
 def _keywords(kinds: set[str]) -> list[str]:

@@ -46,9 +46,9 @@ def parse(source: Source, tick: Tick = no_tick) -> Program:
     except KeyError:
         from lang.syntax.near_misses import syntax_error
 
-        del states[top + 1 :], values[top + 1 :]
+        del states[top + 1 :]
         expected = {other for other in [*TERMINALS, lexer.END] if _can_follow(states, other)}
-        raise syntax_error(source, (word, offset), expected, values) from None
+        raise syntax_error(source, (word, offset), expected) from None
     except DiceError as fault:
         from lang.syntax.near_misses import slip
 

@@ -20,7 +20,7 @@ def unparse(program: s.Program, parenthesise: bool = False) -> str:
 
 
 def _level(e: s.Expr) -> int:
-    if isinstance(e, s.Unary | s.Binary) and e.operator != "nth_bit":
+    if isinstance(e, s.Unary | s.Binary) and e.operator not in ("nth_bit", "[]"):
         return _LEVELS[FIXED_WORDS[e.operator]]
     if isinstance(e, s.Let | s.If) or (isinstance(e, s.List) and not e.items):
         return _OPEN
@@ -84,6 +84,9 @@ class _Printer:
                 self.operand(e.operand, _level(e))
             case s.Binary(operator="nth_bit"):
                 self.sequence("nth_bit(", [e.left, e.right], ")")
+            case s.Binary(operator="[]"):
+                self.operand(e.left, _ATOM)
+                self.sequence("[", [e.right], "]")
             case s.Binary():
                 rightward = e.operator == "::"
                 # The original lets `tail` reach over `::`.
@@ -94,7 +97,11 @@ class _Printer:
             case s.Resize():
                 self.sequence(f"int({e.width}, ", [e.operand], ")")
             case s.Pair():
-                self.sequence("(", [e.first, e.second], ")")
+                parts = [e.first]
+                while e.flat and isinstance(e.second, s.Pair):
+                    e = e.second
+                    parts.append(e.first)
+                self.sequence("(", [*parts, e.second], ")")
             case s.List():
                 self.sequence("[", e.items, "]" if e.items else f"] : {e.declared}")
             case s.If():
@@ -105,12 +112,14 @@ class _Printer:
                 put(" else ")
                 self.operand(e.otherwise, _OPEN)
             case s.Let():
-                for binding in e.bindings:
+                for binding in [b for b in e.bindings if not isinstance(b, s.Part)]:
                     assert binding.value
                     put(f"let {binding.name} = ")
                     self.write(binding.value)
                     put(" in" + separator)
                 self.write(e.body)
+            case s.Call(folds=True):
+                self.sequence(f"fold({e.name}, ", e.arguments, ")")
             case s.Call(times=None):
                 self.sequence(f"{e.name}(", e.arguments, ")")
             case s.Call():

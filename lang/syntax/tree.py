@@ -88,7 +88,7 @@ class Unary(Expr):
 
 
 class Binary(Expr):
-    """An infix operator in its ASCII spelling, or `nth_bit`. `at` is the operator's offset."""
+    """An infix operator in its ASCII spelling, `nth_bit`, or `[]`. `at` is its offset."""
 
     __slots__ = ("operator", "at", "left", "right")
 
@@ -110,11 +110,13 @@ class Resize(Expr):
 
 
 class Pair(Expr):
-    __slots__ = ("first", "second")
+    """`(a, b, c)` is the pair `(a, (b, c))`, but `flat`: only the printer tells them apart."""
 
-    def __init__(self, start: int, end: int, first: Expr, second: Expr) -> None:
+    __slots__ = ("first", "second", "flat")
+
+    def __init__(self, start: int, end: int, first: Expr, second: Expr, flat: bool = False) -> None:
         self.start, self.end = start, end
-        self.first, self.second = first, second
+        self.first, self.second, self.flat = first, second, flat
 
 
 class List(Expr):
@@ -144,6 +146,21 @@ class Binding:
     def __init__(self, start: int, name: str, value: Expr | None) -> None:
         self.start, self.name, self.value = start, name, value
 
+    @property
+    def is_named(self) -> bool:
+        """False for a pattern, and for those of its parts that the program gives no name."""
+        return not self.name.startswith("(")
+
+
+class Part(Binding):
+    """Half of a `pair`, within the `whole` that a pattern takes apart."""
+
+    __slots__ = ("pair", "whole")
+
+    def __init__(self, name: str, value: Expr, pair: Binding, whole: Binding) -> None:
+        super().__init__(value.start, name, value)
+        self.pair, self.whole = pair, whole
+
 
 def parameter(start: int, name: str, declared: Type) -> Binding:
     binding = Binding(start, name, None)
@@ -166,10 +183,11 @@ class Let(Expr):
 class Call(Expr):
     """`name(arguments)`; with `times`, `iterate(name, argument, times)`.
 
-    The type checker finds the `function`.
+    The type checker finds the `function`. A program may have a `fold` of its own, so it is also the
+    checker that turns `fold(f, e, xs)` into a call of `f` that `folds`, with the arguments `e, xs`.
     """
 
-    __slots__ = ("name", "arguments", "times", "function")
+    __slots__ = ("name", "arguments", "times", "function", "folds")
     function: Function
 
     def __init__(
@@ -177,6 +195,13 @@ class Call(Expr):
     ) -> None:
         self.start, self.end = start, end
         self.name, self.arguments, self.times = name, arguments, times
+        self.folds = False
+
+    @property
+    def data(self) -> list[Expr] | None:
+        """The items of a fold over a literal list. They never become a list value."""
+        last = self.arguments[-1] if self.folds else None
+        return last.items if isinstance(last, List) else None
 
 
 class Function:

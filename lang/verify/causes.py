@@ -85,6 +85,8 @@ def _operation(e: s.Expr) -> str | None:
     match e:
         case s.Unary() | s.Binary() if e.operator not in _CONNECTIVES:
             return e.operator
+        case s.Call(folds=True):
+            return "fold"
         case s.Call(times=None):
             return "recursion" if e.function.recursive else "a call"
         case s.Call():

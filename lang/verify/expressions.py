@@ -80,6 +80,8 @@ class Expressions:
     def type(self, depth: int = 2) -> Type:
         if depth and self.chance(0.14, "tuples"):
             return pair_type(self.type(depth - 1), self.type(depth - 1))
+        if depth and self.chance(0.05, "long-tuples"):
+            return pair_type(self.type(0), pair_type(self.type(0), self.type(0)))
         if depth and self.chance(0.1, "lists"):
             return list_type(self.type(depth - 1))
         return self.integer_type() if self.chance(0.5, "integers") else BOOL
@@ -134,7 +136,9 @@ class Expressions:
 
     def compound(self, t: Type, part: Callable[[Type], s.Expr]) -> s.Expr:
         if isinstance(t, PairType):
-            return s.Pair(0, 0, part(t.first), part(t.second))
+            first, second = part(t.first), part(t.second)
+            flat = isinstance(second, s.Pair) and self.chance(0.7, "long-tuples")
+            return s.Pair(0, 0, first, second, flat)
         assert isinstance(t, ListType)
         length = min(self.random.choice((0, 1, 1, 2, 2, 3)), self.max_length)
         return s.List(0, 0, [part(t.item) for _ in range(length)], None if length else t)
@@ -202,6 +206,7 @@ class Expressions:
             (1, "", self.block),
             (0.5, "tuples", self.projection),
             (0.5, "lists", self.head),
+            (0.7, "indexing", self.index),
             (5 * callable_, "functions", self.call),
         ]
         if t is BOOL:
@@ -222,6 +227,7 @@ class Expressions:
                 (2, "division", self.operator("/", "%")),
                 (3, "shifts", self.shift),
                 (1.5, "resize", self.resize),
+                (1.5, "bool-to-int", self.count),
                 (3 * (t is self.length_type), "lists", self.length),
             ]
         else:
@@ -313,7 +319,14 @@ class Expressions:
     def resize(self, t: IntType, depth: int) -> s.Expr:
         return s.Resize(0, 0, t.width, self.expression(int_type(self.random.randint(1, 4)), depth))
 
+    def count(self, t: IntType, depth: int) -> s.Expr:
+        return s.Resize(0, 0, t.width, self.expression(BOOL, depth))
+
     # Lists
+
+    def index(self, t: Type, depth: int) -> s.Expr:
+        position = self.loose(int_type(self.random.choice((1, 1, 2, 3))), depth)
+        return binary("[]", self.expression(list_type(t), depth), position)
 
     def length(self, _: Type, depth: int) -> s.Expr:
         lists = [t for t in self.scope.values() if isinstance(t, ListType)]

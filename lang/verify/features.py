@@ -36,6 +36,11 @@ ADDITIONS = {
     "division": "/ and %",
     "bare-integers": "3 for int(w, 3)",
     "resize": "int(w, e)",
+    "bool-to-int": "int(w, e) of a bool",
+    "long-tuples": "(a, b, c), as a value or a type",
+    "patterns": "let (a, b) = e",
+    "indexing": "xs[i]",
+    "fold": "fold(f, e, xs)",
     "equality": "== and != on any type",
     "spellings": "the paper's symbols, Bool, T and F; 1/3, .5 and 2.5e-3",
     "precedence": "no more parentheses than needed",
@@ -47,10 +52,13 @@ FEATURES = ORIGINAL | ADDITIONS
 _NEEDED_BY = {
     "observe": ("underflow",),
     "tiny-probabilities": ("underflow",),
-    "functions": ("iterate", "recursion"),
+    "tuples": ("long-tuples", "patterns"),
+    "lists": ("indexing", "fold"),
+    "functions": ("iterate", "recursion", "fold"),
     "integers": (
         *("discrete", "uniform", "binomial", "comparisons", "addition", "multiplication"),
         *("shifts", "nth-bit", "division", "bare-integers", "resize"),
+        *("bool-to-int", "indexing"),
     ),
 }
 

@@ -20,8 +20,9 @@ from lang.support.errors import Source
 from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.parser import parse
+from lang.syntax.patterns import Pattern, destructure
 from lang.syntax.printer import unparse
-from lang.syntax.types import BOOL, IntType, ListType, Type, list_type, pair_type
+from lang.syntax.types import BOOL, IntType, ListType, PairType, Type, list_type, pair_type
 from lang.verify.expressions import NAMES, Expressions, binary, let, unary
 
 MAX_STEPS = 6000  # of the interpreter; counted, not timed, so that a seed means one program
@@ -54,6 +55,10 @@ def spell(program: s.Program, random: Random, features: frozenset[str]) -> str:
     text = unparse(program, parenthesise="precedence" not in features)
     if random.random() < 0.25:
         text = re.sub(r"flip ([\d.e/-]+)", r"flip(\1)", text)
+    if "long-tuples" in features and random.random() < 0.5:
+        text = re.sub(
+            rf"\({_SIMPLE_TYPE}, \({_SIMPLE_TYPE}, {_SIMPLE_TYPE}\)\)", r"(\1, \2, \3)", text
+        )
     if "spellings" in features and random.random() < 0.3:
         for pattern, symbol in _PAPER:
             text = re.sub(pattern, symbol, text)
@@ -105,6 +110,8 @@ class _Programs(Expressions):
                 (2, "lists", self.listed),
                 (1, "comparisons", self.compared),
                 (0.7, "underflow", self.long_evidence),
+                (1.5, "patterns", self.destructured),
+                (1.5, "fold", self.folded),
             )
             bindings += motif()
         return s.Program(self.definitions, let(bindings, self.result()))
@@ -267,6 +274,35 @@ class _Programs(Expressions):
         parts = (1, "", ("head", item)), (1, "", ("tail", t)), (1, "integers", ("length", None))
         operator, own = self.pick(*parts)
         yield self.bind(unary(operator, s.Name(0, 0, items.name)), own or self.length_type)
+
+    def destructured(self) -> Iterator[s.Binding]:
+        """A pattern. A back end that drew the value again for each name would part them."""
+        t, taken = pair_type(self.type(1), self.type(1)), set[str]()
+        value = self.expression(t, 2)
+
+        def halves(t: Type) -> list[Pattern]:
+            assert isinstance(t, PairType)
+            first, second = pattern(t.first), pattern(t.second)
+            if isinstance(second, list) and self.chance(0.7, "long-tuples"):
+                return [first, *second]
+            return [first, second]
+
+        def pattern(t: Type) -> Pattern:
+            if isinstance(t, PairType) and self.chance(0.7):
+                return halves(t)
+            name = self.new_name()
+            if name in taken or self.chance(0.15):
+                return "_", 0
+            taken.add(self.bind(value, t, name).name)
+            return name, 0
+
+        yield from destructure(0, halves(t), value)
+
+    def folded(self) -> Iterator[s.Binding]:
+        t, item = self.type(1), self.type(0)
+        step = s.Name(0, 0, self.function([t, item], t).name)
+        arguments = [step, self.loose(t, 1), self.loose(list_type(item), self.random.randint(0, 2))]
+        yield self.bind(s.Call(0, 0, "fold", arguments), t)
 
     def compared(self) -> Iterator[s.Binding]:
         """A draw as an operand: rewriting `a <= b` to `a < b || a == b` would make it twice."""

@@ -19,7 +19,7 @@ from lang.syntax.types import BOOL, IntType, ListType, PairType
 from lang.verify.features import select
 from lang.verify.generator import generate, random_program
 
-COUNT = 120  # the default way compiles them all, and each other way a third
+COUNT = 160  # the default way compiles them all, and each other way a third
 EVERYTHING = select(["all"])
 BOUNDS = [(2, 3), (3, 2), (0, 0), (1, 1), (4, 4), (2, 0), (0, 2), (3, 3)]
 VARIANTS = [
@@ -162,6 +162,7 @@ def test_every_word_and_form_occurs():
     assert {*FIXED_WORDS, "Bool", "T", "F"} <= words
     for pattern in (r"flip\(", r"flip \d/\d", r"flip \.5", r"e-3", r"\[\] :", r"let [TF] ="):
         assert any(re.search(pattern, text) for text in texts), pattern
+    assert any("let (" in text for text in texts)
 
     trees = [reference(number)._loaded.program for number in range(COUNT)]
     functions = [function for tree in trees for function in tree.functions]
@@ -171,6 +172,9 @@ def test_every_word_and_form_occurs():
     assert compared == {type(BOOL), IntType, PairType, ListType}
     assert any(isinstance(e, s.Integer) and e.width is None and e.type.settled for e in nodes)
     assert any(isinstance(e, s.If) and observes(e.then) for e in nodes)
+    assert any(isinstance(e, s.Pair) and e.flat for e in nodes)
+    assert any(isinstance(e, s.Resize) and e.operand.type is BOOL for e in nodes)
+    assert {e.data is None for e in nodes if isinstance(e, s.Call) and e.folds} == {True, False}
     assert any(observes(function.body) for function in functions)
     assert any(function.recursive for function in functions)
     chains = [[binding.name for binding in e.bindings] for e in nodes if isinstance(e, s.Let)]
@@ -180,5 +184,6 @@ def test_every_word_and_form_occurs():
 def test_every_warning_occurs():
     warnings = "\n".join(w for number in range(COUNT) for w in expected(number).warnings)
     causes = ("division", "remainder", "head of", "tail of", "full", "recursion", "impossible")
+    causes += ("an index",)
     assert [cause for cause in causes if cause not in warnings] == []
     assert any(0 < expected(number).evidence * 10**324 < 1 for number in range(COUNT))

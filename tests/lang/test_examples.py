@@ -1,6 +1,7 @@
 """The examples give their closed forms, and the paper's figures their sizes."""
 
 from fractions import Fraction as F
+from functools import reduce
 
 import pytest
 from dice_helpers import EXAMPLES, WAYS
@@ -52,3 +53,17 @@ def test_lists():
     result = answer("lists")
     assert result.mean() == sum(3 * F(5, 6) ** roll for roll in (1, 2, 3, 4))
     assert (result[0], result[20], result.warnings) == (F(1, 6), F(1, 6) ** 4, [])
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_smoothing(way):
+    def day(wet, dry, umbrella):
+        wet, dry = 7 * wet + 3 * dry, 3 * wet + 7 * dry
+        return (9 * wet, 2 * dry) if umbrella == "u" else (wet, 8 * dry)
+
+    def forward(state, days):
+        return reduce(lambda before, seen: day(*before, seen), days, state)
+
+    wet, dry = forward((1, 1), "uu-")
+    odds = [sum(forward(third, "uuu--uuu-uu")) for third in ((wet, 0), (0, dry))]
+    assert answer("smoothing", **way)[True] == F(odds[0], sum(odds))

@@ -39,7 +39,7 @@ import lang
         ("(@* why *) true", "comments start with //"),
         ("true @(* why *)", "comments start with //"),
         ("true@;", "no ';'"),
-        ("(true, true@, true)", "a tuple has two parts"),
+        ("(true, true, @)", "expected an expression"),
         ("fun f() { @g() } fun g() { true } f()", "'g' is called before it is defined"),
         ("fun f(x: int@) { x } true", "int(8)"),
         ("fun f(x: @boolean) { x } true", "unknown type 'boolean'"),

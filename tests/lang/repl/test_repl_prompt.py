@@ -30,6 +30,17 @@ def test_names_and_observations_are_kept(repl):
     assert (out, err) == ("a: bool\nb: bool\nevidence: 3/4\ntrue\t2/3\nfalse\t1/3\n", "")
 
 
+def test_a_pattern_announces_its_names(repl):
+    out, err = repl("let a = true\nlet (b, _, (c, d)) = (flip 0.5, a, (a, int(2, 3)))\nb && c")
+    assert (out, err) == ("a: bool\nb: bool\nc: bool\nd: int(2)\n" + FAIR, "")
+
+
+def test_a_folded_function_cannot_change_afterwards(repl):
+    define = "fun f(a: bool, b: bool) {{ a {} b }}\n".format
+    out, err = repl(define("&&") + "let x = fold(f, true, [flip 0.5])\n" + define("||") + "x")
+    assert out.endswith(FAIR) and "'f' cannot be defined again" in err
+
+
 def test_a_query_keeps_nothing(repl):
     out, err = repl(COINS + "let c = observe a in b\na\nc")
     assert out.endswith(FAIR * 2) and err.startswith("<5>:1:1: error: ")
