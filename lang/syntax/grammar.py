@@ -17,6 +17,7 @@ from lang.syntax.tree import Expr
 from lang.syntax.types import BOOL, Type, int_type, list_type, pair_type
 
 Probability = tuple[str, int]  # its text, and the offset where it ends
+Binder = tuple[str | list[Pattern], int]  # what stands before the `=` of a `let`, and its offset
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Loosest first. A rule binds as its last token does, so `let`, `if` and `observe` reach far right.
@@ -163,40 +164,34 @@ def name(token: Token) -> Expr:
     return s.Name(start, start + len(word), word)
 
 
-@rule("binder : LET NAME =")
-def binder(word: Token, name: Token, _: Token) -> Token:
-    return f"let {name[0]} =", word[1]
+@rule("binder : LET pattern =")
+def binder(word: Token, names: Pattern, _: Token) -> Binder:
+    """A plain name becomes the token that the lexer makes of the usual spacing."""
+    return names if isinstance(names, list) else f"let {names[0]} =", word[1]
 
 
 @rule("expr : BIND expr IN expr", "expr : binder expr IN expr")
-def let(token: Token, value: Expr, _: Token, body: Expr) -> Expr:
-    name, start = token[0][4:-2], token[1]
+def let(opening: Binder, value: Expr, _: Token, body: Expr) -> Expr:
+    bound, start = opening
     chain = body if type(body) is s.Let else s.Let(start, body.end, deque(), body)
-    chain.bindings.appendleft(s.Binding(start, name, value))
+    if isinstance(bound, str):
+        chain.bindings.appendleft(s.Binding(start, bound[4:-2], value))
+    else:
+        chain.bindings.extendleft(reversed(destructure(start, bound, value)))
     chain.start = start
     return chain
 
 
-@rule("pattern : NAME", "pattern : tuple_pattern")
-def pattern(inner: Pattern) -> Pattern:
-    return inner
+@rule("pattern : NAME")
+def name_pattern(name: Token) -> Pattern:
+    return name
 
 
-@rule("tuple_pattern : ( pattern , patterns )")
+@rule("pattern : ( pattern , patterns )")
 def tuple_pattern(
     _open: Token, left: Pattern, _: Token, others: list[Pattern], _close: Token
 ) -> Pattern:
     return [left, *others]
-
-
-@rule("expr : LET tuple_pattern = expr IN expr")
-def let_pattern(
-    word: Token, names: list[Pattern], _: Token, value: Expr, _in: Token, body: Expr
-) -> Expr:
-    chain = body if type(body) is s.Let else s.Let(word[1], body.end, deque(), body)
-    chain.bindings.extendleft(reversed(destructure(word[1], names, value)))
-    chain.start = word[1]
-    return chain
 
 
 @rule("expr : IF expr THEN expr ELSE expr")

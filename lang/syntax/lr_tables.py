@@ -15,6 +15,23 @@ from lang.syntax import grammar, lexer
 TERMINALS = sorted({*lexer.FIXED_WORDS.values(), *lexer.RULES} - {"COMMENT"})
 
 
+class _Generator(yacc.LRGeneratedTable):  # type: ignore[misc]
+    """PLY scans all of a state's items for each symbol. This sorts them by their next one, once."""
+
+    def __init__(self, rules: Any) -> None:
+        self.by_symbol: dict[int, dict[str, list[Any]]] = {}
+        super().__init__(rules, "SLR")  # enough here, and twice as quick as LALR
+
+    def lr0_goto(self, items: list[Any], symbol: str) -> Any:
+        groups = self.by_symbol.get(id(items))
+        if groups is None:
+            groups = self.by_symbol[id(items)] = {}
+            for item in items:
+                if item.lr_next:
+                    groups.setdefault(item.lr_next.lr_before, []).append(item)
+        return super().lr0_goto(groups[symbol], symbol) if symbol in groups else None
+
+
 def _tables() -> Any:
     rules = yacc.Grammar(TERMINALS)
     for level, (associativity, *kinds) in enumerate(grammar.PRECEDENCE, 1):
@@ -23,7 +40,7 @@ def _tables() -> Any:
     for name, symbols, _ in grammar.RULES:
         rules.add_production(name, [repr(x) if x in lexer.PUNCTUATION else x for x in symbols])
     rules.set_start("program")
-    return yacc.LRGeneratedTable(rules, "SLR")  # enough here, and twice as quick as LALR
+    return _Generator(rules)
 
 
 TABLES = _tables()
