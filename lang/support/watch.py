@@ -54,7 +54,7 @@ class Watch:
             stack.lift(sum(self._frames.values()))
             self._deadline = bdd.support.limits.deadline(self.timeout)
         self._charge()
-        self._phases.append(self._next)
+        self._phases.append(self._next or (self._phases[-1] if self._phases else ""))
         self._next = ""
 
     def __exit__(self, kind: object, fault: BaseException | None, traceback: object) -> None:
