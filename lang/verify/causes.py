@@ -83,6 +83,8 @@ def without(program: s.Program, known: Known) -> Iterator[Edit]:
 
 def _operation(e: s.Expr) -> str | None:
     match e:
+        case s.Unary(operand=s.Name() as name) if not name.binding.is_named:
+            return "a pattern"
         case s.Unary() | s.Binary() if e.operator not in _CONNECTIVES:
             return e.operator
         case s.Call(folds=True):
