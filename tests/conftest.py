@@ -1,8 +1,17 @@
+import signal
 from types import SimpleNamespace
 
 import pytest
 
 from lang.cli import main
+
+
+@pytest.fixture(autouse=True, scope="session")
+def children_hear_signals():
+    """Under `nohup` or `&` some are ignored. A child inherits that, but not a handler."""
+    for name, handler in (("SIGINT", signal.default_int_handler), ("SIGHUP", lambda *_: None)):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_IGN:
+            signal.signal(getattr(signal, name), handler)
 
 
 @pytest.fixture

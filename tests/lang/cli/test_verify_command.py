@@ -175,7 +175,6 @@ def test_an_interrupt_ends_every_back_end(jobs, send, number):
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         eventually(lambda: Path("started").exists() and Path("started").stat().st_size >= jobs)
         send(process.pid, number)
@@ -232,10 +231,6 @@ else:
     ],
 )
 def test_no_back_end_outlives_its_caller(way, send, name, monkeypatch, tmp_path):
-    def hear_signals():
-        for number in (signal.SIGINT, signal.SIGHUP):
-            signal.signal(number, signal.SIG_DFL)
-
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     command, all_ended = lingering()
     runs = 1 if way in ("alone", "--jobs=1") else 2
@@ -244,7 +239,6 @@ def test_no_back_end_outlives_its_caller(way, send, name, monkeypatch, tmp_path)
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         start_new_session=True,
-        preexec_fn=hear_signals,
     ) as process:
         try:
             eventually(lambda: Path("started").exists() and Path("started").stat().st_size >= runs)
