@@ -59,7 +59,7 @@ def test_naming_changes_no_diagram():
         source = generated(number)[0]
         table = json.loads(export(source, "json", *BOUND_FLAGS))
         size = len(table["nodes"]) + 2 if table["nodes"] else len(set(table["roots"].values()))
-        assert size == lang.infer(source, **BOUNDS).nodes, source
+        assert size == lang.infer(source, without=["split"], **BOUNDS).nodes, source
 
 
 def test_roots_are_the_bits_from_the_most_significant():

@@ -138,7 +138,6 @@ def test_ctrl_c_on_a_terminal_abandons_only_the_work_at_hand():
     process = subprocess.Popen(
         [sys.executable, "-m", "lang", "repl", "--exact"],
         cwd=ROOT,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # it may be ignored here
         **streams,
     )
 
