@@ -109,6 +109,11 @@ def digits(value: int, width: int) -> tuple[int, ...]:
     return tuple([value >> place & 1 for place in range(width - 1, -1, -1)])
 
 
+def from_digits(bits: Sequence[int]) -> int:
+    """The number with these bits, the most significant first."""
+    return int("".join(map(str, bits)) or "0", 2)
+
+
 def substitute(
     engine: Engine, roots: Sequence[int], first: int, last: int, rows: Sequence[Node]
 ) -> tuple[int, ...]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import gcd
 
 from bdd.core.diagram import FALSE, TRUE
@@ -40,7 +40,7 @@ def _tree(choices: list[tuple[int, int]], width: int, chain: bool, tick: Tick) -
     lower, upper = choices[:split], choices[split:]
     if chain:
         lower, upper = upper, lower
-    coin = core.Flip(_odds(sum([w for _, w in lower]), sum([w for _, w in upper])))
+    coin = _coin(lower, upper)
     return core.If(coin, _tree(upper, width, chain, tick), _tree(lower, width, chain, tick))
 
 
@@ -49,8 +49,13 @@ def weighted_choice(choices: list[tuple[core.Const, int]]) -> Expr:
     if len(choices) == 1:
         return choices[0][0]
     lower, upper = choices[: len(choices) // 2], choices[len(choices) // 2 :]
-    coin = core.Flip(_odds(sum([w for _, w in lower]), sum([w for _, w in upper])))
+    coin = _coin(lower, upper)
     return core.If(coin, weighted_choice(upper), weighted_choice(lower))
+
+
+def _coin(lower: Sequence[tuple[object, int]], upper: Sequence[tuple[object, int]]) -> core.Flip:
+    """True in proportion to the weight of the `upper` choices."""
+    return core.Flip(_odds(sum([w for _, w in lower]), sum([w for _, w in upper])))
 
 
 def uniform(ite: Ite, flip: Callable[[int, Odds], int], width: int, first: int, last: int) -> Bits:

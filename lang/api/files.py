@@ -27,7 +27,7 @@ def read_model(path: str, kind: str | None, options: Options, watch: Watch) -> L
     with watch:
         try:
             data = textfile.read_bytes(path, options.max_file_size)
-            extension = os.path.splitext(path.lower().removesuffix(".gz"))[1]
+            extension = _extension(path)
             kind = kind or EXTENSIONS.get(extension)
             legacy = "cp1252"
             if kind != "dice" and data.startswith(b"<?xml"):
@@ -42,7 +42,7 @@ def read_model(path: str, kind: str | None, options: Options, watch: Watch) -> L
 
 def read_program(path: str, source: Source, max_size: int) -> None:
     """Fill `source` with the program at `path`. Raises DiceError, or the LimitError of `bdd`."""
-    extension = os.path.splitext(path.lower().removesuffix(".gz"))[1]
+    extension = _extension(path)
     if extension not in EXTENSIONS:
         try:
             source.text = textfile.decode(textfile.read_bytes(path, max_size))
@@ -52,6 +52,10 @@ def read_program(path: str, source: Source, max_size: int) -> None:
             return
     hint = "make a program of it with: python -m lang export FILE --to dice"
     raise DiceError("this is a network, not a Dice program", hint=hint)
+
+
+def _extension(path: str) -> str:
+    return os.path.splitext(path.lower().removesuffix(".gz"))[1]
 
 
 def guess_kind(extension: str, text: str) -> str:

@@ -340,7 +340,9 @@ class _Checker:
 
     def call(self, e: s.Call, depth: int) -> Type:
         if e.name == "fold" and e.name not in self.functions:
-            self.read_as_fold(e)
+            match e.arguments:
+                case [s.Name(name=step), initial, items]:
+                    e.name, e.arguments, e.folds = step, [initial, items], True
         e.function = function = self.functions.get(e.name) or self.unknown_function(e)
         name, wanted = clip(e.name), len(function.parameters)
         if function is self.current:
@@ -364,12 +366,6 @@ class _Checker:
         for argument, parameter in zip(e.arguments, function.parameters, strict=True):
             self.expect(argument, parameter.type, depth, "the argument '{}'", parameter.name)
         return result
-
-    def read_as_fold(self, e: s.Call) -> None:
-        if len(e.arguments) != 3 or not isinstance(e.arguments[0], s.Name):
-            self.unknown_function(e)
-        else:
-            e.name, e.arguments, e.folds = e.arguments[0].name, e.arguments[1:], True
 
     def fold(self, e: s.Call, state: Type, item: Type, depth: int) -> Type:
         initial, items = e.arguments

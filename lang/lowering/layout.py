@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from bdd.core.joint import from_digits
 from bdd.core.semiring import T
 from lang.answers.values import Key
 from lang.support import limits
@@ -69,7 +70,7 @@ class Layout:
                 if t is BOOL:
                     key.append(1 - own[0])
                 else:
-                    key.append(own.index(1) if self.one_hot else int("".join(map(str, own)), 2))
+                    key.append(own.index(1) if self.one_hot else from_digits(own))
         return tuple(key)
 
     def keyed(self, types: Sequence[Type], table: dict[tuple[int, ...], T]) -> dict[Key, T]:

@@ -81,11 +81,13 @@ class Lowering:
             return self.bind(lowered)
         return lowered
 
-    def block(self, e: s.Expr, arguments: list[Expr] | None = None) -> Expr:
-        """`e` with steps of its own, for a place that not every run comes to. With `arguments`, it
-        is one call of a fold."""
+    def block(self, e: s.Expr) -> Expr:
+        """`e` with steps of its own, for a place that not every run comes to."""
         outer, self.steps = self.steps, []
-        body = self.apply(e, arguments) if arguments and isinstance(e, s.Call) else self.lower(e)
+        return self.end_block(e, self.lower(e), outer)
+
+    def end_block(self, e: s.Expr, body: Expr, outer: list[core.Step]) -> Expr:
+        """`body` after the steps made for it. New steps go to the `outer` chain again."""
         steps, self.steps = self.steps, outer
         if steps:
             body = core.Let(steps, body)
@@ -222,10 +224,8 @@ class Lowering:
 
     def index(self, e: s.Binary) -> Expr:
         """A multiplexer: each bit of the index, from the last, picks one of every two slots."""
-        items, index = (
-            self.named(self.operand(e.left), e.left),
-            self.named(self.number(e.right), e.right),
-        )
+        items = self.named(self.operand(e.left), e.left)
+        index = self.named(self.number(e.right), e.right)
         empty = core.number(0, 1 + self.layout.width(e.type))
         slots = [project(items, i, i + empty.width) for i in range(0, items.width, empty.width)]
         high = index.width
@@ -291,7 +291,9 @@ class Lowering:
         assert isinstance(t, ListType)
         items, slot = self.bind(self.lower(e.arguments[1])), 1 + self.layout.width(t.item)
         for at in range(0, items.width, slot):
-            after = self.block(e, [state, project(items, at + 1, at + slot)])
+            item = project(items, at + 1, at + slot)
+            outer, self.steps = self.steps, []
+            after = self.end_block(e, self.apply(e, [state, item]), outer)
             after.origin = after.origin or e
             state = self.named(core.If(project(items, at, at + 1), after, state), e)
             self.tick()

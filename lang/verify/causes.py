@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from lang.checking.draws import Draw
 from lang.syntax import tree as s
 from lang.syntax.numbers import ratio
 from lang.verify.edits import Edit, all_places, constant, get, nodes
@@ -17,7 +18,6 @@ from lang.verify.edits import Edit, all_places, constant, get, nodes
 TINY = Fraction(1, 10_000)
 SLACK = 2  # expressions that a program may have beyond the example of its cause
 
-_DRAWS = s.Flip | s.Discrete | s.Uniform | s.Binomial
 _CONNECTIVES = ("!", "&&", "||")
 _CARRIERS = {s.If: "if", s.Let: "let", s.Pair: "a pair", s.Integer: "an integer"}
 
@@ -39,7 +39,7 @@ class Cause(NamedTuple):
 
 def needs(program: s.Program) -> Needs:
     everything = nodes(program, s.Expr)
-    draws = [e for e in everything if isinstance(e, _DRAWS)]
+    draws = [e for e in everything if isinstance(e, Draw)]
     if found := operations(program):
         return found | {"a draw" for e in draws if not _operation(e)}
     if draws == everything:

@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
+from decimal import Decimal, localcontext
 from random import Random
 from typing import Any, TypeVar
 
+from bdd.support.numerals import wide_context
 from lang.syntax import tree as s
 from lang.syntax.types import (
     BOOL,
@@ -33,8 +34,7 @@ EXTREMES = (*CERTAIN, "0.00002", "0.9999")
 SPELLED = ("1/3", "5/7", ".5", "1.", "1", "0", "2.5e-3", "0.5/2")
 RARE = ("0.00009", "0.00005", "0.00002", "0.00001", "0.000000001")
 
-# Every field is given, so that neither the caller's context nor `DefaultContext` has a say.
-ARITHMETIC = Context(28, ROUND_HALF_EVEN, -999_999, 999_999, capitals=1, clamp=0, traps=[])
+ARITHMETIC = wide_context(28)  # the caller's context has no say
 
 
 def binary(operator: str, left: s.Expr, right: s.Expr) -> s.Expr:

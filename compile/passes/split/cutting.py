@@ -10,13 +10,13 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, cast
 
+from bdd.core.joint import from_digits
 from compile.core import tree as core
 from compile.core.signature import of_step
 from compile.core.tree import Expr
 from compile.passes.split import terms
 from compile.passes.split.network import Memo, Network
 from compile.passes.split.terms import ALWAYS, NEVER, Choice, Draw, Grid, Term, TooWide, View
-from compile.passes.split.truth_tables import number
 
 Views = list[View]
 Terms = Sequence[Term]  # only a value of one part can be waiting
@@ -156,7 +156,7 @@ class Cutter:
 
 @lru_cache(maxsize=1024)
 def _constant(bits: tuple[int, ...]) -> Views:
-    return [terms.constant(len(bits), number(bits))] if bits else []
+    return [terms.constant(len(bits), from_digits(bits))] if bits else []
 
 
 def _needs_condition(branch: Expr) -> bool:

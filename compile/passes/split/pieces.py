@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from bdd.core.diagram import TRUE
-from bdd.core.joint import digits
+from bdd.core.joint import digits, from_digits
 from bdd.core.ratios import EXACT
 from bdd.core.semiring import Field, wide
 from bdd.support.limits import LimitError
@@ -16,7 +16,6 @@ from compile.core.tree import Expr, Step
 from compile.passes.split import terms
 from compile.passes.split.network import Counted, Memo
 from compile.passes.split.terms import TooWide
-from compile.passes.split.truth_tables import number
 from compile.queries.solution import DiagramSolution, DiagramSolver
 
 
@@ -105,7 +104,7 @@ class Pieces:
                 self.memo.keep((form, "too wide"), None, 0)
                 raise TooWide from None
             evidence = self.weight(solution.evidence)
-            weights = {number(bits): self.weight(p) * evidence for bits, p in found.items()}
+            weights = {from_digits(bits): self.weight(p) * evidence for bits, p in found.items()}
             counted = Counted(
                 weights, solution.faults, int(solution.posterior.diagrams.accept != TRUE)
             )

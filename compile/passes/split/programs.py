@@ -7,7 +7,7 @@ from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from math import lcm
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from bdd.core.joint import digits
 from bdd.support.limits import LimitError
@@ -27,9 +27,6 @@ from compile.passes.split.results import Result
 from compile.passes.split.table_solution import TableSolution
 from compile.passes.split.terms import ALWAYS, TooWide, View
 from compile.queries.solution import Solution
-
-if TYPE_CHECKING:
-    pass
 
 MAX_EXPONENT = 1_000_000
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from bdd.support.limits import LimitError
 from compile.core import tree as core
 from compile.core.tree import Expr
 from compile.elimination.elimination import DIGITS, Context
+from compile.judgement import Bits
 from compile.passes.split.calls import Functions, Imprecise
 from compile.passes.split.network import Memo
 from compile.passes.split.pieces import Pieces
@@ -16,10 +17,6 @@ from compile.passes.split.programs import JointQuery, MarginalQuery
 from compile.passes.split.table_solution import working
 from compile.queries.solution import DiagramSolver, Marginals, Solution, remembered
 from compile.work import OutOfWork
-
-if TYPE_CHECKING:
-    pass
-from compile.judgement import Bits
 
 T = TypeVar("T")
 

@@ -93,15 +93,15 @@ class TableSolution:
         return [digits(result.value(row), self.width) for row in rows]
 
     def mean(self) -> Any:
-        return self._moment(0, 1)
+        with working(self.context):
+            return _moment(self._probabilities(self.context.settings.max_nodes), 0, 1)
 
     def variance(self) -> Any:
         with working(self.context):
             chances = self._probabilities(self.context.settings.max_nodes)
             mode = max(chances, key=chances.__getitem__)  # so that few digits cancel
-            return self._moment(mode, 2) - self._moment(mode, 1) ** 2
+            return _moment(chances, mode, 2) - _moment(chances, mode, 1) ** 2
 
-    def _moment(self, centre: int, power: int) -> Any:
-        with working(self.context):
-            chances = self._probabilities(self.context.settings.max_nodes)
-            return sum([(value - centre) ** power * p for value, p in chances.items()])
+
+def _moment(chances: dict[int, Any], centre: int, power: int) -> Any:
+    return sum([(value - centre) ** power * p for value, p in chances.items()])

@@ -11,7 +11,7 @@ from array import array
 from collections.abc import Sequence
 
 from bdd.core.diagram import FALSE, TRUE
-from bdd.core.joint import digits
+from bdd.core.joint import digits, from_digits
 from compile.elimination.tables import Column
 from compile.encoding.circuits import CIRCUITS
 from compile.passes.split.terms import TooWide
@@ -24,7 +24,7 @@ def evaluate(circuit: str, widths: Sequence[int], width: int, columns: Sequence[
     rows = len(columns[0])
     if rows == 1:
         bits = [digits(column[0], w) for column, w in zip(columns, widths, strict=True)]
-        return [number(CIRCUITS[circuit](lambda f, g, h: g if f else h, *bits))]
+        return [from_digits(CIRCUITS[circuit](lambda f, g, h: g if f else h, *bits))]
     if max(width, *widths) > MAX_WIDTH:
         raise TooWide
     code = next(code for code in "BHILQ" if 8 * array(code).itemsize >= max(width, *widths))
@@ -50,8 +50,3 @@ def evaluate(circuit: str, widths: Sequence[int], width: int, columns: Sequence[
     for wire in CIRCUITS[circuit](ite, *operands):
         packed = packed << 1 | (ones if wire == TRUE else wire)
     return array(code, (packed >> 1).to_bytes(array(code).itemsize * rows, sys.byteorder)).tolist()
-
-
-def number(bits: Sequence[int]) -> int:
-    """The integer with these bits, the most significant first."""
-    return int("".join(map(str, bits)) or "0", 2)
