@@ -78,6 +78,9 @@ def key_of(variable: Variable, value: object, max_length: int) -> Key | None:
         t, part = todo.pop()
         if isinstance(t, PairType) and isinstance(part, tuple | list) and len(part) == 2:
             todo += [(t.second, part[1]), (t.first, part[0])]
+        elif isinstance(t, PairType) and isinstance(part, tuple | list) and len(part) > 2:
+            rest = part[1:] if isinstance(t.second, PairType) else None
+            todo += [(t.second, rest), (t.first, part[0])]
         elif isinstance(t, ListType) and isinstance(part, tuple | list) and len(part) <= max_length:
             key.append(len(part))
             todo += [(t.item, item) for item in reversed(part)]

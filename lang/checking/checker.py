@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from lang.checking.draws import Draw, draw_type
-from lang.checking.widths import check_fit, greatest, merge, settle
+from lang.checking.widths import check_fit, index_width, merge, settle
 from lang.support import limits
 from lang.support.errors import DiceError, LimitError, Source, clip
 from lang.support.watch import Watch
@@ -261,9 +261,7 @@ class _Checker:
             hint = "take a tuple apart with let (a, b) = ..." * isinstance(found, PairType)
             raise _error(e.left, f"'[]' needs a list, but this is {_show(found)}", hint)
         if not self.number(e.right, depth, "[]").settled:
-            # Wide enough that nothing wraps around into the list, not even a negative index.
-            bits = (greatest(e.right) + self.max_length).bit_length()
-            self.settle(e.right, int_type(bits or 1))
+            self.settle(e.right, int_type(index_width(e.right, self.max_length)))
         return found.item
 
     def cons(self, e: s.Binary, depth: int) -> Type:

@@ -69,6 +69,7 @@ class _Analysis:
         self.max_depth, self.tick, self.fuel = max_depth, tick, FUEL
         self.names: dict[s.Binding, Ranges] = {name: (BIT,) for name in s.PREDEFINED}
         self.wraps: dict[s.Binary, _Wrap] = {}
+        self.items: dict[s.Expr, list[Ranges]] = {}  # of each literal list
         self.calls: dict[object, Ranges | None] = {}
         self.running: tuple[s.Function | None, int] = (None, 0)
         self.draws = self.tested = self.observed = 0
@@ -140,6 +141,8 @@ class _Analysis:
         match e:
             case s.Pair():
                 return tuple([part for ranges in parts for part in ranges])
+            case s.List():
+                self.items[e] = parts
             case s.Unary(operator="fst" | "snd", operand=s.Expr(type=PairType() as pair)):
                 middle = len(widths(pair.first))
                 return parts[0][:middle] if e.operator == "fst" else parts[0][middle:]
@@ -169,9 +172,9 @@ class _Analysis:
             self.wraps[wrapped] = _Wrap(reach, max(needed, high))
             return Range(low, high, draws, wrapped=wrapped)
         if low >= 0 and high <= anything.high:
-            return Range(
-                low, high, draws, modular=(a.modular or b.modular) and high - low == anything.high
-            )
+            modular = (a.modular or b.modular) and high - low == anything.high
+            counted = e.operator == "+" and not modular
+            return Range(low, high, draws, modular=modular, counted=counted)
         if low == high:
             return Range(low % (anything.high + 1), low % (anything.high + 1))
         if e.operator not in _NOUNS or reduced or self.excused(e, a, b, anything.high):
@@ -198,13 +201,16 @@ class _Analysis:
         return state
 
     def fold(self, e: s.Call) -> Ranges | None:
-        state = self.of(e.arguments[0])
-        if e.data is None:
-            items = state and self.of(e.arguments[1])
-            return state and items and unknown(e.type, sources([state, items]))
-        for datum in e.data:
-            item = state and self.of(datum)
-            state = state and item and self.call(e, [state, item])
+        state, literal = self.of(e.arguments[0]), e.arguments[1]
+        whole = state and self.of(literal)
+        if not state or not whole:
+            return None
+        while isinstance(literal, s.Name) and literal.binding.value:
+            literal = literal.binding.value
+        if literal not in self.items:  # who knows how long it is
+            return unknown(e.type, sources([state, whole]))
+        for item in self.items[literal]:
+            state = state and self.call(e, [state, item])
         return state
 
     def call(self, e: s.Call, arguments: list[Ranges]) -> Ranges | None:

@@ -16,13 +16,13 @@ class Range(NamedTuple):
     known: bool = True  # or else the range is only that of its type, as for an item of a list
     modular: bool = False  # it fills a width that its author chose
     chosen: bool = False  # a constant that was written with its width
+    counted: bool = False  # it has grown by addition, so fills its width only by chance
     wrapped: s.Binary | None = None  # where it left its width; the range is as if it had not
 
     def declared(self, width: int) -> Range:
         """The same, where the source says that it is an `int(width)`."""
-        return self._replace(
-            modular=(self.low, self.high + 1) == (0, 1 << width) and not self.wrapped
-        )
+        fills = (self.low, self.high + 1) == (0, 1 << width)
+        return self._replace(modular=fills and not self.counted and not self.wrapped)
 
 
 Ranges = tuple[Range, ...]  # one for each component of a tuple
@@ -56,6 +56,7 @@ def either(a: Ranges, b: Ranges, guard: int) -> Ranges:
                 x.draws | y.draws | guard,
                 known=x.known and y.known,
                 modular=x.modular or y.modular,
+                counted=x.counted or y.counted,
                 wrapped=x.wrapped or y.wrapped,
             )
             for x, y in zip(a, b, strict=True)

@@ -85,3 +85,34 @@ def greatest(e: s.Expr) -> int:
     if isinstance(e, s.Binary) and e.operator == "<<" and isinstance(e.right, s.Integer):
         return min(parts[0] << min(e.right.value, MAX_INT_WIDTH), 2**MAX_INT_WIDTH - 1)
     return max(parts, default=0)
+
+
+def index_width(e: s.Expr, max_length: int) -> int:
+    """Bits for a bare index, so many that nothing wraps around into the list."""
+    negative = _bounds(e)[0] < 0
+    return (greatest(e) + max_length * negative).bit_length() or 1
+
+
+def _bounds(e: s.Expr) -> tuple[int, int]:
+    """Of bare arithmetic, if nothing wrapped. Refuses what would show the width of its numbers."""
+    if isinstance(e, s.Integer):
+        return e.value, e.value
+    parts = [_bounds(part) for part in s.children(e) if not part.type.settled]
+    if not isinstance(e, s.Binary) or e.operator in ("::", "[]"):
+        return min([low for low, _ in parts]), max([high for _, high in parts])
+    (a, b), (c, d), most = parts[0], parts[-1], 2**MAX_INT_WIDTH
+    if e.operator in ("<<", ">>"):
+        assert isinstance(e.right, s.Integer)
+        c = d = 1 << min(e.right.value, MAX_INT_WIDTH)
+    if e.operator in ("+", "-"):
+        ends = [a + c, b + d] if e.operator == "+" else [a - d, b - c]
+    elif e.operator in ("*", "<<"):
+        ends = [a * c, a * d, b * c, b * d]
+    elif min(a, c) < 0:
+        message = f"an operand of '{e.operator}' can be negative, so this index needs a width"
+        raise DiceError(message, None, e.at, "integers have no sign; write int(w, e) to wrap")
+    elif e.operator == "%":
+        ends = [a % c] if a == b and c == d > 0 else [0, min(b, d)]
+    else:
+        ends = [a // max(d, 1), b // max(c, 1)]
+    return max(min(ends), -most), min(max(ends), most)

@@ -18,29 +18,29 @@ def destructure(start: int, pattern: list[Pattern], value: s.Expr) -> list[s.Bin
     """The binding of the whole value, and then one for each half of each pair in it."""
     whole = s.Binding(start, _text(pattern), value)
     bindings, seen = [whole], set()
-    # Each tuple that is still to be taken apart, from some position on.
-    todo: list[tuple[s.Binding, list[Pattern], int]] = [(whole, pattern, 0)]
+    todo = _halves(whole, pattern, 0)
     while todo:
-        pair, parts, i = todo.pop()
-        halves: list[tuple[str, Pattern, int]] = [("fst", parts[i], 0)]
-        halves += [("snd", parts[-1], 0) if i + 2 == len(parts) else ("snd", parts, i + 1)]
-        inner = []
-        for operator, half, position in halves:
-            name, at, end = f"(part {len(bindings)})", start, start + len("let")
-            if isinstance(half, tuple) and half[0] != "_":
-                name, at = half
-                end = at + len(name)
-                if name in seen:
-                    raise DiceError(
-                        f"the name '{clip(name)}' is repeated in this pattern", None, at
-                    )
-                seen.add(name)
-            selection = s.Unary(at, end, operator, s.Name(at, end, pair.name))
-            bindings.append(s.Part(name, selection, pair, whole))
-            if isinstance(half, list):
-                inner.append((bindings[-1], half, position))
-        todo += reversed(inner)
+        pair, operator, half, position = todo.pop()
+        name, at, end = f"(part {len(bindings)})", start, start + len("let")
+        if isinstance(half, tuple) and half[0] != "_":
+            name, at = half
+            end = at + len(name)
+            if name in seen:
+                raise DiceError(f"the name '{clip(name)}' is repeated in this pattern", None, at)
+            seen.add(name)
+        selection = s.Unary(at, end, operator, s.Name(at, end, pair.name))
+        bindings.append(s.Part(name, selection, pair, whole))
+        if isinstance(half, list):
+            todo += _halves(bindings[-1], half, position)
     return bindings
+
+
+def _halves(
+    pair: s.Binding, parts: list[Pattern], i: int
+) -> list[tuple[s.Binding, str, Pattern, int]]:
+    """The second and the first half of a tuple from position `i` on, each with its position."""
+    rest: tuple[Pattern, int] = (parts[-1], 0) if i + 2 == len(parts) else (parts, i + 1)
+    return [(pair, "snd", *rest), (pair, "fst", parts[i], 0)]
 
 
 def _text(pattern: Pattern) -> str:

@@ -116,3 +116,43 @@ def test_mistakes(source, message):
     with pytest.raises(lang.DiceError) as raised:
         lang.infer(source)
     assert message in str(raised.value)
+
+
+@pytest.mark.parametrize("index", ["(0 - 1) % 3", "(1 - 2) / 2", "(0 - 1) >> 1", "7 % (1 - 2)"])
+def test_an_index_whose_value_would_depend_on_a_hidden_width_is_refused(index):
+    with pytest.raises(lang.DiceError, match="needs a width"):
+        lang.loads(f"[true, false][{index}]")
+
+
+@pytest.mark.parametrize("index", ["(5 - 3) / 2", "(0 - 1) * (0 - 1)", "7 % 5 - 1", "(4 - 1) >> 1"])
+@pytest.mark.parametrize("length", [2, 1100])
+def test_a_bare_index_is_plain_arithmetic(index, length):
+    options = {"max_list_length": length, "encoding": "one-hot"}
+    assert lang.infer(f"[false, true][{index}]", **options) == {True: 1}
+
+
+@pytest.mark.parametrize(
+    "main",
+    [
+        "fold(add, 0, [flip 0.5, flip 0.5, flip 0.5, flip 0.5])",
+        "let xs = [flip 0.5, flip 0.5, flip 0.5, flip 0.5] in fold(add, 0, xs)",
+        "iterate(toss, 0, 4)",
+        "toss(toss(toss(toss(0))))",
+    ],
+)
+def test_a_counter_warns_when_it_can_wrap(main):
+    functions = "fun add(n: int(2), b: bool) { n + int(2, b) } "
+    functions += "fun toss(n: int(2)): int(2) { add(n, flip 0.5) } "
+    (warning,) = lang.loads(functions + main).warnings
+    assert "can reach 4 but wraps around at 4" in warning
+    assert lang.loads((functions + main).replace("int(2", "int(3")).warnings == []
+
+
+@pytest.mark.parametrize("value", ["(true,false,true)", (True, False, True), (True, (False, True))])
+def test_evidence_may_be_a_long_tuple(value):
+    model = lang.loads("let t = (flip 0.5, flip 0.5, flip 0.5) in t")
+    assert model.infer(evidence={"t": value}).evidence == 1 / 8
+
+
+def test_a_patterns_names_are_in_source_order():
+    assert lang.loads("let ((a, b), c) = ((true, true), true) in a").variables == ["a", "b", "c"]
