@@ -17,6 +17,7 @@ from math import inf
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from bdd.support.limits import LimitError
+from compile.arithmetic.polynomial import Values
 from compile.core import tree as core
 from compile.core.tree import Expr
 from compile.judgement import Bits
@@ -54,6 +55,7 @@ class Portfolio:
         self.variants: dict[type[Compiler], DiagramSolver] = {}
         self.diagram = self._diagram_solver()
         self._split: SplitSolver | None = None
+        self._weigher: Solver | None = None
 
     def _diagram_solver(self, *variant: type[Compiler], rate: int = 1) -> DiagramSolver:
         meter = Meter(self.settings.tick)
@@ -80,7 +82,16 @@ class Portfolio:
         return shares
 
     def solve(self, main: Expr, exact: bool) -> Solution:
-        return _Raced(self, main, exact)
+        return _Raced(self, main, lambda solver: solver.solve(main, exact))
+
+    def evidence(self, main: Expr) -> Any:
+        """For one of many programs that differ in what they observe. Tables gain most from each
+        observation, so splitting goes first, until another solver has won."""
+        if self._weigher is None and "split" in self.settings.passes:
+            self._weigher = self.split()
+        race = Race(self, main, lambda solver: solver.solve(main, False).evidence)
+        self._weigher, evidence = race.run(self._weigher)
+        return evidence
 
     def marginals(self, main: core.Let, exact: bool) -> Marginals:
         return Race(self, main, lambda solver: solver.marginals(main, exact), lists=True).run()[1]
@@ -196,17 +207,24 @@ def _give_up() -> None:
 class _Raced:
     """A solution whose every question is a race, with the last winner as the favourite."""
 
-    def __init__(self, portfolio: Portfolio, main: Expr, exact: bool) -> None:
-        self.portfolio, self.main, self.exact = portfolio, main, exact
+    def __init__(
+        self,
+        portfolio: Portfolio,
+        main: Expr,
+        solve: Callable[[Solver], Solution],
+        favourite: Solver | None = None,
+    ) -> None:
+        self.portfolio, self.main, self.solve = portfolio, main, solve
         self.solutions: dict[Solver, Solution] = {}
-        self.winner, self.first = Race(portfolio, main, self._solution).run()
+        self.winner, self.first = Race(portfolio, main, self._solution).run(favourite)
+        self.leader = self.winner  # whose solution is the first
         self.evidence: Any = self.first.evidence
         self.faults: set[Hashable] = self.first.faults
         self.nodes = self.first.nodes
 
     def _solution(self, solver: Solver) -> Solution:
         if solver not in self.solutions:
-            self.solutions[solver] = solver.solve(self.main, self.exact)
+            self.solutions[solver] = self.solve(solver)
         return self.solutions[solver]
 
     def _race(self, ask: Callable[[Solution], T], lists: bool = False) -> T:
@@ -229,3 +247,9 @@ class _Raced:
 
     def variance(self) -> Any:
         return self._race(lambda solution: solution.variance())
+
+    def at(self, parameters: Values, exact: bool) -> Solution:
+        def solve(solver: Solver) -> Solution:
+            return self._solution(solver).at(parameters, exact)
+
+        return _Raced(self.portfolio, self.main, solve, self.leader)

@@ -11,6 +11,7 @@ PASSES = ("slice", "schedule", "share", "specialise", "reuse", "collapse", "inte
 RETIRED = ("probe",)  # `--without` still takes them; *split* does their work
 MAX_UNROLLED = 2_000_000
 MAX_ROWS = 100_000
+MAX_EXPONENT = 1_000_000  # of a rounded weight that is to become a flip's odds, which are exact
 
 
 class Settings:
@@ -24,6 +25,7 @@ class Settings:
         tick: Tick = no_tick,
         always_split: bool = False,
         reserve: Callable[[int], None] = lambda frames: None,
+        parametric: bool = False,
     ) -> None:
         self.passes = passes
         self.inline_functions = inline_functions
@@ -33,3 +35,4 @@ class Settings:
         self.tick = tick
         self.always_split = always_split
         self.reserve = reserve  # is told how deep recursions on diagrams may go
+        self.parametric = parametric  # whether some weights may be polynomials

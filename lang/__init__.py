@@ -12,7 +12,7 @@ from lang.support.version import VERSION
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from lang.api.model import Model, infer, load, loads
-    from lang.api.results import Distribution, Marginals
+    from lang.api.results import Distribution, Fit, Marginals, Sweep
     from lang.support.errors import DiceError, LimitError
 
 __version__ = VERSION
@@ -20,9 +20,11 @@ __version__ = VERSION
 __all__ = [
     "DiceError",
     "Distribution",
+    "Fit",
     "LimitError",
     "Marginals",
     "Model",
+    "Sweep",
     "infer",
     "load",
     "loads",
@@ -31,7 +33,7 @@ __all__ = [
 _HOMES = {
     "support.errors": ["DiceError", "LimitError"],
     "api.model": ["Model", "infer", "load", "loads"],
-    "api.results": ["Distribution", "Marginals"],
+    "api.results": ["Distribution", "Fit", "Marginals", "Sweep"],
 }
 
 

@@ -90,7 +90,7 @@ class _Printer:
             case core.Const():
                 put("0b" + "".join(map(str, e.label)) if e.width else "()")
             case core.Flip():
-                put(f"flip {exact_text(Fraction(e.label[1], sum(e.label)))}")
+                put(f"flip {exact_text(Fraction(e.odds[1], sum(e.odds)))}")
             case core.Discrete():
                 weights, total = e.label[0], sum(e.label[0])
                 put(f"discrete({', '.join([exact_text(Fraction(w, total)) for w in weights])})")

@@ -10,13 +10,27 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
+from typing import Any
 
 from bdd.core.joint import digits
+from compile.arithmetic.polynomial import Polynomial
 
 Odds = tuple[int, int]  # coprime weights of false and true, both positive
 
 # The effects that an expression may have, as bit flags.
 OBSERVES, FAULTS = 1, 2
+
+
+class Chance:
+    """The odds of a flip that depends on parameters. They are not known, so may be zero.
+
+    A `discrete` is a tree of such flips, each with the weights of the outcomes on its two sides.
+    All but the root `follow` another flip of the tree.
+    """
+
+    def __init__(self, if_false: Polynomial, if_true: Polynomial, follows: bool = False) -> None:
+        self.sides, self.follows = (if_false, if_true), follows
+        self.alone = not (follows or if_false.gate or if_true.gate)  # it is the whole tree
 
 
 class Expr:
@@ -70,19 +84,28 @@ class Tuple(Expr):
 
 
 class Flip(Expr):
-    label: Odds
+    label: Odds | Chance
     width = 1
 
-    def __init__(self, odds: Odds) -> None:
+    def __init__(self, odds: Odds | Chance) -> None:
         self.label = odds
+
+    @property
+    def odds(self) -> Odds:
+        """For programs that were lowered with numbers for their parameters."""
+        assert isinstance(self.label, tuple)
+        return self.label
 
 
 class Discrete(Expr):
-    """Integer `i` in proportion to `weights[i]`, drawn bit by bit or as a `chain` of flips."""
+    """Integer `i` in proportion to `weights[i]`, drawn bit by bit or as a `chain` of flips.
 
-    label: tuple[tuple[int, ...], int, bool]  # weights, width, chain
+    The weights are integers, or else polynomials that add up to one.
+    """
 
-    def __init__(self, weights: tuple[int, ...], width: int, chain: bool = False) -> None:
+    label: tuple[tuple[Any, ...], int, bool]  # weights, width, chain
+
+    def __init__(self, weights: tuple[Any, ...], width: int, chain: bool = False) -> None:
         self.label, self.width = (weights, width, chain), width
 
 

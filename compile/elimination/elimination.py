@@ -3,6 +3,7 @@
 Weights are `Fraction`s or `Decimal`s. A large run is tried in floats first, which are twice as fast
 and a quarter of the size. Each factor is then scaled by a power of two, and if its own entries
 differ by too much for floats, the run goes on in `Decimal`s. So nothing underflows.
+Weights may also be polynomials, whose sums and products are the gates of an arithmetic circuit.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from operator import attrgetter, lshift, or_
 from typing import Any, TypeVar
 
 from bdd.support.limits import LimitError
+from compile.arithmetic.polynomial import has_unknowns
 from compile.elimination.factors import Factor, Masks, Product, Terms
 from compile.elimination.ordering import min_fill
 from compile.elimination.tables import Table, Variable, propagate
@@ -32,6 +34,7 @@ LUCK = 100  # how many times cheaper than the first a later order may turn out
 SURPLUS = 10  # later tables are not expected to rule out more than this many rows for each one left
 PAIRS_PER_BATCH = 50_000
 FRACTION = 20  # times as slow as a float, even if it is short
+GATE = 10  # the same for making a product and a sum of polynomials
 RECENT_LEAVES = 64
 FLOATS_FROM = 20_000  # units of work; below, an answer is worth its last digit
 SPREAD, DRIFT = 1e-120, 1e20  # of a factor in floats: least entry over greatest; greatest from 1
@@ -128,7 +131,7 @@ class Elimination:
             self.context.meter.expect(
                 passes * self.tree.work * (FRACTION if self.context.exact else 1)
             )
-            ordinary = not self.context.exact and self.context.digits == DIGITS
+            ordinary = not self.context.exact and self.context.digits == DIGITS  # so no unknowns
             self._start(floats=ordinary and self.tree.work > FLOATS_FROM)
         try:
             try:
@@ -196,10 +199,12 @@ class Elimination:
 
     def product(self, node: Node, max_rows: int | None = None) -> Product:
         context, (left, right) = self.context, map(self.factors.__getitem__, node.children)
-        effort = _effort(left, right) if context.exact else 1
+        gates = context.settings.parametric and has_unknowns([*left.values(), *right.values()])
+        effort = GATE if gates else _effort(left, right) if context.exact else 1
 
         def progress(pairs: int, rows: int) -> None:
             context.pairs += pairs
+            self.held += pairs * gates  # they stay, as the circuit
             context.held = self.held + rows
             if max_rows is not None and rows > max_rows:
                 if node is self.tree.root:

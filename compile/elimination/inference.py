@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from decimal import Decimal
 from typing import Any
 
+from compile.arithmetic.polynomial import normalised
 from compile.elimination.elimination import Context, Elimination
 from compile.elimination.factors import Factor
 from compile.elimination.tables import Table, Variable, without_barren
@@ -133,9 +135,9 @@ class AllMarginals:
         parts: Factor = defaultdict(int)
         for key, derivative in run.scaled(derivatives)[0].items():
             parts[key & mask] += derivative * factor[key]
-        kind = type(self.context.one)
-        total = sum(map(kind, parts.values()))
-        return {run.value(variable, key): kind(part) / total for key, part in parts.items()}
+        weights = map(Decimal, parts.values()) if run.floats else parts.values()
+        values = [run.value(variable, key) for key in parts]
+        return normalised(dict(zip(values, weights, strict=True)))
 
 
 def _work(run: Elimination) -> float:

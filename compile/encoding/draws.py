@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from math import gcd
+from typing import Any
 
 from bdd.core.diagram import FALSE, TRUE
 from bdd.support.limits import Tick
@@ -13,6 +14,8 @@ from compile.encoding.circuits import Ite
 from compile.judgement import Bits
 
 FAIR = (1, 1)
+
+Choices = Sequence[tuple[object, Any]]  # with their weights: integers, or else polynomials
 
 
 def discrete(e: core.Discrete, tick: Tick) -> Expr:
@@ -30,7 +33,9 @@ def frames(e: core.Discrete) -> int:
     return 8 * (len(weights) if chain else width)
 
 
-def _tree(choices: list[tuple[int, int]], width: int, chain: bool, tick: Tick) -> Expr:
+def _tree(
+    choices: list[tuple[int, Any]], width: int, chain: bool, tick: Tick, follows: bool = False
+) -> Expr:
     tick()
     first, last = choices[0][0], choices[-1][0]
     if first == last:
@@ -40,22 +45,25 @@ def _tree(choices: list[tuple[int, int]], width: int, chain: bool, tick: Tick) -
     lower, upper = choices[:split], choices[split:]
     if chain:
         lower, upper = upper, lower
-    coin = _coin(lower, upper)
-    return core.If(coin, _tree(upper, width, chain, tick), _tree(lower, width, chain, tick))
+    branches = [_tree(side, width, chain, tick, True) for side in (upper, lower)]
+    return core.If(_coin(lower, upper, follows), *branches)
 
 
-def weighted_choice(choices: list[tuple[core.Const, int]]) -> Expr:
+def weighted_choice(choices: list[tuple[core.Const, Any]], follows: bool = False) -> Expr:
     """One of some constants, in proportion to its weight: each flip halves those that are left."""
     if len(choices) == 1:
         return choices[0][0]
     lower, upper = choices[: len(choices) // 2], choices[len(choices) // 2 :]
-    coin = _coin(lower, upper)
-    return core.If(coin, weighted_choice(upper), weighted_choice(lower))
+    coin = _coin(lower, upper, follows)
+    return core.If(coin, weighted_choice(upper, True), weighted_choice(lower, True))
 
 
-def _coin(lower: Sequence[tuple[object, int]], upper: Sequence[tuple[object, int]]) -> core.Flip:
+def _coin(lower: Choices, upper: Choices, follows: bool) -> core.Flip:
     """True in proportion to the weight of the `upper` choices."""
-    return core.Flip(_odds(sum([w for _, w in lower]), sum([w for _, w in upper])))
+    sides: list[Any] = [sum([weight for _, weight in side]) for side in (lower, upper)]
+    if_false, if_true = sides
+    known = isinstance(if_true, int)
+    return core.Flip(_odds(if_false, if_true) if known else core.Chance(if_false, if_true, follows))
 
 
 def uniform(ite: Ite, flip: Callable[[int, Odds], int], width: int, first: int, last: int) -> Bits:

@@ -1,7 +1,8 @@
 """The pass *collapse*: a step that only observes needs one flip for each case of its inputs.
 
 Nothing else sees such a step's own flips. So where its accepting diagram is past the inputs, all
-that matters about the rest is its probability, and one flip can stand for it.
+that matters about the rest is its probability, and one flip can stand for it. That needs the
+probability to be known, so a step with a parameter's flip stays as it is.
 """
 
 from __future__ import annotations
@@ -38,8 +39,7 @@ def _collapse(compiler: Compiler, accept: int, inputs_end: int) -> int:
         return accept
     weights, bits = {}, 0
     for level, odds in roles.items():
-        assert isinstance(odds, tuple)
-        if (bits := bits + sum(odds).bit_length()) > MAX_BITS:
+        if not isinstance(odds, tuple) or (bits := bits + sum(odds).bit_length()) > MAX_BITS:
             return accept
         weights[level] = EXACT.ratio(odds[0], sum(odds)), EXACT.ratio(odds[1], sum(odds))
     counts = node_counts(own, weights, EXACT, tick=engine.tick)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 
-from compile.core.tree import Expr, Odds
+from compile.core.tree import Chance, Expr
 from compile.judgement import Compiled
 from compile.rules import Compiler
 from compile.variables.order import Role
@@ -17,7 +17,7 @@ from compile.variables.order import Role
 class Share(Compiler):
     def c_prog(self, main: Expr) -> Compiled:
         self.open_ifs = 0
-        self.branch_flips: dict[Odds, list[int]] = {}  # the levels taken inside the open `if`s
+        self.branch_flips: dict[Role, list[int]] = {}  # the levels taken inside the open `if`s
         return super().c_prog(main)
 
     def c_branches(self, then: Expr, otherwise: Expr) -> tuple[Compiled, Compiled]:
@@ -35,7 +35,8 @@ class Share(Compiler):
 
     def fresh_level(self, role: Role) -> int:
         order = self.order
-        if self.open_ifs and type(role) is tuple:
+        # The flips of a parameter's tree must stay side by side: see `queries.parametric`.
+        if self.open_ifs and (type(role) is tuple or (type(role) is Chance and role.alone)):
             levels = self.branch_flips.setdefault(role, [])
             if levels and levels[-1] > order.cursor:
                 order.cursor = levels[bisect_right(levels, order.cursor)]

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 
 from bdd.core.diagram import extract, support
 from bdd.core.semiring import Field, T
-from compile.core.tree import Expr
+from compile.core.tree import Chance, Expr
 from compile.rules import Compiler
 from compile.variables.order import Indicator, Role
 
@@ -27,6 +27,11 @@ class Diagrams:
             indicator.tag for indicator in indicators if type(indicator) is Indicator
         }
         self.size = len(self.nodes) if self.roles else len({self.accept, *self.value})
+
+    @property
+    def chances(self) -> list[Chance]:
+        """The odds that depend on parameters."""
+        return [role for role in dict.fromkeys(self.roles.values()) if type(role) is Chance]
 
     def weights(self, field: Field[T]) -> dict[int, tuple[T, T]]:
         """The paper's weight function. An indicator is certainly true, so it changes no count."""

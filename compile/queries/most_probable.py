@@ -87,7 +87,7 @@ def _flow(posterior: Posterior[Any], start: dict[State, Any]) -> dict[State, Any
         mass = masses.pop(state)
         for side, weight in enumerate(posterior.weights[level], 1):
             child = tuple([nodes[u][side] if nodes[u][0] == level else u for u in state])
-            if child[-1] != FALSE:
+            if child[-1] != FALSE and weight:
                 arrive(child, field.multiply(mass, weight))
         if len(masses) * len(state) > settings.max_nodes:
             raise LimitError("nodes", settings.max_nodes)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Generic
 
 from bdd.core.count import node_counts
-from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node
+from bdd.core.diagram import BOTTOM, TRUE, Node
 from bdd.core.joint import Joint, digits
 from bdd.core.semiring import Field, T
 from compile.judgement import Bits
@@ -45,22 +45,31 @@ class Posterior(Generic[T]):
 
     def distribution(self, bits: Sequence[int], max_rows: int) -> dict[Bits, T]:
         """The probability of each value of `bits` that can occur."""
-        accept, field = self.diagrams.accept, self.field
-        if accept == FALSE:
-            return {}
-        unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
-        settings = self.settings
-        limits = settings.max_nodes, max_rows, settings.tick
-        rows = Joint(self.diagrams.nodes, unknown, *limits, care=accept).rows
+        field = self.field
+        rows, unknown = joint_rows(self.diagrams, bits, max_rows, self.settings)
         totals: dict[int, T] = {}
         for (level, value, rest), mass in zip(rows, self.flow(rows, len(rows) - 1), strict=True):
-            if level == BOTTOM and rest != FALSE:
+            if level == BOTTOM and mass and self.counts[rest]:
                 share = field.multiply(mass, self.counts[rest])
                 totals[value] = field.add(totals.get(value, field.zero), share)
         return {
-            spread(bits, unknown, digits(value, len(unknown))): field.divide(total, self.evidence)
+            value_bits(bits, unknown, value): field.divide(total, self.evidence)
             for value, total in totals.items()
         }
+
+
+def joint_rows(
+    diagrams: Diagrams, bits: Sequence[int], max_rows: int, settings: Settings
+) -> tuple[list[Node], list[int]]:
+    """The joint diagram, on the accepted runs, of the distinct unknown `bits`; and those bits."""
+    unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
+    limits = settings.max_nodes, max_rows, settings.tick
+    return Joint(diagrams.nodes, unknown, *limits, care=diagrams.accept).rows, unknown
+
+
+def value_bits(bits: Sequence[int], unknown: Sequence[int], leaf: int) -> Bits:
+    """The value of `bits` at a leaf of that diagram."""
+    return spread(bits, unknown, digits(leaf, len(unknown)))
 
 
 def spread(bits: Sequence[int], unknown: Sequence[int], found: Bits) -> Bits:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 from bdd.core.ratios import EXACT
 from bdd.core.semiring import WIDE, Field
 from bdd.support.limits import LimitError
+from compile.arithmetic.polynomial import Values
 from compile.core import tree as core
 from compile.core.tree import Expr
 from compile.judgement import Bits
@@ -35,6 +36,9 @@ class Solution(Protocol):
 
     `faults` has the sites that a run can meet, and `nodes` is the size of all its diagrams. The
     methods but for the first need the evidence to be possible; the last two, a binary integer.
+
+    With parameters, the evidence and the distribution may be polynomials, the latter not yet
+    divided by their sum. The other methods are then for the solution `at` some values.
     """
 
     evidence: Any
@@ -46,6 +50,8 @@ class Solution(Protocol):
     def samples(self, count: int, random: Random) -> list[Bits]: ...
     def mean(self) -> Any: ...
     def variance(self) -> Any: ...
+
+    def at(self, parameters: Values, exact: bool) -> Solution: ...
 
 
 # The distribution of each target; and for the evidence, faults and nodes, one solution.
@@ -75,13 +81,15 @@ class Solver(Protocol):
 
 
 class DiagramSolution:
-    def __init__(self, diagrams: Diagrams, field: Field[Any], settings: Settings) -> None:
-        self.posterior = Posterior(diagrams, field, settings)
-        self.evidence, self.faults = self.posterior.evidence, diagrams.faults
-        self.nodes = diagrams.size
+    """`posterior` is a `Posterior`, or with parameters `Polynomials`."""
+
+    def __init__(self, posterior: Any) -> None:
+        self.posterior, self.evidence = posterior, posterior.evidence
+        self.faults: set[Hashable] = posterior.diagrams.faults
+        self.nodes: int = posterior.diagrams.size
 
     def distribution(self, max_rows: int) -> dict[Bits, Any]:
-        return self.posterior.distribution(self.posterior.diagrams.value, max_rows)
+        return dict(self.posterior.distribution(self.posterior.diagrams.value, max_rows))
 
     def most_probable(self) -> tuple[Bits, Any]:
         return most_probable(self.posterior)
@@ -94,6 +102,11 @@ class DiagramSolution:
 
     def variance(self) -> Any:
         return moments.variance(self.posterior)
+
+    def at(self, parameters: Values, exact: bool) -> DiagramSolution:
+        if isinstance(self.posterior, Posterior):
+            return self
+        return DiagramSolution(self.posterior.at(parameters, field_for(exact), exact))
 
 
 class DiagramSolver:
@@ -126,7 +139,14 @@ class DiagramSolver:
 
     def solve(self, main: Expr, exact: bool) -> DiagramSolution:
         diagrams = remembered(self.recent, main, lambda: self.compile(main))
-        return DiagramSolution(diagrams, field_for(exact), self.settings)
+        return self.count(diagrams, field_for(exact))
+
+    def count(self, diagrams: Diagrams, field: Field[Any]) -> DiagramSolution:
+        if not (self.settings.parametric and diagrams.chances):
+            return DiagramSolution(Posterior(diagrams, field, self.settings))
+        from compile.queries.parametric import Polynomials
+
+        return DiagramSolution(Polynomials(diagrams, self.settings))
 
     def marginals(self, main: core.Let, exact: bool) -> Marginals:
         """The paper's way: each target is a root of the value diagram."""

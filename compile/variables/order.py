@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from bdd.support.limits import FRAMES_PER_VARIABLE, LimitError
-from compile.core.tree import Odds
+from compile.core.tree import Chance, Odds
 from compile.settings import Settings
 
 SPARE = 16  # variables
@@ -18,7 +18,7 @@ class Indicator:
         self.tag = tag
 
 
-Role = Odds | Indicator | None  # what a variable is: a flip, an indicator or a placeholder
+Role = Odds | Chance | Indicator | None  # a variable is a flip, an indicator or a placeholder
 
 
 class Order:
@@ -48,4 +48,4 @@ class Order:
         self.room = self.last + SPARE
 
     def flip_levels(self) -> list[int]:
-        return [level for level, role in self.roles.items() if isinstance(role, tuple)]
+        return [level for level, role in self.roles.items() if isinstance(role, tuple | Chance)]

@@ -102,7 +102,7 @@ class Encoder:
             case core.Const():
                 return e.label
             case core.Flip():
-                return (circuit.flip(e.label),)
+                return (circuit.flip(e.odds),)
             case core.Discrete():
                 return self.encode(draws.discrete(e, self.settings.tick))
             case core.Uniform():

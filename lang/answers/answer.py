@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import sys
 from bisect import bisect_right
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal, localcontext
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -44,7 +45,7 @@ class Answer:
         table: dict[Key, Any] | None = None,
         variable: Variable | None = None,
     ) -> None:
-        self.model, self.exact = question.model, question.exact
+        self.question, self.model, self.exact = question, question.model, question.exact
         self.variables = [variable] if variable else question.variables
         self.joint = question.joint and not variable
         self.evidence, self.faults, self.nodes = self.number(evidence), faults, nodes
@@ -104,6 +105,28 @@ class Answer:
             self._require_integer("variance")
             return self.number(self._variance())
 
+    def gradient(self, key: Key) -> dict[str, list[Any]]:
+        """The derivatives of a value's probability, by the outcomes of each parameter's rows."""
+        with self.model.watch:
+            self._require_evidence("gradient")
+            own = self.differentiable
+            return self._gradient(key) if own is self else own.gradient(key)
+
+    def possible(self) -> Iterable[Key]:
+        """The values that can occur for some values of the parameters."""
+        with self.model.watch:
+            own = self.differentiable
+            return self._possible() if own is self else own.possible()
+
+    @cached_property
+    def differentiable(self) -> Answer:
+        """A network is compiled with numbers for its tables, until they are asked about."""
+        model = self.model.varying(self.model.states)
+        if model is self.model:
+            return self
+        names = [variable.name for variable in self.variables]
+        return model.engine.joint(self.question.of(model, names if self.joint else names[0]))
+
     def number(self, number: Any) -> Number:
         """One of the engine's numbers, exact or rounded as the question asks."""
         return fraction(number) if self.exact else rounded(number)
@@ -150,6 +173,14 @@ class Answer:
     def _variance(self) -> Any:
         return self._moments()[1]
 
+    def _gradient(self, key: Key) -> dict[str, list[Any]]:
+        if self.model.program.parameters:
+            raise DiceError("the interpreter has no gradients", hint="use the default engine")
+        return {}
+
+    def _possible(self) -> Iterable[Key]:
+        return self.table()
+
     def _moments(self) -> tuple[Any, Any]:
         """About the most probable value, so that few digits cancel."""
         rows: dict[int, Any]
@@ -179,9 +210,9 @@ def fraction(number: Any) -> Fraction:
     return number if isinstance(number, Fraction) else Fraction(*number.as_integer_ratio())
 
 
-def rounded(number: Fraction | Decimal) -> float | Decimal:
+def rounded(number: Fraction | Decimal | float) -> float | Decimal:
     """A float, or a Decimal where a float would underflow or overflow."""
     wide = WIDE.ratio(*number.as_integer_ratio()) if isinstance(number, Fraction) else number
-    if not wide or sys.float_info.min <= float(wide) <= sys.float_info.max:
-        return float(number)
+    if not wide or sys.float_info.min <= abs(float(wide)) <= sys.float_info.max:
+        return float(number) + 0.0  # never -0.0
     return wide

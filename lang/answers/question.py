@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 from bdd.support.textfile import normalise
 from lang.answers.values import Key, Variable, key_of
-from lang.support.errors import DiceError, clip, did_you_mean
+from lang.support.errors import DiceError, clip, did_you_mean, listing
 from lang.syntax import tree as s
 from lang.syntax.types import components
 
 if TYPE_CHECKING:
+    from lang.answers.parameters import Distributions
     from lang.api.loaded import LoadedModel
 
 # As users give them
@@ -26,7 +27,8 @@ Evidence = tuple[tuple[s.Binding, Key], ...]
 class Question:
     """`variables` are the queried names, or else the program's result as one nameless variable.
 
-    The question is `joint` if its values are tuples, with a part for each name.
+    The question is `joint` if its values are tuples, with a part for each name. `parameters` has
+    the values of those that differ from the model's own.
     """
 
     def __init__(
@@ -35,20 +37,28 @@ class Question:
         query: Names = None,
         evidence: Given = None,
         exact: bool | None = None,
+        parameters: Distributions | None = None,
     ) -> None:
-        self.model = model
+        self.model, self.parameters = model, parameters or {}
         self.exact = model.options.exact if exact is None else exact
         asked = [query] if isinstance(query, str) else list(query or ())
-        names = [self._known(name) for name in asked] or list(model.states)
+        names = [self.known(name) for name in asked] or list(model.states)
         self.query: Query = tuple([model.names[name] for name in names])
         self.joint = bool(names) and not isinstance(query, str)
         self.variables = [model.variable(name) for name in names]
         self.variables = self.variables or [Variable("", model.program.body.type)]
         found = []
-        for name, value in evidence.items() if isinstance(evidence, Mapping) else evidence or ():
-            variable = model.variable(self._known(name))
+        for name, value in pairs(evidence):
+            variable = model.variable(self.known(name))
             found.append((model.names[variable.name], self.key(variable, value)))
         self.evidence: Evidence = tuple(sorted(found, key=lambda given: given[0].name))
+
+    def of(self, model: LoadedModel, query: Names) -> Question:
+        """With the same evidence and values, on another program for the same network."""
+        question = Question(model, query, None, self.exact, self.parameters)
+        bindings = {binding.name: binding for binding in model.names.values()}
+        question.evidence = tuple([(bindings[old.name], key) for old, key in self.evidence])
+        return question
 
     def key(self, variable: Variable, value: object) -> Key:
         """Raises DiceError if the variable cannot have this value."""
@@ -73,27 +83,26 @@ class Question:
                 leaves[name] = Variable(name, t)
         return list(leaves.values())
 
-    def _known(self, name: str) -> str:
+    def known(self, name: str) -> str:
         name, names = normalise(str(name)), self.model.names
         if name not in names:
             what = "variable" if self.model.is_network else "top-level 'let'"
-            hint = did_you_mean(name, names) or _listing("there are", names)
+            hint = did_you_mean(name, names) or listing("there are", names)
             raise DiceError(f"there is no {what} called '{clip(name)}'", hint=hint)
         return name
+
+
+def pairs(given: Given) -> list[tuple[str, object]]:
+    return list(given.items() if isinstance(given, Mapping) else given or ())
 
 
 def _no_such_value(variable: Variable, value: object) -> DiceError:
     name = clip(variable.name)
     shown = f"'{clip(str(value))}'" if isinstance(value, str | bool) else "this value"
     if variable.states:
-        hint = did_you_mean(str(value), variable.states) or _listing("it has", variable.states)
+        hint = did_you_mean(str(value), variable.states) or listing("it has", variable.states)
         return DiceError(f"'{name}' has no state '{clip(str(value))}'", hint=hint)
     hint = did_you_mean(value, ("true", "false")) if isinstance(value, str) else ""
     return DiceError(
         f"'{name}' has type {clip(str(variable.type))}, so cannot be {shown}", hint=hint
     )
-
-
-def _listing(opening: str, words: Iterable[str]) -> str:
-    listed = clip(", ".join(words), 200)
-    return f"{opening}: {listed}" if listed else ""

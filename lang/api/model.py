@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from bdd.support import textfile
-from lang.answers.question import Given, Names
+from lang.answers.answer import fraction, rounded
+from lang.answers.question import Given, Names, pairs
 from lang.api.files import read_model
 from lang.api.loaded import LoadedModel
-from lang.api.results import Distribution, Marginals
+from lang.api.results import Distribution, Fit, Marginals, Sweep
 from lang.support.errors import Source
-from lang.support.options import Options
+from lang.support.options import MAX_ITERATIONS, TOLERANCE, Options
 from lang.support.watch import Watch
 
 
@@ -39,7 +41,8 @@ class Model:
     """A checked program or network; get one from `load` or `loads`.
 
     A query is a name or several: a network's variables, or a program's top-level `let`s. Evidence
-    maps such names to values. `exact` overrides the option that the model was loaded with.
+    maps such names to values. `exact` overrides the option that the model was loaded with, and
+    `parameters` the values in its source.
     """
 
     def __init__(self, loaded: LoadedModel) -> None:
@@ -51,14 +54,72 @@ class Model:
         """The names that queries and evidence can use."""
         return list(self._loaded.names)
 
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The value of each: a probability, a tuple of them, or a network's table as a `dict`."""
+        parameters, exact = self._loaded.parameters, self._loaded.options.exact
+        return dict(parameters.shown(parameters.declared(), fraction if exact else rounded))
+
     def infer(
-        self, query: Names = None, evidence: Given = None, *, exact: bool | None = None
+        self,
+        query: Names = None,
+        evidence: Given = None,
+        *,
+        exact: bool | None = None,
+        parameters: Given = None,
     ) -> Distribution:
         """The distribution of the result; of one name; or of a list of names, as tuples."""
-        return Distribution(self._loaded.infer(query, evidence, exact))
+        return Distribution(self._loaded.infer(query, evidence, exact, parameters))
 
     def marginals(
-        self, query: Names = None, evidence: Given = None, *, exact: bool | None = None
+        self,
+        query: Names = None,
+        evidence: Given = None,
+        *,
+        exact: bool | None = None,
+        parameters: Given = None,
     ) -> Marginals:
         """A distribution for each name; by default, for each variable or leaf of the result."""
-        return Marginals(self._loaded.marginals(query, evidence, exact))
+        return Marginals(self._loaded.marginals(query, evidence, exact, parameters))
+
+    def sweep(
+        self,
+        parameter: str,
+        values: Iterable[Any],
+        query: Names = None,
+        evidence: Given = None,
+        *,
+        exact: bool | None = None,
+        parameters: Given = None,
+    ) -> Sweep:
+        """What `infer` gives at each of some `values` of one probability."""
+        query = query if query is None or isinstance(query, str) else list(query)
+        self._loaded.parameters.entry(parameter)
+        given, fixed = pairs(evidence), pairs(parameters)
+        return Sweep(
+            parameter,
+            {
+                p: [self._loaded.infer(query, given, exact, [*fixed, (parameter, p)])]
+                for p in values
+            },
+        )
+
+    def fit(
+        self,
+        rows: Iterable[Mapping[str, object]] | str | os.PathLike[str],
+        *,
+        parameters: Given = None,
+        tolerance: float = TOLERANCE,
+        max_iterations: int = MAX_ITERATIONS,
+        pseudo_count: float = 0,
+    ) -> Fit:
+        """The parameters under which some rows, or those of a CSV file, are most likely.
+
+        The search starts from the model's own values and `parameters`. The model is not changed.
+        """
+        from lang.learning.fit import Fitting
+
+        with self._loaded.watch:
+            start = self._loaded.question(None, None, False, parameters).parameters
+            data = os.fspath(rows) if isinstance(rows, os.PathLike) else rows
+            return Fit(Fitting(self._loaded, data, start, tolerance, max_iterations, pseudo_count))

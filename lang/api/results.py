@@ -4,10 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING, Any
 
 from lang.answers.answer import Answer, Number
 from lang.answers.values import Key, Value, key_of
 from lang.display import preview
+from lang.display.report import SHOWN_IN_FULL
+from lang.support.errors import clip
+
+if TYPE_CHECKING:
+    from lang.learning.fit import Fitting
 
 
 class Result:
@@ -27,7 +33,7 @@ class Distribution(Result, Mapping[Value, Number]):
     """A posterior distribution: maps each value to its probability.
 
     It lists the values that can occur, in order; any other value of the type has probability zero.
-    They are listed on first use, and the four methods below work without that.
+    They are listed on first use, and the first four methods below work without that.
     """
 
     def most_probable(self) -> tuple[Value, Number]:
@@ -44,6 +50,13 @@ class Distribution(Result, Mapping[Value, Number]):
 
     def variance(self) -> Number:
         return self._answer.variance()
+
+    def gradient(self, value: Value) -> dict[str, Any]:
+        """The derivatives of a value's probability, in the shape of `Model.parameters`."""
+        key, answer = self._key(value), self._answer
+        if key is None:
+            raise KeyError(value)
+        return dict(answer.model.parameters.shown(answer.gradient(key), answer.number))
 
     def __getitem__(self, value: Value) -> Number:
         key = self._key(value)
@@ -102,3 +115,47 @@ class Marginals(Result, Mapping[str, Distribution]):
 
     def _repr_html_(self) -> str:
         return preview.html_table(list(self._answers.values()), named=True)
+
+
+class Sweep(Mapping[Any, Any]):
+    """Maps each value of one `parameter` to the result there. A notebook shows it as a plot."""
+
+    def __init__(
+        self, parameter: str, answers: Mapping[Any, Sequence[Answer]], marginal: bool = False
+    ) -> None:
+        self.parameter, self._answers, self._marginal = parameter, answers, marginal
+
+    def __getitem__(self, value: Any) -> Any:
+        answers = self._answers[value]
+        return Marginals(answers) if self._marginal else Distribution(answers[0])
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._answers)
+
+    def __len__(self) -> int:
+        return len(self._answers)
+
+    def __repr__(self) -> str:
+        shown = [f"{p!r}: {self[p]!r}" for p in list(self)[:SHOWN_IN_FULL]]
+        more = len(self) - len(shown)
+        return "{" + ", ".join(shown + [f"... {more:,} more"] * (more > 0)) + "}"
+
+    def _repr_svg_(self) -> str | None:
+        from lang.display.plot import sweep_plot
+
+        return sweep_plot(self.parameter, self._answers)
+
+
+class Fit:
+    """`parameters` is in the shape of `Model.parameters`. `history` has the log-likelihood at the
+    start and after each of the `iterations`; it has `converged` unless their limit stopped it."""
+
+    def __init__(self, fitting: Fitting) -> None:
+        self.parameters: dict[str, Any] = fitting.model.parameters.shown(fitting.values, float)
+        self.history, self.log_likelihood = fitting.history, fitting.history[-1]
+        self.iterations, self.converged = len(fitting.history) - 1, fitting.converged
+        self.warnings = fitting.warnings
+
+    def __repr__(self) -> str:
+        figures = f"log_likelihood={self.log_likelihood!r}, iterations={self.iterations}"
+        return f"Fit(parameters={clip(repr(self.parameters), 2000)}, {figures})"

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from lang.checking.draws import Draw, draw_type
+from lang.checking.draws import Draw, check_parameters, draw_type
 from lang.checking.widths import check_fit, index_width, merge, settle
 from lang.support import limits
 from lang.support.errors import DiceError, LimitError, Source, clip
@@ -40,6 +40,7 @@ def check(
     watch = watch or Watch(source, None)
     checker = _Checker(program, source, max_length, depth, watch)
     with watch:
+        checker.parameters = check_parameters(program.parameters, source)
         for function in program.functions:
             checker.function(function)
         checker.closed(program.body, 0)
@@ -71,6 +72,7 @@ class _Checker:
         self.max_length, self.max_depth = max_length, max_depth
         self.scope = {binding.name: binding for binding in s.PREDEFINED}
         self.functions: dict[str, s.Function] = {}
+        self.parameters: dict[str, s.Parameter] = {}
         self.current: s.Function | None = None
         self.has_arithmetic = False
         self.tails: list[s.Binary] = []  # each `tail xs :: ys`
@@ -188,12 +190,14 @@ class _Checker:
             hint = unknown_name(e.name, self.scope)
             if e.name in self.functions:
                 hint = f"it is a function; call it as {clip(e.name)}(...)"
+            elif e.name in self.parameters:
+                hint = "it is a parameter, which only flip, discrete and binomial can use"
             raise _error(e, f"unknown name '{clip(e.name)}'", hint)
         e.binding = binding
         return binding.type
 
     def draw(self, e: Draw, depth: int) -> Type:
-        return draw_type(e, self.source)
+        return draw_type(e, self.parameters, self.source)
 
     def unary(self, e: s.Unary, depth: int) -> Type:
         if e.operator == "!" or e.operator == "observe":

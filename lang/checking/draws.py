@@ -1,9 +1,11 @@
-"""The types of `flip`, `discrete`, `uniform` and `binomial`, whose arguments are all literals."""
+"""The types of `flip`, `discrete`, `uniform` and `binomial`, and the values of parameters."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
+
 from bdd.core.semiring import wide
-from lang.support.errors import DiceError, Source, clip
+from lang.support.errors import DiceError, Source, clip, did_you_mean
 from lang.syntax import tree as s
 from lang.syntax.numbers import proportions, ratio, sums_to_one
 from lang.syntax.types import BOOL, Type, int_type
@@ -11,35 +13,69 @@ from lang.syntax.types import BOOL, Type, int_type
 Draw = s.Flip | s.Discrete | s.Uniform | s.Binomial
 
 
-def draw_type(e: Draw, source: Source) -> Type:
+def check_parameters(declared: Iterable[s.Parameter], source: Source) -> dict[str, s.Parameter]:
+    found: dict[str, s.Parameter] = {}
+    for parameter in declared:
+        try:
+            if parameter.name in found:
+                raise DiceError(f"the parameter '{clip(parameter.name)}' is declared twice")
+            if parameter.is_list:
+                _distribution(parameter.probabilities, source, *parameter.span)
+            else:
+                _probability(parameter.probabilities[0], source, parameter.span[1])
+        except DiceError as fault:
+            fault.offset = parameter.start
+            raise
+        found[parameter.name] = parameter
+    return found
+
+
+def draw_type(e: Draw, parameters: Mapping[str, s.Parameter], source: Source) -> Type:
     try:
-        if isinstance(e, s.Discrete):
-            return _discrete(e, source)
         if isinstance(e, s.Uniform):
             return _uniform(e)
-        _probability(e, source)
+        text = e.probabilities[0] if isinstance(e, s.Discrete) else e.probability
+        e.parameter = None if text[0] in "0123456789." else _parameter(e, text, parameters)
+        if isinstance(e, s.Discrete):
+            if not e.parameter:
+                _distribution(e.probabilities, source, e.start, e.end)
+            return int_type((len((e.parameter or e).probabilities) - 1).bit_length() or 1)
+        if not e.parameter:
+            _probability(text, source, e.end)
         return BOOL if isinstance(e, s.Flip) else _binomial(e)
     except DiceError as fault:
         fault.offset = e.start
         raise
 
 
-def _probability(e: s.Flip | s.Binomial, source: Source) -> None:
-    numerator, denominator = ratio(e.probability)
+def _parameter(e: Draw, name: str, parameters: Mapping[str, s.Parameter]) -> s.Parameter:
+    if name not in parameters:
+        from lang.syntax.near_misses import VARYING
+
+        hint = did_you_mean(name, parameters) or VARYING
+        raise DiceError(f"unknown parameter '{clip(name)}'", hint=hint)
+    if (found := parameters[name]).is_list != isinstance(e, s.Discrete):
+        kind, use = ("a list", "discrete") if found.is_list else ("one probability", "flip")
+        hint = f"draw from it with {use}({clip(name)})"
+        raise DiceError(f"the parameter '{clip(name)}' is {kind}", hint=hint)
+    return found
+
+
+def _probability(text: str, source: Source, end: int) -> None:
+    numerator, denominator = ratio(text)
     if numerator > denominator:
-        percent = "%" in source.text[e.end : e.end + 2]
+        percent = "%" in source.text[end : end + 2]
         hint = "a probability is not a percentage: write 0.5" if percent else ""
-        raise DiceError(f"the probability {clip(e.probability)} is not between 0 and 1", hint=hint)
+        raise DiceError(f"the probability {clip(text)} is not between 0 and 1", hint=hint)
 
 
-def _discrete(e: s.Discrete, source: Source) -> Type:
-    if not sums_to_one(e.probabilities):
+def _distribution(texts: tuple[str, ...], source: Source, start: int, end: int) -> None:
+    if not sums_to_one(texts):
         from lang.syntax.near_misses import decimal_comma
 
-        total = wide(10).ratio(*proportions(e.probabilities)[1:])
-        hint = decimal_comma(source, e.start, e.end)
+        total = wide(10).ratio(*proportions(texts)[1:])
+        hint = decimal_comma(source, start, end)
         raise DiceError(f"these probabilities sum to {total:g}, not to 1", hint=hint)
-    return int_type((len(e.probabilities) - 1).bit_length() or 1)
 
 
 def _uniform(e: s.Uniform) -> Type:

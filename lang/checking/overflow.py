@@ -90,6 +90,8 @@ class _Analysis:
                 return (Range(e.value, e.value, chosen=e.width is not None),)
             case s.Flip():
                 return (Range(0, 1, self.draw()),)
+            case s.Discrete() if e.parameter:
+                return (Range(0, len(e.parameter.probabilities) - 1, self.draw()),)
             case s.Discrete():
                 possible = [i for i, p in enumerate(proportions(e.probabilities)[0]) if p]
                 return (Range(possible[0], possible[-1], self.draw()),)

@@ -16,6 +16,7 @@ from bdd.support import console
 COMMANDS = {
     "explain": "lang.cli.explain",
     "export": "lang.cli.export",
+    "fit": "lang.cli.fit",
     "verify": "lang.cli.verify",
     "repl": "lang.cli.repl",
 }

@@ -7,10 +7,11 @@ import io
 import os
 import sys
 from collections.abc import Callable, Collection
+from fractions import Fraction
 from typing import Any
 
 from bdd.support.console import at_least, seconds, write_file
-from bdd.support.limits import MAX_NODES, deep_recursion
+from bdd.support.limits import MAX_NODES, LimitError, deep_recursion
 from bdd.support.textfile import MAX_FILE_SIZE
 from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, RETIRED
 from lang.api.files import read_model
@@ -50,9 +51,12 @@ class Parser(argparse.ArgumentParser):
             elif self.commands and not os.path.exists(arguments.file):
                 hint = did_you_mean(arguments.file, self.commands) or hint
             self.error(f"unexpected argument '{unknown[0]}'" + (f"; {hint}" if hint else ""))
-        paths = [vars(arguments).get(name) or "-" for name in ("file", "output")]
-        if "-" not in paths and all(map(os.path.isfile, paths)) and os.path.samefile(*paths):
-            self.error("the output would overwrite FILE")
+        for read in ("file", "data"):
+            paths = [vars(arguments).get(name) or "-" for name in (read, "output")]
+            if "-" not in paths and all(map(os.path.isfile, paths)) and os.path.samefile(*paths):
+                self.error(f"the output would overwrite {read.upper()}")
+        if len(vars(arguments).get("sweep") or ()) > 1:
+            self.error("only one parameter can be swept; fix the others with --set")
         return arguments
 
     def find_command(self, words: list[str]) -> int | None:
@@ -79,6 +83,25 @@ def add_query(parser: Parser | argparse._ArgumentGroup) -> None:
     add("--query", action="append", default=[], metavar="NAME", help=text)
     text = "observe that a name has a value; repeatable"
     add("--evidence", action="append", default=[], type=_given, metavar="NAME=VALUE", help=text)
+
+
+def add_parameters(parser: Parser, sweep: bool = False) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("parameters")
+    text = "give a parameter another value, as in p=0.4 or die=0.2,0.3,0.5; repeatable"
+    group.add_argument("--set", action="append", type=_given, metavar="NAME=VALUE", help=text)
+    if sweep:
+        text = "answer for COUNT evenly spaced values of one probability"
+        form = "NAME=FIRST:LAST:COUNT"
+        group.add_argument("--sweep", action="append", type=_swept, metavar=form, help=text)
+    return group
+
+
+def _swept(text: str) -> tuple[str, str, str, int]:
+    name, _, span = text.rpartition("=")
+    if not name or span.count(":") != 2:
+        raise argparse.ArgumentTypeError(f"'{text}' is not NAME=FIRST:LAST:COUNT, as in p=0:1:11")
+    first, last, count = span.split(":")
+    return name.strip(), first, last, at_least(1)(count)
 
 
 def _given(text: str) -> str:
@@ -133,7 +156,9 @@ def with_model(arguments: argparse.Namespace, work: Callable[[LoadedModel, list[
         watch.on_tick = line.show
     try:
         with watch, deep_recursion:  # a command has the process to itself
-            return work(read_model(arguments.file, arguments.kind, options, watch), notes)
+            model = read_model(arguments.file, arguments.kind, options, watch)
+            model.assign(settings(arguments))
+            return work(model, notes)
     finally:
         if line:
             line.clear()
@@ -153,6 +178,23 @@ def write_output(arguments: argparse.Namespace, text: str) -> None:
 def query(arguments: argparse.Namespace) -> list[str]:
     """The `--query` flags, each name once."""
     return list(dict.fromkeys(arguments.query))
+
+
+def settings(arguments: argparse.Namespace) -> list[tuple[str, str]]:
+    """The `--set` flags."""
+    return [(text.rpartition("=")[0], text.rpartition("=")[2]) for text in arguments.set or ()]
+
+
+def sweep(arguments: argparse.Namespace, model: LoadedModel) -> tuple[str, list[Fraction]]:
+    """The name and the values of `--sweep`."""
+    from lang.answers.parameters import probability
+
+    ((name, *ends, count),) = arguments.sweep
+    model.parameters.entry(name)
+    if count > model.options.max_rows:
+        raise LimitError("rows", model.options.max_rows)
+    first, last = [probability(name, end) for end in ends]
+    return name, [first + (last - first) * i / max(1, count - 1) for i in range(count)]
 
 
 def evidence(arguments: argparse.Namespace, names: Collection[str]) -> list[tuple[str, str]]:

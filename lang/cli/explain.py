@@ -33,6 +33,7 @@ def main(words: list[str]) -> int:
     parser.add_argument("-o", "--output", required=True, metavar="OUT.html", help=text)
     parser.add_argument("--exact", action="store_true", help="show the answer in fractions")
     flags.add_query(parser.add_argument_group("queries"))
+    flags.add_parameters(parser)
     flags.add_compilation(parser, strategy="paper")
     flags.add_bounds(parser)
     arguments = parser.parse(words)

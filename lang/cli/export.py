@@ -48,6 +48,7 @@ def _parser() -> flags.Parser:
     flags.add_query(queries)
     text = "ask whether the result is V; one for each --query"
     queries.add_argument("--value", action="append", default=[], metavar="V", help=text)
+    flags.add_parameters(parser)
     flags.add_compilation(parser)
     flags.add_bounds(parser)
     return parser

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import argparse
 import shlex
+from collections.abc import Sequence
 from typing import Any
 
-from lang.api.model import loads
-from lang.api.results import Result
+from bdd.support.textfile import normalise
+from lang.answers.answer import Answer
+from lang.answers.question import Given
+from lang.api.loaded import LoadedModel
+from lang.api.results import Distribution, Marginals, Sweep
 from lang.cli import arguments as flags
-from lang.support.errors import DiceError
+from lang.support.errors import DiceError, Source
+from lang.support.options import Options
+from lang.support.watch import Watch
 
 
 class CellError(Exception):
@@ -18,13 +25,14 @@ class CellError(Exception):
         return [str(self)]
 
 
-def dice(line: str, cell: str) -> Result | None:
+def dice(line: str, cell: str) -> object:
     """Run the cell as a Dice program, and give its distribution. See `%%dice --help`."""
     parser = flags.Parser("", "[options]", "Exact inference for the Dice program in this cell.")
     parser.prog = "%%dice"
     parser.add_argument("--exact", action="store_true", help="answer in fractions")
     parser.add_argument("--marginals", action="store_true", help="a table for each leaf")
     flags.add_query(parser)
+    flags.add_parameters(parser, sweep=True)
     flags.add_compilation(parser)
     flags.add_bounds(parser)
     try:
@@ -36,14 +44,29 @@ def dice(line: str, cell: str) -> Result | None:
             raise CellError("see %%dice --help") from None
         return None
     try:
-        # The cell's first line is `%%dice`.
-        model = loads("\n" + cell, name="<cell>", **flags.keywords(arguments))
-        query, evidence = flags.query(arguments), flags.evidence(arguments, model.variables)
-        if query or arguments.marginals:
-            return model.marginals(query, evidence)
-        return model.infer(None, evidence)
+        options = Options(**flags.keywords(arguments))
+        source = Source(normalise("\n" + cell), "<cell>")  # its first line is `%%dice`
+        model = LoadedModel(Watch(source, options.timeout), "dice", options)
+        with model.watch:
+            model.assign(flags.settings(arguments))
+            return _result(model, arguments)
     except DiceError as fault:
         raise CellError(str(fault)) from None
+
+
+def _result(model: LoadedModel, arguments: argparse.Namespace) -> object:
+    query, evidence = flags.query(arguments), flags.evidence(arguments, model.names)
+    marginal = bool(query or arguments.marginals)
+
+    def answers(parameters: Given) -> Sequence[Answer]:
+        asked = query, evidence, None, parameters
+        return model.marginals(*asked) if marginal else [model.infer(*asked)]
+
+    if not arguments.sweep:
+        return Marginals(answers(None)) if marginal else Distribution(answers(None)[0])
+    name, values = flags.sweep(arguments, model)
+    found = {p if arguments.exact else float(p): answers([(name, p)]) for p in values}
+    return Sweep(name, found, marginal)
 
 
 def register(shell: Any) -> None:

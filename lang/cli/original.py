@@ -8,6 +8,7 @@ import time
 from bdd.support.console import at_least
 from lang.cli import arguments as flags
 from lang.display.original import Section, as_json, as_text, tables
+from lang.display.parameters import Sweep
 from lang.display.report import Report
 
 _PROGRAMS = {
@@ -70,12 +71,12 @@ def parse(parser: flags.Parser, words: list[str]) -> argparse.Namespace:
     return arguments
 
 
-def original_output(report: Report, arguments: argparse.Namespace) -> str:
+def original_output(report: Report | Sweep, arguments: argparse.Namespace) -> str:
     sections = _sections(report, arguments)
     return as_json(sections) if arguments.format == "dice-json" else as_text(sections)
 
 
-def _sections(report: Report, arguments: argparse.Namespace) -> list[Section]:
+def _sections(report: Report | Sweep, arguments: argparse.Namespace) -> list[Section]:
     """In the original's order, whatever the order of the flags."""
     model = report.answer.model
     sections = [] if "-skip-table" in arguments else tables(report)

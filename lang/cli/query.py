@@ -7,14 +7,19 @@ import gc
 import sys
 from collections.abc import Collection
 from functools import partial
+from typing import TYPE_CHECKING
 
 from bdd.support import console
+from lang.answers.question import Given
 from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
 from lang.display import formats
 from lang.display.report import Report
-from lang.support.errors import LimitError
+from lang.support.errors import DiceError, LimitError
 from lang.support.options import CHOICES
+
+if TYPE_CHECKING:
+    from lang.display.parameters import Sweep
 
 FORMATS = ("table", "json", "csv", "dice", "dice-json")
 
@@ -22,6 +27,7 @@ EPILOG = """\
 sub-commands (each has its own --help):
   explain FILE -o OUT.html      the compilation step by step, as one web page
   export FILE --to FORMAT       the diagrams, a weighted CNF, the core program, or Dice source
+  fit FILE DATA.csv             learn the parameters from data
   verify --backend 'CMD {}'     compare another implementation with the exact answers
   repl                          an interactive prompt
 
@@ -51,6 +57,10 @@ def make_parser(commands: Collection[str]) -> flags.Parser:
     add("--map", action="store_true", help="only the most probable value")
     add("--sample", type=console.at_least(0), metavar="N", help="draw N values from the posterior")
     queries.add_argument("--seed", type=int, metavar="S", help="makes --sample repeatable")
+    text = "also the derivatives of each probability by the parameters"
+    flags.add_parameters(parser, sweep=True).add_argument(
+        "--gradient", action="store_true", help=text
+    )
     flags.add_compilation(parser)
     flags.add_bounds(parser)
     return parser
@@ -64,39 +74,56 @@ def answer(parser: flags.Parser, words: list[str]) -> int:
         arguments = parse(parser, words)
     else:
         arguments = parser.parse(words)
+    if arguments.gradient and arguments.sample is not None:
+        parser.error("samples have no --gradient")
     if "-show-size" in arguments or "-num-recursive-calls" in arguments:
         arguments.without = [*(arguments.without or ()), "split"]  # they ask about the one diagram
     sys.stdout.write(flags.with_model(arguments, partial(_respond, arguments)))
     return console.ANSWERED
 
 
-def _report(model: LoadedModel, arguments: argparse.Namespace) -> Report:
-    query, evidence = flags.query(arguments), flags.evidence(arguments, model.names)
+def _report(model: LoadedModel, arguments: argparse.Namespace, parameters: Given = None) -> Report:
+    query = flags.query(arguments)
+    asked = query, flags.evidence(arguments, model.names), None, parameters
     if "-skip-table" in arguments and not model.is_network:
-        return Report("distribution", [(model.infer(query, evidence), [])])  # lists no value
+        return Report("distribution", [(model.infer(*asked), [])])  # lists no value
     if arguments.map:
-        return Report.most_probable(model.infer(query, evidence))
-    if arguments.sample is not None:
-        return Report.samples(model.infer(query, evidence), arguments.sample, arguments.seed)
-    if arguments.marginals or query or model.is_network:
-        return Report.marginals(model.marginals(query, evidence))
-    return Report.distribution(model.infer(None, evidence))
+        report = Report.most_probable(model.infer(*asked))
+    elif arguments.sample is not None:
+        report = Report.samples(model.infer(*asked), arguments.sample, arguments.seed)
+    elif arguments.marginals or query or model.is_network:
+        report = Report.marginals(model.marginals(*asked))
+    else:
+        report = Report.distribution(model.infer(*asked))
+    if not arguments.gradient:
+        return report
+    from lang.display.parameters import Gradients
+
+    if not model.parameters.tables:
+        raise DiceError("this program has no parameter", hint="declare one, as in: param p = 0.5")
+    return Gradients(report)
+
+
+def _sweep(model: LoadedModel, arguments: argparse.Namespace) -> Sweep:
+    from lang.display.parameters import Sweep
+
+    name, values = flags.sweep(arguments, model)
+    return Sweep(name, [(p, _report(model, arguments, [(name, p)])) for p in values])
 
 
 def _respond(arguments: argparse.Namespace, model: LoadedModel, notes: list[str]) -> str:
     try:
-        report = _report(model, arguments)
+        report = _sweep(model, arguments) if arguments.sweep else _report(model, arguments)
     except LimitError:
         notes += formats.figures(model.statistics() if arguments.stats else {})
         raise
     statistics = {"nodes": report.answer.nodes} | model.statistics() if arguments.stats else {}
-    notes += report.answer.warnings + formats.figures(statistics)
+    notes += report.warnings() + formats.figures(statistics)
     if arguments.format in ("dice", "dice-json"):
         from lang.cli.original import original_output
 
         return original_output(report, arguments)
     if arguments.format == "json":
-        return formats.json(report, statistics)
-    if arguments.format == "csv":
-        return formats.csv(report)
-    return formats.aligned(report) if sys.stdout.isatty() else formats.tabbed(report)
+        fields = formats.json_fields(report) if isinstance(report, Report) else report.json_fields()
+        return formats.json(fields, statistics)
+    return formats.table(report, arguments.format)

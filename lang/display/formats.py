@@ -6,6 +6,7 @@ import math
 import re
 import sys
 from fractions import Fraction
+from typing import Protocol
 
 from bdd.support.textfile import printable
 from lang.answers.answer import Answer, Number
@@ -16,19 +17,37 @@ from lang.syntax.numbers import DECIMAL
 BAR_WIDTH = 30
 
 
-def tabbed(report: Report) -> str:
+class Tabular(Protocol):
+    """What can be a table: a `Report`, a sweep of them, or a fit."""
+
+    grouped: int
+
+    def cells(self) -> list[list[str]]: ...
+
+    def bars(self) -> list[Number]: ...
+
+
+def table(report: Tabular, format: str | None = None) -> str:
+    """As CSV, or in the form that suits standard output."""
+    if format == "csv":
+        return csv(report)
+    return aligned(report) if sys.stdout.isatty() else tabbed(report)
+
+
+def tabbed(report: Tabular) -> str:
     return "".join(["\t".join(map(plain, row)) + "\n" for row in report.cells()])
 
 
-def aligned(report: Report) -> str:
+def aligned(report: Tabular) -> str:
     """For a terminal: in columns, each variable named once, with a bar for each probability."""
     table = [[plain(cell) for cell in row] for row in report.cells()]
-    if report.kind == "marginals":
-        for above, row in reversed(list(zip(table[1:], table[2:], strict=False))):
-            row[0] = "" if row[0] == above[0] else row[0]
-    if report.kind != "samples":
+    for above, row in reversed(list(zip(table[1:], table[2:], strict=False))):
+        for i in range(report.grouped):
+            if row[i] != above[i]:
+                break
+            row[i] = ""
+    if chances := report.bars():
         block = "█" if "utf" in (sys.stdout.encoding or "").lower() else "#"
-        chances = [p for part, rows in report.parts for _, p in report.shown(part, rows)]
         for row, p in zip(table, [0.0, *chances], strict=True):
             row.append(block * round(p * BAR_WIDTH))
     widths = [min(60, max(map(len, column))) for column in zip(*table, strict=True)]
@@ -43,7 +62,7 @@ def plain(cell: str) -> str:
     return cell if cell.isprintable() else printable(cell)
 
 
-def csv(report: Report) -> str:
+def csv(report: Tabular) -> str:
     return "".join([",".join(map(_csv_cell, row)) + "\n" for row in report.cells()])
 
 
@@ -54,60 +73,67 @@ def _csv_cell(cell: str) -> str:
     return '"' + cell.replace('"', '""') + '"' if re.search('[,;"]', cell) else cell
 
 
-def json(report: Report, statistics: dict[str, int | float]) -> str:
+def json(fields: dict[str, str], statistics: dict[str, int | float]) -> str:
     """Written by hand: the `json` module can neither nest deeply nor write 1e-400."""
+    if statistics:
+        fields = fields | {"stats": record({name: str(n) for name, n in statistics.items()})}
+    return record(fields) + "\n"
+
+
+def json_fields(report: Report) -> dict[str, str]:
     result, (first, rows) = report.answer, report.parts[0]
     model = result.model
+
+    def row(part: Answer, key: Key, p: Number) -> str:
+        return record(
+            {"value": _value(part, key)} | _probability(p) | report.more_fields(part, key)
+        )
+
+    def distribution(part: Answer, rows: Rows) -> str:
+        return array([row(part, key, p) for key, p in timed(part, rows)])
+
+    def marginal(part: Answer, rows: Rows) -> str:
+        name = quoted(part.variables[0].name)
+        return record({"name": name, "distribution": distribution(part, rows)})
+
     if report.kind == "marginals":
-        answer = _array([_marginal(part, rows) for part, rows in report.parts])
+        answer = array([marginal(part, rows) for part, rows in report.parts])
     elif report.kind == "samples":
-        answer = _array([_value(first, key) for key, _ in timed(first, rows)])
+        answer = array([_value(first, key) for key, _ in timed(first, rows)])
     else:
-        answer = _distribution(first, rows) if report.kind != "map" else _row(first, *rows[0])
+        answer = distribution(first, rows) if report.kind != "map" else row(first, *rows[0])
     log = repr(result.log_evidence) if math.isfinite(result.log_evidence) else "null"
-    fields = {
+    return {
         "type": quoted("network" if model.is_network else str(model.program.body.type)),
         report.kind: answer,
-        "evidence": _object(_probability(result.evidence) | {"log": log}),
+        "evidence": record(_probability(result.evidence) | {"log": log}),
         "nodes": str(result.nodes),
-        "warnings": _array([quoted(warning) for warning in result.warnings]),
+        "warnings": array([quoted(warning) for warning in report.warnings()]),
     }
-    if statistics:
-        fields["stats"] = _object({name: str(figure) for name, figure in statistics.items()})
-    return _object(fields) + "\n"
-
-
-def _marginal(part: Answer, rows: Rows) -> str:
-    name = quoted(part.variables[0].name)
-    return _object({"name": name, "distribution": _distribution(part, rows)})
-
-
-def _distribution(part: Answer, rows: Rows) -> str:
-    return _array([_row(part, key, p) for key, p in timed(part, rows)])
-
-
-def _row(part: Answer, key: Key, p: Number) -> str:
-    return _object({"value": _value(part, key)} | _probability(p))
 
 
 def _value(part: Answer, key: Key) -> str:
     written = texts(part.variables, key, "[]", quoted)
     if not part.joint:
         return written[0]
-    return _object({v.name: text for v, text in zip(part.variables, written, strict=True)})
+    return record({v.name: text for v, text in zip(part.variables, written, strict=True)})
 
 
 def _probability(p: Number) -> dict[str, str]:
-    text = decimal_text(p)
-    fields = {"probability": text + ".0" * text.isdigit()}
+    fields = {"probability": json_number(p)}
     return fields | {"exact": f'"{number_text(p)}"'} if isinstance(p, Fraction) else fields
 
 
-def _array(items: list[str]) -> str:
+def json_number(p: Number) -> str:
+    text = decimal_text(p)
+    return text + ".0" * text.lstrip("-").isdigit()
+
+
+def array(items: list[str]) -> str:
     return f"[{', '.join(items)}]"
 
 
-def _object(fields: dict[str, str]) -> str:
+def record(fields: dict[str, str]) -> str:
     return "{" + ", ".join([f"{quoted(name)}: {text}" for name, text in fields.items()]) + "}"
 
 

@@ -13,6 +13,7 @@ from bdd.support.numerals import rounded
 from lang.answers.answer import Answer, Number
 from lang.answers.values import all_keys
 from lang.display.formats import plain, quoted
+from lang.display.parameters import Gradients, Sweep
 from lang.display.report import Report, Rows, label, timed
 from lang.support.limits import refusal
 
@@ -42,7 +43,13 @@ def _text(body: Table | str) -> str:
     return "".join(["\t".join(map(plain, row)) + "\t\n" for row in body]) + "\n"
 
 
-def tables(report: Report) -> list[Section]:
+def tables(report: Report | Sweep) -> list[Section]:
+    if isinstance(report, Sweep):
+        return [
+            (f"{heading} at {report.parameter}={report.text(p)}", table)
+            for p, own in report.reports
+            for heading, table in tables(own)
+        ]
     if report.kind == "samples":
         return [("Samples", report.cells())]
     found: list[Section] = []
@@ -56,7 +63,7 @@ def tables(report: Report) -> list[Section]:
         for key, p in timed(part, rows if report.kind == "map" else _every_row(part, rows)):
             table.append([label(part, key), _number_text(p)])
         found.append((heading, table))
-    return found
+    return found + ([("Gradient", report.cells())] if isinstance(report, Gradients) else [])
 
 
 def _every_row(part: Answer, rows: Rows) -> Rows:

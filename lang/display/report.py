@@ -22,6 +22,19 @@ class Report:
     def __init__(self, kind: str, parts: list[tuple[Answer, Rows]]) -> None:
         self.kind, self.parts = kind, parts
         self.answer = parts[-1][0]  # for the evidence and the warnings, on which all agree
+        self.grouped = int(kind == "marginals")  # leading columns, whose cells repeat
+
+    def warnings(self) -> list[str]:
+        return self.answer.warnings
+
+    def bars(self) -> list[Number]:
+        """The probability in each row of `cells`, if they are worth a picture."""
+        shown = [p for part, rows in self.parts for _, p in self.shown(part, rows)]
+        return [] if self.kind == "samples" else shown
+
+    def more_fields(self, part: Answer, key: Key) -> dict[str, str]:
+        """For a row of JSON, beside its value and probability."""
+        return {}
 
     @staticmethod
     def distribution(answer: Answer) -> Report:

@@ -21,6 +21,7 @@ BEFORE, AFTER = 200, 500  # of an excerpt, from where the highlight starts
 Piece = tuple[str, str]  # a class of the style sheet, and some text
 
 _COLOURED = re.compile("|".join(f"(?P<{k}>{RULES[k]})" for k in ("COMMENT", "NAME", "NUMBER")))
+_PARAM = re.compile(RULES["PARAM"])
 
 
 def pieces(text: str, coloured: bool = True) -> list[Piece]:
@@ -28,7 +29,11 @@ def pieces(text: str, coloured: bool = True) -> list[Piece]:
     text = re.sub(r"[^\t\n]+", lambda line: printable(line[0]), text)
     found, at = [], 0
     for match in _COLOURED.finditer(text) if coloured else ():
-        if match.lastgroup != "NAME" or match[0] in FIXED_WORDS:
+        if (
+            match.lastgroup != "NAME"
+            or match[0] in FIXED_WORDS
+            or _PARAM.match(text, match.start())
+        ):
             style = "keyword" if match.lastgroup == "NAME" else str(match.lastgroup).lower()
             found += [("", text[at : match.start()]), (style, match[0])]
             at = match.end()

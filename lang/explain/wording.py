@@ -95,7 +95,7 @@ def _expression(e: core.Expr) -> Words:
             x = _name(e)
             return Words("C-Ident", f"{x} ⇝ ({x}, T)", f"What stands for {x} is looked up.")
         case core.Flip():
-            p = Fraction(e.label[1], sum(e.label))
+            p = Fraction(e.odds[1], sum(e.odds))
             yes, no = brief(p, fraction=False), brief(1 - p, fraction=False)
             story = f"A new variable f. It weighs {yes} if true (solid) and {no} if false (dotted)."
             return Words("C-Flip", f"flip {yes} ⇝ (f, T)", story)

@@ -58,7 +58,8 @@ def _program(question: LoweredQuestion) -> s.Program:
             result, t = s.Pair(0, 0, _name(binding), result), pair_type(binding.type, t)
     if question.keys:
         result = _equals(result, t, tuple([number for key in question.keys for number in key]))
-    return s.Program(program.functions, s.Let(0, 0, bindings, result) if bindings else result)
+    body = s.Let(0, 0, bindings, result) if bindings else result
+    return s.Program(program.functions, body, program.parameters)
 
 
 def _name(binding: s.Binding) -> s.Expr:

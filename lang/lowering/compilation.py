@@ -29,12 +29,17 @@ if TYPE_CHECKING:
 
 
 class Compilation:
+    lowering = Lowering
+
     def __init__(self, model: LoadedModel) -> None:
         program, options, watch = model.program, model.options, model.watch
         self.program, self.watch = program, watch
         with watch.phase("lower"):
-            self.lowered = lowered = Lowering(program, options, watch.tick)
-        self.layout, self.settings = lowered.layout, options.settings(watch)
+            self.lowered = lowered = self.lowering(program, options, watch.tick)
+        self.layout, self.settings = (
+            lowered.layout,
+            options.settings(watch, self.lowering is not Lowering),
+        )
         if "split" not in self.settings.passes:
             self.require_one_diagram()
         self.portfolio = Portfolio(self.settings, lowered.written, fits=not lowered.excess)
@@ -67,25 +72,30 @@ class Compilation:
         return main if steps else result
 
     def joint(self, question: Question) -> Answer:
+        return Solved(question, self.layout, self.solve(question))
+
+    def solve(self, question: Question) -> Solution:
         asked = question.query, question.evidence
         main = remembered(self.programs, asked, lambda: self.core(*asked))
         with self.watch.phase("compile"):
-            return _Solved(question, self.layout, self.portfolio.solve(main, question.exact))
+            return self.portfolio.solve(main, question.exact)
 
-    def marginals(self, question: Question) -> list[Answer]:
+    def marginals(self, question: Question) -> Sequence[Answer]:
         known = remembered(self.known, (question.evidence, question.exact), dict)
         variables = question.marginal_variables()
         wanted: Sequence[object] = question.query or range(len(variables))
         missing = {k: v for k, v in zip(wanted, variables, strict=True) if k not in known}
         if missing:
             query = tuple([name for name in missing if isinstance(name, s.Binding)])
-            answers = self.new_marginals(question, query, list(missing.values()))
-            known.update(zip(missing, answers, strict=True))
+            tables, solution = self.solve_marginals(question, query, list(missing.values()))
+            shared = solution.evidence, cast(set[Site], solution.faults), solution.nodes
+            for (target, variable), table in zip(missing.items(), tables, strict=True):
+                known[target] = Answer(question, *shared, table, variable)
         return [known[target] for target in wanted]
 
-    def new_marginals(
+    def solve_marginals(
         self, question: Question, query: Query, variables: list[Variable]
-    ) -> list[Answer]:
+    ) -> tuple[list[dict[Key, Any]], Solution]:
         types = [variable.type for variable in variables]
         steps, result = self.steps(question.evidence), self.lowered.result
         parts = result.operands if isinstance(self.program.result, s.Pair) else (result,)
@@ -95,11 +105,7 @@ class Compilation:
         with self.watch.phase("compile"):
             main = core.Let(steps, core.Tuple(targets))
             tables, solution = self.portfolio.marginals(main, question.exact)
-        shared = solution.evidence, cast(set[Site], solution.faults), solution.nodes
-        return [
-            Answer(question, *shared, self.layout.keyed([variable.type], table), variable)
-            for table, variable in zip(tables, variables, strict=True)
-        ]
+        return [self.layout.keyed([t], own) for t, own in zip(types, tables, strict=True)], solution
 
     def leaves(self, atoms: list[Expr], leaves: list[Type]) -> list[Expr]:
         """The atoms' bits, cut anew into one atom for each leaf."""
@@ -116,7 +122,7 @@ class Compilation:
         return self.portfolio.statistics()
 
 
-class _Solved(Answer):
+class Solved(Answer):
     """Passes each question on to a solution, and lists the values only if asked to."""
 
     def __init__(self, question: Question, layout: Layout, solution: Solution) -> None:

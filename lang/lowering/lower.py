@@ -33,6 +33,7 @@ class Lowering:
 
     `written` counts the steps that were made. `size` counts calls as one diagram would unroll
     them, and `excess` is the refusal for a program in which that passes the limit.
+    A parameter stands for its declared value here; `parametric.py` leaves it unknown.
     """
 
     def __init__(self, program: s.Program, options: Options, tick: bdd.support.limits.Tick) -> None:
@@ -46,13 +47,16 @@ class Lowering:
         self.excess: DiceError | None = None
         self.steps: list[core.Step] = []
         self.positions: dict[s.Binding, int] = {}
+        self.rules: dict[type, Callable[[Any], Expr]] = {
+            form: getattr(self, rule.__name__) for form, rule in _RULES.items()
+        }
         self.result = self.lower(program.body)
 
     def lower(self, e: s.Expr) -> Expr:
         try:
             if e.type not in self.layout.widths:
                 self.layout.width(e.type)
-            lowered = _RULES[type(e)](self, e)
+            lowered = self.rules[type(e)](e)
         except DiceError as fault:
             fault.offset = e.start if fault.offset is None else fault.offset
             raise
@@ -144,12 +148,12 @@ class Lowering:
         return self.values[e.binding]
 
     def flip(self, e: s.Flip) -> Expr:
-        chances = odds(e.probability)
+        chances = odds(probability(e))
         return core.Flip(chances) if all(chances) else Const(chances[1:])
 
     def discrete(self, e: s.Discrete) -> Expr:
         assert isinstance(e.type, IntType)
-        weights = proportions(e.probabilities)[0]
+        weights = proportions((e.parameter or e).probabilities)[0]
         return self.encoded(core.Discrete(weights, e.type.width, chain=self.layout.one_hot))
 
     def uniform(self, e: s.Uniform) -> Expr:
@@ -157,7 +161,7 @@ class Lowering:
 
     def binomial(self, e: s.Binomial) -> Expr:
         """A `discrete` with the weights C(n, k) p^k q^(n-k): n flips, where summing takes n²."""
-        n, (q, p) = e.trials, odds(e.probability)
+        n, (q, p) = e.trials, odds(probability(e))
         if not p or not q:
             return self.encoded(core.number(n if p else 0, e.width))
         self.unroll(e, n * n * (p + q).bit_length() // 64)  # the weights' size, in machine words
@@ -333,6 +337,10 @@ class Lowering:
             self.functions[f] = self.deeper, self.size
             self.current, self.deeper, self.size = outer
         return self.functions[f]
+
+
+def probability(e: s.Flip | s.Binomial) -> str:
+    return e.parameter.probabilities[0] if e.parameter else e.probability
 
 
 def true() -> Expr:

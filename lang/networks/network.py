@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import product
+
 # Numbers as text, one for each state. They sum to one as nearly as `discrete` demands.
 Row = tuple[str, ...]
 
@@ -19,6 +22,14 @@ class Variable:
         self.offset, self.identifier = offset, identifier
         self.parents: list[Variable] = []
         self.rows: list[Row] = []
+
+    def named_rows(self) -> list[tuple[str, Row]]:
+        """Each row, with the name that it has as a parameter of the network's program."""
+        return [(f"{self.identifier}[{i}]", row) for i, row in enumerate(self.rows)]
+
+    def conditions(self) -> Iterator[tuple[str, ...]]:
+        """The parents' states, for each row."""
+        return product(*[parent.states for parent in self.parents])
 
 
 class Network:

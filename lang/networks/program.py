@@ -7,22 +7,46 @@ checker writes on each.
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Container
 
 from bdd.support.limits import Tick, no_tick
 from lang.networks.network import Network, Row, Variable
 from lang.syntax.numbers import proportions
-from lang.syntax.tree import Binary, Binding, Discrete, Expr, If, Integer, Let, Name, Pair, Program
+from lang.syntax.tree import (
+    Binary,
+    Binding,
+    Discrete,
+    Expr,
+    If,
+    Integer,
+    Let,
+    Name,
+    Pair,
+    Parameter,
+    Program,
+)
 
 
-def to_program(network: Network, tick: Tick = no_tick) -> Program:
-    """The program's result is the tuple of all variables, in the file's order."""
-    bindings = deque([Binding(v.offset, v.identifier, _table(v, tick)) for v in network.ordered])
+def to_program(network: Network, tick: Tick = no_tick, varied: Container[str] = ()) -> Program:
+    """The program's result is the tuple of all variables, in the file's order.
+
+    Each row of a `varied` variable is a parameter, and so is not merged with an equal one.
+    """
+    bindings, parameters = deque[Binding](), []
+    for v in network.ordered:
+        if v.name in varied:
+            own = [Parameter(v.offset, *named, True, _span(v)) for named in v.named_rows()]
+            leaves: list[_Test | Row] = [(parameter.name,) for parameter in own]
+            parameters += own
+        else:
+            leaves = _distinct(v.rows, tick)
+        bindings.append(Binding(v.offset, v.identifier, _table(v, leaves, tick)))
     *others, last = network.variables
     body: Expr = Name(*_span(last), last.identifier)
     for variable in reversed(others):
         name = Name(*_span(variable), variable.identifier)
         body = Pair(name.start, body.end, name, body)
-    return Program([], Let(body.start, body.end, bindings, body))
+    return Program([], Let(body.start, body.end, bindings, body), parameters)
 
 
 def _span(variable: Variable) -> tuple[int, int]:
@@ -38,16 +62,21 @@ class _Test:
         self.parent, self.branches = parent, branches
 
 
-def _table(variable: Variable, tick: Tick) -> Expr:
+def _distinct(rows: list[Row], tick: Tick) -> list[_Test | Row]:
+    """The rows, with equal ones as one object."""
+    known: dict[tuple[int, ...], Row] = {}
+    found: list[_Test | Row] = []
+    for row in rows:
+        tick()
+        found.append(known.setdefault(proportions(row)[0], row))
+    return found
+
+
+def _table(variable: Variable, level: list[_Test | Row], tick: Tick) -> Expr:
     """Reduces the table from its last parent up, as one would a decision diagram.
 
     Equal subtables become one object, so a test that makes no difference shows by identity.
     """
-    leaves: dict[tuple[int, ...], Row] = {}
-    level: list[_Test | Row] = []
-    for row in variable.rows:
-        tick()
-        level.append(leaves.setdefault(proportions(row)[0], row))
     for parent in reversed(variable.parents):
         if (count := len(parent.states)) == 1:
             continue

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from lang.answers.answer import Answer
 from lang.answers.cutoffs import Site
-from lang.answers.question import Evidence, Query, Question
+from lang.answers.question import Query, Question
 from lang.answers.values import Key
 from lang.reference.interpreter import Interpreter
 from lang.syntax import tree as s
@@ -23,16 +23,16 @@ class Enumeration:
         self.main, self.options, self.watch = model.program.body, model.options, model.watch
 
     def joint(self, question: Question) -> Answer:
-        table, evidence, faults = self.run(question.query, question.evidence)
+        table, evidence, faults = self.run(question.query, question)
         return Answer(question, evidence, faults, 0, table)
 
     def marginals(self, question: Question) -> list[Answer]:
         variables = question.marginal_variables()
         if question.query:
-            runs = [self.run((name,), question.evidence) for name in question.query]
+            runs = [self.run((name,), question) for name in question.query]
             tables, (_, evidence, faults) = [run[0] for run in runs], runs[-1]
         else:
-            whole, evidence, faults = self.run((), question.evidence)
+            whole, evidence, faults = self.run((), question)
             tables = [defaultdict(Fraction) for _ in variables]
             for key, p in whole.items():
                 at = 0
@@ -42,12 +42,14 @@ class Enumeration:
         return [Answer(question, evidence, faults, 0, table, leaf) for table, leaf in pairs]
 
     def run(
-        self, query: Query, evidence: Evidence
+        self, query: Query, question: Question
     ) -> tuple[dict[Key, Fraction], Fraction, set[Site]]:
         """The posterior, the probability of the evidence, and where runs are cut off."""
-        interpreter = Interpreter(self.options, self.watch.tick)
+        interpreter = Interpreter(self.options, self.watch.tick, question.parameters)
         with self.watch.phase("enumerate"):
-            outcomes = interpreter.run(self.asking(query) if query else self.main, evidence)
+            outcomes = interpreter.run(
+                self.asking(query) if query else self.main, question.evidence
+            )
             total = sum(outcomes.values(), Fraction(0))
             return {key: p / total for key, p in outcomes.items()}, total, interpreter.faults
 

@@ -8,7 +8,7 @@ shares nothing with lowering or `compile`, so that no fault can be in both.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import comb
 from typing import Any
@@ -53,10 +53,18 @@ class Pair:
 
 
 class Interpreter:
-    """`faults` collects the sites at which some run was cut short."""
+    """`faults` collects the sites at which some run was cut short.
 
-    def __init__(self, options: Options, tick: Tick) -> None:
-        self.options, self.tick = options, tick
+    `parameters` has those that differ from their declarations, each as a distribution.
+    """
+
+    def __init__(
+        self,
+        options: Options,
+        tick: Tick,
+        parameters: Mapping[str, Sequence[Fraction]] | None = None,
+    ) -> None:
+        self.options, self.tick, self.parameters = options, tick, parameters or {}
         self.faults: set[Site] = set()
         self.evidence: Sequence[tuple[s.Binding, Key]] = ()
         self.pairs: dict[tuple[Any, Any], Pair] = {}
@@ -115,17 +123,17 @@ class Interpreter:
             case s.Let():
                 return self.let(e, names)
             case s.Flip():
-                p = _fraction(e.probability)
+                p = self.chances(e, [e.probability])[-1]
                 return self.collect([(True, p), (False, 1 - p)])
             case s.Discrete():
-                weights = [_fraction(text) for text in e.probabilities]
+                weights = self.chances(e, e.probabilities)
                 total = sum(weights)
                 return self.collect((i, weight / total) for i, weight in enumerate(weights))
             case s.Uniform():
                 p = Fraction(1, e.high - e.low)
                 return self.collect((i, p) for i in range(e.low, e.high))
             case s.Binomial():
-                n, p = e.trials, _fraction(e.probability)
+                n, p = e.trials, self.chances(e, [e.probability])[-1]
                 self.unroll(n)
                 return self.collect(
                     (k, comb(n, k) * p**k * (1 - p) ** (n - k)) for k in range(n + 1)
@@ -139,6 +147,13 @@ class Interpreter:
             case s.Call(folds=True):
                 return self.fold(e, names)
         return self.then(self.together(s.children(e), names), lambda values: self.apply(e, values))
+
+    def chances(
+        self, e: s.Flip | s.Discrete | s.Binomial, written: Sequence[str]
+    ) -> Sequence[Fraction]:
+        if e.parameter and e.parameter.name in self.parameters:
+            return self.parameters[e.parameter.name]
+        return [_fraction(text) for text in (e.parameter.probabilities if e.parameter else written)]
 
     def fold(self, e: s.Call, names: Environment) -> Outcomes:
         def step(states: Outcomes, items: Outcomes) -> Outcomes:

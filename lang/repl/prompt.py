@@ -29,6 +29,7 @@ from lang.syntax import tree as s
 
 HELP = """\
 fun f(x: bool) { ... }   keep a function
+param p = 0.5            keep a parameter, or give it another value
 let x = EXPR             keep a name
 observe EXPR             keep an observation
 EXPR                     show its distribution, given all that is kept
@@ -155,7 +156,7 @@ class Prompt:
 
     def enter(self, session: Session, entry: Entry) -> None:
         name = entry.source.name
-        if entry.functions or entry.steps:
+        if entry.functions or entry.parameters or entry.steps:
             session = session.plus(entry)
             self.run(session, None, name, lambda model: self.admit(model, entry))
         if session is not self.history[-1]:
@@ -172,7 +173,8 @@ class Prompt:
         steps = list(program.body.bindings) if isinstance(program.body, s.Let) else []
         parts = sum([isinstance(binding, s.Part) for binding in entry.bindings])
         steps = [step for step in steps[len(steps) - len(entry.steps) - parts :] if step.is_named]
-        lines = [_signature(f) for f in functions]
+        lines = [f"{name}: parameter" for name in entry.parameters]
+        lines += [_signature(f) for f in functions]
         lines += [f"{step.name}: {step.type}" for step in steps if step.name != "_"]
         more = len(lines) - MAX_ANNOUNCED
         lines = [clip(line, 200) for line in lines[:MAX_ANNOUNCED]]
@@ -208,7 +210,7 @@ class Prompt:
     def query(self, text: str, ask: Question) -> None:
         self.count += 1
         entry = self.entry(text)
-        if entry.functions or not entry.result:
+        if entry.functions or entry.parameters or not entry.result:
             raise DiceError("expected an expression, not something to keep", entry.source, 0)
         self.run(self.history[-1], entry.result, entry.source.name, ask)
 
@@ -224,8 +226,7 @@ class Prompt:
         self.history.pop()
 
     def listing(self) -> str:
-        session = self.history[-1]
-        return "".join([piece.text() for piece in (*session.functions, *session.steps)])
+        return "".join([piece.text() for piece in self.history[-1].pieces()])
 
 
 Question = Callable[[LoadedModel], tuple[Answer, str]]  # gives an answer, and the text to print
@@ -247,4 +248,4 @@ def _signature(f: s.Function) -> str:
 
 
 def _table(report: Report) -> tuple[Answer, str]:
-    return report.answer, output.aligned(report) if sys.stdout.isatty() else output.tabbed(report)
+    return report.answer, output.table(report)

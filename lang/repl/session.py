@@ -6,7 +6,7 @@ A session never changes. An entry gives a new one, so a failed entry leaves noth
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -58,7 +58,7 @@ class Unfinished(DiceError):
 
 
 class Entry:
-    """Some input: functions, then steps (`let`s, or an observation), then perhaps a `result`.
+    """Some input: declarations, then steps (`let`s, or an observation), then perhaps a `result`.
 
     `let`s that lead to a result belong to it, unless the entry is a `whole_file`.
     """
@@ -68,7 +68,9 @@ class Entry:
         program, closed = _parse(watch)
         kinds, _, offsets = tokenize(source.text)
         ends = [at + 1 for kind, at in zip(kinds, offsets, strict=True) if kind == "}"]
-        self.functions = [Piece(source, offsets[0], ends[-1])] if ends else []
+        starts = [at for kind, at in zip(kinds, offsets, strict=True) if kind == "FUN"]
+        self.functions = [Piece(source, *span) for span in zip(starts, ends, strict=True)]
+        self.parameters = {p.name: Piece(source, p.start, p.span[1]) for p in program.parameters}
         self.defined = [function.name for function in program.functions]
         spans, rest = Spans(source.text), program.body
         self.bindings: list[s.Binding] = []
@@ -120,11 +122,12 @@ def _calls(todo: list[s.Expr]) -> set[str]:
 
 
 class Session(NamedTuple):
-    """`calls` has the functions that the steps call."""
+    """`calls` has the functions that the steps call. A parameter may be declared anew."""
 
     functions: tuple[Piece, ...] = ()
     steps: tuple[Piece, ...] = ()
     calls: frozenset[str] = frozenset()
+    parameters: Mapping[str, Piece] = {}
 
     def plus(self, entry: Entry) -> Session:
         # Functions come first in a program, so a new one would change what the steps meant.
@@ -136,9 +139,13 @@ class Session(NamedTuple):
             (*self.functions, *entry.functions),
             (*self.steps, *entry.steps),
             self.calls | entry.calls,
+            {**self.parameters, **entry.parameters},
         )
+
+    def pieces(self) -> list[Piece]:
+        return [*self.parameters.values(), *self.functions, *self.steps]
 
     def program(self, result: Piece | None, name: str) -> Joined:
         """Without a result, the program is good for its types and its evidence."""
         result = result or Piece(Source("true", name), 0, 4)
-        return Joined([*self.functions, *self.steps, result], name)
+        return Joined([*self.pieces(), result], name)

@@ -60,6 +60,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def listing(opening: str, words: Iterable[str]) -> str:
+    """A hint with the first few known words, or nothing if there are none."""
+    listed = clip(", ".join(words), 200)
+    return f"{opening}: {listed}" if listed else ""
+
+
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A hint that names the nearest known word, or nothing if none is near."""
     import difflib

@@ -14,6 +14,8 @@ CHOICES = {
     "encoding": ("binary", "one-hot"),
     "engine": ("bdd", "enumerate"),
 }
+# Of fitting: the least gain in log-likelihood for each row of data that is worth another iteration
+TOLERANCE, MAX_ITERATIONS = 1e-9, 1000
 
 
 class Options:
@@ -53,7 +55,7 @@ class Options:
             raise ValueError(f"timeout must be a positive number of seconds, not {timeout!r}")
         self.timeout = timeout
 
-    def settings(self, watch: Watch) -> Settings:
+    def settings(self, watch: Watch, parametric: bool = False) -> Settings:
         passes = tuple([name for name in PASSES if name not in self.without])
         return Settings(
             () if self.strategy == "paper" else passes,
@@ -64,6 +66,7 @@ class Options:
             watch.tick,
             always_split=self.strategy == "split",
             reserve=lambda frames: watch.reserve(frames, "diagrams"),
+            parametric=parametric,
         )
 
 

@@ -16,12 +16,13 @@ class Watch:
     """Work runs inside `with watch:`. The outermost block has `timeout` seconds.
 
     Errors leave it as DiceErrors that know their source. `seconds` has the time of each phase, and
-    `on_tick` is told the current one now and then.
+    `on_tick` is told the current one now and then, with any `detail` behind it.
     """
 
     def __init__(self, source: Source, timeout: float | None) -> None:
         self.source, self.timeout = source, timeout
         self.on_tick: Callable[[str], None] | None = None
+        self.detail = ""
         self.seconds: dict[str, float] = {}
         self._lock = RLock()
         self._phases: list[str] = []
@@ -34,7 +35,7 @@ class Watch:
         if self.timeout:
             self._deadline()
         if self.on_tick:
-            self.on_tick(self._phases[-1])
+            self.on_tick(self._phases[-1] + self.detail)
 
     def reserve(self, frames: int, purpose: str = "syntax") -> None:
         """Room to recurse, for this block and all later ones. Different purposes add up."""

@@ -10,13 +10,13 @@ from typing import Any, TypeVar
 from lang.support.errors import DiceError, LimitError, clip
 from lang.support.limits import MAX_INT_WIDTH
 from lang.syntax import tree as s
-from lang.syntax.lexer import Token
+from lang.syntax.lexer import FIXED_WORDS, Token
 from lang.syntax.numbers import integer
 from lang.syntax.patterns import Pattern, destructure
 from lang.syntax.tree import Expr
 from lang.syntax.types import BOOL, Type, int_type, list_type, pair_type
 
-Probability = tuple[str, int]  # its text, and the offset where it ends
+Probability = tuple[str, int, int]  # its text, and the offsets where it ends and starts
 Binder = tuple[str | list[Pattern], int]  # what stands before the `=` of a `let`, and its offset
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -54,8 +54,9 @@ def rule(*productions: str) -> Callable[[F], F]:
 
 
 @rule("program : functions expr")
-def program(functions: list[s.Function], body: Expr) -> s.Program:
-    return s.Program(functions, body)
+def program(declared: list[s.Function | s.Parameter], body: Expr) -> s.Program:
+    functions = [f for f in declared if isinstance(f, s.Function)]
+    return s.Program(functions, body, [p for p in declared if isinstance(p, s.Parameter)])
 
 
 # Sequences
@@ -307,14 +308,38 @@ def resize(word: Token, _open: Token, bits: Token, _: Token, operand: Expr, clos
 # Distributions
 
 
-@rule("probability : NUMBER")
+@rule("function : PARAM probability")
+def one_probability(opening: Token, p: Probability) -> s.Parameter:
+    return _parameter(opening, [p], False, (p[2], p[1]))
+
+
+@rule("function : PARAM ( probabilities )")
+def probability_list(opening: Token, left: Token, ps: list[Probability], right: Token) -> object:
+    return _parameter(opening, ps, True, (left[1], right[1] + 1))
+
+
+def _parameter(
+    opening: Token, ps: list[Probability], is_list: bool, span: tuple[int, int]
+) -> s.Parameter:
+    name = opening[0].removeprefix("param")[:-1].strip()
+    if name in FIXED_WORDS:
+        raise DiceError(f"'{name}' is a keyword, so it cannot be a name", None, opening[1])
+    return s.Parameter(opening[1], name, tuple([p[0] for p in ps]), is_list, span)
+
+
+@rule("chance : probability")
+def literal(p: Probability) -> Probability:
+    return p
+
+
+@rule("probability : NUMBER", "chance : NAME")
 def decimal(number: Token) -> Probability:
-    return number[0], number[1] + len(number[0])
+    return number[0], number[1] + len(number[0]), number[1]
 
 
 @rule("probability : NUMBER / NUMBER")
 def fraction(above: Token, _: Token, below: Token) -> Probability:
-    return f"{above[0]}/{below[0]}", below[1] + len(below[0])
+    return f"{above[0]}/{below[0]}", below[1] + len(below[0]), above[1]
 
 
 @rule("expr : COIN")
@@ -323,12 +348,12 @@ def coin(token: Token) -> Expr:
     return s.Flip(start, start + len(word), word[5:])
 
 
-@rule("expr : FLIP probability")
+@rule("expr : FLIP chance")
 def flip(word: Token, p: Probability) -> Expr:
     return s.Flip(word[1], p[1], p[0])
 
 
-@rule("expr : FLIP ( probability )")
+@rule("expr : FLIP ( chance )")
 def flip_call(word: Token, _: Token, p: Probability, close: Token) -> Expr:
     return s.Flip(word[1], close[1] + 1, p[0])
 
@@ -344,13 +369,18 @@ def discrete(word: Token, _: Token, probabilities: list[Probability], close: Tok
     return s.Discrete(word[1], close[1] + 1, tuple([p[0] for p in probabilities]))
 
 
+@rule("expr : DISCRETE ( NAME )")
+def discrete_of_parameter(word: Token, _: Token, name: Token, close: Token) -> Expr:
+    return s.Discrete(word[1], close[1] + 1, (name[0],))
+
+
 @rule("expr : UNIFORM ( NUMBER , NUMBER , NUMBER )")
 def uniform(word: Token, *rest: Token) -> Expr:
     _, bits, _, low, _, high, close = rest
     return s.Uniform(word[1], close[1] + 1, width(bits), whole(low), whole(high))
 
 
-@rule("expr : BINOMIAL ( NUMBER , NUMBER , probability )")
+@rule("expr : BINOMIAL ( NUMBER , NUMBER , chance )")
 def binomial(word: Token, *rest: Any) -> Expr:
     _, bits, _, trials, _, p, close = rest
     return s.Binomial(word[1], close[1] + 1, width(bits), whole(trials), p[0])

@@ -24,6 +24,7 @@ class DiceLexer(RegexLexer):
             (r"\s+", Whitespace),
             (RULES["COMMENT"], Comment.Single),
             (r"(?<=\bfun )" + RULES["NAME"], Name.Function),
+            (rf"param(?=\s+{RULES['NAME']}\s*=)", Keyword),
             (words(_CONTROL, suffix=r"\b"), Keyword),
             (words(_TYPES, suffix=r"\b"), Keyword.Type),
             (words(CLASSES["BOOLEAN"], suffix=r"\b"), Keyword.Constant),

@@ -54,6 +54,7 @@ RULES = {
     "CONSTANT": r"int\([0-9]{1,4},[ ]?[0-9]{1,19}\)",
     "COIN": rf"flip[ ]{DECIMAL}(?![\w.]|\s*/)",
     "BIND": rf"let[ ](?!(?:{_KEYWORD})[ ]){_NAME}[ ]=(?!=)",
+    "PARAM": rf"param\s+{_NAME}\s*=(?!=)",  # the word alone is not reserved
     "NAME": _NAME,
     "NUMBER": DECIMAL,
     "COMMENT": r"//.*",

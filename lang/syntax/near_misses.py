@@ -38,6 +38,8 @@ _OTHER_LANGUAGES = {
 }
 _DECIMAL_COMMA = "decimals take a point, not a comma: 0.5"
 _ONE_NUMBER = "a probability is one number, such as 0.9 or 9/10; !(flip p) is true with 1 - p"
+VARYING = "to name a probability, declare param p = 0.5; to let it depend on a value, use 'if'"
+_LIST = "discrete takes numbers, or one parameter that is a list: param p = (0.2, 0.3, 0.5)"
 _COMMENTS = "comments start with // and run to the end of the line"
 
 # Patterns for the text before the mistake, then a line break, then the text from it on.
@@ -49,7 +51,14 @@ _SLIPS = (
     (r"(flip ?\(?|discrete\(|[0-9],) ?\n-", "a probability cannot be negative"),
     (r"(flip ?\(?|discrete\(|[0-9],) ?[0-9./]+ ?(\n[-+*]|[-+*] ?\n[0-9]*\.)", _ONE_NUMBER),
     (r"\n(=>|->|⇒|→)|[=-]\n>", "Dice has no implication: for 'a implies b', write !a || b"),
-    (r"flip ?\(? ?\n\w", "flip takes a number, such as flip 0.5; to vary it, use 'if'"),
+    (r"flip ?\(? ?\n\w", VARYING),
+    (
+        r"\bparam \w+ ?=( ?|[ (0-9.,/]*[(,/] ?)\n[^\W\d]",
+        "a parameter's value is a number, or a list of them",
+    ),
+    (r"discrete ?\(([0-9., /]*\n[^\W\d]| ?[^\W\d]\w* ?\n,)", _LIST),
+    (r"\nparam ", "parameters come first, before the main expression, and take no 'in'"),
+    (r"\bparam \w+ ?=[^=]*\nin\b", "a parameter takes no 'in'"),
     (r"\[ ?\] ?\n", "an empty list needs its type: [] : list(bool)"),
     (r"< ?\n>", "write '!=' instead of '<>'"),
     (r"\n-[0-9]", "integers are unsigned, and there is no minus sign"),
@@ -66,7 +75,7 @@ _NAMES = {"NAME": "a name", "NUMBER": "a number", END: "the end of the program"}
 def syntax_error(source: Source, token: Token, expected: set[str]) -> DiceError:
     """The error for an unexpected token."""
     word, offset = token
-    word = re.sub(r"(?<=\w)[ (].*", "", word)  # of a token such as `flip 0.5`, the keyword
+    word = re.sub(r"(?s)(?<=\w)[\s(].*", "", word)  # of a token such as `flip 0.5`, the keyword
     if word and not word.isprintable():
         found = f"the character U+{ord(word[0]):04X}"
     else:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from lang.syntax import tree as s
 from lang.syntax.grammar import PRECEDENCE
 from lang.syntax.lexer import FIXED_WORDS
@@ -13,10 +15,16 @@ _OPEN, _ATOM = 0, len(PRECEDENCE)
 def unparse(program: s.Program, parenthesise: bool = False) -> str:
     """The program's text. With `parenthesise`, no reader needs to know the precedences."""
     printer = _Printer(parenthesise)
+    for p in program.parameters:
+        printer.out.append(f"param {p.name} = {value_text(p.probabilities, p.is_list)}\n")
     for function in program.functions:
         printer.function(function)
     printer.block(program.body, "")
     return "".join(printer.out)
+
+
+def value_text(probabilities: Sequence[str], is_list: bool) -> str:
+    return f"({', '.join(probabilities)})" if is_list else probabilities[0]
 
 
 def _level(e: s.Expr) -> int:

@@ -7,6 +7,7 @@ The constructors are written out because making twenty dataclasses would slow ev
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Sequence
 
 from lang.syntax.types import BOOL, Type
 
@@ -47,15 +48,37 @@ class Name(Expr):
         self.start, self.end, self.name = start, end, name
 
 
+class Parameter:
+    """`param name = p`, or with a list of `probabilities`. Its value is at `span` in the source."""
+
+    __slots__ = ("start", "name", "probabilities", "is_list", "span")
+
+    def __init__(
+        self,
+        start: int,
+        name: str,
+        probabilities: tuple[str, ...],
+        is_list: bool,
+        span: tuple[int, int],
+    ) -> None:
+        self.start, self.name, self.span = start, name, span
+        self.probabilities, self.is_list = probabilities, is_list
+
+
 class Flip(Expr):
-    __slots__ = ("probability",)
+    """Here and in the other draws, a name may stand for the probabilities. The type checker finds
+    that `parameter`."""
+
+    __slots__ = ("probability", "parameter")
+    parameter: Parameter | None
 
     def __init__(self, start: int, end: int, probability: str) -> None:
         self.start, self.end, self.probability = start, end, probability
 
 
 class Discrete(Expr):
-    __slots__ = ("probabilities",)
+    __slots__ = ("probabilities", "parameter")
+    parameter: Parameter | None
 
     def __init__(self, start: int, end: int, probabilities: tuple[str, ...]) -> None:
         self.start, self.end, self.probabilities = start, end, probabilities
@@ -70,7 +93,8 @@ class Uniform(Expr):
 
 
 class Binomial(Expr):
-    __slots__ = ("width", "trials", "probability")
+    __slots__ = ("width", "trials", "probability", "parameter")
+    parameter: Parameter | None
 
     def __init__(self, start: int, end: int, width: int, trials: int, probability: str) -> None:
         self.start, self.end = start, end
@@ -217,10 +241,12 @@ class Function:
 
 
 class Program:
-    __slots__ = ("functions", "body")
+    __slots__ = ("functions", "body", "parameters")
 
-    def __init__(self, functions: list[Function], body: Expr) -> None:
-        self.functions, self.body = functions, body
+    def __init__(
+        self, functions: list[Function], body: Expr, parameters: Sequence[Parameter] = ()
+    ) -> None:
+        self.functions, self.body, self.parameters = functions, body, list(parameters)
 
     @property
     def result(self) -> Expr:

@@ -13,6 +13,7 @@ from collections import Counter
 from typing import Any
 
 from bdd.support.limits import LimitError
+from compile.arithmetic.polynomial import Polynomial
 from compile.core import tree as core
 from compile.core.signature import signature
 from compile.core.tree import Expr, Function
@@ -32,7 +33,7 @@ GOOD_DIGITS = 14
 
 
 class Imprecise(Exception):
-    """So many calls observe that their rounding errors would add up to too much."""
+    """So many calls observe, or use parameters, that their rounding errors would add up."""
 
 
 class Functions:
@@ -98,7 +99,11 @@ class Functions:
             except Rejected:
                 weights = {}
             roundings = cutter.network.roundings + (not weights)
-            if roundings > 10 ** (self.context.digits - GOOD_DIGITS) and not self.context.exact:
+            degrees = [w.degree for w in weights.values() if type(w) is Polynomial]
+            if (
+                max([roundings, *degrees]) > 10 ** (self.context.digits - GOOD_DIGITS)
+                and not self.context.exact
+            ):
                 raise Imprecise
             counted = Counted(weights, Faults(cutter.network).reachable(), roundings)
             self.memo.keep((function, None, arguments), counted, len(weights))

@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import Any, cast
 
 from bdd.core.joint import from_digits
+from compile.arithmetic.polynomial import has_unknowns
 from compile.core import tree as core
 from compile.core.signature import of_step
 from compile.core.tree import Expr
@@ -80,7 +81,8 @@ class Cutter:
         return views
 
     def cut_flip(self, e: core.Flip, reached: View) -> Terms:
-        return self.draw(e, lambda: dict(enumerate(e.label)))
+        odds = e.label if isinstance(e.label, tuple) else e.label.sides
+        return self.draw(e, lambda: dict(enumerate(odds)))
 
     def cut_discrete(self, e: core.Discrete, reached: View) -> Terms:
         return self.draw(e, lambda: {i: weight for i, weight in enumerate(e.label[0]) if weight})
@@ -91,13 +93,14 @@ class Cutter:
             raise TooWide
         return self.draw(e, lambda: dict.fromkeys(range(first, last + 1), 1))
 
-    def draw(self, e: Expr, proportions: Callable[[], dict[int, int]]) -> Terms:
+    def draw(self, e: Expr, proportions: Callable[[], dict[int, Any]]) -> Terms:
         """A draw is its own table."""
         found: Term | None = self.memo.known.get((type(e).__name__, e.label))
         if found is None:
             weights, kind = proportions(), type(self.context.one)
-            total = kind(sum(weights.values()))
-            found = Draw(e.width, tuple(weights), [weight / total for weight in weights.values()])
+            total = None if has_unknowns(weights.values()) else kind(sum(weights.values()))
+            chances = [weight / total if total else weight for weight in weights.values()]
+            found = Draw(e.width, tuple(weights), chances)
             if len(weights) == 1:
                 found = terms.constant(e.width, min(weights))
             self.memo.keep((type(e).__name__, e.label), found, len(weights))

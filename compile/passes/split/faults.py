@@ -8,7 +8,9 @@ do. If they allow it after a *witness*, one run that gets as far as they begin, 
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 
+from compile.elimination.elimination import Context
 from compile.elimination.inference import JointWeights, MostProbable
 from compile.elimination.tables import Table, Variable, restricted, without_barren
 from compile.passes.split.network import Network
@@ -23,8 +25,20 @@ class Faults:
     def __init__(self, network: Network) -> None:
         self.network, self.found, self.decided = network, set[Hashable](), 0
         self.near = NEAR
-        self.witness = _Witness(network)
         self.whole: JointWeights | None = None
+
+    @cached_property
+    def tables(self) -> list[Table]:
+        """Only which rows they have matters. A witness is found by comparing, so needs numbers."""
+        tables, context = self.network.tables, self.network.context
+        if not context.settings.parametric:
+            return tables
+        one = [context.one]
+        return [Table(t.scope, t.columns, one * len(t.weights), t.conditional) for t in tables]
+
+    @cached_property
+    def witness(self) -> _Witness:
+        return _Witness(self.tables, self.network.context)
 
     def reachable(self) -> set[Hashable]:
         for site, position, condition in self.network.faults[self.decided :]:
@@ -37,7 +51,7 @@ class Faults:
         network = self.network
         while True:
             start = max(0, position - self.near)
-            tables = [*network.tables[start:position], condition]
+            tables = [*self.tables[start:position], condition]
             self.whole = self.whole or JointWeights(tables, (), network.context)
             possible, self.whole = bool(self.whole.weights(1)), None
             if not possible or not start:
@@ -50,8 +64,8 @@ class Faults:
 class _Witness:
     """`values` satisfy the first `covered` tables. `first` has the table that gave each its own."""
 
-    def __init__(self, network: Network) -> None:
-        self.tables, self.context, self.covered = network.tables, network.context, 0
+    def __init__(self, tables: Sequence[Table], context: Context) -> None:
+        self.tables, self.context, self.covered = tables, context, 0
         self.values: dict[Variable, set[int]] = {}
         self.first: dict[Variable, int] = {}
 

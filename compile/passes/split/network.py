@@ -9,6 +9,7 @@ from operator import not_
 from typing import Any, TypeVar
 
 from bdd.support.limits import LimitError
+from compile.arithmetic.polynomial import normalised
 from compile.core.tree import Step
 from compile.elimination.elimination import Context
 from compile.elimination.tables import Column, Table, Variable
@@ -40,8 +41,8 @@ class Counted:
 
     def __init__(self, weights: dict[int, Any], faults: set[Hashable], roundings: int) -> None:
         self.values, self.faults, self.roundings = tuple(sorted(weights)), faults, roundings
-        total = 1 if roundings else sum(weights.values())
-        self.weights = [weights[value] / total for value in self.values]
+        weights = weights if roundings else normalised(weights)
+        self.weights = [weights[value] for value in self.values]
 
 
 class Memo:

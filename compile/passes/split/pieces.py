@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from fractions import Fraction
 from typing import Any
 
 from bdd.core.diagram import TRUE
 from bdd.core.joint import digits, from_digits
-from bdd.core.ratios import EXACT
+from bdd.core.ratios import EXACT, Ratio
 from bdd.core.semiring import Field, wide
 from bdd.support.limits import LimitError
+from compile.arithmetic.polynomial import has_unknowns
 from compile.core import tree as core
 from compile.core.signature import of_step
 from compile.core.tree import Expr, Step
@@ -83,7 +85,7 @@ class Pieces:
         self.context.widest = ()
         diagrams, context = self.diagrams, self.context
         field: Field[Any] = EXACT if context.exact else wide(context.digits)
-        solution = DiagramSolution(diagrams.compile(main), field, diagrams.settings)
+        solution = diagrams.count(diagrams.compile(main), field)
         self.nodes += solution.nodes
         return solution
 
@@ -103,7 +105,7 @@ class Pieces:
                     raise
                 self.memo.keep((form, "too wide"), None, 0)
                 raise TooWide from None
-            evidence = self.weight(solution.evidence)
+            evidence = 1 if has_unknowns(found.values()) else self.weight(solution.evidence)
             weights = {from_digits(bits): self.weight(p) * evidence for bits, p in found.items()}
             counted = Counted(
                 weights, solution.faults, int(solution.posterior.diagrams.accept != TRUE)
@@ -113,4 +115,4 @@ class Pieces:
 
     def weight(self, count: Any) -> Any:
         """A diagram's count as a table's weight."""
-        return type(self.context.one)(*count.as_integer_ratio()) if self.context.exact else count
+        return Fraction(*count.as_integer_ratio()) if isinstance(count, Ratio) else count

@@ -11,6 +11,7 @@ from typing import Any
 
 from bdd.core.joint import digits
 from bdd.support.limits import LimitError
+from compile.arithmetic.polynomial import constant, has_unknowns
 from compile.core import tree as core
 from compile.core.tree import Expr, Step
 from compile.elimination import inference
@@ -27,8 +28,7 @@ from compile.passes.split.results import Result
 from compile.passes.split.table_solution import TableSolution
 from compile.passes.split.terms import ALWAYS, TooWide, View
 from compile.queries.solution import Solution
-
-MAX_EXPONENT = 1_000_000
+from compile.settings import MAX_EXPONENT
 
 
 class _Program:
@@ -89,19 +89,33 @@ class JointQuery:
         """A wide result stays a diagram. All the tables become one draw of its piece's inputs."""
         function, _ = piece.function([self.result])
         listed = inputs.distribution(inputs.context.settings.max_nodes)
-        if any(isinstance(p, Decimal) and p.adjusted() < -MAX_EXPONENT for p in listed.values()):
-            raise LimitError("exponent", MAX_EXPONENT)  # for the flips' odds are exact
-        chances = {bits: Fraction(p) for bits, p in listed.items()}
-        scale = lcm(*[p.denominator for p in chances.values()])
-        rows = [(core.Const(bits), int(p * scale)) for bits, p in sorted(chances.items())]
-        drawn, arguments, end = Step("", weighted_choice(rows)), [], 0
+        unknown = has_unknowns([*listed.values(), inputs.evidence])
+        steps = _draw_unknown(listed) if unknown else _draw(listed)
+        arguments, end = [], int(unknown)
         for parameter in function.parameters:
-            arguments.append(core.project(drawn, end, end := end + parameter.width))
-        solution = self.program.pieces.solve(core.Let([drawn], core.Call(function, arguments)))
-        solution.evidence = self.program.pieces.weight(solution.evidence) * inputs.evidence
+            arguments.append(core.project(steps[0], end, end := end + parameter.width))
+        solution = self.program.pieces.solve(core.Let(steps, core.Call(function, arguments)))
+        if not unknown:
+            solution.evidence = self.program.pieces.weight(solution.evidence) * inputs.evidence
         solution.faults = solution.faults | inputs.faults
         solution.nodes += inputs.nodes
         return solution
+
+
+def _draw(chances: dict[Bits, Any]) -> list[Step]:
+    if any(isinstance(p, Decimal) and p.adjusted() < -MAX_EXPONENT for p in chances.values()):
+        raise LimitError("exponent", MAX_EXPONENT)
+    rows = [(core.Const(bits), Fraction(p)) for bits, p in sorted(chances.items())]
+    scale = lcm(*[p.denominator for _, p in rows])
+    return [Step("", weighted_choice([(value, int(p * scale)) for value, p in rows]))]
+
+
+def _draw_unknown(weights: dict[Bits, Any]) -> list[Step]:
+    """These weights add up to the evidence and not to one, so no path may skip their draw. None
+    does if it has to rule out one more outcome, which a leading bit tells from the others."""
+    rows = [(core.Const((1, *bits)), constant(weights[bits])) for bits in sorted(weights)]
+    drawn = Step("", weighted_choice([(core.number(0, rows[0][0].width), constant(0)), *rows]))
+    return [drawn, Step("", core.Observe(core.project(drawn, 0, 1)))]
 
 
 class MarginalQuery:

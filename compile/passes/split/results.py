@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
+from itertools import compress, islice
 from typing import Any
 
+from compile.arithmetic.polynomial import Values
 from compile.elimination.inference import JointWeights, Row
 from compile.elimination.tables import Table, Variable
 from compile.passes.split.network import Network
@@ -27,7 +30,7 @@ class Result:
                 read.setdefault(view.variable, []).append(view.values())
         self.position = {variable: i for i, variable in enumerate(read)}
         self.variables = [self._standing_for(v, columns) for v, columns in read.items()]
-        self._joint: JointWeights | None = None
+        self.joint: JointWeights | None = None
 
     def _standing_for(self, variable: Variable, columns: list[tuple[int, ...]]) -> Variable:
         first: dict[Row, int] = {}
@@ -47,9 +50,23 @@ class Result:
             value = value << view.width | (view.image[own] if view.image else own)
         return value
 
+    def at(self, parameters: Values, exact: bool) -> Result:
+        """The same with numbers for its polynomials. Rows whose weight is then zero are dropped."""
+        from compile.arithmetic.circuit import evaluated
+
+        weights = [weight for table in self.tables for weight in table.weights]
+        numbers = iter(evaluated(weights, parameters, exact, self.context.settings))
+        result = copy(self)
+        result.tables, result.joint = [], None
+        for table in self.tables:
+            own = list(islice(numbers, len(table.weights)))
+            *columns, own = [list(compress(column, own)) for column in (*table.columns, own)]
+            result.tables.append(Table(table.scope, columns, own, table.conditional))
+        return result
+
     def weights(self, max_rows: int) -> dict[int, Any]:
         """The probability of having each value and being accepted."""
         if not self.tables:
             return {self.value(()): self.context.one}
-        self._joint = self._joint or JointWeights(self.tables, self.variables, self.context)
-        return {self.value(row): weight for row, weight in self._joint.weights(max_rows).items()}
+        self.joint = self.joint or JointWeights(self.tables, self.variables, self.context)
+        return {self.value(row): weight for row, weight in self.joint.weights(max_rows).items()}

@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from bdd.support.limits import LimitError
+from compile.arithmetic.polynomial import DIGITS as PARAMETRIC_DIGITS
 from compile.core import tree as core
 from compile.core.tree import Expr
 from compile.elimination.elimination import DIGITS, Context
@@ -28,7 +29,7 @@ class SplitSolver:
         self.settings, self.meter, self.diagrams = diagrams.settings, diagrams.meter, diagrams
         self.functions: dict[bool, Functions] = {}  # exact tables and others are kept apart
         self._begin(True, DIGITS)
-        self._begin(False, DIGITS)
+        self._begin(False, PARAMETRIC_DIGITS if self.settings.parametric else DIGITS)
 
     def _begin(self, exact: bool, digits: int) -> None:
         context = Context(self.settings, self.meter, exact, digits)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from bdd.core.joint import digits
 from bdd.support.limits import LimitError
 from bdd.support.numerals import wide_context
+from compile.arithmetic.polynomial import Values, normalised
 from compile.elimination import inference, sampling
 from compile.elimination.elimination import Context
 from compile.judgement import Bits
@@ -68,8 +69,7 @@ class TableSolution:
             self._weights = self.result.weights(max_rows)
         if len(self._weights) > max_rows:
             raise LimitError("rows", max_rows)
-        total = sum(self._weights.values())
-        return {value: weight / total for value, weight in self._weights.items()}
+        return normalised(self._weights)
 
     def distribution(self, max_rows: int) -> dict[Bits, Any]:
         with working(self.context):
@@ -101,6 +101,12 @@ class TableSolution:
             chances = self._probabilities(self.context.settings.max_nodes)
             mode = max(chances, key=chances.__getitem__)  # so that few digits cancel
             return _moment(chances, mode, 2) - _moment(chances, mode, 1) ** 2
+
+    def at(self, parameters: Values, exact: bool) -> TableSolution:
+        solution = TableSolution(self.result.at(parameters, exact), self.faults, self.nodes)
+        with working(self.context):
+            solution.weigh()
+        return solution
 
 
 def _moment(chances: dict[int, Any], centre: int, power: int) -> Any:

@@ -1,0 +1,142 @@
+"""An arithmetic circuit: one pass up gives its values, and one pass down all its derivatives.
+
+This is Darwiche's differential approach, known elsewhere as backpropagation. Nothing is divided,
+so a weight of zero is a weight like any other.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from bdd.support.limits import LimitError
+from bdd.support.numerals import wide_context
+from compile.arithmetic.polynomial import DIGITS, Polynomial, Values
+from compile.settings import Settings
+
+GATES_PER_TICK = 4096
+
+
+class Circuit:
+    """Wire `i` is the result of `gates[i]`, and wire `~i` is `leaves[i]`: a number, or an unknown.
+
+    The values of all wires are one list, with the leaves at its end, where Python finds `~i`.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.gates: list[tuple[Callable[[Any, Any], Any], int, int]] = []
+        self.leaves: list[Any] = []
+        self.degree = 1
+        self._wires: dict[int, int] = {}  # by a polynomial's serial number
+        self._numbers: dict[Any, int] = {}
+
+    def wires(self, weights: Iterable[Any]) -> list[int]:
+        """The wire of each polynomial or number. Gates that are there already are shared."""
+        weights, wires, gates = list(weights), self._wires, self.gates
+        new: dict[int, Polynomial] = {}
+        todo = [weight for weight in weights if type(weight) is Polynomial]
+        self.degree = max([self.degree, *[weight.degree for weight in todo]])
+        while todo:
+            p = todo.pop()
+            if type(p) is Polynomial and p.serial not in wires and p.serial not in new:
+                new[p.serial] = p
+                todo += (p.left, p.right)
+                if not len(new) % GATES_PER_TICK:
+                    self.settings.tick()
+        if len(gates) + len(new) > self.settings.max_nodes:
+            raise LimitError("nodes", self.settings.max_nodes)
+        wire = self._wire
+        for serial in sorted(new):  # operands are older than their gate
+            if gate := (p := new[serial]).gate:
+                gates.append((gate, wire(p.left), wire(p.right)))
+                wires[serial] = len(gates) - 1
+            else:
+                self.leaves.append(p)
+                wires[serial] = -len(self.leaves)
+        return [wire(weight) for weight in weights]
+
+    def _wire(self, weight: Any) -> int:
+        if type(weight) is Polynomial:
+            return self._wires[weight.serial]
+        if not isinstance(weight, Decimal | Fraction):
+            weight = Fraction(*weight.as_integer_ratio())
+        if weight not in self._numbers:
+            self.leaves.append(weight)
+            self._numbers[weight] = -len(self.leaves)
+        return self._numbers[weight]
+
+    def parameters(self) -> set[str]:
+        """Those that it has an unknown of."""
+        return {leaf.left for leaf in self.leaves if type(leaf) is Polynomial}
+
+    def varies(self, wire: int) -> bool:
+        """False for a plain number."""
+        return wire >= 0 or type(self.leaves[~wire]) is Polynomial
+
+    @contextmanager
+    def arithmetic(self) -> Iterator[None]:
+        """Inside this, `Decimal`s have enough digits for the circuit's values."""
+        with localcontext(wide_context(DIGITS + max(0, self.degree.bit_length() // 3 - 6))):
+            yield
+
+    def evaluate(self, parameters: Values, exact: bool) -> list[Any]:
+        """The value of every wire, as `Fraction`s or `Decimal`s."""
+        with self.arithmetic():
+            leaves = [
+                parameters[leaf.left][leaf.right] if type(leaf) is Polynomial else leaf
+                for leaf in reversed(self.leaves)
+            ]
+            values = [None] * len(self.gates) + (leaves if exact else list(map(decimal, leaves)))
+            for batch in self._batches(enumerate(self.gates), exact):
+                for wire, (gate, left, right) in batch:
+                    values[wire] = gate(values[left], values[right])
+        return values
+
+    def derivatives(
+        self, values: list[Any], factors: Iterable[tuple[int, Any]]
+    ) -> dict[tuple[str, int], Any]:
+        """Of Σ factor × wire, by each unknown that it has. `values` are those of `evaluate`."""
+        add, by, count = operator.add, [0 * values[0]] * len(values), len(self.gates)
+        gates = zip(reversed(range(count)), reversed(self.gates), strict=True)
+        with self.arithmetic():
+            for wire, factor in factors:
+                by[wire] += factor
+            for batch in self._batches(gates, exact=not isinstance(values[0], Decimal)):
+                for wire, (gate, left, right) in batch:
+                    if not (derivative := by[wire]):
+                        continue
+                    if gate is add:
+                        by[left] += derivative
+                        by[right] += derivative
+                    else:
+                        by[left] += derivative * values[right]
+                        by[right] += derivative * values[left]
+        leaves = enumerate(self.leaves)
+        return {(p.left, p.right): by[~i] for i, p in leaves if type(p) is Polynomial}
+
+    def _batches(self, gates: Iterator[Any], exact: bool) -> Iterator[Iterator[Any]]:
+        size = 16 if exact else GATES_PER_TICK  # fractions can be very long
+        for _ in range(0, len(self.gates), size):
+            self.settings.tick()
+            yield islice(gates, size)
+
+
+def decimal(number: Fraction | Decimal) -> Decimal:
+    """Rounded to the digits in force."""
+    if isinstance(number, Decimal):
+        return number
+    return Decimal(number.numerator) / number.denominator
+
+
+def evaluated(weights: list[Any], parameters: Values, exact: bool, settings: Settings) -> list[Any]:
+    """The numbers that some polynomials come to."""
+    circuit = Circuit(settings)
+    wires = circuit.wires(weights)
+    values = circuit.evaluate(parameters, exact)
+    return [values[wire] for wire in wires]

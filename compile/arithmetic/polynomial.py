@@ -1,0 +1,71 @@
+"""Numbers that remember how they were computed.
+
+A parameter is an unknown, and a sum or product with an unknown in it is a gate that points to its
+operands. Whatever counts with `+` and `*` thus leaves behind an arithmetic circuit of its result.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import count
+from typing import Any, TypeVar
+
+K = TypeVar("K")
+
+Values = Mapping[str, Sequence[Any]]  # each parameter as a distribution: a number for each outcome
+
+DIGITS = 38  # of a rounded weight beside unknowns: a derivative is a difference, and loses some
+
+_SERIALS = count()
+
+
+class Polynomial:
+    """`gate(left, right)`, where an operand may be a plain number. An unknown has no gate: it is
+    the probability of outcome `right` of the parameter `left`.
+
+    `degree` counts the factors of its longest term, so it also bounds the rounding error.
+    """
+
+    __slots__ = ("gate", "left", "right", "degree", "serial")
+
+    def __init__(
+        self, gate: Callable[[Any, Any], Any] | None, left: Any, right: Any, degree: int = 1
+    ) -> None:
+        self.gate, self.left, self.right, self.degree = gate, left, right, degree
+        self.serial = next(_SERIALS)
+
+    def __add__(self, other: Any) -> Polynomial:
+        if type(other) is Polynomial:
+            return Polynomial(operator.add, self, other, max(self.degree, other.degree))
+        return Polynomial(operator.add, self, other, self.degree) if other else self
+
+    def __mul__(self, other: Any) -> Any:
+        if type(other) is Polynomial:
+            return Polynomial(operator.mul, self, other, self.degree + other.degree)
+        if other == 1:
+            return self
+        return Polynomial(operator.mul, self, other, self.degree + 1) if other else other
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+def unknowns(parameter: str, outcomes: int) -> tuple[Polynomial, ...]:
+    return tuple([Polynomial(None, parameter, i) for i in range(outcomes)])
+
+
+def constant(number: Any) -> Polynomial:
+    """A number whose sums and products are to be computed later, in any kind of number."""
+    return number if type(number) is Polynomial else Polynomial(operator.mul, number, 1)
+
+
+def has_unknowns(weights: Collection[Any]) -> bool:
+    return Polynomial in map(type, weights)
+
+
+def normalised(weights: dict[K, Any]) -> dict[K, Any]:
+    """Divided by their sum. Polynomials stay as they are, for their sum may turn out zero."""
+    if has_unknowns(weights.values()):
+        return weights
+    total = sum(weights.values())
+    return {key: weight / total for key, weight in weights.items()}

@@ -1,0 +1,174 @@
+"""A model's parameters, between the forms that users write and the one that engines take.
+
+For an engine each is a distribution: `param p = 0.3` is (7/10, 3/10), and a network has one for
+each row of each table.
+"""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import bdd.support.limits
+from bdd.support.numerals import parse_exact
+from bdd.support.textfile import normalise
+from lang.support.errors import DiceError, clip, counted, did_you_mean, listing
+from lang.syntax import tree as s
+from lang.syntax.numbers import TOLERANCE, odds, proportions
+
+if TYPE_CHECKING:
+    from lang.networks.network import Network
+
+Distributions = dict[str, tuple[Fraction, ...]]  # by the `name` of each row
+
+
+class Row(NamedTuple):
+    """One distribution of the parameter `table`. It has no `outcomes` if it is one probability."""
+
+    name: str
+    table: str
+    given: tuple[str, ...]  # the states of a variable's parents
+    outcomes: tuple[str, ...]
+    written: tuple[str, ...]
+
+    def declared(self) -> tuple[Fraction, ...]:
+        weights = proportions(self.written)[0] if self.outcomes else odds(self.written[0])
+        total = sum(weights)
+        return tuple([Fraction(weight, total) for weight in weights])
+
+    def entries(self) -> dict[str, int]:
+        """The name and position of each number that users see: `p`, `die[0]`, `Rain[yes|no]`."""
+        given = "|" + ",".join(self.given) if self.given else ""
+        named = {f"{self.table}[{outcome}{given}]": i for i, outcome in enumerate(self.outcomes)}
+        return named or {self.table: 1}
+
+
+class Parameters:
+    """`tables` has the rows of each parameter, by the name that users know it by."""
+
+    def __init__(self, declared: Sequence[s.Parameter], network: Network | None) -> None:
+        self.tables: dict[str, list[Row]] = {}
+        for v in network.variables if network else ():
+            rows = zip(v.named_rows(), v.conditions(), strict=True)
+            self.tables[v.name] = [Row(n, v.name, given, v.states, r) for (n, r), given in rows]
+        for p in () if network else declared:
+            outcomes = tuple(map(str, range(len(p.probabilities) * p.is_list)))
+            self.tables[p.name] = [Row(p.name, p.name, (), outcomes, p.probabilities)]
+
+    def rows(self) -> Iterator[Row]:
+        return (row for rows in self.tables.values() for row in rows)
+
+    def declared(self) -> Distributions:
+        return {row.name: row.declared() for row in self.rows()}
+
+    def shown(self, found: Mapping[str, Sequence[Any]], number: Callable[[Any], Any]) -> Any:
+        """Numbers for each row, as users see them: a number, a tuple, or a `dict` of tuples."""
+
+        def of(row: Row) -> Any:
+            own = tuple([number(x) for x in found[row.name]])
+            return own if row.outcomes else own[1]
+
+        return {
+            name: {row.given: of(row) for row in rows} if rows[0].given else of(rows[0])
+            for name, rows in self.tables.items()
+        }
+
+    def read(self, given: Iterable[tuple[str, object]]) -> dict[Row, tuple[Fraction, ...]]:
+        """The rows that users' values change. A later value goes on from an earlier one."""
+        found: dict[Row, tuple[Fraction, ...]] = {}
+        for name, value in given:
+            name = normalise(str(name)).strip()
+            if name in self.tables:
+                for row, own in _by_row(self.tables[name], value):
+                    found[row] = _distribution(row, own)
+            else:
+                row, i = self.entry(name)
+                found[row] = _moved(found.get(row) or row.declared(), i, probability(name, value))
+        return found
+
+    def entry(self, name: str) -> tuple[Row, int]:
+        """Where one number stands."""
+        tables = [t for t in self.tables if name == t or name.startswith(f"{t}[")]
+        rows = [row for table in tables for row in self.tables[table]]
+        known = {entry: (row, i) for row in rows for entry, i in row.entries().items()}
+        spaced = {entry.replace(" ", ""): place for entry, place in known.items()}
+        if found := known.get(name) or spaced.get(name.replace(" ", "")):
+            return found
+        if name in self.tables:
+            hint = f"name one of them, as in {clip(next(iter(known)))}"
+            raise DiceError(f"'{clip(name)}' has several probabilities", hint=hint)
+        names = known or self.tables
+        hint = did_you_mean(name, names) or listing("there are", names)
+        hint = hint or "declare one before the main expression: param p = 0.5"
+        raise DiceError(f"there is no parameter called '{clip(name)}'", hint=hint)
+
+
+def _by_row(rows: list[Row], value: object) -> Iterable[tuple[Row, Any]]:
+    """A table is a mapping from the parents' states, a list of rows, or one list of numbers."""
+    table = clip(rows[0].table)
+    if not rows[0].given:
+        return [(rows[0], value)]
+    if isinstance(value, Mapping):
+        known = {row.given: row for row in rows}
+        keys = [tuple(map(str, key if isinstance(key, tuple) else [key])) for key in value]
+        for key in keys:
+            if key not in known:
+                hint = f"a row is named by the parents' states, as in {clip(str(rows[0].given))}"
+                raise DiceError(f"'{table}' has no row {clip(str(key))}", hint=hint)
+        return zip([known[key] for key in keys], value.values(), strict=True)
+    items, width = _items(value), len(rows[0].outcomes)
+    if len(items) == len(rows) * width:
+        items = [items[at : at + width] for at in range(0, len(items), width)]
+    if len(items) != len(rows):
+        hint = f"give them all, or name one, as in {clip(next(iter(rows[0].entries())))}"
+        raise DiceError(f"'{table}' has {len(rows):,} rows of {width:,} numbers", hint=hint)
+    return zip(rows, items, strict=True)
+
+
+def _items(value: object) -> list[object]:
+    if isinstance(value, str):
+        return [*value.translate(dict.fromkeys(b"()[]", " ")).split(",")]
+    if isinstance(value, Iterable) and not isinstance(value, Mapping | set | frozenset):
+        return list(value)
+    return [value]
+
+
+def _distribution(row: Row, value: object) -> tuple[Fraction, ...]:
+    if not row.outcomes:
+        p = probability(row.table, value)
+        return 1 - p, p
+    weights, name = [probability(row.table, item) for item in _items(value)], clip(row.table)
+    if len(weights) != len(row.outcomes):
+        wanted = counted(len(row.outcomes), "number")
+        raise DiceError(f"'{name}' needs {wanted}, not {len(weights):,}")
+    total = sum(weights, Fraction(0))
+    if abs(total - 1) * TOLERANCE > 1:
+        raise DiceError(f"the probabilities for '{name}' sum to {float(total):g}, not to 1")
+    return tuple([weight / total for weight in weights])
+
+
+def _moved(row: tuple[Fraction, ...], i: int, p: Fraction) -> tuple[Fraction, ...]:
+    """With one entry at `p`. The others keep their proportions, or else share alike."""
+    if len(row) == 1 and p != 1:
+        raise DiceError("the only outcome of a parameter has probability 1")
+    others = [q / (1 - row[i]) if row[i] < 1 else Fraction(1, len(row) - 1 or 1) for q in row]
+    return tuple([p if j == i else (1 - p) * share for j, share in enumerate(others)])
+
+
+def probability(name: str, value: object) -> Fraction:
+    """A float means the decimal that it prints as, so 0.1 is one tenth."""
+    found = None
+    try:
+        if isinstance(value, numbers.Rational):
+            found = Fraction(int(value.numerator), int(value.denominator))
+        elif isinstance(value, str | Decimal | numbers.Real):
+            found = parse_exact(str(value).strip())
+    except (ValueError, bdd.support.limits.LimitError):
+        pass
+    if found is None or not 0 <= found <= 1:
+        shown = f"'{clip(str(value))}'" if isinstance(value, str | float) else "this value"
+        raise DiceError(f"'{clip(name)}' needs a probability from 0 to 1, not {shown}")
+    return found

@@ -1,0 +1,144 @@
+"""Reports about parameters: a gradient, a sweep, and a fit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from compile.core.printer import exact_text
+from lang.answers.answer import Answer, Number
+from lang.answers.parameters import Parameters
+from lang.answers.values import Key
+from lang.display.formats import array, json_fields, json_number, quoted, record
+from lang.display.report import Report, label, number_text
+
+if TYPE_CHECKING:
+    from lang.learning.fit import Fitting
+
+
+class Gradients(Report):
+    """A report with each row's derivatives. Those of an impossible value need not be zero."""
+
+    def __init__(self, report: Report) -> None:
+        parts = []
+        for part, rows in report.parts:
+            keys = sorted(part.possible()) if report.kind != "map" and part.evidence else []
+            parts.append(
+                (part, [*(dict.fromkeys(keys, part.number(Fraction(0))) | dict(rows)).items()])
+            )
+        super().__init__(report.kind, parts)
+        self.grouped += 2
+        self.parameters = self.answer.model.parameters
+        self.gradients = {(part, k): part.gradient(k) for part, rows in parts for k, _ in rows}
+
+    def cells(self) -> list[list[str]]:
+        """A network has very many parameters, so its rows of zeros are left out."""
+        named, brief = self.kind == "marginals", self.answer.model.is_network
+        table = [["Variable"] * named + ["Value", "Probability", "Parameter", "Derivative"]]
+        for part, rows in self.parts:
+            for key, p in rows:
+                opening = [part.variables[0].name] * named + [label(part, key), number_text(p)]
+                gradient = self.gradients[part, key]
+                entries = [
+                    [entry, number_text(part.number(gradient[row.name][i]))]
+                    for row in self.parameters.rows()
+                    if not brief or any(gradient[row.name])
+                    for entry, i in row.entries().items()
+                ]
+                table += [opening + entry for entry in entries or [["", ""]]]
+        return table
+
+    def bars(self) -> list[Number]:
+        return []
+
+    def more_fields(self, part: Answer, key: Key) -> dict[str, str]:
+        found, parameters = self.gradients[part, key], self.parameters
+        fields = {"gradient": _json(parameters, found, lambda d: json_number(part.number(d)))}
+        if part.exact:
+            fields["exact_gradient"] = _json(parameters, found, lambda d: quoted(number_text(d)))
+        return fields
+
+
+class Sweep:
+    """A report for each value of one parameter."""
+
+    def __init__(self, parameter: str, reports: Sequence[tuple[Fraction, Report]]) -> None:
+        self.parameter, self.reports = parameter, reports
+        self.answer, self.grouped = reports[0][1].answer, 1 + reports[0][1].grouped
+
+    def text(self, p: Fraction) -> str:
+        return exact_text(p) if self.answer.exact else number_text(self.answer.number(p))
+
+    def cells(self) -> list[list[str]]:
+        tables = [(self.text(p), report.cells()) for p, report in self.reports]
+        heading = [self.parameter, *tables[0][1][0]]
+        return [heading, *[[p, *row] for p, table in tables for row in table[1:]]]
+
+    def bars(self) -> list[Number]:
+        return [p for _, report in self.reports for p in report.bars()]
+
+    def warnings(self) -> list[str]:
+        """Each once. One that does not hold for all values says for which."""
+        where: dict[str, list[str]] = {}
+        for p, report in self.reports:
+            for warning in report.warnings():
+                where.setdefault(warning, []).append(self.text(p))
+        return [
+            warning + f" (at {self.parameter}={', '.join(ps)})" * (len(ps) < len(self.reports))
+            for warning, ps in where.items()
+        ]
+
+    def json_fields(self) -> dict[str, str]:
+        points = []
+        for p, report in self.reports:
+            exact = {"exact": quoted(number_text(p))} if self.answer.exact else {}
+            points.append({"value": json_number(p)} | exact | json_fields(report))
+        return {
+            "type": [point.pop("type") for point in points][0],
+            "parameter": quoted(self.parameter),
+            "sweep": array(list(map(record, points))),
+            "warnings": array(list(map(quoted, self.warnings()))),
+        }
+
+
+class Fitted:
+    grouped = 0
+
+    def __init__(self, fitting: Fitting) -> None:
+        self.fitting, self.parameters = fitting, fitting.model.parameters
+        self.entries = [
+            (entry, fitting.values[row.name][i])
+            for row in self.parameters.rows()
+            for entry, i in row.entries().items()
+        ]
+
+    def cells(self) -> list[list[str]]:
+        return [["Parameter", "Value"], *[[entry, number_text(p)] for entry, p in self.entries]]
+
+    def bars(self) -> list[Number]:
+        return [p for _, p in self.entries]
+
+    def json_fields(self) -> dict[str, str]:
+        fitting = self.fitting
+        return {
+            "parameters": _json(self.parameters, fitting.values, json_number),
+            "log_likelihood": repr(fitting.history[-1]),
+            "iterations": str(len(fitting.history) - 1),
+            "converged": str(fitting.converged).lower(),
+            "rows": str(fitting.size),
+            "warnings": array(list(map(quoted, fitting.warnings))),
+        }
+
+
+def _json(
+    parameters: Parameters, found: Mapping[str, Sequence[Any]], number: Callable[[Any], str]
+) -> str:
+    """A number or an array for each parameter. A table is an array of its rows, in their order."""
+
+    def written(value: Any) -> str:
+        if isinstance(value, dict):
+            return array([written(row) for row in value.values()])
+        return value if isinstance(value, str) else array(list(value))
+
+    return record({name: written(value) for name, value in parameters.shown(found, number).items()})

@@ -1,0 +1,105 @@
+"""A model's parameters, fitted to data. Each distinct row is compiled once, into one circuit."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from compile.arithmetic.circuit import Circuit
+from compile.arithmetic.learning import Estimate, Likelihood
+from lang.answers.parameters import Distributions
+from lang.answers.question import Question
+from lang.learning.data import Data, Row
+from lang.lowering.parametric import ParametricCompilation
+from lang.support.errors import DiceError, clip, counted
+from lang.support.options import MAX_ITERATIONS, TOLERANCE
+
+if TYPE_CHECKING:
+    from lang.api.loaded import LoadedModel
+
+Rows = str | Iterable[Mapping[str, object]]  # or the path of a file of them
+
+
+class Fitting:
+    """`values` has a distribution for each row of `model.parameters`, and `history` the
+    log-likelihood at the start and after each iteration."""
+
+    def __init__(
+        self,
+        model: LoadedModel,
+        rows: Rows,
+        start: Distributions,
+        tolerance: float = TOLERANCE,
+        max_iterations: int = MAX_ITERATIONS,
+        pseudo_count: float = 0,
+    ) -> None:
+        limits = {"tolerance": tolerance, "max_iterations": max_iterations}
+        for name, number in (limits | {"pseudo_count": pseudo_count}).items():
+            if not 0 <= number < math.inf:
+                raise ValueError(f"{name} must be a number of at least 0, not {number!r}")
+        self.model, self.warnings, watch = model, list(model.warnings), model.watch
+        try:
+            with watch:
+                estimate = self._begin(rows, start, Decimal(str(pseudo_count)))
+                self.history, self.converged = [float(estimate.log_likelihood)], True
+                with watch.phase("fit"):
+                    estimate = self._iterate(estimate, tolerance, max_iterations)
+        finally:
+            watch.detail = ""
+        self.values = {name: [*map(float, row)] for name, row in estimate.parameters.items()}
+
+    def _begin(self, rows: Rows, start: Distributions, pseudo_count: Decimal) -> Estimate:
+        model = self.model.varying(self.model.states)
+        if not model.program.parameters:
+            hint = "declare what is to be learnt, as in: param p = 0.5"
+            raise DiceError("this program has no parameter", hint=hint)
+        if not isinstance(engine := model.engine, ParametricCompilation):
+            raise DiceError("the interpreter cannot fit", hint="use the default engine")
+        with model.watch.phase("read"):
+            data = Data(Question(model))
+            data.read_file(rows) if isinstance(rows, str) else data.read_mappings(rows)
+        circuit, wires = Circuit(engine.settings), dict[Row, int]()
+        with model.watch.phase("compile"):
+            for row in [(), *data.counts]:
+                model.watch.detail = f" row {len(wires):,} of {len(data.counts):,}"
+                evidence = tuple([(model.names[name], key) for name, key in row])
+                (wires[row],) = circuit.wires([engine.probability(evidence)])
+        counts: Counter[int] = Counter()
+        for row, count in data.counts.items():
+            counts[wires[row]] += count
+        likelihood = Likelihood(circuit, counts, wires[()], pseudo_count)
+        estimate = Estimate(likelihood, engine.declared | start)
+        for row in data.counts:
+            if not estimate.values[wires[row]]:
+                hint = "if a parameter of 0 or 1 rules it out, start from another value"
+                raise data.blame[row]("this row has probability zero", hint)
+        self.size = likelihood.size
+        if not pseudo_count:
+            self._warn_of_unseen(circuit.parameters())
+        return estimate
+
+    def _warn_of_unseen(self, seen: set[str]) -> None:
+        if unseen := [row for row in self.model.parameters.rows() if row.name not in seen]:
+            names = clip(", ".join(dict.fromkeys([f"'{row.table}'" for row in unseen])), 200)
+            what = f"{counted(len(unseen), 'row')} of {names}" if self.model.is_network else names
+            message = f"the data says nothing about {what}; what it does not touch keeps its value"
+            self.warnings.append(self.model.source.warning(message))
+
+    def _iterate(self, estimate: Estimate, tolerance: float, max_iterations: int) -> Estimate:
+        steps = estimate.improvements()
+        while len(self.history) <= max_iterations:
+            done = f"{len(self.history):,}, log-likelihood {self.history[-1]:.10g}"
+            self.model.watch.detail = f": iteration {done}"
+            if (better := next(steps, None)) is None:
+                return estimate
+            gain, estimate = better.gain_over(estimate), better
+            self.history.append(float(estimate.log_likelihood))
+            if gain <= tolerance * self.size:
+                return estimate
+        self.converged = False
+        message = f"the likelihood was still rising after {counted(max_iterations, 'iteration')}"
+        self.warnings.append(self.model.source.warning(f"{message}; raise --max-iterations"))
+        return estimate

@@ -1,0 +1,232 @@
+"""The default engine for a program with parameters: compile once, and count under many weights.
+
+A query is solved with unknowns for the parameters, which leaves an arithmetic circuit of its
+answer. Other values then cost a pass up that circuit, and a gradient a pass down.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property
+from itertools import accumulate, repeat
+from math import comb
+from operator import mul
+from typing import TYPE_CHECKING, Any, cast
+
+from bdd.support.limits import Tick
+from compile.arithmetic.circuit import Circuit
+from compile.arithmetic.polynomial import Values, unknowns
+from compile.core import tree as core
+from compile.core.tree import Expr
+from compile.queries.solution import Solution, remembered
+from compile.settings import Settings
+from lang.answers.answer import Answer
+from lang.answers.cutoffs import Site
+from lang.answers.parameters import Parameters
+from lang.answers.question import Evidence, Question
+from lang.answers.values import Key, Variable
+from lang.lowering.compilation import Compilation, Solved
+from lang.lowering.layout import Layout
+from lang.lowering.lower import Lowering
+from lang.support.options import Options
+from lang.syntax import tree as s
+from lang.syntax.types import IntType
+
+if TYPE_CHECKING:
+    from random import Random
+
+    from lang.api.loaded import LoadedModel
+
+Tables = list[dict[Key, Any]]
+
+
+class ParametricLowering(Lowering):
+    """A parameter's draws get polynomials for weights, the same objects wherever it is used."""
+
+    def __init__(self, program: s.Program, options: Options, tick: Tick) -> None:
+        self.unknowns = {
+            p: unknowns(p.name, len(p.probabilities) if p.is_list else 2)
+            for p in program.parameters
+        }
+        self.chances = {
+            p: core.Chance(x[0], x[1]) for p, x in self.unknowns.items() if not p.is_list
+        }
+        self.binomials: dict[tuple[s.Parameter, int], tuple[Any, ...]] = {}
+        super().__init__(program, options, tick)
+
+    def flip(self, e: s.Flip) -> Expr:
+        return core.Flip(self.chances[e.parameter]) if e.parameter else super().flip(e)
+
+    def discrete(self, e: s.Discrete) -> Expr:
+        return self.drawn(e, self.unknowns[e.parameter]) if e.parameter else super().discrete(e)
+
+    def binomial(self, e: s.Binomial) -> Expr:
+        if not e.parameter:
+            return super().binomial(e)
+        n = e.trials
+        if (e.parameter, n) not in self.binomials:
+            self.unroll(e, n * n // 64)
+            one: Any = 1
+            q, p = [
+                [*accumulate(repeat(x, n), mul, initial=one)] for x in self.unknowns[e.parameter]
+            ]
+            weights = [comb(n, k) * p[k] * q[n - k] for k in range(n + 1)]
+            self.binomials[e.parameter, n] = tuple(weights)
+        return self.drawn(e, self.binomials[e.parameter, n])
+
+    def drawn(self, e: s.Expr, weights: tuple[Any, ...]) -> Expr:
+        assert isinstance(e.type, IntType)
+        return self.encoded(core.Discrete(weights, e.type.width, chain=self.layout.one_hot))
+
+
+class ParametricCompilation(Compilation):
+    lowering = ParametricLowering
+
+    def __init__(self, model: LoadedModel) -> None:
+        super().__init__(model)
+        self.declared = Parameters(model.program.parameters, None).declared()
+        self.queries: dict[Hashable, _Query] = {}
+        self.counts = 0
+
+    def joint(self, question: Question) -> Answer:
+        def compiled() -> _Query:
+            solution, types = self.solve(question), [v.type for v in question.variables]
+
+            def listed() -> Tables:
+                return [self.layout.keyed(types, solution.distribution(self.settings.max_rows))]
+
+            return _Query(solution, listed, self.settings)
+
+        return _Joint(question, self.count(question, "joint", compiled), self.layout)
+
+    def marginals(self, question: Question) -> Sequence[Answer]:
+        variables = question.marginal_variables()
+
+        def compiled() -> _Query:
+            tables, solution = self.solve_marginals(question, question.query, variables)
+            return _Query(solution, lambda: tables, self.settings)
+
+        count = self.count(question, "marginals", compiled)
+        return [_Counted(question, count, i, variable) for i, variable in enumerate(variables)]
+
+    def count(self, question: Question, kind: str, compiled: Callable[[], _Query]) -> _Count:
+        asked = kind, question.query, question.evidence, question.exact
+        self.counts += 1
+        query = remembered(self.queries, asked, compiled)
+        return _Count(query, self.declared | question.parameters, question.exact)
+
+    def probability(self, evidence: Evidence) -> Any:
+        """That the program's observations and the `evidence` hold: a polynomial, or a number."""
+        steps = [*self.steps(evidence), core.Step("", self.lowered.result)]
+        main = core.Let(steps, core.Const((1,)))
+        main.origin = self.program.body
+        return self.portfolio.evidence(main)
+
+    def statistics(self) -> dict[str, int | float]:
+        gates = sum([len(query.circuit.gates) for query in self.queries.values()])
+        return super().statistics() | {"gates": gates, "counts": self.counts}
+
+
+class _Query:
+    """A solution and its circuit. That gets a wire for each value when they are first listed."""
+
+    def __init__(
+        self, solution: Solution, listed: Callable[[], Tables], settings: Settings
+    ) -> None:
+        self.solution, self.listed, self.circuit = solution, listed, Circuit(settings)
+        (self.evidence,) = self.circuit.wires([solution.evidence])
+
+    @cached_property
+    def tables(self) -> list[dict[Key, int]]:
+        wires = self.circuit.wires
+        return [dict(zip(table, wires(table.values()), strict=True)) for table in self.listed()]
+
+
+class _Count:
+    """A query at some values of the parameters."""
+
+    def __init__(self, query: _Query, parameters: Values, exact: bool) -> None:
+        self.query, self.parameters, self.exact = query, parameters, exact
+        self._values: list[Any] = []
+
+    def values(self) -> list[Any]:
+        """Of the circuit's wires. It may have grown since they were last asked for."""
+        circuit = self.query.circuit
+        if len(self._values) != len(circuit.gates) + len(circuit.leaves):
+            self._values = circuit.evaluate(self.parameters, self.exact)
+        return self._values
+
+
+class _Counted(Answer):
+    """One of the tables of a count."""
+
+    def __init__(
+        self, question: Question, count: _Count, table: int = 0, variable: Variable | None = None
+    ) -> None:
+        self.count, self.position, self.circuit = count, table, count.query.circuit
+        with question.model.watch.phase("count"):
+            evidence, solution = count.values()[count.query.evidence], count.query.solution
+        faults = cast(set[Site], solution.faults)
+        super().__init__(question, evidence, faults, solution.nodes, None, variable)
+
+    def weights(self) -> dict[Key, Any]:
+        """In proportion to the probabilities, zeros included."""
+        with self.model.watch.phase("count"):
+            wires, values = self.count.query.tables[self.position], self.count.values()
+        return {key: values[wire] for key, wire in wires.items()}
+
+    def _list(self) -> dict[Key, Any]:
+        weights = self.weights() if self.evidence else {}
+        with self.circuit.arithmetic():
+            total = sum(weights.values())
+            return {key: weight / total for key, weight in weights.items() if weight}
+
+    def _possible(self) -> Iterable[Key]:
+        return self.weights()
+
+    def _gradient(self, key: Key) -> dict[str, list[Any]]:
+        """By the quotient rule for own / (own + others), and then along the distributions."""
+        weights, wires = self.weights(), self.count.query.tables[self.position]
+        with self.model.watch.phase("differentiate"), self.circuit.arithmetic():
+            zero = 0 * next(iter(weights.values()))
+            own, others = weights.pop(key, zero), sum(weights.values(), zero)
+            square = (own + others) ** 2
+            factors = [(w, (others if k == key else -own) / square) for k, w in wires.items()]
+            found = self.circuit.derivatives(self.count.values(), factors)
+            gradient = {}
+            for p in self.model.program.parameters:
+                row = self.count.parameters[p.name]
+                by = [found.get((p.name, i), zero) for i in range(len(row))]
+                # A probability takes from its complement, and an entry of a list from the whole.
+                mean = by[0]
+                if p.is_list and any([d != mean for d in by]):
+                    mean = sum(
+                        [d * x.numerator / x.denominator for d, x in zip(by, row, strict=True)]
+                    )
+                gradient[p.name] = [d - mean for d in by]
+        return gradient
+
+
+class _Joint(_Counted):
+    """What needs no list of the values is asked of the solution, with numbers put into it."""
+
+    def __init__(self, question: Question, count: _Count, layout: Layout) -> None:
+        super().__init__(question, count)
+        self.layout = layout
+
+    @cached_property
+    def solved(self) -> Answer:
+        solution = self.count.query.solution.at(self.count.parameters, self.exact)
+        return Solved(self.question, self.layout, solution)
+
+    def _most_probable(self) -> tuple[Key, Any]:
+        return self.solved.most_probable()
+
+    def _sample(self, count: int, random: Random) -> list[Key]:
+        return self.solved.sample(count, random.getrandbits(64))
+
+    def _mean(self) -> Any:
+        return self.solved.mean()
+
+    def _variance(self) -> Any:
+        return self.solved.variance()
