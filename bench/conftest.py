@@ -90,13 +90,17 @@ def build(request, quick):
         if callable(source):
             size = min(argument, QUICK_SIZE) if quick else argument
             return row.format(size), source(size)
-        option = "networks" if source.endswith(".bif") else "programs"
-        for path in _files(request.config, option):
-            if path.name == source:
-                return row, checked(path, **argument)
-        pytest.skip(f"needs --{option}, with {source}" + ", and no --quick" * quick)
+        return row, checked(input_file(request.config, source), **argument)
 
     return build
+
+
+def input_file(config, name):
+    option = "networks" if name.endswith(".bif") else "programs"
+    for path in _files(config, option):
+        if path.name == name:
+            return path
+    pytest.skip(f"needs --{option}, with {name}" + ", and no --quick" * config.getoption("quick"))
 
 
 def model_id(model):

@@ -52,14 +52,14 @@ def network(path: Path, everything: bool = False, observed: bool = False) -> Pro
     evidence = {}
     if observed:
         random, others = Random(0), [leaf for leaf in leaves if leaf != target]
-        run = _sample(nodes, random)
+        run = sample(nodes, random)
         evidence = {leaf: run[leaf] for leaf in random.sample(others, min(10, len(others)))}
     query = (target,) * (not everything)
     expected = flattened(marginals(nodes, query or list(nodes), evidence))
     return Problem(_text(path), expected, "bif", query, evidence)
 
 
-def _sample(nodes: dict[str, Node], random: Random) -> dict[str, str]:
+def sample(nodes: dict[str, Node], random: Random) -> dict[str, str]:
     run: dict[str, str] = {}
     for name, node in nodes.items():
         choices = list(product(*[nodes[parent].states for parent in node.parents]))
