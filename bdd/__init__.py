@@ -1,4 +1,4 @@
-"""Reduced ordered binary decision diagrams. Start with `Manager`; the manual is docs/bdd.md.
+"""Binary decision diagrams and circuits. Start with `Manager`; the manual is docs/bdd.md.
 
 The public names are imported on first use, so that a program that needs only the engine does not
 pay for the rest.
@@ -6,18 +6,22 @@ pay for the rest.
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from bdd.cnf.formula import CNF
     from bdd.core.semiring import FLOAT, FRACTION, INTEGER, WIDE, Semiring
     from bdd.formats.errors import FormatError
     from bdd.function import Function
     from bdd.loading import load, loads
     from bdd.manager import Manager
+    from bdd.nnf.circuit import Circuit
     from bdd.support.limits import LimitError
 
 __all__ = [
+    "CNF",
     "FLOAT",
     "FRACTION",
     "INTEGER",
     "WIDE",
+    "Circuit",
     "FormatError",
     "Function",
     "LimitError",
@@ -28,6 +32,8 @@ __all__ = [
 ]
 
 _HOMES = {
+    "cnf.formula": ["CNF"],
+    "nnf.circuit": ["Circuit"],
     "formats.errors": ["FormatError"],
     "function": ["Function"],
     "support.limits": ["LimitError"],

@@ -7,12 +7,19 @@ hash does not change when the nodes are renumbered.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from random import Random
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
 
-from bdd.core import diagram, models, operations, weighting
+from bdd.core import diagram, models, operations, primes, weighting
+from bdd.core.chances import Chances
 from bdd.core.operations import AND, OR, XOR, TruthTable
 from bdd.core.semiring import Semiring, T
 from bdd.core.weighting import Number
+from bdd.formats import formulas
+from bdd.nnf.circuit import Circuit
+from bdd.nnf.gates import from_diagram
+from bdd.support.limits import LimitError
+from bdd.views import tables
 
 if TYPE_CHECKING:
     from bdd.manager import Manager
@@ -62,6 +69,20 @@ class Function:
     def __invert__(self) -> Function:
         return self._manager._build(lambda engine: engine.negate(self._node))
 
+    def implies(self, other: Function | bool) -> Function:
+        """The function ¬f ∨ g. To ask whether that always holds, write `f <= g`."""
+        return self._manager.apply("implies", self, other)
+
+    def equiv(self, other: Function | bool) -> Function:
+        """The function that is true where the two agree."""
+        return self._manager.apply("iff", self, other)
+
+    def __le__(self, other: Function | bool) -> bool:
+        return self.implies(other).node == diagram.TRUE
+
+    def __ge__(self, other: Function | bool) -> bool:
+        return self._manager._own(other) <= self
+
     def ite(self, then: Function | bool, otherwise: Function | bool) -> Function:
         """If this function, `then`, else `otherwise`."""
         manager = self._manager
@@ -77,6 +98,12 @@ class Function:
         return manager._build(
             lambda engine: operations.restrict(engine, self._node, manager._by_level(named))
         )
+
+    def evaluate(self, values: Mapping[Variable, bool]) -> bool:
+        """Its value under an assignment, which must have enough variables to decide it."""
+        if lacking := (rest := self.restrict(values)).support:
+            raise ValueError(f"this still depends on {lacking[0]!r}; restrict takes some variables")
+        return rest.node == diagram.TRUE
 
     def compose(self, replacements: Mapping[Variable, Function | bool]) -> Function:
         """This function with variables replaced by functions, all at once."""
@@ -120,6 +147,38 @@ class Function:
         """Every assignment that makes it true, to all the variables or to those in `over`."""
         return models.all_models(*self._scope(over))
 
+    def pick(self, *, over: Iterable[str | Function] | None = None) -> dict[str, bool] | None:
+        """One of its `models`, or None if it has none."""
+        return next(self.models(over=over), None)
+
+    def prime_implicants(self) -> list[dict[str, bool]]:
+        """The partial assignments that make it true, and would not with any variable left out."""
+        store = self._manager._store
+        with store.lock, store.room():
+            terms = primes.prime_implicants(store.engine, self._node)
+            return [{store.names[level]: value for level, value in term} for term in terms]
+
+    def to_expr(self) -> str:
+        """The disjunction of its prime implicants, as text that `Manager.add_expr` reads."""
+        return formulas.sum_of_products(self.prime_implicants())
+
+    def truth_table(self, *, over: Iterable[str | Function] | None = None) -> tables.Table:
+        """A row for each assignment to its support, or to the variables in `over`."""
+        names = self.support if over is None else dict.fromkeys(self._manager._names(over))
+        nodes, root, named = self._scope(names)
+        if len(named) << len(named) > self._manager.max_nodes:
+            raise LimitError("nodes", self._manager.max_nodes)
+        return tables.truth_table(nodes, root, named, list(names))
+
+    def to_circuit(self) -> Circuit:
+        """The diagram as a circuit of ANDs and ORs, over all the manager's variables."""
+        nodes, (root,), order = self._manager._store.snapshot([self])
+        return Circuit(from_diagram(nodes, root, range(1, len(order) + 1)), len(order), order)
+
+    def to_svg(self, weights: Mapping[Variable, object] | None = None, **options: Any) -> str:
+        """Its picture, as `Manager.to_svg` draws it."""
+        return self._manager.to_svg({"": self}, weights, **options)
+
     @overload
     def count(self, *, over: Iterable[str | Function] | None = None) -> int: ...
     @overload
@@ -152,7 +211,8 @@ class Function:
         """
         nodes, root, names = self._scope(over)
         given = weighting.by_level(self._manager._by_name(weights or {}), names)
-        return weighting.count(nodes, root, given, semiring, self._manager._store.engine.tick)
+        counting = weighting.of_diagram(nodes, root, self._manager._store.engine.tick)
+        return weighting.count(counting, given, semiring)
 
     def most_probable(
         self, weights: Mapping[Variable, object], *, over: Iterable[str | Function] | None = None
@@ -163,6 +223,40 @@ class Function:
         values = models.heaviest_model(nodes, root, weighting.exact_pairs(given))
         model = {name: values[level] for level, name in names.items()}
         return model, weighting.model_weight(values, given)
+
+    def marginals(
+        self,
+        weights: Mapping[Variable, object] | None = None,
+        *,
+        over: Iterable[str | Function] | None = None,
+    ) -> dict[str, Number]:
+        """For each variable, the share of the count in which it is true: Pr(x | f)."""
+        chances, names = self._chances(weights, over)
+        shares = chances.marginals()
+        return {name: weighting.plain(shares[level]) for level, name in names.items()}
+
+    def sample(
+        self,
+        count: int,
+        weights: Mapping[Variable, object] | None = None,
+        *,
+        seed: int | None = None,
+        over: Iterable[str | Function] | None = None,
+    ) -> list[dict[str, bool]]:
+        """Independent models, each drawn in proportion to its weight."""
+        if count < 0:
+            raise ValueError(f"count must not be negative, but is {count}")
+        (chances, names), random = self._chances(weights, over), Random(seed).random
+        drawn = [chances.sample(lambda p: random() < float(p)) for _ in range(count)]
+        return [{name: values[level] for level, name in names.items()} for values in drawn]
+
+    def _chances(
+        self, weights: Mapping[Variable, object] | None, over: Iterable[str | Function] | None
+    ) -> tuple[Chances[Any], dict[int, str]]:
+        nodes, root, names = self._scope(over)
+        given = weighting.by_level(self._manager._by_name(weights or {}), names)
+        tick = self._manager._store.engine.tick
+        return Chances(nodes, root, *weighting.probabilities(given), tick), names
 
     def _scope(
         self, over: Iterable[str | Function] | None
@@ -196,7 +290,7 @@ class Function:
         return f"<Function of {shown}: {self.size:,} nodes>"
 
     def _repr_svg_(self) -> str:
-        return self._manager.to_svg({"": self})
+        return self.to_svg()
 
     # The manager would not know of a second handle, and could not keep it valid.
     def __copy__(self) -> Function:

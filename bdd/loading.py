@@ -12,14 +12,14 @@ import re
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
-from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node
-from bdd.formats.errors import FormatError, OversizeError
+from bdd.core.diagram import BOTTOM, TERMINALS, Node
+from bdd.formats.errors import FormatError, OversizeError, read_text
 from bdd.formats.nodetable import FORMAT, VERSION
 from bdd.function import Function
 from bdd.manager import Manager
 from bdd.support.limits import MAX_NODES, LimitError
 from bdd.support.numerals import parse_exact
-from bdd.support.textfile import MAX_FILE_SIZE, UnreadableError, decode, read_bytes
+from bdd.support.textfile import MAX_FILE_SIZE
 
 MAX_NESTING = 32
 
@@ -37,11 +37,7 @@ def load(
 ) -> Loaded:
     """A new manager, with the named functions and the weights of a node table file."""
     name = os.fspath(path)
-    try:
-        text = decode(read_bytes(name, max_file_size))
-    except UnreadableError as fault:
-        raise FormatError(str(fault), name) from None
-    return _Reader(text, name).read(max_nodes)
+    return _Reader(read_text(name, max_file_size), name).read(max_nodes)
 
 
 def loads(text: str, *, max_nodes: int = MAX_NODES) -> Loaded:
@@ -72,7 +68,10 @@ class _Reader:
             if type(root) is not int or not 0 <= root < len(nodes) + 2:
                 self.fail(f"the root {label[:60]!r} must be a node's number, 0 to {len(nodes) + 1}")
         manager = Manager(names, max_nodes=max_nodes)
-        return Loaded(manager, _rebuild(manager, nodes, table["roots"]), weights)
+        found = manager._adopt(
+            [*TERMINALS, *nodes], table["roots"].values(), dict(enumerate(names))
+        )
+        return Loaded(manager, dict(zip(table["roots"], found, strict=True)), weights)
 
     def parse(self) -> Any:
         depth = 0  # checked first, since `json` recurses in C
@@ -149,10 +148,3 @@ class _Reader:
                 self.fail(f"{place} must test an earlier variable than its children do")
             levels.append(level)
         return [(level, low, high) for level, low, high in rows]
-
-
-def _rebuild(manager: Manager, nodes: list[Node], roots: dict[str, int]) -> dict[str, Function]:
-    make, index = manager._store.engine.make, [FALSE, TRUE]
-    for level, low, high in nodes:
-        index.append(make(level, index[low], index[high]))
-    return {label: manager._store.handle(index[u]) for label, u in roots.items()}

@@ -6,7 +6,8 @@ the modules that deal in plain integers.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import NoReturn, TypeVar
 
@@ -16,8 +17,10 @@ from bdd.core.diagram import FALSE, TRUE, Node, extract, reachable
 from bdd.core.engine import Engine
 from bdd.core.operations import Operator, TruthTable
 from bdd.core.reordering import Reordering
-from bdd.formats import nodetable
+from bdd.formats import formulas, nodetable
 from bdd.function import Function, Variable
+from bdd.nnf.circuit import Circuit
+from bdd.nnf.gates import to_diagrams
 from bdd.store import Store
 from bdd.support.limits import MAX_NODES, Tick, no_tick
 from bdd.views import dot, svg, tables
@@ -63,6 +66,11 @@ class Manager:
 
     def declare(self, *names: str) -> tuple[Function, ...]:
         """The variables of these names. New ones go below all others, in the order given."""
+        if len(names) == 1 and isinstance(names[0], str) and names[0] not in self._store.levels:
+            words = names[0].replace(",", " ").split()
+            if len(words) > 1 and all(map(str.isidentifier, words)):
+                meant = f"for several, write declare({', '.join(map(repr, words))})"
+                warnings.warn(f"this declares one variable, {names[0]!r}; {meant}", stacklevel=2)
         self._add([name for name in dict.fromkeys(names) if name not in self._store.levels])
         return tuple([self.var(name) for name in names])
 
@@ -70,6 +78,44 @@ class Manager:
         """The function that is true when a declared variable is."""
         name = self._name(name)
         return self._build(lambda engine: engine.make(self._store.levels[name], FALSE, TRUE))
+
+    def add_expr(self, text: str) -> Function:
+        """A formula such as `a & ~b -> c`. New variables are declared as they first appear."""
+        steps, stack = formulas.postfix(text), list[Function]()
+        self._add(list({str(x): None for kind, x in steps if kind == "variable"}))
+        for kind, operand in steps:
+            if kind in ("variable", "constant"):
+                stack.append(self._own(operand) if isinstance(operand, bool) else self.var(operand))
+            elif kind == "not":
+                stack.append(~stack.pop())
+            else:
+                stack[-2:] = [self.apply(kind, stack[-2], stack[-1])]
+        return stack[0]
+
+    def from_truth_table(
+        self, variables: Iterable[str | Function], values: Iterable[object]
+    ) -> Function:
+        """The function with these values, such as "0110", as the variables count up in binary."""
+        names = [v if isinstance(v, str) else self._name(v) for v in _listed(variables)]
+        bits = [{"0": 0, "1": 1}.get(x, x) if isinstance(x, str) else x for x in values]
+        if len(bits) != 1 << len(names) or any([bit not in (0, 1) for bit in bits]):
+            raise ValueError(f"{len(names)} variables need 2 ** {len(names)} values, each 0 or 1")
+        self._add(names)
+        row = [self._own(bool(bit)) for bit in bits]
+        for x in map(self.var, reversed(names)):
+            row = [x.ite(high, low) for low, high in zip(row[::2], row[1::2], strict=True)]
+        return row[0]
+
+    def from_circuit(self, circuit: Circuit) -> Function:
+        """A circuit's function, by apply. Variables without names are "x1", "x2" and so on."""
+        names = [circuit._name(x) for x in range(1, circuit.variables + 1)]
+        self._add(names)
+
+        def build(engine: Engine) -> int:
+            levels = {x: self._store.levels[name] for x, name in enumerate(names, 1)}
+            return to_diagrams(circuit._gates, engine, levels)[-1]
+
+        return self._build(build)
 
     def apply(self, operator: Operator, f: Function | bool, g: Function | bool) -> Function:
         """`f operator g`, for a name such as "implies" or any function of two Booleans."""
@@ -139,10 +185,11 @@ class Manager:
         *,
         numbers: bool = False,
         max_nodes: int = svg.MAX_NODES,
+        short_false: bool = False,
     ) -> str:
         """A picture. Beside each node stands its count under `weights`, or its number, if asked."""
         nodes, named, names, notes = self._drawing(roots, weights, numbers)
-        return svg.to_svg(nodes, named, names, notes, max_nodes=max_nodes)
+        return svg.to_svg(nodes, named, names, notes, max_nodes=max_nodes, short_false=short_false)
 
     def to_dot(
         self,
@@ -180,6 +227,15 @@ class Manager:
             for u, note in weighting.count_notes(nodes, given).items():
                 notes[u] = f"{notes[u]}: {note}" if ids else note
         return nodes, dict(zip(roots, found, strict=False)), names, notes
+
+    def _adopt(
+        self, nodes: Sequence[Node], roots: Iterable[int], names: Mapping[int, str]
+    ) -> list[Function]:
+        """Another engine's nodes, into a new manager whose order has their levels' `names`."""
+        make, index, levels = self._store.engine.make, [FALSE, TRUE], self._store.levels
+        for level, low, high in nodes[2:]:
+            index.append(make(levels[names[level]], index[low], index[high]))
+        return [self._store.handle(index[u]) for u in roots]
 
     def _apply(self, table: TruthTable, f: Function, other: Function | bool) -> Function:
         g = self._own(other)

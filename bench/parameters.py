@@ -15,6 +15,7 @@ from bench.problem import Answer
 from bench.worker import Outcome
 
 VALUES = [i / 50 for i in range(50)]
+REPEATS = 30  # of work that is too short for the clock
 ENTER, MISSING, PSEUDO_COUNT = 0.3, 0.2, 1
 
 
@@ -63,7 +64,8 @@ def gradient(n: int, strategy: str) -> Outcome:
 
 def _timed(work: Callable[[], object]) -> Outcome:
     start = process_time()
-    return Outcome({"p": float(str(work()))}, None, process_time() - start)
+    found = [work() for _ in range(REPEATS)]
+    return Outcome({"p": float(str(found[0]))}, None, (process_time() - start) / REPEATS)
 
 
 def write_data(network: Path, rows: int, path: Path) -> None:

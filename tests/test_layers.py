@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 # Each folder or loose module may import those before it in its row, and any in an earlier row.
 LAYERS = {
-    "bdd": "support core formats views store invariants function manager loading cnf __main__",
+    "bdd": "support core formats views nnf store invariants function manager loading cnf __main__",
     "compile": "settings arithmetic core judgement work encoding variables plan garbage rules "
     "queries elimination passes portfolio views",
     "lang": "support syntax checking networks answers reference lowering learning display api "

@@ -1,1 +1,1 @@
-"""Counting the models of a formula in conjunctive normal form: `python -m bdd`."""
+"""Compiling and counting a formula in conjunctive normal form: `python -m bdd`."""

@@ -1,4 +1,4 @@
-"""Counting the models of a CNF: conjoin its clauses into one diagram, and count that.
+"""Compiling a CNF from the bottom up: conjoin its clauses into one diagram, by apply.
 
 They are conjoined from the bottom of the order up. Each then rebuilds only the top of the diagram
 and shares the rest, so a chain takes linear time. A variable that is projected away is quantified
@@ -9,73 +9,53 @@ encoding are first replaced by the functions that they stand for.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from decimal import Decimal
-from fractions import Fraction
 from typing import NamedTuple
 
 from bdd.cnf.force import force, size_bound
-from bdd.core.weighting import PRECISE, Exact, count_number
+from bdd.cnf.units import Clauses, normal
 from bdd.formats.dimacs import Clause, Cnf
 from bdd.function import Function
 from bdd.manager import Manager
 from bdd.support.limits import MAX_NODES, Tick, no_tick
-from bdd.support.numerals import rounded
 
 
-class Count(NamedTuple):
-    satisfiable: bool
-    value: Fraction | Decimal
-    nodes: int
+class Conjoined(NamedTuple):
+    """A formula's diagram, whose manager calls variable 7 "7". `gates` are no longer in it, though
+    they are shown: each has just one value in any model."""
+
+    formula: Function
+    gates: set[int]
 
 
-def count_models(
+def conjoin_clauses(
     cnf: Cnf,
     *,
     use_force: bool = True,
     inline: bool | None = None,
-    exact: bool = False,
+    for_counting: bool = False,
     max_nodes: int = MAX_NODES,
     tick: Tick = no_tick,
-) -> Count:
-    """The count that the file asks for: exact if it has no weights or if `exact` is set."""
-    clauses = propagate_units(cnf.clauses, tick)
-    if clauses is None:
-        return Count(False, Fraction(0), 1)
-    groups = list(dict.fromkeys(tuple(sorted({abs(x) for x in clause})) for clause in clauses))
+) -> Conjoined:
+    """The formula, with what is not shown quantified away; `for_counting`, also without gates."""
+    # A forced variable, such as one for `true`, would tie distant parts of the order together.
+    if (found := Clauses(normal(cnf.clauses, tick)).propagate()) is None:
+        return Conjoined(Manager(max_nodes=max_nodes).false, set())
+    clauses: list[Clause] = [*[(literal,) for literal in sorted(found[0])], *found[1]]
+    groups = list(dict.fromkeys(tuple(map(abs, clause)) for clause in clauses))
     order = force(groups, tick) if use_force else sorted({x for group in groups for x in group})
     hidden = set() if cnf.shown is None else set(order) - cnf.shown
-    weights: dict[int, tuple[Exact, Exact]]
-    weights = {
-        x: cnf.weights.get(x, (cnf.unlisted, cnf.unlisted)) for x in order if x not in hidden
-    }
-
+    # A gate can go if the count does not depend on which value it has.
+    may_go = hidden
+    if for_counting and cnf.shown is None:
+        may_go = {x for x in order if len(set(cnf.weights.get(x, (1,)))) == 1}
     builder = _Builder(Manager(map(str, order), max_nodes=max_nodes, tick=tick), tick)
     if inline is None:  # inlining may rebuild a whole diagram for each gate
-        inline = size_bound(order, groups) > len(order) ** 2
+        inline = bool(may_go) and size_bound(order, groups) > len(order) ** 2
     if inline:
-        # A gate can go if the count does not depend on which value it has.
-        even = {x for x, (if_false, if_true) in weights.items() if if_false == if_true}
-        parts, gates = builder.inline_gates(clauses, even if cnf.shown is None else hidden)
-        weights |= {x: (weights[x][0], 0) for x in gates - hidden}
+        parts, gates = builder.inline_gates(clauses, may_go)
     else:
-        parts = [builder.clause(clause, builder.variables) for clause in clauses]
-    formula = builder.conjoin(parts, hidden)
-
-    # A variable in no clause still counts. If it has weights it gets a level; if not, it adds
-    # its two equal weights.
-    unused = [x for x in cnf.weights.keys() - set(order) if cnf.shown is None or x in cnf.shown]
-    weights |= {x: cnf.weights[x] for x in unused}
-    by_level = {level: weights[x] for level, x in enumerate(order + unused) if x in weights}
-    free = (2 * cnf.unlisted) ** (
-        (cnf.variables if cnf.shown is None else len(cnf.shown)) - len(weights)
-    )
-    nodes, (root,), _ = formula.manager._store.snapshot([formula])
-    value = count_number(nodes, root, by_level, exact or "w" not in cnf.kind, tick)
-    if isinstance(value, Decimal):
-        value = PRECISE.multiply(value, rounded(free, 34))
-    else:
-        value *= free
-    return Count(formula != formula.manager.false, value, formula.size)
+        parts, gates = [builder.clause(clause, builder.variables) for clause in clauses], set()
+    return Conjoined(builder.conjoin(parts, hidden), gates - hidden)
 
 
 class _Builder:
@@ -147,31 +127,3 @@ class _Builder:
             if top in finished:
                 formula = formula.exists(*finished[top])
         return formula
-
-
-def propagate_units(clauses: Sequence[Clause], tick: Tick = no_tick) -> list[Clause] | None:
-    """An equivalent formula in which a forced variable is in its unit clause only; None if false.
-
-    Otherwise one constant, such as a variable for `true`, ties distant parts of the order together.
-    Clauses that always hold are dropped too.
-    """
-    remaining = []
-    containing: dict[int, list[set[int]]] = {}
-    for clause in map(set, clauses):
-        tick()
-        if not any(-literal in clause for literal in clause):
-            remaining.append(clause)
-            for literal in clause:
-                containing.setdefault(literal, []).append(clause)
-    queue = [min(clause) for clause in remaining if len(clause) == 1]
-    forced: set[int] = set()
-    while queue:
-        forced.add(literal := queue.pop())
-        for clause in containing.pop(-literal, []):
-            clause.discard(-literal)
-            if len(clause) == 1:
-                queue.extend(clause)
-    if not all(remaining):
-        return None
-    open_clauses = [tuple(clause) for clause in remaining if forced.isdisjoint(clause)]
-    return [(literal,) for literal in sorted(forced)] + open_clauses

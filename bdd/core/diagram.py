@@ -35,6 +35,12 @@ def _keep(u: int, nodes: Sequence[Node], kept: list[Node], index: dict[int, int]
     return position
 
 
+def cofactors(nodes: Sequence[Node], u: int, level: int) -> tuple[int, int]:
+    """`u` with the variable at `level` false, and true. No variable above that may be in it."""
+    top, low, high = nodes[u]
+    return (low, high) if top == level else (u, u)
+
+
 def reachable(nodes: Sequence[Node], roots: Iterable[int]) -> set[int]:
     """The nodes that `roots` reach, terminals included."""
     seen = set(roots)

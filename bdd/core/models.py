@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from bdd.core.count import node_counts
-from bdd.core.diagram import FALSE, Node
+from bdd.core.diagram import FALSE, Node, cofactors
 from bdd.core.semiring import Semiring
 from bdd.core.weighting import PRECISE, Exact
 
@@ -30,7 +30,7 @@ def all_models(
         if depth == len(levels):
             yield dict(zip(keys, values, strict=True))
         else:
-            low, high = _cofactors(nodes, u, levels[depth])
+            low, high = cofactors(nodes, u, levels[depth])
             stack += [(high, depth, [True]), (low, depth, [False])]
 
 
@@ -50,14 +50,9 @@ def heaviest_model(
     best = node_counts(nodes, scaled, _MAX_PRODUCT)
     values, u = {}, root
     for level in sorted(weights):
-        low, high = _cofactors(nodes, u, level)
+        low, high = cofactors(nodes, u, level)
         if_false = PRECISE.multiply(scaled[level][0], best[low])
         if_true = PRECISE.multiply(scaled[level][1], best[high])
         values[level] = low == FALSE or if_true > if_false
         u = high if values[level] else low
     return values
-
-
-def _cofactors(nodes: Sequence[Node], u: int, level: int) -> tuple[int, int]:
-    top, low, high = nodes[u]
-    return (low, high) if top == level else (u, u)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -23,6 +23,8 @@ from bdd.support.numerals import parse_exact, rounded
 Number = int | Fraction | float | Decimal
 Exact = int | Fraction
 Given = Mapping[int, object]
+# Counts one diagram or circuit, given a pair of weights for each variable
+Counting = Callable[[Mapping[int, tuple[Any, Any]], Semiring[Any]], Any]
 
 PRECISE = wide(34)  # so many spare digits that a count's rounding errors do not reach a float
 
@@ -31,61 +33,72 @@ def by_level(weights: Mapping[str, object], names: Mapping[int, str]) -> Given:
     return {level: weights.get(name) for level, name in names.items()}
 
 
-def count(
-    nodes: Sequence[Node], root: int, given: Given, semiring: Semiring[Any] | None, tick: Tick
-) -> Any:
+def of_diagram(nodes: Sequence[Node], root: int, tick: Tick = no_tick) -> Counting:
+    return lambda weights, semiring: weighted_count(nodes, root, weights, semiring, tick)
+
+
+def count(counting: Counting, given: Given, semiring: Semiring[Any] | None) -> Any:
     """The weighted count; without a semiring, a number of the same kind as the weights."""
     if semiring is None:
-        return _like(given, count_number(nodes, root, exact_pairs(given), _exact(given), tick))
+        return _like(given, count_number(counting, exact_pairs(given), _exact(given)))
     if semiring is FRACTION or semiring is INTEGER:
         pairs = exact_pairs(given)
         if semiring is INTEGER and any(w.denominator > 1 for pair in pairs.values() for w in pair):
             raise ValueError("INTEGER takes whole weights only: count in FRACTION")
-        total = exact_count(nodes, root, pairs, tick)
+        total = exact_count(counting, pairs)
         return total if semiring is FRACTION else total.numerator
     if not isinstance(semiring, Field):
-        return weighted_count(nodes, root, _own_pairs(given, semiring), semiring, tick)
-    result = weighted_count(nodes, root, _in_field(exact_pairs(given), semiring), semiring, tick)
+        return counting(_own_pairs(given, semiring), semiring)
+    result = counting(in_field(exact_pairs(given), semiring), semiring)
     if semiring is FLOAT and not math.isfinite(result):  # perhaps only a part of it overflowed
-        return float(count(nodes, root, given, WIDE, tick))
+        return float(count(counting, given, WIDE))
     return result
 
 
-def exact_count(
-    nodes: Sequence[Node], root: int, pairs: Mapping[int, tuple[Exact, Exact]], tick: Tick
-) -> Fraction:
+def exact_count(counting: Counting, pairs: Mapping[int, tuple[Exact, Exact]]) -> Fraction:
     """Count in integers and divide once, since fractions would be reduced at every node."""
     scales = {level: math.lcm(a.denominator, b.denominator) for level, (a, b) in pairs.items()}
     whole = {at: (int(a * scales[at]), int(b * scales[at])) for at, (a, b) in pairs.items()}
-    total = weighted_count(nodes, root, whole, INTEGER, tick)
+    total = counting(whole, INTEGER)
     return Fraction(total, _product(list(scales.values())))
 
 
 def count_number(
-    nodes: Sequence[Node],
-    root: int,
-    pairs: Mapping[int, tuple[Exact, Exact]],
-    exactly: bool,
-    tick: Tick,
+    counting: Counting, pairs: Mapping[int, tuple[Exact, Exact]], exactly: bool
 ) -> Fraction | Decimal:
     # Negative weights can cancel, and leave nothing but the rounding errors.
     if exactly or any(min(pair) < 0 for pair in pairs.values()):
-        return exact_count(nodes, root, pairs, tick)
-    return weighted_count(nodes, root, _in_field(pairs, PRECISE), PRECISE, tick)
+        return exact_count(counting, pairs)
+    total: Decimal = counting(in_field(pairs, PRECISE), PRECISE)
+    return total
 
 
 def model_weight(values: Mapping[int, bool], given: Given) -> Number:
     """The weight of one assignment: the count of `true` when the other values weigh nothing."""
     pairs = {at: (0, pair[values[at]]) for at, pair in exact_pairs(given).items()}
-    return _like(given, count_number(TERMINALS, TRUE, pairs, _exact(given), no_tick))
+    return _like(given, count_number(of_diagram(TERMINALS, TRUE), pairs, _exact(given)))
 
 
 def count_notes(nodes: Sequence[Node], given: Given) -> dict[int, str]:
     """Each inner node's count from its own level down, short enough to stand in a picture."""
-    weights = _in_field(exact_pairs(given), PRECISE)
+    weights = in_field(exact_pairs(given), PRECISE)
     counts = node_counts(nodes, weights, PRECISE, Skipped(weights, PRECISE).between)
-    short = {u: rounded(counts[u], 6) for u in range(2, len(nodes))}
-    return {u: f"{c:f}" if -5 < c.adjusted() < 6 else f"{c:e}" for u, c in short.items()}
+    return {u: note(counts[u]) for u in range(2, len(nodes))}
+
+
+def note(count: Decimal) -> str:
+    short = rounded(count, 6)
+    return f"{short:f}" if -5 < short.adjusted() < 6 else f"{short:e}"
+
+
+def probabilities(given: Given) -> tuple[dict[int, tuple[Any, Any]], Field[Any]]:
+    """Each pair divided by its sum, and the field that they are in: exact if the weights are."""
+    pairs = exact_pairs(given)
+    if any([min(pair) < 0 or not max(pair) for pair in pairs.values()]):
+        raise ValueError("this needs weights that are not negative, and not both zero")
+    shares = {at: (Fraction(a, a + b), Fraction(b, a + b)) for at, (a, b) in pairs.items()}
+    field: Field[Any] = FRACTION if Fraction in _kinds(given) and _exact(given) else PRECISE
+    return in_field(shares, field), field
 
 
 def exact_pairs(given: Given) -> dict[int, tuple[Exact, Exact]]:
@@ -118,7 +131,7 @@ def _exact_number(number: object) -> Exact:
     return parse_exact(str(decimal))
 
 
-def _in_field(pairs: Mapping[int, tuple[Exact, Exact]], field: Field[T]) -> dict[int, tuple[T, T]]:
+def in_field(pairs: Mapping[int, tuple[Exact, Exact]], field: Field[T]) -> dict[int, tuple[T, T]]:
     return {
         level: (field.ratio(a.numerator, a.denominator), field.ratio(b.numerator, b.denominator))
         for level, (a, b) in pairs.items()
@@ -153,8 +166,15 @@ def _like(given: Given, total: Fraction | Decimal) -> Number:
     if isinstance(total, Fraction) and _exact(given):
         return total if Fraction in kinds or total.denominator > 1 else total.numerator
     total = rounded(total, 28)
-    fits = not total or sys.float_info.min <= abs(float(total)) < math.inf
-    return float(total) if fits and Decimal not in kinds else total
+    return total if Decimal in kinds else plain(total)
+
+
+def plain(number: Fraction | Decimal) -> Number:
+    """A rounded number as a float, if one can hold it."""
+    if isinstance(number, Fraction):
+        return number
+    fits = not number or sys.float_info.min <= abs(float(number)) < math.inf
+    return float(number) if fits else number
 
 
 def _product(factors: Sequence[int]) -> int:

@@ -2,7 +2,15 @@
 
 from __future__ import annotations
 
-from bdd.support.textfile import excerpt, line_and_column, printable
+from bdd.support.textfile import (
+    MAX_FILE_SIZE,
+    UnreadableError,
+    decode,
+    excerpt,
+    line_and_column,
+    printable,
+    read_bytes,
+)
 
 
 class FormatError(ValueError):
@@ -21,6 +29,14 @@ class FormatError(ValueError):
 
 class OversizeError(FormatError):
     """The file may be sound, but a number in it passes a limit that no option raises."""
+
+
+def read_text(path: str, max_size: int = MAX_FILE_SIZE) -> str:
+    """Raises FormatError, or LimitError for a file that is too large."""
+    try:
+        return decode(read_bytes(path, max_size))
+    except UnreadableError as fault:
+        raise FormatError(str(fault), "<stdin>" if path == "-" else path) from None
 
 
 def report(kind: str, message: str, name: str, text: str = "", offset: int | None = None) -> str:

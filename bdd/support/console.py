@@ -85,6 +85,12 @@ def _with_room_for_frames(command: Callable[[], int]) -> int:
 _with_room_for_frames.__code__ = _with_room_for_frames.__code__.replace(co_stacksize=2**20)
 
 
+def same_file(a: str | None, b: str | None) -> bool:
+    """Whether two arguments name one file that exists. `-` is none."""
+    paths = [path for path in (a, b) if path and path != "-" and os.path.isfile(path)]
+    return len(paths) == 2 and os.path.samefile(*paths)
+
+
 def write_file(path: str, text: str) -> None:
     """Write UTF-8 so that a failure leaves an existing file whole. Raises OSError."""
     data = text.encode(errors="backslashreplace")

@@ -8,24 +8,39 @@ stands for the rest. The picture uses no ids and no style sheet, so a page can h
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from html import escape
+from collections.abc import Container, Mapping, Sequence
 from math import atan2, cos, sin
-from unicodedata import east_asian_width
 
 from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node, reachable
-from bdd.support.textfile import printable
 from bdd.views.layout import Item, Rows, order_rows, space_rows
+from bdd.views.shapes import (
+    CUT_OFF,
+    FAINT_INK,
+    FONT,
+    GAP,
+    INK,
+    MARGIN,
+    NOTE,
+    NOTE_INK,
+    PAINT,
+    RADIUS,
+    ROOT_INK,
+    SMALL_FONT,
+    Svg,
+    box,
+    circle,
+    clipped,
+    document,
+    text_at,
+    text_width,
+)
 
 MAX_NODES = 64
 MAX_ROOTS = 32
-MAX_TEXT = 40
 
-RADIUS, MARGIN, GAP = 17, 14, 14
 # From row to row: more in a wide picture, and less in one that would be TALL.
 PITCH, TIGHT_PITCH, MAX_PITCH, LABEL_PITCH, TALL = 66, 50, 110, 50, 600
-FONT, SMALL_FONT = 16, 14
-INK, ROOT_INK, NOTE_INK, FAINT_INK = "#1f2933", "#1d4ed8", "#b42318", "#52606d"
+NEW = PAINT.replace("white", "#ffe27a")
 REST = -1  # in place of a node: all those that are not drawn
 FAN = {"low": -10, "high": 10, "root": 0}  # how edges spread that end in the rest
 STYLES = {
@@ -42,13 +57,16 @@ def to_svg(
     notes: Mapping[int, str] | None = None,
     *,
     max_nodes: int = MAX_NODES,
-) -> str:
+    short_false: bool = False,
+    marked: Container[int] = (),
+) -> Svg:
     """The nodes that `roots` reach. `names` is by level; `notes`, by node, stand beside them.
 
     At most `max_nodes` inner nodes are drawn, on at most a third as many rows. A root whose label
-    is empty gets no arrow.
+    is empty gets no arrow. With `short_false`, an edge to F ends at once, in a bar. `marked` nodes
+    are filled.
     """
-    return _Picture(nodes, roots, names, notes or {}, max_nodes).render()
+    return _Picture(nodes, roots, names, notes or {}, max_nodes, short_false).render(marked)
 
 
 class _Picture:
@@ -59,13 +77,15 @@ class _Picture:
         names: Mapping[int, str],
         notes: Mapping[int, str],
         max_nodes: int,
+        short_false: bool,
     ) -> None:
-        self.nodes, self.notes = nodes, notes
+        self.nodes, self.notes, self.short_false = nodes, notes, short_false
+        self.stubs: list[tuple[Item, str]] = []
         self.more_roots = max(0, len(roots) - MAX_ROOTS)
         roots = dict(list(roots.items())[:MAX_ROOTS])
         sizes = Counter(nodes[u][0] for u in reachable(nodes, roots.values()) if u > TRUE)
         levels = _top_levels(sizes, max_nodes)
-        self.names = [_clip(names[level]) for level in levels]
+        self.names = [clipped(names[level]) for level in levels]
         self.row_of = {level: row for row, level in enumerate([*levels, BOTTOM], 1)}
         self.rest = _rest_label(sizes, levels)
         self.bottom = len(levels) + 1
@@ -84,8 +104,8 @@ class _Picture:
             if label:
                 labels.setdefault(u, []).append(label)
         for u, texts in labels.items():
-            text = _clip(", ".join(texts))
-            half = _width(text, FONT) / 2 + GAP
+            text = clipped(", ".join(texts))
+            half = text_width(text, FONT) / 2 + GAP
             target = self.items[u]
             under = target.row == self.bottom  # there it is in no edge's way
             item = self._add(Item(target.row + (1 if under else -1), half, half))
@@ -108,12 +128,15 @@ class _Picture:
         stack: list[tuple[int, Item | None, str]] = [(root, None, "")]
         while stack:
             u, parent, kind = stack.pop()
+            if u == FALSE and parent and self.short_false:
+                self.stubs.append((parent, kind))
+                continue
             if u == REST and u not in self.items:
-                half = _width(self.rest, FONT) / 2 + 2 * GAP
+                half = text_width(self.rest, FONT) / 2 + 2 * GAP
                 self.items[u] = self._add(Item(self.bottom, half, half))
             elif u not in self.items:
                 level, low, high = self.nodes[u]
-                note = _width(_clip(self.notes.get(u, "")), SMALL_FONT)
+                note = text_width(clipped(self.notes.get(u, "")), SMALL_FONT)
                 room = RADIUS + GAP
                 item = self.items[u] = self._add(Item(self.row_of[level], room, room + note))
                 if u > TRUE:
@@ -148,33 +171,29 @@ class _Picture:
         usual = max(TIGHT_PITCH, min(PITCH, TALL / self.bottom))
         self.pitch = max(usual, min(MAX_PITCH, breadth / 14))
 
-    def render(self) -> str:
+    def render(self, marked: Container[int]) -> Svg:
         items = [item for row in self.rows for item in row]
         if items:
             self._arrange()
-        left = MARGIN + max((_width(name, FONT) + 2 * GAP for name in self.names), default=0)
+        left = MARGIN + max((text_width(name, FONT) + 2 * GAP for name in self.names), default=0)
         for item in items:
             item.x += left
         caption = f"... and {self.more_roots:,} more roots, not drawn" if self.more_roots else ""
-        edges = [_width(caption, FONT) + MARGIN, *[item.x + item.right for item in items]]
+        edges = [text_width(caption, FONT) + MARGIN, *[item.x + item.right for item in items]]
         width = round(max(edges) + MARGIN)
         lowest = self._y(self.bottom + bool(self.rows[-1]))
         height = round(lowest + RADIUS + MARGIN + 2 * FONT * bool(caption))
         parts = [
-            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-            f'viewBox="0 0 {width} {height}" role="img" aria-label="binary decision diagram" '
-            f'font-family="Helvetica, Arial, sans-serif" font-size="{FONT}" text-anchor="middle">',
-            f'<rect width="{width}" height="{height}" fill="white"/>',
             *[self._band(row, name, width) for row, name in enumerate(self.names, 1)],
             f'<g fill="none" stroke="{INK}" stroke-width="1.6" stroke-linecap="round">',
             *[self._edge(*link) for link in self.links],
+            *[self._stub(*stub) for stub in self.stubs],
             "</g>",
-            *[self._node(u, item) for u, item in self.items.items()],
+            *[self._node(u, item, NEW if u in marked else PAINT) for u, item in self.items.items()],
             *[self._label(item, text) for item, text in self.labels.items()],
-            _text(width / 2, height - MARGIN - FONT / 2, caption, FAINT_INK),
-            "</svg>\n",
+            text_at(width / 2, height - MARGIN - FONT / 2, caption, FAINT_INK),
         ]
-        return "\n".join(part for part in parts if part)
+        return document("binary decision diagram", width, height, parts)
 
     def _y(self, row: int) -> float:
         top = MARGIN + (FONT / 2 + LABEL_PITCH if self.rows[0] else RADIUS)
@@ -186,7 +205,7 @@ class _Picture:
         return (
             f'<rect x="4" y="{y - RADIUS - 4:.1f}" width="{width - 8}" height="{2 * RADIUS + 8}" '
             f'rx="6" fill="#f2f5f8"/>'
-        ) + _text(MARGIN, y, name, FAINT_INK, ' class="variable" text-anchor="start"')
+        ) + text_at(MARGIN, y, name, FAINT_INK, ' class="variable" text-anchor="start"')
 
     def _port(self, item: Item, other: Item, kind: str) -> tuple[float, float, float]:
         """Where the edge to `other` meets an item, and its angle from the vertical there."""
@@ -222,25 +241,29 @@ class _Picture:
             path += f"m-4 {-7 * side}l4 {7 * side}l4 {-7 * side}"
         return f'<path class="{kind}" d="{path}"{STYLES[kind]}/>'
 
-    def _node(self, u: int, item: Item) -> str:
+    def _stub(self, item: Item, kind: str) -> str:
+        """It leaves on the side that the node's other edge does not take."""
+        side = 1 if item.below and item.below[0].x < item.x - 4 else -1
+        x, y = item.x + side * RADIUS * 0.8, self._y(item.row) + RADIUS * 0.6
+        line = f'<path class="{kind} to-false" d="M{x:.1f} {y:.1f}l{side * 13} 10"{STYLES[kind]}/>'
+        return line + f'<path d="M{x + side * 17:.1f} {y + 5:.1f}l{-side * 8} 10"/>'
+
+    def _node(self, u: int, item: Item, paint: str) -> str:
         x, y = item.x, self._y(item.row)
-        paint = f'fill="white" stroke="{INK}" stroke-width="1.6"'
         if u == REST:
-            dashed = 'fill="#fff7e0" stroke="#b7791f" stroke-dasharray="6 4"'
-            box = _box(x, y, item.left - GAP, dashed)
-            return f'<g class="rest">{box}{_text(x, y, self.rest, INK)}</g>'
+            shape = box(x, y, item.left - GAP, CUT_OFF)
+            return f'<g class="rest">{shape}{text_at(x, y, self.rest, INK)}</g>'
         if u <= TRUE:
-            shape = _box(x, y, RADIUS, paint) + _text(x, y, "FT"[u], INK, ' font-weight="bold"')
+            shape = box(x, y, RADIUS, paint) + text_at(x, y, "FT"[u], INK, ' font-weight="bold"')
         else:
-            shape = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{RADIUS}" {paint}/>'
-            if all(_width(name, SMALL_FONT) < 2 * RADIUS - 4 for name in self.names):
-                shape += _text(x, y, self.names[item.row - 1], INK, f' font-size="{SMALL_FONT}"')
-        style = f' class="note" font-size="{SMALL_FONT}" text-anchor="start"'
-        note = _text(x + RADIUS + 4, y, _clip(self.notes.get(u, "")), NOTE_INK, style)
+            shape = circle(x, y, paint)
+            if all(text_width(name, SMALL_FONT) < 2 * RADIUS - 4 for name in self.names):
+                shape += text_at(x, y, self.names[item.row - 1], INK, f' font-size="{SMALL_FONT}"')
+        note = text_at(x + RADIUS + 4, y, clipped(self.notes.get(u, "")), NOTE_INK, NOTE)
         return f'<g class="node" data-node="{u}">{shape}{note}</g>'
 
     def _label(self, item: Item, text: str) -> str:
-        return _text(item.x, self._y(item.row), text, ROOT_INK, ' class="label"')
+        return text_at(item.x, self._y(item.row), text, ROOT_INK, ' class="label"')
 
 
 def _top_levels(sizes: Mapping[int, int], max_nodes: int) -> list[int]:
@@ -264,26 +287,3 @@ def _rest_label(sizes: Mapping[int, int], drawn: Sequence[int]) -> str:
 
 def _clamp(number: float, bound: float) -> float:
     return max(-bound, min(bound, number))
-
-
-def _box(x: float, y: float, half: float, paint: str) -> str:
-    size = f'width="{2 * half:.1f}" height="{2 * RADIUS}"'
-    return f'<rect x="{x - half:.1f}" y="{y - RADIUS:.1f}" {size} rx="3" {paint}/>'
-
-
-def _text(x: float, y: float, text: str, colour: str, style: str = "") -> str:
-    place = f'x="{x:.1f}" y="{y:.1f}" dy="0.35em"'
-    return f'<text {place} fill="{colour}"{style}>{escape(text)}</text>' if text else ""
-
-
-def _clip(text: str) -> str:
-    return printable(text if len(text) <= MAX_TEXT else text[: MAX_TEXT - 3] + "...")
-
-
-def _width(text: str, font_size: float) -> float:
-    """An estimate on the wide side: the font is the viewer's."""
-    broad = [c in "mwMW@%" or east_asian_width(c) in "WF" for c in text]
-    ems = [
-        1 if wide else 0.74 if c.isupper() else 0.58 for c, wide in zip(text, broad, strict=True)
-    ]
-    return font_size * sum(ems)

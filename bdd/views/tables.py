@@ -1,11 +1,13 @@
-"""Views of the unique and computed tables, to print or to show in a notebook."""
+"""Truth tables, and views of the unique and computed tables, to print or to show in a notebook."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
+from itertools import product
 from typing import NamedTuple
 
+from bdd.core.diagram import TRUE, Node
 from bdd.core.engine import Engine
 from bdd.support.textfile import printable
 
@@ -45,6 +47,20 @@ class Table:
             tag = "td" if lines else "th"
             lines.append("".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row))
         return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>" + self._rest()
+
+
+def truth_table(
+    nodes: Sequence[Node], root: int, names: Mapping[int, str], columns: Sequence[str]
+) -> Table:
+    """`columns` are the `names` of the levels, in any order."""
+    position = {name: i for i, name in enumerate(columns)}
+    rows = []
+    for row in product((0, 1), repeat=len(columns)):
+        u = root
+        while u > TRUE:
+            u = nodes[u][1 + row[position[names[nodes[u][0]]]]]
+        rows.append((*row, u))
+    return Table((*columns, "value"), rows)
 
 
 def unique_table(engine: Engine, names: Sequence[str]) -> Table:

@@ -20,6 +20,14 @@ if TYPE_CHECKING:
 MAX_LINES = 500  # that are kept; the totals count every call
 
 
+class Lines(list[str]):
+    def write(self, depth: int, line: str) -> None:
+        if len(self) < MAX_LINES:
+            self.append("| " * depth + printable(line))
+        elif len(self) == MAX_LINES:
+            self.append("... the rest is cut off")
+
+
 class Trace:
     """The calls of one apply. Nodes go by their numbers in the unique table."""
 
@@ -28,7 +36,7 @@ class Trace:
     def __init__(self, name: str, table: TruthTable) -> None:
         self._name = name
         self._table = table
-        self._lines: list[str] = []
+        self._lines = Lines()
         self.calls = self.hits = 0
 
     def run(self, engine: Engine, names: Sequence[str], f: int, g: int) -> int:
@@ -43,22 +51,22 @@ class Trace:
                 engine.tick()
             call = f"{self._name}({f}, {g})"
             if (u := self._terminal_case(f, g)) is not None:
-                self._write(depth, f"{call} = {u}  terminal case")
+                self._lines.write(depth, f"{call} = {u}  terminal case")
                 return u
             key = (g, f) if commutes and g < f else (f, g)
             if key in cache:
                 self.hits += 1
-                self._write(depth, f"{call} = {cache[key]}  cache hit")
+                self._lines.write(depth, f"{call} = {cache[key]}  cache hit")
                 return cache[key]
             top = min(nodes[f][0], nodes[g][0])
             f0, f1 = nodes[f][1:] if nodes[f][0] == top else (f, f)
             g0, g1 = nodes[g][1:] if nodes[g][0] == top else (g, g)
-            self._write(depth, f"{call}  split on {names[top]}")
+            self._lines.write(depth, f"{call}  split on {names[top]}")
             low, high = apply(f0, g0, depth + 1), apply(f1, g1, depth + 1)
             fresh = len(nodes)
             u = cache[key] = engine.make(top, low, high)
             how = "no node: equal children" if low == high else "new" if u == fresh else "found"
-            self._write(depth, f"= {u}  ({names[top]}, {low}, {high}) {how}")
+            self._lines.write(depth, f"= {u}  ({names[top]}, {low}, {high}) {how}")
             return u
 
         return apply(f, g, 0)
@@ -77,12 +85,6 @@ class Trace:
         else:
             return None
         return low if low == high else operand if high else None
-
-    def _write(self, depth: int, line: str) -> None:
-        if len(self._lines) < MAX_LINES:
-            self._lines.append("| " * depth + printable(line))
-        elif len(self._lines) == MAX_LINES:
-            self._lines.append("... the rest is cut off")
 
     def __repr__(self) -> str:
         return "\n".join([*self._lines, f"calls: {self.calls:,}, cache hits: {self.hits:,}"])

@@ -102,21 +102,24 @@ class Circuit:
         self, values: list[Any], factors: Iterable[tuple[int, Any]]
     ) -> dict[tuple[str, int], Any]:
         """Of Σ factor × wire, by each unknown that it has. `values` are those of `evaluate`."""
-        add, by, count = operator.add, [0 * values[0]] * len(values), len(self.gates)
-        gates = zip(reversed(range(count)), reversed(self.gates), strict=True)
+        add, zero, count = operator.add, 0 * values[0], len(self.gates)
+        by, gates = (
+            [zero] * len(values),
+            zip(reversed(range(count)), reversed(self.gates), strict=True),
+        )
         with self.arithmetic():
             for wire, factor in factors:
                 by[wire] += factor
-            for batch in self._batches(gates, exact=not isinstance(values[0], Decimal)):
+            for batch in self._batches(gates, exact=not isinstance(zero, Decimal)):
                 for wire, (gate, left, right) in batch:
-                    if not (derivative := by[wire]):
+                    if (to_left := by[wire]) is zero:
                         continue
-                    if gate is add:
-                        by[left] += derivative
-                        by[right] += derivative
-                    else:
-                        by[left] += derivative * values[right]
-                        by[right] += derivative * values[left]
+                    to_right = to_left
+                    if gate is not add:
+                        to_left, to_right = to_left * values[right], to_left * values[left]
+                    # Most wires feed one gate only, and need no sum.
+                    by[left] = to_left if by[left] is zero else by[left] + to_left
+                    by[right] = to_right if by[right] is zero else by[right] + to_right
         leaves = enumerate(self.leaves)
         return {(p.left, p.right): by[~i] for i, p in leaves if type(p) is Polynomial}
 

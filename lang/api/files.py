@@ -63,8 +63,9 @@ def guess_kind(extension: str, text: str) -> str:
 
     No program begins as a network does: with a tag, or with one of these words and then a block.
     """
-    if extension in (".cnf", ".wcnf", ".dimacs"):
-        raise DiceError("this is a CNF file", hint="count its models with: python -m bdd FILE")
+    if extension in (".cnf", ".wcnf", ".dimacs", ".nnf"):
+        what = "circuit" if extension == ".nnf" else "CNF file"
+        raise DiceError(f"this is a {what}", hint="count its models with: python -m bdd FILE")
     if extension != ".dice" and ("{" in text or "</" in text):
         start = re.match(r"(?:\s+|(?://|%).*|/\*(?s:.*?)\*/)*+(<|discrete\s+node\b|\w*)", text)
         assert start  # the pattern can match nothing at all

@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection
 from fractions import Fraction
 from typing import Any
 
-from bdd.support.console import at_least, seconds, write_file
+from bdd.support.console import at_least, same_file, seconds, write_file
 from bdd.support.limits import MAX_NODES, LimitError, deep_recursion
 from bdd.support.textfile import MAX_FILE_SIZE
 from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, RETIRED
@@ -52,8 +52,7 @@ class Parser(argparse.ArgumentParser):
                 hint = did_you_mean(arguments.file, self.commands) or hint
             self.error(f"unexpected argument '{unknown[0]}'" + (f"; {hint}" if hint else ""))
         for read in ("file", "data"):
-            paths = [vars(arguments).get(name) or "-" for name in (read, "output")]
-            if "-" not in paths and all(map(os.path.isfile, paths)) and os.path.samefile(*paths):
+            if same_file(vars(arguments).get(read), vars(arguments).get("output")):
                 self.error(f"the output would overwrite {read.upper()}")
         if len(vars(arguments).get("sweep") or ()) > 1:
             self.error("only one parameter can be swept; fix the others with --set")

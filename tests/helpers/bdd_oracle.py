@@ -3,12 +3,15 @@
 A table is the set of assignments (tuples in the order of NAMES) where a function is true.
 """
 
+import math
+from fractions import Fraction
 from itertools import product
 
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
 from bdd import Manager
+from bdd.formats.dimacs import Cnf
 
 NAMES = ("a", "b", "c", "d")
 ROWS = list(product((False, True), repeat=len(NAMES)))
@@ -77,3 +80,36 @@ def mutate(text, random, pieces):
         middle = random.choice(["", text[start:end] * 2, *random.choices(pieces, k=3)])
         text = text[:start] + middle + text[end:]
     return text
+
+
+def brute_force(cnf):
+    shown = sorted(range(1, cnf.variables + 1) if cnf.shown is None else cnf.shown)
+    models = {
+        tuple((x, row[x - 1]) for x in shown)
+        for row in product((False, True), repeat=cnf.variables)
+        if all(any(row[abs(x) - 1] == (x > 0) for x in clause) for clause in cnf.clauses)
+    }
+    weights = [math.prod(cnf.weights.get(x, (1, 1))[v] for x, v in model) for model in models]
+    return bool(models), sum(weights)
+
+
+def ite_gate(y, c, a, b):
+    return [(-y, -c, a), (-y, c, b), (y, -c, -a), (y, c, -b)]
+
+
+def random_cnf(random):
+    def literals(below, k):
+        return [random.choice((1, -1)) * random.randrange(1, below) for _ in range(k)]
+
+    n = random.randint(1, 7)
+    cnf = Cnf(n, kind="wmc")
+    for y in range(3, n + 1):
+        cnf.clauses += ite_gate(y, *literals(y, 3)) * (random.random() < 0.5)
+    cnf.clauses += [
+        tuple(literals(n + 1, random.randint(1, 4))) for _ in range(random.randrange(5))
+    ]
+    for x in random.sample(range(1, n + 1), random.randint(0, n)):
+        cnf.weights[x] = tuple(Fraction(random.choice((-1, 0, 1, 3, 3, 3)), 2) for _ in "01")
+    if random.random() < 0.5:
+        cnf.shown = set(random.sample(range(1, n + 1), random.randint(0, n)))
+    return cnf

@@ -1,7 +1,6 @@
 """`python -m bdd`: the reader, the counter against brute force, and the answer lines."""
 
 import gzip
-import math
 import os
 import subprocess
 import sys
@@ -11,11 +10,11 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from bdd_oracle import mutate
+from bdd_oracle import brute_force, ite_gate, mutate, random_cnf
 
 from bdd import FormatError
-from bdd.cnf.bottom_up import count_models
 from bdd.cnf.command import main
+from bdd.cnf.methods import count_models
 from bdd.formats.dimacs import Cnf, parse
 
 ROOT = Path(__file__).parents[3]
@@ -35,46 +34,15 @@ def run(tmp_path, monkeypatch, capsys):
     return run
 
 
-def brute_force(cnf):
-    shown = sorted(range(1, cnf.variables + 1) if cnf.shown is None else cnf.shown)
-    models = {
-        tuple((x, row[x - 1]) for x in shown)
-        for row in product((False, True), repeat=cnf.variables)
-        if all(any(row[abs(x) - 1] == (x > 0) for x in clause) for clause in cnf.clauses)
-    }
-    weights = [math.prod(cnf.weights.get(x, (1, 1))[v] for x, v in model) for model in models]
-    return bool(models), sum(weights)
-
-
-def ite_gate(y, c, a, b):
-    return [(-y, -c, a), (-y, c, b), (y, -c, -a), (y, c, -b)]
-
-
-def random_cnf(random):
-    def literals(below, k):
-        return [random.choice((1, -1)) * random.randrange(1, below) for _ in range(k)]
-
-    n = random.randint(1, 7)
-    cnf = Cnf(n, kind="wmc")
-    for y in range(3, n + 1):
-        cnf.clauses += ite_gate(y, *literals(y, 3)) * (random.random() < 0.5)
-    cnf.clauses += [
-        tuple(literals(n + 1, random.randint(1, 4))) for _ in range(random.randrange(5))
-    ]
-    for x in random.sample(range(1, n + 1), random.randint(0, n)):
-        cnf.weights[x] = tuple(Fraction(random.choice((-1, 0, 1, 3, 3, 3)), 2) for _ in "01")
-    if random.random() < 0.5:
-        cnf.shown = set(random.sample(range(1, n + 1), random.randint(0, n)))
-    return cnf
-
-
 @pytest.mark.parametrize("use_force", [False, True])
 @pytest.mark.parametrize("inline", [False, True])
 def test_counts_agree_with_brute_force(use_force, inline):
     random = Random(0)
     for i in range(250):
         cnf = random_cnf(random)
-        count = count_models(cnf, use_force=use_force, inline=inline, exact=i % 2 == 0)
+        count = count_models(
+            cnf, method="obdd", use_force=use_force, inline=inline, exact=i % 2 == 0
+        )
         assert (count.satisfiable, count.value) == brute_force(cnf)
 
 
@@ -82,7 +50,7 @@ def test_a_shuffled_chain_stays_small():
     n = 1000
     names = Random(0).sample(range(1, n + 1), n)
     cnf = Cnf(n, [(-a, b) for a, b in zip(names, names[1:], strict=False)])
-    assert count_models(cnf, max_nodes=5 * n).value == n + 1
+    assert count_models(cnf, method="obdd", max_nodes=5 * n).value == n + 1
 
 
 def test_a_tangled_circuit_is_counted_over_its_inputs():
@@ -93,7 +61,7 @@ def test_a_tangled_circuit_is_counted_over_its_inputs():
         clauses += ite_gate(y, c, -a, b)
         for row in rows:
             row.append(not row[a] if row[c] else row[b])
-    count = count_models(Cnf(y, [*clauses, (y,)]), max_nodes=20_000)
+    count = count_models(Cnf(y, [*clauses, (y,)]), method="obdd", max_nodes=20_000)
     assert count.value == sum(row[y] for row in rows) > 0
 
 

@@ -20,7 +20,7 @@ from export_helpers import (
     run,
 )
 
-from bdd.cnf.bottom_up import count_models
+from bdd.cnf.methods import count_models
 from bdd.core.engine import Engine
 from bdd.formats import dimacs
 from compile.settings import Settings

@@ -1,0 +1,153 @@
+"""Compiling a CNF by either method or by the quicker one, and the count that it asks for."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from time import monotonic
+from typing import Any, NamedTuple
+
+from bdd.cnf.bottom_up import Conjoined, conjoin_clauses
+from bdd.cnf.top_down import Search
+from bdd.core.count import weighted_count
+from bdd.core.diagram import FALSE
+from bdd.core.semiring import Semiring
+from bdd.core.weighting import PRECISE, Exact, count_number
+from bdd.formats.dimacs import Cnf
+from bdd.nnf import counting
+from bdd.nnf.gates import AND, LITERAL, Gates, fold, from_diagram, positions
+from bdd.support.limits import MAX_NODES, LimitError, Tick, no_tick
+from bdd.support.numerals import rounded
+
+METHODS = ("auto", "obdd", "dnnf")
+FIRST_TURN = 0.2  # seconds
+
+
+class Count(NamedTuple):
+    satisfiable: bool
+    value: Fraction | Decimal
+    nodes: int
+
+
+class AsDiagram:
+    def __init__(self, conjoined: Conjoined, tick: Tick) -> None:
+        formula, self.determined = conjoined
+        self.nodes, (self.root,), names = formula.manager._store.snapshot([formula])
+        self.order, self.size, self.tick = list(map(int, names)), formula.size, tick
+        self.variables: Collection[int] = self.order
+        self.satisfiable = self.root != FALSE
+
+    def count(self, weights: Mapping[int, tuple[Any, Any]], semiring: Semiring[Any]) -> Any:
+        order = [*self.order, *weights.keys() - set(self.order)]
+        by_level = {level: weights[x] for level, x in enumerate(order) if x in weights}
+        return weighted_count(self.nodes, self.root, by_level, semiring, self.tick)
+
+    def circuit(self) -> Gates:
+        return from_diagram(self.nodes, self.root, self.order)
+
+
+class AsCircuit:
+    """For gates that are decomposable and deterministic."""
+
+    def __init__(self, gates: Gates, tick: Tick) -> None:
+        self.gates, self.size, self.tick = gates, len(gates), tick
+        self.variables: Collection[int] = positions(gates)
+        self.determined: set[int] = set()
+        self.satisfiable = fold(gates, self._has_model, tick)
+
+    def _has_model(self, i: int, children: list[bool]) -> bool:
+        return all(children) if self.gates[i][0] in (AND, LITERAL) else any(children)
+
+    def count(self, weights: Mapping[int, tuple[Any, Any]], semiring: Semiring[Any]) -> Any:
+        return counting.count(self.gates, weights, semiring, self.tick)
+
+    def circuit(self) -> Gates:
+        return self.gates
+
+
+Compiled = AsDiagram | AsCircuit
+
+
+def compile_cnf(
+    cnf: Cnf, method: str = "auto", max_nodes: int = MAX_NODES, tick: Tick = no_tick, **options: Any
+) -> Compiled:
+    """`options` are those of `conjoin_clauses`."""
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    if method == "dnnf":
+        return AsCircuit(Search(cnf, max_nodes, tick).run(), tick)
+    if method == "obdd":
+        return AsDiagram(conjoin_clauses(cnf, max_nodes=max_nodes, tick=tick, **options), tick)
+    turns = _Turns(Search(cnf, max_nodes), tick)
+    try:
+        return AsDiagram(
+            conjoin_clauses(cnf, max_nodes=max_nodes, tick=turns.tick, **options), tick
+        )
+    except _Found as found:
+        return AsCircuit(found.args[0], tick)
+    except LimitError as fault:
+        if fault.limit != "nodes" or not turns.search:
+            raise
+    turns.search.tick = tick
+    return AsCircuit(turns.search.run(), tick)
+
+
+class _Found(Exception):
+    """The search has finished first, with these gates."""
+
+
+class _TurnOver(Exception):
+    pass
+
+
+class _Turns:
+    """The two methods get equal turns, each twice as long as the last. The search takes its own
+    from inside the diagram's tick, so the diagram goes on where it was."""
+
+    def __init__(self, search: Search, outer: Tick) -> None:
+        self.search: Search | None = search
+        self.outer, search.tick = outer, self.search_tick
+        self.turn, self.end = FIRST_TURN, monotonic() + FIRST_TURN
+
+    def tick(self) -> None:
+        self.outer()
+        if self.search and monotonic() > self.end:
+            self.end = monotonic() + self.turn
+            try:
+                raise _Found(self.search.run())
+            except _TurnOver:
+                self.turn *= 2
+                self.end = monotonic() + self.turn
+            except LimitError as fault:
+                if fault.limit != "nodes":
+                    raise
+                self.search = None
+
+    def search_tick(self) -> None:
+        self.outer()
+        if monotonic() > self.end:
+            raise _TurnOver
+
+
+def count(cnf: Cnf, compiled: Compiled, exact: bool = False) -> Count:
+    """The count that the file asks for: exact if it has no weights or if `exact` is set."""
+    weights: dict[int, tuple[Exact, Exact]] = {}
+    for x in [*compiled.variables, *cnf.weights]:
+        if cnf.shown is None or x in cnf.shown:
+            if_false, if_true = cnf.weights.get(x, (cnf.unlisted, cnf.unlisted))
+            weights[x] = if_false, 0 if x in compiled.determined else if_true
+    # Any other variable adds its two equal weights.
+    others = (cnf.variables if cnf.shown is None else len(cnf.shown)) - len(weights)
+    free = (2 * cnf.unlisted) ** others
+    value = count_number(compiled.count, weights, exact or "w" not in cnf.kind)
+    if isinstance(value, Decimal):
+        return Count(
+            compiled.satisfiable, PRECISE.multiply(value, rounded(free, 34)), compiled.size
+        )
+    return Count(compiled.satisfiable, value * free, compiled.size)
+
+
+def count_models(cnf: Cnf, *, exact: bool = False, **options: Any) -> Count:
+    """`options` are those of `compile_cnf`."""
+    return count(cnf, compile_cnf(cnf, for_counting=True, **options), exact)

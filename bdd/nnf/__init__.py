@@ -1,0 +1,1 @@
+"""Circuits in negation normal form (NNF): their properties, counts, files and pictures."""

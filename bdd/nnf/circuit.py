@@ -1,0 +1,124 @@
+"""The public handle to a circuit."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any, TypeVar
+
+from bdd.core import weighting
+from bdd.core.semiring import Semiring
+from bdd.formats.errors import read_text
+from bdd.nnf import counting, files, picture, properties
+from bdd.nnf.gates import Gates, conditioned, positions
+from bdd.support.textfile import normalise
+
+V = TypeVar("V")
+
+
+class Circuit:
+    """A Boolean circuit in negation normal form. Get one from `CNF.to_circuit`, from
+    `Function.to_circuit`, or from a compiler's file.
+
+    Its variables are numbered from 1 to `variables`. Those of a function have its `names` too.
+    """
+
+    def __init__(self, gates: Gates, variables: int, names: Sequence[str] = ()) -> None:
+        self._gates, self.variables, self.names = gates, variables, tuple(names)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> Circuit:
+        """From a file of c2d, dsharp or d4. Raises FormatError."""
+        file = files.CircuitFile(read_text(os.fspath(path)), os.fspath(path))
+        return Circuit(file.gates, file.variables)
+
+    @staticmethod
+    def loads(text: str) -> Circuit:
+        file = files.CircuitFile(normalise(text))
+        return Circuit(file.gates, file.variables)
+
+    @property
+    def size(self) -> int:
+        """The number of its edges, as is usual for circuits."""
+        return sum([len(children) for _, _, children in self._gates])
+
+    def is_decomposable(self) -> bool:
+        """Whether the children of each AND share no variable."""
+        return not properties.overlap(self._gates)
+
+    def is_deterministic(self) -> bool:
+        """Whether the children of each OR share no model."""
+        return not properties.ambiguity(self._gates)
+
+    def is_smooth(self) -> bool:
+        """Whether the children of each OR have the same variables."""
+        return not properties.gap(self._gates)
+
+    def smooth(self) -> Circuit:
+        """An equivalent circuit that is smooth, and mentions every variable."""
+        return Circuit(counting.smooth(self._gates, self.variables), self.variables, self.names)
+
+    def condition(self, values: Mapping[Any, bool]) -> Circuit:
+        """With some variables fixed. As after `Function.restrict`, it no longer depends on them."""
+        if any([value not in (0, 1) for value in values.values()]):
+            raise TypeError("condition takes True or False")
+        literals = {x if value else -x for x, value in self._by_number(values).items()}
+        return Circuit(conditioned(self._gates, literals), self.variables, self.names)
+
+    def count(
+        self, weights: Mapping[Any, object] | None = None, semiring: Semiring[Any] | None = None
+    ) -> Any:
+        """As `Function.count`. Raises ValueError unless it is decomposable and deterministic."""
+        return weighting.count(
+            partial(counting.count, self._countable), self._given(weights), semiring
+        )
+
+    def to_nnf(self) -> str:
+        """The text of a file in c2d's format."""
+        return files.to_c2d(self._gates, self.variables)
+
+    def to_svg(self, weights: Mapping[Any, object] | None = None) -> str:
+        """A picture. With `weights`, each gate has its count over its own variables beside it."""
+        counts: list[Any] = []
+        if weights is not None:
+            pairs = weighting.in_field(
+                weighting.exact_pairs(self._given(weights)), weighting.PRECISE
+            )
+            counting.count(self._countable, pairs, weighting.PRECISE, counts=counts)
+        return picture.to_svg(self._gates, self._name, list(map(weighting.note, counts)))
+
+    @cached_property
+    def _countable(self) -> Gates:
+        if not (self.is_decomposable() and self.is_deterministic()):
+            raise ValueError("only a decomposable and deterministic circuit can be counted")
+        return self._gates
+
+    def _name(self, variable: int) -> str:
+        return self.names[variable - 1] if self.names else f"x{variable}"
+
+    def _given(self, weights: Mapping[Any, object] | None) -> weighting.Given:
+        return dict.fromkeys(range(1, self.variables + 1)) | self._by_number(weights or {})
+
+    def _by_number(self, values: Mapping[Any, V]) -> dict[int, V]:
+        """A variable is given by its number, its name, or the function that it is."""
+        numbers = {self._name(x): x for x in range(1, self.variables + 1)} if values else {}
+        found = {}
+        for key, value in values.items():
+            name = key.manager._name(key) if hasattr(key, "manager") else key
+            number = name if type(name) is int else numbers.get(name, 0)
+            if not 0 < number <= self.variables:
+                raise ValueError(f"this circuit has no variable {name!r}")
+            found[number] = value
+        if len(found) < len(values):
+            raise ValueError("a variable is given twice")
+        return found
+
+    def __repr__(self) -> str:
+        variables = len(positions(self._gates))
+        return (
+            f"<Circuit of {variables:,} variables: {len(self._gates):,} gates, {self.size:,} edges>"
+        )
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()

@@ -1,0 +1,128 @@
+"""What a circuit is made of: a list of gates, children first and the root last.
+
+A gate is `(kind, label, children)`, as a line of c2d's files is. A literal's label is the literal,
+a variable's number with a sign. An OR's label is the variable that it decides, or 0. An AND without
+children is true, and an OR without children false.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+from bdd.core import diagram
+from bdd.core.diagram import FALSE, TRUE
+from bdd.core.engine import Engine
+from bdd.support.limits import Tick, no_tick
+
+T = TypeVar("T")
+
+LITERAL, AND, OR = "L", "A", "O"
+
+Gate = tuple[str, int, tuple[int, ...]]
+Gates = Sequence[Gate]
+
+
+class Builder:
+    """Makes each gate once, and leaves out constants. FALSE and TRUE come first, as in diagrams."""
+
+    def __init__(self) -> None:
+        self.gates: list[Gate] = [(OR, 0, ()), (AND, 0, ())]
+        self.unique = {gate: i for i, gate in enumerate(self.gates)}
+
+    def make(self, gate: Gate) -> int:
+        if gate not in self.unique:
+            self.unique[gate] = len(self.gates)
+            self.gates.append(gate)
+        return self.unique[gate]
+
+    def literal(self, literal: int) -> int:
+        return self.make((LITERAL, literal, ()))
+
+    def join(self, kind: str, children: Iterable[int], decided: int = 0) -> int:
+        neutral, absorbing = (TRUE, FALSE) if kind == AND else (FALSE, TRUE)
+        kept = tuple([child for child in children if child != neutral])
+        if absorbing in kept:
+            return absorbing
+        return kept[0] if len(kept) == 1 else self.make((kind, decided if kept else 0, kept))
+
+    def decision(self, variable: int, low: Iterable[int], high: Iterable[int]) -> int:
+        """(¬x ∧ low) ∨ (x ∧ high), where each side is a conjunction."""
+        if_false = self.join(AND, [self.literal(-variable), *low])
+        return self.join(OR, [if_false, self.join(AND, [self.literal(variable), *high])], variable)
+
+    def circuit(self, root: int) -> list[Gate]:
+        return below(self.gates, [root])[0]
+
+
+def below(gates: Gates, roots: Sequence[int]) -> tuple[list[Gate], dict[int, int]]:
+    """The gates that `roots` reach as a list of their own, and the new number of each."""
+    needed = set(roots)
+    for i in range(max(roots), -1, -1):
+        if i in needed:
+            needed.update(gates[i][2])
+    number = {old: new for new, old in enumerate(sorted(needed))}
+    kept = [gates[old] for old in number]
+    return [(kind, x, tuple([number[c] for c in children])) for kind, x, children in kept], number
+
+
+def fold(gates: Gates, rule: Callable[[int, list[T]], T], tick: Tick = no_tick) -> T:
+    """One pass from the leaves up: `rule` gets a gate's number and its children's values.
+
+    A value may be as large as the set of all variables, so it is dropped after its last use.
+    """
+    last_use = {child: i for i, gate in enumerate(gates) for child in gate[2]}
+    values: list[Any] = []
+    for i, (_, _, children) in enumerate(gates):
+        tick()
+        values.append(rule(i, [values[child] for child in children]))
+        for child in children:
+            if last_use[child] == i:
+                values[child] = None
+    root: T = values[-1]
+    return root
+
+
+def positions(gates: Gates) -> dict[int, int]:
+    """The variables, numbered as they first occur. A set of them is those bits of an `int`."""
+    found = dict.fromkeys([abs(label) for kind, label, _ in gates if kind == LITERAL])
+    return {variable: i for i, variable in enumerate(found)}
+
+
+def conditioned(gates: Gates, literals: Container[int], tick: Tick = no_tick) -> list[Gate]:
+    """With these literals true. That keeps a circuit decomposable and deterministic."""
+    builder = Builder()
+
+    def rule(i: int, children: list[int]) -> int:
+        kind, label, _ = gates[i]
+        if kind != LITERAL:
+            return builder.join(kind, children, label)
+        return (
+            TRUE if label in literals else FALSE if -label in literals else builder.literal(label)
+        )
+
+    return builder.circuit(fold(gates, rule, tick))
+
+
+def from_diagram(nodes: Sequence[diagram.Node], root: int, variables: Sequence[int]) -> list[Gate]:
+    """An OBDD is a circuit already: each node is a decision on the variable of its level."""
+    builder, made = Builder(), [FALSE, TRUE]
+    for level, low, high in nodes[2:]:
+        made.append(builder.decision(variables[level], [made[low]], [made[high]]))
+    return builder.circuit(made[root])
+
+
+def to_diagrams(gates: Gates, engine: Engine, levels: Mapping[int, int]) -> list[int]:
+    """Each gate's diagram, by apply. This can take exponential time, and recurses."""
+    made: list[int] = []
+    for kind, label, children in gates:
+        engine.tick()
+        u = TRUE if kind == AND else FALSE
+        if kind == LITERAL:
+            u = engine.make(levels[abs(label)], int(label < 0), int(label > 0))
+        for child in sorted(
+            [made[c] for c in children], key=engine.nodes.__getitem__, reverse=True
+        ):
+            u = engine.conjoin(u, child) if kind == AND else engine.disjoin(u, child)
+        made.append(u)
+    return made

@@ -1,0 +1,244 @@
+"""Circuits: the top-down compiler, their properties and counts, and the compilers' files."""
+
+import math
+import re
+from fractions import Fraction
+from itertools import product
+from pathlib import Path
+from random import Random
+
+import pytest
+from bdd_oracle import brute_force, mutate, random_cnf
+
+import bdd
+from bdd.cnf import methods
+from bdd.cnf.command import main
+from bdd.formats.dimacs import Cnf
+
+EITHER = "p cnf 2 1\n1 2 0\n"
+C2D = "nnf 5 4 2\nL 1\nL -1\nL 2\nA 2 1 2\nO 1 2 0 3\n"
+D4 = "o 1 0\no 2 0\nt 3 0\nf 4 0\n1 3 1 0\n2 3 2 0\n2 4 -2 0\n1 2 -1 0\n"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(content, *options, cnf=None, name="f.nnf"):
+        Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+        if cnf:
+            Path("g.cnf").write_text(cnf)
+        status = main([name, *options, *["--against", "g.cnf"] * bool(cnf)])
+        out, err = capsys.readouterr()
+        return status, out.split()[-1] if out else "", err
+
+    return run
+
+
+def three_sat(variables, clauses, random):
+    chosen = [random.sample(range(1, variables + 1), 3) for _ in range(clauses)]
+    return [tuple(x * random.choice((1, -1)) for x in clause) for clause in chosen]
+
+
+def dimacs(cnf):
+    lines = [f"p cnf {cnf.variables} {len(cnf.clauses)}"]
+    lines += [" ".join(map(str, [*clause, 0])) for clause in cnf.clauses]
+    for x, (if_false, if_true) in cnf.weights.items():
+        lines += [f"c p weight {-x} {if_false} 0", f"c p weight {x} {if_true} 0"]
+    lines += [] if cnf.shown is None else [" ".join(map(str, ["c p show", *cnf.shown, 0]))]
+    return "\n".join(lines)
+
+
+def test_top_down_counts_agree_with_truth_tables():
+    random = Random(1)
+    for i in range(400):
+        cnf = random_cnf(random)
+        count = methods.count_models(cnf, method="dnnf", exact=i % 2 == 0)
+        assert (count.satisfiable, count.value) == brute_force(cnf)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_two_methods_give_one_function(seed):
+    formula = bdd.CNF(three_sat(18, 20 + 6 * seed, Random(seed)), 19)
+    circuit, f = formula.to_circuit(), formula.to_function()
+    assert f.manager.from_circuit(circuit) == f == f.manager.from_circuit(f.to_circuit())
+    assert circuit.is_decomposable() and circuit.is_deterministic()
+    weights = {f"x{i}": (i, Fraction(1, i)) for i in range(1, 20)}
+    cheapest = bdd.Semiring(math.inf, 0, min, lambda a, b: a + b)
+    for own in (circuit, circuit.smooth(), f.to_circuit()):
+        assert own.count() == f.count() == formula.count()
+        assert own.count(weights) == f.count(weights)
+        assert own.count(weights, cheapest) == f.count(weights, cheapest)
+        given = {"x3": True, "x7": False}
+        assert own.condition(given).count(weights) == f.restrict(given).count(weights)
+    assert circuit.smooth().is_smooth()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_against_ganak(seed):
+    pyganak = pytest.importorskip("pyganak", reason="needs Ganak: pip install '.[ganak]'")
+    clauses, counter = three_sat(60, 220, Random(seed)), pyganak.Counter()
+    counter.new_vars(60)
+    counter.add_clauses(clauses)
+    assert bdd.CNF(clauses, 60).count("dnnf") == counter.count()
+
+
+def test_a_chain_is_cut_in_halves_and_a_tree_stays_small():
+    chain = bdd.CNF([(x, x + 1) for x in range(1, 500)], max_nodes=20_000)
+    ends = (1, 1)
+    for _ in range(499):
+        ends = sum(ends), ends[0]
+    assert chain.count("dnnf") == sum(ends)
+    tree, ways = bdd.CNF([(x // 2, x) for x in range(2, 512)], max_nodes=20_000), (1, 1)
+    for _ in range(8):
+        ways = sum(ways) ** 2, ways[0] ** 2
+    assert tree.count("dnnf") == sum(ways)
+
+
+def test_auto_goes_on_with_the_method_that_can(monkeypatch):
+    pairs = Cnf(40, [(x, x + 20) for x in range(1, 21)])
+    assert methods.count_models(pairs, use_force=False, max_nodes=500).value == 3**20
+    monkeypatch.setattr(methods, "FIRST_TURN", 1e-6)
+    assert methods.count_models(pairs, use_force=False).value == 3**20
+    ladder = Cnf(300, [(-x, x + 1) for x in range(1, 300)])
+    assert methods.count_models(ladder, max_nodes=1500).value == 301
+    with pytest.raises(bdd.LimitError):
+        methods.count_models(ladder, max_nodes=20)
+
+
+def random_circuit(random):
+    """Any NNF over three variables, and each gate's kind, variables, models and children."""
+    rows, lines, gates = set(product((False, True), repeat=3)), [], []
+    for i in range(random.randint(1, 8)):
+        kind, x = random.choice("LLAO"), random.choice((1, 2, 3, -1, -2, -3))
+        children = random.choices(range(i), k=random.choice((0, 2, 2, 2, 3))) if i else []
+        scope, models = (
+            set().union(*[gates[c][1] for c in children]),
+            [gates[c][2] for c in children],
+        )
+        if kind == "L":
+            gates.append((kind, {abs(x)}, {row for row in rows if row[abs(x) - 1] == (x > 0)}, []))
+        else:
+            own = rows.intersection(*models) if kind == "A" else set().union(*models)
+            gates.append((kind, scope, own, children))
+        numbers = [x] if kind == "L" else [0] * (kind == "O") + [len(children), *children]
+        lines.append(" ".join(map(str, [kind, *numbers])))
+    return "\n".join([f"nnf {len(lines)} 0 3", *lines]), gates
+
+
+def test_properties_by_their_definitions():
+    random, seen = Random(0), set()
+    for _ in range(1500):
+        text, gates = random_circuit(random)
+        reached = [gates[-1]]
+        for gate in reached:
+            reached += [gates[child] for child in gate[3]]
+        parts = [(kind, own, [gates[c] for c in children]) for kind, *own, children in reached]
+        expected = (
+            all(sum(len(c[1]) for c in cs) == len(own[0]) for k, own, cs in parts if k == "A"),
+            all(sum(len(c[2]) for c in cs) == len(own[1]) for k, own, cs in parts if k == "O"),
+            all(c[1] == own[0] for k, own, cs in parts if k == "O" for c in cs),
+        )
+        circuit = bdd.Circuit.loads(text)
+        assert (
+            circuit.is_decomposable(),
+            circuit.is_deterministic(),
+            circuit.is_smooth(),
+        ) == expected
+        seen.add(expected)
+        assert circuit.smooth().is_smooth(), text
+        assert bdd.Manager().from_circuit(circuit.smooth()).count() == len(gates[-1][2])
+        if all(expected[:2]):
+            assert circuit.count() == len(gates[-1][2])
+        else:
+            with pytest.raises(ValueError, match="decomposable and deterministic"):
+                circuit.count()
+    assert len(seen) == 8
+
+
+@pytest.mark.parametrize("method", ["obdd", "dnnf"])
+def test_a_written_circuit_passes_the_check(run, method):
+    random = Random(2)
+    for _ in range(60):
+        cnf = random_cnf(random)
+        text, expected = dimacs(cnf), str(brute_force(cnf)[1])
+        options = "--exact", "--method", method, "--write-nnf", "out.nnf"
+        assert run(text, *options, name="f.cnf") == (0, expected, "")
+        assert run(Path("out.nnf").read_text(), "--exact", cnf=text) == (0, expected, "")
+
+
+def test_a_wrong_circuit_is_shown_by_an_assignment(run):
+    random, messages = Random(3), set()
+    for _ in range(80):
+        right, other = [Cnf(5, three_sat(5, 4, random))] * 2
+        other = Cnf(5, right.clauses[random.randrange(2) :] + three_sat(5, 1, random))
+        status, _, err = run(bdd.CNF(other.clauses, 5).to_circuit().to_nnf(), cnf=dimacs(right))
+        manager = bdd.Manager()
+        f, g = [manager.from_circuit(bdd.CNF(x.clauses, 5).to_circuit()) for x in (right, other)]
+        assert status == (f != g)
+        if found := re.search(r"(holds under|lacks) ([-0-9 ]+) 0", err):
+            values = {f"x{abs(x)}": x > 0 for x in map(int, found[2].split())}
+            assert f.evaluate(values) != g.evaluate(values)
+            messages.add(found[1])
+    assert messages == {"holds under", "lacks"}
+
+
+@pytest.mark.parametrize("text", [C2D, D4, "c by a compiler\n" + D4, C2D.replace(" 4 ", " 9 ")])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_the_compilers_formats(run, text, encoding):
+    data = text.replace("\n", " \r\n\r\n").encode(encoding)
+    assert run(data, name="circuit.txt") == run(data, cnf=EITHER) == (0, "3", "")
+    assert run(data, cnf="p cnf 4 1\nc p weight 1 0.25 0\n1 2 0\n") == (0, "5.0", "")
+    assert run(data, cnf=EITHER + "c p show 1 0\n") == (0, "2", "")
+
+
+@pytest.mark.parametrize(
+    ("text", "cnf", "message"),
+    [
+        ("", None, "1:1: error: expected the header"),
+        ("nnf 2 0 1\nL 1\n", None, "1:5: error: the header promises 2 nodes"),
+        ("nnf 0 0 1\n", None, "1:5: error: the header promises 0 nodes"),
+        ("nnf 1 0 1\nL 1\nL 1\n", None, "3:1: error: this is a node more"),
+        ("nnf 1 0 1\nL 2\n", None, "2:3: error: there is no such variable"),
+        ("nnf 1 0 1\nL x\n", None, "2:3: error: expected a whole number"),
+        ("nnf 2 1 1\nL 1\nA 2 0\n", None, "3:1: error: expected 'A COUNT CHILDREN'"),
+        ("nnf 2 1 1\nL 1\nA 2 0 1\n", None, "3:7: error: the children of node 1 must come before"),
+        ("nnf 2 2 1\nL 1\nA 2 0 0\n", None, "3:1: error: node 1 is not decomposable: variable 1"),
+        ("nnf 3 2 2\nL 1\nL 2\nO 1 2 0 1\n", None, "4:1: error: node 2 is not deterministic"),
+        ("o 1 0\na 2 0\n1 2 0\n2 1 0\n", None, "4:3: error: this edge closes a cycle"),
+        ("o 1 0\n1 2 1 0\n", None, "2:3: error: node 2 is not declared"),
+        ("o 1 0\nt 2 0\n1 2 1\n", None, "3:1: error: expected a node"),
+        ("t 1 0\nt 1 0\n", None, "2:3: error: a node is declared once"),
+        ("t 1 0\nt 2 0\n1 2 0\n", None, "3:1: error: node 1 is a constant"),
+        ("t 2 0\n", None, "1:1: error: node 1, the root"),
+        (C2D, "p cnf 1 1\n1 0\n", "4:1: error: node 2 has variable 2, but the CNF has only 1"),
+        (C2D, "p cnf 3 1\n1 3 0\nc p show 1 2 0\n", " error: the circuit and the projected CNF"),
+    ],
+)
+def test_faults_are_located(run, text, cnf, message):
+    status, out, err = run(text, cnf=cnf)
+    assert (status, out) == (1, "") and err.startswith(f"f.nnf:{message}")
+
+
+@pytest.mark.parametrize("sample", [C2D, D4])
+def test_damaged_files_get_a_count_or_an_error(run, sample):
+    random = Random(0)
+    for _ in range(300):
+        text = mutate(sample, random, [*"0123-LAOoatf \n²", "9" * 30, "1 1 0\n"])
+        status, out, err = run(text, cnf=random.choice([None, EITHER]))
+        assert (status, bool(out)) == (0, True) or (status in (1, 3) and err.startswith("f.nnf"))
+
+
+def test_deep_circuits(run):
+    n = 5000
+    lines = [f"o {i} 0\n{i} {i + 1} {i} 0\n{i} {n + 1} {-i} 0" for i in range(1, n + 1)]
+    assert run("\n".join([*lines, f"t {n + 1} 0"]), cnf=f"p cnf {n} 0")[:2] == (0, str(2**n))
+
+
+def test_the_picture_has_counts_and_keeps_names_as_text():
+    manager = bdd.Manager()
+    a, b = manager.declare("<a>", "b")
+    svg = (a | b).to_circuit().to_svg({a: 0.5, b: 0.2})._repr_svg_()
+    assert "¬&lt;a&gt;" in svg and re.findall('class="note"[^>]*>(.*?)<', svg) == ["0.6", "0.1"]
+    large = bdd.CNF(three_sat(30, 60, Random(0))).to_circuit()._repr_svg_()
+    assert 'class="rest"' in large and len(large) < 200_000
