@@ -221,7 +221,7 @@ class Manager:
             tops = [self._own(f).node for f in roots.values()]
             numbers = sorted(reachable(stored, tops)) if ids else []
             nodes, found = extract(stored, tops + numbers)
-        notes = {u: f"#{number}" for u, number in zip(found[len(tops) :], numbers, strict=True)}
+        notes = {u: str(number) for u, number in zip(found[len(tops) :], numbers, strict=True)}
         if weights is not None:
             given = weighting.by_level(self._by_name(weights), names)
             for u, note in weighting.count_notes(nodes, given).items():

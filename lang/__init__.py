@@ -11,6 +11,7 @@ from lang.support.version import VERSION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from lang.api.diagrams import Diagrams
     from lang.api.model import Model, infer, load, loads
     from lang.api.results import Distribution, Fit, Marginals, Sweep
     from lang.support.errors import DiceError, LimitError
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 __version__ = VERSION
 
 __all__ = [
+    "Diagrams",
     "DiceError",
     "Distribution",
     "Fit",
@@ -31,6 +33,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "api.diagrams": ["Diagrams"],
     "support.errors": ["DiceError", "LimitError"],
     "api.model": ["Model", "infer", "load", "loads"],
     "api.results": ["Distribution", "Fit", "Marginals", "Sweep"],

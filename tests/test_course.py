@@ -3,9 +3,13 @@
 import ast
 import re
 import runpy
+import sys
 from pathlib import Path
 
 import pytest
+
+from lang.cli import main
+from lang.verify.features import select
 
 COURSE = Path(__file__).resolve().parents[1] / "docs" / "course"
 PAGES = sorted(COURSE.glob("*.md"))
@@ -48,14 +52,25 @@ def test_links_lead_to_what_they_name(page):
     assert links(page)
     for text, target in links(page):
         assert (COURSE / target).is_file()
-        if target.endswith(".py"):
+        if target.endswith(".py") and not target.startswith("project/"):
             assert text.strip("`") in set(definitions(ast.parse(read(COURSE / target)))), target
 
 
-@pytest.mark.parametrize("number", range(1, 6))
+@pytest.mark.parametrize("number", range(1, 9))
 def test_every_exercise_has_a_solution_that_runs(number):
     exercises = re.findall(r"^(\d)\. ", read(LESSONS[number - 1]).split("## Exercises")[1], re.M)
     section = read(COURSE / "solutions.md").split(f"## Lesson {number}")[1].split("\n## ")[0]
     _, *parts = re.split(r"^\*\*(\d)\.\*\*", section, flags=re.M)
     assert exercises and parts[::2] == exercises
     assert all("```pycon" in solution for solution in parts[1::2])
+
+
+@pytest.mark.parametrize(("module", "passes"), [("solution", True), ("skeleton", False)])
+def test_the_project_can_be_graded(monkeypatch, capsys, module, passes):
+    monkeypatch.chdir(COURSE.parents[1])
+    stages = ",".join(re.findall(r"\| `--enable (.*?)` \|", read(COURSE / "project.md")))
+    assert select(stages.split(","), ["all"]) == set(stages.split(",")) > {"observe"}
+    backend = f'"{sys.executable}" -m docs.course.project.{module} {{}}'
+    words = ["--tolerance=0", "--disable=all", "--shrink-time=0", "--jobs=2", "--count"]
+    count = "30" if passes else "3"
+    assert main(["verify", "--backend", backend, "--enable", stages, *words, count]) == (not passes)

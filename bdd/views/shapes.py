@@ -9,7 +9,7 @@ from bdd.support.textfile import printable
 
 MAX_TEXT = 40
 RADIUS, MARGIN, GAP = 17, 14, 14
-FONT, SMALL_FONT = 16, 14
+FONT, SMALL_FONT = 16, 15
 INK, ROOT_INK, NOTE_INK, FAINT_INK = "#1f2933", "#1d4ed8", "#b42318", "#52606d"
 PAINT = f'fill="white" stroke="{INK}" stroke-width="1.6"'
 CUT_OFF = 'fill="#fff7e0" stroke="#b7791f" stroke-dasharray="6 4"'
@@ -18,6 +18,8 @@ NOTE = f' class="note" font-size="{SMALL_FONT}" text-anchor="start"'
 
 class Svg(str):
     """The text of a picture. A notebook shows the picture."""
+
+    width = height = 0
 
     def _repr_svg_(self) -> str:
         return str(self)
@@ -30,7 +32,9 @@ def document(title: str, width: int, height: int, parts: list[str]) -> Svg:
         f'font-family="Helvetica, Arial, sans-serif" font-size="{FONT}" text-anchor="middle">',
         f'<rect width="{width}" height="{height}" fill="white"/>',
     ]
-    return Svg("\n".join(filter(None, [*opening, *parts, "</svg>\n"])))
+    svg = Svg("\n".join(filter(None, [*opening, *parts, "</svg>\n"])))
+    svg.width, svg.height = width, height
+    return svg
 
 
 def circle(x: float, y: float, paint: str) -> str:

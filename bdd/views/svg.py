@@ -36,10 +36,11 @@ from bdd.views.shapes import (
 )
 
 MAX_NODES = 64
+MANY_NODES = 14  # in a larger diagram, `short_false` is the clearer picture
 MAX_ROOTS = 32
 
 # From row to row: more in a wide picture, and less in one that would be TALL.
-PITCH, TIGHT_PITCH, MAX_PITCH, LABEL_PITCH, TALL = 66, 50, 110, 50, 600
+PITCH, TIGHT_PITCH, MAX_PITCH, LABEL_PITCH, TALL = 66, 46, 110, 46, 600
 NEW = PAINT.replace("white", "#ffe27a")
 REST = -1  # in place of a node: all those that are not drawn
 FAN = {"low": -10, "high": 10, "root": 0}  # how edges spread that end in the rest
@@ -57,16 +58,19 @@ def to_svg(
     notes: Mapping[int, str] | None = None,
     *,
     max_nodes: int = MAX_NODES,
+    max_rows: int = 0,
+    max_roots: int = MAX_ROOTS,
     short_false: bool = False,
     marked: Container[int] = (),
 ) -> Svg:
     """The nodes that `roots` reach. `names` is by level; `notes`, by node, stand beside them.
 
-    At most `max_nodes` inner nodes are drawn, on at most a third as many rows. A root whose label
-    is empty gets no arrow. With `short_false`, an edge to F ends at once, in a bar. `marked` nodes
-    are filled.
+    At most `max_nodes` inner nodes are drawn, on `max_rows` rows or else a third as many. A root
+    whose label is empty gets no arrow. With `short_false`, an edge to F ends at once, in a bar.
+    `marked` nodes are filled.
     """
-    return _Picture(nodes, roots, names, notes or {}, max_nodes, short_false).render(marked)
+    room = max_nodes, max_rows or max(1, max_nodes // 3), max_roots
+    return _Picture(nodes, roots, names, notes or {}, room, short_false).render(marked)
 
 
 class _Picture:
@@ -76,15 +80,16 @@ class _Picture:
         roots: Mapping[str, int],
         names: Mapping[int, str],
         notes: Mapping[int, str],
-        max_nodes: int,
+        room: tuple[int, int, int],
         short_false: bool,
     ) -> None:
         self.nodes, self.notes, self.short_false = nodes, notes, short_false
         self.stubs: list[tuple[Item, str]] = []
-        self.more_roots = max(0, len(roots) - MAX_ROOTS)
-        roots = dict(list(roots.items())[:MAX_ROOTS])
+        max_nodes, max_rows, max_roots = room
+        self.more_roots = max(0, len(roots) - max_roots)
+        roots = dict(list(roots.items())[:max_roots])
         sizes = Counter(nodes[u][0] for u in reachable(nodes, roots.values()) if u > TRUE)
-        levels = _top_levels(sizes, max_nodes)
+        levels = _top_levels(sizes, max_nodes, max_rows)
         self.names = [clipped(names[level]) for level in levels]
         self.row_of = {level: row for row, level in enumerate([*levels, BOTTOM], 1)}
         self.rest = _rest_label(sizes, levels)
@@ -169,7 +174,8 @@ class _Picture:
             space_rows(self.rows)
         breadth = max(row[-1].x for row in self.rows if row)
         usual = max(TIGHT_PITCH, min(PITCH, TALL / self.bottom))
-        self.pitch = max(usual, min(MAX_PITCH, breadth / 14))
+        # Wide pictures need room for their shallow edges, most of which lead to F.
+        self.pitch = max(usual, min(MAX_PITCH, breadth / (22 if self.short_false else 14)))
 
     def render(self, marked: Container[int]) -> Svg:
         items = [item for row in self.rows for item in row]
@@ -266,10 +272,10 @@ class _Picture:
         return text_at(item.x, self._y(item.row), text, ROOT_INK, ' class="label"')
 
 
-def _top_levels(sizes: Mapping[int, int], max_nodes: int) -> list[int]:
+def _top_levels(sizes: Mapping[int, int], max_nodes: int, max_rows: int) -> list[int]:
     """As many whole levels as fit."""
     levels, total = [], 0
-    for level in sorted(sizes)[: max(1, max_nodes // 3)]:
+    for level in sorted(sizes)[:max_rows]:
         total += sizes[level]
         if total > max_nodes:
             break

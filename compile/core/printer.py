@@ -1,7 +1,7 @@
 """The core language as text, for people to read.
 
 Within a function every variable has a name of its own: a second `x` is `x#2`, and a step that the
-source does not name is `#1`. Indentation stops growing at some depth, so the text stays linear.
+source does not name is `tmp`. Indentation stops growing at some depth, so the text stays linear.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from compile.core import tree as core
 from compile.core.tree import Expr
 
 MAX_INDENT = 12
+UNNAMED = "tmp"
 SHORT = 20  # decimal places
 
 
@@ -43,8 +44,8 @@ def exact_text(p: Fraction, places: int = SHORT) -> str:
 class UniqueNames(Counter[str]):
     def fresh(self, name: str) -> str:
         """`x`, then `x#2`. No name in a program has a `#`."""
-        self[name] += 1
-        return name if name and self[name] == 1 else f"{name}#{self[name]}"
+        self[name := name or UNNAMED] += 1
+        return name if self[name] == 1 else f"{name}#{self[name]}"
 
 
 class _Program:

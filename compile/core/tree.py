@@ -42,6 +42,7 @@ class Expr:
     effects = 0
     depth = 0  # roughly, the layers of gates between this and the variables
     origin: object = None  # what it was lowered from, for whoever wants to show it
+    implicit = False  # true for what that origin needs, but does not show
 
 
 class Const(Expr):
@@ -85,6 +86,7 @@ class Tuple(Expr):
 
 class Flip(Expr):
     label: Odds | Chance
+    outcomes: Sequence[object] = ()  # in the tree of a `discrete`, those on its true side
     width = 1
 
     def __init__(self, odds: Odds | Chance) -> None:

@@ -2,7 +2,7 @@
 
 A *factor* is a table as a `dict` from a key to a weight, without the zeros. Each variable owns a
 bit field of the key, the same in every factor. So two rows agree if their keys do under the mask of
-the `shared` variables, `|` joins them, and `& kept` forgets the variables that are summed out.
+the `shared` variables, `|` joins them, and `& kept` drops the variables that are summed out.
 """
 
 from __future__ import annotations

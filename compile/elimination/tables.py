@@ -27,9 +27,10 @@ class Table:
 
     Rows of weight zero are left out. A `conditional` table is a distribution of its last variable
     for each choice of the others. Tables may share their lists, so nobody changes them.
+    `origin` is for whoever wants to show it.
     """
 
-    __slots__ = ("scope", "columns", "weights", "conditional")
+    __slots__ = ("scope", "columns", "weights", "conditional", "origin")
 
     def __init__(
         self,
@@ -37,9 +38,10 @@ class Table:
         columns: Sequence[Column],
         weights: Sequence[Any],
         conditional: bool = False,
+        origin: object = None,
     ) -> None:
         self.scope, self.columns, self.weights = scope, columns, weights
-        self.conditional = conditional
+        self.conditional, self.origin = conditional, origin
 
 
 def without_barren(tables: Sequence[Table], wanted: Iterable[Variable]) -> list[Table]:

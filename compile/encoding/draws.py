@@ -14,6 +14,7 @@ from compile.encoding.circuits import Ite
 from compile.judgement import Bits
 
 FAIR = (1, 1)
+MAX_OUTCOMES = 16  # that a flip keeps for its name
 
 Choices = Sequence[tuple[object, Any]]  # with their weights: integers, or else polynomials
 
@@ -63,7 +64,9 @@ def _coin(lower: Choices, upper: Choices, follows: bool) -> core.Flip:
     sides: list[Any] = [sum([weight for _, weight in side]) for side in (lower, upper)]
     if_false, if_true = sides
     known = isinstance(if_true, int)
-    return core.Flip(_odds(if_false, if_true) if known else core.Chance(if_false, if_true, follows))
+    coin = core.Flip(_odds(if_false, if_true) if known else core.Chance(if_false, if_true, follows))
+    coin.outcomes = [outcome for outcome, _ in upper[:MAX_OUTCOMES]]
+    return coin
 
 
 def uniform(ite: Ite, flip: Callable[[int, Odds], int], width: int, first: int, last: int) -> Bits:

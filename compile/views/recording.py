@@ -1,5 +1,8 @@
 """The real compiler, noting each rule as it is applied. `Compiler` itself knows nothing of this.
 
+Only what the source shows gets an event: not the flags of a list, the checks behind a warning, or
+the steps that lowering has added.
+
 Recording costs a constant for each rule and each node made, on average. So the size of the
 diagrams is followed from one rule to the next and not counted anew, and of a long compilation
 only the first events are kept whole, then ever fewer.
@@ -7,6 +10,7 @@ only the first events are kept whole, then ever fewer.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 from bdd.core.diagram import FALSE, TRUE, Node, extract
@@ -14,9 +18,11 @@ from bdd.core.engine import Engine
 from compile.core import tree as core
 from compile.judgement import Bits, Compiled, CompiledStep, Premise
 from compile.settings import Settings
-from compile.views.naming import Naming
+from compile.views.naming import Naming, placeholders
 
-KEPT_IN_FULL = 400  # events; after them, each one kept is a sixteenth further on than the last
+KEPT_IN_FULL = 400  # events in calls, and outside; then each is a sixteenth further on
+MAX_BODIES = 3  # how often one function's body is followed, as it recurses or is inlined
+MAX_UNNAMED = 50  # steps of lowering's own that do without a placeholder; a long chain needs them
 MAX_SNAPSHOT = 100_000  # nodes and roots in one snapshot
 SNAPSHOT_BUDGET = 1_000_000  # and in all together
 MEASURING_BUDGET = 1_000_000  # nodes and roots to look at, and EFFORT more for each rule and node
@@ -38,6 +44,9 @@ class Event:
         self.number, self.kind, self.subject = number, kind, subject
         self.context: object = None
         self.position = 0
+        self.call = 0  # the number of the call whose body it is in, or 0
+        self.rank = 0  # its place among the events there
+        self.body = 0  # for a call, its own number if its body was followed
         self.premises: list[Event | None] = []
         self.copied = False  # from a template, so that no rule ran on the definition or the body
         self.placeholders = 0  # how many it makes, or takes out
@@ -49,28 +58,35 @@ class Event:
 class _Frame:
     """A rule under way, and the events that ended directly inside it."""
 
-    __slots__ = ("origin", "premises")
+    __slots__ = ("origin", "premises", "mentioned", "body")
 
     def __init__(self, origin: object) -> None:
-        self.origin = origin
+        self.origin, self.body = origin, 0
         self.premises: list[Event | None] = []
+        self.mentioned: set[core.Expr] = set()
 
 
 class Recording(Naming):
-    """For one program. Afterwards `sizes` and `made` have an entry for every rule applied: the
-    nodes in its diagrams (None if counting them was too dear), and the nodes made up to then."""
+    """For one program. Afterwards `sizes` and `made` have an entry for every event, kept or not:
+    the nodes in its diagrams (None if counting them was too dear), and those made up to then.
+    `lengths` has the number of events in each call, and `callees` its function."""
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.events: list[Event] = []
         self.sizes: list[int | None] = []
         self.made: list[int] = []
+        self.lengths: Counter[int] = Counter()
+        self.callees: list[str] = [""]
         self._frames = [_Frame(None)]
+        self._call = self._unnamed = 0
         self._muted = False
+        self._around: core.Expr | None = None  # the expression with no event that is under way
         self._definitions: dict[core.Step, list[Event | None]] = {}
         self._bodies: dict[core.Function, Event | None] = {}
+        self._followed: Counter[str] = Counter()
         self._census = _Census(self.engine)
-        self._next_kept = 0
+        self._next_kept = [0, 0]  # outside calls, and in them
         self._room = SNAPSHOT_BUDGET
 
     def c_prog(self, main: core.Expr) -> Compiled:
@@ -79,54 +95,93 @@ class Recording(Naming):
         return compiled
 
     def compile(self, e: core.Expr) -> Compiled:
-        if self._muted or isinstance(e, core.Let):  # a chain's events are those of its steps
-            return super().compile(e) if self._muted else self._chain(e)
+        if self._muted:
+            return super().compile(e)
+        around = self._around
+        if not (isinstance(e, core.Let) or self._is_shown(e)):
+            self._around = around if around and around.implicit else e
+            compiled = super().compile(e)
+            if isinstance(e, core.Observe) and compiled[1] != TRUE and e.implicit:  # a cut-off
+                self._record(EXPRESSION, e, compiled[0], compiled[1], [])
+            elif isinstance(e, core.Step) and not e.name and not around:
+                self._frames[-1].premises += self._definitions.get(e, [])[-1:]
+        else:
+            self._around = None
+            compiled = self._chain(e) if isinstance(e, core.Let) else self._expression(e)
+        self._around = around
+        return compiled
+
+    def _is_shown(self, e: core.Expr) -> bool:
+        if not isinstance(e, core.Var):
+            return e.origin is not None and not e.implicit
+        mentioned, around = self._frames[-1].mentioned, self._around
+        if not e.name or (around and (around.implicit or e in mentioned)):  # sugar reads it often
+            return False
+        mentioned.add(e)
+        return True
+
+    def _expression(self, e: core.Expr) -> Compiled:
         calls = self.calls
         self._enter(e)
         self._muted = isinstance(e, core.Discrete)  # its tree of `if`s is nowhere in the source
         compiled = super().compile(e)
-        self._muted = False
-        premises = self._frames.pop().premises
+        self._muted, frame = False, self._frames.pop()
         copied = isinstance(e, core.Call) and self.calls == calls
         if isinstance(e, core.Call) and copied:  # a specialised function has many bodies
             specialised = "specialise" in self.settings.passes
-            premises.append(None if specialised else self._bodies.get(e.label))
-        if event := self._record(EXPRESSION, e, compiled[0], compiled[1], premises):
-            event.copied = copied
+            frame.premises.append(None if specialised else self._bodies.get(e.label))
+        if event := self._record(EXPRESSION, e, compiled[0], compiled[1], frame.premises):
+            event.copied, event.body = copied, frame.body
         return compiled
 
     def _chain(self, e: core.Expr) -> Compiled:
         self._enter(e)
         compiled = super().compile(e)
-        last = self._frames.pop().premises[-1]
-        self._frames[-1].premises.append(last)
+        last = self._frames.pop().premises[-1:]
+        self._frames[-1].premises += last or [None]
         return compiled
 
     def c_step(self, step: core.Step, named: bool) -> CompiledStep:
+        if self._muted:
+            return super().c_step(step, named)
+        if named and not step.name and not self.settings.passes and self._unnamed < MAX_UNNAMED:
+            self._unnamed += not step.definition.implicit
+            named = False  # under the rules alone, that changes no final diagram
         self._enter(step)
         value, (substitutions, accept, _) = compiled = super().c_step(step, named)
         premises = self._definitions[step] = self._frames.pop().premises
-        if event := self._record(NAMING, step, value, accept, premises):
-            event.copied = not premises
-            event.placeholders = sum([last - first + 1 for first, last, _ in substitutions])
+        shown = step.name not in ("", "_") or (substitutions and not step.definition.implicit)
+        if shown and (event := self._record(NAMING, step, value, accept, premises)):
+            event.copied = not premises and bool(self.settings.passes)
+            event.placeholders = len(placeholders(compiled[1]))
         return compiled
 
     def c_bind(self, step: core.Step | core.Call, premise: Premise, rest: Compiled) -> Compiled:
         compiled = super().c_bind(step, premise, rest)
-        if isinstance(step, core.Step):  # a call's is part of C-FuncCall
-            premises = [
-                *(self._definitions.pop(step, None) or [None]),
-                self._frames[-1].premises[-1],
-            ]
-            if event := self._record(BINDING, step, compiled[0], compiled[1], premises):
-                event.placeholders = sum([last - first + 1 for first, last, _ in premise[0]])
+        if isinstance(step, core.Step) and not self._muted:  # a call's is part of C-FuncCall
+            first, second = self._definitions.pop(step, [])[-1:], self._frames[-1].premises[-1:]
+            if step.name or premise[1] != TRUE or (premise[0] and not step.definition.implicit):
+                premises = (first or [None]) + (second or [None])
+                if event := self._record(BINDING, step, compiled[0], compiled[1], premises):
+                    event.placeholders = len(placeholders(premise))
         return compiled
 
     def c_func(self, e: core.Call, arguments: Bits) -> Compiled:
+        name = e.label.name.partition("@")[0]  # a recursion has a copy for each depth
+        if self._muted or self._followed[name] == MAX_BODIES:
+            muted, self._muted = self._muted, True
+            compiled = super().c_func(e, arguments)
+            self._muted = muted
+            return compiled
+        self._followed[name] += 1
+        caller, self._call = self._call, len(self.callees)
+        self._frames[-1].body = self._call
+        self.callees.append(name)
         self._enter(e)
         compiled = super().c_func(e, arguments)
         self._frames.pop()
         self._bodies[e.label] = self._record(FUNCTION, e, compiled[0], compiled[1], [])
+        self._call = caller
         return compiled
 
     def _enter(self, e: core.Expr) -> None:
@@ -141,9 +196,13 @@ class Recording(Naming):
         affordable = self._census.work < allowance or kind == PROGRAM
         size = self._census.move_to(value, accept) if affordable else None
         self.sizes.append(size)
-        if number >= self._next_kept or kind == PROGRAM:
-            self._next_kept = number + 1 + (number // 16 if number >= KEPT_IN_FULL else 0)
+        inside = bool(self._call)
+        seen = number - self.lengths[0] if inside else self.lengths[0]
+        self.lengths[self._call] += 1
+        if seen >= self._next_kept[inside] or kind == PROGRAM:
+            self._next_kept[inside] = seen + 1 + (seen // 16 if seen >= KEPT_IN_FULL else 0)
             event = Event(number, kind, subject)
+            event.call, event.rank = self._call, self.lengths[self._call]
             event.context, event.position = frame.origin, len(frame.premises)
             event.premises = premises
             self.events.append(event)

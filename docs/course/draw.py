@@ -1,10 +1,10 @@
 """Draws the course's pictures. At the top of a checkout, run `python -m docs.course.draw`."""
 
-import subprocess
-import sys
+import re
 from pathlib import Path
 
 import bdd
+import lang
 from bdd.core.diagram import FALSE, TERMINALS, TRUE
 from bdd.views.svg import to_svg
 
@@ -17,18 +17,20 @@ def pictures() -> dict[str, str]:
     coins = [f"let x{i} = flip 0.5 in " for i in range(3)]
     readings = [f"let s{i} = observe x{i} || flip 0.1 in " for i in range(3)]
     sensors = "".join(coins + readings) + "x0"
-    value, accept = {"value": "value[0]"}, {"accept": "accept"}
     return {
         "tree.svg": tree(),
         **majority(),
         "paired.svg": some_pair("x1 y1 x2 y2 x3 y3"),
         "apart.svg": some_pair("x1 x2 x3 y1 y2 y3"),
         "bridge.svg": bridge(),
-        "chain.svg": compiled(example("chain"), value),
-        "mystery.svg": compiled(example("murder_mystery"), value | accept),
-        "diamond.svg": compiled(example("diamond"), value, counts=False),
-        "unscheduled.svg": compiled(sensors, accept, counts=False),
-        "scheduled.svg": compiled(sensors, accept, counts=False, strategy="tuned"),
+        "chain.svg": compiled(example("chain"), "φ"),
+        "mystery.svg": compiled(example("murder_mystery"), "φγ"),
+        "diamond.svg": compiled(example("diamond"), "φ", counts=False),
+        "unscheduled.svg": compiled(sensors, "γ", counts=False),
+        "scheduled.svg": compiled(sensors, "γ", counts=False, strategy="tuned"),
+        "cut.svg": cut(),
+        **circuits(),
+        "sweep.svg": sweep(),
     }
 
 
@@ -65,15 +67,37 @@ def example(name: str) -> str:
     return (TOP / "examples" / f"{name}.dice").read_text(encoding="utf-8")
 
 
-def compiled(
-    source: str, labels: dict[str, str], counts: bool = True, strategy: str = "paper"
-) -> str:
-    """A program's diagrams. `labels` maps each label in the picture to an exported root."""
-    command = [sys.executable, "-m", "lang", "export", "-", "--to=json", f"--strategy={strategy}"]
-    text = subprocess.check_output(command, input=source, cwd=TOP, encoding="utf-8")
-    m, roots, weights = bdd.loads(text)
-    shown = {label: roots[name] for label, name in labels.items()}
-    return m.to_svg(shown, weights if counts else None)
+def compiled(source: str, roots: str, counts: bool = True, strategy: str = "paper") -> str:
+    """A program's diagrams: those of φ and γ that are among the `roots`."""
+    diagrams = lang.loads(source, strategy=strategy).diagrams()
+    both = {"φ": diagrams.value[0], "γ": diagrams.accept}
+    shown = {label: both[label] for label in roots}
+    return diagrams.manager.to_svg(shown, diagrams.weights if counts else None)
+
+
+def cut() -> str:
+    """The chain, with a line between its third row and its fourth."""
+    svg = compiled(example("chain"), "φ", counts=False)
+    rows = [float(y) for y in re.findall(r'y="([0-9.]+)"[^>]*class="variable"', svg)]
+    y, red = (rows[2] + rows[3]) / 2, "#b42318"
+    line = f'<path d="M104 {y}H1000" stroke="{red}" stroke-width="2" stroke-dasharray="9 5"/>'
+    words = f'<text x="54" y="{y + 5}" fill="{red}">cut: y is live</text>'
+    return svg.replace("</svg>", f"{line}{words}\n</svg>")
+
+
+def circuits() -> dict[str, str]:
+    either = bdd.Manager().add_expr("a | b").to_circuit()
+    search = bdd.CNF([[1, 2, 3], [-1, 4], [-1, 2, 3], [1, 4, 5]]).to_circuit()
+    return {
+        "either.svg": either.to_svg(),
+        "smooth.svg": either.smooth().to_svg({}),
+        "search.svg": search.to_svg({}),
+    }
+
+
+def sweep() -> str:
+    values = [i / 20 for i in range(21)]
+    return lang.loads(example("reliability")).sweep("works", values)._repr_svg_()
 
 
 if __name__ == "__main__":

@@ -93,6 +93,14 @@ def key_of(variable: Variable, value: object, max_length: int) -> Key | None:
     return tuple(key)
 
 
+def joint_key(variables: Sequence[Variable], parts: object, max_length: int) -> list[Key] | None:
+    """The same for a tuple with a part for each variable."""
+    if not isinstance(parts, tuple) or len(parts) != len(variables):
+        return None
+    keys = [key_of(v, part, max_length) for v, part in zip(variables, parts, strict=True)]
+    return None if None in keys else [key for key in keys if key is not None]
+
+
 def _read(text: str) -> object:
     """Nested lists of Booleans and integers, from their text; None if it is anything else."""
     text = re.sub(r"int\(\s*[0-9]+\s*,\s*([0-9]+)\s*\)", r"\1", text.lower())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bdd.support import textfile
 from lang.answers.answer import fraction, rounded
@@ -15,6 +15,9 @@ from lang.api.results import Distribution, Fit, Marginals, Sweep
 from lang.support.errors import Source
 from lang.support.options import MAX_ITERATIONS, TOLERANCE, Options
 from lang.support.watch import Watch
+
+if TYPE_CHECKING:
+    from lang.api.diagrams import Diagrams
 
 
 def infer(source: str, *, exact: bool = False, **options: Any) -> Distribution:
@@ -81,6 +84,19 @@ class Model:
     ) -> Marginals:
         """A distribution for each name; by default, for each variable or leaf of the result."""
         return Marginals(self._loaded.marginals(query, evidence, exact, parameters))
+
+    def diagrams(self, query: Names = None, evidence: Given = None) -> Diagrams:
+        """The result or the queried names compiled to one diagram, as `bdd` functions."""
+        from lang.api.diagrams import Diagrams
+        from lang.lowering.question import LoweredQuestion
+
+        with self._loaded.watch:
+            names = [query] if isinstance(query, str) else list(query or ())
+            return Diagrams(LoweredQuestion(self._loaded, names, evidence))
+
+    def statistics(self) -> dict[str, int | float]:
+        """The work so far, as `--stats` reports it. Which figures there are may change."""
+        return self._loaded.statistics()
 
     def sweep(
         self,

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from lang.answers.answer import Answer, Number
-from lang.answers.values import Key, Value, key_of
+from lang.answers.values import Key, Value, joint_key
 from lang.display import preview
 from lang.display.report import SHOWN_IN_FULL
 from lang.support.errors import clip
@@ -82,15 +82,8 @@ class Distribution(Result, Mapping[Value, Number]):
     def _key(self, value: object) -> Key | None:
         answer = self._answer
         parts = value if answer.joint else (value,)
-        if not isinstance(parts, tuple) or len(parts) != len(answer.variables):
-            return None
-        key: list[int] = []
-        for variable, part in zip(answer.variables, parts, strict=True):
-            own = key_of(variable, part, answer.model.options.max_list_length)
-            if own is None:
-                return None
-            key += own
-        return tuple(key)
+        keys = joint_key(answer.variables, parts, answer.model.options.max_list_length)
+        return None if keys is None else tuple([number for key in keys for number in key])
 
 
 class Marginals(Result, Mapping[str, Distribution]):

@@ -7,13 +7,13 @@ import argparse
 from bdd.support import console
 from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
-from lang.explain.explanation import Explanation
 from lang.explain.page import page
 from lang.lowering.question import LoweredQuestion
 from lang.support.errors import LimitError
 
 EPILOG = """\
 --strategy paper can be very slow on lists and wide integers, so its default --timeout is 60.
+--strategy split shows the tree of tables that the program is cut into.
 
 examples:
   python -m lang explain examples/chain.dice -o chain.html
@@ -43,7 +43,8 @@ def main(words: list[str]) -> int:
         html = flags.with_model(arguments, lambda model, notes: _explain(model, arguments, notes))
     except LimitError as fault:
         if arguments.strategy == "paper" and fault.hint.endswith(_STRATEGY_MATTERS):
-            fault.hint = f"try --strategy tuned, which makes smaller diagrams, or {fault.hint}"
+            others = "--strategy tuned for smaller diagrams, or --strategy split for tables"
+            fault.hint = f"try {others}; or {fault.hint}"
         raise
     flags.write_output(arguments, html)
     return console.ANSWERED
@@ -53,7 +54,6 @@ def _explain(model: LoadedModel, arguments: argparse.Namespace, warnings: list[s
     question = LoweredQuestion(
         model, flags.query(arguments), flags.evidence(arguments, model.names)
     )
-    explanation = Explanation(question)
-    warnings += explanation.answer.warnings
-    with model.watch.phase("draw"):
-        return page(explanation)
+    html, found = page(question)
+    warnings += found
+    return html

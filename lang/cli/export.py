@@ -9,6 +9,7 @@ from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
 from lang.export import formats
 from lang.export.source import dice_source
+from lang.lowering.named import NamedDiagrams
 from lang.lowering.question import LoweredQuestion
 
 EPILOG = """\
@@ -66,6 +67,6 @@ def _export(model: LoadedModel, arguments: argparse.Namespace, warnings: list[st
         return formats.core_program(question)
     if arguments.to == "cnf":
         return formats.weighted_cnf(question)
-    diagrams = formats.NamedDiagrams.of(question)
+    diagrams = NamedDiagrams.of(question)
     warnings += diagrams.warnings()
     return diagrams.dot() if arguments.to == "dot" else diagrams.node_table()

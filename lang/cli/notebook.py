@@ -10,9 +10,11 @@ from typing import Any
 from bdd.support.textfile import normalise
 from lang.answers.answer import Answer
 from lang.answers.question import Given
+from lang.api.diagrams import Diagrams
 from lang.api.loaded import LoadedModel
 from lang.api.results import Distribution, Marginals, Sweep
 from lang.cli import arguments as flags
+from lang.lowering.question import LoweredQuestion
 from lang.support.errors import DiceError, Source
 from lang.support.options import Options
 from lang.support.watch import Watch
@@ -31,6 +33,7 @@ def dice(line: str, cell: str) -> object:
     parser.prog = "%%dice"
     parser.add_argument("--exact", action="store_true", help="answer in fractions")
     parser.add_argument("--marginals", action="store_true", help="a table for each leaf")
+    parser.add_argument("--diagrams", action="store_true", help="give the diagrams, as a picture")
     flags.add_query(parser)
     flags.add_parameters(parser, sweep=True)
     flags.add_compilation(parser)
@@ -56,6 +59,8 @@ def dice(line: str, cell: str) -> object:
 
 def _result(model: LoadedModel, arguments: argparse.Namespace) -> object:
     query, evidence = flags.query(arguments), flags.evidence(arguments, model.names)
+    if arguments.diagrams:
+        return Diagrams(LoweredQuestion(model, query, evidence))
     marginal = bool(query or arguments.marginals)
 
     def answers(parameters: Given) -> Sequence[Answer]:

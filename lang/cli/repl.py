@@ -38,7 +38,12 @@ def main(words: list[str]) -> int:
 
 def _converse(prompt: Prompt) -> None:
     with suppress(ImportError):
-        import readline  # noqa: F401  (gives `input` line editing and a history)
+        import readline  # gives `input` line editing and a history
+
+        readline.set_completer(lambda start, i: [*prompt.completions(start), None][i])
+        readline.set_completer_delims(readline.get_completer_delims().replace(":", ""))
+        libedit = "libedit" in (readline.__doc__ or "")  # as on macOS
+        readline.parse_and_bind("bind ^I rl_complete" if libedit else "tab: complete")
 
     print("Dice, with exact inference. Type :help for help, and :quit or Ctrl-D to leave.")
     while not prompt.done:

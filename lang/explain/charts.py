@@ -8,7 +8,8 @@ from collections.abc import Callable, Sequence
 from lang.display.preview import text
 
 MAX_BARS = 400
-WIDTH, HEIGHT = 1200, 160
+WIDTH, HEIGHT, LEFT = 1100, 160, 90
+VIEW = f"{-LEFT} -10 {WIDTH + LEFT + 20} {HEIGHT + 58}"  # with room for the axes
 
 
 def size_chart(sizes: Sequence[int | None], noun: str, name: Callable[[int], str]) -> str:
@@ -33,6 +34,7 @@ def size_chart(sizes: Sequence[int | None], noun: str, name: Callable[[int], str
             f"<title>{noun} {place}: {figure}</title></rect>"
         )
         cells.append(f"<tr><td>{place}</td><td>{words}</td><td>{figure}</td></tr>")
+    axes = _axes(noun, tallest, {i * group + 1: (i + 0.42) * pitch for i in range(len(rows))})
     caption = f"{len(sizes):,} in all. The largest has {tallest:,}."
     if group > 1:
         caption += (
@@ -41,8 +43,23 @@ def size_chart(sizes: Sequence[int | None], noun: str, name: Callable[[int], str
     if None in sizes:
         caption += f' <span class="cut">cut off: {sizes.count(None):,} were not measured</span>'
     return (
-        f'<svg class="chart" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" '
-        f'aria-label="nodes for each {noun}">{"".join(bars)}</svg><p>{caption}</p>'
+        f'<svg class="chart" viewBox="{VIEW}" role="img" '
+        f'aria-label="nodes for each {noun}">{axes}{"".join(bars)}</svg><p>{caption}</p>'
         f"<details><summary>As a table</summary><table><thead><tr><th>{noun.title()}</th><th></th>"
         f"<th>Nodes</th></tr></thead><tbody>{''.join(cells)}</tbody></table></details>"
     )
+
+
+def _axes(noun: str, tallest: int, places: dict[int, float]) -> str:
+    """`places` has the number that each bar starts with, and its middle."""
+    parts = [
+        f'<text transform="translate({16 - LEFT} {HEIGHT / 2}) rotate(-90)">nodes</text>',
+        f'<text x="{max(places.values()) / 2:.1f}" y="{HEIGHT + 42}">{noun}</text>',
+    ]
+    for size in {0, tallest // 2, tallest}:
+        y = HEIGHT - HEIGHT * size / max(tallest, 1)
+        parts.append(f'<path d="M-4 {y:.1f}H{WIDTH}"/>')
+        parts.append(f'<text class="size" x="-8" y="{y + 5:.1f}">{size:,}</text>')
+    for number, x in list(places.items())[:: 1 + len(places) // 16]:
+        parts.append(f'<text x="{x:.1f}" y="{HEIGHT + 20}">{number:,}</text>')
+    return f'<g class="axes">{"".join(parts)}</g>'

@@ -5,15 +5,15 @@ from __future__ import annotations
 from typing import Any, cast
 
 from bdd.support.limits import LimitError
-from compile.passes import compiler_with
 from compile.queries.diagrams import Diagrams
 from compile.queries.posterior import Posterior
 from compile.queries.solution import field_for
 from compile.views.recording import Recording
 from lang.answers.answer import Answer, Number
 from lang.answers.cutoffs import Site
-from lang.answers.values import Key, Variable, texts
+from lang.answers.values import Key, Variable
 from lang.display.preview import MAX_VARIABLES
+from lang.lowering.named import naming_compiler
 from lang.lowering.question import LoweredQuestion
 
 MAX_VALUES = 5000  # in one distribution; a chart shows only the likeliest few
@@ -58,7 +58,7 @@ class Explanation:
     def __init__(self, question: LoweredQuestion) -> None:
         self.question, self.model = question, question.model
         compilation = question.compilation
-        self.compiler: Recording = compiler_with(compilation.settings, Recording)
+        self.compiler: Recording = naming_compiler(question, Recording)
         with self.model.watch.phase("compile"):
             self.diagrams = Diagrams(self.compiler, question.main())
             self.names = self.compiler.level_names()
@@ -82,11 +82,3 @@ class Explanation:
                 parts.append(Part(self.question, self.posterior, variable, start))
                 start += len(parts[-1].bits)
         return parts
-
-    def given(self) -> list[str]:
-        """The evidence that is not in the source, in words."""
-        names = {binding: name for name, binding in self.model.names.items()}
-        return [
-            f"given {names[b]} = {texts([self.model.variable(names[b])], key)[0]}"
-            for b, key in self.question.evidence
-        ]

@@ -4,10 +4,11 @@
 const byId = (id) => document.getElementById(id);
 const { slides, excerpts } = JSON.parse(byId("data").textContent);
 const pictures = byId("pictures").children;
-// A picture's scale, where 1 makes its text as large as the page's.
-const LARGEST = 1.25, SMALLEST = 0.4, SMALLEST_WITH_PREMISES = 0.5;
+// A picture's scale. Its smallest text is 15 px at 1, and never shown below 12 px.
+const SMALLEST = 0.8, LARGEST = 1.25;
+const LAYOUTS = ["beside", "narrow", "stacked"];
 const SUBSCRIPT = /(?<=[\u03c6\u03b3])([abegt])\b/; // after phi or gamma
-let current = 0;
+let current = slides.findIndex((slide) => !slide.call);
 
 function element(tag, className, text = "") {
   return Object.assign(document.createElement(tag), { className, textContent: text });
@@ -42,42 +43,60 @@ function figure(number, className, caption) {
   return { box, svg, width, height };
 }
 
-// The premises stand before the result if all can be drawn large enough to read.
-function showDiagrams({ picture, premises }) {
-  const stage = byId("stage");
-  stage.replaceChildren();
-  if (picture === null) {
-    stage.append(element("p", "cut", "cut off: these diagrams are too large to draw"));
-    return;
-  }
-  const rem = parseFloat(getComputedStyle(document.documentElement).fontSize), unit = rem / 16;
-  const result = figure(picture, "result", "");
+// The best scale for the stage as it is now. The premises stand before the result if all fit.
+function arrangement(result, before) {
+  const stage = byId("stage"), rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
   const fit = (width, height, spareWidth, spareHeight) => Math.min(
-    LARGEST,
-    (stage.clientWidth - spareWidth * rem) / width / unit,
-    (stage.clientHeight - spareHeight * rem) / height / unit,
-    (stage.clientHeight - 1) / result.height / unit,
+    LARGEST * rem / 16,
+    (stage.clientWidth - spareWidth * rem) / width,
+    (stage.clientHeight - spareHeight * rem) / height,
+    (stage.clientHeight - 1) / result.height,
   );
-  let before = premises.map(([caption, number]) => figure(number, "premise", caption));
   const sum = (side) => before.reduce((total, f) => total + f[side], 0);
   const most = (side) => Math.max(...before.map((f) => f[side]));
   const inRow = fit(sum("width") + result.width, most("height"), 3 + before.length / 2, 1.6);
-  const inColumn = fit(most("width") + result.width, sum("height"), 5.5, before.length / 2);
-  let scale = Math.max(inRow, inColumn);
-  if (!before.length || scale < SMALLEST_WITH_PREMISES) {
-    before = [];
-    scale = Math.max(SMALLEST, fit(result.width, 0, 1.5, 0));
+  const inColumn = before.length < 2 ? 0
+    : fit(most("width") + result.width, sum("height"), 5.5, before.length / 2);
+  if (before.length && Math.max(inRow, inColumn) >= SMALLEST) {
+    return { scale: Math.max(inRow, inColumn), before, column: inColumn > inRow };
   }
+  return { scale: fit(result.width, 0, 0.5, 0), before: [] };
+}
+
+// In the first layout that has room.
+function showDiagrams({ picture, premises }) {
+  const stage = byId("stage"), stepper = byId("stepper");
+  stage.replaceChildren();
+  if (picture === null) {
+    const cut = element("p", "cut for-diagrams", "cut off: these diagrams are too large to draw");
+    stage.append(cut);
+    return;
+  }
+  const result = figure(picture, "result", "");
+  const all = premises.map(([caption, number]) => figure(number, "premise", caption));
+  const tried = (innerWidth < innerHeight ? ["stacked"] : LAYOUTS).map((layout) => {
+    stepper.dataset.layout = layout;
+    return { layout, ...arrangement(result, all) };
+  });
+  const { layout, scale, before, column } = tried.find((t) => t.before.length)
+    ?? tried.find((t) => t.scale >= SMALLEST)
+    ?? tried.reduce((best, t) => (t.scale > best.scale ? t : best));
+  stepper.dataset.layout = layout;
   for (const { svg, width, height } of [...before, result]) {
-    svg.setAttribute("width", width * scale * unit);
-    svg.setAttribute("height", height * scale * unit);
+    svg.setAttribute("width", width * Math.max(SMALLEST, scale));
+    svg.setAttribute("height", height * Math.max(SMALLEST, scale));
   }
   if (before.length) {
-    const group = element("div", inColumn > inRow ? "premises column" : "premises");
+    const group = element("div", column ? "premises column" : "premises");
     group.append(...before.map((f) => f.box));
     stage.append(group, element("span", "arrow", "\u21d2"));
   }
   stage.append(result.box);
+}
+
+// The slides of one call, or of the main expression. Next and Back step over the calls in them.
+function track(call = slides[current].call) {
+  return slides.flatMap((slide, i) => (slide.call === call ? [i] : []));
 }
 
 function show(number) {
@@ -89,13 +108,20 @@ function show(number) {
   for (const [id, target] of Object.entries(targets())) {
     byId(id).setAttribute("aria-disabled", target === current || !slides[target]);
   }
-  byId("slider").value = current;
+  Object.assign(byId("slider"), { max: track().length - 1, value: track().indexOf(current) });
   showSource(slide.source);
   showDiagrams(slide);
+  showSource(slide.source); // its pane may have changed its size
 }
 
 function targets() {
-  return { first: 0, previous: current - 1, next: current + 1, last: slides.length - 1 };
+  const { call, body } = slides[current], own = track(), at = own.indexOf(current), main = track(0);
+  const caller = slides.findIndex((slide) => slide.body === call); // unless it was cut off
+  const out = !call ? current : caller >= 0 ? caller : main.find((i) => i > current);
+  return {
+    first: main[0], previous: own[at - 1] ?? out, next: own[at + 1] ?? out, last: main.at(-1),
+    into: body ? track(body)[0] ?? current : current, out,
+  };
 }
 
 // The address names the slide, so that a link or a reload comes back to it.
@@ -118,7 +144,7 @@ function zoom() {
 // The button that each key presses. A presenter's clicker sends Page Up and Page Down.
 const KEYS = {
   ArrowLeft: "previous", ArrowRight: "next", PageUp: "previous", PageDown: "next",
-  Home: "first", End: "last", z: "zoom", Z: "zoom",
+  Home: "first", End: "last", z: "zoom", Z: "zoom", i: "into", I: "into", o: "out", O: "out",
 };
 document.addEventListener("keydown", (event) => {
   const inView = byId("stepper").getBoundingClientRect().bottom > innerHeight / 2;
@@ -129,8 +155,7 @@ document.addEventListener("keydown", (event) => {
 });
 for (const id of Object.keys(targets())) byId(id).addEventListener("click", () => go(targets()[id]));
 byId("zoom").addEventListener("click", zoom);
-byId("slider").max = slides.length - 1;
-byId("slider").addEventListener("input", (event) => go(Number(event.target.value)));
+byId("slider").addEventListener("input", (event) => go(track()[event.target.value]));
 addEventListener("resize", () => show(current));
 addEventListener("hashchange", followAddress);
 followAddress();

@@ -15,52 +15,107 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
+from compile.views.pieces import PieceTree
+from lang.answers.answer import Answer
+from lang.answers.values import texts
 from lang.display.preview import brief, html_table, likeliest, text
 from lang.explain.charts import size_chart
 from lang.explain.explanation import Explanation
 from lang.explain.source import MAX_WHOLE, cut_off, pieces
 from lang.explain.steps import Steps, conditions, divided
+from lang.explain.tables import MAX_SLIDES, TableSteps, origin, title
 from lang.explain.wording import describe
 from lang.export.formats import core_program
+from lang.lowering.question import LoweredQuestion
 from lang.support.errors import counted
+from lang.syntax.printer import value_text
 
 MAX_DIVISIONS = 32
 
 
-def page(explanation: Explanation) -> str:
-    model, steps, script = explanation.model, Steps(explanation), _resource("page.js")
+def page(question: LoweredQuestion) -> tuple[str, list[str]]:
+    """The page, and the answer's warnings."""
+    model, script = question.model, _resource("page.js")
+    make = (
+        _tables
+        if model.options.strategy == "split" and "split" not in model.options.without
+        else _diagrams
+    )
+    steps, sections, answer = make(question)
     pictures = list(steps.pictures.drawn)
     data = {"slides": steps.slides, "excerpts": steps.excerpts.shown}
+    main = question.compilation.core(question.query, question.evidence)
     html = Template(_resource("page.html")).substitute(
+        sections,
         title=escape(os.path.basename(model.source.name)),
-        settings=_settings(explanation),
+        settings=_settings(question),
         style=_resource("page.css"),
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         pictures="".join([f"<template>{svg}</template>" for svg in pictures]),
-        diagrams=pictures[steps.final],
-        size=counted(explanation.diagrams.size, "node"),
-        distribution=_distribution(explanation),
-        division=_division(explanation),
+        diagrams="" if steps.final is None else pictures[steps.final],
         source=_listing(model.source.text, coloured=not model.is_network),
-        core=_listing(core_program(explanation.question), coloured=True),
-        step_sizes=_step_sizes(explanation),
-        level_sizes=_level_sizes(explanation),
+        core=_listing(core_program(question, main), coloured=True),
     )
-    return html.encode("ascii", "xmlcharrefreplace").decode()
+    return html.encode("ascii", "xmlcharrefreplace").decode(), answer.warnings
+
+
+def _diagrams(question: LoweredQuestion) -> tuple[Steps | TableSteps, dict[str, str], Answer]:
+    explanation = Explanation(question)
+    size = counted(explanation.diagrams.size, "node")
+    with question.model.watch.phase("draw"):
+        sections = {
+            "kind": "diagrams",
+            "heading": f"Value φ and accepting diagram γ: {size}",
+            "distribution": _distribution(explanation),
+            "division": _division(explanation),
+            "sizes": f'<div id="step-sizes"><h2>Nodes in the diagrams after each step</h2>'
+            f'{_step_sizes(explanation)}</div><div id="level-sizes">'
+            f"<h2>Nodes on each level of the final diagrams</h2>{_level_sizes(explanation)}</div>",
+        }
+        return Steps(explanation), sections, explanation.answer
+
+
+def _tables(question: LoweredQuestion) -> tuple[Steps | TableSteps, dict[str, str], Answer]:
+    model, compilation = question.model, question.compilation
+    with model.watch.phase("compile"):
+        main = compilation.core(question.query, question.evidence)
+        tree = PieceTree(compilation.portfolio.split(), main)
+    answers = compilation.marginals(question) if question.query else [compilation.joint(question)]
+    steps, rows = TableSteps(question, tree), []
+    for number, box in enumerate(tree.boxes[:MAX_SLIDES], 1):
+        source = steps.excerpts.text_of(origin(box))
+        cells = [str(number), title(box), source, ", ".join(box.names), f"{box.rows:,}"]
+        rows.append("".join([f"<td>{text(cell)}</td>" for cell in cells]))
+    headings = "".join([f"<th>{h}</th>" for h in ("Step", "Piece", "Source", "Names", "Rows")])
+    more = len(tree.boxes) - len(rows)
+    sections = {
+        "kind": "tables",
+        "heading": f"The tree of pieces: {counted(len(tree.boxes), 'table')}",
+        "distribution": html_table(answers, named=bool(question.query)),
+        "division": "",
+        "sizes": f'<div id="pieces"><h2>Pieces</h2><table><tr>{"<tr>".join([headings, *rows])}'
+        f"</table>{_cut(f'cut off: {more:,} more' * (more > 0))}</div>",
+    }
+    return steps, sections, answers[-1]
 
 
 def _resource(name: str) -> str:
     return files("lang.explain").joinpath(name).read_text(encoding="ascii")
 
 
-def _settings(explanation: Explanation) -> str:
-    options = explanation.model.options
+def _settings(question: LoweredQuestion) -> str:
+    model, options = question.model, question.model.options
     words = [f"strategy {options.strategy}", *[f"without {p}" for p in sorted(options.without)]]
     words += ["functions inlined"] * options.inline_functions
     words += ["one-hot integers"] * (options.encoding == "one-hot")
-    return text(", ".join(words + explanation.given()), 200)
+    names = {binding: name for name, binding in model.names.items()}
+    for binding, key in question.evidence:
+        words.append(f"given {names[binding]} = {texts([model.variable(names[binding])], key)[0]}")
+    for p in model.program.parameters:
+        words.append(f"{p.name} = {value_text(p.probabilities, p.is_list)}")
+    return text(", ".join(words), 200)
 
 
 def _listing(source: str, coloured: bool) -> str:
@@ -94,7 +149,7 @@ def _division(explanation: Explanation) -> str:
     ]
     more = len(rows) - len(lines)
     return (
-        f"<p>Pr(v) = WMC((φ = v) ∧ γ) ÷ WMC(γ), where WMC(γ) = {evidence}</p>"
+        f"<h2>The division</h2><p>Pr(v) = WMC((φ = v) ∧ γ) ÷ WMC(γ), where WMC(γ) = {evidence}</p>"
         f"<table>{''.join(lines)}</table>{_cut(f'cut off: {more:,} more rows' * (more > 0))}"
     )
 

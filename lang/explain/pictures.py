@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
+from typing import Any
 
 from bdd.core.diagram import FALSE, TRUE, Node
 from bdd.core.weighting import count_notes
-from bdd.views.svg import MAX_NODES, to_svg
+from bdd.views.svg import MANY_NODES, MAX_NODES, to_svg
 from compile.variables.order import Role
 
 BUDGET = 2_000_000  # characters of SVG for the steps
 CHARACTERS_A_NODE = 600
-FEWEST_NODES = 9
+FEWEST_NODES, FEW_ROOTS = 9, 7
+SLIDE_ROWS, SLIDE_WIDTH, SLIDE_HEIGHT = 14, 1150, 750
 
 
 class Pictures:
@@ -24,15 +26,15 @@ class Pictures:
         self.known: dict[Hashable, int] = {}
         self.room = BUDGET
 
-    def draw(self, nodes: Sequence[Node], roots: Mapping[str, int]) -> int:
-        """The picture's number."""
+    def draw(self, nodes: Sequence[Node], roots: Mapping[str, int], new: frozenset[int]) -> int:
+        """The picture's number. The `new` nodes are marked."""
         share = self.room // max(1, self.expected)
         self.expected -= 1
-        key = (*nodes, *roots.items())  # laying a picture out is dear, and many steps repeat one
+        key = tuple(nodes), tuple(roots.items()), new  # a layout is dear, and steps repeat
         if key not in self.known:
             most = MAX_NODES if self.room > BUDGET * 0.8 else share // CHARACTERS_A_NODE
             most = max(FEWEST_NODES, min(MAX_NODES, most))
-            self.known[key] = self._keep(to_svg(nodes, roots, self.names, max_nodes=most))
+            self.known[key] = self._svg(nodes, roots, max_nodes=most, marked=new)
         return self.known[key]
 
     def draw_with_counts(self, nodes: Sequence[Node], roots: Mapping[str, int]) -> int:
@@ -40,13 +42,22 @@ class Pictures:
         roles = {level: self.roles[level] for level, _, _ in nodes[2:]}
         chances = {at: Fraction(k[1], sum(k)) for at, k in roles.items() if isinstance(k, tuple)}
         notes = {FALSE: "0", TRUE: "1"} | count_notes(nodes, chances)
-        return self._keep(to_svg(nodes, roots, self.names, notes))
+        return self._svg(nodes, roots, notes=notes)
 
-    def _keep(self, svg: str) -> int:
+    def _svg(self, nodes: Sequence[Node], roots: Mapping[str, int], **options: Any) -> int:
+        """With as many rows as a slide has room for, when its text is 12 px high."""
+        options["short_false"] = len(nodes) > MANY_NODES
+        rows = min(SLIDE_ROWS, len({level for level, _, _ in nodes[2:]}))
+        while True:
+            svg = to_svg(nodes, roots, self.names, max_rows=rows, **options)
+            if svg.width > SLIDE_WIDTH and len(roots) > FEW_ROOTS and "max_roots" not in options:
+                options["max_roots"] = FEW_ROOTS
+                continue
+            if rows <= 1 or (svg.width <= SLIDE_WIDTH and svg.height <= SLIDE_HEIGHT):
+                return self.keep(svg)
+            rows = rows - 1 if svg.width <= SLIDE_WIDTH else rows * 3 // 4
+
+    def keep(self, svg: str) -> int:
         if svg not in self.drawn:
             self.room -= len(svg)
         return self.drawn.setdefault(svg, len(self.drawn))
-
-
-def bit_roots(name: str, bits: Sequence[int]) -> dict[str, int]:
-    return {name: bits[0]} if len(bits) == 1 else {f"{name}[{i}]": u for i, u in enumerate(bits)}

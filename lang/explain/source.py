@@ -69,6 +69,9 @@ class Excerpts:
             )
         return self._known[first, last], start - first, min(end, last) - first
 
+    def text_of(self, node: s.Expr | s.Binding | None) -> str:
+        return self.text[slice(*self._span(node))] if node else ""
+
     def _span(self, node: s.Expr | s.Binding) -> Span:
         if self.spans:
             return self.spans.of(node)

@@ -6,10 +6,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from compile.core import tree as core
+from compile.core.printer import UNNAMED
 from compile.views.recording import BINDING, FUNCTION, NAMING, PROGRAM, Event
 from lang.display.preview import brief
 from lang.support.errors import clip, counted
 from lang.syntax import tree as s
+
+_CIRCUIT = "Sugar for a circuit of ifs on the operands' bits."
 
 
 class Words(NamedTuple):
@@ -31,12 +34,12 @@ def describe(event: Event) -> Words:
         return _naming(event, e) if event.kind == NAMING else _binding(event, e)
     if isinstance(e, core.Call):
         return _function(e) if event.kind == FUNCTION else _call(event, e)
-    return _expression(e)
+    return _sugar(e) or _expression(e)
 
 
 def _name(step: core.Var) -> str:
     """The variable in a formula, where the source may have none."""
-    return clip(step.name, 24) or "tmp"
+    return clip(step.name, 24) or UNNAMED
 
 
 def _naming(event: Event, step: core.Step) -> Words:
@@ -67,18 +70,20 @@ def _binding(event: Event, step: core.Step) -> Words:
 
 
 def _function(call: core.Call) -> Words:
-    f = clip(call.label.name, 24)
+    f = clip(call.label.name.partition("@")[0], 24)
     story = f"The body of {f} is compiled, with its parameters standing for what it will be given."
     return Words("C-Func", f"fun {f}(x) {{ e }} ⇝ (φ, γ)   where e ⇝ (φ, γ)", story)
 
 
 def _call(event: Event, call: core.Call) -> Words:
-    f = clip(call.label.name, 24)
+    f = clip(call.label.name.partition("@")[0], 24)
     story = f"The arguments take the place of the parameters in the diagrams of {f}."
     if event.copied:
         story = (
             f"{f} is not compiled again: it is copied with fresh flips, then given the arguments."
         )
+    if event.body:
+        story += " Step in to see its body compiled."
     premises = ("",) * len(call.operands) + (f"body of {f}",)
     return Words("C-FuncCall", f"{f}(a) ⇝ (φ′[x ↦ a], γ′[x ↦ a])", story, premises)
 
@@ -100,7 +105,7 @@ def _expression(e: core.Expr) -> Words:
             story = f"A new variable f. It weighs {yes} if true (solid) and {no} if false (dotted)."
             return Words("C-Flip", f"flip {yes} ⇝ (f, T)", story)
         case core.If():
-            formula = "if g then t else e ⇝ (φg ∧ φt ∨ ¬φg ∧ φe, φg ∧ γt ∨ ¬φg ∧ γe)"
+            formula = "if g then t else e ⇝ (ite(φg, φt, φe), ite(φg, γt, γe))"
             story = "The guard chooses between the branches' values, and their observations too."
             return Words("C-Ite", formula, story, ("g", "t", "e"))
         case core.Observe():
@@ -119,8 +124,30 @@ def _expression(e: core.Expr) -> Words:
         case core.Uniform():
             story = "Sugar: the bits are drawn with flips, the most significant first."
             return Words("Uniform", "uniform(w, a, b) ⇝ (its bits, T)", story)
-    story = "Notes whether a run can be cut short here, for a warning. It changes neither diagram."
-    return Words("Fault", "fault(a) ⇝ ((), T)", story)
+    raise AssertionError(type(e))
+
+
+def _sugar(e: core.Expr) -> Words | None:
+    """For source that lowering has turned into several core forms, or into another one."""
+    if e.implicit:
+        story = "Some runs cannot go on here, as at the head of an empty list. γ rejects them."
+        return Words("Cut-off", "observe that this is defined", story)
+    written = e.origin
+    if isinstance(e, core.Var | core.Const):
+        return None
+    if isinstance(written, s.List):
+        story = "A list is a row of slots, each a flag and an item. An empty slot is all F."
+        return Words("List", "[a, …] ⇝ ((T, φa, …, F, F, …), T)", story)
+    if isinstance(written, s.Resize):
+        return Words("Operator", "int(w, a) ⇝ (its bits, T)", "The bits are padded or cut.", ("a",))
+    if isinstance(written, s.Unary) and written.operator in ("head", "tail", "length"):
+        story = "Sugar for picking out, or counting, the slots of the list."
+        return Words("List", f"{written.operator} a ⇝ (its bits, T)", story, ("a",))
+    if isinstance(written, s.Binary) and written.operator != e.label:
+        applied = {"[]": "a[b]", "nth_bit": "nth_bit(a, b)"}.get(written.operator)
+        formula = f"{applied or f'a {written.operator} b'} ⇝ (its bits, T)"
+        return Words("Operator", formula, _CIRCUIT, ("a", "b"))
+    return None
 
 
 def _slice(e: core.Slice) -> Words:
@@ -138,5 +165,5 @@ def _operator(e: core.Op) -> Words:
     else:
         applied = f"a {e.label} b" if len(names) == 2 else f"{e.label}a"
     logic = {"!": "¬φa", "&&": "φa ∧ φb", "||": "φa ∨ φb", "^": "φa ⊕ φb"}.get(e.label)
-    story = "Sugar for an if." if logic else "Sugar for a circuit of ifs on the operands' bits."
+    story = "Sugar for an if." if logic else _CIRCUIT
     return Words("Operator", f"{applied} ⇝ ({logic or 'its bits'}, T)", story, names)

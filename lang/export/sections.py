@@ -6,9 +6,10 @@ from collections.abc import Container
 
 from compile.core import tree as core
 from compile.encoding.draws import FAIR
-from compile.views.naming import bit_names
-from lang.export.formats import NamedDiagrams, core_program
+from compile.views.naming import Vocabulary
+from lang.export.formats import core_program
 from lang.export.source import dice_source
+from lang.lowering.named import NamedDiagrams
 from lang.lowering.question import LoweredQuestion
 
 
@@ -49,5 +50,5 @@ def _compile_alone(question: LoweredQuestion, function: core.Function) -> NamedD
     arguments = [core.Tuple([core.Flip(FAIR)] * p.width) for p in function.parameters]
     labels = [f"value[{i}]" for i in range(function.body.width)]
     compiled = NamedDiagrams(question, core.Call(function, arguments), labels)
-    compiled.names.update(enumerate(bit_names(function.parameters)))
+    compiled.names.update(enumerate(Vocabulary().bits(function.parameters)))
     return compiled

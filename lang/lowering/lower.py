@@ -110,11 +110,11 @@ class Lowering:
 
     def cut_off(self, e: s.Expr, site: Site, condition: Expr, reject: bool = True) -> None:
         """Note the runs on which `condition` holds here, and as a rule reject them."""
-        condition = self.named(condition, e)
+        if not core.is_atom(condition):
+            condition = self.bind(implicit(condition, e))
         effects = [core.Fault(condition, site), core.Observe(Op("!", 1, condition))]
         for effect in effects[: 1 + reject]:
-            effect.origin = e
-            self.bind(effect)
+            self.bind(implicit(effect, e))
 
     # The circuits are binary, so one-hot integers are converted on the way in and out
 
@@ -250,8 +250,7 @@ class Lowering:
     def choice(self, e: s.Expr, guard: Expr, then: Expr, otherwise: Expr) -> Expr:
         if isinstance(guard, Const):
             return then if guard.label[0] else otherwise
-        chosen = core.If(guard, then, otherwise)
-        chosen.origin = e
+        chosen = implicit(core.If(guard, then, otherwise), e)
         return self.bind(chosen) if chosen.depth >= MAX_DEPTH else chosen
 
     def resize(self, e: s.Resize) -> Expr:
@@ -299,7 +298,7 @@ class Lowering:
             outer, self.steps = self.steps, []
             after = self.end_block(e, self.apply(e, [state, item]), outer)
             after.origin = after.origin or e
-            state = self.named(core.If(project(items, at, at + 1), after, state), e)
+            state = self.bind(implicit(core.If(project(items, at, at + 1), after, state), e))
             self.tick()
         return state
 
@@ -337,6 +336,11 @@ class Lowering:
             self.functions[f] = self.deeper, self.size
             self.current, self.deeper, self.size = outer
         return self.functions[f]
+
+
+def implicit(lowered: Expr, origin: s.Expr) -> Expr:
+    lowered.origin, lowered.implicit = origin, True
+    return lowered
 
 
 def probability(e: s.Flip | s.Binomial) -> str:

@@ -15,17 +15,20 @@ from copy import copy
 
 from bdd.support import console
 from lang.answers.answer import Answer
+from lang.api.diagrams import Diagrams
 from lang.api.files import read_program
 from lang.api.loaded import LoadedModel
 from lang.display import formats as output
 from lang.display.preview import brief
 from lang.display.report import Report
+from lang.lowering.question import LoweredQuestion
 from lang.repl.session import Entry, Joined, Piece, Session, Unfinished
 from lang.support.errors import DiceError, LimitError, Source, clip, counted, did_you_mean
 from lang.support.options import Options
 from lang.support.progress import ProgressLine
 from lang.support.watch import Watch
 from lang.syntax import tree as s
+from lang.syntax.lexer import FIXED_WORDS
 
 HELP = """\
 fun f(x: bool) { ... }   keep a function
@@ -35,14 +38,18 @@ observe EXPR             keep an observation
 EXPR                     show its distribution, given all that is kept
 :marginals EXPR          the same, for each leaf of a tuple
 :size EXPR               the number of nodes in its diagrams
+:diagrams EXPR           those nodes, each with its weighted count
 :list                    show all that is kept, as Dice source
 :load FILE               start afresh from a program's functions and lets, and show its result
 :undo                    take back the last change
 :reset                   forget everything
-:help, :quit
-An unfinished entry goes on in the next line. Ctrl-C abandons an entry or a computation."""
+:help, :quit             also without the colon
+An unfinished entry goes on in the next line. Ctrl-C abandons an entry or a computation.
+Tab completes names."""
 
 MAX_ANNOUNCED = 20  # names of one entry
+_ARGUMENTS = {"load": "FILE", "diagrams": "EXPR", "marginals": "EXPR", "size": "EXPR"}
+_BARE = {"help": ":help", "?": ":help", "exit": ":quit", "quit": ":quit"}
 _COMMAND = re.compile(r"\s*:(?!:)(\S*)\s*")
 
 
@@ -57,6 +64,7 @@ class Prompt:
         self.done = False
         self.warned: set[str] = set()
         self.commands: dict[str, Callable[[str], None]] = {
+            "diagrams": lambda text: self.query(text, self.diagrams),
             "help": lambda _: print(HELP),
             "list": lambda _: print(self.listing(), end=""),
             "load": lambda path: self.load(os.path.expanduser(path.strip().strip("'\""))),
@@ -77,6 +85,9 @@ class Prompt:
                 return
 
     def feed(self, line: str) -> None:
+        word = line.strip().removesuffix("()")
+        if word in _BARE and not self.pending and word not in self.history[-1].names:
+            line = _BARE[word]
         command = _COMMAND.match(line)
         if command and (not self.pending or command[1] in self.commands):
             self.abandon()
@@ -90,6 +101,11 @@ class Prompt:
         self.pending += line + "\n"
         if not self.in_function():
             self.attempt(self.submit)
+
+    def completions(self, start: str) -> list[str]:
+        words = {*self.history[-1].names, *FIXED_WORDS, "fold", "param"}
+        words = {*filter(str.isidentifier, words), *[f":{name}" for name in self.commands]}
+        return sorted([word for word in words if word.startswith(start)])
 
     def in_function(self) -> bool:
         code = _code(self.pending)
@@ -195,6 +211,9 @@ class Prompt:
         answer = model.infer()
         return answer, counted(answer.nodes, "node") + "\n"
 
+    def diagrams(self, model: LoadedModel) -> tuple[Answer, str]:
+        return model.infer(), f"{Diagrams(LoweredQuestion(model, (), None))!r}\n"
+
     # Commands
 
     def command(self, name: str, rest: str) -> None:
@@ -202,7 +221,7 @@ class Prompt:
         if len(meant) != 1:
             hint = did_you_mean(f":{name}", [f":{known}" for known in self.commands])
             raise DiceError(f"there is no command ':{clip(name)}'", hint=hint or "try :help")
-        needs = {"load": "FILE", "marginals": "EXPR", "size": "EXPR"}.get(meant[0], "")
+        needs = _ARGUMENTS.get(meant[0], "")
         if bool(needs) != bool(_code(rest).strip()):
             raise DiceError(f"write ':{meant[0]}" + (f" {needs}'" if needs else "' alone"))
         self.commands[meant[0]](rest)

@@ -128,6 +128,7 @@ class Session(NamedTuple):
     steps: tuple[Piece, ...] = ()
     calls: frozenset[str] = frozenset()
     parameters: Mapping[str, Piece] = {}
+    names: frozenset[str] = frozenset()  # of all that is kept
 
     def plus(self, entry: Entry) -> Session:
         # Functions come first in a program, so a new one would change what the steps meant.
@@ -140,6 +141,7 @@ class Session(NamedTuple):
             (*self.steps, *entry.steps),
             self.calls | entry.calls,
             {**self.parameters, **entry.parameters},
+            self.names.union(entry.defined, entry.parameters, [b.name for b in entry.bindings]),
         )
 
     def pieces(self) -> list[Piece]:

@@ -65,9 +65,11 @@ _NEEDED_BY = {
 
 def select(enable: Iterable[str] = (), disable: Iterable[str] = ()) -> frozenset[str]:
     """The original's features, with and without those named. Raises ValueError for another name."""
-    off = _named(disable)
+    on, off = _named(enable), _named(disable)
+    if off == set(FEATURES):  # start from nothing
+        off -= on
     off.update([feature for name in off for feature in _NEEDED_BY.get(name, ())])
-    return frozenset({*ORIGINAL, *_named(enable)} - off)
+    return frozenset({*ORIGINAL, *on} - off)
 
 
 def _named(names: Iterable[str]) -> set[str]:

@@ -48,7 +48,7 @@ class Browser:
         self.session = self.send("Target.attachToTarget", flatten=True, **target)
         for domain in ("Page", "Runtime", "Network", "Log"):
             self.send(f"{domain}.enable")
-        self.resize(1280, 720)
+        self.resize(1280, 800)
 
     def close(self):
         self.process.terminate()

@@ -116,7 +116,7 @@ class Network:
         variable = Variable(
             name, origin or (self.step and self.step.definition.origin), made.values
         )
-        self.tables.append(Table([*parents, variable], made.columns, made.weights, pure))
+        self.tables.append(Table([*parents, variable], made.columns, made.weights, pure, self.step))
         if id(made.weights) not in self._sizes:  # shared lists take no more memory
             self._sizes[id(made.weights)] = len(made.weights)
             self._rows += len(made.weights)
@@ -322,6 +322,7 @@ class Network:
         if not table.weights:
             raise Rejected
         if condition.variable and len(table.weights) < len(condition.variable.values):
+            table.origin = self.step
             self.tables.append(table)
             self.roundings += 1
             self._set(condition.variable, "values", table.columns[0])

@@ -99,7 +99,7 @@ def test_the_papers_first_figure():
     assert texts(svg, "variable") == list(m.order)
     assert sorted(texts(svg, "note")) == ["0.4", "0.47", "0.471", "0.48", "0.5"]
     assert texts(svg, "label") == ["z, again", "accepting"]
-    assert f"#{z.node}" in texts(m.to_svg({"z": z}, numbers=True), "note")
+    assert f"{z.node}" in texts(m.to_svg({"z": z}, numbers=True), "note")
     assert not texts(z._repr_svg_(), "label")
 
 

@@ -28,15 +28,21 @@ def compiled(source, observers=(Recording,), strategy="paper"):
         return compiler, Diagrams(compiler, question.main())
 
 
+def ranked(diagrams):
+    """The nodes, with each level as its rank and odds. Placeholders leave gaps between levels."""
+    levels = {at: (i, diagrams.roles[at]) for i, at in enumerate(sorted(diagrams.roles))}
+    return [(levels[level], low, high) for level, low, high in diagrams.nodes[2:]]
+
+
 @pytest.mark.parametrize("strategy", ["paper", "tuned"])
 @pytest.mark.parametrize("name", ["caesar", "diamond", "grass", "monty_hall", "noisy_or"])
 def test_recording_changes_no_diagram_and_has_every_size(name, strategy):
     source = example(f"{name}.dice")
     recorder, recorded = compiled(source, [Recounting], strategy)
     _, plain = compiled(source, [], strategy)
-    assert (recorded.nodes, recorded.value) == (plain.nodes, plain.value)
+    assert (ranked(recorded), recorded.value) == (ranked(plain), plain.value)
     assert recorder.sizes == recorder.recounted
-    assert recorder.events[-1].nodes == plain.nodes
+    assert recorder.events[-1].nodes == recorded.nodes
 
 
 def test_sizes_and_snapshots_survive_collections(monkeypatch):

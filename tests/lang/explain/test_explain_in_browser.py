@@ -2,7 +2,7 @@ import os
 
 import pytest
 from explain_browser import Browser, find_chromium
-from explain_helpers import Page, chain, example
+from explain_helpers import ROOT, Page, chain, example
 
 pytestmark = pytest.mark.skipif(
     not find_chromium() or os.name != "posix", reason="needs Chromium on PATH, on a POSIX system"
@@ -67,19 +67,45 @@ def test_buttons_slider_and_address(browser, tmp_path):
     assert browser.text("#place") == "Step 1 of 17"
 
 
-def test_every_slide_of_caesar_fits_a_projector(browser, tmp_path):
-    page = Page(tmp_path, example("caesar.dice"))
+OVERFLOWS = """["stage", "stepper"].map((id) => document.getElementById(id)).some(
+    (e) => e.scrollWidth > e.clientWidth || e.scrollHeight > e.clientHeight)"""
+SMALLEST_TEXT = """Math.min(...[...document.querySelectorAll("#stage text")].map(
+    (e) => parseFloat(getComputedStyle(e).fontSize) * e.getScreenCTM().a))"""
+SLIDES = [(path.name, "paper") for path in sorted((ROOT / "examples").glob("*.dice"))]
+SLIDES += [("sprinkler.bif", "paper"), ("sprinkler.bif", "split"), ("grass.dice", "split")]
+
+
+@pytest.mark.parametrize(("name", "strategy"), SLIDES)
+def test_every_slide_of_the_examples_fits_a_projector(browser, tmp_path, name, strategy):
+    page = Page(tmp_path, example(name), "--strategy", strategy, name=name)
     browser.open(page.path)
-    overflows = """["stage", "stepper"].map((id) => document.getElementById(id)).some(
-        (e) => e.scrollWidth > e.clientWidth || e.scrollHeight > e.clientHeight)"""
-    for slide in page.slides:
+    for number, slide in enumerate(page.slides):
+        browser.ask(f"show({number})")
         assert browser.text("mark") == page.highlighted(slide)
-        assert not browser.ask(overflows), slide
-        browser.press("ArrowRight")
+        assert not browser.ask(OVERFLOWS), (number, slide)
+        assert browser.ask(SMALLEST_TEXT) > 11.99
+
+
+def test_zoom(browser, tmp_path):
+    browser.open(Page(tmp_path, example("caesar.dice")).path)
+    browser.press("End")
     height = "document.querySelector('.result svg').clientHeight"
     before = browser.ask(height)
     browser.click("#zoom")
     assert browser.ask(height) > 1.15 * before
+
+
+def test_calls_are_stepped_over_or_into(browser, tmp_path):
+    browser.open(Page(tmp_path, "fun f() { !flip 0.5 } f() && flip 0.1").path)
+    assert state(browser) == ("Step 1 of 4", "C-FuncCall", "f()")
+    browser.click("#into")
+    assert state(browser) == ("Step 1 of 3 in f", "C-Flip", "flip 0.5")
+    browser.click("#out")
+    assert state(browser)[2] == "f()"
+    browser.click("#into")
+    for _ in range(4):
+        browser.press("ArrowRight")
+    assert state(browser) == ("Step 2 of 4", "C-Flip", "flip 0.1")
 
 
 def test_users_text_stays_text_and_offsets_are_code_points(browser, tmp_path):

@@ -7,7 +7,10 @@ import pytest
 from explain_helpers import ROOT, Page, cells, chain, example, plain, run
 
 import lang
+from bdd.views.shapes import Svg
 from lang.explain import pictures
+from lang.explain.explanation import Explanation
+from lang.lowering.question import LoweredQuestion
 from lang.support.options import Options
 from lang.verify.features import select
 from lang.verify.generator import generate
@@ -36,7 +39,9 @@ def test_a_let_is_named_on_the_way_in_and_substituted_on_the_way_back(tmp_path):
     ]
     slides = page.slides
     assert "1 placeholder for y" in slides[4]["story"] and "substituted" in slides[7]["story"]
-    assert slides[7]["premises"] == [["e₁", slides[3]["picture"]], ["e₂", slides[6]["picture"]]]
+    before = [[e, picture(page, {"picture": number})] for e, number in slides[7]["premises"]]
+    unmarked = [picture(page, slides[i]).replace("#ffe27a", "white") for i in (3, 6)]
+    assert before == [["e₁", unmarked[0]], ["e₂", unmarked[1]]]
     assert [row[-1] for row in cells(page.part("step-sizes"))[1:]] == list("332433344")
 
 
@@ -98,7 +103,7 @@ def test_a_network_with_a_query_and_evidence(tmp_path):
 def test_random_programs_under_every_flag_show_the_interpreters_answer(
     tmp_path, monkeypatch, number
 ):
-    monkeypatch.setattr(pictures, "to_svg", lambda *_, **__: "")  # most of the time, and tested
+    monkeypatch.setattr(pictures, "to_svg", lambda *_, **__: Svg())  # most of the time, and tested
     bounds = {"recursion_limit": 2, "max_list_length": 2}
     source = generate(11, number, select(["all"]), Options(**bounds))
     flags = ("", "--strategy tuned", "--inline-functions", "--encoding one-hot")[number % 4].split()
@@ -112,7 +117,7 @@ def test_random_programs_under_every_flag_show_the_interpreters_answer(
 def test_a_long_program_is_cut_off_and_says_so(tmp_path):
     page = Page(tmp_path, chain(600))
     assert len(page.html) < 4_000_000 and len(page.slides) < 500
-    assert "cut off: 1,180 more nodes on 1,180 levels" in page.part("diagrams")
+    assert "cut off: 1,188 more nodes on 1,188 levels" in page.part("diagrams")
     for name in ("source", "core", "step-sizes", "level-sizes"):
         assert "cut off" in page.part(name)
     assert cells(page.part("step-sizes"))[-1][-1] == "1,203"
@@ -161,3 +166,73 @@ def test_a_plain_run_imports_none_of_this():
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert "lang.api.loaded" in done.stdout
     assert not re.search("explain|recording|notebook|repl\\b|prompt|pygments|IPython", done.stdout)
+
+
+def picture(page, slide):
+    return page.html.split("<template>")[1 + slide["picture"]].split("</template>")[0]
+
+
+def test_only_what_the_source_shows_gets_a_slide(tmp_path):
+    page = Page(tmp_path, "let xs = [flip 0.5, flip 0.5] in head tail xs != xs[0]")
+    assert [text for _, text in page.story()[:10]] == [
+        *("flip 0.5", "flip 0.5", "[flip 0.5, flip 0.5]", "let xs = [flip 0.5, flip 0.5]"),
+        *("xs", "tail xs", "head tail xs", "xs", "xs[0]", "head tail xs != xs[0]"),
+    ]
+    count = "fun n(xs: list(bool)): int(2) { if length xs == 0 then 0 else 1 + n(tail xs) } "
+    slides = Page(tmp_path, count + "n([flip 0.5, flip 0.5])").slides
+    assert sum(not slide["call"] for slide in slides) == 6 and len(slides) < 60
+
+
+def test_a_step_marks_the_nodes_that_it_added(tmp_path):
+    page = Page(tmp_path, "let a = flip 0.5 in a && flip 0.1")
+    marked = [(slide["rule"], picture(page, slide).count("#ffe27a")) for slide in page.slides]
+    assert marked[:5] == [
+        ("C-Flip", 1),
+        ("C-Let", 0),
+        ("C-Ident", 0),
+        ("C-Flip", 1),
+        ("Operator", 1),
+    ]
+
+
+@pytest.mark.parametrize("strategy", ["paper", "tuned"])
+@pytest.mark.parametrize("encoding", ["binary", "one-hot"])
+@pytest.mark.parametrize("name", ["monty_hall.dice", "sprinkler.bif"])
+def test_a_placeholder_has_the_name_of_the_bit_that_it_is(name, encoding, strategy):
+    model = lang.load(ROOT / "examples" / name, strategy=strategy, encoding=encoding)._loaded
+    with model.watch:
+        explanation = Explanation(LoweredQuestion(model, [], None))
+    checked = 0
+    for event in [e for e in explanation.compiler.events if e.kind == "name" and e.subject.name]:
+        bit, width = explanation.compiler.vocabulary.bit, len(event.value)
+        for u in set(event.value) - {0, 1}:
+            level, *children = event.nodes[u]
+            if explanation.compiler.order.roles[level] is None and children == [0, 1]:
+                labels = [
+                    bit(event.subject.name, i, width) for i in range(width) if event.value[i] == u
+                ]
+                row = explanation.names[level]
+                assert row in labels or not row.startswith(event.subject.name)
+                checked += row in labels
+    assert checked or strategy == "tuned"
+
+
+def test_a_split_program_is_a_tree_of_pieces(tmp_path):
+    source = "let a = flip 0.3 in let b = a ^ flip 0.1 in let _ = observe b in a"
+    page = Page(tmp_path, source, "--strategy", "split", "--exact")
+    pieces = {row[1]: row[2:] for row in cells(page.part("pieces"))[1:]}
+    assert pieces["table of a"] == ["let a = flip 0.3", "a", "2"]
+    assert pieces["table of b"] == ["let b = a ^ flip 0.1", "a, b·1, b", "4"]
+    assert pieces["observation"] == ["let _ = observe b", "b", "1"]
+    assert pieces["sum out b·1"][-1] == "2"
+    assert ["true", "27/34"] in cells(page.part("distribution"))
+
+
+@pytest.mark.parametrize(
+    "source",
+    ["true", "observe false", "uniform(20, 0, 999999)", chain(1000), "[flip 0.5][1]"],
+    ids=range(5),
+)
+def test_any_program_can_be_shown_split(tmp_path, source):
+    page = Page(tmp_path, source, "--strategy", "split")
+    assert page.slides[-1]["rule"] == "Result" and len(page.html) < 3_000_000

@@ -79,8 +79,8 @@ def test_figure_1_in_dot():
 @pytest.mark.parametrize("flags", [[], ["--strategy", "paper"], ["--inline-functions"]])
 def test_every_copy_of_a_function_keeps_its_flips_names(flags):
     assert names(DIAMOND, *flags) == [
-        f"{name}{copy} {p}"
-        for copy in ("", "#2", "#3")
+        f"{name} {p}{copy}"
+        for copy in ("", " (2nd)", " (3rd)")
         for name, p in (("route", "0.5"), ("drop", "0.0001"))
     ]
 
@@ -122,20 +122,20 @@ let y = if fst x then (let z = flip 0.5 in z) else if flip 0.1 then true else fa
         "}",
         "",
         "let x = flip 1/3 in",
-        "let #1 = uniform(2, 1, 3) in",
-        "let #2 = f(#1) in",
-        "let x#2 = (x, #2) in",
+        "let tmp = uniform(2, 1, 3) in",
+        "let tmp#2 = f(tmp) in",
+        "let x#2 = (x, tmp#2) in",
         "let y =",
         "  if x#2[0] then",
         "    let z = flip 0.5 in",
         "    z",
         "  else if flip 0.1 then true else false",
         "in",
-        "let #3 = observe y in",
-        "let #4 = x#2[1:3] == 0b00 in",
-        "let #5 = fault(#4) at 4:23 (/) in",
-        "let #6 = observe !#4 in",
-        "(#3, divide(0b11, x#2[1:3])[0:2])",
+        "let tmp#3 = observe y in",
+        "let tmp#4 = x#2[1:3] == 0b00 in",
+        "let tmp#5 = fault(tmp#4) at 4:23 (/) in",
+        "let tmp#6 = observe !tmp#4 in",
+        "(tmp#3, divide(0b11, x#2[1:3])[0:2])",
     ]
 
 
