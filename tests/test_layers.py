@@ -20,7 +20,7 @@ LAYERS = {
     "compile": "settings arithmetic core judgement work encoding variables plan garbage rules "
     "queries elimination passes portfolio views",
     "lang": "support syntax checking networks answers reference lowering learning display api "
-    "export explain repl verify cli __main__",
+    "export explain playground repl verify cli __main__",
 }
 ORDER = [f"{package}.{part}" for package, parts in LAYERS.items() for part in parts.split()]
 MODULES = {

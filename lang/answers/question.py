@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from bdd.support.textfile import normalise
@@ -94,6 +94,14 @@ class Question:
 
 def pairs(given: Given) -> list[tuple[str, object]]:
     return list(given.items() if isinstance(given, Mapping) else given or ())
+
+
+def name_and_value(text: str, names: Container[str]) -> tuple[str, str]:
+    """From `NAME=VALUE`. A name or a state may itself hold `=`, as `>=7.5` does."""
+    splits = [(text[:i].strip(), text[i + 1 :].strip()) for i, c in enumerate(text) if c == "="]
+    if not splits:
+        raise DiceError(f"the evidence '{clip(text.strip())}' is not NAME=VALUE")
+    return next((split for split in splits if split[0] in names), splits[0])
 
 
 def _no_such_value(variable: Variable, value: object) -> DiceError:

@@ -25,29 +25,30 @@ _OPENINGS = {
 def read_model(path: str, kind: str | None, options: Options, watch: Watch) -> LoadedModel:
     watch.source.name = "<stdin>" if path == "-" else path
     with watch:
-        try:
-            data = textfile.read_bytes(path, options.max_file_size)
-            extension = _extension(path)
-            kind = kind or EXTENSIONS.get(extension)
-            legacy = "cp1252"
-            if kind != "dice" and data.startswith(b"<?xml"):
-                from lang.networks.xmltree import declared_encoding
-
-                legacy = declared_encoding(data)
-            watch.source.text = textfile.decode(data, legacy)
-        except textfile.UnreadableError as fault:
-            raise DiceError(str(fault)) from None
+        extension = _extension(path)
+        kind = kind or EXTENSIONS.get(extension)
+        watch.source.text = read_text(path, options.max_file_size, may_be_xml=kind != "dice")
         return LoadedModel(watch, kind or guess_kind(extension, watch.source.text), options)
+
+
+def read_text(path: str, max_size: int, may_be_xml: bool = False) -> str:
+    """Raises DiceError, or the LimitError of `bdd`."""
+    try:
+        data, legacy = textfile.read_bytes(path, max_size), "cp1252"
+        if may_be_xml and data.startswith(b"<?xml"):
+            from lang.networks.xmltree import declared_encoding
+
+            legacy = declared_encoding(data)
+        return textfile.decode(data, legacy)
+    except textfile.UnreadableError as fault:
+        raise DiceError(str(fault)) from None
 
 
 def read_program(path: str, source: Source, max_size: int) -> None:
     """Fill `source` with the program at `path`. Raises DiceError, or the LimitError of `bdd`."""
     extension = _extension(path)
     if extension not in EXTENSIONS:
-        try:
-            source.text = textfile.decode(textfile.read_bytes(path, max_size))
-        except textfile.UnreadableError as fault:
-            raise DiceError(str(fault)) from None
+        source.text = read_text(path, max_size)
         if guess_kind(extension, source.text) == "dice":
             return
     hint = "make a program of it with: python -m lang export FILE --to dice"

@@ -19,6 +19,7 @@ COMMANDS = {
     "fit": "lang.cli.fit",
     "verify": "lang.cli.verify",
     "repl": "lang.cli.repl",
+    "playground": "lang.cli.playground",
 }
 
 

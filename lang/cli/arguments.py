@@ -14,6 +14,7 @@ from bdd.support.console import at_least, same_file, seconds, write_file
 from bdd.support.limits import MAX_NODES, LimitError, deep_recursion
 from bdd.support.textfile import MAX_FILE_SIZE
 from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, RETIRED
+from lang.answers.question import name_and_value
 from lang.api.files import read_model
 from lang.api.loaded import KINDS, LoadedModel
 from lang.support import version
@@ -197,9 +198,5 @@ def sweep(arguments: argparse.Namespace, model: LoadedModel) -> tuple[str, list[
 
 
 def evidence(arguments: argparse.Namespace, names: Collection[str]) -> list[tuple[str, str]]:
-    """The `--evidence` flags. A name or a state may itself hold `=`, as `>=7.5` does."""
-    given = []
-    for text in arguments.evidence:
-        splits = [(text[:i].strip(), text[i + 1 :].strip()) for i, c in enumerate(text) if c == "="]
-        given.append(next((split for split in splits if split[0] in names), splits[0]))
-    return given
+    """The `--evidence` flags."""
+    return [name_and_value(text, names) for text in arguments.evidence]

@@ -30,6 +30,7 @@ sub-commands (each has its own --help):
   fit FILE DATA.csv             learn the parameters from data
   verify --backend 'CMD {}'     compare another implementation with the exact answers
   repl                          an interactive prompt
+  playground -o DIR             a web site that runs Dice in the browser
 
 examples:
   python -m lang examples/grass.dice --exact

@@ -51,7 +51,7 @@ def page(question: LoweredQuestion) -> tuple[str, list[str]]:
         settings=_settings(question),
         style=_resource("page.css"),
         script=script,
-        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+        script_hash=script_hash(),
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         pictures="".join([f"<template>{svg}</template>" for svg in pictures]),
         diagrams="" if steps.final is None else pictures[steps.final],
@@ -99,6 +99,11 @@ def _tables(question: LoweredQuestion) -> tuple[Steps | TableSteps, dict[str, st
         f"</table>{_cut(f'cut off: {more:,} more' * (more > 0))}</div>",
     }
     return steps, sections, answers[-1]
+
+
+def script_hash() -> str:
+    """For a content security policy that lets the page's script run."""
+    return b64encode(sha256(_resource("page.js").encode()).digest()).decode()
 
 
 def _resource(name: str) -> str:

@@ -1,7 +1,7 @@
 import os
 
 import pytest
-from explain_browser import Browser, find_chromium
+from browser import Browser, find_chromium
 from explain_helpers import ROOT, Page, chain, example
 
 pytestmark = pytest.mark.skipif(

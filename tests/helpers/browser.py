@@ -6,6 +6,7 @@ import os
 import select
 import shutil
 import subprocess
+import time
 
 NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 FLAGS = (
@@ -13,6 +14,8 @@ FLAGS = (
     *("--disable-background-networking", "--disable-component-update", "--remote-debugging-pipe"),
 )
 KEY_CODES = {"PageUp": 33, "PageDown": 34, "End": 35, "Home": 36, "ArrowLeft": 37, "ArrowRight": 39}
+KEY_CODES |= {"Tab": 9, "Enter": 13, "ArrowDown": 40}
+CTRL = 2
 PATIENCE = 60
 
 
@@ -80,7 +83,9 @@ class Browser:
 
     def open(self, path, fragment=""):
         self.events.clear()
-        self.send("Page.navigate", url=path.as_uri() + fragment)
+        self.send(
+            "Page.navigate", url=(path if isinstance(path, str) else path.as_uri()) + fragment
+        )
         while not self.seen("Page.loadEventFired", "Page.navigatedWithinDocument"):
             self.read()
 
@@ -101,10 +106,18 @@ class Browser:
         (only,) = self.texts(selector)
         return only
 
-    def press(self, key):
+    def wait(self, condition):
+        """Until a script gives something true, which is returned."""
+        end = time.monotonic() + PATIENCE
+        while not (found := self.ask(condition)):
+            assert time.monotonic() < end, (condition, self.ask("document.body.innerText"))
+            time.sleep(0.05)
+        return found
+
+    def press(self, key, modifiers=0):
+        event = {"key": key, "windowsVirtualKeyCode": KEY_CODES[key], "modifiers": modifiers}
         for kind in ("rawKeyDown", "keyUp"):
-            code = KEY_CODES[key]
-            self.send("Input.dispatchKeyEvent", type=kind, key=key, windowsVirtualKeyCode=code)
+            self.send("Input.dispatchKeyEvent", type=kind, **event)
 
     def click(self, selector):
         box = self.ask(
