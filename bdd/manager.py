@@ -108,11 +108,11 @@ class Manager:
 
     def from_circuit(self, circuit: Circuit) -> Function:
         """A circuit's function, by apply. Variables without names are "x1", "x2" and so on."""
-        names = [circuit._name(x) for x in range(1, circuit.variables + 1)]
-        self._add(names)
+        names = {x: circuit._name(x) for x in sorted(circuit._over)}
+        self._add(list(names.values()))
 
         def build(engine: Engine) -> int:
-            levels = {x: self._store.levels[name] for x, name in enumerate(names, 1)}
+            levels = {x: self._store.levels[name] for x, name in names.items()}
             return to_diagrams(circuit._gates, engine, levels)[-1]
 
         return self._build(build)

@@ -62,7 +62,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--programs", type=_folder, metavar="DIR", help="a folder of .dice files")
     add("--dice", type=_executable, metavar="EXECUTABLE", help="the original, to run beside ours")
     add("--quick", action="store_true", help=f"small sizes, one round; writes only {LAST_RUN}")
-    text = f"run one section: {', '.join(SECTIONS)}; repeatable"
+    text = f"run one section, also one that the page lacks: {', '.join(SECTIONS)}; repeatable"
     add("--only", action="append", choices=SECTIONS, metavar="SECTION", help=text)
     return parser
 
@@ -79,7 +79,7 @@ def main(words: list[str]) -> int:
     paths = {name: getattr(arguments, name) for name in ("networks", "programs", "dice")}
     flags = [f"--{name}={path}" for name, path in paths.items() if path]
     flags += ["--quick"] * arguments.quick + ["--benchmark-quiet"]
-    collector = Collector(arguments.only or list(SECTIONS))
+    collector = Collector(arguments.only or page.sections(ROOT / PAGE))
     status = pytest.main([str(ROOT / "bench"), *flags], [collector])
 
     finished = status in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED)
@@ -91,7 +91,7 @@ def main(words: list[str]) -> int:
         print(f"{PAGE} is unchanged: the run was {'quick' if finished else 'cut short'}.")
         return status
     kept = page.update(ROOT / PAGE, *figures)
-    print(f"{PAGE}: rewrote {len(collector.found) - len(kept)} of {len(SECTIONS)} sections.")
+    print(f"{PAGE}: rewrote {len(collector.found) - len(kept)} of {len(collector.found)} sections.")
     for name, reason in kept.items():
         print(f"Kept '{name}' as it was: {reason}.")
     return status

@@ -1,7 +1,7 @@
 """Rewrites the sections of docs/performance.md, which stand between markers.
 
-A section is replaced whole, with its plot and a line that says when and on what it was measured.
-So sections from different runs can share the page, and none is under another's label.
+A section is replaced whole, with its plot. The page says once when and on what it was measured,
+and a section from any other run says so itself. So none is under another's label.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from bench.figures import Results
 from bench.tables import SECTIONS, escaped, markdown
 
 _SECTION = re.compile(r"(<!-- begin (\w+) -->\n)(.*?)(<!-- end \2 -->)", re.DOTALL)
+_MACHINE = re.compile(r"(<!-- machine -->\n)(.*)")
 
 
 def machine() -> str:
@@ -45,8 +46,8 @@ def render(name: str, results: Results, stamp: str, peers: Mapping[str, str]) ->
     section = SECTIONS[name]
     parts = [f"![Log-log plot of the table below](performance/{name}.svg)"] * bool(section.plot)
     parts += [markdown(*table, results) for table in section.tables(results).items()]
-    labels = [stamp, *[f"{peer} {peers[peer]}" for peer in section.peers if peer in peers]]
-    parts.append(f"*{escaped('; '.join(labels))}.*")
+    labels = [stamp] * bool(stamp) + [f"{p} {peers[p]}" for p in section.peers if p in peers]
+    parts += [f"*{escaped('; '.join(labels))}.*"] * bool(labels)
     return "\n" + "\n\n".join(parts) + "\n\n"
 
 
@@ -55,24 +56,40 @@ def update(
 ) -> dict[str, str]:
     """Replaces the sections that were measured in full. Returns why each other one was kept."""
     kept = dict.fromkeys(found, "the page has no markers for it")
+    text = path.read_text(encoding="utf-8")
+    olds = {match[2]: match[3] for match in _SECTION.finditer(text)}
+    if all(name in found and not _obstacle(name, found[name], old) for name, old in olds.items()):
+        text = _MACHINE.sub(lambda match: f"{match[1]}{escaped(stamp)}.", text)
+    machine = _MACHINE.search(text)
+    own = "" if machine and machine[2] == f"{escaped(stamp)}." else stamp
 
     def replacement(match: re.Match[str]) -> str:
         begin, name, old, end = match.groups()
         if name not in found:
             return match[0]
-        new = render(name, found[name], stamp, peers)
-        if found[name].gaps:
-            kept[name] = found[name].gaps[0]
-        elif lost := sorted(_rows(old) - _rows(new)):
-            kept[name] = f"the row '{lost[0]}' would be lost; delete it from the page to allow that"
-        else:
-            del kept[name]
-            _draw(path, name, found[name])
-            return begin + new + end
-        return match[0]
+        if reason := _obstacle(name, found[name], old):
+            kept[name] = reason
+            return match[0]
+        del kept[name]
+        _draw(path, name, found[name])
+        return begin + render(name, found[name], own, peers) + end
 
-    _write(path, _SECTION.sub(replacement, path.read_text(encoding="utf-8")))
+    _write(path, _SECTION.sub(replacement, text))
     return kept
+
+
+def _obstacle(name: str, results: Results, old: str) -> str:
+    """Why the results cannot take the place of a section's old text, if they cannot."""
+    if results.gaps:
+        return results.gaps[0]
+    if lost := sorted(_rows(old) - _rows(render(name, results, "", {}))):
+        return f"the row '{lost[0]}' would be lost; delete it from the page to allow that"
+    return ""
+
+
+def sections(path: Path) -> list[str]:
+    """Those that the page shows."""
+    return [match[2] for match in _SECTION.finditer(path.read_text(encoding="utf-8"))]
 
 
 def write_run(

@@ -159,6 +159,7 @@ SECTIONS = {
     "passes": Section(_passes),
     "encodings": _fixed("model", ENCODINGS),
     "engine": _fixed("task", _against("bdd", "dd.autoref", "dd.cudd"), "dd"),
+    "counting": _fixed("formula, variables", _times("obdd", "dnnf", "auto")),
     "problog": _fixed("model", _against("pydice", "ProbLog"), "problog", "pysdd"),
 }
 

@@ -84,14 +84,14 @@ class Portfolio:
     def solve(self, main: Expr, exact: bool) -> Solution:
         return _Raced(self, main, lambda solver: solver.solve(main, exact))
 
-    def evidence(self, main: Expr) -> Any:
-        """For one of many programs that differ in what they observe. Tables gain most from each
-        observation, so splitting goes first, until another solver has won."""
-        if self._weigher is None and "split" in self.settings.passes:
+    def weigh(self, main: Expr, split_first: bool) -> Solution:
+        """The evidence of one of many programs that differ only in what they observe. The solver
+        that won last goes first."""
+        if self._weigher is None and split_first and "split" in self.settings.passes:
             self._weigher = self.split()
-        race = Race(self, main, lambda solver: solver.solve(main, False).evidence)
-        self._weigher, evidence = race.run(self._weigher)
-        return evidence
+        race = Race(self, main, lambda solver: solver.solve(main, False))
+        self._weigher, solution = race.run(self._weigher)
+        return solution
 
     def marginals(self, main: core.Let, exact: bool) -> Marginals:
         return Race(self, main, lambda solver: solver.marginals(main, exact), lists=True).run()[1]

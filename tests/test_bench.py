@@ -152,10 +152,22 @@ def test_each_section_keeps_its_own_label_and_plot(path):
     assert {"<x>", "1k", "10 s", "1,000 MB"} <= {text.text for text in plot.findall(".//{*}text")}
 
 
+def test_the_machine_is_named_once(path):
+    path.write_text("<!-- machine -->\nOld.\n" + path.read_text(encoding="utf-8"), encoding="utf-8")
+    both = engine("a", "b|<c>") | {"long": Results([Figure(("x", 1), "pydice", 1.0, 1, 1)])}
+    assert page.update(path, both, "New", {}) == {}
+    assert re.findall("Old|New", path.read_text(encoding="utf-8")) == ["New"]
+    assert page.update(path, engine("a", "b|<c>"), "Other", {}) == {}
+    assert re.findall("New|Other", path.read_text(encoding="utf-8")) == ["New", "Other"]
+
+
 def test_the_page_the_tables_and_the_benchmarks_have_the_same_sections():
     text = (ROOT / "docs/performance.md").read_text(encoding="utf-8")
     source = "".join([file.read_text(encoding="utf-8") for file in ROOT.glob("bench/bench_*.py")])
-    assert re.findall(r"<!-- begin (\w+)", text) == list(tables.SECTIONS)
+    shown = re.findall(r"<!-- begin (\w+) -->\n\n[|!]", text)
+    assert shown == page.sections(ROOT / "docs/performance.md") and set(shown) <= set(
+        tables.SECTIONS
+    )
     assert sorted(re.findall(r"def test_(\w+)", source)) == sorted(tables.SECTIONS)
 
 

@@ -68,7 +68,9 @@ class CNF:
 
     def to_circuit(self) -> Circuit:
         """Compiled top-down, to a decision-DNNF."""
-        return Circuit(Search(self._cnf, self._max_nodes).run(), self.variables)
+        return Circuit(
+            Search(self._cnf, self._max_nodes).run(), self.variables, (), self._cnf.shown
+        )
 
     def trace(self) -> SearchTrace:
         """The search behind `to_circuit`, step by step. Print it."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, TypeVar
 
@@ -22,10 +22,18 @@ class Circuit:
     `Function.to_circuit`, or from a compiler's file.
 
     Its variables are numbered from 1 to `variables`. Those of a function have its `names` too.
+    That of a projected formula is `over` only the shown ones.
     """
 
-    def __init__(self, gates: Gates, variables: int, names: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        gates: Gates,
+        variables: int,
+        names: Sequence[str] = (),
+        over: Collection[int] | None = None,
+    ) -> None:
         self._gates, self.variables, self.names = gates, variables, tuple(names)
+        self._over = range(1, variables + 1) if over is None else over
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> Circuit:
@@ -57,14 +65,14 @@ class Circuit:
 
     def smooth(self) -> Circuit:
         """An equivalent circuit that is smooth, and mentions every variable."""
-        return Circuit(counting.smooth(self._gates, self.variables), self.variables, self.names)
+        return self._with(counting.smooth(self._gates, self._over))
 
     def condition(self, values: Mapping[Any, bool]) -> Circuit:
         """With some variables fixed. As after `Function.restrict`, it no longer depends on them."""
-        if any([value not in (0, 1) for value in values.values()]):
-            raise TypeError("condition takes True or False")
+        if not isinstance(values, Mapping) or any([x not in (0, 1) for x in values.values()]):
+            raise TypeError("condition takes a mapping to True or False, such as {1: False}")
         literals = {x if value else -x for x, value in self._by_number(values).items()}
-        return Circuit(conditioned(self._gates, literals), self.variables, self.names)
+        return self._with(conditioned(self._gates, literals))
 
     def count(
         self, weights: Mapping[Any, object] | None = None, semiring: Semiring[Any] | None = None
@@ -88,6 +96,9 @@ class Circuit:
             counting.count(self._countable, pairs, weighting.PRECISE, counts=counts)
         return picture.to_svg(self._gates, self._name, list(map(weighting.note, counts)))
 
+    def _with(self, gates: Gates) -> Circuit:
+        return Circuit(gates, self.variables, self.names, self._over)
+
     @cached_property
     def _countable(self) -> Gates:
         if not (self.is_decomposable() and self.is_deterministic()):
@@ -98,16 +109,16 @@ class Circuit:
         return self.names[variable - 1] if self.names else f"x{variable}"
 
     def _given(self, weights: Mapping[Any, object] | None) -> weighting.Given:
-        return dict.fromkeys(range(1, self.variables + 1)) | self._by_number(weights or {})
+        return dict.fromkeys(self._over) | self._by_number(weights or {})
 
     def _by_number(self, values: Mapping[Any, V]) -> dict[int, V]:
         """A variable is given by its number, its name, or the function that it is."""
-        numbers = {self._name(x): x for x in range(1, self.variables + 1)} if values else {}
+        numbers = {self._name(x): x for x in self._over} if values else {}
         found = {}
         for key, value in values.items():
             name = key.manager._name(key) if hasattr(key, "manager") else key
             number = name if type(name) is int else numbers.get(name, 0)
-            if not 0 < number <= self.variables:
+            if number not in self._over:
                 raise ValueError(f"this circuit has no variable {name!r}")
             found[number] = value
         if len(found) < len(values):

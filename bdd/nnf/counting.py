@@ -7,7 +7,7 @@ every `x` that it lacks. That is *smoothing*, and the same as for an edge that s
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 from operator import or_
 
@@ -55,7 +55,7 @@ def count(
     return smoothed(total, (1 << len(order)) - 1 ^ scope)
 
 
-def smooth(gates: Gates, variables: int, tick: Tick = no_tick) -> list[Gate]:
+def smooth(gates: Gates, variables: Iterable[int], tick: Tick = no_tick) -> list[Gate]:
     """The same function, with ¬x ∨ x written out wherever `count` would multiply by its weight."""
     builder = Builder()
 
@@ -73,7 +73,7 @@ def smooth(gates: Gates, variables: int, tick: Tick = no_tick) -> list[Gate]:
         return made, scope if made != FALSE else 0
 
     root, scope = fold(gates, rule, tick)
-    return builder.circuit(padded(root, (2 << variables) - 2 ^ scope))
+    return builder.circuit(padded(root, sum([1 << x for x in variables]) ^ scope))
 
 
 def _runs(bits: int) -> Iterator[tuple[int, int]]:

@@ -6,7 +6,8 @@ pass down the circuit gives these *expected counts* for all rows together, and t
 are the next parameters. That step never lowers the likelihood.
 
 Where the program's own observations depend on parameters, each row is divided by their probability.
-Their expected counts then correct the step, and it is stretched or shrunk until it gains most.
+Their expected counts then correct the step, which may have to be shrunk before it gains. And where
+much is hidden, EM's step is timid, so it is stretched for as long as that gains more.
 """
 
 from __future__ import annotations
@@ -77,11 +78,12 @@ class Estimate:
             pairs = zip(row, keys, strict=True)
             counts = [p * seen.get(key, ZERO) + likelihood.pseudo_count for p, key in pairs]
             target[name] = _proportions(row, counts, [given.get(key, ZERO) for key in keys])
-        estimate = Estimate(likelihood, target)
-        return self.line_search(estimate) if any(given.values()) else estimate
+        return self.line_search(Estimate(likelihood, target))
 
     def line_search(self, target: Estimate) -> Estimate:
         """A short enough step towards `target` is sure to gain, and a longer one may gain more."""
+        if target.score == self.score:
+            return target
         best, factor = target, Decimal(2 if target.score > self.score else 0.5)
         for times in range(1, MAX_SCALINGS):
             moved = {

@@ -77,17 +77,18 @@ class Parameters:
         }
 
     def read(self, given: Iterable[tuple[str, object]]) -> dict[Row, tuple[Fraction, ...]]:
-        """The rows that users' values change. A later value goes on from an earlier one."""
+        """The rows that users' values change. Entries that are named have just those values."""
         found: dict[Row, tuple[Fraction, ...]] = {}
+        named: dict[Row, dict[int, Fraction]] = {}
         for name, value in given:
             name = normalise(str(name)).strip()
             if name in self.tables:
                 for row, own in _by_row(self.tables[name], value):
-                    found[row] = _distribution(row, own)
+                    found[row], named[row] = _distribution(row, own), {}
             else:
                 row, i = self.entry(name)
-                found[row] = _moved(found.get(row) or row.declared(), i, probability(name, value))
-        return found
+                named.setdefault(row, {})[i] = probability(name, value)
+        return {row: _moved(row, found.get(row) or row.declared(), named[row]) for row in named}
 
     def entry(self, name: str) -> tuple[Row, int]:
         """Where one number stands."""
@@ -150,12 +151,15 @@ def _distribution(row: Row, value: object) -> tuple[Fraction, ...]:
     return tuple([weight / total for weight in weights])
 
 
-def _moved(row: tuple[Fraction, ...], i: int, p: Fraction) -> tuple[Fraction, ...]:
-    """With one entry at `p`. The others keep their proportions, or else share alike."""
-    if len(row) == 1 and p != 1:
-        raise DiceError("the only outcome of a parameter has probability 1")
-    others = [q / (1 - row[i]) if row[i] < 1 else Fraction(1, len(row) - 1 or 1) for q in row]
-    return tuple([p if j == i else (1 - p) * share for j, share in enumerate(others)])
+def _moved(row: Row, old: Sequence[Fraction], named: dict[int, Fraction]) -> tuple[Fraction, ...]:
+    """With the `named` entries. The others keep their proportions, or else share alike."""
+    others, left = [i for i in range(len(old)) if i not in named], 1 - sum(named.values())
+    if left < 0 or (left and not others):
+        total = f"{float(1 - left):g}"
+        raise DiceError(f"the probabilities for '{clip(row.table)}' sum to {total}, not to 1")
+    before = sum([old[i] for i in others])
+    shares = {i: old[i] / before if before else Fraction(1, len(others)) for i in others}
+    return tuple([named[i] if i in named else left * shares[i] for i in range(len(old))])
 
 
 def probability(name: str, value: object) -> Fraction:

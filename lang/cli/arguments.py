@@ -98,7 +98,7 @@ def add_parameters(parser: Parser, sweep: bool = False) -> argparse._ArgumentGro
 
 def _swept(text: str) -> tuple[str, str, str, int]:
     name, _, span = text.rpartition("=")
-    if not name or span.count(":") != 2:
+    if not name or span.count(":") != 2 or "." in span.rpartition(":")[2]:
         raise argparse.ArgumentTypeError(f"'{text}' is not NAME=FIRST:LAST:COUNT, as in p=0:1:11")
     first, last, count = span.split(":")
     return name.strip(), first, last, at_least(1)(count)
@@ -185,16 +185,20 @@ def settings(arguments: argparse.Namespace) -> list[tuple[str, str]]:
     return [(text.rpartition("=")[0], text.rpartition("=")[2]) for text in arguments.set or ()]
 
 
-def sweep(arguments: argparse.Namespace, model: LoadedModel) -> tuple[str, list[Fraction]]:
-    """The name and the values of `--sweep`."""
+def sweep(
+    arguments: argparse.Namespace, model: LoadedModel
+) -> tuple[str, dict[Fraction, list[tuple[str, object]]]]:
+    """The name of `--sweep`; and for each of its values, the parameters to ask with."""
     from lang.answers.parameters import probability
 
     ((name, *ends, count),) = arguments.sweep
-    model.parameters.entry(name)
+    table = model.parameters.entry(name)[0].table
     if count > model.options.max_rows:
         raise LimitError("rows", model.options.max_rows)
     first, last = [probability(name, end) for end in ends]
-    return name, [first + (last - first) * i / max(1, count - 1) for i in range(count)]
+    values = [first + (last - first) * i / max(1, count - 1) for i in range(count)]
+    held = [given for given in settings(arguments) if given[0].strip().startswith(f"{table}[")]
+    return name, {p: [*held, (name, p)] for p in values}
 
 
 def evidence(arguments: argparse.Namespace, names: Collection[str]) -> list[tuple[str, str]]:

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import argparse
 import math
+import os
 import sys
 from functools import partial
 
 from bdd.support import console
+from lang.api.files import EXTENSIONS
 from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
 from lang.display import formats
 from lang.display.parameters import Fitted
 from lang.learning.fit import Fitting
 from lang.learning.saving import saved
-from lang.support.errors import counted
+from lang.support.errors import DiceError, counted
 from lang.support.options import MAX_ITERATIONS, TOLERANCE
 
 EPILOG = """\
@@ -62,6 +64,10 @@ def _amount(text: str) -> float:
 
 
 def _fit(arguments: argparse.Namespace, model: LoadedModel, notes: list[str]) -> str:
+    kind, name = "bif" if model.is_network else "dice", (arguments.output or "").lower()
+    kinds = EXTENSIONS | {".dice": "dice", ".gz": "gz"}
+    if kinds.get(os.path.splitext(name)[1], kind) != kind:
+        raise DiceError(f"-o writes a .{kind} file, so it should have that name")
     limits = arguments.tolerance, arguments.max_iterations, arguments.pseudo_count
     fitting = Fitting(model, arguments.data, {}, *limits)
     statistics = model.statistics() if arguments.stats else {}

@@ -70,7 +70,7 @@ def _result(model: LoadedModel, arguments: argparse.Namespace) -> object:
     if not arguments.sweep:
         return Marginals(answers(None)) if marginal else Distribution(answers(None)[0])
     name, values = flags.sweep(arguments, model)
-    found = {p if arguments.exact else float(p): answers([(name, p)]) for p in values}
+    found = {p if arguments.exact else float(p): answers(given) for p, given in values.items()}
     return Sweep(name, found, marginal)
 
 

@@ -109,7 +109,7 @@ def _sweep(model: LoadedModel, arguments: argparse.Namespace) -> Sweep:
     from lang.display.parameters import Sweep
 
     name, values = flags.sweep(arguments, model)
-    return Sweep(name, [(p, _report(model, arguments, [(name, p)])) for p in values])
+    return Sweep(name, [(p, _report(model, arguments, given)) for p, given in values.items()])
 
 
 def _respond(arguments: argparse.Namespace, model: LoadedModel, notes: list[str]) -> str:

@@ -17,7 +17,7 @@ from lang.syntax.types import BOOL
 Row = tuple[tuple[str, Key], ...]  # the cells that are not missing, by name
 Blame = Callable[[str, str], DiceError]  # makes an error at a row's place, of a message and a hint
 
-MISSING = ("", "?", "na", "n/a", "nan", "<na>")
+MISSING = ("", "?", "na", "n/a", "#n/a", "nan", "<na>")
 BOOLEANS = {"1": "true", "0": "false", "yes": "true", "no": "false"}
 
 
@@ -28,6 +28,7 @@ class Data:
         self.question, self.model = question, question.model
         self.counts: Counter[Row] = Counter()
         self.blame: dict[Row, Blame] = {}
+        self.warnings: list[str] = []
         self._folded = _by_lower_case(self.model.names)
         self._keys: dict[tuple[str, str], Key | None] = {}
 
@@ -39,6 +40,9 @@ class Data:
         except textfile.UnreadableError as fault:
             raise DiceError(str(fault), source) from None
         header, records = read_table(source, lambda cell: self.spelt(cell) in self.model.names)
+        if header.above:
+            message = "this is taken for the header, so the rows above it are passed over"
+            self.warnings.append(source.warning(message, header.start))
         columns: dict[int, str] = {}
         for i, cell in enumerate(header.cells):
             try:

@@ -6,10 +6,11 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from compile.arithmetic.circuit import Circuit
 from compile.arithmetic.learning import Estimate, Likelihood
+from lang.answers import cutoffs
 from lang.answers.parameters import Distributions
 from lang.answers.question import Question
 from lang.learning.data import Data, Row
@@ -61,12 +62,20 @@ class Fitting:
         with model.watch.phase("read"):
             data = Data(Question(model))
             data.read_file(rows) if isinstance(rows, str) else data.read_mappings(rows)
+        self.warnings += data.warnings
+        sites: set[cutoffs.Site] = set()
         circuit, wires = Circuit(engine.settings), dict[Row, int]()
         with model.watch.phase("compile"):
             for row in [(), *data.counts]:
                 model.watch.detail = f" row {len(wires):,} of {len(data.counts):,}"
                 evidence = tuple([(model.names[name], key) for name, key in row])
-                (wires[row],) = circuit.wires([engine.probability(evidence)])
+                # A network's tables gain most from each observed cell. But a program's have the
+                # draws of branches that were not taken, and counting those slows EM down.
+                solution = engine.weigh(evidence, split_first=model.is_network)
+                (wires[row],) = circuit.wires([solution.evidence])
+                sites |= cast(set[cutoffs.Site], solution.faults)
+        cut_off = cutoffs.warnings(sites, model.source, model.options)
+        self.warnings += cut_off
         counts: Counter[int] = Counter()
         for row, count in data.counts.items():
             counts[wires[row]] += count
@@ -75,6 +84,7 @@ class Fitting:
         for row in data.counts:
             if not estimate.values[wires[row]]:
                 hint = "if a parameter of 0 or 1 rules it out, start from another value"
+                hint += f"; or else see {cut_off[0]}" if cut_off else ""
                 raise data.blame[row]("this row has probability zero", hint)
         self.size = likelihood.size
         if not pseudo_count:

@@ -19,6 +19,7 @@ class Record:
     def __init__(self, source: Source, start: int, delimiter: str, cells: list[str]) -> None:
         self.source, self.start, self.delimiter = source, start, delimiter
         self.cells = [cell.strip() for cell in cells]
+        self.above = 0  # for a header, the lines of its title that are as wide as a row
 
     def error(self, message: str, hint: str = "", column: int = 0) -> DiceError:
         cell = re.compile(rf'(?: *"(?:[^"]|"")*+")?[^{self.delimiter}\n]*{self.delimiter} *')
@@ -51,6 +52,9 @@ def read_table(source: Source, is_name: Callable[[str], bool]) -> tuple[Record, 
         return 0, len(cells), -record.start
 
     header = max(candidates, key=merit)
+    for record in candidates:
+        if record.delimiter == header.delimiter and record.start < header.start:
+            header.above += len(list(filter(None, record.cells))) >= max(2, len(header.cells))
     return header, _below(header)
 
 

@@ -115,12 +115,12 @@ class ParametricCompilation(Compilation):
         query = remembered(self.queries, asked, compiled)
         return _Count(query, self.declared | question.parameters, question.exact)
 
-    def probability(self, evidence: Evidence) -> Any:
-        """That the program's observations and the `evidence` hold: a polynomial, or a number."""
+    def weigh(self, evidence: Evidence, split_first: bool) -> Solution:
+        """For the probability that the program's observations and the `evidence` hold."""
         steps = [*self.steps(evidence), core.Step("", self.lowered.result)]
         main = core.Let(steps, core.Const((1,)))
         main.origin = self.program.body
-        return self.portfolio.evidence(main)
+        return self.portfolio.weigh(main, split_first)
 
     def statistics(self) -> dict[str, int | float]:
         gates = sum([len(query.circuit.gates) for query in self.queries.values()])

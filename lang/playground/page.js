@@ -83,6 +83,7 @@ const python = {
     const what = this.ready ? "Python gave up" : "Python could not be loaded";
     this.end();
     say("Run tries again");
+    byId("answer").replaceChildren();
     showMessages([{ kind: "error", text: `${what}: ${why.split("\n").at(-1)}` }]);
   },
 };

@@ -79,7 +79,7 @@ class Session:
             self.last = key, self.load(request)
         model = self.last[1]
         with model.watch:
-            given = request["parameters"] if model.program.parameters else []
+            given = _moved(model, request["parameters"])
             asked = _evidence(request, model), request["exact"], given
             named = request["show"] != "result" or model.is_network
             names = [name for name in model.names if name != "_"] * (request["show"] == "names")
@@ -91,7 +91,8 @@ class Session:
                 "evidence": _number(last.evidence),
                 "messages": list(map(_warning, last.warnings)),
                 "compiled": [statistics.get(name, 0) for name in ("compilations", "tables")],
-                **_sliders(model, given),
+                "sliders": _sliders(model, given),
+                "parameters": given,
             }
 
     def explain(self, request: Json) -> Json:
@@ -102,7 +103,7 @@ class Session:
                 request, strategy=strategy, max_nodes=max_nodes, exact=request["exact"]
             )
             with model.watch:
-                model.assign(request["parameters"] if model.program.parameters else [])
+                model.assign(_moved(model, request["parameters"]))
                 return {"page": page(LoweredQuestion(model, (), _evidence(request, model)))[0]}
 
         for strategy in ("paper", "tuned"):
@@ -131,17 +132,22 @@ def _table(answer: Answer, named: bool) -> Json:
     }
 
 
-def _sliders(model: LoadedModel, given: list[tuple[str, str]]) -> Json:
-    """Each entry's position; and the exact values, for the page to send back with its next move."""
+def _moved(model: LoadedModel, moves: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """The exact values after each move in turn. The page sends them back with its next one."""
+    given: list[tuple[str, str]] = []
+    for move in moves if model.program.parameters else ():
+        rows = model.parameters.read([*given, move]).items()
+        given = [(row.table, ",".join(map(format_exact, p[not row.outcomes :]))) for row, p in rows]
+    return given
+
+
+def _sliders(model: LoadedModel, given: list[tuple[str, str]]) -> list[tuple[str, float]]:
     if not model.program.parameters:
-        return {"sliders": [], "parameters": []}
+        return []
     moved = model.parameters.read(given)
     rows = {row: moved.get(row) or row.declared() for row in model.parameters.rows()}
-    sliders = [[name, float(p[i])] for row, p in rows.items() for name, i in row.entries().items()]
-    exact = [
-        [row.table, ",".join(map(format_exact, p[not row.outcomes :]))] for row, p in moved.items()
-    ]
-    return {"sliders": sliders[:MAX_SLIDERS], "parameters": exact}
+    sliders = [(name, float(p[i])) for row, p in rows.items() for name, i in row.entries().items()]
+    return sliders[:MAX_SLIDERS]
 
 
 def _warning(text: str) -> Json:

@@ -67,3 +67,9 @@ def test_smoothing(way):
     wet, dry = forward((1, 1), "uu-")
     odds = [sum(forward(third, "uuu--uuu-uu")) for third in ((wet, 0), (0, dry))]
     assert answer("smoothing", **way)[True] == F(odds[0], sum(odds))
+
+
+def test_triangle():
+    pairs = [(a, b) for a in range(256) for b in range(256)]
+    thirds = sum(len(range(abs(a - b) + 1, min(a + b, 256))) for a, b in pairs)
+    assert answer("triangle")[True] == F(thirds, 256**3)

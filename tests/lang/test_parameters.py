@@ -332,7 +332,7 @@ def test_mistakes_in_a_program(text, words):
         ("--set=p", 2, "NAME=VALUE"),
         ("--sweep=die=0:1:3", 1, "as in die[0]"),
         ("--sweep=p=0:2:3", 1, "from 0 to 1"),
-        ("--sweep=p=0:1:0.1", 2, "whole number"),
+        ("--sweep=p=0:1:0.1", 2, "FIRST:LAST:COUNT"),
         ("--sweep=p=0:1", 2, "FIRST:LAST:COUNT"),
         ("--sweep=p=0:1:1000000000", 3, "limit"),
     ],
@@ -340,3 +340,14 @@ def test_mistakes_in_a_program(text, words):
 def test_mistakes_in_a_flag(run, flag, status, words):
     done = run(DIE + "param p = 0.5 flip p", flag)
     assert (done.status, done.out) == (status, "") and words in done.err
+
+
+def test_each_entry_that_is_named_has_its_value(run):
+    text, words = "param d = (0.2, 0.3, 0.5) discrete(d)", ["--set", "d[0]=0.5", "--format", "csv"]
+    assert run(text, *words, "--set", "d[1]=0.1").out.split()[1:4] == ["0,0.5", "1,0.1", "2,0.4"]
+    assert run(text, *words, "--sweep", "d[1]=0:0:1").out.split()[1:4] == [
+        "0,0,0.5",
+        "0,1,0",
+        "0,2,0.5",
+    ]
+    assert "sum to 1.1" in run(text, *words, "--set", "d[1]=0.6").err

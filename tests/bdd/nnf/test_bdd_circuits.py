@@ -242,3 +242,17 @@ def test_the_picture_has_counts_and_keeps_names_as_text():
     assert "¬&lt;a&gt;" in svg and re.findall('class="note"[^>]*>(.*?)<', svg) == ["0.6", "0.1"]
     large = bdd.CNF(three_sat(30, 60, Random(0))).to_circuit()._repr_svg_()
     assert 'class="rest"' in large and len(large) < 200_000
+
+
+def test_a_projected_formula_is_over_its_shown_variables(tmp_path):
+    (tmp_path / "f.cnf").write_text("p cnf 5 2\nc p show 2 3 5 0\n1 2 0\n-1 3 0\n")
+    formula = bdd.CNF.load(tmp_path / "f.cnf")
+    circuit = formula.to_circuit()
+    forms = (
+        formula,
+        formula.to_function(),
+        circuit,
+        circuit.smooth(),
+        bdd.Manager().from_circuit(circuit),
+    )
+    assert [form.count() for form in forms] == [6] * 5

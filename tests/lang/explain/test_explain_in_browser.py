@@ -72,6 +72,7 @@ OVERFLOWS = """["stage", "stepper"].map((id) => document.getElementById(id)).som
 SMALLEST_TEXT = """Math.min(...[...document.querySelectorAll("#stage text")].map(
     (e) => parseFloat(getComputedStyle(e).fontSize) * e.getScreenCTM().a))"""
 SLIDES = [(path.name, "paper") for path in sorted((ROOT / "examples").glob("*.dice"))]
+SLIDES.remove(("triangle.dice", "paper"))  # the rules alone cannot compile it
 SLIDES += [("sprinkler.bif", "paper"), ("sprinkler.bif", "split"), ("grass.dice", "split")]
 
 

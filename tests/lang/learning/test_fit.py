@@ -224,3 +224,32 @@ def test_the_fitted_network_is_bif(fit, tmp_path):
     assert fit(text, data, "-o", "out.bif", name="m.bif")[0] == 0
     expected = {"a b": (0.2, 0.8), "table": {('x, "y"',): (1, 0), ("NA",): (0.25, 0.75)}}
     assert lang.load(tmp_path / "out.bif").parameters == expected
+
+
+def test_a_title_that_looks_like_data_gets_a_warning(fit):
+    assert "d.csv:3:1: warning: this is taken for the header" in fit(PAIR, "x,y\n1,1\n" + PLAIN)[2]
+
+
+GEOMETRIC = """param p = 0.5
+fun wait(): int(8) { if flip p then 0 else wait() + 1 }
+let n = wait() in n"""
+
+
+@pytest.mark.parametrize("way", COMPILERS[:2] + COMPILERS[3:])
+def test_draws_in_branches_that_were_not_taken(way):
+    fit = lang.loads(GEOMETRIC, recursion_limit=100, **way).fit([{"n": 3}, {"n": 1}])
+    assert fit.parameters["p"] == pytest.approx(1 / 3, abs=1e-5) and fit.iterations < 15
+
+
+def test_a_cut_off_is_reported():
+    model = lang.loads(GEOMETRIC)
+    assert "recursion limit" in model.fit([{"n": 3}]).warnings[0]
+    with pytest.raises(lang.DiceError, match="recursion limit"):
+        model.fit([{"n": 12}])
+
+
+def test_the_output_is_named_for_what_it_is(fit):
+    status, _, err = fit(
+        (EXAMPLES / "sprinkler.net").read_text(), "Rain\nyes", "-o", "o.net", name="m.net"
+    )
+    assert status == 1 and "writes a .bif file" in err
