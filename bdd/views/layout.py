@@ -13,6 +13,7 @@ from random import Random
 
 EFFORT = 2500  # items times attempts: a small picture gets many tries, a large one few
 MAX_ATTEMPTS = 40
+AT_REST = 0.5  # pixels
 
 
 class Item:
@@ -106,8 +107,11 @@ def space_rows(rows: Rows) -> None:
         for item in row:
             item.x = 0
     for _ in range(40):
+        before = {item: item.x for row in rows for item in row}
         for row in (*rows, *reversed(rows)):
             _settle(row)
+        if all([abs(item.x - x) < AT_REST for item, x in before.items()]):
+            break
     edge = min(row[0].x - row[0].left for row in rows if row)
     for row in rows:
         for item in row:

@@ -11,6 +11,7 @@ MAX_TEXT = 40
 RADIUS, MARGIN, GAP = 17, 14, 14
 FONT, SMALL_FONT = 16, 15
 INK, ROOT_INK, NOTE_INK, FAINT_INK = "#1f2933", "#1d4ed8", "#b42318", "#52606d"
+MARK = "#ffe27a"
 PAINT = f'fill="white" stroke="{INK}" stroke-width="1.6"'
 CUT_OFF = 'fill="#fff7e0" stroke="#b7791f" stroke-dasharray="6 4"'
 NOTE = f' class="note" font-size="{SMALL_FONT}" text-anchor="start"'

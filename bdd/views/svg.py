@@ -7,6 +7,7 @@ stands for the rest. The picture uses no ids and no style sheet, so a page can h
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from math import atan2, cos, sin
@@ -20,6 +21,7 @@ from bdd.views.shapes import (
     GAP,
     INK,
     MARGIN,
+    MARK,
     NOTE,
     NOTE_INK,
     PAINT,
@@ -41,7 +43,6 @@ MAX_ROOTS = 32
 
 # From row to row: more in a wide picture, and less in one that would be TALL.
 PITCH, TIGHT_PITCH, MAX_PITCH, LABEL_PITCH, TALL = 66, 46, 110, 46, 600
-NEW = PAINT.replace("white", "#ffe27a")
 REST = -1  # in place of a node: all those that are not drawn
 FAN = {"low": -10, "high": 10, "root": 0}  # how edges spread that end in the rest
 STYLES = {
@@ -61,16 +62,22 @@ def to_svg(
     max_rows: int = 0,
     max_roots: int = MAX_ROOTS,
     short_false: bool = False,
-    marked: Container[int] = (),
 ) -> Svg:
     """The nodes that `roots` reach. `names` is by level; `notes`, by node, stand beside them.
 
     At most `max_nodes` inner nodes are drawn, on `max_rows` rows or else a third as many. A root
     whose label is empty gets no arrow. With `short_false`, an edge to F ends at once, in a bar.
-    `marked` nodes are filled.
     """
     room = max_nodes, max_rows or max(1, max_nodes // 3), max_roots
-    return _Picture(nodes, roots, names, notes or {}, room, short_false).render(marked)
+    return _Picture(nodes, roots, names, notes or {}, room, short_false).render()
+
+
+def with_marks(svg: str, marked: Container[int]) -> str:
+    """The same picture with some of its nodes filled."""
+    circles = r'(data-node="([0-9]+)"><circle [^>]*fill=")white'
+    return re.sub(
+        circles, lambda found: found[1] + (MARK if int(found[2]) in marked else "white"), svg
+    )
 
 
 class _Picture:
@@ -177,7 +184,7 @@ class _Picture:
         # Wide pictures need room for their shallow edges, most of which lead to F.
         self.pitch = max(usual, min(MAX_PITCH, breadth / (22 if self.short_false else 14)))
 
-    def render(self, marked: Container[int]) -> Svg:
+    def render(self) -> Svg:
         items = [item for row in self.rows for item in row]
         if items:
             self._arrange()
@@ -195,7 +202,7 @@ class _Picture:
             *[self._edge(*link) for link in self.links],
             *[self._stub(*stub) for stub in self.stubs],
             "</g>",
-            *[self._node(u, item, NEW if u in marked else PAINT) for u, item in self.items.items()],
+            *[self._node(u, item) for u, item in self.items.items()],
             *[self._label(item, text) for item, text in self.labels.items()],
             text_at(width / 2, height - MARGIN - FONT / 2, caption, FAINT_INK),
         ]
@@ -254,15 +261,15 @@ class _Picture:
         line = f'<path class="{kind} to-false" d="M{x:.1f} {y:.1f}l{side * 13} 10"{STYLES[kind]}/>'
         return line + f'<path d="M{x + side * 17:.1f} {y + 5:.1f}l{-side * 8} 10"/>'
 
-    def _node(self, u: int, item: Item, paint: str) -> str:
+    def _node(self, u: int, item: Item) -> str:
         x, y = item.x, self._y(item.row)
         if u == REST:
             shape = box(x, y, item.left - GAP, CUT_OFF)
             return f'<g class="rest">{shape}{text_at(x, y, self.rest, INK)}</g>'
         if u <= TRUE:
-            shape = box(x, y, RADIUS, paint) + text_at(x, y, "FT"[u], INK, ' font-weight="bold"')
+            shape = box(x, y, RADIUS, PAINT) + text_at(x, y, "FT"[u], INK, ' font-weight="bold"')
         else:
-            shape = circle(x, y, paint)
+            shape = circle(x, y, PAINT)
             if all(text_width(name, SMALL_FONT) < 2 * RADIUS - 4 for name in self.names):
                 shape += text_at(x, y, self.names[item.row - 1], INK, f' font-size="{SMALL_FONT}"')
         note = text_at(x + RADIUS + 4, y, clipped(self.notes.get(u, "")), NOTE_INK, NOTE)

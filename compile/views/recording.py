@@ -22,7 +22,7 @@ from compile.views.naming import Naming, placeholders
 
 KEPT_IN_FULL = 400  # events in calls, and outside; then each is a sixteenth further on
 MAX_BODIES = 3  # how often one function's body is followed, as it recurses or is inlined
-MAX_UNNAMED = 50  # steps of lowering's own that do without a placeholder; a long chain needs them
+MAX_UNNAMED = 50  # Booleans of lowering's own that get no placeholder; a long chain needs them
 MAX_SNAPSHOT = 100_000  # nodes and roots in one snapshot
 SNAPSHOT_BUDGET = 1_000_000  # and in all together
 MEASURING_BUDGET = 1_000_000  # nodes and roots to look at, and EFFORT more for each rule and node
@@ -144,13 +144,14 @@ class Recording(Naming):
     def c_step(self, step: core.Step, named: bool) -> CompiledStep:
         if self._muted:
             return super().c_step(step, named)
-        if named and not step.name and not self.settings.passes and self._unnamed < MAX_UNNAMED:
+        plain = not step.name and step.width == 1 and not self.settings.passes
+        if named and plain and self._unnamed < MAX_UNNAMED:
             self._unnamed += not step.definition.implicit
             named = False  # under the rules alone, that changes no final diagram
         self._enter(step)
         value, (substitutions, accept, _) = compiled = super().c_step(step, named)
         premises = self._definitions[step] = self._frames.pop().premises
-        shown = step.name not in ("", "_") or (substitutions and not step.definition.implicit)
+        shown = step.name not in ("", "_") or substitutions
         if shown and (event := self._record(NAMING, step, value, accept, premises)):
             event.copied = not premises and bool(self.settings.passes)
             event.placeholders = len(placeholders(compiled[1]))
@@ -160,7 +161,7 @@ class Recording(Naming):
         compiled = super().c_bind(step, premise, rest)
         if isinstance(step, core.Step) and not self._muted:  # a call's is part of C-FuncCall
             first, second = self._definitions.pop(step, [])[-1:], self._frames[-1].premises[-1:]
-            if step.name or premise[1] != TRUE or (premise[0] and not step.definition.implicit):
+            if step.name or premise[1] != TRUE or premise[0]:
                 premises = (first or [None]) + (second or [None])
                 if event := self._record(BINDING, step, compiled[0], compiled[1], premises):
                     event.placeholders = len(placeholders(premise))

@@ -8,13 +8,13 @@ from typing import Any
 
 from bdd.core.diagram import FALSE, TRUE, Node
 from bdd.core.weighting import count_notes
-from bdd.views.svg import MANY_NODES, MAX_NODES, to_svg
+from bdd.views.svg import MANY_NODES, to_svg, with_marks
 from compile.variables.order import Role
 
 BUDGET = 2_000_000  # characters of SVG for the steps
 CHARACTERS_A_NODE = 600
 FEWEST_NODES, FEW_ROOTS = 9, 7
-SLIDE_ROWS, SLIDE_WIDTH, SLIDE_HEIGHT = 14, 1150, 750
+SLIDE_NODES, SLIDE_ROWS, SLIDE_WIDTH, SLIDE_HEIGHT = 48, 14, 1150, 750
 
 
 class Pictures:
@@ -23,28 +23,28 @@ class Pictures:
     def __init__(self, names: Mapping[int, str], roles: Mapping[int, Role], expected: int) -> None:
         self.names, self.roles, self.expected = names, roles, expected
         self.drawn: dict[str, int] = {}
-        self.known: dict[Hashable, int] = {}
+        self.known: dict[Hashable, str] = {}
         self.room = BUDGET
 
     def draw(self, nodes: Sequence[Node], roots: Mapping[str, int], new: frozenset[int]) -> int:
         """The picture's number. The `new` nodes are marked."""
         share = self.room // max(1, self.expected)
         self.expected -= 1
-        key = tuple(nodes), tuple(roots.items()), new  # a layout is dear, and steps repeat
+        key = tuple(nodes), tuple(roots.items())  # a layout is dear, and steps repeat
         if key not in self.known:
-            most = MAX_NODES if self.room > BUDGET * 0.8 else share // CHARACTERS_A_NODE
-            most = max(FEWEST_NODES, min(MAX_NODES, most))
-            self.known[key] = self._svg(nodes, roots, max_nodes=most, marked=new)
-        return self.known[key]
+            most = SLIDE_NODES if self.room > BUDGET * 0.8 else share // CHARACTERS_A_NODE
+            most = max(FEWEST_NODES, min(SLIDE_NODES, most))
+            self.known[key] = self._svg(nodes, roots, max_nodes=most)
+        return self.keep(with_marks(self.known[key], new))
 
     def draw_with_counts(self, nodes: Sequence[Node], roots: Mapping[str, int]) -> int:
         """For diagrams that hold only flips."""
         roles = {level: self.roles[level] for level, _, _ in nodes[2:]}
         chances = {at: Fraction(k[1], sum(k)) for at, k in roles.items() if isinstance(k, tuple)}
         notes = {FALSE: "0", TRUE: "1"} | count_notes(nodes, chances)
-        return self._svg(nodes, roots, notes=notes)
+        return self.keep(self._svg(nodes, roots, notes=notes))
 
-    def _svg(self, nodes: Sequence[Node], roots: Mapping[str, int], **options: Any) -> int:
+    def _svg(self, nodes: Sequence[Node], roots: Mapping[str, int], **options: Any) -> str:
         """With as many rows as a slide has room for, when its text is 12 px high."""
         options["short_false"] = len(nodes) > MANY_NODES
         rows = min(SLIDE_ROWS, len({level for level, _, _ in nodes[2:]}))
@@ -54,7 +54,7 @@ class Pictures:
                 options["max_roots"] = FEW_ROOTS
                 continue
             if rows <= 1 or (svg.width <= SLIDE_WIDTH and svg.height <= SLIDE_HEIGHT):
-                return self.keep(svg)
+                return svg
             rows = rows - 1 if svg.width <= SLIDE_WIDTH else rows * 3 // 4
 
     def keep(self, svg: str) -> int:

@@ -123,7 +123,7 @@ def _picture(root: Box, current: Box | None) -> str:
         for lower in item.below:
             path = f"M{x:.1f} {y + HEIGHT}L{MARGIN + lower.x:.1f} {y + PITCH}"
             parts.append(f'<path d="{path}" stroke="{INK}" stroke-width="1.6"/>')
-        fill = "#ffe27a" if box is current else "white" if box.inputs else "#eef2f7"
+        fill = shapes.MARK if box is current else "white" if box.inputs else "#eef2f7"
         parts.append(
             f'<rect x="{x - item.left + 4:.1f}" y="{y}" width="{2 * item.left - 8:.1f}" '
             f'height="{HEIGHT}" rx="{14 if box.inputs else 3}" fill="{fill}" stroke="{INK}"/>'

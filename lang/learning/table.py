@@ -32,14 +32,15 @@ class Record:
 
 def read_table(source: Source, is_name: Callable[[str], bool]) -> tuple[Record, Iterator[Record]]:
     """The header, and the records under it. `is_name` knows the columns that there may be."""
-    if not source.text.strip():
-        raise DiceError("this file is empty", source)
 
     candidates = [
         record
         for delimiter in DELIMITERS
         for record in islice(_records(source, delimiter, False), MAX_TITLE)
     ]
+
+    if not candidates:
+        raise DiceError("this file is empty", source)
 
     def merit(record: Record) -> tuple[int, ...]:
         """The first line that is mostly names, if it has several; or else what comes nearest."""

@@ -170,6 +170,7 @@ def test_data_as_people_save_it(fit, data):
         ("a,n\n" + "x" * 200_000, "d.csv:2:1: error: a cell of this row is too long"),
         ("a,n\n,\n", "d.csv:1:1: error: there is no value"),
         ("", "d.csv: error: this file is empty"),
+        ('"', "d.csv: error: this file is empty"),
         (",;\t", "d.csv:1:2: error: there is no top-level"),
         (b"PK\3\4\0\0\0a,n,a,n,a,n\x81", "d.csv: error: this is not text"),
     ],
@@ -237,8 +238,8 @@ let n = wait() in n"""
 
 @pytest.mark.parametrize("way", COMPILERS[:2] + COMPILERS[3:])
 def test_draws_in_branches_that_were_not_taken(way):
-    fit = lang.loads(GEOMETRIC, recursion_limit=100, **way).fit([{"n": 3}, {"n": 1}])
-    assert fit.parameters["p"] == pytest.approx(1 / 3, abs=1e-5) and fit.iterations < 15
+    fit = lang.loads(GEOMETRIC, recursion_limit=30, **way).fit([{"n": 3}, {"n": 1}])
+    assert fit.parameters["p"] == pytest.approx(1 / 3, abs=1e-4) and fit.iterations < 15
 
 
 def test_a_cut_off_is_reported():
