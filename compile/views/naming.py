@@ -82,7 +82,7 @@ class Naming(Compiler):
         start = len(self._nameless())
         compiled = super().c_step(step, named)
         self._name_placeholders(step, *compiled)
-        if step.name:
+        if step.name not in ("", "_"):
             nameless = self._nameless()
             for level in nameless[start:]:
                 if self.order.roles[level] is not None:
