@@ -129,7 +129,7 @@ def test_marginals_warn_of_a_cut_off_and_of_nothing_else():
 def shape(node):
     """A tree without its positions and annotations."""
     if isinstance(node, s.Expr | s.Binding | s.Function | s.Program):
-        fields = set(node.__slots__) - {"start", "at", "type", "binding", "function"}
+        fields = set(node.__slots__) - {"start", "at", "type", "binding", "function", "parameter"}
         return type(node), {field: shape(getattr(node, field)) for field in fields}
     return [shape(item) for item in node] if hasattr(node, "append") else node
 
