@@ -50,7 +50,7 @@ def our_count(text):
 
 
 def ganak_count(text):
-    pyganak = pytest.importorskip("pyganak", reason="needs Ganak: pip install 'pydice[ganak]'")
+    pyganak = pytest.importorskip("pyganak", reason="needs Ganak: pip install '.[ganak]'")
     clauses, weights = read_cnf(text)
     counter = pyganak.WeightedCounter()
     counter.new_vars(len(weights) // 2)
