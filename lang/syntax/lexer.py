@@ -1,7 +1,8 @@
 """From text to tokens.
 
-One regular expression cuts the whole text into words, and PLY's lexer names each *distinct* word
-once. A word that fits no rule becomes a STRAY token, which the parser reports like any other.
+One regular expression cuts the whole text into words, and PLY's lexer names each word once for
+all that differ from it only in their digits. A word that fits no rule becomes a STRAY token, which
+the parser reports like any other.
 """
 
 from __future__ import annotations
@@ -70,6 +71,7 @@ def _stray(token: lex.LexToken) -> lex.LexToken:
 
 
 _WORD = re.compile("(?:" + "|".join([*RULES.values(), SYMBOL]) + r")\s*")
+_ZEROS = str.maketrans("123456789", "0" * 9)
 _LEXER = lex.lex(
     object=SimpleNamespace(
         tokens=list(RULES),
@@ -88,12 +90,15 @@ class _Words(dict[str, tuple[str, str]]):
 
     def __init__(self) -> None:
         self.lexer = _LEXER.clone()  # threads cannot share one
+        self.kinds = dict(FIXED_WORDS)
 
     def __missing__(self, piece: str) -> tuple[str, str]:
         word = piece.rstrip()
-        self.lexer.input(word)
-        kind = FIXED_WORDS.get(word) or self.lexer.token().type
-        found = self[piece] = kind, word
+        like = word.translate(_ZEROS)  # no rule tells one digit from another
+        if like not in self.kinds:
+            self.lexer.input(like)
+            self.kinds[like] = self.lexer.token().type
+        found = self[piece] = self.kinds[like], word
         return found
 
 
