@@ -19,18 +19,17 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from bdd.support.limits import LimitError
 from compile.arithmetic.polynomial import Values
 from compile.core import tree as core
-from compile.core.tree import Expr
-from compile.judgement import Bits
-from compile.passes import compiler_with
-from compile.queries.solution import DiagramSolver, Marginals, Solution, Solver
-from compile.rules import Compiler
+from compile.core.tree import Bits, Expr
+from compile.diagrams.passes import compiler_with
+from compile.diagrams.queries.solution import DiagramSolver, Marginals, Solution, Solver
+from compile.diagrams.rules import Compiler
 from compile.settings import Settings
 from compile.work import Meter, OutOfWork
 
 if TYPE_CHECKING:
     from random import Random
 
-    from compile.passes.split.solver import SplitSolver
+    from compile.tables.cutting.solver import SplitSolver
 
 T = TypeVar("T")
 
@@ -63,7 +62,7 @@ class Portfolio:
 
     def split(self) -> SplitSolver:
         if self._split is None:
-            from compile.passes.split.solver import SplitSolver  # a small program is spared this
+            from compile.tables.cutting.solver import SplitSolver  # a small program is spared this
 
             self._split = SplitSolver(self._diagram_solver(rate=SPLIT_SHARE))
         return self._split

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from bdd.support.limits import MAX_NODES, Tick, no_tick
 
-# Each is the module of that name in `compile.passes`.
+# Each is the module of that name in `compile.diagrams.passes`.
 PASSES = ("slice", "schedule", "share", "specialise", "reuse", "collapse", "interleave", "split")
 RETIRED = ("probe",)  # `--without` still takes them; *split* does their work
 MAX_UNROLLED = 2_000_000

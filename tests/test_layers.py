@@ -17,8 +17,7 @@ ROOT = Path(__file__).resolve().parents[1]
 # Each folder or loose module may import those before it in its row, and any in an earlier row.
 LAYERS = {
     "bdd": "support core formats views nnf store invariants function manager loading cnf __main__",
-    "compile": "settings arithmetic core judgement work encoding variables plan garbage rules "
-    "queries elimination passes portfolio views",
+    "compile": "settings arithmetic core work encoding diagrams tables portfolio views",
     "lang": "support syntax checking networks answers reference lowering learning display api "
     "export explain playground repl verify cli __main__",
 }
@@ -104,9 +103,9 @@ def test_the_interpreter_shares_nothing_with_the_compiler():
 
 
 def test_the_rules_name_no_pass_and_each_pass_lives_under_its_name():
-    text = MODULES["compile.rules"].read_text(encoding="utf-8").replace("core.Slice", "")
+    text = MODULES["compile.diagrams.rules"].read_text(encoding="utf-8").replace("core.Slice", "")
     assert set(re.findall(r"\w+", text.lower())).isdisjoint([*PASSES, "passes"])
-    assert all(f"compile.passes.{name}" in MODULES for name in PASSES)
+    assert all(f"compile.diagrams.passes.{name}" in MODULES for name in PASSES if name != "split")
 
 
 def test_lang_keeps_out_of_other_objects_private_attributes():
@@ -122,7 +121,7 @@ def test_a_plain_run_imports_only_what_it_needs():
     script = "import sys, lang.cli; lang.cli.main(['examples/grass.dice']); print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     loaded = set(done.stdout.split())
-    assert "compile.rules" in loaded
+    assert "compile.diagrams.rules" in loaded
     assert not loaded & {
         *(
             "bdd.manager",

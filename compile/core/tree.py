@@ -15,6 +15,7 @@ from typing import Any
 from bdd.core.joint import digits
 from compile.arithmetic.polynomial import Polynomial
 
+Bits = tuple[int, ...]  # each 0 or 1; or while a program is compiled, a diagram
 Odds = tuple[int, int]  # coprime weights of false and true, both positive
 
 # The effects that an expression may have, as bit flags.
@@ -61,7 +62,7 @@ class Step(Var):
     """A variable that a `Let` defines."""
 
     signature: Signature | None = None  # kept by `compile.core.signature`
-    domain = 0  # the number of its values, kept by `compile.passes.schedule`
+    domain = 0  # the number of its values, kept by `compile.diagrams.passes.schedule`
 
     def __init__(self, name: str, definition: Expr) -> None:
         self.name, self.width, self.definition = name, definition.width, definition

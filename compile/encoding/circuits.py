@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from bdd.core.diagram import FALSE, TRUE
-from compile.judgement import Bits
+from compile.core.tree import Bits
 
 Ite = Callable[[int, int, int], int]
 

@@ -9,9 +9,8 @@ from typing import Any
 from bdd.core.diagram import FALSE, TRUE
 from bdd.support.limits import Tick
 from compile.core import tree as core
-from compile.core.tree import Expr, Odds
+from compile.core.tree import Bits, Expr, Odds
 from compile.encoding.circuits import Ite
-from compile.judgement import Bits
 
 FAIR = (1, 1)
 MAX_OUTCOMES = 16  # that a flip keeps for its name

@@ -17,10 +17,9 @@ from bdd.core.diagram import FALSE, TRUE
 from bdd.support.limits import LimitError
 from compile.core import tree as core
 from compile.core.printer import exact_text
-from compile.core.tree import Expr, Odds
+from compile.core.tree import Bits, Expr, Odds
 from compile.encoding import draws
 from compile.encoding.circuits import CIRCUITS
-from compile.judgement import Bits
 from compile.settings import Settings
 
 Gate = tuple[int, int, int]

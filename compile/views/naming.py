@@ -17,9 +17,10 @@ from bdd.core.diagram import FALSE, TRUE
 from bdd.support.numerals import rounded
 from compile.core import tree as core
 from compile.core.printer import UNNAMED, exact_text
-from compile.judgement import Bits, Compiled, CompiledStep, Premise
-from compile.rules import Compiler
-from compile.variables.order import Indicator, Role
+from compile.core.tree import Bits
+from compile.diagrams.judgement import Compiled, CompiledStep, Premise
+from compile.diagrams.rules import Compiler
+from compile.diagrams.variables.order import Indicator, Role
 
 DIGITS = 6  # of a probability in a name
 MAX_OWNERS = 3  # the `let`s that a shared flip is named after

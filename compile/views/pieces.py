@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 from compile.core.printer import UNNAMED
 from compile.core.tree import Expr, Step
-from compile.elimination.elimination import Elimination
-from compile.elimination.tables import Table, Variable, without_barren
-from compile.elimination.tree import Node
-from compile.passes.split.programs import JointQuery
-from compile.passes.split.solver import SplitSolver
-from compile.passes.split.table_solution import FEW_ROWS, working
-from compile.passes.split.terms import count_rows
+from compile.tables.cutting.programs import JointQuery
+from compile.tables.cutting.solver import SplitSolver
+from compile.tables.cutting.table_solution import FEW_ROWS, working
+from compile.tables.cutting.terms import count_rows
+from compile.tables.elimination.elimination import Elimination
+from compile.tables.elimination.tables import Table, Variable, without_barren
+from compile.tables.elimination.tree import Node
 from compile.views.naming import numbered
 
 

@@ -16,7 +16,8 @@ from collections.abc import Sequence
 from bdd.core.diagram import FALSE, TRUE, Node, extract
 from bdd.core.engine import Engine
 from compile.core import tree as core
-from compile.judgement import Bits, Compiled, CompiledStep, Premise
+from compile.core.tree import Bits
+from compile.diagrams.judgement import Compiled, CompiledStep, Premise
 from compile.settings import Settings
 from compile.views.naming import Naming, placeholders
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any, cast
 
 from bdd.support.limits import LimitError
-from compile.queries.diagrams import Diagrams
-from compile.queries.posterior import Posterior
-from compile.queries.solution import field_for
+from compile.diagrams.queries.diagrams import Diagrams
+from compile.diagrams.queries.posterior import Posterior
+from compile.diagrams.queries.solution import field_for
 from compile.views.recording import Recording
 from lang.answers.answer import Answer, Number
 from lang.answers.cutoffs import Site

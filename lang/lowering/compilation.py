@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, cast
 
 from compile.core import tree as core
 from compile.core.tree import Expr
+from compile.diagrams.queries.solution import Solution, remembered
 from compile.portfolio import Portfolio
-from compile.queries.solution import Solution, remembered
 from lang.answers.answer import Answer
 from lang.answers.cutoffs import Site
 from lang.answers.question import Evidence, Query, Question

@@ -9,8 +9,8 @@ from bdd.core.semiring import FRACTION
 from bdd.formats.nodetable import to_json
 from bdd.views.dot import to_dot
 from compile.core import tree as core
-from compile.passes import compiler_with
-from compile.queries.diagrams import Diagrams
+from compile.diagrams.passes import compiler_with
+from compile.diagrams.queries.diagrams import Diagrams
 from compile.views.naming import Naming, Vocabulary
 from lang.answers import cutoffs
 from lang.answers.cutoffs import Site

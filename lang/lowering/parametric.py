@@ -18,7 +18,7 @@ from compile.arithmetic.circuit import Circuit
 from compile.arithmetic.polynomial import Values, unknowns
 from compile.core import tree as core
 from compile.core.tree import Expr
-from compile.queries.solution import Solution, remembered
+from compile.diagrams.queries.solution import Solution, remembered
 from compile.settings import Settings
 from lang.answers.answer import Answer
 from lang.answers.cutoffs import Site

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 import lang
-from compile import garbage as chain
+from compile.diagrams import garbage as chain
 from compile.settings import PASSES
 from lang.support.errors import Source
 from lang.support.options import Options

@@ -14,13 +14,13 @@ import pytest
 import lang
 from bdd.core.engine import Engine
 from bdd.invariants import check_nodes
-from compile import garbage as chain
 from compile import portfolio
-from compile.elimination import elimination, inference, tree
-from compile.passes import interleave
-from compile.passes.split import calls, chains, faults, network, table_solution, terms
+from compile.diagrams import garbage as chain
+from compile.diagrams.passes import interleave
+from compile.diagrams.variables import templates
 from compile.settings import PASSES
-from compile.variables import templates
+from compile.tables.cutting import calls, chains, faults, network, table_solution, terms
+from compile.tables.elimination import elimination, inference, tree
 
 TYPES = {"b": "bool", "i": "int(3)", "p": "(bool, int(3))", "l": "list(bool)"}
 DRAWS = {

@@ -3,9 +3,9 @@ from explain_helpers import chain, example
 
 import lang
 from bdd.core.diagram import reachable
-from compile import garbage as memory
-from compile.passes import compiler_with
-from compile.queries.diagrams import Diagrams
+from compile.diagrams import garbage as memory
+from compile.diagrams.passes import compiler_with
+from compile.diagrams.queries.diagrams import Diagrams
 from compile.views import recording
 from compile.views.recording import Recording
 from lang.lowering.question import LoweredQuestion

@@ -1,0 +1,38 @@
+"""The pass *reuse*: steps of one form are copies of each other, as calls of one function are.
+
+Long programs repeat a few steps under other names, and every query on a network repeats its tables.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from compile.core import tree as core
+from compile.core.signature import of_step
+from compile.core.tree import Bits
+from compile.diagrams.judgement import CompiledStep
+from compile.diagrams.rules import Compiler
+from compile.settings import Settings
+
+# Steps of these forms, if they have at most this many parts, compile faster than they copy.
+SIMPLE, SIMPLE_PARTS = (core.Flip, core.Observe, core.Fault), 3
+
+
+class Reuse(Compiler):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.forms: dict[Hashable, int] = {}
+
+    def c_step(self, step: core.Step, named: bool) -> CompiledStep:
+        form, inputs, variables = of_step(step)
+        anew = super().c_step
+        if (len(form) <= 2 * SIMPLE_PARTS and form[0] in SIMPLE) or self.settings.inline_functions:
+            return anew(step, named)
+        number = self.forms.get(form)
+        if number is None:  # most forms occur once, and a template of them would be wasted
+            self.forms[form] = len(self.forms)
+            return anew(step, named)
+        bits: Bits = ()
+        for e, var in zip(inputs, variables, strict=True):
+            bits += self.values[var][slice(*e.label)] if type(e) is core.Slice else self.values[var]
+        return self.templates.reuse(self.order, (number, named), bits, lambda: anew(step, named))

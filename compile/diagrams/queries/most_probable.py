@@ -1,0 +1,106 @@
+"""The most probable value, without listing the values.
+
+The best assignment of the flips will not do, since many assignments add up to one value. So the
+search decides the value's bits one by one, and keeps for each choice so far the probability of
+every state of the diagrams that it can have led to. A choice is dropped when its total cannot beat
+a value already known, or when another is at least as probable in each of those states. On a
+Markov chain that is Viterbi's algorithm; in general the problem is NP-hard, and a limit applies.
+"""
+
+from __future__ import annotations
+
+from heapq import heappop, heappush
+from typing import Any, NamedTuple
+
+from bdd.core.diagram import FALSE, TRUE
+from bdd.support.limits import LimitError
+from compile.core.tree import Bits
+from compile.diagrams.queries.posterior import Posterior, spread
+
+State = tuple[int, ...]  # what is left of each undecided bit, and of the accepting diagram
+
+RIVALS = 16  # how many better choices each one is compared with
+
+
+class Choice(NamedTuple):
+    total: Any
+    bits: Bits
+    masses: dict[State, Any]
+
+
+def most_probable(posterior: Posterior[Any]) -> tuple[Bits, Any]:
+    """A most probable value, and its probability. The evidence is possible."""
+    diagrams = posterior.diagrams
+    deepest = [-1, -1]
+    for level, low, high in diagrams.nodes[2:]:
+        deepest.append(max(level, deepest[low], deepest[high]))
+    unknown = sorted(
+        dict.fromkeys([u for u in diagrams.value if u > TRUE]), key=deepest.__getitem__
+    )
+    start = Choice(posterior.evidence, (), {(*unknown, diagrams.accept): posterior.field.one})
+    best = start
+    for _ in unknown:
+        best = _extend(posterior, [best])[0]
+    choices = [start]
+    for _ in unknown:
+        choices = _undominated([c for c in _extend(posterior, choices) if c.total > best.total])
+        if len(choices) * max(1, len(unknown) // 32) > posterior.settings.max_rows:
+            raise LimitError("candidates", posterior.settings.max_rows)
+    best = choices[0] if choices else best
+    probability = posterior.field.divide(best.total, posterior.evidence)
+    return spread(diagrams.value, unknown, best.bits), probability
+
+
+def _extend(posterior: Posterior[Any], choices: list[Choice]) -> list[Choice]:
+    """Each choice with its next bit decided either way, the most probable first."""
+    field = posterior.field
+    extended = []
+    for choice in choices:
+        posterior.settings.tick()
+        leaves = _flow(posterior, choice.masses)
+        for bit in (1, 0):
+            masses = {state[1:]: mass for state, mass in leaves.items() if state[0] == bit}
+            total = field.zero
+            for state, mass in masses.items():
+                total = field.add(total, field.multiply(mass, posterior.counts[state[-1]]))
+            if masses:
+                extended.append(Choice(total, (*choice.bits, bit), masses))
+    return sorted(extended, key=lambda choice: choice.total, reverse=True)
+
+
+def _flow(posterior: Posterior[Any], start: dict[State, Any]) -> dict[State, Any]:
+    """Carry probability down from these states, level by level, until the first bit is decided."""
+    nodes, field, settings = posterior.diagrams.nodes, posterior.field, posterior.settings
+    masses: dict[State, Any] = {}
+    waiting: list[tuple[int, State]] = []
+
+    def arrive(state: State, mass: Any) -> None:
+        if state not in masses and state[0] > TRUE:
+            heappush(waiting, (min([nodes[u] for u in state])[0], state))
+        masses[state] = field.add(masses.get(state, field.zero), mass)
+
+    for state, mass in start.items():
+        arrive(state, mass)
+    while waiting:
+        settings.tick()
+        level, state = heappop(waiting)
+        mass = masses.pop(state)
+        for side, weight in enumerate(posterior.weights[level], 1):
+            child = tuple([nodes[u][side] if nodes[u][0] == level else u for u in state])
+            if child[-1] != FALSE and weight:
+                arrive(child, field.multiply(mass, weight))
+        if len(masses) * len(state) > settings.max_nodes:
+            raise LimitError("nodes", settings.max_nodes)
+    return masses
+
+
+def _undominated(choices: list[Choice]) -> list[Choice]:
+    kept = []
+    holders: dict[State, list[dict[State, Any]]] = {}
+    for choice in choices:
+        rivals = holders.get(next(iter(choice.masses)), [])[:RIVALS]
+        if not any(all(s in r and r[s] >= m for s, m in choice.masses.items()) for r in rivals):
+            kept.append(choice)
+            for state in choice.masses:
+                holders.setdefault(state, []).append(choice.masses)
+    return kept

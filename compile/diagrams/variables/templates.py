@@ -1,0 +1,131 @@
+"""A call is a copy: compile something once, then repeat the result on other variables.
+
+This is the paper's RefreshFlips. If the inputs are the same diagrams as before but for their
+levels, so are the results. Fresh variables always lie below the inputs', so the relabelling keeps
+the order, and copying takes one look into the unique table for each node.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from itertools import count
+from typing import Any
+
+from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node, extract
+from bdd.core.engine import CHECK_EVERY, Engine
+from compile.core.tree import Bits, Function
+from compile.diagrams.judgement import CompiledStep
+from compile.diagrams.variables.order import Order, Role
+
+# Some diagrams apart from their levels, as a number; and those levels, from the top down.
+Shape = tuple[int, list[int]]
+
+MAX_ROWS = 1_000_000  # in all templates together; beyond that they are forgotten
+MAX_SHAPES = 256
+
+_NUMBERS = count()
+
+
+class Template:
+    """A compiled step with ranks for its levels: first the inputs', then the fresh ones."""
+
+    def __init__(
+        self, engine: Engine, order: Order, inputs: list[int], compiled: CompiledStep
+    ) -> None:
+        value, (substitutions, accept, fault) = compiled
+        nodes, roots = extract(engine.nodes, (accept, fault, *value))
+        self.accept, self.fault, *self.value = roots
+        used = {level for level, _, _ in nodes}
+        for first, last, rows in substitutions:
+            used.update(range(first, last + 1), [level for level, _, _ in rows])
+        fresh = sorted(used - {*inputs, BOTTOM})
+        self.rank = rank = {level: i for i, level in enumerate([*inputs, *fresh])} | {BOTTOM: -1}
+        self.roles: list[Role] = [order.roles[level] for level in fresh]
+        self.nodes = _relabel(nodes[2:], rank)
+        self.substitutions = [
+            (rank[first], rank[last], _relabel(rows, rank)) for first, last, rows in substitutions
+        ]
+        self.size = len(nodes) + len(value) + sum([len(rows) for _, _, rows in substitutions])
+        self.shape: Shape | None = None  # of the value, in ranks
+
+    def copy(self, engine: Engine, levels: list[int]) -> CompiledStep:
+        make, made = engine.make, [FALSE, TRUE]
+        if len(self.nodes) > CHECK_EVERY:
+            engine.tick()
+        for rank, low, high in self.nodes:
+            made.append(make(levels[rank], made[low], made[high]))
+        substitutions = []
+        for first, last, rows in self.substitutions:
+            substitutions.append((levels[first], levels[last], _relabel(rows, levels)))
+        return tuple([made[u] for u in self.value]), (
+            substitutions,
+            made[self.accept],
+            made[self.fault],
+        )
+
+
+def _relabel(rows: list[Node], levels: dict[int, int] | list[int]) -> list[Node]:
+    return [(levels[level], low, high) for level, low, high in rows]
+
+
+class Templates:
+    def __init__(self, engine: Engine, fresh_level: Callable[[Role], int]) -> None:
+        self.engine, self.fresh_level = engine, fresh_level
+        self.known: dict[tuple[Hashable, int], Template] = {}
+        self.numbers: dict[Hashable, int] = {}
+        self.called: set[Function] = set()
+        self.size = self.copies = 0
+        # Most inputs are the value of a recent copy. The engine empties this with its caches.
+        self.shapes: dict[Any, Any] = engine.computed.setdefault("shape", {})
+
+    def shape(self, bits: Bits) -> Shape:
+        nodes, roots = extract(self.engine.nodes, bits)
+        levels = sorted({level for level, _, _ in nodes})
+        key = (*roots, *_relabel(nodes, {level: i for i, level in enumerate(levels)}))
+        if key not in self.numbers:
+            self.size += len(key)
+            self.numbers[key] = next(_NUMBERS)
+        shape = self.shapes[bits] = self.numbers[key], levels[:-1]
+        return shape
+
+    def call(
+        self, order: Order, function: Function, inputs: Bits, compile_it: Callable[[], CompiledStep]
+    ) -> CompiledStep:
+        """Like `reuse`. But a function called from one place, as each level of most recursions is,
+        may never be needed again: it gets no template until it is."""
+        if function.sites == 1 and function not in self.called:
+            self.called.add(function)
+            return compile_it()
+        return self.reuse(order, function, inputs, compile_it)
+
+    def reuse(
+        self, order: Order, what: Hashable, inputs: Bits, compile_it: Callable[[], CompiledStep]
+    ) -> CompiledStep:
+        """`what` compiled on `inputs`: a copy if it has met inputs of that shape before."""
+        number, levels = self.shapes.get(inputs) or self.shape(inputs)
+        if len(self.shapes) > MAX_SHAPES:
+            self.shapes.clear()
+        template = self.known.get((what, number))
+        if template is None:
+            reserved_uses = order.reserved_uses
+            compiled = compile_it()
+            if order.reserved_uses == reserved_uses:  # else fresh variables lie among older ones
+                self.record(
+                    (what, number), Template(self.engine, order, levels, compiled), compiled
+                )
+            return compiled
+        self.copies += 1
+        levels = [*levels, *map(self.fresh_level, template.roles), BOTTOM]
+        compiled = template.copy(self.engine, levels)
+        if template.shape:
+            self.shapes[compiled[0]] = template.shape[0], [levels[i] for i in template.shape[1]]
+        return compiled
+
+    def record(self, key: tuple[Hashable, int], template: Template, compiled: CompiledStep) -> None:
+        if self.size > MAX_ROWS:
+            self.known, self.numbers, self.size = {}, {}, 0
+        self.known[key] = template
+        self.size += template.size
+        if template.substitutions:  # so the value is small
+            number, levels = self.shape(compiled[0])
+            template.shape = number, [template.rank[level] for level in levels]
