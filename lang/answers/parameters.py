@@ -120,16 +120,16 @@ def _by_row(rows: list[Row], value: object) -> Iterable[tuple[Row, Any]]:
                 hint = f"a row is named by the parents' states, as in {clip(str(rows[0].given))}"
                 raise DiceError(f"'{table}' has no row {clip(str(key))}", hint=hint)
         return zip([known[key] for key in keys], value.values(), strict=True)
-    items, width = _items(value), len(rows[0].outcomes)
-    if len(items) == len(rows) * width:
-        items = [items[at : at + width] for at in range(0, len(items), width)]
-    if len(items) != len(rows):
+    listed, width = items(value), len(rows[0].outcomes)
+    if len(listed) == len(rows) * width:
+        listed = [listed[at : at + width] for at in range(0, len(listed), width)]
+    if len(listed) != len(rows):
         hint = f"give them all, or name one, as in {clip(next(iter(rows[0].entries())))}"
         raise DiceError(f"'{table}' has {len(rows):,} rows of {width:,} numbers", hint=hint)
-    return zip(rows, items, strict=True)
+    return zip(rows, listed, strict=True)
 
 
-def _items(value: object) -> list[object]:
+def items(value: object) -> list[object]:
     if isinstance(value, str):
         return [*value.translate(dict.fromkeys(b"()[]", " ")).split(",")]
     if isinstance(value, Iterable) and not isinstance(value, Mapping | set | frozenset):
@@ -141,7 +141,7 @@ def _distribution(row: Row, value: object) -> tuple[Fraction, ...]:
     if not row.outcomes:
         p = probability(row.table, value)
         return 1 - p, p
-    weights, name = [probability(row.table, item) for item in _items(value)], clip(row.table)
+    weights, name = [probability(row.table, item) for item in items(value)], clip(row.table)
     if len(weights) != len(row.outcomes):
         wanted = counted(len(row.outcomes), "number")
         raise DiceError(f"'{name}' needs {wanted}, not {len(weights):,}")
@@ -162,16 +162,20 @@ def _moved(row: Row, old: Sequence[Fraction], named: dict[int, Fraction]) -> tup
     return tuple([named[i] if i in named else left * shares[i] for i in range(len(old))])
 
 
-def probability(name: str, value: object) -> Fraction:
+def exact_number(value: object) -> Fraction | None:
     """A float means the decimal that it prints as, so 0.1 is one tenth."""
-    found = None
     try:
         if isinstance(value, numbers.Rational):
-            found = Fraction(int(value.numerator), int(value.denominator))
-        elif isinstance(value, str | Decimal | numbers.Real):
-            found = parse_exact(str(value).strip())
+            return Fraction(int(value.numerator), int(value.denominator))
+        if isinstance(value, str | Decimal | numbers.Real):
+            return parse_exact(str(value).strip())
     except (ValueError, bdd.support.limits.LimitError):
         pass
+    return None
+
+
+def probability(name: str, value: object) -> Fraction:
+    found = exact_number(value)
     if found is None or not 0 <= found <= 1:
         shown = f"'{clip(str(value))}'" if isinstance(value, str | float) else "this value"
         raise DiceError(f"'{clip(name)}' needs a probability from 0 to 1, not {shown}")

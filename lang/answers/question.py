@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from bdd.support.textfile import normalise
-from lang.answers.values import Key, Variable, key_of
+from lang.answers.evidence import Observation, known_key, observations
+from lang.answers.values import Key, Variable
 from lang.support.errors import DiceError, clip, did_you_mean, listing
 from lang.syntax import tree as s
 from lang.syntax.types import components
@@ -21,7 +22,7 @@ Given = Mapping[str, object] | Iterable[tuple[str, object]] | None
 
 # As engines take them
 Query = tuple[s.Binding, ...]  # top-level names; none stands for the program's result
-Evidence = tuple[tuple[s.Binding, Key], ...]
+Evidence = tuple[Observation, ...]
 
 
 class Question:
@@ -47,26 +48,22 @@ class Question:
         self.joint = bool(names) and not isinstance(query, str)
         self.variables = [model.variable(name) for name in names]
         self.variables = self.variables or [Variable("", model.program.body.type)]
-        found = []
+        found, length = [], model.options.max_list_length
         for name, value in pairs(evidence):
             variable = model.variable(self.known(name))
-            found.append((model.names[variable.name], self.key(variable, value)))
-        self.evidence: Evidence = tuple(sorted(found, key=lambda given: given[0].name))
+            found += observations(model.names[variable.name], variable, value, length)
+        self.evidence: Evidence = tuple(sorted(found, key=lambda given: given.name.name))
 
     def of(self, model: LoadedModel, query: Names) -> Question:
         """With the same evidence and values, on another program for the same network."""
         question = Question(model, query, None, self.exact, self.parameters)
         bindings = {binding.name: binding for binding in model.names.values()}
-        question.evidence = tuple([(bindings[old.name], key) for old, key in self.evidence])
+        question.evidence = tuple([o._replace(name=bindings[o.name.name]) for o in self.evidence])
         return question
 
     def key(self, variable: Variable, value: object) -> Key:
         """Raises DiceError if the variable cannot have this value."""
-        value = normalise(value) if isinstance(value, str) else value
-        key = key_of(variable, value, self.model.options.max_list_length)
-        if key is None:
-            raise _no_such_value(variable, value)
-        return key
+        return known_key(variable, value, self.model.options.max_list_length)
 
     def marginal_variables(self) -> list[Variable]:
         """The queried names; or the result's leaves, by their own names where they have them."""
@@ -94,23 +91,3 @@ class Question:
 
 def pairs(given: Given) -> list[tuple[str, object]]:
     return list(given.items() if isinstance(given, Mapping) else given or ())
-
-
-def name_and_value(text: str, names: Container[str]) -> tuple[str, str]:
-    """From `NAME=VALUE`. A name or a state may itself hold `=`, as `>=7.5` does."""
-    splits = [(text[:i].strip(), text[i + 1 :].strip()) for i, c in enumerate(text) if c == "="]
-    if not splits:
-        raise DiceError(f"the evidence '{clip(text.strip())}' is not NAME=VALUE")
-    return next((split for split in splits if split[0] in names), splits[0])
-
-
-def _no_such_value(variable: Variable, value: object) -> DiceError:
-    name = clip(variable.name)
-    shown = f"'{clip(str(value))}'" if isinstance(value, str | bool) else "this value"
-    if variable.states:
-        hint = did_you_mean(str(value), variable.states) or listing("it has", variable.states)
-        return DiceError(f"'{name}' has no state '{clip(str(value))}'", hint=hint)
-    hint = did_you_mean(value, ("true", "false")) if isinstance(value, str) else ""
-    return DiceError(
-        f"'{name}' has type {clip(str(variable.type))}, so cannot be {shown}", hint=hint
-    )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from bdd.support import textfile
 from lang.answers.answer import fraction, rounded
+from lang.answers.evidence import Weights
 from lang.answers.question import Given, Names, pairs
 from lang.api.files import read_model
 from lang.api.loaded import LoadedModel
@@ -40,12 +41,16 @@ def load(path: str | os.PathLike[str], *, kind: str | None = None, **options: An
     return Model(read_model(os.fspath(path), kind, settings, Watch(Source(""), settings.timeout)))
 
 
+def _given(evidence: Given, likelihoods: Given) -> list[tuple[str, object]]:
+    return pairs(evidence) + [(name, Weights(given)) for name, given in pairs(likelihoods)]
+
+
 class Model:
     """A checked program or network; get one from `load` or `loads`.
 
     A query is a name or several: a network's variables, or a program's top-level `let`s. Evidence
-    maps such names to values. `exact` overrides the option that the model was loaded with, and
-    `parameters` the values in its source.
+    maps such names to values, and `likelihoods` to a weight for each value. `exact` overrides the
+    option that the model was loaded with, and `parameters` the values in its source.
     """
 
     def __init__(self, loaded: LoadedModel) -> None:
@@ -68,31 +73,37 @@ class Model:
         query: Names = None,
         evidence: Given = None,
         *,
+        likelihoods: Given = None,
         exact: bool | None = None,
         parameters: Given = None,
     ) -> Distribution:
         """The distribution of the result; of one name; or of a list of names, as tuples."""
-        return Distribution(self._loaded.infer(query, evidence, exact, parameters))
+        given = _given(evidence, likelihoods)
+        return Distribution(self._loaded.infer(query, given, exact, parameters))
 
     def marginals(
         self,
         query: Names = None,
         evidence: Given = None,
         *,
+        likelihoods: Given = None,
         exact: bool | None = None,
         parameters: Given = None,
     ) -> Marginals:
         """A distribution for each name; by default, for each variable or leaf of the result."""
-        return Marginals(self._loaded.marginals(query, evidence, exact, parameters))
+        given = _given(evidence, likelihoods)
+        return Marginals(self._loaded.marginals(query, given, exact, parameters))
 
-    def diagrams(self, query: Names = None, evidence: Given = None) -> Diagrams:
+    def diagrams(
+        self, query: Names = None, evidence: Given = None, *, likelihoods: Given = None
+    ) -> Diagrams:
         """The result or the queried names compiled to one diagram, as `bdd` functions."""
         from lang.api.diagrams import Diagrams
         from lang.lowering.question import LoweredQuestion
 
         with self._loaded.watch:
             names = [query] if isinstance(query, str) else list(query or ())
-            return Diagrams(LoweredQuestion(self._loaded, names, evidence))
+            return Diagrams(LoweredQuestion(self._loaded, names, _given(evidence, likelihoods)))
 
     def statistics(self) -> dict[str, int | float]:
         """The work so far, as `--stats` reports it. Which figures there are may change."""
@@ -105,13 +116,14 @@ class Model:
         query: Names = None,
         evidence: Given = None,
         *,
+        likelihoods: Given = None,
         exact: bool | None = None,
         parameters: Given = None,
     ) -> Sweep:
         """What `infer` gives at each of some `values` of one probability."""
         query = query if query is None or isinstance(query, str) else list(query)
         self._loaded.parameters.entry(parameter)
-        given, fixed = pairs(evidence), pairs(parameters)
+        given, fixed = _given(evidence, likelihoods), pairs(parameters)
         return Sweep(
             parameter,
             {

@@ -14,7 +14,7 @@ from bdd.support.console import at_least, same_file, seconds, write_file
 from bdd.support.limits import MAX_NODES, LimitError, deep_recursion
 from bdd.support.textfile import MAX_FILE_SIZE
 from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, RETIRED
-from lang.answers.question import name_and_value
+from lang.answers.evidence import Weights, name_and_value
 from lang.api.files import read_model
 from lang.api.loaded import KINDS, LoadedModel
 from lang.support import version
@@ -81,8 +81,11 @@ def add_query(parser: Parser | argparse._ArgumentGroup) -> None:
     add = parser.add_argument
     text = "ask about a network variable or a top-level let; repeatable"
     add("--query", action="append", default=[], metavar="NAME", help=text)
-    text = "observe that a name has a value; repeatable"
+    text = "observe that a name has a value, or with != that it has not; repeatable"
     add("--evidence", action="append", default=[], type=_given, metavar="NAME=VALUE", help=text)
+    text = "uncertain evidence: a weight for each value of a name, in their order; repeatable"
+    form = "NAME=W1,W2,..."
+    add("--likelihood", action="append", default=[], type=_given, metavar=form, help=text)
 
 
 def add_parameters(parser: Parser, sweep: bool = False) -> argparse._ArgumentGroup:
@@ -201,6 +204,8 @@ def sweep(
     return name, {p: [*held, (name, p)] for p in values}
 
 
-def evidence(arguments: argparse.Namespace, names: Collection[str]) -> list[tuple[str, str]]:
-    """The `--evidence` flags."""
-    return [name_and_value(text, names) for text in arguments.evidence]
+def evidence(arguments: argparse.Namespace, names: Collection[str]) -> list[tuple[str, object]]:
+    """The `--evidence` and `--likelihood` flags."""
+    certain = [name_and_value(text, names) for text in arguments.evidence]
+    splits = [text.rpartition("=") for text in arguments.likelihood]
+    return [*certain, *[(name.strip(), Weights(weights)) for name, _, weights in splits]]

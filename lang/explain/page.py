@@ -116,8 +116,11 @@ def _settings(question: LoweredQuestion) -> str:
     words += ["functions inlined"] * options.inline_functions
     words += ["one-hot integers"] * (options.encoding == "one-hot")
     names = {binding: name for name, binding in model.names.items()}
-    for binding, key in question.evidence:
-        words.append(f"given {names[binding]} = {texts([model.variable(names[binding])], key)[0]}")
+    for binding, keys, negated, chance in question.evidence:
+        name = names[binding]
+        values = " or ".join([texts([model.variable(name)], key)[0] for key in keys])
+        given = f"given {name} {'≠' if negated else '='} {values}"
+        words.append(f"weight {brief(chance)} for {name} = {values}" if chance else given)
     for p in model.program.parameters:
         words.append(f"{p.name} = {value_text(p.probabilities, p.is_list)}")
     return text(", ".join(words), 200)

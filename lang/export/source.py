@@ -7,6 +7,8 @@ from collections import deque
 from collections.abc import Iterator
 
 from bdd.support.textfile import printable
+from compile.core.printer import exact_text
+from lang.answers.evidence import Observation
 from lang.answers.values import Key
 from lang.api.loaded import LoadedModel
 from lang.lowering.question import LoweredQuestion
@@ -44,9 +46,9 @@ def _program(question: LoweredQuestion) -> s.Program:
     while unused in names:
         unused += "_"
     observed: dict[s.Binding, list[s.Binding]] = {}
-    for binding, key in question.evidence:
-        observation = s.Unary(0, 0, "observe", _equals(_name(binding), binding.type, key))
-        observed.setdefault(binding, []).append(s.Binding(0, unused, observation))
+    for given in question.evidence:
+        observation = s.Unary(0, 0, "observe", _condition(given))
+        observed.setdefault(given.name, []).append(s.Binding(0, unused, observation))
     bindings = deque([step for binding in own for step in (binding, *observed.get(binding, ()))])
     t = program.body.type
     if question.query:
@@ -60,6 +62,15 @@ def _program(question: LoweredQuestion) -> s.Program:
         result = _equals(result, t, tuple([number for key in question.keys for number in key]))
     body = s.Let(0, 0, bindings, result) if bindings else result
     return s.Program(program.functions, body, program.parameters)
+
+
+def _condition(given: Observation) -> s.Expr:
+    test, *others = [_equals(_name(given.name), given.name.type, key) for key in given.keys]
+    for other in others:
+        test = s.Binary(0, 0, "||", 0, test, other)
+    test = s.Unary(0, 0, "!", test) if given.negated else test
+    flip = s.Flip(0, 0, exact_text(given.chance))
+    return s.Binary(0, 0, "||", 0, test, flip) if given.chance else test
 
 
 def _name(binding: s.Binding) -> s.Expr:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, cast
 from compile.arithmetic.circuit import Circuit
 from compile.arithmetic.learning import Estimate, Likelihood
 from lang.answers import cutoffs
+from lang.answers.evidence import Observation
 from lang.answers.parameters import Distributions
 from lang.answers.question import Question
 from lang.learning.data import Data, Row
@@ -68,7 +69,7 @@ class Fitting:
         with model.watch.phase("compile"):
             for row in [(), *data.counts]:
                 model.watch.detail = f" row {len(wires):,} of {len(data.counts):,}"
-                evidence = tuple([(model.names[name], key) for name, key in row])
+                evidence = tuple([Observation(model.names[name], (key,)) for name, key in row])
                 # A network's tables gain most from each observed cell. But a program's have the
                 # draws of branches that were not taken, and counting those slows EM down.
                 solution = engine.weigh(evidence, split_first=model.is_network)

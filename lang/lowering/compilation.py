@@ -15,6 +15,7 @@ from compile.diagrams.queries.solution import Solution, remembered
 from compile.portfolio import Portfolio
 from lang.answers.answer import Answer
 from lang.answers.cutoffs import Site
+from lang.answers.evidence import Observation
 from lang.answers.question import Evidence, Query, Question
 from lang.answers.values import Key, Variable
 from lang.lowering.layout import Layout
@@ -55,11 +56,19 @@ class Compilation:
         """The top-level steps, with each piece of evidence observed as soon as it can be."""
         lowered = self.lowered
         steps = list(lowered.steps)
-        for name, key in sorted(evidence, key=lambda given: -lowered.positions[given[0]]):
-            seen = core.Const(self.layout.bits(name.type, key))
-            observation = core.Observe(core.Op("==", 1, lowered.values[name], seen))
-            steps.insert(lowered.positions[name], core.Step("", observation))
+        for given in sorted(evidence, key=lambda given: -lowered.positions[given.name]):
+            observation = core.Observe(self.condition(given))
+            steps.insert(lowered.positions[given.name], core.Step("", observation))
         return steps
+
+    def condition(self, given: Observation) -> Expr:
+        value, t = self.lowered.values[given.name], given.name.type
+        tests = [core.Op("==", 1, value, core.Const(self.layout.bits(t, k))) for k in given.keys]
+        for i in range(0, 2 * len(tests) - 2, 2):  # a balanced tree, whose root comes last
+            tests.append(core.Op("||", 1, tests[i], tests[i + 1]))
+        test = core.Op("!", 1, tests[-1]) if given.negated else tests[-1]
+        above, below = given.chance.as_integer_ratio()
+        return core.Op("||", 1, test, core.Flip((below - above, above))) if above else test
 
     def core(self, query: Query = (), evidence: Evidence = ()) -> Expr:
         """The core program for a query."""

@@ -12,7 +12,7 @@ from bdd.support.limits import deep_recursion
 from bdd.support.numerals import format_exact
 from bdd.support.textfile import line_and_column, normalise
 from lang.answers.answer import Answer
-from lang.answers.question import name_and_value
+from lang.answers.evidence import Weights, name_and_value
 from lang.api.files import guess_kind, read_text
 from lang.api.loaded import LoadedModel
 from lang.display.preview import brief, likeliest
@@ -112,10 +112,16 @@ class Session:
         return slides("split", MAX_NODES)
 
 
-def _evidence(request: Json, model: LoadedModel) -> list[tuple[str, str]]:
-    """A comma parts two observations only where another `NAME=` follows."""
+def _evidence(request: Json, model: LoadedModel) -> list[tuple[str, object]]:
+    """A comma parts two observations only where another `NAME=` follows. Any other comma that is
+    not in brackets, or in the name of a state, parts the weights of a likelihood."""
     parts = re.split(r"[,;](?=[^,;=()\[\]]+=)", request["evidence"].strip().rstrip(",;"))
-    return [name_and_value(part, model.names) for part in parts if part.strip()]
+    given: list[tuple[str, object]] = []
+    for name, value in [name_and_value(part, model.names) for part in parts if part.strip()]:
+        listed = isinstance(value, str) and re.match(r"[0-9.][^()\[\]]*,", value)
+        weighed = listed and value not in model.states.get(name, ())
+        given.append((name, Weights(value) if weighed else value))
+    return given
 
 
 def _number(p: Any) -> str:

@@ -15,6 +15,7 @@ from typing import Any
 
 from bdd.support.limits import LimitError, Tick
 from lang.answers.cutoffs import Site
+from lang.answers.evidence import Observation
 from lang.answers.values import Key
 from lang.support.options import Options
 from lang.syntax import tree as s
@@ -66,14 +67,14 @@ class Interpreter:
     ) -> None:
         self.options, self.tick, self.parameters = options, tick, parameters or {}
         self.faults: set[Site] = set()
-        self.evidence: Sequence[tuple[s.Binding, Key]] = ()
+        self.evidence: Sequence[Observation] = ()
         self.pairs: dict[tuple[Any, Any], Pair] = {}
         self.calls: dict[tuple[s.Function, int, tuple[Any, ...]], Outcomes] = {}
         self.reads: dict[s.Expr, set[s.Binding]] = {}
         self.running: tuple[s.Function | None, int] = (None, 0)  # and how deeply it has recursed
 
-    def run(self, main: s.Expr, evidence: Sequence[tuple[s.Binding, Key]]) -> dict[Key, Fraction]:
-        """The meaning of a program, on the runs where each binding has the value given."""
+    def run(self, main: s.Expr, evidence: Sequence[Observation]) -> dict[Key, Fraction]:
+        """The meaning of a program, on the runs that the evidence accepts."""
         self.evidence = evidence
         outcomes = self.evaluate(main, dict(s.PREDEFINED))
         return {key_of(value, main.type): p for value, p in outcomes.items()}
@@ -242,7 +243,7 @@ class Interpreter:
         live: list[s.Binding] = []  # what the states hold; a name with one value is in `names`
         states: Outcomes = {(): CERTAIN}
         for i, binding in enumerate(e.bindings):
-            wanted = [key for name, key in self.evidence if name is binding]
+            observed = [o for o in self.evidence if o.name is binding]
             kept = [j for j, name in enumerate(live) if last_read[name] > i]
             read = last_read.get(binding, i) > i
             following: Outcomes = {}
@@ -250,7 +251,10 @@ class Interpreter:
                 names.update(zip(live, state, strict=True))
                 rest = [state[j] for j in kept]
                 for value, q in self.evaluate(values[i], names).items():
-                    if all([key == key_of(value, binding.type) for key in wanted]):
+                    for o in observed:
+                        if (key_of(value, binding.type) in o.keys) == o.negated:
+                            q *= o.chance
+                    if q:
                         self.merge(following, (*rest, value if read else None), p * q)
             live, states = [*[live[j] for j in kept], binding], following
             if len({state[-1] for state in states}) <= 1:
