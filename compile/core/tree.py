@@ -3,12 +3,12 @@
 Every value is a tuple of Booleans, `width` long, an integer's most significant bit first. As in
 the paper's A-normal form, an operand has no *effects*: whatever can observe or fault stands in a
 `Let`, a branch or a function body. A variable is its own `Var` object, so nothing is captured.
-Functions do not recurse.
+Only a `RecursiveFunction` recurses, and no diagram can hold one.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -132,6 +132,30 @@ class Op(Expr):
         self.depth = (first if first > last else last) + (1 if width == 1 else 3)
 
 
+class Table:
+    """An operator or a draw that has no circuit, only a `row` for any values of its operands.
+
+    A row is the result. In a `random` table it is a `Const`, `Flip`, `Discrete` or `Uniform`.
+    `domains` has the values that each operand can take, in order; the other rows do not matter.
+    Without it they are known only as they occur, so no diagram can be made.
+    """
+
+    def __init__(
+        self, name: str, row: Callable[..., Any], domains: list[list[int]] | None, random: bool
+    ) -> None:
+        self.name, self.row, self.domains, self.random = name, row, domains, random
+
+
+class Lookup(Expr):
+    """The row of a table for its operands, each read as a binary integer. It has no effects."""
+
+    label: Table
+
+    def __init__(self, table: Table, width: int, operands: Sequence[Expr]) -> None:
+        self.label, self.width, self.operands = table, width, tuple(operands)
+        self.depth = max([operand.depth for operand in operands]) + 3
+
+
 class If(Expr):
     def __init__(self, guard: Expr, then: Expr, otherwise: Expr) -> None:
         self.operands, self.width = (guard, then, otherwise), then.width
@@ -172,9 +196,27 @@ class Let(Expr):
 class Function:
     """`parts` says how many components its result had, before that tuple was flattened."""
 
+    recursive = False
+
     def __init__(self, name: str, parameters: Sequence[Var], body: Expr, parts: int = 1) -> None:
         self.name, self.parameters, self.body, self.parts = name, parameters, body, parts
+        self.width, self.effects = body.width, body.effects
         self.sites = 0  # the `Call`s of it
+
+
+class RecursiveFunction(Function):
+    """Its `body` is set later, for it calls this function again, perhaps through others.
+
+    The runs that never leave it are rejected, and count as a fault at `site`.
+    """
+
+    recursive = True
+
+    def __init__(
+        self, name: str, parameters: Sequence[Var], width: int, parts: int, site: Hashable
+    ) -> None:
+        super().__init__(name, parameters, number(0, width), parts)
+        self.effects, self.site = OBSERVES | FAULTS, site
 
 
 class Call(Expr):
@@ -182,7 +224,7 @@ class Call(Expr):
 
     def __init__(self, function: Function, arguments: Sequence[Expr]) -> None:
         self.label, self.operands = function, tuple(arguments)
-        self.width, self.effects = function.body.width, function.body.effects
+        self.width, self.effects = function.width, function.effects
         function.sites += 1
 
 
