@@ -74,6 +74,7 @@ class _Checker:
         self.functions: dict[str, s.Function] = {}
         self.parameters: dict[str, s.Parameter] = {}
         self.current: s.Function | None = None
+        self.coins: set[str] = set()  # the probabilities of flips that are known to be sound
         self.has_arithmetic = False
         self.tails: list[s.Binary] = []  # each `tail xs :: ys`
         # Levels of nesting: of the functions so far, unrolled; of this body; of its open pairs
@@ -195,6 +196,14 @@ class _Checker:
             raise _error(e, f"unknown name '{clip(e.name)}'", hint)
         e.binding = binding
         return binding.type
+
+    def flip(self, e: s.Flip, depth: int) -> Type:
+        e.parameter = None
+        if e.probability not in self.coins:
+            self.draw(e, depth)
+            if e.parameter is None:
+                self.coins.add(e.probability)
+        return BOOL
 
     def draw(self, e: Draw, depth: int) -> Type:
         return draw_type(e, self.parameters, self.source)
@@ -412,7 +421,7 @@ _RULES: dict[type, Callable[[_Checker, Any, int], Type]] = {
     s.Boolean: _Checker.boolean,
     s.Integer: _Checker.integer,
     s.Name: _Checker.name,
-    s.Flip: _Checker.draw,
+    s.Flip: _Checker.flip,
     s.Discrete: _Checker.draw,
     s.Uniform: _Checker.draw,
     s.Binomial: _Checker.draw,

@@ -149,7 +149,7 @@ class Lowering:
 
     def flip(self, e: s.Flip) -> Expr:
         chances = odds(probability(e))
-        return core.Flip(chances) if all(chances) else Const(chances[1:])
+        return Const(chances[1:]) if 0 in chances else core.Flip(chances)
 
     def discrete(self, e: s.Discrete) -> Expr:
         assert isinstance(e.type, IntType)

@@ -176,7 +176,7 @@ def let(opening: Binder, value: Expr, _: Token, body: Expr) -> Expr:
     bound, start = opening
     chain = body if type(body) is s.Let else s.Let(start, body.end, deque(), body)
     if isinstance(bound, str):
-        chain.bindings.appendleft(s.Binding(start, bound[4:-2], value))
+        chain.bindings.appendleft(s.Binding(start, bound[4:-1].rstrip(), value))
     else:
         chain.bindings.extendleft(reversed(destructure(start, bound, value)))
     chain.start = start

@@ -46,15 +46,15 @@ FIXED_WORDS = {
 
 _KEYWORD = "|".join([word for word in FIXED_WORDS if word.isidentifier()])
 _PLAIN = r"[0-9]++\.?[0-9]*+"
-_NAME = r"[^\W\d]\w*"
+_NAME = r"[^\W\d]\w*+"
 
 # A plain `discrete(...)`, `int(w, n)`, `flip p` or `let x =` is one token, for big programs are
-# little else. Spaced in any other way, they go through the general rules of the grammar.
+# little else. Spaced in unusual ways, they go through the general rules of the grammar.
 RULES = {
     "TABLE": rf"discrete\((?:{_PLAIN},[ ]?)*{_PLAIN}\)",
     "CONSTANT": r"int\([0-9]{1,4},[ ]?[0-9]{1,19}\)",
     "COIN": rf"flip[ ]{DECIMAL}(?![\w.]|\s*/)",
-    "BIND": rf"let[ ](?!(?:{_KEYWORD})[ ]){_NAME}[ ]=(?!=)",
+    "BIND": rf"let[ ](?!(?:{_KEYWORD})\b){_NAME}[ ]*+=(?!=)",
     "PARAM": rf"param\s+{_NAME}\s*=(?!=)",  # the word alone is not reserved
     "NAME": _NAME,
     "NUMBER": DECIMAL,
@@ -70,8 +70,9 @@ def _stray(token: lex.LexToken) -> lex.LexToken:
     return token
 
 
-_WORD = re.compile("(?:" + "|".join([*RULES.values(), SYMBOL]) + r")\s*")
-_ZEROS = str.maketrans("123456789", "0" * 9)
+_WORD = re.compile("(?:" + "|".join([*RULES.values(), SYMBOL]) + r")\s*+")
+# For `str.translate`, which is slow on any character that its table lacks.
+_ZEROS = [ord("0") if chr(code).isdigit() else code for code in range(128)]
 _LEXER = lex.lex(
     object=SimpleNamespace(
         tokens=list(RULES),

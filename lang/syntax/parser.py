@@ -12,7 +12,7 @@ from typing import Any
 from bdd.support.limits import Tick, no_tick
 from lang.support.errors import DiceError, Source
 from lang.syntax import lexer
-from lang.syntax.lr_tables import MOVES, REDUCTIONS, TERMINALS
+from lang.syntax.lr_tables import MOVES, REDUCTIONS, TERMINALS, row
 from lang.syntax.tree import Program
 
 BATCH = 2000  # tokens from one tick to the next
@@ -21,7 +21,7 @@ BATCH = 2000  # tokens from one tick to the next
 def parse(source: Source, tick: Tick = no_tick) -> Program:
     tokens = lexer.scan(source.text)
     # The stack: `top` moves and the lists only grow, which is much quicker than popping.
-    states, top, kind = [0, 0], 0, ""
+    states, top, state, kind = [0, 0], 0, 0, ""
     values: list[Any] = [None, None]
     try:
         while kind != lexer.END:
@@ -30,7 +30,7 @@ def parse(source: Source, tick: Tick = no_tick) -> Program:
             states += [0] * room
             values += [None] * room
             for (kind, word), offset in islice(tokens, BATCH):
-                move = MOVES[states[top]][kind]
+                move = MOVES[state].get(kind) or row(state)[kind]
                 while move < 0:
                     goto, size, build = REDUCTIONS[move]
                     if size == 1:  # most reductions
@@ -39,9 +39,9 @@ def parse(source: Source, tick: Tick = no_tick) -> Program:
                         top -= size - 1
                         values[top] = build(*values[top : top + size])
                     states[top] = state = goto[states[top - 1]]
-                    move = MOVES[state][kind]
+                    move = MOVES[state].get(kind) or row(state)[kind]
                 top += 1
-                states[top] = move
+                states[top] = state = move
                 values[top] = word, offset
     except KeyError:
         from lang.syntax.near_misses import syntax_error
@@ -61,7 +61,7 @@ def parse(source: Source, tick: Tick = no_tick) -> Program:
 def _can_follow(states: list[int], kind: str) -> bool:
     """Whether the parser, in these states, would get as far as shifting a token of this kind."""
     states = states.copy()
-    while (move := MOVES[states[-1]].get(kind)) is not None and move < 0:
+    while (move := row(states[-1]).get(kind)) is not None and move < 0:
         goto, size, _ = REDUCTIONS[move]
         del states[len(states) - size :]
         states.append(goto[states[-1]])

@@ -173,7 +173,7 @@ class Binding:
     @property
     def is_named(self) -> bool:
         """False for a pattern, and for those of its parts that the program gives no name."""
-        return not self.name.startswith("(")
+        return self.name[:1] != "("
 
 
 class Part(Binding):

@@ -15,6 +15,8 @@ def reading(text):
 
 
 def test_the_grammar_has_no_conflicts():
+    for state, _ in enumerate(lr_tables.MOVES):  # which grows as rows name new states
+        assert lr_tables.row(state)
     assert lr_tables.TABLES.sr_conflicts == lr_tables.TABLES.rr_conflicts == []
 
 
