@@ -121,11 +121,14 @@ def _by_row(rows: list[Row], value: object) -> Iterable[tuple[Row, Any]]:
                 raise DiceError(f"'{table}' has no row {clip(str(key))}", hint=hint)
         return zip([known[key] for key in keys], value.values(), strict=True)
     listed, width = items(value), len(rows[0].outcomes)
-    if len(listed) == len(rows) * width:
-        listed = [listed[at : at + width] for at in range(0, len(listed), width)]
-    if len(listed) != len(rows):
+    flat = all([len(items(item)) == 1 for item in listed])
+    needed = counted(len(rows) * width, "number") if flat else counted(len(rows), "row")
+    if len(listed) != len(rows) * (width if flat else 1):
+        shape = f"{counted(len(rows), 'row')} of {counted(width, 'number')}"
         hint = f"give them all, or name one, as in {clip(next(iter(rows[0].entries())))}"
-        raise DiceError(f"'{table}' has {len(rows):,} rows of {width:,} numbers", hint=hint)
+        raise DiceError(f"'{table}' has {shape}, so needs {needed}, not {len(listed):,}", hint=hint)
+    if flat:
+        listed = [listed[at : at + width] for at in range(0, len(listed), width)]
     return zip(rows, listed, strict=True)
 
 

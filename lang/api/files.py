@@ -13,12 +13,32 @@ from lang.support.watch import Watch
 
 EXTENSIONS = {
     **{".bif": "bif", ".net": "net", ".hugin": "net"},
-    **{".xml": "xmlbif", ".xmlbif": "xmlbif", ".bifxml": "xmlbif"},
+    **{".xml": "xmlbif", ".xmlbif": "xmlbif", ".bifxml": "xmlbif", ".xdsl": "xdsl"},
 }
 _OPENINGS = {
     "<": "xmlbif",
     **dict.fromkeys(("network", "variable", "probability"), "bif"),
     **dict.fromkeys(("net", "node", "potential", "class"), "net"),
+}
+_REMARKS = r"(?:\s+|(?://|[%#]).*|/\*(?s:.*?)\*/)*+"
+_IN_GENIE = "open it in GeNIe, and save it as .xdsl"
+_NETICA = "a Netica network", _IN_GENIE
+# Formats that are not read, by how they begin
+_FOREIGN = {
+    r"bnet\s+\w+\s*\{": _NETICA,
+    rf"net\s+\w+\s*\{{{_REMARKS}(?:node\s+\w+\s*\{{\s*)?(?:HEADER|TYPE)\s*=": (
+        "a network in GeNIe's old DSL format",
+        _IN_GENIE,
+    ),
+    rf"BAYES\s{_REMARKS}[0-9]": (
+        "a network in the UAI format",
+        "convert it with pyAgrum: pyagrum.saveBN(pyagrum.loadBN('FILE.uai'), 'FILE.bif')",
+    ),
+    rf"MARKOV\s{_REMARKS}[0-9]": (
+        "a Markov network in the UAI format",
+        "write it as a Dice program: a uniform draw for each variable, and for each factor an "
+        "'observe flip W' with the weight of the values drawn, scaled to at most 1",
+    ),
 }
 
 
@@ -27,7 +47,11 @@ def read_model(path: str, kind: str | None, options: Options, watch: Watch) -> L
     with watch:
         extension = _extension(path)
         kind = kind or EXTENSIONS.get(extension)
+        if extension == ".neta":  # it is not text
+            raise _foreign(_NETICA[0], "save it as .dne in Netica; then " + _IN_GENIE)
         watch.source.text = read_text(path, options.max_file_size, may_be_xml=kind != "dice")
+        if kind:
+            _refuse_foreign(watch.source.text)
         return LoadedModel(watch, kind or guess_kind(extension, watch.source.text), options)
 
 
@@ -55,6 +79,17 @@ def read_program(path: str, source: Source, max_size: int) -> None:
     raise DiceError("this is a network, not a Dice program", hint=hint)
 
 
+def _refuse_foreign(text: str) -> None:
+    first = re.match(_REMARKS + "(?=bnet|net|BAYES|MARKOV)", text)
+    for opening, words in _FOREIGN.items():
+        if first and re.compile(opening).match(text, first.end()):
+            raise _foreign(*words)
+
+
+def _foreign(what: str, hint: str) -> DiceError:
+    return DiceError(f"this is {what}, which cannot be read", hint=hint)
+
+
 def _extension(path: str) -> str:
     return os.path.splitext(path.lower().removesuffix(".gz"))[1]
 
@@ -67,8 +102,9 @@ def guess_kind(extension: str, text: str) -> str:
     if extension in (".cnf", ".wcnf", ".dimacs", ".nnf"):
         what = "circuit" if extension == ".nnf" else "CNF file"
         raise DiceError(f"this is a {what}", hint="count its models with: python -m bdd FILE")
+    _refuse_foreign(text)
     if extension != ".dice" and ("{" in text or "</" in text):
-        start = re.match(r"(?:\s+|(?://|%).*|/\*(?s:.*?)\*/)*+(<|discrete\s+node\b|\w*)", text)
+        start = re.match(_REMARKS + r"(<|discrete\s+node\b|\w*)", text)
         assert start  # the pattern can match nothing at all
         return _OPENINGS.get("".join(start[1].lower().split()[-1:]), "dice")
     return "dice"

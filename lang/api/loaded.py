@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from lang.answers.parameters import Parameters
     from lang.networks.network import Network
 
-KINDS = ("dice", "bif", "net", "xmlbif")
+KINDS = ("dice", "bif", "net", "xmlbif", "xdsl")
 
 
 class LoadedModel:

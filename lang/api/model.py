@@ -27,7 +27,7 @@ def infer(source: str, *, exact: bool = False, **options: Any) -> Distribution:
 
 
 def loads(source: str, *, kind: str = "dice", name: str = "<string>", **options: Any) -> Model:
-    """A model from text. `kind` is "dice", or a network format: "bif", "net" or "xmlbif"."""
+    """A model from text. `kind` is "dice", or for a network "bif", "net", "xmlbif" or "xdsl"."""
     if not isinstance(source, str):
         raise TypeError(f"source must be text, not {type(source).__name__}; see lang.load")
     settings = Options(**options)
@@ -140,14 +140,20 @@ class Model:
         tolerance: float = TOLERANCE,
         max_iterations: int = MAX_ITERATIONS,
         pseudo_count: float = 0,
+        ignore: Iterable[str] = (),
+        count_column: str | None = None,
+        state_indices: bool = False,
     ) -> Fit:
         """The parameters under which some rows, or those of a CSV file, are most likely.
 
         The search starts from the model's own values and `parameters`. The model is not changed.
         """
+        from lang.learning.data import Columns
         from lang.learning.fit import Fitting
 
         with self._loaded.watch:
             start = self._loaded.question(None, None, False, parameters).parameters
             data = os.fspath(rows) if isinstance(rows, os.PathLike) else rows
-            return Fit(Fitting(self._loaded, data, start, tolerance, max_iterations, pseudo_count))
+            columns = Columns(ignore, count_column, state_indices)
+            limits = tolerance, max_iterations, pseudo_count
+            return Fit(Fitting(self._loaded, data, columns, start, *limits))

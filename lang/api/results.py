@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -10,10 +11,14 @@ from lang.answers.answer import Answer, Number
 from lang.answers.values import Key, Value, joint_key
 from lang.display import preview
 from lang.display.report import SHOWN_IN_FULL
-from lang.support.errors import clip
+from lang.support.errors import DiceError, clip, did_you_mean, listing
 
 if TYPE_CHECKING:
     from lang.learning.fit import Fitting
+
+
+class _NoSuchKey(DiceError, KeyError):
+    """A mapping must raise a KeyError. This one says what is wrong."""
 
 
 class Result:
@@ -53,15 +58,11 @@ class Distribution(Result, Mapping[Value, Number]):
 
     def gradient(self, value: Value) -> dict[str, Any]:
         """The derivatives of a value's probability, in the shape of `Model.parameters`."""
-        key, answer = self._key(value), self._answer
-        if key is None:
-            raise KeyError(value)
+        key, answer = self._known_key(value), self._answer
         return dict(answer.model.parameters.shown(answer.gradient(key), answer.number))
 
     def __getitem__(self, value: Value) -> Number:
-        key = self._key(value)
-        if key is None:
-            raise KeyError(value)
+        key = self._known_key(value)
         return self._answer.table().get(key) or self._answer.number(Fraction(0))
 
     def __contains__(self, value: object) -> bool:
@@ -79,6 +80,17 @@ class Distribution(Result, Mapping[Value, Number]):
     def _repr_html_(self) -> str:
         return preview.html_table([self._answer], named=False)
 
+    def _known_key(self, value: object) -> Key:
+        if (key := self._key(value)) is not None:
+            return key
+        kinds = [
+            listing("one of", v.states).replace(":", "", 1) if v.states else f"of type {v.type}"
+            for v in self._answer.variables
+        ]
+        wanted = f"a tuple with a part for each name: {'; '.join(kinds)}"
+        wanted = clip(wanted if self._answer.joint else kinds[0], 200)
+        raise _NoSuchKey(f"{reprlib.repr(value)} is not a value here", hint=f"a value is {wanted}")
+
     def _key(self, value: object) -> Key | None:
         answer = self._answer
         parts = value if answer.joint else (value,)
@@ -95,6 +107,9 @@ class Marginals(Result, Mapping[str, Distribution]):
         self._parts = {name: Distribution(answer) for name, answer in self._answers.items()}
 
     def __getitem__(self, name: str) -> Distribution:
+        if name not in self._parts:
+            hint = did_you_mean(str(name), self._parts) or listing("there are", self._parts)
+            raise _NoSuchKey(f"there is no marginal for {reprlib.repr(name)}", hint=hint)
         return self._parts[name]
 
     def __iter__(self) -> Iterator[str]:

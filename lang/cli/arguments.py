@@ -70,7 +70,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def add_file(parser: Parser) -> None:
-    text = "a Dice program, a network (.bif, .net, .xmlbif; also .gz), or - for standard input"
+    text = "a Dice program, a network (.bif, .net, .xmlbif, .xdsl; also .gz), or - for stdin"
     parser.add_argument("file", metavar="FILE", help=text)
     parser.add_argument(
         "--from", dest="kind", choices=KINDS, help="FILE's kind, if not by its name"

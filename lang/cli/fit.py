@@ -14,14 +14,15 @@ from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
 from lang.display import formats
 from lang.display.parameters import Fitted
+from lang.learning.data import Columns
 from lang.learning.fit import Fitting
 from lang.learning.saving import saved
 from lang.support.errors import DiceError, counted
 from lang.support.options import MAX_ITERATIONS, TOLERANCE
 
 EPILOG = """\
-DATA has a column for each of some top-level lets, or of a network's variables. An empty cell, ? or
-NA is missing. The search starts from the values in FILE, or from those of --set.
+DATA has a column for each of some top-level lets, or of a network's variables. An empty cell, ?, *
+or NA is missing. The search starts from the values in FILE, or from those of --set.
 
 examples:
   python -m lang fit examples/error_rates.dice examples/error_rates.csv -o fitted.dice"""
@@ -32,10 +33,15 @@ def main(words: list[str]) -> int:
     parser = flags.Parser("fit", "FILE DATA.csv [options]", about, EPILOG)
     flags.add_file(parser)
     add = parser.add_argument
-    add("data", metavar="DATA", help="a table with commas, semicolons or tabs, or -")
+    add("data", metavar="DATA", help="a table with commas, semicolons, tabs or spaces, or -")
     add("-o", "--output", metavar="OUT", help="write the fitted program, or the network as BIF")
     add("--format", choices=("table", "json", "csv"), help="of the parameters (default: table)")
     add("--stats", action="store_true", help="report sizes and times")
+    add = parser.add_argument_group("data").add_argument
+    text = "leave a column out; repeatable"
+    add("--ignore", action="append", default=[], metavar="COLUMN", help=text)
+    add("--count-column", metavar="COLUMN", help="it says how many rows each row stands for")
+    add("--state-indices", action="store_true", help="a network's states are given as 0, 1, 2, ...")
     add = flags.add_parameters(parser).add_argument
     text = f"stop at this gain in log-likelihood for each row (default: {TOLERANCE})"
     add("--tolerance", type=_amount, default=TOLERANCE, metavar="X", help=text)
@@ -69,7 +75,8 @@ def _fit(arguments: argparse.Namespace, model: LoadedModel, notes: list[str]) ->
     if kinds.get(os.path.splitext(name)[1], kind) != kind:
         raise DiceError(f"-o writes a .{kind} file, so it should have that name")
     limits = arguments.tolerance, arguments.max_iterations, arguments.pseudo_count
-    fitting = Fitting(model, arguments.data, {}, *limits)
+    columns = Columns(arguments.ignore, arguments.count_column, arguments.state_indices)
+    fitting = Fitting(model, arguments.data, columns, {}, *limits)
     statistics = model.statistics() if arguments.stats else {}
     notes += fitting.warnings + formats.figures(statistics)
     if arguments.format != "json":

@@ -1,126 +1,183 @@
-"""Rows of data as evidence. Equal rows are kept once, with their number."""
+"""Rows of data as values of a model's names. Equal rows are kept once, with their number."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
-from functools import partial
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from shlex import quote as for_shell
+from typing import NamedTuple
 
 from bdd.support import textfile
 from lang.answers.question import Question
 from lang.answers.values import Key, Variable
-from lang.learning.table import read_table
-from lang.support.errors import DiceError, Source, clip
+from lang.learning.table import Mappings, Table, TextTable
+from lang.support.errors import DiceError, Source, clip, did_you_mean, listing
 from lang.syntax.types import BOOL
 
-Row = tuple[tuple[str, Key], ...]  # the cells that are not missing, by name
-Blame = Callable[[str, str], DiceError]  # makes an error at a row's place, of a message and a hint
+Rows = str | Iterable[Mapping[str, object]]  # or the path of a file of them
+Row = tuple[Key | None, ...]  # a value for each of the data's names; None if it is missing
 
-MISSING = ("", "?", "na", "n/a", "#n/a", "nan", "<na>")
-BOOLEANS = {"1": "true", "0": "false", "yes": "true", "no": "false"}
+MAX_COUNT = 10**12
+MISSING = ("", "?", "*", "na", "n/a", "#n/a", "nan", "<na>")
+TRUTH = dict.fromkeys(("true", "t", "yes"), True) | dict.fromkeys(("false", "f", "no"), False)
+
+_NUMBER = re.compile(r"[-+]?(?=\.?[0-9])[0-9]{0,400}(?:[.,][0-9]{0,400})?(?:e[-+]?[0-9]{1,2})?")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_INDEX = re.compile(r"Unnamed: 0(?:\.[0-9]+)*|\.\.\.1")  # as pandas and readr call it
+
+
+class Columns(NamedTuple):
+    """What the user says about the data's columns."""
+
+    ignore: Iterable[str] = ()
+    count_column: str | None = None
+    state_indices: bool = False
 
 
 class Data:
-    """`counts` has the distinct rows, and `blame` the place where each first stands."""
+    """`counts` has the distinct rows, and `places` where each first stands in the `table`."""
 
-    def __init__(self, question: Question) -> None:
-        self.question, self.model = question, question.model
+    def __init__(self, question: Question, rows: Rows, columns: Columns) -> None:
+        self.question, self.model, self.columns = question, question.model, columns
+        self._folded = _Spellings(self.model.names)
+        self._ignored = [columns.ignore] if isinstance(columns.ignore, str) else [*columns.ignore]
+        self.table: Table = (
+            self._open(rows) if isinstance(rows, str) else Mappings(rows, self.model.watch.tick)
+        )
         self.counts: Counter[Row] = Counter()
-        self.blame: dict[Row, Blame] = {}
-        self.warnings: list[str] = []
-        self._folded = _by_lower_case(self.model.names)
-        self._keys: dict[tuple[str, str], Key | None] = {}
+        self.places: dict[Row, int] = {}
+        self.names: dict[str, int] = {}  # with the position of each one's column
+        self._read_header()
+        self._read_rows()
+        if not self.counts:
+            raise self.table.error(self.table.header.place, "there is no value in the data")
 
-    def read_file(self, path: str) -> None:
+    def _open(self, path: str) -> TextTable:
         source = Source("", "<stdin>" if path == "-" else path)
         try:
             data = textfile.read_bytes(path, self.model.options.max_file_size)
             source.text = textfile.decode(data)
         except textfile.UnreadableError as fault:
             raise DiceError(str(fault), source) from None
-        header, records = read_table(source, lambda cell: self.spelt(cell) in self.model.names)
-        if header.above:
-            message = "this is taken for the header, so the rows above it are passed over"
-            self.warnings.append(source.warning(message, header.start))
-        columns: dict[int, str] = {}
-        for i, cell in enumerate(header.cells):
+        others = _Spellings(filter(None, [*self._ignored, self.columns.count_column]))
+        return TextTable(source, lambda cell: bool(self._folded.find(cell) or others.find(cell)))
+
+    def _read_header(self) -> None:
+        place, cells = self.table.header
+        counter = self.columns.count_column
+        self._counted = None if counter is None else self._positions(counter, "--count-column")[0]
+        passed = {i for column in self._ignored for i in self._positions(column, "--ignore")}
+        self._nameless = [i for i, cell in enumerate(cells) if i and not cell]  # 0 numbers the rows
+        for i, cell in enumerate(cells):
+            name = self._folded.find(cell)
+            if i in passed or i == self._counted or not cell or not name and _INDEX.fullmatch(cell):
+                continue
+            if name in self.names:
+                raise self.table.error(place, f"the column '{clip(cell)}' is repeated", "", i)
             try:
-                if cell:
-                    columns[i] = self.name(cell, columns.values())
+                self.names[self.question.known(name or cell)] = i
             except DiceError as fault:
-                raise header.error(fault.message, fault.hint, i) from None
-        for record in records:
-            row = {}
-            for i, cell in enumerate(record.cells):
-                try:
-                    if i in columns:
-                        row[columns[i]] = self.key(columns[i], cell)
-                    elif cell and i:  # the first may number the rows, as pandas and R do
+                hint = fault.hint
+                if any(map(self._folded.find, cells)):
+                    word = for_shell(clip(cell))
+                    hint += f"\nto leave the column out, pass --ignore {word}"
+                    hint += f"; if it counts the rows, --count-column {word}" * (counter is None)
+                raise self.table.error(place, fault.message, hint.replace("\n", "; "), i) from None
+
+    def _positions(self, column: str, flag: str) -> list[int]:
+        place, cells = self.table.header
+        if (spelt := _Spellings(cells).find(column.strip())) is None:
+            hint = did_you_mean(column, cells) or listing("there are", cells)
+            raise self.table.error(place, f"there is no column '{clip(column)}' for {flag}", hint)
+        return [i for i, cell in enumerate(cells) if cell == spelt]
+
+    def _read_rows(self) -> None:
+        """A large file has few distinct cells, so each column remembers those that it has read."""
+        indices, width = self.columns.state_indices, len(self.table.header.cells)
+        columns = [(i, _Column(self.question, name, indices)) for name, i in self.names.items()]
+        for place, cells in self.table.rows():
+            self.model.watch.tick()
+            cells += [""] * (width - len(cells))
+            keys, count, i = [], 1, 0
+            try:
+                for i, column in columns:
+                    keys.append(column[cells[i]])
+                for i in self._nameless:
+                    if cells[i]:
                         raise DiceError("this column has no name")
-                except DiceError as fault:
-                    raise record.error(fault.message, fault.hint, i) from None
-            self.add(row, record.error)
-        if not self.counts:
-            raise DiceError("there is no value under the header", source, header.start)
-
-    def read_mappings(self, rows: Iterable[Mapping[str, object]]) -> None:
-        for number, cells in enumerate(rows, 1):
-            if not isinstance(cells, Mapping):
-                hint = 'for a DataFrame, pass frame.to_dict("records")'
-                raise TypeError(f"a row must be a mapping, not {type(cells).__name__}; {hint}")
-            blame, row = partial(_in_row, number), dict[str, Key | None]()
-            try:
-                for column, value in cells.items():
-                    name = self.name(str(column).strip(), row)
-                    row[name] = self.key(name, "" if value is None else str(value).strip())
+                if self._counted is not None:
+                    count = _count(cells[i := self._counted])
             except DiceError as fault:
-                raise blame(fault.message, fault.hint) from None
-            self.add(row, blame)
-        if not self.counts:
-            raise DiceError("there is no value in the data")
-
-    def add(self, cells: Mapping[str, Key | None], blame: Blame) -> None:
-        self.model.watch.tick()
-        if row := tuple(sorted([(name, key) for name, key in cells.items() if key is not None])):
-            self.counts[row] += 1
-            self.blame.setdefault(row, blame)
-
-    def spelt(self, column: str) -> str:
-        """The name that differs from this in its capitals at most, if there is just one."""
-        return column if column in self.model.names else self._folded.get(column.lower(), column)
-
-    def name(self, column: str, taken: Iterable[str]) -> str:
-        if (name := self.question.known(self.spelt(column))) in taken:
-            raise DiceError(f"the column '{clip(name)}' is repeated")
-        return name
-
-    def key(self, name: str, cell: str) -> Key | None:
-        """None for a missing value."""
-        if (name, cell) not in self._keys:
-            variable = self.model.variable(name)
-            value = _value(variable, textfile.normalise(cell))
-            self._keys[name, cell] = None if value is None else self.question.key(variable, value)
-        return self._keys[name, cell]
+                raise self.table.error(place, fault.message, fault.hint, i) from None
+            if count and any(keys):
+                self.counts[row := tuple(keys)] += count
+                self.places.setdefault(row, place)
 
 
-def _value(variable: Variable, cell: str) -> str | None:
-    """The cell as evidence would spell it. A state called `NA` is that state, and not missing."""
-    states = variable.states or ()
-    if cell in states:
+class _Column(dict[str, Key | None]):
+    """The value that each cell stands for."""
+
+    def __init__(self, question: Question, name: str, state_indices: bool) -> None:
+        self.question, self.variable = question, question.model.variable(name)
+        self.state_indices, self.states = state_indices, _Spellings(self.variable.states or ())
+
+    def __missing__(self, cell: str) -> Key | None:
+        value = self._value(self.variable, textfile.normalise(cell))
+        self[cell] = key = None if value is None else self.question.key(self.variable, value)
+        return key
+
+    def _value(self, variable: Variable, cell: str) -> str | None:
+        """The cell as evidence would spell it. A state called `NA` is that state, not missing."""
+        word, states = _folded(cell), variable.states or ()
+        if states and self.state_indices and _NUMBER.fullmatch(word):
+            if not word.isdigit() or int(word) >= len(states):
+                hint = f"with --state-indices, its states are 0 to {len(states) - 1}"
+                raise DiceError(f"'{clip(variable.name)}' has no state {clip(word)}", hint=hint)
+            return states[int(word)]
+        if word in MISSING and cell not in states:
+            return None
+        if variable.type is BOOL:
+            return str((TRUTH | {"1": True, "0": False}).get(word, cell))
+        if not states:
+            return word if word.isdigit() else cell
+        if state := self.states.find(cell):
+            return state
+        if word.isdigit():
+            hint = f"if 0 stands for '{clip(states[0])}', and so on, pass --state-indices"
+            raise DiceError(f"'{clip(variable.name)}' has no state '{clip(cell)}'", hint=hint)
+        truths = [TRUTH.get(state.lower()) for state in states]
+        if word in TRUTH and truths.count(True) == truths.count(False) == 1:
+            return states[truths.index(TRUTH[word])]
         return cell
-    word = re.sub(r"^([0-9]+)[.,]0+$", r"\1", cell.lower())  # pandas has floats beside a NaN
-    if word in MISSING:
-        return None
-    if variable.type is BOOL:
-        return BOOLEANS.get(word, cell)
-    return _by_lower_case(states).get(word, word if word.isdigit() else cell)
 
 
-def _by_lower_case(words: Iterable[str]) -> dict[str, str]:
-    counts = Counter([word.lower() for word in words])
-    return {word.lower(): word for word in words if counts[word.lower()] == 1}
+class _Spellings:
+    """Finds a word by any spelling that no other word shares."""
+
+    def __init__(self, words: Iterable[str]) -> None:
+        self.words = set(words)
+        counts = Counter(map(_folded, self.words))
+        self.folded = {_folded(word): word for word in self.words if counts[_folded(word)] == 1}
+
+    def find(self, word: str) -> str | None:
+        return word if word in self.words else self.folded.get(_folded(word))
 
 
-def _in_row(number: int, message: str, hint: str) -> DiceError:
-    return DiceError(message, Source("", f"row {number:,}"), None, hint)
+def _folded(cell: str) -> str:
+    """In lower case, and a number in one way: pandas writes 2 as `2.0`, and NumPy as `2.0e+00`."""
+    word = cell.lower()
+    thousands = _THOUSANDS.fullmatch(word)
+    if not _NUMBER.fullmatch(word) or (thousands and thousands[1] == ","):
+        return word
+    number = f"{Decimal(word.replace(',', '.')):f}"
+    return number.rstrip("0").removesuffix(".") if "." in number else number
+
+
+def _count(cell: str) -> int:
+    word = _folded(cell)
+    if not re.fullmatch("[0-9]+", word) or _THOUSANDS.fullmatch(cell) or int(word) > MAX_COUNT:
+        hint = f"write a whole number from 0 to {MAX_COUNT:.0e}, with no mark between thousands"
+        raise DiceError(f"'{clip(cell)}' is not a count of rows", hint=hint)
+    return int(word)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING, cast
 
@@ -14,15 +13,13 @@ from lang.answers import cutoffs
 from lang.answers.evidence import Observation
 from lang.answers.parameters import Distributions
 from lang.answers.question import Question
-from lang.learning.data import Data, Row
+from lang.learning.data import Columns, Data, Row, Rows
 from lang.lowering.parametric import ParametricCompilation
 from lang.support.errors import DiceError, clip, counted
 from lang.support.options import MAX_ITERATIONS, TOLERANCE
 
 if TYPE_CHECKING:
     from lang.api.loaded import LoadedModel
-
-Rows = str | Iterable[Mapping[str, object]]  # or the path of a file of them
 
 
 class Fitting:
@@ -33,6 +30,7 @@ class Fitting:
         self,
         model: LoadedModel,
         rows: Rows,
+        columns: Columns,
         start: Distributions,
         tolerance: float = TOLERANCE,
         max_iterations: int = MAX_ITERATIONS,
@@ -45,7 +43,7 @@ class Fitting:
         self.model, self.warnings, watch = model, list(model.warnings), model.watch
         try:
             with watch:
-                estimate = self._begin(rows, start, Decimal(str(pseudo_count)))
+                estimate = self._begin(rows, columns, start, Decimal(str(pseudo_count)))
                 self.history, self.converged = [float(estimate.log_likelihood)], True
                 with watch.phase("fit"):
                     estimate = self._iterate(estimate, tolerance, max_iterations)
@@ -53,7 +51,9 @@ class Fitting:
             watch.detail = ""
         self.values = {name: [*map(float, row)] for name, row in estimate.parameters.items()}
 
-    def _begin(self, rows: Rows, start: Distributions, pseudo_count: Decimal) -> Estimate:
+    def _begin(
+        self, rows: Rows, columns: Columns, start: Distributions, pseudo_count: Decimal
+    ) -> Estimate:
         model = self.model.varying(self.model.states)
         if not model.program.parameters:
             hint = "declare what is to be learnt, as in: param p = 0.5"
@@ -61,15 +61,20 @@ class Fitting:
         if not isinstance(engine := model.engine, ParametricCompilation):
             raise DiceError("the interpreter cannot fit", hint="use the default engine")
         with model.watch.phase("read"):
-            data = Data(Question(model))
-            data.read_file(rows) if isinstance(rows, str) else data.read_mappings(rows)
-        self.warnings += data.warnings
+            data = Data(Question(model), rows, columns)
+        self.warnings += data.table.warnings
         sites: set[cutoffs.Site] = set()
         circuit, wires = Circuit(engine.settings), dict[Row, int]()
         with model.watch.phase("compile"):
             for row in [(), *data.counts]:
                 model.watch.detail = f" row {len(wires):,} of {len(data.counts):,}"
-                evidence = tuple([Observation(model.names[name], (key,)) for name, key in row])
+                evidence = tuple(
+                    [
+                        Observation(model.names[name], (key,))
+                        for name, key in zip(data.names, row, strict=True)
+                        if key
+                    ]
+                )
                 # A network's tables gain most from each observed cell. But a program's have the
                 # draws of branches that were not taken, and counting those slows EM down.
                 solution = engine.weigh(evidence, split_first=model.is_network)
@@ -86,7 +91,7 @@ class Fitting:
             if not estimate.values[wires[row]]:
                 hint = "if a parameter of 0 or 1 rules it out, start from another value"
                 hint += f"; or else see {cut_off[0]}" if cut_off else ""
-                raise data.blame[row]("this row has probability zero", hint)
+                raise data.table.error(data.places[row], "this row has probability zero", hint)
         self.size = likelihood.size
         if not pseudo_count:
             self._warn_of_unseen(circuit.parameters())

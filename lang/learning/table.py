@@ -1,92 +1,174 @@
-"""Data files as people save them: commas, semicolons or tabs, perhaps under a title."""
+"""Data as people save it, or as Python mappings: a header, and rows of cells, still as text."""
 
 from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import chain, islice
+from typing import NamedTuple, Protocol
 
+from bdd.support.limits import Tick
 from lang.support.errors import DiceError, Source, clip, counted
 
-DELIMITERS = ",;\t"
+DELIMITERS = ",;\t "
 MAX_TITLE = 100  # lines that are not empty
 
-
-class Record:
-    """The `cells` of one line, which begins at `start`."""
-
-    def __init__(self, source: Source, start: int, delimiter: str, cells: list[str]) -> None:
-        self.source, self.start, self.delimiter = source, start, delimiter
-        self.cells = [cell.strip() for cell in cells]
-        self.above = 0  # for a header, the lines of its title that are as wide as a row
-
-    def error(self, message: str, hint: str = "", column: int = 0) -> DiceError:
-        cell = re.compile(rf'(?: *"(?:[^"]|"")*+")?[^{self.delimiter}\n]*{self.delimiter} *')
-        offset = self.start
-        for _ in range(column):
-            found = cell.match(self.source.text, offset)
-            offset = found.end() if found else offset
-        return DiceError(message, self.source, offset, hint)
+_COMMENT = re.compile(r"(?:#|//)[ \t]*")
 
 
-def read_table(source: Source, is_name: Callable[[str], bool]) -> tuple[Record, Iterator[Record]]:
-    """The header, and the records under it. `is_name` knows the columns that there may be."""
+class Record(NamedTuple):
+    """`place` is the offset of a line, or the number of a mapping."""
 
-    candidates = [
-        record
-        for delimiter in DELIMITERS
-        for record in islice(_records(source, delimiter, False), MAX_TITLE)
-    ]
-
-    if not candidates:
-        raise DiceError("this file is empty", source)
-
-    def merit(record: Record) -> tuple[int, ...]:
-        """The first line that is mostly names, if it has several; or else what comes nearest."""
-        cells = list(filter(None, record.cells))
-        names = sum(map(is_name, cells))
-        if 2 * names > len(cells) > 1:
-            return 2, -record.start, names
-        if names:
-            return 1, -record.start, names, len(record.cells)
-        return 0, len(cells), -record.start
-
-    header = max(candidates, key=merit)
-    for record in candidates:
-        if record.delimiter == header.delimiter and record.start < header.start:
-            header.above += len(list(filter(None, record.cells))) >= max(2, len(header.cells))
-    return header, _below(header)
+    place: int
+    cells: list[str]
 
 
-def _below(header: Record) -> Iterator[Record]:
-    width = len(header.cells)
-    for record in islice(_records(header.source, header.delimiter, True, header.start), 1, None):
-        if any(record.cells[width:]):
-            message = (
-                f"this row has {len(record.cells):,} cells, but the header {counted(width, 'name')}"
-            )
-            hint = f"put a value with a '{clip(header.delimiter)}' in it between quotation marks"
-            raise record.error(message, hint, width)
-        yield record
+class Table(Protocol):
+    """No row has more cells than the header."""
+
+    header: Record
+    warnings: list[str]
+
+    def rows(self) -> Iterable[Record]: ...
+
+    def error(self, place: int, message: str, hint: str = "", column: int = 0) -> DiceError: ...
 
 
-def _records(source: Source, delimiter: str, strict: bool, start: int = 0) -> Iterator[Record]:
-    """Those that are not empty. Unless it is `strict`, each line is one, whatever its quotes."""
-    end = start
+class Mappings:
+    """The header has every key, and the place 0."""
+
+    def __init__(self, rows: Iterable[Mapping[str, object]], tick: Tick) -> None:
+        self.first: dict[str, int] = {}  # the row in which each key first stands
+        self.records: list[Record] = []
+        for number, row in enumerate(rows, 1):
+            tick()
+            if not isinstance(row, Mapping):
+                hint = 'for a DataFrame, pass frame.to_dict("records")'
+                raise TypeError(f"a row must be a mapping, not {type(row).__name__}; {hint}")
+            for key in row:
+                self.first.setdefault(key, number)
+            cells = ["" if v is None else str(v).strip() for v in map(row.get, self.first)]
+            self.records.append(Record(number, cells))
+        self.header = Record(0, [str(key).strip() for key in self.first])
+        self.warnings: list[str] = []
+
+    def rows(self) -> Iterable[Record]:
+        return self.records
+
+    def error(self, place: int, message: str, hint: str = "", column: int = 0) -> DiceError:
+        number = place or [*self.first.values(), 1][column]
+        return DiceError(message, Source("", f"row {number:,}"), None, hint)
+
+
+class TextTable:
+    """Finds its header and its delimiter by `is_name`, which knows the possible columns."""
+
+    def __init__(self, source: Source, is_name: Callable[[str], bool]) -> None:
+        self.source, self.warnings = source, list[str]()
+        tops = {d: list(islice(_lines(source, d), MAX_TITLE)) for d in DELIMITERS}
+        if not any(tops.values()):
+            raise DiceError("this file is empty", source)
+        self.delimiter, self.header = _named(source, tops, is_name) or _nameless(tops)
+        width, start = len(self.header.cells), self.header.place
+        for place, cells in tops[self.delimiter] if self.delimiter != " " else ():
+            wide = len(list(filter(None, cells))) >= max(2, width)
+            if place < start and wide and not _COMMENT.match(source.text, place):
+                message = "this is taken for the header, so the rows above it are passed over"
+                self.warnings = [source.warning(message, start)]
+        self.labelled = _has_labels(list(islice(self._below(), MAX_TITLE)), width)
+
+    def _below(self) -> Iterator[Record]:
+        return islice(_records(self.source, self.delimiter, self.header.place), 1, None)
+
+    def rows(self) -> Iterator[Record]:
+        width = len(self.header.cells)
+        for place, cells in self._below():
+            own = cells[1:] if self.labelled else cells
+            # Between spaces an empty cell leaves no trace, so nobody knows which one is missing.
+            short = len(own) < width and (self.labelled or self.delimiter == " ")
+            if short or any(own[width:]):
+                message = f"this row has {counted(len(own), 'cell')}"
+                message += " after its label" * self.labelled
+                message += f", but the header {counted(width, 'name')}"
+                hint = f"put a value with a '{clip(self.delimiter)}' in it between quotation marks"
+                hint = "write NA for a value that is missing" if short else hint
+                raise self.error(place, message, hint, width)
+            yield Record(place, own[:width])
+
+    def error(self, place: int, message: str, hint: str = "", column: int = 0) -> DiceError:
+        delimiter = " \t" if self.delimiter == " " else self.delimiter
+        gap = "[ \t]+" if self.delimiter == " " else f"{delimiter} *"
+        cell = re.compile(rf' *+(?:"(?:[^"]|"")*+")?[^{delimiter}\n]*{gap}')
+        for _ in range(column + (place != self.header.place and self.labelled)):
+            found = cell.match(self.source.text, place)
+            place = found.end() if found else place
+        return DiceError(message, self.source, place, hint)
+
+
+def _named(
+    source: Source, tops: dict[str, list[Record]], is_name: Callable[[str], bool]
+) -> tuple[str, Record] | None:
+    """The first line that is mostly names, if it has several; or else the first that has a name.
+
+    A title may have names between its spaces, and a comment may list them, so those come second.
+    """
+    ranked = []
+    for delimiter, lines in tops.items():
+        comments = filter(None, [_COMMENT.match(source.text, line.place) for line in lines])
+        inner = [line for c in comments for line in islice(_lines(source, delimiter, c.end()), 1)]
+        for line in chain(inner, lines):  # NumPy writes its header as a comment
+            cells = list(filter(None, line.cells))
+            if names := sum(map(is_name, cells)):
+                remark = line in inner or bool(_COMMENT.match(source.text, line.place))
+                spaced = delimiter == " " and len(cells) > 1
+                merit = 2 * names > len(cells) > 1, not remark, not spaced
+                stays = names == len(cells)
+                ranked.append((merit, remark and stays, -line.place, names, delimiter, line))
+    best = max(ranked, key=lambda entry: (*entry[:4], len(entry[5].cells)), default=None)
+    return best and best[4:]
+
+
+def _nameless(tops: dict[str, list[Record]]) -> tuple[str, Record]:
+    """The first line that is as wide as most are, or by R's habit one cell narrower."""
+    widths = {
+        delimiter: Counter([len(line.cells) for line in reversed(lines)]).most_common(1)[0][0]
+        for delimiter, lines in tops.items()
+        if lines
+    }
+    delimiter = max(widths, key=lambda d: (widths[d] > 1 and d != " ", widths[d]))
+    least = min(widths[delimiter], max(2, widths[delimiter] - 1))
+    return delimiter, next(line for line in tops[delimiter] if len(line.cells) >= least)
+
+
+def _has_labels(rows: list[Record], width: int) -> bool:
+    """Whether each row begins with a label of its own, which R leaves out of the header."""
+    labels = {cells[0] for _, cells in rows if len(cells) == width + 1}
+    if len(labels) < len(rows) or not any([cells[-1] for _, cells in rows]):
+        return False
+    return len(rows) > 2 or labels <= {"1", "2"}  # or else a stray cell is more likely
+
+
+def _lines(source: Source, delimiter: str, start: int = 0) -> Iterator[Record]:
+    """Each line as a record, whatever its quotes: those of a title need not be closed."""
+    for line in re.compile(r".+").finditer(source.text, start):
+        yield from _records(source, delimiter, *line.span())
+
+
+def _records(source: Source, delimiter: str, start: int, stop: int = -1) -> Iterator[Record]:
+    """Those that are not empty."""
+    end, stop = start, len(source.text) if stop < 0 else stop
 
     def lines() -> Iterator[str]:
         nonlocal end
-        for line in re.compile(r".*\n|.+").finditer(source.text, start):
+        for line in re.compile(r".*\n|.+").finditer(source.text, start, stop):
             end = line.end()
-            yield line[0]
-
-    def reader(text: Iterator[str]) -> Iterator[list[str]]:
-        return csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+            yield line[0].replace("\t", " ").strip() if delimiter == " " else line[0]
 
     try:
-        for cells in reader(lines()) if strict else (next(reader(iter([x]))) for x in lines()):
-            record, start = Record(source, start, delimiter, cells), end
+        for cells in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
+            record, start = Record(start, list(map(str.strip, cells))), end
             if any(record.cells):
                 yield record
     except csv.Error:

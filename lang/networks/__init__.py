@@ -1,26 +1,40 @@
 """Bayesian networks from files, as ordinary Dice programs.
 
-A reader (`bif`, `hugin`, `xmlbif`) knows one syntax, and only writes down what the file says, in
-a `Draft`. `checks` and `tables` make that a sound `Network`, and `program` a syntax tree.
+A reader (`bif`, `hugin`, `xmlbif`, `xdsl`) knows one syntax, and only writes down what the file
+says, in a `Draft`. `checks` and `tables` make that a sound `Network`, and `program` a syntax tree.
 """
 
 from __future__ import annotations
 
 from bdd.support.limits import Tick, no_tick
 from lang.networks.checks import check
+from lang.networks.draft import Draft
 from lang.networks.network import Network
 from lang.networks.program import to_program
-from lang.support.errors import Source
+from lang.support.errors import Source, clip
 
 __all__ = ["read", "to_program"]
 
 
 def read(source: Source, kind: str, tick: Tick = no_tick) -> Network:
-    """`kind` is "bif", "net" or "xmlbif". XML is XMLBIF anyway: it is often saved as `.bif`."""
-    if kind == "xmlbif" or source.text.lstrip().startswith("<"):
-        from lang.networks.xmlbif import parse
-    elif kind == "net":
+    """`kind` is "bif", "net", "xmlbif" or "xdsl". XML tells its own: it may be called `.bif`."""
+    if kind in ("xmlbif", "xdsl") or source.text.lstrip().startswith("<"):
+        return check(_parse_xml(source, tick))
+    if kind == "net":
         from lang.networks.hugin import parse
     else:
         from lang.networks.bif import parse
     return check(parse(source, tick))
+
+
+def _parse_xml(source: Source, tick: Tick) -> Draft:
+    from lang.networks.xdsl import read_xdsl
+    from lang.networks.xmlbif import read_xmlbif
+    from lang.networks.xmltree import parse_xml
+
+    draft, root = Draft(source, tick), parse_xml(source, tick)
+    if not (reader := {"BIF": read_xmlbif, "SMILE": read_xdsl}.get(root.tag)):
+        found = f"expected <BIF> or <smile>, found <{clip(root.tag)}>"
+        raise root.error(f"this is not XMLBIF or XDSL: {found}")
+    reader(draft, root)
+    return draft

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 from bdd.support.limits import Tick
+from lang.networks.network import Variable
 from lang.support.errors import DiceError, Source, clip, counted
 
 # Some text, and its offset in the source. A run of numbers stays in one piece, which is quicker
@@ -13,14 +15,15 @@ Piece = tuple[str, int]
 
 
 class Table:
-    """The numbers come in one of two ways.
+    """The numbers come in one of three ways.
 
     `flat` has all of them, cut where the file groups them; the child varies fastest unless
     `child_slowest`. Or each of `rows` has the parents' states, their offset and the numbers,
     and `default` stands for the rest. Rows beside `flat` replace those that it has.
+    Or a `rule` gives `flat`, once the variable knows its parents.
     """
 
-    __slots__ = ("child", "parents", "flat", "child_slowest", "rows", "default")
+    __slots__ = ("child", "parents", "flat", "child_slowest", "rows", "default", "rule")
 
     def __init__(self, child: Piece, parents: list[Piece]) -> None:
         self.child, self.parents = child, parents
@@ -28,6 +31,7 @@ class Table:
         self.child_slowest = False
         self.rows: list[tuple[list[str], int, Piece]] = []
         self.default: Piece | None = None
+        self.rule: Callable[[Variable], list[Piece]] | None = None
 
 
 class Draft:

@@ -17,7 +17,7 @@ from lang.support.errors import DiceError, LimitError, clip, counted, did_you_me
 from lang.support.limits import MAX_DIGITS
 from lang.syntax.numbers import DECIMAL, proportions, ratio, sums_to_one
 
-MAX_DEFAULTED = 2_000_000  # numbers that the `default` rows of one network may stand for
+MAX_FILLED = 2_000_000  # numbers that the `default` rows and the rules of one network may stand for
 MAX_WARNINGS = 100  # finding a line number takes a pass over the text
 
 _COUNTLESS = 10**18  # more rows than any file holds
@@ -35,7 +35,7 @@ def _place(numbers: Piece, index: int = 0) -> int:
     return offset + (found.start() if found else 0)
 
 
-def _row_count(variable: Variable) -> int:
+def row_count(variable: Variable) -> int:
     count = 1
     for parent in variable.parents:
         count = min(count * len(parent.states), _COUNTLESS)
@@ -68,9 +68,12 @@ class TableReader:
         self._plain: set[str] = set()  # numbers known to be good as they are written
         self._sound: dict[Row, Row] = {}  # rows known to sum to one
         self._normalised: dict[Variable, list[tuple[int | None, Row, Piece, int]]] = {}
-        self._defaulted = 0
+        self._filled = 0
 
     def rows(self, variable: Variable, table: Table) -> list[Row]:
+        if table.rule:
+            self._fill("the tables of such nodes", variable, row_count(variable), table.child)
+            return self._flat(variable, table.rule(variable), child_slowest=False, given={})
         if table.flat:
             given = self._given(variable, table)
             return self._flat(variable, table.flat, table.child_slowest, given)
@@ -79,7 +82,7 @@ class TableReader:
         if table.default is None:
             message = f"the table of {quote(variable.name)} has no numbers"
             raise self._draft.error(message, table.child[1])
-        if len(_split(table.default)) == len(variable.states) * _row_count(variable):
+        if len(_split(table.default)) == len(variable.states) * row_count(variable):
             return self._flat(variable, [table.default], child_slowest=True, given={})
         return self._labelled(variable, table)
 
@@ -101,8 +104,8 @@ class TableReader:
     def _flat(
         self, variable: Variable, groups: list[Piece], child_slowest: bool, given: dict[int, Row]
     ) -> list[Row]:
-        width, count = len(variable.states), _row_count(variable)
-        split = [self._numbers(group) for group in groups]
+        width, count = len(variable.states), row_count(variable)
+        split = [self.numbers(group) for group in groups]
         for group, texts in zip(groups, split, strict=True):
             if len(groups) > 1 and len(texts) % width:
                 what = f"this row of {quote(variable.name)}"
@@ -138,22 +141,26 @@ class TableReader:
         return given
 
     def _labelled(self, variable: Variable, table: Table) -> list[Row]:
-        count, given = _row_count(variable), self._given(variable, table)
+        count, given = row_count(variable), self._given(variable, table)
         default: Row = ()
         if table.default:
             default = self._whole_row(variable, None, table.default)
-            self._defaulted += (count - len(given)) * len(default)
-            if self._defaulted > MAX_DEFAULTED:
-                message = f"default rows pass the limit of {MAX_DEFAULTED:,} numbers filled in"
-                hint = f"{quote(variable.name)} has {counted(len(variable.parents), 'parent')}"
-                raise LimitError(message, self._draft.source, _place(table.default), hint)
+            self._fill("default rows", variable, count - len(given), table.default)
         elif len(given) < count:
             missing = next(index for index in range(count) if index not in given)
             raise self._draft.error(f"{_describe(variable, missing)} is missing", table.child[1])
         return [given.get(index, default) for index in range(count)]
 
+    def _fill(self, what: str, variable: Variable, rows: int, place: Piece) -> None:
+        """Count rows that the file does not spell out, before they are made."""
+        self._filled += rows * len(variable.states)
+        if self._filled > MAX_FILLED:
+            message = f"{what} pass the limit of {MAX_FILLED:,} numbers filled in"
+            hint = f"{quote(variable.name)} has {counted(len(variable.parents), 'parent')}"
+            raise LimitError(message, self._draft.source, _place(place), hint)
+
     def _whole_row(self, variable: Variable, index: int | None, numbers: Piece) -> Row:
-        texts = self._numbers(numbers)
+        texts = self.numbers(numbers)
         if len(texts) != len(variable.states):
             what = _describe(variable, index)
             raise self._miscount(what, len(texts), len(variable.states), numbers)
@@ -180,7 +187,7 @@ class TableReader:
         self._normalised.setdefault(variable, []).append((index, row, numbers, first))
         return tuple([f"{w // gcd(w, total)}/{total // gcd(w, total)}" for w in weights])
 
-    def _numbers(self, numbers: Piece) -> Row:
+    def numbers(self, numbers: Piece) -> Row:
         """The numbers of a run, each an unsigned DECIMAL."""
         texts = _split(numbers)
         if self._plain.issuperset(texts):

@@ -15,6 +15,7 @@ from lang.support.errors import DiceError, LimitError, Source, clip
 
 MAX_DECLARED_ATTRIBUTES = 1000  # expat goes through them at every element
 
+_LISTS = ("TABLE", "PROBABILITIES", "PARAMETERS", "PARENTS", "RESULTINGSTATES")
 _CODE_PAGES = r"cp(?:437|8..|9..|125.)|iso8859-(?!1$).*|(?:koi8|mac-|tis-|shift_jis|euc_|gb|big5).*"
 
 
@@ -34,17 +35,44 @@ def declared_encoding(data: bytes) -> str:
 class Element:
     """Tags and the names of attributes are in capitals, without a namespace prefix."""
 
-    __slots__ = ("tag", "attributes", "offset", "children", "text")
+    __slots__ = ("tag", "attributes", "offset", "children", "text", "source")
 
-    def __init__(self, tag: str, attributes: dict[str, str], offset: int) -> None:
+    def __init__(self, tag: str, attributes: dict[str, str], offset: int, source: Source) -> None:
         self.tag = tag.rpartition(":")[2].upper()
         self.attributes = {name.upper(): value for name, value in attributes.items()}
-        self.offset = offset
+        self.offset, self.source = offset, source
         self.children: list[Element] = []
         self.text: list[Piece] = []
 
     def all(self, tag: str) -> list[Element]:
         return [child for child in self.children if child.tag == tag]
+
+    def only(self, tag: str) -> Element:
+        found = self.all(tag)
+        if not found:
+            raise self.error(f"this <{self.tag}> has no <{tag}>")
+        if len(found) > 1:
+            raise found[1].error(f"this <{self.tag}> has a second <{tag}>")
+        return found[0]
+
+    def content(self) -> Piece:
+        """The text of an element that has nothing else."""
+        for inner in self.children:
+            raise inner.error(f"unexpected <{clip(inner.tag)}> in <{self.tag}>")
+        if not self.text:
+            return "", self.offset
+        parts: list[str] = []
+        start = end = self.text[0][1]
+        for text, offset in self.text:
+            # Blanks in the place of a comment keep the offsets of the numbers after it true.
+            if self.tag in _LISTS and parts and (parts[-1][-1].isspace() or text[0].isspace()):
+                text = " " * (offset - end) + text
+            parts.append(text)
+            end += len(text)
+        return "".join(parts), start
+
+    def error(self, message: str) -> DiceError:
+        return DiceError(message, self.source, self.offset)
 
 
 def parse_xml(source: Source, tick: Tick) -> Element:
@@ -68,7 +96,7 @@ class _TreeBuilder:
         text = _mended(plain_spaces(source.text)).lstrip()  # nothing may precede a declaration
         self._data = text.encode("utf-8", "surrogatepass")
         self._byte, self._character = 0, len(source.text) - len(text)
-        self._open = [Element("", {}, 0)]
+        self._open = [Element("", {}, 0, source)]
         self._declared_attributes = 0
         self._parser = expat.ParserCreate("utf-8")  # whatever it declares, it is decoded already
 
@@ -101,7 +129,7 @@ class _TreeBuilder:
         return self._character
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag, attributes, self._here())
+        element = Element(tag, attributes, self._here(), self._source)
         self._open[-1].children.append(element)
         self._open.append(element)
 

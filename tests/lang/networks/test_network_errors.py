@@ -162,7 +162,7 @@ def test_xmlbif(old, new, words):
 
 
 def test_other_xml():
-    says("\n§<smile/>", "xmlbif", "this is not XMLBIF")
+    says("\n§<html/>", "xmlbif", "this is not XMLBIF")
     says('<!DOCTYPE BIF SYSTEM "a.dtd"><BIF>§&a;</BIF>', "xmlbif", "unknown XML entity 'a'")
 
 
