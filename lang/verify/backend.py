@@ -56,6 +56,8 @@ class Function:
 class Command:
     """A back end in a process of its own. Raises ValueError for a command that cannot run."""
 
+    SUFFIX = ".dice"
+
     def __init__(self, command: str | Sequence[str], timeout: float) -> None:
         try:
             words = split(command) if isinstance(command, str) else command
@@ -78,7 +80,7 @@ class Command:
         if path is not None:
             return self._output(self.line(path))
         with tempfile.TemporaryDirectory(prefix="pydice-", ignore_cleanup_errors=True) as folder:
-            path = os.path.join(folder, "program.dice")
+            path = os.path.join(folder, "program" + self.SUFFIX)
             with open(path, "wb") as file:
                 file.write(program.encode())
             return self._output(self.line(path))

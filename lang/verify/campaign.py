@@ -15,9 +15,9 @@ from lang.support.options import Options
 from lang.verify import findings
 from lang.verify.backend import Command, Function
 from lang.verify.causes import Cause
-from lang.verify.comparison import DECIMALS, TOLERANCE, Tolerance
-from lang.verify.features import select
+from lang.verify.comparison import DECIMALS, TOLERANCE
 from lang.verify.findings import FAILURES, OUTCOMES, TIMEOUT, Finding
+from lang.verify.programs import ProgramTrial
 from lang.verify.trial import Diagnosis, Trial, Verdict
 
 COUNT = 200
@@ -82,9 +82,10 @@ def verify(
     count = (0 if paths else COUNT) if count is None else count
     if not (timeout > 0 and shrink_time >= 0 and count >= 0 and keep >= 0):
         raise ValueError("timeout must be positive, and count, keep and shrink_time at least 0")
-    runner = Function(backend) if callable(backend) else Command(backend, timeout)
-    closeness, features = Tolerance(tolerance, decimals), select(enable, disable)
-    trial = Trial(
+    kind = ProgramTrial
+    runner = Function(backend) if callable(backend) else kind.COMMAND(backend, timeout)
+    closeness, features = kind.TOLERANCE(tolerance, decimals), kind.select(enable, disable)
+    trial = kind(
         runner, Options(**bounds), closeness, features, shrink_time, max(timeout, OUR_TIME)
     )
     folder = None if out is None else os.fspath(out)
@@ -112,7 +113,7 @@ class _Campaign:
     far, and start again if another turns up, so that it ends as it would without them.
     """
 
-    trial: Trial
+    trial: Trial[Any]
     summary: Summary
     keep: int
     out: str | None

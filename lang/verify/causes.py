@@ -16,13 +16,12 @@ from lang.syntax.numbers import ratio
 from lang.verify.edits import Edit, all_places, constant, get, nodes
 
 TINY = Fraction(1, 10_000)
-SLACK = 2  # expressions that a program may have beyond the example of its cause
 
 _CONNECTIVES = ("!", "&&", "||")
 _CARRIERS = {s.If: "if", s.Let: "let", s.Pair: "a pair", s.Integer: "an integer"}
 
 Needs = frozenset[str]
-Known = Mapping[Needs, int]  # for each cause, the number of expressions in its example
+Known = Mapping[Needs, int]  # for each cause, the extent of its example
 
 
 class Cause(NamedTuple):
@@ -53,15 +52,6 @@ def needs(program: s.Program) -> Needs:
 def operations(program: s.Program) -> Needs:
     found = [_operation(e) for e in nodes(program, s.Expr)]
     return frozenset([name for name in found if name])
-
-
-def extent(program: s.Program) -> int:
-    return len(all_places(program))
-
-
-def is_known(program: s.Program, known: Known) -> bool:
-    """Whether a failing program is so like the example of a cause that it need shrink no more."""
-    return bool(known) and extent(program) <= known.get(needs(program), -SLACK) + SLACK
 
 
 def without(program: s.Program, known: Known) -> Iterator[Edit]:

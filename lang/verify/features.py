@@ -5,7 +5,7 @@ Booleans, `flip`, `let`, `if`, `!`, `&&` and `||` are always there.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from lang.support.errors import did_you_mean
 
@@ -63,18 +63,23 @@ _NEEDED_BY = {
 }
 
 
-def select(enable: Iterable[str] = (), disable: Iterable[str] = ()) -> frozenset[str]:
-    """The original's features, with and without those named. Raises ValueError for another name."""
-    on, off = _named(enable), _named(disable)
-    if off == set(FEATURES):  # start from nothing
+def select(
+    enable: Iterable[str] = (),
+    disable: Iterable[str] = (),
+    usual: Collection[str] = ORIGINAL,
+    known: Collection[str] = FEATURES,
+) -> frozenset[str]:
+    """The `usual` features, with and without those named. Raises ValueError for another name."""
+    on, off = _named(enable, known), _named(disable, known)
+    if off == set(known):  # start from nothing
         off -= on
     off.update([feature for name in off for feature in _NEEDED_BY.get(name, ())])
-    return frozenset({*ORIGINAL, *on} - off)
+    return frozenset({*usual, *on} - off)
 
 
-def _named(names: Iterable[str]) -> set[str]:
+def _named(names: Iterable[str], known: Collection[str]) -> set[str]:
     found = {names} if isinstance(names, str) else set(names)
-    for name in sorted(found - {*FEATURES, "all"}):
-        hint = did_you_mean(name, FEATURES) or f"there are: {', '.join(FEATURES)}"
+    for name in sorted(found - {*known, "all"}):
+        hint = did_you_mean(name, known) or f"there are: {', '.join(known)}"
         raise ValueError(f"there is no feature '{name}'; {hint}")
-    return set(FEATURES) if "all" in found else found
+    return set(known) if "all" in found else found

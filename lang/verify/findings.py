@@ -1,4 +1,4 @@
-"""What a campaign reports: a failing program, with comments that say how it fails."""
+"""What a campaign reports: a failing input, with comments that say how it fails."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import os
 import re
 from dataclasses import dataclass
 from itertools import count
+from typing import Any
 
 from bdd.support.console import write_file
 from bdd.support.textfile import printable
@@ -56,32 +57,31 @@ def brief(verdict: Verdict, cause: str | None = None) -> Finding:
     return Finding(name, outcome, reason, verdict.source.text, report, None, cause)
 
 
-def full(verdict: Verdict, trial: Trial, out: str | None, cause: str | None = None) -> Finding:
-    """The finding whose report is a Dice file, which is saved if there is a folder `out`."""
+def full(verdict: Verdict, trial: Trial[Any], out: str | None, cause: str | None = None) -> Finding:
+    """The finding whose report is the input with comments. It is saved if there is an `out`."""
     name, program = verdict.source.name, verdict.source.text.rstrip() + "\n"
-    path = None if out is None else _free_path(out, verdict, program)
-    options = trial.options
+    path = None if out is None else _free_path(out, verdict, program, trial)
     notes = [brief(verdict).report, *verdict.details]
     if not verdict.cross_checked:
-        notes.append("the exact answer is the compiler's alone: the interpreter reached a limit")
-    notes.append(
-        f"recursion limit {options.recursion_limit}, list length {options.max_list_length}"
-    )
+        notes.append(trial.UNCONFIRMED)
+    notes += trial.assumptions(trial.options)
     if path:
         notes += _commands(verdict, trial, as_argument(path))
     lines = "\n".join(notes).split("\n")
-    report = program + "".join([f"// {printable(line)}\n" for line in lines])
+    report = program + "".join([f"{trial.COMMENT} {printable(line)}\n" for line in lines])
     if path:
         write_file(path, report)
     return Finding(name, verdict.outcome, verdict.reason, program, report.rstrip(), path, cause)
 
 
-def _free_path(out: str, verdict: Verdict, program: str) -> str:
+def _free_path(out: str, verdict: Verdict, program: str, trial: Trial[Any]) -> str:
     """A name that no other program has: `out` may hold earlier findings, or the inputs."""
     stem = re.sub(r"[^\w-]", "", os.path.basename(verdict.source.name).partition(".")[0])[:100]
-    start = f"{program}// {printable(verdict.source.name)}: ".encode()
+    start = f"{program}{trial.COMMENT} {printable(verdict.source.name)}: ".encode()
     for n in count(1):
-        path = os.path.join(out, f"{verdict.outcome}-{stem}{f'-{n}' * (n > 1)}.dice")
+        path = os.path.join(
+            out, f"{verdict.outcome}-{stem}{f'-{n}' * (n > 1)}{trial.COMMAND.SUFFIX}"
+        )
         if not os.path.lexists(path):
             break
         if os.path.isfile(path):
@@ -91,7 +91,7 @@ def _free_path(out: str, verdict: Verdict, program: str) -> str:
     return path
 
 
-def _commands(verdict: Verdict, trial: Trial, path: str) -> list[str]:
+def _commands(verdict: Verdict, trial: Trial[Any], path: str) -> list[str]:
     options, backend = trial.options, trial.backend
     usual = Options(recursion_limit=options.recursion_limit)
     bounds = _flags(
@@ -102,18 +102,18 @@ def _commands(verdict: Verdict, trial: Trial, path: str) -> list[str]:
             if name.startswith("max_")
         ],
     )
-    ours = for_shell(["python", "-m", "lang", path, "--exact", *bounds])
+    ours = {name: for_shell(words) for name, words in trial.our_commands(path, bounds).items()}
     if verdict.outcome == "disputed":
-        return [f"compiler: {ours}", f"interpreter: {ours} --engine enumerate"]
+        return [f"{name}: {command}" for name, command in ours.items()]
     if not isinstance(backend, Command):
-        return [f"exact: {ours}"]
+        return [f"exact: {next(iter(ours.values()))}"]
     settings = _flags(
         ("--tolerance", trial.tolerance.relative, TOLERANCE),
         ("--decimals", trial.tolerance.decimals, DECIMALS),
         ("--timeout", backend.timeout, TIMEOUT),
     )
-    command = join(backend.words)
-    again = ["python", "-m", "lang", "verify", "--backend", command, *bounds, *settings, path]
+    again = ["python", "-m", "lang", "verify", *trial.FLAGS, "--backend", join(backend.words)]
+    again += [*bounds, *settings, path]
     return [f"back end: {for_shell(backend.line(path))}", f"repeat: {for_shell(again)}"]
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import copy
 from fractions import Fraction
 
@@ -12,7 +14,7 @@ from lang.support.errors import DiceError, LimitError, Source
 from lang.support.options import Options
 from lang.support.watch import Watch
 
-INTERPRETER_SECONDS = 5
+CROSS_CHECK_SECONDS = 5
 
 
 class DisputeError(Exception):
@@ -31,7 +33,8 @@ class Exact:
             self.table = {key: Fraction(p) for key, p in result.table().items()}
         self.evidence, self.warnings = Fraction(result.evidence), result.warnings
         self.variable, self.max_length = result.variables[0], options.max_list_length
-        self.is_defined = bool(self.evidence) and not result.faults
+        self.is_impossible = not self.evidence
+        self.is_defined = not (self.is_impossible or result.faults)
 
     def label(self, key: Key) -> str:
         return texts([self.variable], key)[0]
@@ -45,7 +48,7 @@ def compiled(source: Source, options: Options, seconds: float | None = None) -> 
 def cross_check(exact: Exact, source: Source, options: Options) -> bool:
     """Whether the interpreter could confirm the answer. Raises DisputeError if it has another."""
     try:
-        other = _answer(source, options, "enumerate", INTERPRETER_SECONDS)
+        other = _answer(source, options, "enumerate", CROSS_CHECK_SECONDS)
     except LimitError:
         return False
     for part in ("table", "evidence", "warnings"):
@@ -55,11 +58,18 @@ def cross_check(exact: Exact, source: Source, options: Options) -> bool:
 
 
 def _answer(source: Source, options: Options, engine: str, seconds: float | None) -> Exact:
-    try:
+    with our_work(f"engine '{engine}'"):
         return Exact(source, options, engine, seconds)
+
+
+@contextmanager
+def our_work(part: str) -> Iterator[None]:
+    """A fault of ours becomes a dispute, since it must not end a long campaign."""
+    try:
+        yield
     except DiceError:
         raise
-    except Exception as fault:  # a fault of ours must not end a long campaign
+    except Exception as fault:
         if is_out_of_memory(fault):
             raise MemoryError from None
-        raise DisputeError(f"our engine '{engine}' raised {fault!r}") from fault
+        raise DisputeError(f"our {part} raised {fault!r}") from fault

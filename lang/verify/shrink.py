@@ -1,141 +1,112 @@
-"""Shrinking: edit a failing program for as long as it gets smaller and still fails.
+"""Shrinking: edit a failing input for as long as it gets smaller and still fails.
 
-Every step lowers `size`, so the search ends; it also ends when the caller's time is up.
+Every step lowers its `Size`, so the search ends; it also ends when the caller's time is up.
 """
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
+from dataclasses import dataclass, field
 from itertools import islice
+from typing import Generic, TypeVar
 
-import bdd.support.limits
-from bdd.support.limits import Tick, deep_recursion
-from lang.checking.checker import check
-from lang.support.errors import DiceError, Source
-from lang.syntax import tree as s
-from lang.syntax.lexer import tokenize
-from lang.syntax.parser import parse
-from lang.syntax.printer import unparse
-from lang.verify import causes
-from lang.verify.edits import EDITS, Edit, Edits, nothing, perform
-from lang.verify.lifting import lifts
+from bdd.support.limits import LimitError, Tick, deep_recursion
+from lang.support.options import Options
+from lang.verify.causes import Known, Needs
 
-LINE_WEIGHT = 12  # a line counts as much as so many words
-LINE_LENGTH = 100
+SLACK = 2  # how far an input's extent may pass that of the example of its cause
 
-_FUNCTION = re.compile(r"^fun [^}]*}", re.MULTILINE)
+T = TypeVar("T")  # a program or a formula
+E = TypeVar("E")  # an edit of one
+
+# What a failure would be blamed on comes first, then two measures of length, and the text last.
+Size = tuple[int, int, int, str]
 
 
-def size(program: s.Program, text: str) -> tuple[int, int, int, str]:
-    """The kinds of operation come first, since they are what a failure will be blamed on."""
-    words = sum([kind not in "()" for kind in tokenize(text)[0]])
-    return len(causes.operations(program)), words + LINE_WEIGHT * text.count("\n"), len(text), text
+@dataclass
+class Shrinker(ABC, Generic[T, E]):
+    """Calls `fails` on ever smaller inputs. `best` is the last that failed."""
 
+    fails: Callable[[str], bool]
+    options: Options
+    tick: Tick
+    known: Known
+    tried: set[int] = field(default_factory=set)
+    best: T = field(init=False)
+    size: Size = field(init=False)
 
-def shrink(
-    text: str,
-    fails: Callable[[str], bool],
-    max_length: int,
-    tick: Tick,
-    known: causes.Known,
-    seek_new: bool,
-) -> s.Program:
-    """Call `fails` on ever smaller well-typed programs, and give the last that fails.
+    @abstractmethod
+    def start(self, text: str) -> tuple[T, Size]: ...
 
-    It stops early at a `known` cause. Unless it is to `seek_new` ones, it tries nothing else.
-    """
-    shrinker = _Shrinker(text, fails, max_length, tick, known)
-    with suppress(bdd.support.limits.LimitError):  # the time is up
-        shrinker.run(seek_new)
-    return shrinker.program
+    @abstractmethod
+    def edited(self, edit: E) -> tuple[T, Size] | None:
+        """What the edit makes of `best`, unless that is no valid input."""
 
+    @abstractmethod
+    def without_known(self, subject: T) -> Iterator[E]:
+        """Edits that take out what the known causes need."""
 
-class _Shrinker:
-    def __init__(
-        self,
-        text: str,
-        fails: Callable[[str], bool],
-        max_length: int,
-        tick: Tick,
-        known: causes.Known,
-    ) -> None:
-        self.fails, self.max_length, self.tick, self.known = fails, max_length, tick, known
-        self.tried: set[int] = set()
-        self.program = self.checked(text)
-        # Fully parenthesised programs stay so, for a back end with other precedences.
-        self.parenthesise = True
-        self.size = size(self.program, self.text(self.program))
-        if self.size[-1] != text and not fails(self.size[-1]):
-            self.parenthesise = False
-            self.size = size(self.program, text)
+    @abstractmethod
+    def boldest(self) -> Sequence[Callable[[T], Iterator[E]]]:
+        """The kinds of edit that may reach the example of a cause in one step."""
 
-    def run(self, seek_new: bool) -> None:
-        boldest: list[Edits] = [nothing, partial(lifts, max_length=self.max_length)]
-        if seek_new:  # first, or a frequent fault would hide a rare one in the same program
-            self.improve(partial(causes.without, known=self.known))
-        for edits in boldest if self.known else ():  # a known cause then takes few runs
-            self.improve(edits, self.is_known)
-        while seek_new and any([self.improve(edits) for edits in (*boldest, *EDITS)]):
-            pass
+    @abstractmethod
+    def others(self) -> Sequence[Callable[[T], Iterator[E]]]: ...
 
-    def is_known(self, program: s.Program) -> bool:
-        return causes.is_known(program, self.known)
+    @abstractmethod
+    def needs(self, subject: T) -> Needs: ...
+
+    @abstractmethod
+    def extent(self, subject: T) -> int: ...
+
+    def run(self, text: str, seek_new: bool) -> tuple[Needs, int]:
+        """It stops early at a `known` cause. Unless it is to `seek_new` ones, it tries nothing
+        else. Gives the needs and the extent of what is left."""
+        self.best, self.size = self.start(text)
+        with suppress(LimitError):  # the time is up
+            if seek_new:  # first, or a frequent fault would hide a rare one in the same input
+                self.improve(self.without_known)
+            for edits in self.boldest() if self.known else ():  # a known cause then takes few runs
+                self.improve(edits, self.is_known)
+            while seek_new and any([self.improve(e) for e in (*self.boldest(), *self.others())]):
+                pass
+        return self.needs(self.best), self.extent(self.best)
+
+    def is_known(self, subject: T) -> bool:
+        """Whether a failing input is so like the example of a cause that it need shrink no more."""
+        excess = self.extent(subject) - SLACK
+        alike = [needs for needs, extent in self.known.items() if excess <= extent]
+        return bool(alike) and self.needs(subject) in alike
 
     def improve(
-        self,
-        edits: Edits,
-        wanted: Callable[[s.Program], bool] = lambda _: True,
+        self, edits: Callable[[T], Iterator[E]], wanted: Callable[[T], bool] = lambda _: True
     ) -> bool:
-        """Try each edit of one kind that gives a `wanted` program. A success keeps its position."""
+        """Try each edit of one kind that gives a `wanted` input. A success keeps its position."""
         before, position = self.size, 0
-        remaining = edits(self.program)
-        while not self.is_known(self.program):
+        remaining = edits(self.best)
+        while not self.is_known(self.best):
             with deep_recursion:
                 edit = next(remaining, None)
             if edit is None:
                 break
             if self.attempt(edit, wanted):
-                remaining = islice(edits(self.program), position, None)
+                remaining = islice(edits(self.best), position, None)
             else:
                 position += 1
         return self.size < before
 
-    def attempt(self, edit: Edit, wanted: Callable[[s.Program], bool]) -> bool:
+    def attempt(self, edit: E, wanted: Callable[[T], bool]) -> bool:
         self.tick()
-        undo = perform(edit)
-        text = self.text(self.program)
-        perform(undo)
-        if text == self.size[-1]:
+        if (found := self.edited(edit)) is None:
             return False
-        try:
-            program = self.checked(text)
-        except DiceError:
-            return False
-        text = self.text(program)
-        new = size(program, text)
-        if new >= self.size or hash(text) in self.tried or not wanted(program):
+        subject, size = found
+        text = size[-1]
+        if size >= self.size or hash(text) in self.tried or not wanted(subject):
             return False
         self.tried.add(hash(text))
         if not self.fails(text):
             return False
-        self.program, self.size = program, new
+        self.best, self.size = found
         return True
-
-    def checked(self, text: str) -> s.Program:
-        source = Source(text)
-        with deep_recursion:
-            program = parse(source)
-            check(program, source, self.max_length)
-        return program
-
-    def text(self, program: s.Program) -> str:
-        with deep_recursion:
-            return _FUNCTION.sub(_on_one_line, unparse(program, self.parenthesise))
-
-
-def _on_one_line(function: re.Match[str]) -> str:
-    line = " ".join(function[0].split())
-    return line if len(line) <= LINE_LENGTH else function[0]

@@ -1,25 +1,23 @@
-"""One program against one back end. These are the tasks that a campaign hands to its executor."""
+"""One input against one back end. These are the tasks that a campaign hands to its executor."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 from bdd.support import limits
-from lang.api.files import read_program
 from lang.support.errors import DiceError, LimitError, Source, clip
 from lang.support.limits import refusal
 from lang.support.options import Options
-from lang.verify import causes, reference
 from lang.verify.backend import BackendError, Command, Function, StatusError, TimeLimitError
 from lang.verify.causes import Cause
-from lang.verify.comparison import Tolerance, differences, shown
-from lang.verify.generator import generate
-from lang.verify.reading import read
-from lang.verify.shrink import shrink
+from lang.verify.comparison import Tolerance
+from lang.verify.reference import DisputeError
+from lang.verify.shrink import Shrinker
 
-SHOWN_ROWS = 16
 SHOWN_LINES = 8
 
 
@@ -37,30 +35,87 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """The verdict on a shrunk program, which has `extent` expressions."""
+    """The verdict on a shrunk input, and the `extent` that it still has."""
 
     verdict: Verdict
     cause: Cause | None = None
     extent: int = 0
 
 
+class Answer(Protocol):
+    """Shrinking keeps an answer `is_defined`. If it `is_impossible`, a back end may refuse."""
+
+    is_defined: bool
+    is_impossible: bool
+    warnings: list[str]
+
+
+A = TypeVar("A", bound=Answer)
+
+
 @dataclass(frozen=True)
-class Trial:
+class Trial(ABC, Generic[A]):
+    """The steps are the same for programs and for formulas. A subclass says what each means."""
+
     backend: Command | Function
     options: Options
     tolerance: Tolerance
     features: frozenset[str]
     shrink_time: float
-    our_time: float  # for the compiler's exact answer
+    our_time: float  # for the exact answer
+
+    COMMAND: ClassVar[type[Command]]
+    TOLERANCE: ClassVar[type[Tolerance]]
+    SHRINKER: ClassVar[type[Shrinker[Any, Any]]]
+    INPUTS: ClassVar[str]  # what a summary calls them
+    COMMENT: ClassVar[str]  # starts a line that their readers pass over
+    FLAGS: ClassVar[tuple[str, ...]]  # of `verify`, which choose them
+    UNCONFIRMED: ClassVar[str]  # says that an answer was computed only once
+
+    @staticmethod
+    @abstractmethod
+    def select(enable: Iterable[str], disable: Iterable[str]) -> frozenset[str]:
+        """The features of generated inputs."""
+
+    @staticmethod
+    @abstractmethod
+    def assumptions(options: Options) -> list[str]:
+        """The bounds that are part of an input's meaning, in words."""
+
+    @abstractmethod
+    def generate(self, seed: int, number: int) -> str: ...
+
+    @abstractmethod
+    def read(self, path: str, source: Source) -> None:
+        """Fill `source` from a file. Raises DiceError, or the LimitError of `bdd`."""
+
+    @abstractmethod
+    def exact(self, source: Source, seconds: float | None) -> A:
+        """Raises a DiceError for a faulty or too large input."""
+
+    @abstractmethod
+    def cross_check(self, exact: A, source: Source) -> bool:
+        """Whether a second method could confirm it. Raises DisputeError if that has another."""
+
+    @abstractmethod
+    def objection(self, exact: A, output: str) -> tuple[str, list[str]] | None:
+        """Why an output is wrong, and lines that show it. Raises ValueError if it is unreadable."""
+
+    @abstractmethod
+    def expected(self, exact: A) -> list[str]:
+        """Lines that show the exact answer."""
+
+    @abstractmethod
+    def our_commands(self, path: str, bounds: list[str]) -> dict[str, list[str]]:
+        """For each of our two methods, the command that gives its answer."""
 
     def of_generated(self, seed: int, number: int) -> Verdict:
-        text = generate(seed, number, self.features, self.options)
-        return self.judge(Source(text, f"seed{seed}-{number}"))
+        return self.judge(Source(self.generate(seed, number), f"seed{seed}-{number}"))
 
     def of_file(self, path: str) -> Verdict:
         source = Source("", "<stdin>" if path == "-" else path)
         try:
-            read_program(path, source, self.options.max_file_size)
+            self.read(path, source)
         except DiceError as fault:
             fault.source = source
             return Verdict(source, "invalid", str(fault))
@@ -78,40 +133,34 @@ class Trial:
     ) -> Verdict:
         """The back end reads `path` if there is one, and otherwise a copy of the source."""
         try:
-            exact = reference.compiled(source, self.options, seconds or self.our_time)
-            confirmed = cross_check and reference.cross_check(exact, source, self.options)
-        except reference.DisputeError as fault:
+            exact = self.exact(source, seconds or self.our_time)
+            confirmed = cross_check and self.cross_check(exact, source)
+            outcome, reason, details = self.examine(exact, source.text, path)
+        except DisputeError as fault:
             return Verdict(source, "disputed", str(fault), is_defined=False)
         except DiceError as fault:
             outcome = "too large" if isinstance(fault, LimitError) else "invalid"
             return Verdict(source, outcome, str(fault))
-        outcome, reason, details = self.examine(exact, source.text, path)
         return Verdict(source, outcome, reason, details, confirmed, exact.is_defined)
 
-    def examine(
-        self, exact: reference.Exact, text: str, path: str | None
-    ) -> tuple[str, str, list[str]]:
+    def examine(self, exact: A, text: str, path: str | None) -> tuple[str, str, list[str]]:
         try:
             output = self.backend.run(text, path)
             try:
-                printed = read(output)
-                wrong = differences(printed, exact, self.tolerance)
+                objection = self.objection(exact, output)
             except ValueError as fault:
                 raise BackendError(f"its output is unreadable: {fault}", output) from None
+            if objection is None:
+                return "agreed", "", []
+            outcome, (reason, details) = "wrong", objection
         except BackendError as fault:
-            if isinstance(fault, StatusError) and not exact.evidence:
+            if isinstance(fault, StatusError) and exact.is_impossible:
                 return "refused", f"the evidence is impossible, and {fault.reason}", []
-            said = fault.said.strip().rsplit("\n", SHOWN_LINES)[-SHOWN_LINES:]
-            details = ["the back end printed:", *[f"  {clip(line, 200)}" for line in said]]
             outcome = "timeout" if isinstance(fault, TimeLimitError) else "crash"
-            return outcome, fault.reason, _exact_lines(exact) + details * any(said)
-        if not wrong:
-            return "agreed", "", []
-        value, right, claimed = [clip(cell) for cell in wrong[0]]
-        more = f" (and {len(wrong) - 1:,} more)" if len(wrong) > 1 else ""
-        reason = f"for {value} it gave {claimed}, not {right}{more}"
-        answer = _table("the back end's answer:", printed.rows[:SHOWN_ROWS], len(printed.rows))
-        return "wrong", reason, _exact_lines(exact) + answer
+            reason, details = fault.reason, quoted("the back end printed:", fault.said)
+        warnings = [w.partition("\n")[0].rpartition(": warning:")[2] for w in exact.warnings]
+        notes = [f"  warning:{warning}" for warning in warnings[:SHOWN_LINES]]
+        return outcome, reason, self.expected(exact) + notes + details
 
     def diagnose(self, first: Verdict, known: Mapping[Cause, int], seek_new: bool) -> Diagnosis:
         """Shrink a failure for as long as it fails in the same way, and has no `known` cause."""
@@ -127,35 +176,26 @@ class Trial:
             return True
 
         alike = {c.needs: extent for c, extent in known.items() if (c.outcome, c.symptom) == kind}
-        deadline, length = limits.deadline(self.shrink_time), self.options.max_list_length
-        program = shrink(first.source.text, fails, length, deadline, alike, seek_new)
+        shrinker = self.SHRINKER(fails, self.options, limits.deadline(self.shrink_time), alike)
+        needs, extent = shrinker.run(first.source.text, seek_new)
         if smallest is not first and not first.cross_checked:
             smallest = self.confirmed(smallest)
-        cause = Cause(*_kind(smallest), causes.needs(program))
-        return Diagnosis(smallest, cause, causes.extent(program))
+        return Diagnosis(smallest, Cause(*_kind(smallest), needs), extent)
 
     def confirmed(self, smallest: Verdict) -> Verdict:
-        try:  # the program may be small enough for the interpreter by now
-            exact = reference.compiled(smallest.source, self.options)
-            confirmed = reference.cross_check(exact, smallest.source, self.options)
-        except reference.DisputeError as fault:
+        try:  # the input may be small enough for the second method by now
+            confirmed = self.cross_check(self.exact(smallest.source, None), smallest.source)
+        except DisputeError as fault:
             return Verdict(smallest.source, "disputed", str(fault))
         return replace(smallest, cross_checked=confirmed)
+
+
+def quoted(heading: str, text: str) -> list[str]:
+    """The last lines of a back end's text, if it has any."""
+    lines = text.strip().rsplit("\n", SHOWN_LINES)[-SHOWN_LINES:]
+    return [heading, *[f"  {clip(line, 200)}" for line in lines]] * any(lines)
 
 
 def _kind(verdict: Verdict) -> tuple[str, str]:
     """The outcome, and for a crash how it showed."""
     return verdict.outcome, verdict.reason.partition(":")[0] * (verdict.outcome == "crash")
-
-
-def _exact_lines(exact: reference.Exact) -> list[str]:
-    rows = [(exact.label(key), shown(p)) for key, p in list(exact.table.items())[:SHOWN_ROWS]]
-    heading = f"the exact answer (evidence {shown(exact.evidence)}):"
-    notes = [f"  warning:{w.rpartition(': warning:')[2]}" for w in exact.warnings[:SHOWN_LINES]]
-    return _table(heading, rows, len(exact.table)) + notes
-
-
-def _table(heading: str, rows: list[tuple[str, str]], total: int) -> list[str]:
-    width = max([len(clip(value)) for value, _ in rows], default=0)
-    lines = [heading, *[f"  {clip(value):{width}}  {clip(p)}" for value, p in rows]]
-    return lines + [f"  and {total - len(rows):,} more rows"] * (total > len(rows))

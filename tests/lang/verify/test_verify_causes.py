@@ -7,8 +7,9 @@ import pytest
 from verify_backends import FAULTY, Correct
 
 from bdd.support.limits import no_tick
+from lang.support.options import Options
 from lang.verify import campaign, verify
-from lang.verify.shrink import shrink
+from lang.verify.programs import ProgramShrinker
 
 DROPS, SHIFTS = "wrong with a tiny probability in discrete", "wrong with >>"
 
@@ -147,5 +148,8 @@ def test_findings_come_in_the_programs_order_under_any_executor(
 def test_an_expression_is_lifted_out_with_what_it_reads(program, lifted):
     """Nothing between the two programs fails, so only one bold step leads there."""
     tried = []
-    shrink(program, lambda text: tried.append(text) or len(tried) == 1, 10, no_tick, {}, True)
+    shrinker = ProgramShrinker(
+        lambda text: tried.append(text) or len(tried) == 1, Options(), no_tick, {}
+    )
+    shrinker.run(program, True)
     assert lifted in tried

@@ -90,7 +90,7 @@ def test_no_back_end_is_blamed_where_our_engines_disagree(monkeypatch, tmp_path)
 
 
 def test_the_compiler_stands_alone_where_the_interpreter_cannot_follow(monkeypatch, tmp_path):
-    monkeypatch.setattr(reference, "INTERPRETER_SECONDS", 0.05)
+    monkeypatch.setattr(reference, "CROSS_CHECK_SECONDS", 0.05)
     (tmp_path / "wide.dice").write_text("uniform(24, 0, 16777216) < int(24, 4194304)")
     summary = verify(
         lambda text: "Value\tProbability\ntrue\t.25\nfalse\t.75", tmp_path / "wide.dice"

@@ -1,0 +1,139 @@
+"""Trying and shrinking a Dice program."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from bdd.support.limits import deep_recursion
+from lang.api.files import read_program
+from lang.checking.checker import check
+from lang.support.errors import DiceError, Source, clip
+from lang.support.options import Options
+from lang.syntax import tree as s
+from lang.syntax.lexer import tokenize
+from lang.syntax.parser import parse
+from lang.syntax.printer import unparse
+from lang.verify import causes, features, reading, reference
+from lang.verify.backend import Command
+from lang.verify.comparison import Tolerance, differences, shown
+from lang.verify.edits import EDITS, Edit, Edits, all_places, nothing, perform
+from lang.verify.generator import generate
+from lang.verify.lifting import lifts
+from lang.verify.reference import Exact
+from lang.verify.shrink import Shrinker, Size
+from lang.verify.trial import Trial
+
+SHOWN_ROWS = 16
+LINE_WEIGHT = 12  # a line counts as much as so many words
+LINE_LENGTH = 100
+
+_FUNCTION = re.compile(r"^fun [^}]*}", re.MULTILINE)
+
+
+class ProgramShrinker(Shrinker[s.Program, Edit]):
+    parenthesise = True
+
+    def start(self, text: str) -> tuple[s.Program, Size]:
+        """Fully parenthesised programs stay so, for a back end with other precedences."""
+        program = self.checked(text)
+        printed = self.text(program)
+        self.parenthesise = printed == text or self.fails(printed)
+        return program, _size(program, printed if self.parenthesise else text)
+
+    def edited(self, edit: Edit) -> tuple[s.Program, Size] | None:
+        undo = perform(edit)
+        text = self.text(self.best)
+        perform(undo)
+        if text == self.size[-1]:
+            return None
+        try:
+            program = self.checked(text)
+        except DiceError:
+            return None
+        return program, _size(program, self.text(program))
+
+    def without_known(self, subject: s.Program) -> Iterator[Edit]:
+        return causes.without(subject, self.known)
+
+    def boldest(self) -> Sequence[Edits]:
+        return nothing, partial(lifts, max_length=self.options.max_list_length)
+
+    def others(self) -> Sequence[Edits]:
+        return EDITS
+
+    def needs(self, subject: s.Program) -> causes.Needs:
+        return causes.needs(subject)
+
+    def extent(self, subject: s.Program) -> int:
+        return len(all_places(subject))
+
+    def checked(self, text: str) -> s.Program:
+        source = Source(text)
+        with deep_recursion:
+            program = parse(source)
+            check(program, source, self.options.max_list_length)
+        return program
+
+    def text(self, program: s.Program) -> str:
+        with deep_recursion:
+            return _FUNCTION.sub(_on_one_line, unparse(program, self.parenthesise))
+
+
+class ProgramTrial(Trial[Exact]):
+    COMMAND, TOLERANCE, SHRINKER = Command, Tolerance, ProgramShrinker
+    INPUTS, COMMENT, FLAGS = "programs", "//", ()
+    UNCONFIRMED = "the exact answer is the compiler's alone: the interpreter reached a limit"
+
+    select = staticmethod(features.select)
+
+    @staticmethod
+    def assumptions(options: Options) -> list[str]:
+        return [f"recursion limit {options.recursion_limit}, list length {options.max_list_length}"]
+
+    def generate(self, seed: int, number: int) -> str:
+        return generate(seed, number, self.features, self.options)
+
+    def read(self, path: str, source: Source) -> None:
+        read_program(path, source, self.options.max_file_size)
+
+    def exact(self, source: Source, seconds: float | None) -> Exact:
+        return reference.compiled(source, self.options, seconds)
+
+    def cross_check(self, exact: Exact, source: Source) -> bool:
+        return reference.cross_check(exact, source, self.options)
+
+    def objection(self, exact: Exact, output: str) -> tuple[str, list[str]] | None:
+        printed = reading.read(output)
+        if not (wrong := differences(printed, exact, self.tolerance)):
+            return None
+        value, right, claimed = [clip(cell) for cell in wrong[0]]
+        more = f" (and {len(wrong) - 1:,} more)" if len(wrong) > 1 else ""
+        answer = _table("the back end's answer:", printed.rows[:SHOWN_ROWS], len(printed.rows))
+        return f"for {value} it gave {claimed}, not {right}{more}", answer
+
+    def expected(self, exact: Exact) -> list[str]:
+        rows = [(exact.label(key), shown(p)) for key, p in list(exact.table.items())[:SHOWN_ROWS]]
+        heading = f"the exact answer (evidence {shown(exact.evidence)}):"
+        return _table(heading, rows, len(exact.table))
+
+    def our_commands(self, path: str, bounds: list[str]) -> dict[str, list[str]]:
+        command = ["python", "-m", "lang", path, "--exact", *bounds]
+        return {"compiler": command, "interpreter": [*command, "--engine", "enumerate"]}
+
+
+def _size(program: s.Program, text: str) -> Size:
+    words = sum([kind not in "()" for kind in tokenize(text)[0]])
+    return len(causes.operations(program)), words + LINE_WEIGHT * text.count("\n"), len(text), text
+
+
+def _on_one_line(function: re.Match[str]) -> str:
+    line = " ".join(function[0].split())
+    return line if len(line) <= LINE_LENGTH else function[0]
+
+
+def _table(heading: str, rows: list[tuple[str, str]], total: int) -> list[str]:
+    width = max([len(clip(value)) for value, _ in rows], default=0)
+    lines = [heading, *[f"  {clip(value):{width}}  {clip(p)}" for value, p in rows]]
+    return lines + [f"  and {total - len(rows):,} more rows"] * (total > len(rows))
