@@ -19,6 +19,7 @@ _MESSAGES = {
     "--max-list-length is {options.max_list_length}",
     "call": "the recursion limit can be passed here; those runs are rejected; "
     "--recursion-limit is {options.recursion_limit}",
+    "diverges": "a call of this function may never end; those runs are rejected",
 }
 
 

@@ -1,1 +1,1 @@
-"""The type checker, the widths of bare integers, and warnings that need no inference."""
+"""Types, the call graph, widths of bare integers, and warnings that need no inference."""

@@ -9,10 +9,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from lang.checking.calls import Functions, UnknownFunction
 from lang.checking.draws import Draw, check_parameters, draw_type
 from lang.checking.widths import check_fit, index_width, merge, settle
 from lang.support import limits
 from lang.support.errors import DiceError, LimitError, Source, clip
+from lang.support.options import RECURSION_LIMIT
 from lang.support.watch import Watch
 from lang.syntax import tree as s
 from lang.syntax.types import (
@@ -33,22 +35,32 @@ FRAMES_PER_LEVEL, FRAMES_PER_PAIR = 30, 4  # of Python's stack, at most, in any 
 
 
 def check(
-    program: s.Program, source: Source, max_length: int, watch: Watch | None = None, depth: int = 0
+    program: s.Program,
+    source: Source,
+    max_length: int,
+    watch: Watch | None = None,
+    depth: int | None = 0,
 ) -> list[str]:
     """Check and annotate a program whose lists hold `max_length` items, and whose functions
-    recurse to `depth`. Returns the warnings. Tells `watch` how deep later stages will recurse."""
+    recurse to `depth`. Returns the warnings. Tells `watch` how deep later stages will recurse,
+    and which bounds would make the program cheaper."""
     watch = watch or Watch(source, None)
     checker = _Checker(program, source, max_length, depth, watch)
     with watch:
         checker.parameters = check_parameters(program.parameters, source)
-        for function in program.functions:
-            checker.function(function)
+        for group in checker.functions.callees_first(watch.tick):
+            checker.group(group)
         checker.closed(program.body, 0)
+        watch.cheaper = limits.lower_bounds(
+            max_length if checker.has_lists else None,
+            checker.longest,
+            checker.max_depth if checker.has_recursion else None,
+        )
         warnings = []
         if checker.has_arithmetic:
             from lang.checking.overflow import wrap_warnings
 
-            warnings += wrap_warnings(program, source, depth, watch.tick)
+            warnings += wrap_warnings(program, source, checker.max_depth, watch.tick)
         if checker.tails:
             from lang.checking.portability import tail_warnings
 
@@ -66,19 +78,26 @@ def _show(t: Type) -> str:
 
 class _Checker:
     def __init__(
-        self, program: s.Program, source: Source, max_length: int, max_depth: int, watch: Watch
+        self, program: s.Program, source: Source, max_length: int, depth: int | None, watch: Watch
     ) -> None:
         self.program, self.source, self.watch, self.tick = program, source, watch, watch.tick
-        self.max_length, self.max_depth = max_length, max_depth
+        self.max_length, self.limited = max_length, depth is not None
+        self.max_depth = RECURSION_LIMIT if depth is None else depth  # for the analyses
         self.scope = {binding.name: binding for binding in s.PREDEFINED}
-        self.functions: dict[str, s.Function] = {}
+        self.functions = Functions(program.functions)
         self.parameters: dict[str, s.Parameter] = {}
         self.current: s.Function | None = None
         self.coins: set[str] = set()  # the probabilities of flips that are known to be sound
-        self.has_arithmetic = False
+        self.has_arithmetic = self.has_lists = self.has_recursion = False
+        self.longest = 0  # of the literal lists
         self.tails: list[s.Binary] = []  # each `tail xs :: ys`
         # Levels of nesting: of the functions so far, unrolled; of this body; of its open pairs
         self.below = self.deepest = self.pairs = 0
+
+    def group(self, functions: list[s.Function]) -> None:
+        self.has_recursion |= bool(functions[0].group)
+        for function in functions:
+            self.function(function)
 
     def function(self, function: s.Function) -> None:
         outer, names = self.scope, set()
@@ -88,13 +107,13 @@ class _Checker:
             names.add(parameter.name)
             self.bounded(parameter.type, parameter.start)
         self.scope = outer | {parameter.name: parameter for parameter in function.parameters}
-        self.current = self.functions[function.name] = function
+        self.current = function
         if function.result is None:
             self.closed(function.body, 0)
         else:
             self.bounded(function.result, function.start)
             self.expect(function.body, function.result, 0, "the result of '{}'", function.name)
-        self.below += (self.deepest + 1) * (self.max_depth + 1 if function.recursive else 1)
+        self.below += (self.deepest + 1) * (self.max_depth + 1 if function.group else 1)
         self.scope, self.current, self.deepest = outer, None, 0
         self.watch.reserve(FRAMES_PER_LEVEL * self.below)
 
@@ -169,6 +188,7 @@ class _Checker:
         if t.list_depth > limits.MAX_LIST_NESTING:
             message = f"this passes the list nesting limit of {limits.MAX_LIST_NESTING} levels"
             raise LimitError(message, None, offset)
+        self.has_lists |= t.list_depth > 0
         self.watch.reserve(FRAMES_PER_PAIR * t.height, "types")
         return t
 
@@ -189,7 +209,7 @@ class _Checker:
             from lang.syntax.near_misses import unknown_name
 
             hint = unknown_name(e.name, self.scope)
-            if e.name in self.functions:
+            if e.name in self.functions.namesakes:
                 hint = f"it is a function; call it as {clip(e.name)}(...)"
             elif e.name in self.parameters:
                 hint = "it is a parameter, which only flip, discrete and binomial can use"
@@ -308,11 +328,12 @@ class _Checker:
         if len(e.items) > self.max_length:
             message = f"this list has {len(e.items)} items, but lists hold {self.max_length}"
             hint = f"pass --max-list-length {len(e.items)}"
-            if len(e.items) > self.max_depth and any(f.recursive for f in self.program.functions):
+            if self.has_recursion and self.limited and len(e.items) > self.max_depth:
                 hint += f", and to recurse over all of it, --recursion-limit {len(e.items)}"
             elif any(len(f.parameters) == 2 for f in self.program.functions):
                 hint += "; a list that is written inside fold(f, e, [...]) may have any length"
             raise _error(e, message, hint)
+        self.longest = max(self.longest, len(e.items))
         for item in e.items:
             self.infer(item, depth)
         found = e.declared or list_type(self.agree(e.items, "the items of a list"))
@@ -350,17 +371,13 @@ class _Checker:
         return found
 
     def call(self, e: s.Call, depth: int) -> Type:
-        if e.name == "fold" and e.name not in self.functions:
-            match e.arguments:
-                case [s.Name(name=step), initial, items]:
-                    e.name, e.arguments, e.folds = step, [initial, items], True
-        e.function = function = self.functions.get(e.name) or self.unknown_function(e)
+        e.function = function = self.functions.resolve(e, self.current) or self.unknown_function(e)
         name, wanted = clip(e.name), len(function.parameters)
-        if function is self.current:
-            function.recursive = True
-            if function.result is None:
-                hint = f"declare it as in fun {name}(...): bool {{ ... }}"
-                raise _error(e, f"'{name}' calls itself, so it needs a result type", hint)
+        if function.result is None and function.recurses(self.current):
+            assert self.current
+            through = f" through '{clip(self.current.name)}'" * (function is not self.current)
+            hint = f"declare it as in fun {name}(...): bool {{ ... }}"
+            raise _error(e, f"'{name}' calls itself{through}, so it needs a result type", hint)
         result = function.result or function.body.type
         types = [p.type for p in function.parameters]
         if (e.folds or e.times is not None) and (wanted != 1 + e.folds or types[0] is not result):
@@ -393,13 +410,10 @@ class _Checker:
     def unknown_function(self, e: s.Call) -> s.Function:
         from lang.syntax.near_misses import unknown_name
 
-        name = clip(e.name)
-        if any(function.name == e.name for function in self.program.functions):
-            hint = f"a function sees only those above it: move '{name}' up"
-            raise _error(e, f"'{name}' is called before it is defined", hint)
         if e.name == "fold":
             raise _error(e, "fold takes the name of a function, a first state and a list")
-        raise _error(e, f"unknown function '{name}'", unknown_name(e.name, self.functions))
+        hint = unknown_name(e.name, self.functions.namesakes)
+        raise UnknownFunction(f"unknown function '{clip(e.name)}'", None, e.start, hint)
 
 
 def _conversion(found: Type, wanted: Type, *parts: s.Expr) -> str:

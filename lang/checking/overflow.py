@@ -134,7 +134,7 @@ class _Analysis:
         then, otherwise = self.of(e.then), self.of(e.otherwise)
         self.tested = tested
         function = self.running[0]
-        if not guard.known and function and function.recursive:  # who knows how deep it goes
+        if not guard.known and function and function.group:  # who knows how deep it goes
             return unknown(e.type, guard.draws)
         return either(then, otherwise, guard.draws) if then and otherwise else then or otherwise
 
@@ -218,7 +218,7 @@ class _Analysis:
     def call(self, e: s.Call, arguments: list[Ranges]) -> Ranges | None:
         """The body is run once for each depth and ranges of the arguments."""
         function, caller, draws = e.function, self.running, sources(arguments)
-        depth = caller[1] + 1 if function is caller[0] else 0
+        depth = caller[1] + 1 if function.recurses(caller[0]) else 0
         if depth > self.max_depth:
             return None
         passed = self.passed(function, arguments)
@@ -236,7 +236,7 @@ class _Analysis:
         if (result := self.calls[key]) is None:
             return None
         own = [x._replace(draws=(draws | self.draw()) * (x.low < x.high)) for x in result]
-        if function.result and not function.recursive:
+        if function.result and not function.group:
             own = [x.declared(width) for x, width in zip(own, widths(e.type), strict=True)]
         return tuple(own)
 

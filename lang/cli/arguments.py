@@ -125,9 +125,10 @@ def add_compilation(parser: Parser, strategy: str = "tuned") -> None:
 
 def add_bounds(parser: Parser, timeout: bool = True) -> None:
     add = parser.add_argument_group("bounds").add_argument
+    text = "nested recursive calls, or none to solve recursion exactly (default: 10)"
+    add("--recursion-limit", type=_depth, metavar="N", help=text)
     for flag, least, text in (
-        ("--recursion-limit", 0, "nested calls of a function by itself (default: 10)"),
-        ("--max-list-length", 0, "items in a list (default: the recursion limit)"),
+        ("--max-list-length", 0, "items in a list (default: the recursion limit, or else 10)"),
         ("--max-nodes", 1, f"nodes in memory (default: {MAX_NODES:,})"),
         ("--max-rows", 1, f"rows in a table (default: {MAX_ROWS:,})"),
         ("--max-unrolled", 1, f"calls and trials after unrolling (default: {MAX_UNROLLED:,})"),
@@ -138,10 +139,19 @@ def add_bounds(parser: Parser, timeout: bool = True) -> None:
         add("--timeout", type=seconds, metavar="SECONDS", help="give up after this long")
 
 
+def _depth(text: str) -> int | str:
+    """To argparse, None would mean that the flag was not given."""
+    try:
+        return "none" if text.strip().lower() == "none" else at_least(0)(text)
+    except argparse.ArgumentTypeError as fault:
+        raise argparse.ArgumentTypeError(f"{fault}, or none") from None
+
+
 def keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     """The flags that were given, as the keywords of `lang.load`."""
     names = Options.__init__.__kwdefaults__ or {}
-    return {k: v for k, v in vars(arguments).items() if k in names and v is not None}
+    given = {k: v for k, v in vars(arguments).items() if k in names and v is not None}
+    return {k: None if v == "none" else v for k, v in given.items()}
 
 
 def with_model(arguments: argparse.Namespace, work: Callable[[LoadedModel, list[str]], str]) -> str:

@@ -54,7 +54,7 @@ def _converse(prompt: Prompt) -> None:
             else:
                 prompt.abandon()
         except KeyboardInterrupt:
-            prompt.pending = ""
+            prompt.pending, prompt.waiting = "", False
             print("\ninterrupted", file=sys.stderr)
         except UnicodeError:
             print("error: this is not text in the terminal's encoding", file=sys.stderr)

@@ -12,7 +12,7 @@ from lang.answers.evidence import Observation
 from lang.answers.values import Key
 from lang.api.loaded import LoadedModel
 from lang.lowering.question import LoweredQuestion
-from lang.support.options import Options
+from lang.support.options import Options, spelled
 from lang.syntax import tree as s
 from lang.syntax.printer import unparse
 from lang.syntax.types import IntType, ListType, PairType, Type, pair_type
@@ -28,7 +28,7 @@ def _remarks(model: LoadedModel) -> Iterator[str]:
     options, usual = model.options, Options()
     limits = options.recursion_limit, options.max_list_length
     if limits != (usual.recursion_limit, usual.max_list_length):
-        yield "Run with --recursion-limit {} --max-list-length {}".format(*limits)
+        yield "Run with --recursion-limit {} --max-list-length {}".format(*map(spelled, limits))
     for name, states in model.states.items():
         numbered = ", ".join([f"{i} = {_quoted(state)}" for i, state in enumerate(states)])
         yield f"{model.names[name].name} is {_quoted(name)}: {numbered}"

@@ -7,7 +7,7 @@ used twice, or is so deep that it deserves a placeholder.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import Any
 
@@ -17,7 +17,7 @@ from compile.core.tree import Const, Expr, Op, project
 from lang.answers.cutoffs import Site
 from lang.lowering.layout import Layout
 from lang.support.errors import DiceError
-from lang.support.limits import refusal
+from lang.support.limits import needs_a_limit, refusal
 from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.numbers import odds, proportions
@@ -32,7 +32,7 @@ class Lowering:
     `positions` says after how many steps a top-level one has its value.
 
     `written` counts the steps that were made. `size` counts calls as one diagram would unroll
-    them, and `excess` is the refusal for a program in which that passes the limit.
+    them, and `excess` is the refusal for a program that one diagram cannot hold.
     A parameter stands for its declared value here; `parametric.py` leaves it unknown.
     """
 
@@ -42,7 +42,7 @@ class Lowering:
         self.values: dict[s.Binding, Expr] = {b: Const((int(v),)) for b, v in s.PREDEFINED.items()}
         self.functions: dict[s.Function, tuple[core.Function, int]] = {}  # with unrolled sizes
         self.current: s.Function | None = None
-        self.deeper: core.Function | None = None  # what the current function's own name calls
+        self.deeper: dict[s.Function, core.Function] = {}  # what the names of its group call
         self.size = self.unrolled = self.written = 0
         self.excess: DiceError | None = None
         self.steps: list[core.Step] = []
@@ -305,9 +305,10 @@ class Lowering:
     def apply(self, e: s.Call, arguments: list[Expr]) -> Expr:
         if e.times == 0:
             return arguments[0]
-        function, size = (
-            (self.deeper, 0) if e.function is self.current else self.function(e.function)
-        )
+        if e.function.recurses(self.current):
+            function, size = self.deeper.get(e.function), 0
+        else:
+            function, size = self.function(e.function)
         if function is None:
             self.cut_off(e, (e.start, "call"), true())
             return core.number(0, self.layout.width(e.type))
@@ -319,23 +320,49 @@ class Lowering:
         return core.Call(function, arguments)
 
     def function(self, f: s.Function) -> tuple[core.Function, int]:
-        """`f` and its unrolled size. If it recurses, each copy of it calls the one made before."""
+        """`f` and its unrolled size."""
         if f not in self.functions:
             outer = self.current, self.deeper, self.size
-            copies = self.options.recursion_limit + 1 if f.recursive else 1
-            self.current, self.deeper, self.size = f, None, 0
-            parts = len(components(f.body.type))
-            self.unroll(f.body, copies - 1)
-            for depth in reversed(range(copies)):
-                parameters = [core.Var(p.name, self.layout.width(p.type)) for p in f.parameters]
-                self.values.update(zip(f.parameters, parameters, strict=True))
-                name = f"{f.name}@{depth}" if depth else f.name
-                self.deeper = core.Function(name, parameters, self.block(f.body), parts)
-                self.tick()
-            assert self.deeper
-            self.functions[f] = self.deeper, self.size
+            self.deeper, self.size, limit = {}, 0, self.options.recursion_limit
+            if not f.group:
+                self.copies([f], 1)
+            elif limit is None:
+                self.recursive(f.group)
+            else:
+                self.copies(f.group, limit + 1)
+            self.functions |= {own: (made, self.size) for own, made in self.deeper.items()}
             self.current, self.deeper, self.size = outer
         return self.functions[f]
+
+    def copies(self, group: list[s.Function], count: int) -> None:
+        """Each copy of a group of functions calls the one that was made before it."""
+        self.unroll(group[0].body, (count - 1) * len(group))
+        parts = {f: len(components(f.body.type)) for f in group}
+        for depth in reversed(range(count)):
+            copy = {}
+            for f in group:
+                name, parameters = f"{f.name}@{depth}" if depth else f.name, self.parameters(f)
+                copy[f] = core.Function(name, parameters, self.body(f, parameters), parts[f])
+            self.deeper = copy
+
+    def recursive(self, group: list[s.Function]) -> None:
+        """Without a limit, the functions call each other as they are."""
+        self.excess = needs_a_limit(group[0].name, group[0].start, "a diagram of it")
+        for f in group:
+            width, parts = self.layout.width(f.body.type), len(components(f.body.type))
+            site = f.start, "diverges"
+            self.deeper[f] = core.RecursiveFunction(f.name, self.parameters(f), width, parts, site)
+        for f, made in self.deeper.items():
+            made.body = self.body(f, made.parameters)
+
+    def parameters(self, f: s.Function) -> list[core.Var]:
+        return [core.Var(p.name, self.layout.width(p.type)) for p in f.parameters]
+
+    def body(self, f: s.Function, parameters: Sequence[core.Var]) -> Expr:
+        self.tick()
+        self.current = f
+        self.values.update(zip(f.parameters, parameters, strict=True))
+        return self.block(f.body)
 
 
 def implicit(lowered: Expr, origin: s.Expr) -> Expr:

@@ -35,6 +35,7 @@ _WARNING = re.compile(rf"{NAME}(?::([0-9]+):([0-9]+))?: warning: (.*)", re.DOTAL
 # Advice for the command line, and what stands for it here
 _ADVICE = {
     "pass --max-list-length ([0-9]+).*": r"set the limit under Options to \1",
+    r"(try|pass|as in)(?: --(?:recursion|max-list)\S+ (\w+))+": r"\1 \2 under Options",
     "--recursion-limit|--max-list-length": "the limit under Options",
     "ask for --marginals, --map or --sample": "show each part of the result",
     r"raise it with (--\S+)": r"use the command line, with \1",
@@ -65,11 +66,11 @@ class Session:
             return {"text": read_text(request["path"], MAX_FILE_SIZE, may_be_xml=True)}
 
     def load(self, request: Json, max_nodes: int = MAX_NODES, **options: Any) -> LoadedModel:
-        if not re.fullmatch("[0-9]{1,6}", limit := str(request["limit"]).strip()):
-            raise DiceError("the limit under Options must be a whole number")
+        if not re.fullmatch("[0-9]{1,6}|none", limit := str(request["limit"]).strip().lower()):
+            raise DiceError("the limit under Options must be a whole number, or none")
         watch = Watch(Source(normalise(request["program"]), NAME), None)
-        watch.on_tick = self.show
-        chosen = Options(recursion_limit=int(limit), max_nodes=max_nodes, **options)
+        watch.on_tick, depth = self.show, None if limit == "none" else int(limit)
+        chosen = Options(recursion_limit=depth, max_nodes=max_nodes, **options)
         return LoadedModel(watch, guess_kind("", watch.source.text), chosen)
 
     def run(self, request: Json) -> Json:

@@ -17,6 +17,7 @@ from bdd.support.limits import LimitError, Tick
 from lang.answers.cutoffs import Site
 from lang.answers.evidence import Observation
 from lang.answers.values import Key
+from lang.support.limits import needs_a_limit
 from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.types import BOOL, IntType, ListType, PairType, Type
@@ -223,8 +224,13 @@ class Interpreter:
 
     def call(self, e: s.Call, arguments: tuple[Any, ...]) -> Outcomes:
         function, caller = e.function, self.running
-        depth = caller[1] + 1 if function is caller[0] else 0
-        if depth > self.options.recursion_limit:
+        depth, limit = (
+            caller[1] + 1 if function.recurses(caller[0]) else 0,
+            self.options.recursion_limit,
+        )
+        if limit is None and function.group:
+            raise needs_a_limit(function.name, function.start, "the interpreter")
+        if limit is not None and depth > limit:
             return self.cut_off((e.start, "call"))
         if (function, depth, arguments) not in self.calls:
             self.unroll(len(self.calls))

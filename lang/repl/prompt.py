@@ -18,6 +18,7 @@ from lang.answers.answer import Answer
 from lang.api.diagrams import Diagrams
 from lang.api.files import read_program
 from lang.api.loaded import LoadedModel
+from lang.checking.calls import UnknownFunction
 from lang.display import formats as output
 from lang.display.preview import brief
 from lang.display.report import Report
@@ -44,8 +45,8 @@ EXPR                     show its distribution, given all that is kept
 :undo                    take back the last change
 :reset                   forget everything
 :help, :quit             also without the colon
-An unfinished entry goes on in the next line. Ctrl-C abandons an entry or a computation.
-Tab completes names."""
+An unfinished entry goes on in the next line, and so does a function that calls a later one.
+Ctrl-C abandons an entry or a computation. Tab completes names."""
 
 MAX_ANNOUNCED = 20  # names of one entry
 _ARGUMENTS = {"load": "FILE", "diagrams": "EXPR", "marginals": "EXPR", "size": "EXPR"}
@@ -54,14 +55,15 @@ _COMMAND = re.compile(r"\s*:(?!:)(\S*)\s*")
 
 
 class Prompt:
-    """`history` ends with the current session. `pending` has the lines of an unfinished entry."""
+    """`history` ends with the current session. `pending` has the lines of an unfinished entry.
+    It is `waiting` if they are whole functions, which call one that may yet be defined."""
 
     def __init__(self, options: Options) -> None:
         self.options = options
         self.history = [Session()]
         self.pending = ""
         self.count = 0
-        self.done = False
+        self.done = self.waiting = False
         self.warned: set[str] = set()
         self.commands: dict[str, Callable[[str], None]] = {
             "diagrams": lambda text: self.query(text, self.diagrams),
@@ -85,6 +87,8 @@ class Prompt:
                 return
 
     def feed(self, line: str) -> None:
+        if self.waiting and _code(line).strip() and not re.match(r"\s*fun\b", line):
+            self.abandon()
         word = line.strip().removesuffix("()")
         if word in _BARE and not self.pending and word not in self.history[-1].names:
             line = _BARE[word]
@@ -99,6 +103,9 @@ class Prompt:
                 return
             self.count += 1
         self.pending += line + "\n"
+        if self.waiting and not _code(line).strip():
+            return
+        self.waiting = False
         if not self.in_function():
             self.attempt(self.submit)
 
@@ -112,13 +119,18 @@ class Prompt:
         return code.count("{") > code.count("}") and code.lstrip().startswith("fun")
 
     def submit(self, last_chance: bool = False) -> None:
-        text, self.pending = self.pending, ""
+        text, self.pending, self.waiting = self.pending, "", False
         try:
-            self.enter(self.history[-1], self.entry(text))
+            self.enter(self.history[-1], entry := self.entry(text))
         except Unfinished:
             if last_chance:
                 raise
             self.pending = text
+        except UnknownFunction as fault:
+            if last_chance or entry.steps or entry.result:
+                raise
+            print(f"{fault.message}: define it next, and both are kept")
+            self.pending, self.waiting = text, True
 
     def abandon(self) -> None:
         """Report what an unfinished entry lacks."""

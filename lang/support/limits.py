@@ -36,9 +36,12 @@ _ADVICE = {
 _ADVICE["surplus"] = _ADVICE["rows"]
 
 
-def refusal(fault: bdd.support.limits.LimitError, source: Source | None = None) -> LimitError:
+def refusal(
+    fault: bdd.support.limits.LimitError, source: Source | None = None, cheaper: str = ""
+) -> LimitError:
     """A lower layer's refusal, with the limit's name and the option that raises it. If the compiler
-    knows which step and names are to blame, those too, and what to change."""
+    knows which step and names are to blame, those too, and what to change. `cheaper` is
+    the advice of `lower_bounds`."""
     limit, advice = _ADVICE[fault.limit]
     message, offset = f"{limit.format(fault.bound)} was reached", None
     if isinstance(fault, Refusal) and fault.limit in ("nodes", "seconds"):
@@ -50,9 +53,29 @@ def refusal(fault: bdd.support.limits.LimitError, source: Source | None = None) 
             message += f", where {shown}{more} are needed at once"
             change = "let fewer of them depend on each other, or give them fewer values"
         else:
-            change = "use narrower integers or shorter lists, or combine fewer random ones"
+            change = "use narrower integers, or combine fewer random ones"
         advice = f"{change}; or {advice}"
+    if fault.limit in ("nodes", "seconds") and cheaper:
+        advice = f"{cheaper}; or {advice}"
     return LimitError(message, source, offset, advice)
+
+
+def lower_bounds(length: int | None, longest: int, depth: int | None) -> str:
+    """The cost is often exponential in the `length` of lists and the `depth` of calls. So halve
+    them, but keep room for the `longest` literal. None stands for a bound that is not used."""
+    halved, flags = [], []
+    if length is not None:  # always named, for it would otherwise follow the other
+        flags.append(f"--max-list-length {max(longest, (length + 1) // 2)}")
+        halved += ["shorter lists"] * (length > max(longest, 1))
+    if depth is not None and depth > 1:
+        flags.append(f"--recursion-limit {(depth + 1) // 2}")
+        halved.append("shallower calls")
+    return f"{' and '.join(halved)} cost far less: try {' '.join(flags)}" if halved else ""
+
+
+def needs_a_limit(function: str, offset: int, what: str) -> LimitError:
+    message = f"'{clip(function)}' is recursive, and {what} needs a recursion limit"
+    return LimitError(message, None, offset, "give one, as in --recursion-limit 10")
 
 
 def too_wide(offset: int | None) -> LimitError:

@@ -14,6 +14,7 @@ CHOICES = {
     "encoding": ("binary", "one-hot"),
     "engine": ("bdd", "enumerate"),
 }
+RECURSION_LIMIT = 10  # as in the original
 # Of fitting: the least gain in log-likelihood for each row of data that is worth another iteration
 TOLERANCE, MAX_ITERATIONS = 1e-9, 1000
 
@@ -30,7 +31,7 @@ class Options:
         inline_functions: bool = False,
         encoding: str = "binary",
         engine: str = "bdd",
-        recursion_limit: int = 10,
+        recursion_limit: int | None = RECURSION_LIMIT,
         max_list_length: int | None = None,
         max_nodes: int = MAX_NODES,
         max_rows: int = MAX_ROWS,
@@ -44,8 +45,10 @@ class Options:
         self.engine = _choice("engine", engine, CHOICES["engine"])
         names = [without] if isinstance(without, str) else without
         self.without = {_choice("without", name, PASSES) for name in names if name not in RETIRED}
-        self.recursion_limit = _count("recursion_limit", recursion_limit, 0)
-        length = recursion_limit if max_list_length is None else max_list_length
+        self.recursion_limit, length = recursion_limit, RECURSION_LIMIT
+        if recursion_limit is not None:
+            length = _count("recursion_limit", recursion_limit, 0)
+        length = length if max_list_length is None else max_list_length
         self.max_list_length = _count("max_list_length", length, 0)
         self.max_nodes = _count("max_nodes", max_nodes, 1)
         self.max_rows = _count("max_rows", max_rows, 1)
@@ -68,6 +71,11 @@ class Options:
             reserve=lambda frames: watch.reserve(frames, "diagrams"),
             parametric=parametric,
         )
+
+
+def spelled(bound: int | None) -> str:
+    """As the command line takes it."""
+    return "none" if bound is None else str(bound)
 
 
 def _choice(name: str, value: str, choices: tuple[str, ...]) -> str:

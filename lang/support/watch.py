@@ -16,13 +16,15 @@ class Watch:
     """Work runs inside `with watch:`. The outermost block has `timeout` seconds.
 
     Errors leave it as DiceErrors that know their source. `seconds` has the time of each phase, and
-    `on_tick` is told the current one now and then, with any `detail` behind it.
+    `on_tick` is told the current one now and then, with any `detail` behind it. `cheaper` is advice
+    on flags that would make this program cost less.
     """
 
     def __init__(self, source: Source, timeout: float | None) -> None:
         self.source, self.timeout = source, timeout
         self.on_tick: Callable[[str], None] | None = None
         self.detail = ""
+        self.cheaper = ""
         self.seconds: dict[str, float] = {}
         self._lock = RLock()
         self._phases: list[str] = []
@@ -65,7 +67,7 @@ class Watch:
             stack.leave()
         self._lock.release()
         if isinstance(fault, bdd.support.limits.LimitError):
-            raise refusal(fault, self.source) from None
+            raise refusal(fault, self.source, self.cheaper) from None
         if isinstance(fault, DiceError):
             fault.source = fault.source or self.source
 

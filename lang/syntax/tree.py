@@ -229,15 +229,21 @@ class Call(Expr):
 
 
 class Function:
-    """`result` is the declared type, if any. The type checker sets `recursive`."""
+    """`result` is the declared type, if any. If the function is recursive, the type checker sets
+    its `group`: itself, and the functions that it calls and is called by, however indirectly."""
 
-    __slots__ = ("start", "name", "parameters", "result", "body", "recursive")
+    __slots__ = ("start", "name", "parameters", "result", "body", "group")
 
     def __init__(
         self, start: int, name: str, parameters: list[Binding], result: Type | None, body: Expr
     ) -> None:
         self.start, self.name, self.parameters = start, name, parameters
-        self.result, self.body, self.recursive = result, body, False
+        self.result, self.body = result, body
+        self.group: list[Function] = []
+
+    def recurses(self, caller: Function | None) -> bool:
+        """Whether a call of it from there goes one level deeper towards the recursion limit."""
+        return caller is not None and self.group is caller.group and bool(self.group)
 
 
 class Program:

@@ -80,7 +80,7 @@ def _operation(e: s.Expr) -> str | None:
         case s.Call(folds=True):
             return "fold"
         case s.Call(times=None):
-            return "recursion" if e.function.recursive else "a call"
+            return "recursion" if e.function.group else "a call"
         case s.Call():
             return "iterate"
         case s.Resize():

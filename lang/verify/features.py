@@ -41,6 +41,7 @@ ADDITIONS = {
     "patterns": "let (a, b) = e",
     "indexing": "xs[i]",
     "fold": "fold(f, e, xs)",
+    "mutual-recursion": "functions that call each other, or one that is defined below",
     "equality": "== and != on any type",
     "spellings": "the paper's symbols, Bool, T and F; 1/3, .5 and 2.5e-3",
     "precedence": "no more parentheses than needed",
@@ -54,7 +55,7 @@ _NEEDED_BY = {
     "tiny-probabilities": ("underflow",),
     "tuples": ("long-tuples", "patterns"),
     "lists": ("indexing", "fold"),
-    "functions": ("iterate", "recursion", "fold"),
+    "functions": ("iterate", "recursion", "mutual-recursion", "fold"),
     "integers": (
         *("discrete", "uniform", "binomial", "comparisons", "addition", "multiplication"),
         *("shifts", "nth-bit", "division", "bare-integers", "resize"),

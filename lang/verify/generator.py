@@ -41,6 +41,8 @@ _PAPER = (
 def generate(seed: int, number: int, features: frozenset[str], options: Options) -> str:
     """The program with this number among those of a seed."""
     random = Random(f"{seed}/{number}")
+    if options.recursion_limit is None:  # the interpreter needs one
+        options = Options(max_list_length=options.max_list_length)
     while True:
         text = spell(random_program(random, features, options), random, features)
         if _is_suitable(text, random, features, options):
@@ -91,7 +93,7 @@ def _is_suitable(text: str, random: Random, features: frozenset[str], options: O
 class _Programs(Expressions):
     def __init__(self, random: Random, features: frozenset[str], options: Options) -> None:
         super().__init__(random, features, options.max_list_length)
-        self.recursion_limit = options.recursion_limit
+        self.shallow = options.recursion_limit in range(4)
         self.definitions: list[s.Function] = []
 
     def program(self) -> s.Program:
@@ -105,6 +107,7 @@ class _Programs(Expressions):
                 (1.5, "functions", self.swapped),
                 (1, "iterate", self.iterated),
                 (1.2, "recursion", self.recursed),
+                (1.2, "mutual-recursion", lambda: self.recursed(self.random.randint(2, 3))),
                 (1.2, "shadowing", self.repeated),
                 (1.5, "discrete", self.table),
                 (2, "lists", self.listed),
@@ -143,8 +146,8 @@ class _Programs(Expressions):
         self.definitions.append(function)
         return function
 
-    def next_function(self) -> str:
-        return f"f{len(self.definitions) + 1}"
+    def next_function(self, later: int = 0) -> str:
+        return f"f{len(self.definitions) + 1 + later}"
 
     def function(self, types: list[Type], t: Type) -> s.Function:
         form = self.pick(
@@ -201,8 +204,9 @@ class _Programs(Expressions):
         name = self.function([t], t).name
         yield self.bind(s.Call(0, 0, name, [self.loose(t, 1)], self.random.randint(0, 6)), t)
 
-    def recursed(self) -> Iterator[s.Binding]:
-        """Recursion on an integer or a list that shrinks, or until a coin says stop."""
+    def recursed(self, count: int = 1) -> Iterator[s.Binding]:
+        """Recursion on an integer or a list that shrinks, or until a coin says stop. With a `count`
+        of functions, each calls any of them."""
         number = self.integer_type()
         measured = "integers" in self.features
         driver = self.pick(
@@ -213,11 +217,15 @@ class _Programs(Expressions):
         )
         types = [driver, *[self.type(1) for _ in range(self.random.randint(0, 1))]]
         t = self.random.choice([*types, self.type(1)])
-        function = self.define(types, t, lambda: self.recursive_body(types, t))
-        function.result = t
-        yield self.bind(s.Call(0, 0, function.name, [self.loose(u, 1) for u in types]), t)
+        names = [self.next_function(i) for i in range(count)]
+        for _ in names:
+            self.define(types, t, lambda: self.recursive_body(names, types, t)).result = t
+        yield self.bind(s.Call(0, 0, self.one_of(names), [self.loose(u, 1) for u in types]), t)
 
-    def recursive_body(self, types: list[Type], t: Type) -> s.Expr:
+    def one_of(self, names: list[str]) -> str:
+        return self.random.choice(names) if names[1:] else names[0]
+
+    def recursive_body(self, names: list[str], types: list[Type], t: Type) -> s.Expr:
         driver, stop = types[0], self.draw(BOOL)
         less: s.Expr = s.Name(0, 0, NAMES[0])
         if isinstance(driver, IntType):
@@ -230,8 +238,8 @@ class _Programs(Expressions):
             stop, less = less, s.Boolean(0, 0, True)
         base = self.loose(t, 1)
         calls = [
-            s.Call(0, 0, self.next_function(), [less, *[self.loose(u, 1) for u in types[1:]]])
-            for _ in range(1 + (self.recursion_limit < 4 and self.chance(0.3)))
+            s.Call(0, 0, self.one_of(names), [less, *[self.loose(u, 1) for u in types[1:]]])
+            for _ in range(1 + (self.shallow and self.chance(0.3)))
         ]
         if self.chance(0.3):
             return s.If(0, 0, stop, base, calls[0])

@@ -176,7 +176,7 @@ def test_every_word_and_form_occurs():
     assert any(isinstance(e, s.Resize) and e.operand.type is BOOL for e in nodes)
     assert {e.data is None for e in nodes if isinstance(e, s.Call) and e.folds} == {True, False}
     assert any(observes(function.body) for function in functions)
-    assert any(function.recursive for function in functions)
+    assert {len(function.group) for function in functions} >= {0, 1, 2}
     chains = [[binding.name for binding in e.bindings] for e in nodes if isinstance(e, s.Let)]
     assert any(len(set(names)) + 2 < len(names) for names in chains)
 

@@ -40,7 +40,7 @@ import lang
         ("true @(* why *)", "comments start with //"),
         ("true@;", "no ';'"),
         ("(true, true, @)", "expected an expression"),
-        ("fun f() { @g() } fun g() { true } f()", "'g' is called before it is defined"),
+        ("fun f() { @g() } fun g() { f() } f()", "'g' calls itself through 'f', so it needs a"),
         ("fun f(x: int@) { x } true", "int(8)"),
         ("fun f(x: @boolean) { x } true", "unknown type 'boolean'"),
         ("fun f(x: bool, @x: bool) { x } true", "'x' is repeated"),

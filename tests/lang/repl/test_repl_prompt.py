@@ -165,3 +165,12 @@ def test_ctrl_c_on_a_terminal_abandons_only_the_work_at_hand():
         process.kill()
         os.close(ours)
         os.close(theirs)
+
+
+def test_a_function_waits_for_one_that_it_calls(repl):
+    even = "fun even(n: int(2)): bool { if n == 0 then true else odd(n - 1) }\n\n"
+    odd = "fun odd(n: int(2)): bool {\n if n == 0 then false else even(n - 1) }\n"
+    out, err = repl(even + odd + "even(uniform(2, 0, 4))")
+    assert out.endswith("fun even(n: int(2)): bool\nfun odd(n: int(2)): bool\n" + FAIR) and not err
+    out, err = repl(even + "flip 0.5")
+    assert out.endswith(FAIR) and "error: unknown function 'odd'" in err

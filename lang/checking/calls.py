@@ -1,0 +1,79 @@
+"""Which function a name means, and which functions call each other."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator
+
+from bdd.support.limits import Tick
+from lang.support.errors import DiceError
+from lang.syntax import tree as s
+
+
+class UnknownFunction(DiceError):
+    """A later definition could mend it."""
+
+
+class Functions:
+    """A name means the nearest function above, and otherwise the first below."""
+
+    def __init__(self, functions: list[s.Function]) -> None:
+        self.functions = functions
+        self.positions: dict[s.Function | None, int] = {f: i for i, f in enumerate(functions)}
+        self.positions[None] = len(functions)  # of the main expression
+        self.namesakes: dict[str, list[int]] = {}
+        for i, function in enumerate(functions):
+            self.namesakes.setdefault(function.name, []).append(i)
+
+    def named(self, name: str, caller: s.Function | None) -> s.Function | None:
+        if not (found := self.namesakes.get(name)):
+            return None
+        return self.functions[found[max(0, bisect_right(found, self.positions[caller]) - 1)]]
+
+    def resolve(self, e: s.Call, caller: s.Function | None) -> s.Function | None:
+        """The function that is called. Makes `fold(f, e, xs)` a call of `f` that folds."""
+        if e.name == "fold" and not e.folds:
+            own = self.named("fold", caller)
+            match e.arguments:
+                case _ if own and self.positions[own] <= self.positions[caller]:
+                    pass
+                case [s.Name(name=step), initial, items] if not own or step in self.namesakes:
+                    e.name, e.arguments, e.folds = step, [initial, items], True
+        return self.named(e.name, caller)
+
+    def callees(self, caller: s.Function) -> list[s.Function]:
+        found, todo = [], [caller.body]
+        for e in todo:
+            if type(e) is s.Call and (callee := self.resolve(e, caller)):
+                found.append(callee)
+            todo += s.children(e)
+        return found
+
+    def callees_first(self, tick: Tick) -> Iterator[list[s.Function]]:
+        """The strongly connected components of the calls, by Tarjan's method without recursion.
+        Each function of one that has a cycle gets it as its `group`."""
+        callees = {function: self.callees(function) for function in self.functions}
+        low: dict[s.Function, int] = {}  # the lowest place in `unfinished` that it leads back to
+        unfinished: list[s.Function] = []
+        for root in self.functions:
+            todo = [(root, 0, 0)] * (root not in low)  # each with its place and its next callee
+            while todo:
+                tick()
+                function, place, i = todo.pop()
+                if function not in low:
+                    low[function] = place
+                    unfinished.append(function)
+                if i < len(callees[function]):
+                    callee = callees[function][i]
+                    if callee in low:
+                        low[function] = min(low[function], low[callee])
+                        todo.append((function, place, i + 1))
+                    else:
+                        todo += [(function, place, i), (callee, len(unfinished), 0)]
+                elif low[function] == place:
+                    group = sorted(unfinished[place:], key=self.positions.__getitem__)
+                    del unfinished[place:]
+                    for member in group:
+                        low[member] = len(self.functions)
+                        member.group = group if group[1:] or member in callees[member] else []
+                    yield group
