@@ -35,8 +35,12 @@ def conjoin_clauses(
     for_counting: bool = False,
     max_nodes: int = MAX_NODES,
     tick: Tick = no_tick,
+    engine_tick: Tick | None = None,
 ) -> Conjoined:
-    """The formula, with what is not shown quantified away; `for_counting`, also without gates."""
+    """The formula, with what is not shown quantified away; `for_counting`, also without gates.
+
+    The engine calls `engine_tick` in the place of `tick`, each time after as many steps.
+    """
     # A forced variable, such as one for `true`, would tie distant parts of the order together.
     if (found := Clauses(normal(cnf.clauses, tick)).propagate()) is None:
         return Conjoined(Manager(max_nodes=max_nodes).false, set())
@@ -48,7 +52,8 @@ def conjoin_clauses(
     may_go = hidden
     if for_counting and cnf.shown is None:
         may_go = {x for x in order if len(set(cnf.weights.get(x, (1,)))) == 1}
-    builder = _Builder(Manager(map(str, order), max_nodes=max_nodes, tick=tick), tick)
+    manager = Manager(map(str, order), max_nodes=max_nodes, tick=engine_tick or tick)
+    builder = _Builder(manager, tick)
     if inline is None:  # inlining may rebuild a whole diagram for each gate
         inline = bool(may_go) and size_bound(order, groups) > len(order) ** 2
     if inline:

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
 from bdd.cnf.bottom_up import conjoin_clauses
-from bdd.cnf.methods import AsCircuit, compile_cnf, count, count_models
+from bdd.cnf.methods import AsCircuit, compile_cnf, count
 from bdd.core.diagram import FALSE
 from bdd.formats.dimacs import Cnf
 from bdd.formats.errors import FormatError
 from bdd.nnf import properties
 from bdd.nnf.files import CircuitFile
-from bdd.nnf.gates import LITERAL, Gates, conditioned, positions, to_diagrams
+from bdd.nnf.gates import LITERAL, OR, Gates, conditioned, positions, to_diagrams
 from bdd.support.limits import Tick
 from bdd.support.numerals import format_exact
+
+EXAMPLE_WORK = 500_000  # gates to count, for an assignment that shows a fault
 
 
 def require_countable(file: CircuitFile, max_nodes: int, tick: Tick) -> None:
@@ -38,21 +40,19 @@ def require_equal(file: CircuitFile, cnf: Cnf, tick: Tick, **options: Any) -> No
     if is_projected(gates, cnf):
         return _require_projection(file, cnf, tick, options["max_nodes"])
 
-    def models(circuit: Gates, literals: set[int]) -> Any:
-        return count(plain, AsCircuit(conditioned(circuit, literals, tick), tick)).value
-
     if (at := properties.unentailed(gates, cnf.clauses, tick)) is not None:
         clause = cnf.clauses[at]
-        model = _complete({-x for x in clause}, positions(gates), lambda xs: models(gates, xs) > 0)
-        message = f"the circuit holds under {_words(model)}, which breaks clause {at + 1:,}"
+        model = _surplus(gates, [(OR, 0, ())], {-x for x in clause}, plain, tick)
+        message = f"the circuit holds under {model}, which breaks clause {at + 1:,}"
         raise FormatError(f"{message} of the CNF: {_words(clause)}", file.name)
-    found, right = models(gates, set()), count_models(plain, tick=tick, **options).value
+    ours = compile_cnf(plain, for_counting=True, tick=tick, **options)
+    found, right = count(plain, AsCircuit(gates, tick)).value, count(plain, ours).value
     if found != right:
-        ours = compile_cnf(plain, tick=tick, **options).circuit()
-        variables = {*positions(gates), *positions(ours)}
-        model = _complete(set(), variables, lambda xs: models(ours, xs) > models(gates, xs))
-        counts = f"{format_exact(found)} of the CNF's {format_exact(Fraction(right))} models"
-        raise FormatError(f"the circuit has only {counts}; it lacks {_words(model)}", file.name)
+        if ours.determined:  # it is not the whole formula
+            ours = compile_cnf(plain, tick=tick, **options)
+        model = _surplus(ours.circuit(), gates, set(), plain, tick)
+        counts = f"{format_exact(Fraction(found))} of the CNF's {format_exact(Fraction(right))}"
+        raise FormatError(f"the circuit has only {counts} models; it lacks {model}", file.name)
 
 
 def is_projected(gates: Gates, cnf: Cnf) -> bool:
@@ -74,14 +74,21 @@ def _require_projection(file: CircuitFile, cnf: Cnf, tick: Tick, max_nodes: int)
         raise FormatError(message, file.name)
 
 
-def _complete(
-    literals: set[int], variables: Iterable[int], shows: Callable[[set[int]], bool]
-) -> set[int]:
-    """Give each variable a value under which the assignment still `shows` the fault."""
-    for x in variables:
-        if x not in literals and -x not in literals:
-            literals.add(-x if shows(literals | {-x}) else x)
-    return literals
+def _surplus(more: Gates, fewer: Gates, literals: set[int], plain: Cnf, tick: Tick) -> str:
+    """A model of `more` that is none of `fewer`, given that it has more of them under `literals`.
+
+    Each variable gets a value that keeps this so. That takes a count each time, so for a large
+    circuit only the start of the model is worked out.
+    """
+    pair, work = [conditioned(gates, literals, tick) for gates in (more, fewer)], 0
+    for x in positions(pair[0], positions(pair[1])):
+        if (work := work + len(pair[0]) + len(pair[1])) > EXAMPLE_WORK:
+            return f"an assignment that starts with {_words(literals).removesuffix('0')}..."
+        if_false = [conditioned(gates, {-x}, tick) for gates in pair]
+        first, second = [count(plain, AsCircuit(gates, tick)).value for gates in if_false]
+        pair = if_false if first > second else [conditioned(gates, {x}, tick) for gates in pair]
+        literals.add(-x if first > second else x)
+    return _words(literals)
 
 
 def _words(literals: Iterable[int]) -> str:

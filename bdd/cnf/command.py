@@ -13,6 +13,7 @@ from bdd.cnf.methods import METHODS, AsCircuit, Compiled, Count
 from bdd.cnf.trace import SearchTrace
 from bdd.formats import dimacs
 from bdd.formats.errors import FormatError, OversizeError, read_text, report
+from bdd.nnf.counting import smooth
 from bdd.nnf.files import CircuitFile, is_circuit, to_c2d
 from bdd.support import console
 from bdd.support.limits import MAX_NODES, LimitError, deadline
@@ -36,6 +37,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--method", choices=METHODS, default="auto", help=text)
     add("--trace", action="store_true", help="compile top-down, and show the search")
     add("--write-nnf", metavar="OUT", help="also save the circuit, in c2d's format")
+    add("--smooth", action="store_true", help="save it smooth, with every variable mentioned")
     add("--against", metavar="CNF", help="check that the circuit in FILE is this formula")
     add(
         "--order",
@@ -67,6 +69,8 @@ def main(words: list[str]) -> int:
     options = parser.parse_args(words)
     if options.trace and options.method == "obdd":
         parser.error("--trace shows the search of --method dnnf")
+    if options.smooth and not options.write_nnf:
+        parser.error("--smooth changes the circuit that --write-nnf saves")
     for path in (options.file, options.against):
         if console.same_file(path, options.write_nnf):
             parser.error("--write-nnf would overwrite a file that is read")
@@ -105,7 +109,11 @@ class _Job:
             compiled = self.compiled(cnf)
         count = methods.count(cnf, compiled, options.exact)
         if options.write_nnf:
-            console.write_file(options.write_nnf, to_c2d(compiled.circuit(), cnf.variables))
+            gates = compiled.circuit()
+            if options.smooth:
+                over = range(1, cnf.variables + 1) if cnf.shown is None else sorted(cnf.shown)
+                gates = smooth(gates, over, options.max_nodes, self.tick)
+            console.write_file(options.write_nnf, to_c2d(gates, cnf.variables))
         return cnf, count
 
     def read(self, path: str) -> str:
@@ -136,6 +144,11 @@ class _Job:
             self.remarks.append("c o the circuit is equivalent to the CNF")
             if cnf.shown is not None and not checking.is_projected(file.gates, cnf):
                 return cnf, self.compiled(cnf)  # quantifying would not keep it deterministic
+        elif file.is_headless:
+            guess = f"so this count is over {file.variables:,}, the highest that it mentions"
+            message = f"a file of d4 does not give the number of variables, {guess}"
+            advice = "hint: name its formula with --against CNF"
+            print(report("warning", message, self.name), advice, sep="\n", file=sys.stderr)
         return cnf, AsCircuit(file.gates, self.tick)
 
 

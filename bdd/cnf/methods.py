@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from time import monotonic
 from typing import Any, NamedTuple
 
 from bdd.cnf.bottom_up import Conjoined, conjoin_clauses
@@ -17,11 +16,14 @@ from bdd.core.weighting import PRECISE, Exact, count_number
 from bdd.formats.dimacs import Cnf
 from bdd.nnf import counting
 from bdd.nnf.gates import AND, LITERAL, Gates, fold, from_diagram, positions
+from bdd.nnf.shifts import with_shifts
 from bdd.support.limits import MAX_NODES, LimitError, Tick, no_tick
 from bdd.support.numerals import rounded
 
 METHODS = ("auto", "obdd", "dnnf")
-FIRST_TURN = 0.2  # seconds
+# Work is counted and not timed, so that a run can be repeated. Its unit is a component's literal.
+FIRST_TURN = 50_000
+WORK_PER_TICK = 200  # what takes about as long as the steps between two of the engine's ticks
 
 
 class Count(NamedTuple):
@@ -82,7 +84,8 @@ def compile_cnf(
     turns = _Turns(Search(cnf, max_nodes), tick)
     try:
         return AsDiagram(
-            conjoin_clauses(cnf, max_nodes=max_nodes, tick=turns.tick, **options), tick
+            conjoin_clauses(cnf, max_nodes=max_nodes, tick=tick, engine_tick=turns.tick, **options),
+            tick,
         )
     except _Found as found:
         return AsCircuit(found.args[0], tick)
@@ -102,23 +105,22 @@ class _TurnOver(Exception):
 
 
 class _Turns:
-    """The two methods get equal turns, each twice as long as the last. The search takes its own
-    from inside the diagram's tick, so the diagram goes on where it was."""
+    """The two methods get equal turns, and each turn doubles the work so far. The search takes its
+    own from inside the diagram's tick, so the diagram goes on where it was."""
 
     def __init__(self, search: Search, outer: Tick) -> None:
         self.search: Search | None = search
         self.outer, search.tick = outer, self.search_tick
-        self.turn, self.end = FIRST_TURN, monotonic() + FIRST_TURN
+        self.work, self.end = 0, FIRST_TURN  # the diagram's so far, and where both turns end
 
     def tick(self) -> None:
         self.outer()
-        if self.search and monotonic() > self.end:
-            self.end = monotonic() + self.turn
+        self.work += WORK_PER_TICK
+        if self.search and self.work > self.end:
             try:
                 raise _Found(self.search.run())
             except _TurnOver:
-                self.turn *= 2
-                self.end = monotonic() + self.turn
+                self.end *= 2
             except LimitError as fault:
                 if fault.limit != "nodes":
                     raise
@@ -126,7 +128,7 @@ class _Turns:
 
     def search_tick(self) -> None:
         self.outer()
-        if monotonic() > self.end:
+        if self.search and self.search.work > self.end:
             raise _TurnOver
 
 
@@ -140,7 +142,7 @@ def count(cnf: Cnf, compiled: Compiled, exact: bool = False) -> Count:
     # Any other variable adds its two equal weights.
     others = (cnf.variables if cnf.shown is None else len(cnf.shown)) - len(weights)
     free = (2 * cnf.unlisted) ** others
-    value = count_number(compiled.count, weights, exact or "w" not in cnf.kind)
+    value = count_number(with_shifts(compiled.count), weights, exact or "w" not in cnf.kind)
     if isinstance(value, Decimal):
         return Count(
             compiled.satisfiable, PRECISE.multiply(value, rounded(free, 34)), compiled.size

@@ -33,6 +33,7 @@ class Search:
         self.builder = Builder()
         self.cache: dict[tuple[Clause, ...], int] = {}
         self.held = 0  # clauses in the cache, and in the components under way
+        self.work = 0  # their literals
 
     @cached_property
     def formula(self) -> Clauses:
@@ -66,6 +67,7 @@ class Search:
         if clauses not in self.cache:
             self.tick()
             self.held += len(clauses)
+            self.work += sum(map(len, clauses))
             formula = Clauses(clauses)
             x = self.choose(formula)
             low = self.branch(formula, -x)

@@ -25,6 +25,8 @@ Place = tuple[int, int]  # the offset of a line, and the index of a word in it
 
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 _NUMBER = re.compile(r"[-+]?\.?[0-9]")
+_KIND = re.compile(r"[a-z]*mc(?![a-z]).*")  # also those that we lack, such as amc-complex
+_SATLIB_END = re.compile(r"\s*%\s*0?(?:\s+|c o .*)*+")  # and remarks that a tool has added
 _HEADER = "'p cnf VARIABLES CLAUSES'"
 _MAXSAT = "this is a MaxSAT file: its weights are on clauses, and it asks for no count"
 
@@ -40,7 +42,7 @@ class Cnf:
     clauses: list[Clause] = field(default_factory=list)
     kind: str = "mc"
     weights: dict[int, tuple[Fraction, Fraction]] = field(default_factory=dict)
-    unlisted: Fraction = Fraction(1)
+    unlisted: int | Fraction = 1
     shown: set[int] | None = None
     warnings: list[str] = field(default_factory=list)
 
@@ -60,6 +62,7 @@ class _Parser:
         self.numbers: list[int] = []  # of the header
         self.promised = 0
         self.kind: str | None = None
+        self.kind_place: Place = (0, 0)
         self.literals: list[int] = []  # of a clause that has not ended yet
         self.last_literal: Place = (0, 0)
         self.weights: dict[int, tuple[Fraction, Place]] = {}
@@ -99,8 +102,8 @@ class _Parser:
                 self.read_weight(words, 1)
             elif first == "vp":
                 self.read_show(words, 1, "show")
-            elif first == "%" and self.text[self.line :].split()[1:] in ([], ["0"]):
-                break  # how SATLIB's files end
+            elif first == "%" and _SATLIB_END.fullmatch(self.text, self.line):
+                break
             else:
                 self.read_clauses(words)
             self.line += len(line) + 1
@@ -166,13 +169,17 @@ class _Parser:
 
     def comment(self, words: list[str]) -> None:
         match [word.lower() for word in words[:4]]:
-            case ["c", "t", kind, *more] if kind in KINDS or (kind.endswith("mc") and not more):
+            case ["c", "t", kind, *_] if _KIND.fullmatch(kind):
                 kind = "pwmc" if kind == "wpmc" else kind
                 if kind not in KINDS:
-                    self.fail(f"expected one of the types {', '.join(KINDS)}", 2)
+                    self.fail(
+                        f"expected one of the types {', '.join(KINDS)}; no other is counted", 2
+                    )
                 if self.kind not in (None, kind):
                     self.fail(f"an earlier line gave the type {self.kind}", 2)
-                self.kind = kind
+                self.kind, self.kind_place = kind, (self.line, 2)
+            case ["c", "t", _]:
+                self.warn(f"this is read as a comment; the types are {', '.join(KINDS)}", 2)
             case ["c", "p", "weight", *_]:
                 self.cachet = False
                 self.read_weight(words, 3)
@@ -234,6 +241,8 @@ class _Parser:
             self.finish_weights()
         if self.shown:
             self.finish_projection()
+        elif "p" in cnf.kind:
+            self.warn("there is no line 'c p show', so all variables are counted", self.kind_place)
         return cnf
 
     def finish_weights(self) -> None:
@@ -265,6 +274,13 @@ class _Parser:
             self.check_variable(variable, place)
         if "p" in self.cnf.kind:
             self.cnf.shown = set(shown)
+            hidden = [
+                x for x, pair in self.cnf.weights.items() if x not in shown and set(pair) != {1}
+            ]
+            if hidden:
+                _, place = self.weights.get(hidden[0]) or self.weights[-hidden[0]]
+                message = f"the weights of variable {hidden[0]} are ignored, since it is not shown"
+                self.warn(message + f" (and {len(hidden) - 1:,} more)" * (len(hidden) > 1), place)
         else:
             self.warn(f"projection is ignored, since the type is {self.cnf.kind}", first)
 

@@ -12,6 +12,7 @@ from bdd.core.semiring import Semiring
 from bdd.formats.errors import read_text
 from bdd.nnf import counting, files, picture, properties
 from bdd.nnf.gates import Gates, conditioned, positions
+from bdd.nnf.shifts import with_shifts
 from bdd.support.textfile import normalise
 
 V = TypeVar("V")
@@ -78,9 +79,8 @@ class Circuit:
         self, weights: Mapping[Any, object] | None = None, semiring: Semiring[Any] | None = None
     ) -> Any:
         """As `Function.count`. Raises ValueError unless it is decomposable and deterministic."""
-        return weighting.count(
-            partial(counting.count, self._countable), self._given(weights), semiring
-        )
+        counted = with_shifts(partial(counting.count, self._countable))
+        return weighting.count(counted, self._given(weights), semiring)
 
     def to_nnf(self) -> str:
         """The text of a file in c2d's format."""

@@ -7,15 +7,16 @@ every `x` that it lacks. That is *smoothing*, and the same as for an edge that s
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from functools import reduce
-from operator import or_
+from collections.abc import Iterable, Mapping
+from functools import cache, reduce
 
 from bdd.core.count import Skipped
 from bdd.core.diagram import BOTTOM, FALSE
 from bdd.core.semiring import Semiring, T
+from bdd.nnf import sets
 from bdd.nnf.gates import AND, LITERAL, OR, Builder, Gate, Gates, fold, positions
-from bdd.support.limits import Tick, no_tick
+from bdd.nnf.sets import EMPTY, Set
+from bdd.support.limits import MAX_NODES, LimitError, Tick, no_tick
 
 
 def count(
@@ -26,60 +27,81 @@ def count(
     counts: list[T] | None = None,
 ) -> T:
     """Over all the variables in `weights`. `counts` collects each gate's, over its own."""
-    position = positions(gates)
-    order = [*position, *[variable for variable in weights if variable not in position]]
-    skipped = Skipped({i: weights[variable] for i, variable in enumerate(order)}, semiring)
+    position = positions(gates, weights)
+    skipped = Skipped({i: weights[variable] for variable, i in position.items()}, semiring)
 
-    def smoothed(count: T, missing: int) -> T:
-        for start, stop in _runs(missing):
-            factor = skipped.between(start - 1, stop if stop < len(order) else BOTTOM)
+    def smoothed(count: T, own: Set, scope: Set) -> T:
+        for run in sets.lacking(own, scope):
+            factor = skipped.between(
+                run.start - 1, run.stop if run.stop < len(position) else BOTTOM
+            )
             count = semiring.multiply(count, factor)
         return count
 
-    def rule(i: int, children: list[tuple[T, int]]) -> tuple[T, int]:
+    def product(factors: list[T]) -> T:
+        """By halves: one factor at a time is quadratic in the length of the answer."""
+        if len(factors) > 8:
+            factors = [product(factors[::2]), product(factors[1::2])]
+        return reduce(semiring.multiply, factors) if factors else semiring.one
+
+    def rule(i: int, children: list[tuple[T, Set]]) -> tuple[T, Set]:
         """A count, and the variables that it is over."""
         kind, label, _ = gates[i]
-        scope = reduce(or_, [own for _, own in children], 0)
+        scope = sets.union([own for _, own in children])
         if kind == LITERAL:
-            total, scope = weights[abs(label)][label > 0], 1 << position[abs(label)]
+            total, scope = weights[abs(label)][label > 0], sets.single(position[abs(label)])
         elif kind == AND:
-            total = reduce(semiring.multiply, [count for count, _ in children], semiring.one)
+            total = product([count for count, _ in children])
         else:
-            terms = [smoothed(count, scope ^ own) for count, own in children]
-            total = reduce(semiring.add, terms, semiring.zero)
+            terms = [smoothed(count, own, scope) for count, own in children]
+            total = reduce(semiring.add, terms) if terms else semiring.zero
         if counts is not None:
             counts.append(total)
         return total, scope
 
     total, scope = fold(gates, rule, tick)
-    return smoothed(total, (1 << len(order)) - 1 ^ scope)
+    return smoothed(total, scope, sets.first(len(position)))
 
 
-def smooth(gates: Gates, variables: Iterable[int], tick: Tick = no_tick) -> list[Gate]:
+def smooth(
+    gates: Gates, variables: Iterable[int], max_nodes: int = MAX_NODES, tick: Tick = no_tick
+) -> list[Gate]:
     """The same function, with ¬x ∨ x written out wherever `count` would multiply by its weight."""
-    builder = Builder()
+    position, builder, edges = positions(gates, variables), Builder(), 0
+    order = list(position)
 
-    def padded(gate: int, missing: int) -> int:
-        lacking = [x for start, stop in _runs(missing) for x in range(start, stop)]
-        return builder.join(AND, [gate, *[builder.decision(x, (), ()) for x in lacking]])
+    @cache
+    def block(start: int, length: int) -> int:
+        """For a run whose length is a power of two. Longer runs share these gates."""
+        tick()
+        if len(builder.gates) >= max_nodes:
+            raise LimitError("nodes", max_nodes)
+        if length == 1:
+            return builder.decision(order[start], (), ())
+        half = length // 2
+        return builder.join(AND, [block(start, half), block(start + half, half)])
 
-    def rule(i: int, children: list[tuple[int, int]]) -> tuple[int, int]:
+    def padded(gate: int, own: Set, scope: Set) -> int:
+        nonlocal edges
+        parts = [gate]
+        for run in sets.lacking(own, scope):
+            start, stop = run.start, run.stop
+            while start < stop:
+                length = min(start & -start or stop, 1 << (stop - start).bit_length() - 1)
+                parts.append(block(start, length))
+                start += length
+        if (edges := edges + len(parts) - 1) > max_nodes:
+            raise LimitError("nodes", max_nodes)
+        return builder.join(AND, parts)
+
+    def rule(i: int, children: list[tuple[int, Set]]) -> tuple[int, Set]:
         kind, label, _ = gates[i]
         if kind == LITERAL:
-            return builder.literal(label), 1 << abs(label)
-        scope = reduce(or_, [own for _, own in children], 0)
-        parts = [padded(gate, scope ^ own) if kind == OR else gate for gate, own in children]
+            return builder.literal(label), sets.single(position[abs(label)])
+        scope = sets.union([own for _, own in children])
+        parts = [padded(gate, own, scope) if kind == OR else gate for gate, own in children]
         made = builder.join(kind, parts, label)
-        return made, scope if made != FALSE else 0
+        return made, scope if made != FALSE else EMPTY
 
     root, scope = fold(gates, rule, tick)
-    return builder.circuit(padded(root, sum([1 << x for x in variables]) ^ scope))
-
-
-def _runs(bits: int) -> Iterator[tuple[int, int]]:
-    """Where each run of ones starts and stops."""
-    while bits:
-        lowest = bits & -bits
-        carried = bits + lowest
-        yield lowest.bit_length() - 1, (carried & -carried).bit_length() - 1
-        bits &= carried
+    return builder.circuit(padded(root, scope, sets.first(len(order))))

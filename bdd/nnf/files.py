@@ -13,6 +13,7 @@ from bdd.support.limits import LimitError, Tick, no_tick
 
 _D4_KINDS = {"o": OR, "a": AND, "t": AND, "f": OR}
 _OPENING = re.compile(r"(?i)(?:\s+|c.*)*+(?:(nnf)\b|[oatf][ \t]+[0-9])")
+_NUMBERS = re.compile(r"(?:[-+]?[0-9]{1,18} )*+")
 _HEADER = "'nnf NODES EDGES VARIABLES'"
 
 
@@ -29,7 +30,10 @@ def to_c2d(gates: Gates, variables: int) -> str:
 
 
 class CircuitFile:
-    """`gates` are those that the root reaches. Reading raises FormatError."""
+    """`gates` are those that the root reaches. Reading raises FormatError.
+
+    A file of d4 `is_headless`: its `variables` are only the highest that it mentions.
+    """
 
     def __init__(self, text: str, name: str = "<string>", tick: Tick = no_tick) -> None:
         self.text, self.name, self.tick = text.replace("\N{MINUS SIGN}", "-"), name, tick
@@ -37,7 +41,8 @@ class CircuitFile:
         self.places: list[tuple[int, int]] = []  # of each gate: its offset, and its node's number
         self.variables = self.line = 0
         opening = _OPENING.match(text)
-        if opening and not opening[1]:
+        self.is_headless = bool(opening and not opening[1])
+        if self.is_headless:
             self.read_d4()
         else:
             self.read_c2d()
@@ -59,9 +64,10 @@ class CircuitFile:
                 yield line[0].split()
 
     def numbers(self, words: list[str], start: int) -> list[int]:
-        for i in range(start, len(words)):
-            if not re.fullmatch(r"[-+]?[0-9]{1,18}", words[i]):
-                self.fail(f"expected a whole number of at most 18 digits, not '{words[i][:30]}'", i)
+        text = " ".join([*words[start:], ""])
+        if (good := _NUMBERS.match(text)) and good.end() < len(text):
+            i = start + good[0].count(" ")
+            self.fail(f"expected a whole number of at most 18 digits, not '{words[i][:30]}'", i)
         return list(map(int, words[start:]))
 
     def add(self, gate: Gate, node: int) -> int:
@@ -85,12 +91,14 @@ class CircuitFile:
             if node == promised:
                 self.fail(f"this is a node more than the header's {promised:,}")
             self.add(self.c2d_gate(words, node), node)
-        if len(self.gates) < max(1, promised):
+        if not promised:  # dsharp's circuit for a formula without clauses
+            self.add((AND, 0, ()), 0)
+        if len(self.gates) < promised:
             self.line = first
             self.fail(
                 f"the header promises {promised:,} nodes, but the file has {len(self.gates):,}", 1
             )
-        self.gates, kept = below(self.gates, [promised - 1])
+        self.gates, kept = below(self.gates, [len(self.gates) - 1])
         self.places = [self.places[old] for old in kept]
 
     def c2d_gate(self, words: list[str], node: int) -> Gate:
@@ -116,12 +124,15 @@ class CircuitFile:
         for words in self.lines():
             letter = words[0].lower()
             numbers = self.numbers(words, int(letter in _D4_KINDS))
+            if letter in _D4_KINDS and len(numbers) > 2 and not numbers[-1]:
+                message = "a node with more numbers than 'o 1 0' is from a certified circuit"
+                self.fail(f"{message}, which is not read; run d4 without -drat", 2)
             if len(words) < 3 or numbers[-1] or 0 in numbers[:-1] or min(numbers[:2]) < 0:
                 self.fail("expected a node such as 'o 1 0', or an edge 'FROM TO LITERALS 0'")
             if letter not in _D4_KINDS:
                 edges.setdefault(numbers[0], []).append((numbers[1], numbers[2:-1], self.line))
                 self.variables = max([self.variables, *map(abs, numbers[2:])])
-            elif len(words) > 3 or numbers[0] in nodes:
+            elif numbers[0] in nodes:
                 self.fail("a node is declared once, as in 'o 1 0'", 1)
             else:
                 nodes[numbers[0]] = letter, self.line
@@ -143,6 +154,7 @@ class CircuitFile:
     ) -> None:
         """Depth first from the root. An edge with literals becomes an AND of its own."""
         made: dict[int, int] = {}
+        leaves: dict[int, int] = {}  # the gate of each literal
         path = {1: iter(edges.get(1, ()))}  # with the edges that each has yet to follow
         while path:
             self.tick()
@@ -156,7 +168,10 @@ class CircuitFile:
             else:
                 children = []
                 for target, literals, self.line in edges.get(node, ()):
-                    parts = [made[target], *[self.add((LITERAL, x, ()), node) for x in literals]]
+                    for x in literals:
+                        if x not in leaves:
+                            leaves[x] = self.add((LITERAL, x, ()), node)
+                    parts = [made[target], *[leaves[x] for x in literals]]
                     children.append(
                         self.add((AND, 0, tuple(parts)), node) if literals else parts[0]
                     )

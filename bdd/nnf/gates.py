@@ -83,10 +83,14 @@ def fold(gates: Gates, rule: Callable[[int, list[T]], T], tick: Tick = no_tick) 
     return root
 
 
-def positions(gates: Gates) -> dict[int, int]:
-    """The variables, numbered as they first occur. A set of them is those bits of an `int`."""
-    found = dict.fromkeys([abs(label) for kind, label, _ in gates if kind == LITERAL])
-    return {variable: i for i, variable in enumerate(found)}
+def positions(gates: Gates, others: Iterable[int] = ()) -> dict[int, int]:
+    """The variables, numbered as gates first use them, and then any `others`.
+
+    Compilers write a gate soon after its children, so the variables below it lie close together.
+    """
+    used = [gates[child] for gate in gates for child in gate[2]]
+    found = [abs(label) for kind, label, _ in [*used, *gates] if kind == LITERAL]
+    return {variable: i for i, variable in enumerate(dict.fromkeys([*found, *others]))}
 
 
 def conditioned(gates: Gates, literals: Container[int], tick: Tick = no_tick) -> list[Gate]:

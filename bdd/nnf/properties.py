@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
-from itertools import combinations
-from operator import and_, or_
+from itertools import accumulate, combinations
 from typing import NamedTuple
 
 from bdd.core.diagram import FALSE, TRUE, Node
 from bdd.core.engine import Engine
+from bdd.nnf import sets
 from bdd.nnf.gates import AND, LITERAL, OR, Gates, below, fold, positions, to_diagrams
+from bdd.nnf.sets import EMPTY, Set
 from bdd.support.limits import MAX_NODES, Tick, deep_recursion, no_tick
 
-Implied = (
-    tuple[int, int] | None
-)  # the variables that a gate makes false, and true; None if it is false
+# The variables that a gate makes false, and those that it makes true; None if it is false
+Implied = tuple[Set, Set] | None
 
 
 class Flaw(NamedTuple):
@@ -28,29 +28,37 @@ class Flaw(NamedTuple):
 def overlap(gates: Gates, tick: Tick = no_tick) -> Flaw | None:
     """An AND with a variable in two of its children. Without one, the circuit is decomposable."""
 
-    def shared(scopes: list[int]) -> int:
-        seen = twice = 0
-        for scope in scopes:
-            seen, twice = seen | scope, twice | seen & scope
-        return twice
+    def shared(scopes: list[Set], together: Set) -> int | None:
+        if sum(map(sets.size, scopes)) == sets.size(together):
+            return None
+        pairs = zip(accumulate(scopes, lambda a, b: sets.union([a, b])), scopes[1:], strict=False)
+        twice = next(both for a, b in pairs if (both := sets.intersection(a, b)) != EMPTY)
+        return next(sets.lacking(EMPTY, twice))[0]
 
     return _first(gates, AND, shared, tick)
 
 
 def gap(gates: Gates, tick: Tick = no_tick) -> Flaw | None:
     """An OR with a variable in only some of its children. Without one, the circuit is smooth."""
-    return _first(gates, OR, lambda scopes: reduce(or_, scopes) ^ reduce(and_, scopes), tick)
+
+    def lacked(scopes: list[Set], together: Set) -> int | None:
+        return next((run[0] for own in scopes for run in sets.lacking(own, together)), None)
+
+    return _first(gates, OR, lacked, tick)
 
 
-def _first(gates: Gates, kind: str, blamed: Callable[[list[int]], int], tick: Tick) -> Flaw | None:
+def _first(
+    gates: Gates, kind: str, blamed: Callable[[list[Set], Set], int | None], tick: Tick
+) -> Flaw | None:
     position, flaws = positions(gates), list[Flaw]()
 
-    def scope(i: int, children: list[int]) -> int:
+    def scope(i: int, children: list[Set]) -> Set:
         if gates[i][0] == LITERAL:
-            return 1 << position[abs(gates[i][1])]
-        if gates[i][0] == kind and children and not flaws and (variables := blamed(children)):
-            flaws.append(Flaw(i, [list(position)[variables.bit_length() - 1]]))
-        return reduce(or_, children, 0)
+            return sets.single(position[abs(gates[i][1])])
+        together = sets.union(children)
+        if gates[i][0] == kind and not flaws and (at := blamed(children, together)) is not None:
+            flaws.append(Flaw(i, [list(position)[at]]))
+        return together
 
     fold(gates, scope, tick)
     return flaws[0] if flaws else None
@@ -62,7 +70,7 @@ def ambiguity(gates: Gates, max_nodes: int = MAX_NODES, tick: Tick = no_tick) ->
     Deciding that is coNP-hard. But a compiler's ORs are decisions, whose children plainly disagree
     on a variable. Only the other ORs are turned into diagrams.
     """
-    if not (doubtful := _undecided(gates, tick)):
+    if _all_decide(gates, tick) or not (doubtful := _undecided(gates, tick)):
         return None
     needed, number = below(gates, [child for i in doubtful for child in gates[i][2]])
     order = list(positions(needed))[::-1]
@@ -86,24 +94,41 @@ def path(nodes: Sequence[Node], u: int, order: Sequence[int]) -> Iterator[int]:
         u = low if low != FALSE else high
 
 
+def _all_decide(gates: Gates, tick: Tick) -> bool:
+    """Whether each OR has the usual form: x is among the children of one side, and ¬x the other."""
+
+    def literals(i: int) -> set[int]:
+        tick()
+        parts = [gates[child] for child in gates[i][2]] if gates[i][0] == AND else [gates[i]]
+        return {label for kind, label, _ in parts if kind == LITERAL}
+
+    def decides(sides: tuple[int, ...]) -> bool:
+        return len(sides) == 2 and bool(literals(sides[0]) & {-x for x in literals(sides[1])})
+
+    return all(decides(sides) for kind, _, sides in gates if kind == OR and len(sides) > 1)
+
+
 def _undecided(gates: Gates, tick: Tick) -> list[int]:
+    """The ORs with two children that imply no opposite literals."""
     position, found = positions(gates), []
 
     def implied(i: int, children: list[Implied]) -> Implied:
         kind, label, _ = gates[i]
         if kind == LITERAL:
-            bit = 1 << position[abs(label)]
-            return (0, bit) if label > 0 else (bit, 0)
+            single = sets.single(position[abs(label)])
+            return (EMPTY, single) if label > 0 else (single, EMPTY)
         possible = [child for child in children if child]
         false, true = [no for no, _ in possible], [yes for _, yes in possible]
         if kind == AND:
-            return (reduce(or_, false, 0), reduce(or_, true, 0)) if all(children) else None
+            return (sets.union(false), sets.union(true)) if all(children) else None
         for (a, b), (c, d) in combinations(possible, 2):
             tick()
-            if not (a & d or b & c):
+            if sets.intersection(a, d) == sets.intersection(b, c) == EMPTY:
                 found.append(i)
                 break
-        return (reduce(and_, false), reduce(and_, true)) if possible else None
+        if not possible:
+            return None
+        return reduce(sets.intersection, false), reduce(sets.intersection, true)
 
     fold(gates, implied, tick)
     return found
@@ -115,20 +140,22 @@ def unentailed(gates: Gates, clauses: Sequence[Sequence[int]], tick: Tick = no_t
     An OR entails what all its children do. An AND entails what one of them does, for otherwise
     their counter-examples, which share no variable, would make one together.
     """
-    containing: dict[int, list[int]] = {}
-    for i, clause in enumerate(clauses):
-        for literal in clause:
-            containing.setdefault(literal, []).append(i)
-    every = (1 << len(clauses)) - 1
+    position = positions(gates)
+    last = [max([position.get(abs(x), 0) for x in clause], default=0) for clause in clauses]
+    order = sorted(range(len(clauses)), key=last.__getitem__)  # so that a gate entails a range
+    every, containing = sets.first(len(order)), dict[int, list[int]]()
+    for place, i in enumerate(order):
+        for literal in clauses[i]:
+            containing.setdefault(literal, []).append(place)
 
-    def entailed(i: int, children: list[int]) -> int:
+    def entailed(i: int, children: list[Set]) -> Set:
         kind, label, _ = gates[i]
         if kind == LITERAL:
-            return reduce(or_, [1 << at for at in containing.get(label, ())], 0)
-        return reduce(or_, children, 0) if kind == AND else reduce(and_, children, every)
+            children = list(map(sets.single, containing.get(label, ())))
+        return reduce(sets.intersection, children, every) if kind == OR else sets.union(children)
 
-    digits = f"{fold(gates, entailed, tick):0{len(clauses)}b}"[::-1]
-    for i, clause in enumerate(clauses):
-        if digits[i] == "0" and set(clause).isdisjoint([-literal for literal in clause]):
+    runs = sets.lacking(fold(gates, entailed, tick), every)
+    for i in sorted([order[place] for run in runs for place in run]):
+        if set(clauses[i]).isdisjoint([-literal for literal in clauses[i]]):
             return i
     return None

@@ -2,6 +2,8 @@
 
 import math
 import re
+import time
+import tracemalloc
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
@@ -11,9 +13,10 @@ import pytest
 from bdd_oracle import brute_force, mutate, random_cnf
 
 import bdd
-from bdd.cnf import methods
+from bdd.cnf import checking, methods
 from bdd.cnf.command import main
 from bdd.formats.dimacs import Cnf
+from bdd.nnf import sets
 
 EITHER = "p cnf 2 1\n1 2 0\n"
 C2D = "nnf 5 4 2\nL 1\nL -1\nL 2\nA 2 1 2\nO 1 2 0 3\n"
@@ -98,12 +101,20 @@ def test_a_chain_is_cut_in_halves_and_a_tree_stays_small():
 def test_auto_goes_on_with_the_method_that_can(monkeypatch):
     pairs = Cnf(40, [(x, x + 20) for x in range(1, 21)])
     assert methods.count_models(pairs, use_force=False, max_nodes=500).value == 3**20
-    monkeypatch.setattr(methods, "FIRST_TURN", 1e-6)
+    monkeypatch.setattr(methods, "FIRST_TURN", 1)
     assert methods.count_models(pairs, use_force=False).value == 3**20
     ladder = Cnf(300, [(-x, x + 1) for x in range(1, 300)])
     assert methods.count_models(ladder, max_nodes=1500).value == 301
     with pytest.raises(bdd.LimitError):
         methods.count_models(ladder, max_nodes=20)
+
+
+def test_auto_does_not_look_at_the_clock(monkeypatch):
+    monkeypatch.setattr(methods, "FIRST_TURN", 500)
+    cnf, ticks = Cnf(30, three_sat(30, 110, Random(0))), [[], []]
+    quick = methods.count_models(cnf, tick=lambda: ticks[0].append(None))
+    slow = methods.count_models(cnf, tick=lambda: ticks[1].append(time.sleep(0.0002)))
+    assert quick == slow == methods.count_models(cnf, method="dnnf") and ticks[0] == ticks[1]
 
 
 def random_circuit(random):
@@ -163,8 +174,45 @@ def test_a_written_circuit_passes_the_check(run, method):
         cnf = random_cnf(random)
         text, expected = dimacs(cnf), str(brute_force(cnf)[1])
         options = "--exact", "--method", method, "--write-nnf", "out.nnf"
-        assert run(text, *options, name="f.cnf") == (0, expected, "")
-        assert run(Path("out.nnf").read_text(), "--exact", cnf=text) == (0, expected, "")
+        assert run(text, *options, name="f.cnf")[:2] == (0, expected)
+        assert run(Path("out.nnf").read_text(), "--exact", cnf=text)[:2] == (0, expected)
+
+
+def sums_and_products(text, weights):
+    """What a tool computes that takes the circuit to be smooth."""
+    values = []
+    for kind, *numbers in map(str.split, text.splitlines()[1:]):
+        if kind == "L":
+            values.append(weights.get(abs(x := int(numbers[0])), (1, 1))[x > 0])
+        else:
+            below = [values[int(i)] for i in numbers[1 + (kind == "O") :]]
+            values.append(sum(below) if kind == "O" else math.prod(below))
+    return values[-1]
+
+
+@pytest.mark.parametrize("method", ["obdd", "dnnf"])
+def test_a_smooth_circuit_needs_only_sums_and_products(run, method):
+    random = Random(4)
+    for _ in range(40):
+        cnf = random_cnf(random)
+        run(dimacs(cnf), "--method", method, "--smooth", "--write-nnf", "out.nnf", name="f.cnf")
+        text = Path("out.nnf").read_text()
+        assert sums_and_products(text, cnf.weights) == brute_force(cnf)[1]
+        assert run(text, cnf=dimacs(cnf))[0] == 0
+
+
+def test_smoothing_shares_its_gates_and_keeps_to_the_limit(run):
+    n = 500
+    lines = [f"o {i} 0\n{i} {n + 2} {i} 0\n{i} {i + 1} {-i} 0" for i in range(1, n + 1)]
+    clause = "\n".join([*lines, f"f {n + 1} 0", f"t {n + 2} 0"])
+    run(clause, "--smooth", "--write-nnf", "out.nnf")
+    assert sums_and_products(Path("out.nnf").read_text(), {}) == 2**n - 1
+    assert bdd.Circuit.load("out.nnf").size < 20 * n
+    options = "--smooth", "--write-nnf", "out.nnf", "--max-nodes"
+    assert run("p cnf 1000 0", *options, "1000", name="f.cnf")[0] == 3
+    assert run("p cnf 1000 0", *options, "5000", name="f.cnf")[0] == 0
+    with pytest.raises(SystemExit, match="2"):
+        run(EITHER, "--smooth", name="f.cnf")
 
 
 def test_a_wrong_circuit_is_shown_by_an_assignment(run):
@@ -187,7 +235,9 @@ def test_a_wrong_circuit_is_shown_by_an_assignment(run):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_the_compilers_formats(run, text, encoding):
     data = text.replace("\n", " \r\n\r\n").encode(encoding)
-    assert run(data, name="circuit.txt") == run(data, cnf=EITHER) == (0, "3", "")
+    assert run(data, cnf=EITHER) == (0, "3", "")
+    status, out, err = run(data, name="circuit.txt")
+    assert (status, out, bool(err), "--against" in err) == (0, "3", *[D4 in text] * 2)
     assert run(data, cnf="p cnf 4 1\nc p weight 1 0.25 0\n1 2 0\n") == (0, "5.0", "")
     assert run(data, cnf=EITHER + "c p show 1 0\n") == (0, "2", "")
 
@@ -197,7 +247,9 @@ def test_the_compilers_formats(run, text, encoding):
     [
         ("", None, "1:1: error: expected the header"),
         ("nnf 2 0 1\nL 1\n", None, "1:5: error: the header promises 2 nodes"),
-        ("nnf 0 0 1\n", None, "1:5: error: the header promises 0 nodes"),
+        ("nnf 0 0 1\nL 1\n", None, "2:1: error: this is a node more"),
+        ("nnf 0 0 2\n", EITHER, " error: the circuit holds under -1 -2 0, which breaks clause 1"),
+        ("o 1 1 0\nt 2 0\n", None, "1:5: error: a node with more numbers than 'o 1 0' is from a"),
         ("nnf 1 0 1\nL 1\nL 1\n", None, "3:1: error: this is a node more"),
         ("nnf 1 0 1\nL 2\n", None, "2:3: error: there is no such variable"),
         ("nnf 1 0 1\nL x\n", None, "2:3: error: expected a whole number"),
@@ -227,6 +279,48 @@ def test_damaged_files_get_a_count_or_an_error(run, sample):
         text = mutate(sample, random, [*"0123-LAOoatf \n²", "9" * 30, "1 1 0\n"])
         status, out, err = run(text, cnf=random.choice([None, EITHER]))
         assert (status, bool(out)) == (0, True) or (status in (1, 3) and err.startswith("f.nnf"))
+
+
+def test_dsharp_writes_no_node_for_true(run):
+    assert run("nnf 0 0 3\n") == run("nnf 0 0 3\n", cnf="p cnf 3 1\n1 -1 0\n") == (0, "8", "")
+
+
+def test_a_large_wrong_circuit_gets_the_start_of_an_assignment(run, monkeypatch):
+    monkeypatch.setattr(checking, "EXAMPLE_WORK", 25)
+    literals = "".join(f"L {x}\n" for x in range(1, 10))
+    _, _, err = run(f"nnf 10 9 9\n{literals}A 9 0 1 2 3 4 5 6 7 8", cnf="p cnf 9 0")
+    assert "only 1 of the CNF's 512 models; it lacks an assignment that starts with -1 " in err
+    assert err.endswith(" ...\n")
+
+
+def test_ranges_with_holes_are_sets():
+    def listed(part, whole):
+        return sorted(x for run in sets.lacking(part, whole) for x in run)
+
+    random = Random(0)
+    known = [(sets.single(x), {x}) for x in range(12)] + [(sets.EMPTY, set())]
+    for _ in range(1500):
+        (a, xs), (b, ys), (c, zs) = random.choices(known, k=3)
+        whole, both = sets.union([a, b, c]), sets.intersection(a, b)
+        assert listed(sets.EMPTY, whole) == sorted(xs | ys | zs)
+        assert listed(a, whole) == sorted((ys | zs) - xs)
+        assert listed(both, sets.first(12)) == sorted(set(range(12)) - (xs & ys))
+        assert (sets.size(both), both == sets.EMPTY) == (len(xs & ys), not xs & ys)
+        known += [(sets.union([a, b]), xs | ys), (both, xs & ys)][: 1 + bool(xs & ys)]
+
+
+def test_memory_grows_with_the_circuit_and_no_faster():
+    def peak(n):
+        """Half of the variables are forced, and half are free."""
+        lines = [f"nnf {n + 1} {n} {2 * n}", *[f"L {x}" for x in range(1, n + 1)]]
+        circuit = bdd.Circuit.loads("\n".join([*lines, f"A {n} {' '.join(map(str, range(n)))}"]))
+        tracemalloc.start()
+        count, most = circuit.count(), tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert count == 2**n
+        return most
+
+    assert peak(8000) < 4.5 * peak(2000)
 
 
 def test_deep_circuits(run):
