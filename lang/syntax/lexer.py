@@ -1,19 +1,19 @@
 """From text to tokens.
 
-One regular expression cuts the whole text into words, and PLY's lexer names each word once for
-all that differ from it only in their digits. A word that fits no rule becomes a STRAY token, which
-the parser reports like any other.
+A long program says the same few phrases again and again, with other digits. So each phrase is cut
+into words once, by one regular expression, and PLY's lexer names each of those once. A word that
+fits no rule becomes a STRAY token, which the parser reports like any other.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import accumulate, chain
 from types import SimpleNamespace
 
 from ply import lex
 
+from bdd.support.limits import Tick, no_tick
 from lang.syntax.numbers import DECIMAL
 
 Token = tuple[str, int]  # the word and its offset
@@ -62,6 +62,11 @@ RULES = {
 }
 SYMBOL = r"<=>|[=!<>]=|<<|>>|&&|\|\||::|\S"
 END = "$end"
+WORDS_PER_TICK = 2000
+
+_PHRASE_ENDINGS = (" in\n", " else ")  # any would do that no word reaches across
+# A word of a phrase: its kind, its text unless that has digits, its offset there and its length.
+_Word = tuple[str, str, int, int]
 
 
 def _stray(token: lex.LexToken) -> lex.LexToken:
@@ -86,39 +91,50 @@ _LEXER = lex.lex(
 )
 
 
-class _Words(dict[str, tuple[str, str]]):
-    """The kind and the word of each piece of text, found on first sight."""
+class _Cutter:
+    """Cuts phrases into words. All their digits are zeros, for no rule tells one from another."""
 
-    def __init__(self) -> None:
+    def __init__(self, tick: Tick) -> None:
+        self.tick = tick
         self.lexer = _LEXER.clone()  # threads cannot share one
         self.kinds = dict(FIXED_WORDS)
 
-    def __missing__(self, piece: str) -> tuple[str, str]:
-        word = piece.rstrip()
-        like = word.translate(_ZEROS)  # no rule tells one digit from another
-        if like not in self.kinds:
-            self.lexer.input(like)
-            self.kinds[like] = self.lexer.token().type
-        found = self[piece] = self.kinds[like], word
-        return found
+    def kind(self, word: str) -> str:
+        self.lexer.input(word)
+        self.kinds[word] = self.lexer.token().type
+        return self.kinds[word]
+
+    def cut(self, phrase: str) -> list[_Word]:
+        words, start = [], len(phrase) - len(phrase.lstrip())
+        for piece in _WORD.findall(phrase, start):  # a word and the space after it
+            word = piece.rstrip()
+            kind = self.kinds.get(word) or self.kind(word)
+            words.append((kind, "" if "0" in word else word, start, len(word)))
+            start += len(piece)
+            if not len(words) % WORDS_PER_TICK:
+                self.tick()
+        return words
 
 
-def scan(text: str) -> Iterator[tuple[tuple[str, str], int]]:
-    """Each token as `((kind, word), offset)`. The last is END, right behind the one before it."""
-    pieces, words = _WORD.findall(text), _Words()  # a piece is a word and the space after it
-    start = len(text) - len(text.lstrip())
-    offsets = accumulate(map(len, pieces), initial=start)
-    tokens: Iterator[tuple[tuple[str, str], int]]
-    tokens = zip(map(words.__getitem__, pieces), offsets, strict=False)
-    end = len(text)
-    while pieces and words[pieces[-1]][0] == "COMMENT":
-        end -= len(pieces.pop())
-    if "//" in text:
-        tokens = (token for token in tokens if token[0][0] != "COMMENT")
-    return chain(tokens, [((END, ""), len(text[:end].rstrip()))])
+def scan(text: str, tick: Tick = no_tick) -> Iterator[tuple[str, Token]]:
+    """Each token with its kind. The last is END, right behind the one before it."""
+    text = re.sub(RULES["COMMENT"], lambda comment: " " * len(comment[0]), text)
+    zeroed = text.translate(_ZEROS)
+    for ending in _PHRASE_ENDINGS:
+        zeroed = zeroed.replace(ending, ending + "1")  # a mark that is nowhere else by now
+    cutter, at = _Cutter(tick), 0
+    known: dict[str, list[_Word]] = {}
+    for phrase in zeroed.split("1"):
+        if phrase not in known:
+            known[phrase] = cutter.cut(phrase)
+        for kind, word, start, length in known[phrase]:
+            start += at
+            yield kind, (word or text[start : start + length], start)
+        at += len(phrase)
+    yield END, ("", len(text.rstrip()))
 
 
 def tokenize(text: str) -> tuple[list[str], list[str], list[int]]:
     """The tokens' kinds, words and offsets, side by side."""
     tokens = list(scan(text))
-    return [t[0][0] for t in tokens], [t[0][1] for t in tokens], [t[1] for t in tokens]
+    return [t[0] for t in tokens], [t[1][0] for t in tokens], [t[1][1] for t in tokens]

@@ -19,7 +19,7 @@ BATCH = 2000  # tokens from one tick to the next
 
 
 def parse(source: Source, tick: Tick = no_tick) -> Program:
-    tokens = lexer.scan(source.text)
+    tokens = lexer.scan(source.text, tick)
     # The stack: `top` moves and the lists only grow, which is much quicker than popping.
     states, top, state, kind = [0, 0], 0, 0, ""
     values: list[Any] = [None, None]
@@ -29,7 +29,7 @@ def parse(source: Source, tick: Tick = no_tick) -> Program:
             room = top + BATCH + 2 - len(states)
             states += [0] * room
             values += [None] * room
-            for (kind, word), offset in islice(tokens, BATCH):
+            for kind, token in islice(tokens, BATCH):
                 move = MOVES[state].get(kind) or row(state)[kind]
                 while move < 0:
                     goto, size, build = REDUCTIONS[move]
@@ -42,13 +42,13 @@ def parse(source: Source, tick: Tick = no_tick) -> Program:
                     move = MOVES[state].get(kind) or row(state)[kind]
                 top += 1
                 states[top] = state = move
-                values[top] = word, offset
+                values[top] = token
     except KeyError:
         from lang.syntax.near_misses import syntax_error
 
         del states[top + 1 :]
         expected = {other for other in [*TERMINALS, lexer.END] if _can_follow(states, other)}
-        raise syntax_error(source, (word, offset), expected) from None
+        raise syntax_error(source, token, expected) from None
     except DiceError as fault:
         from lang.syntax.near_misses import slip
 

@@ -3,6 +3,7 @@ import pytest
 from lang.support.errors import Source
 from lang.syntax import lr_tables, parser
 from lang.syntax import tree as s
+from lang.syntax.lexer import tokenize
 from lang.syntax.printer import unparse
 
 
@@ -54,6 +55,7 @@ def test_precedence(text, meant):
     [
         ("discrete(0.5,5, 0.)", "discrete ( 0.5 , // half\n 5 ,\t0. )"),
         ("let x = a in\nx", "let\tx=a in x"),
+        ("let x = a in\nx", "let x  =a in x"),
         ("int(3, 5)", "int (3 ,\n5)"),
         ("flip 0.25", "flip\n0.25"),
         ("flip 1/4", "flip 1 // one\n / 4"),
@@ -62,6 +64,15 @@ def test_precedence(text, meant):
 )
 def test_a_compound_token_reads_as_its_parts(compact, spaced):
     assert reading(compact) == reading(spaced) == compact.replace(",5", ", 5")
+
+
+def test_phrases_that_differ_only_in_digits_keep_their_own():
+    text = "let x1 = flip 0.1 in\nlet x2 = flip 0.2 in\n// a else b in\n  x1 && x2 // 1"
+    kinds, words, offsets = tokenize(text)
+    assert kinds == ["BIND", "COIN", "IN"] * 2 + ["NAME", "AND", "NAME", "$end"]
+    assert " ".join(words) == "let x1 = flip 0.1 in let x2 = flip 0.2 in x1 && x2 "
+    assert all(text.startswith(word, at) for word, at in zip(words, offsets, strict=True))
+    assert text[offsets[-1] :] == " // 1"
 
 
 def test_names_that_begin_like_keywords():
