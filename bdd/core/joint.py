@@ -72,8 +72,8 @@ class Joint:
         def beyond(value: int, rest: int, f: int) -> int:
             """Past an old leaf, follow the care set and `f`, and end in a new leaf."""
             key = (value, rest, f) if rest != FALSE else None
-            if key in memo:
-                return memo[key]
+            if (row := memo.get(key)) is not None:
+                return row
             if rest == FALSE:
                 rows.append((BOTTOM, 0, FALSE))
             elif f <= TRUE:
@@ -119,10 +119,42 @@ def substitute(
 ) -> tuple[int, ...]:
     """Replace the variables at levels `first` to `last` by the digits of a joint diagram's value.
 
-    Its `rows` must lie above `first`. There, they and a root are split together, as in an apply. At
-    a leaf, the value's digits choose the way through the replaced levels. What lies below `last` is
-    shared, not rebuilt.
+    Its `rows` must lie above `first`. At each leaf, the value's digits choose the way through the
+    replaced levels. What lies below `last` is shared, not rebuilt. So the result for a root with no
+    variable above `first` is a copy of the rows, with parts of the root for its leaves.
     """
+    if len(roots) * len(rows) > CHECK_EVERY:  # long enough to need checkpoints
+        return _substitute_by_apply(engine, roots, first, last, rows)
+    nodes, make, results = engine.nodes, engine.make, []
+    for f in roots:
+        top = nodes[f][0]
+        if top < first:
+            return _substitute_by_apply(engine, roots, first, last, rows)
+        if top <= last:
+            made: list[int] = []
+            for level, low, high in rows:
+                if level == BOTTOM:
+                    made.append(_follow(nodes, f, last, low))
+                else:
+                    made.append(make(level, made[low], made[high]))
+            f = made[-1]
+        results.append(f)
+    return tuple(results)
+
+
+def _follow(nodes: Sequence[Node], f: int, last: int, value: int) -> int:
+    """What is left of `f` when its variables down to the level `last` spell `value`."""
+    level, low, high = nodes[f]
+    while level <= last:
+        f = high if value >> (last - level) & 1 else low
+        level, low, high = nodes[f]
+    return f
+
+
+def _substitute_by_apply(
+    engine: Engine, roots: Sequence[int], first: int, last: int, rows: Sequence[Node]
+) -> tuple[int, ...]:
+    """For any roots: above `first`, a root and the rows are split together, as in an apply."""
     nodes, make, size = engine.nodes, engine.make, len(rows)
     memo: dict[int, int] = {}
 
@@ -132,11 +164,7 @@ def substitute(
             return f
         row_level, row0, row1 = rows[row]
         if row_level == BOTTOM and level >= first:
-            value = row0
-            while level <= last:
-                f = f1 if value >> (last - level) & 1 else f0
-                level, f0, f1 = nodes[f]
-            return f
+            return _follow(nodes, f, last, row0)
         key = f * size + row
         if key in memo:
             return memo[key]

@@ -7,6 +7,8 @@ compute the same function of their inputs, whatever their names.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from compile.core.tree import Expr, Flip, Let, Signature, Slice, Step, Var
 
 
@@ -20,18 +22,18 @@ def signature(e: Expr) -> Signature:
     for e in todo:  # breadth first: the list grows as it is read
         kind = type(e)
         var = e.operands[0] if kind is Slice else e
-        if isinstance(var, Var):
+        if type(var) is Step or type(var) is Var:
             if e not in inputs:
                 inputs[e] = len(inputs)
                 variables.append(var)
             form += (inputs[e], e.width)
-        elif isinstance(e, Let):
+        elif type(e) is Let:
             form += (kind, e)
             todo += _free(e)
         else:
             form += (kind, e.label)
             todo += e.operands
-    return tuple(form), list(inputs), variables
+    return tuple(form), [*inputs], variables
 
 
 def of_step(step: Step) -> Signature:
@@ -40,10 +42,15 @@ def of_step(step: Step) -> Signature:
     return step.signature
 
 
+def reads(steps: Iterable[Step]) -> list[list[Var]]:
+    """The variables that each step reads."""
+    return [(step.signature or of_step(step))[2] for step in steps]
+
+
 def _free(let: Let) -> list[Expr]:
     if let.inputs is None:
         inputs = [e for step in let.steps for e in of_step(step)[1]] + signature(let.body)[1]
         own = set(let.steps)
-        outer = [e for e in inputs if (e.operands[0] if e.operands else e) not in own]
+        outer = [e for e in inputs if (e.operands[0] if type(e) is Slice else e) not in own]
         let.inputs = list(dict.fromkeys(outer))
     return let.inputs

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from compile.core.signature import of_step, signature
+from compile.core.signature import reads, signature
 from compile.core.tree import Expr, Step, Var
 
 
@@ -14,9 +14,8 @@ class Plan:
 
     def __init__(self, steps: Sequence[Step], body: Expr, computed_on: Iterable[Var]) -> None:
         self.steps, self.results = steps, signature(body)[2]
-        self.named = set(computed_on).union(*[of_step(step)[2] for step in steps])
+        self.named = set(computed_on).union(*reads(steps))
 
     def live_after(self, count: int) -> set[Var]:
         """Those of the first `count` steps that something later reads."""
-        read = {var for step in self.steps[count:] for var in of_step(step)[2]}
-        return read.union(self.results).intersection(self.steps[:count])
+        return set(self.results).union(*reads(self.steps[count:])).intersection(self.steps[:count])

@@ -21,8 +21,11 @@ MAX_FLIPS, MAX_BITS = 500, 30_000
 class Collapse(Compiler):
     def c_step(self, step: Step, named: bool) -> CompiledStep:
         inputs_end = self.order.cursor
-        compiled = value, (substitutions, accept, fault) = super().c_step(step, named)
-        if accept <= TRUE or self.order.cursor <= inputs_end + 2 or max(fault, 0, *value) > TRUE:
+        compiled = super().c_step(step, named)
+        if self.order.cursor <= inputs_end + 2:  # too few flips to gain from
+            return compiled
+        value, (substitutions, accept, fault) = compiled
+        if accept <= TRUE or max(fault, 0, *value) > TRUE:
             return compiled
         return value, (substitutions, _collapse(self, accept, inputs_end), fault)
 

@@ -15,7 +15,7 @@ from compile.diagrams.rules import Compiler
 from compile.settings import Settings
 
 # Steps of these forms, if they have at most this many parts, compile faster than they copy.
-SIMPLE, SIMPLE_PARTS = (core.Flip, core.Observe, core.Fault), 3
+SIMPLE, SIMPLE_PARTS = {core.Flip, core.Observe, core.Fault}, 3
 
 
 class Reuse(Compiler):
@@ -24,15 +24,16 @@ class Reuse(Compiler):
         self.forms: dict[Hashable, int] = {}
 
     def c_step(self, step: core.Step, named: bool) -> CompiledStep:
-        form, inputs, variables = of_step(step)
+        form, inputs, variables = step.signature or of_step(step)
         anew = super().c_step
-        if (len(form) <= 2 * SIMPLE_PARTS and form[0] in SIMPLE) or self.settings.inline_functions:
+        if (form[0] in SIMPLE and len(form) <= 2 * SIMPLE_PARTS) or self.settings.inline_functions:
             return anew(step, named)
         number = self.forms.get(form)
         if number is None:  # most forms occur once, and a template of them would be wasted
             self.forms[form] = len(self.forms)
             return anew(step, named)
         bits: Bits = ()
-        for e, var in zip(inputs, variables, strict=True):
-            bits += self.values[var][slice(*e.label)] if type(e) is core.Slice else self.values[var]
+        for i, e in enumerate(inputs):
+            value = self.values[variables[i]]
+            bits += value[slice(*e.label)] if type(e) is core.Slice else value
         return self.templates.reuse(self.order, (number, named), bits, lambda: anew(step, named))

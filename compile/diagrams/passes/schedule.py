@@ -16,7 +16,7 @@ from operator import itemgetter
 
 from bdd.support.limits import Tick
 from compile.core import tree as core
-from compile.core.signature import of_step
+from compile.core.signature import reads
 from compile.core.tree import Step, Var
 from compile.diagrams.rules import Compiler
 
@@ -47,9 +47,9 @@ class Schedule(Compiler):
 def is_tangled(steps: Sequence[Step]) -> bool:
     """Whether more than two of the steps are ever waiting to be read. If not, no order helps."""
     own, waiting = set(steps), set[Var]()
-    for step in reversed(steps):
+    for step, read in zip(reversed(steps), reversed(reads(steps)), strict=True):
         waiting.discard(step)
-        waiting.update(of_step(step)[2])
+        waiting.update(read)
         if len(waiting) > 2:
             waiting &= own
             if len(waiting) > 2:
@@ -91,20 +91,20 @@ class Graph:
 
     def __init__(self, steps: Sequence[Step], results: Iterable[Var]) -> None:
         number: dict[Var, int] = {step: i for i, step in enumerate(steps)}
-        self.reads = [{number[v] for v in of_step(step)[2] if v in number} for step in steps]
+        self.reads = [{number[v] for v in read if v in number} for read in reads(steps)]
         self.results = frozenset([number[v] for v in results if v in number])
         for step in steps:
             step.domain = step.domain or domain_size(step)
         self.sizes = [step.domain for step in steps]
         self.later: list[list[int]] = [[] for _ in steps]
-        for i, reads in enumerate(self.reads):
-            for earlier in reads:
+        for i, read in enumerate(self.reads):
+            for earlier in read:
                 self.later[earlier].append(i)
-        for reads in (*self.reads, set(self.results)):
+        for read in (*self.reads, set(self.results)):
             # If this is feasible, it is by a structure that the estimate cannot see, such as a
             # selector before the things it selects. The author's order is the best guess.
-            if len(reads) > 3 and prod([self.sizes[i] for i in reads]) > MAX_TABLE:
-                self.keep_in_order(sorted(reads))
+            if len(read) > 3 and prod([self.sizes[i] for i in read]) > MAX_TABLE:
+                self.keep_in_order(sorted(read))
         if any([step.definition.effects & core.FAULTS for step in steps]):
             # Whether a run comes to a fault depends on what was observed before it.
             self.keep_in_order([i for i, step in enumerate(steps) if step.definition.effects])

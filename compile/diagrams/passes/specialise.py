@@ -34,7 +34,16 @@ class Specialise(Compiler):
         return [] if all(map(core.is_atom, parts)) else super().computed_on(body)
 
     def stand_in(self, value: Bits) -> tuple[Bits, list[Substitution]]:
-        return name_values(self.engine, self.order, value)
+        if len(value) == 1 and is_variable(self.engine, value[0]):  # the commonest case
+            return value, []
+        standing_in: dict[int, int] = {}
+        substitutions = []
+        for part in _independent_parts(self.engine, value):
+            if len(part.levels) > len(part.bits):
+                named, more = _name_part(self.engine, self.order, part)
+                standing_in.update(zip(part.bits, named, strict=True))
+                substitutions += more
+        return tuple([standing_in.get(bit, bit) for bit in value]), substitutions
 
     def stand_in_for_arguments(self, arguments: Bits) -> tuple[Bits, list[Substitution]]:
         return arguments, []  # so a function is compiled once for each shape of its arguments
@@ -48,20 +57,6 @@ class NoPlaceholders(Specialise):
 
     def stand_in(self, value: Bits) -> tuple[Bits, list[Substitution]]:
         return value, []
-
-
-def name_values(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Substitution]]:
-    """What stands for `bits` from here on, and the substitutions that undo it."""
-    if len(bits) == 1 and is_variable(engine, bits[0]):  # the commonest case, decided quickly
-        return bits, []
-    standing_in: dict[int, int] = {}
-    substitutions = []
-    for part in _independent_parts(engine, bits):
-        if len(part.levels) > len(part.bits):
-            named, more = _name_part(engine, order, part)
-            standing_in.update(zip(part.bits, named, strict=True))
-            substitutions += more
-    return tuple([standing_in.get(bit, bit) for bit in bits]), substitutions
 
 
 class _Part:

@@ -48,4 +48,4 @@ class Order:
         self.room = self.last + SPARE
 
     def flip_levels(self) -> list[int]:
-        return [level for level, role in self.roles.items() if isinstance(role, tuple | Chance)]
+        return [level for level, role in self.roles.items() if isinstance(role, (tuple, Chance))]

@@ -54,14 +54,12 @@ class Template:
             engine.tick()
         for rank, low, high in self.nodes:
             made.append(make(levels[rank], made[low], made[high]))
-        substitutions = []
+        value, substitutions = [], []
+        for u in self.value:
+            value.append(made[u])
         for first, last, rows in self.substitutions:
             substitutions.append((levels[first], levels[last], _relabel(rows, levels)))
-        return tuple([made[u] for u in self.value]), (
-            substitutions,
-            made[self.accept],
-            made[self.fault],
-        )
+        return tuple(value), (substitutions, made[self.accept], made[self.fault])
 
 
 def _relabel(rows: list[Node], levels: dict[int, int] | list[int]) -> list[Node]:
@@ -115,7 +113,10 @@ class Templates:
                 )
             return compiled
         self.copies += 1
-        levels = [*levels, *map(self.fresh_level, template.roles), BOTTOM]
+        levels = levels.copy()
+        for role in template.roles:
+            levels.append(self.fresh_level(role))
+        levels.append(BOTTOM)
         compiled = template.copy(self.engine, levels)
         if template.shape:
             self.shapes[compiled[0]] = template.shape[0], [levels[i] for i in template.shape[1]]
