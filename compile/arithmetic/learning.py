@@ -8,6 +8,9 @@ are the next parameters. That step never lowers the likelihood.
 Where the program's own observations depend on parameters, each row is divided by their probability.
 Their expected counts then correct the step, which may have to be shrunk before it gains. And where
 much is hidden, EM's step is timid, so it is stretched for as long as that gains more.
+
+EM also comes to rest where there is no maximum: at a saddle point, and at or near a probability of
+zero, which it can only multiply. So the search ends only if a climb from nearby gets no higher.
 """
 
 from __future__ import annotations
@@ -15,6 +18,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from math import prod
+from random import Random
 
 from compile.arithmetic.circuit import Circuit, decimal
 from compile.arithmetic.polynomial import Values
@@ -22,18 +26,28 @@ from compile.arithmetic.polynomial import Values
 Parameters = dict[str, list[Decimal]]
 
 MAX_SCALINGS = 30  # of one step, by a factor of two
-ZERO = Decimal(0)
+LEAST_SHARE = Decimal("0.1")  # of EM's value for a probability, that a stretched step leaves
+SHAKE = Decimal("0.1")  # how far towards a random distribution "nearby" is
+NEW_HILL = 100  # a gain of so many times the least is more than a last step up the same hill
+ZERO, ONE = Decimal(0), Decimal(1)
 
 
 class Likelihood:
-    """`rows` has the wire of each row's probability, and how often it was seen. `accepted` is that
-    of the program's own observations. `pseudo_count` is added to every expected count."""
+    """`factors` has the wires whose product is the probability of the `size` rows, each with its
+    power. `accepted` is the wire of the program's own observations. `pseudo_count` is added to
+    every expected count."""
 
     def __init__(
-        self, circuit: Circuit, rows: Mapping[int, int], accepted: int, pseudo_count: Decimal
+        self,
+        circuit: Circuit,
+        factors: Mapping[int, int],
+        size: int,
+        accepted: int,
+        pseudo_count: Decimal,
     ) -> None:
-        self.circuit, self.rows, self.accepted = circuit, rows, accepted
-        self.pseudo_count, self.size = pseudo_count, sum(rows.values())
+        self.circuit, self.factors, self.size = circuit, factors, size
+        self.accepted, self.pseudo_count = accepted, pseudo_count
+        self.touched = circuit.parameters()
 
 
 class Estimate:
@@ -44,7 +58,7 @@ class Estimate:
         with circuit.arithmetic():
             self.parameters = {name: [*map(decimal, row)] for name, row in parameters.items()}
             self.values = values = circuit.evaluate(self.parameters, exact=False)
-            seen = prod([values[wire] ** n for wire, n in likelihood.rows.items()])
+            seen = prod([values[wire] ** n for wire, n in likelihood.factors.items()])
             given = values[likelihood.accepted] ** likelihood.size
             self.score = self.log_likelihood = (seen / given if seen else ZERO).ln()
             if likelihood.pseudo_count:
@@ -55,61 +69,100 @@ class Estimate:
         with self.likelihood.circuit.arithmetic():
             return float(self.score - other.score) if self.score != other.score else 0.0
 
-    def improvements(self) -> Iterator[Estimate]:
-        """Ever better estimates, until a step gains nothing. No row may have probability zero."""
-        estimate = self
-        while True:
-            with self.likelihood.circuit.arithmetic():
-                following = estimate.step()
-            if following.score < estimate.score:  # by rounding alone
+    def improvements(self, least_gain: float, patience: int) -> Iterator[Estimate]:
+        """Ever better estimates, up to a local maximum. No row may have probability zero.
+
+        A climb from nearby has `patience` steps to get higher, and these then count as one.
+        """
+        best, random = self, Random(0)
+        for best in self.climb(least_gain):
+            yield best
+        while self.likelihood.circuit.gates:  # without any, the counts were those of the data
+            rest = best
+            for steps, estimate in enumerate(rest.shaken(random).climb(least_gain)):
+                if estimate.gain_over(rest) > least_gain:
+                    yield (best := estimate)
+                elif steps >= patience:
+                    break
+            if best.gain_over(rest) <= NEW_HILL * least_gain:
                 return
-            yield (estimate := following)
+
+    def climb(self, least_gain: float) -> Iterator[Estimate]:
+        """Steps of EM, until one gains nothing, or two together no more than `least_gain`."""
+        before = estimate = self
+        while True:
+            following = estimate.step()
+            if (gain := following.gain_over(estimate)) < 0:  # by rounding alone
+                return
+            if gain and self.likelihood.circuit.gates:
+                following = estimate.stretch(following)
+                # Steps zigzag up a ridge, so the line through two of them runs along it.
+                following = following if before is estimate else before.stretch(following)
+            yield following
+            if not gain or following.gain_over(before) <= least_gain:
+                return
+            before, estimate = estimate, following
+
+    def shaken(self, random: Random) -> Estimate:
+        """A point nearby, at which nothing that the data touches is zero."""
+        moved = dict(self.parameters)
+        with self.likelihood.circuit.arithmetic():
+            for name, row in moved.items():
+                if name in self.likelihood.touched:
+                    goal = _normalised([Decimal(random.expovariate(1)) for _ in row])
+                    moved[name] = [p + SHAKE * (q - p) for p, q in zip(row, goal, strict=True)]
+        return Estimate(self.likelihood, moved)
 
     def step(self) -> Estimate:
-        likelihood, values = self.likelihood, self.values
+        """One step of EM. Under the program's observations it is halved until it loses nothing."""
+        likelihood, values, target = self.likelihood, self.values, Parameters()
         circuit, accepted = likelihood.circuit, likelihood.accepted
-        seen = circuit.derivatives(values, [(w, n / values[w]) for w, n in likelihood.rows.items()])
-        given = {}
-        if circuit.varies(accepted):
-            given = circuit.derivatives(values, [(accepted, likelihood.size / values[accepted])])
-        target: Parameters = {}
-        for name, row in self.parameters.items():
-            keys = [(name, i) for i in range(len(row))]
-            pairs = zip(row, keys, strict=True)
-            counts = [p * seen.get(key, ZERO) + likelihood.pseudo_count for p, key in pairs]
-            target[name] = _proportions(row, counts, [given.get(key, ZERO) for key in keys])
-        return self.line_search(Estimate(likelihood, target))
-
-    def line_search(self, target: Estimate) -> Estimate:
-        """A short enough step towards `target` is sure to gain, and a longer one may gain more."""
-        if target.score == self.score:
-            return target
-        best, factor = target, Decimal(2 if target.score > self.score else 0.5)
-        for times in range(1, MAX_SCALINGS):
-            moved = {
-                name: [p + factor**times * (q - p) for p, q in zip(row, goal, strict=True)]
-                for (name, row), goal in zip(
-                    self.parameters.items(), target.parameters.values(), strict=True
-                )
-            }
-            if any([p < 0 for row in moved.values() for p in row]):
+        with circuit.arithmetic():
+            factors = [(wire, n / values[wire]) for wire, n in likelihood.factors.items()]
+            seen, given = circuit.derivatives(values, factors), {}
+            if varies := circuit.varies(accepted):
+                factors = [(accepted, likelihood.size / values[accepted])]
+                given = circuit.derivatives(values, factors)
+            for name, row in self.parameters.items():
+                keys = [(name, i) for i in range(len(row))]
+                pairs = zip(row, keys, strict=True)
+                counts = [p * seen.get(key, ZERO) + likelihood.pseudo_count for p, key in pairs]
+                target[name] = _proportions(row, counts, [given.get(key, ZERO) for key in keys])
+        following = Estimate(likelihood, target)
+        for _ in range(MAX_SCALINGS if varies else 0):
+            if following.score >= self.score:
                 break
-            trial = Estimate(self.likelihood, {n: _normalised(row) for n, row in moved.items()})
-            if best.score > self.score and trial.score <= best.score:
+            following = self.towards(following, Decimal("0.5"))
+        return following
+
+    def stretch(self, target: Estimate) -> Estimate:
+        """The way to `target`, doubled for as long as that gains more."""
+        best = target
+        for times in range(1, MAX_SCALINGS):
+            trial = self.towards(target, Decimal(2**times))
+            if trial.score <= best.score:
                 break
             best = trial
         return best
 
+    def towards(self, target: Estimate, factor: Decimal) -> Estimate:
+        """So many times the way there. It stops short of zero, which EM would never leave."""
+        moved = dict(target.parameters)
+        with self.likelihood.circuit.arithmetic():
+            for name, goal in moved.items():
+                if (row := self.parameters[name]) != goal:
+                    ends = [(p + factor * (q - p), q) for p, q in zip(row, goal, strict=True)]
+                    moved[name] = _normalised([max(LEAST_SHARE * q, min(x, ONE)) for x, q in ends])
+        return Estimate(self.likelihood, moved)
+
 
 def _proportions(row: list[Decimal], counts: list[Decimal], given: list[Decimal]) -> list[Decimal]:
     """The next value of one parameter. `given` are the derivatives of the observations' share in
-    the likelihood. Where they are all equal, this is simply the `counts` over their sum."""
-    total = sum(counts)
-    if not total:
-        return row
-    mean = sum([p * d for p, d in zip(row, given, strict=True)])
-    parts = zip(row, counts, given, strict=True)
-    return _normalised([(count + p * mean) / (total + d) for p, count, d in parts])
+    the likelihood. An outcome that they favour less than the best is counted more, for it was
+    drawn in runs that they rejected. Where they are all equal, only the `counts` are left."""
+    most = max([d for p, d in zip(row, given, strict=True) if p])
+    weights = [n + p * (most - d) for p, n, d in zip(row, counts, given, strict=True)]
+    return _normalised(weights) if any(weights) else row
 
 
 def _normalised(weights: list[Decimal]) -> list[Decimal]:

@@ -1,0 +1,90 @@
+"""A fit that has converged is at a local maximum, by a likelihood that enumerates the flips."""
+
+import random
+from collections import Counter
+from itertools import product
+from math import inf, log, prod
+
+import pytest
+
+import lang
+
+EITHER = "param p = 0.5 let yes = flip p || flip 0.5 in yes"
+STARTS = [0.5, 0.5, 0.5, 0.1, 0.9, 0.3, 0, 1, 1e-40]
+
+
+@pytest.mark.parametrize("start", [0.5, 0.99, 1e-40, 0, 1])
+def test_a_maximum_near_zero_is_not_passed_nor_missed(start):
+    """9/16 = p + (1 - p)/2"""
+    rows = [{"yes": True}] * 9 + [{"yes": False}] * 7
+    fit = lang.loads(EITHER).fit(rows, parameters={"p": start})
+    assert fit.converged and fit.parameters["p"] == pytest.approx(1 / 8, abs=1e-3)
+
+
+@pytest.mark.parametrize("true, false, p", [(10, 0, 0), (2, 1, 1 / 2), (4, 1, 1 / 4), (1, 3, 1)])
+def test_a_parameter_that_only_the_observation_has(true, false, p):
+    """`a` is true with 1 / (1 + p)."""
+    model = lang.loads("param p = 0.7 let a = flip 0.5 in let _ = observe a || flip p in a")
+    fit = model.fit([{"a": True}] * true + [{"a": False}] * false)
+    assert fit.converged and fit.parameters["p"] == pytest.approx(p, abs=1e-3)
+
+
+def test_hidden_classes_that_start_alike_part_in_the_same_way_each_time():
+    text = "".join(f"variable {v} {{ type discrete [2] {{ y, n }}; }}" for v in "HXY")
+    text += "".join(f"probability ({v}) {{ default 0.5, 0.5; }}" for v in ("H", "X | H", "Y | H"))
+    rows = [{"X": "y", "Y": "y"}, {"X": "n", "Y": "n"}] * 3
+    fit, again = [lang.loads(text, kind="bif").fit(rows) for _ in range(2)]
+    assert fit.converged and fit.log_likelihood == pytest.approx(6 * log(1 / 2))
+    assert fit.parameters == again.parameters and fit.history == sorted(fit.history)
+
+
+def formula(draw, depth):
+    """Over five flips, as Dice and as a function."""
+    if not depth or draw.random() < 0.15:
+        i, sign = draw.randrange(5), draw.random() < 0.7
+        return "!" * (not sign) + f"f{i}", lambda flips: flips[i] == sign
+    (a, f), (b, g) = formula(draw, depth - 1), formula(draw, depth - 1)
+    word, operator = draw.choice([("&&", bool.__and__), ("||", bool.__or__), ("^", bool.__xor__)])
+    return f"({a} {word} {b})", lambda flips: operator(f(flips), g(flips))
+
+
+def problem(seed):
+    """A program, some rows that it allows, and their log-likelihood as a function."""
+    draw = random.Random(seed)
+    names = draw.choice(["p", "pq", "pq"])
+    chances = [*names, *draw.choices([*names, 0.5, 0.2], k=5 - len(names))]
+    (x, is_x), (y, is_y), (seen, holds) = [formula(draw, 2) for _ in range(3)]
+    if draw.random() < 0.5 or not any(map(holds, product([True, False], repeat=5))):
+        seen, holds = "true", lambda flips: True
+    text = "".join(f"param {name} = {draw.choice(STARTS)} " for name in names)
+    text += "".join(f"let f{i} = flip {chance} in " for i, chance in enumerate(chances))
+    text += f"let x = {x} in let y = {y} in observe {seen}"
+    runs = {f: {"x": is_x(f), "y": is_y(f)} for f in product([True, False], repeat=5) if holds(f)}
+    drawn = draw.choices(list(runs.values()), k=draw.randint(1, 30))
+    rows = [{name: run[name] for name in draw.choice(["x", "y", "xy"])} for run in drawn]
+    counts = Counter(frozenset(row.items()) for row in rows)
+
+    def likelihood(values):
+        p = [values.get(chance, chance) for chance in chances]
+        weight = {f: prod(q if up else 1 - q for q, up in zip(p, f, strict=True)) for f in runs}
+        own = {row: sum(weight[f] for f in runs if row <= runs[f].items()) for row in counts}
+        if not all(own.values()):
+            return -inf
+        return sum(n * log(own[row] / sum(weight.values())) for row, n in counts.items())
+
+    return text, rows, likelihood
+
+
+def nearby(values):
+    steps = [0, *[sign * size for size in (1e-4, 1e-3, 1e-2) for sign in (1, -1)]]
+    for moves in product(steps, repeat=len(values)):
+        yield {n: min(1, max(0, p + d)) for (n, p), d in zip(values.items(), moves, strict=True)}
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_no_point_nearby_is_more_likely(seed):
+    text, rows, likelihood = problem(seed)
+    fit = lang.loads(text).fit(rows)
+    assert fit.converged and fit.history == sorted(fit.history)
+    assert fit.log_likelihood == pytest.approx(likelihood(fit.parameters), abs=1e-6)
+    assert max(map(likelihood, nearby(fit.parameters))) < fit.log_likelihood + 1e-6
