@@ -27,7 +27,7 @@ class CellError(Exception):
         return [str(self)]
 
 
-def dice(line: str, cell: str) -> object:
+def dice(line: str, cell: str = "") -> object:
     """Run the cell as a Dice program, and give its distribution. See `%%dice --help`."""
     parser = flags.Parser("", "[options]", "Exact inference for the Dice program in this cell.")
     parser.prog = "%%dice"
@@ -46,6 +46,8 @@ def dice(line: str, cell: str) -> object:
         if stop.code:
             raise CellError("see %%dice --help") from None
         return None
+    if not cell.strip():
+        raise CellError("%%dice: error: the program goes on the lines below %%dice")
     try:
         options = Options(**flags.keywords(arguments))
         source = Source(normalise("\n" + cell), "<cell>")  # its first line is `%%dice`
@@ -75,4 +77,11 @@ def _result(model: LoadedModel, arguments: argparse.Namespace) -> object:
 
 
 def register(shell: Any) -> None:
-    shell.register_magic_function(dice, "cell")
+    shell.register_magic_function(dice, "line_cell")
+    shell.input_transformers_cleanup.append(_alone)
+
+
+def _alone(lines: list[str]) -> list[str]:
+    """IPython refuses a cell magic that has no body, so `%%dice --help` becomes `%dice --help`."""
+    is_alone = "".join(lines).split()[:1] == ["%%dice"] and not "".join(lines[1:]).strip()
+    return [lines[0].replace("%", "", 1)] if is_alone else lines

@@ -80,6 +80,8 @@ assert run(cell).result["a"][True] == 1
 assert "<svg" in shown("import bdd; bdd.Manager(['x']).var('x')")["image/svg+xml"]
 for cell in ("%%dice\nlet x = flip 0.5 in\n  y", "%%dice --exakt\ntrue", "%%dice '\ntrue"):
     assert not run(cell).success
+assert all(run(cell).success for cell in ("%%dice --help", "\n%%dice -h\n\n", "%dice --help"))
+assert not run("%%dice --exact").success
 """
 
 
@@ -92,6 +94,7 @@ def test_the_cell_in_ipython(tmp_path, monkeypatch):
     said = done.stdout + done.stderr
     assert done.returncode == 0 and "Traceback" not in said, said
     assert "<cell>:3:3: error: " in said and "did you mean '--exact'" in said
+    assert done.stdout.count("usage: %%dice") == 3 and "the lines below %%dice" in said
 
 
 @pytest.fixture
