@@ -68,7 +68,7 @@ def layer(module):
     [
         ("bdd", {"bdd"}),
         ("compile", {"bdd", "compile"}),
-        ("lang", {"bdd", "compile", "lang", "ply", "pygments"}),
+        ("lang", {"bdd", "compile", "lang", "ply", "pygments", "markdown_it"}),
     ],
 )
 def test_imports_go_one_way(package, allowed):

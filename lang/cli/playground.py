@@ -21,14 +21,14 @@ examples:
 
 class _Files(SimpleHTTPRequestHandler):
     # Browsers insist on these types, and a system's own table may lack them.
-    extensions_map = dict.fromkeys((".js", ".mjs"), "text/javascript") | {".css": "text/css"}
+    extensions_map = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
     def log_message(self, format: str, *arguments: object) -> None:
         """Requests are not news."""
 
 
 def main(words: list[str]) -> int:
-    about = "Write a static web site on which Dice programs run in the visitor's browser."
+    about = "Write a static web site on which Dice programs and the course run in the browser."
     parser = flags.Parser("playground", "[-o DIR] [--serve] [options]", about, EPILOG)
     add = parser.add_argument
     add("-o", "--output", type=Path, metavar="DIR", help="the folder to write")
@@ -37,6 +37,7 @@ def main(words: list[str]) -> int:
     text = f"copy Pyodide {PYODIDE_VERSION} from here, so that the site works offline"
     add("--pyodide", type=Path, metavar="DIR", help=text)
     add("--examples", type=Path, metavar="DIR", help="the programs and networks for the menu")
+    add("--solutions", action="store_true", help="include the solutions of the exercises")
     arguments = parser.parse(words)
     if not (arguments.output or arguments.serve):
         parser.error("give -o DIR, or --serve, or both")
@@ -44,7 +45,8 @@ def main(words: list[str]) -> int:
         parser.error("a port is at most 65535")
     with TemporaryDirectory(prefix="pydice-") as scratch:
         folder = arguments.output or Path(scratch)
-        write_site(folder, arguments.pyodide, arguments.examples)
+        if remark := write_site(folder, arguments.pyodide, arguments.examples, arguments.solutions):
+            print(f"note: {remark}", file=sys.stderr)
         if arguments.serve:
             _serve(folder, arguments.port)
     return console.ANSWERED

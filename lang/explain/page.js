@@ -147,6 +147,7 @@ const KEYS = {
   Home: "first", End: "last", z: "zoom", Z: "zoom", i: "into", I: "into", o: "out", O: "out",
 };
 document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") parent.postMessage("Escape", "*"); // a page around this may close it
   const inView = byId("stepper").getBoundingClientRect().bottom > innerHeight / 2;
   if (inView && event.key in KEYS && !(event.altKey || event.ctrlKey || event.metaKey)) {
     event.preventDefault();

@@ -2,17 +2,44 @@
 "use strict";
 
 const MAX_PAINTED = 60000; // characters; a longer text stays plain, so that typing stays quick
-const TOKEN = /\/\/.*|[\p{L}_][\p{L}\p{N}_]*|[0-9.]+(?:[eE][-+]?[0-9]+)?|\s+|./gu;
+const WORD = /[\p{L}_][\p{L}\p{N}_]*|[0-9.]+(?:[eE][-+]?[0-9]+)?|\s+|./u;
+const STRING = /"""[^]*?"""|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'/;
+const TOKENS = {
+  dice: new RegExp(`(?<comment>//.*)|${WORD.source}`, "gu"),
+  python: new RegExp(`(?<comment>#.*)|(?<string>${STRING.source})|${WORD.source}`, "gu"),
+};
+// Words of Dice that are not reserved, where they have their meaning
+const IN_PLACE = /^(param\s+\S+\s*=|(fold|min|max|abs|floor)\s*\(|num\b)/;
 
-function element(tag, className = "", text = "") {
-  return Object.assign(document.createElement(tag), { className, textContent: text });
+// `marks` has a style for each offset at which a message points.
+function paint(text, language, marks = new Map()) {
+  const spans = document.createDocumentFragment(), keywords = new Set(settings.keywords[language]);
+  for (const { 0: word, index, groups } of `${text} `.matchAll(TOKENS[language])) {
+    let style = groups.comment ? "comment" : groups.string ? "string" : /^\.?[0-9]/.test(word) ? "number" : "";
+    const inPlace = language === "dice" && IN_PLACE.test(text.slice(index, index + 80));
+    if (keywords.has(word) || inPlace) style = "keyword";
+    // A mark at the end of a line gets a space to show on.
+    if (marks.has(index) && /^\s/.test(word)) {
+      spans.append(element("span", marks.get(index), " "), word.replace(/^[^\n]/, ""));
+    } else {
+      style = marks.get(index) ?? style;
+      spans.append(style ? element("span", style, word) : word);
+    }
+  }
+  return spans;
 }
 
+// `box` has the three layers, as in page.html.
 class Editor {
-  constructor(area, painted, gutter, keywords) {
-    Object.assign(this, { area, painted, gutter, keywords: new Set(keywords) });
+  constructor(box, language) {
+    const [area, painted, gutter] = ["textarea", ".painted", ".gutter"].map((part) => box.querySelector(part));
+    Object.assign(this, { area, painted, gutter, language });
     area.addEventListener("input", () => this.mark([]));
     area.addEventListener("scroll", () => this.follow());
+  }
+
+  get text() {
+    return this.area.value;
   }
 
   set text(text) {
@@ -40,7 +67,7 @@ class Editor {
     const text = this.area.value, placed = messages.filter((message) => message.line);
     const plain = this.area.parentNode.classList.toggle("plain", text.length > MAX_PAINTED);
     const marks = new Map(placed.map((message) => [this.offset(message), message.kind]));
-    this.painted.replaceChildren(plain ? "" : this.paint(text, marks));
+    this.painted.replaceChildren(plain ? "" : paint(text, this.language, marks));
     const kinds = new Map(placed.map(({ line, kind }) => [line, kind])), numbers = [""];
     for (let line = 1, count = text.split("\n").length; line <= count; line++) {
       if (kinds.has(line)) numbers.push(element("span", kinds.get(line), line), "\n");
@@ -48,23 +75,6 @@ class Editor {
     }
     this.gutter.replaceChildren(...numbers);
     this.follow();
-  }
-
-  paint(text, marks) {
-    const spans = document.createDocumentFragment();
-    for (const { 0: word, index } of `${text} `.matchAll(TOKEN)) {
-      let style = /^[0-9.]/.test(word) ? "number" : word.startsWith("//") ? "comment" : "";
-      const ahead = text.slice(index, index + 80);
-      if (this.keywords.has(word) || /^(param\s+\S+\s*=|fold\s*\()/.test(ahead)) style = "keyword";
-      // A mark at the end of a line gets a space to show on.
-      if (marks.has(index) && /^\s/.test(word)) {
-        spans.append(element("span", marks.get(index), " "), word.replace(/^[^\n]/, ""));
-      } else {
-        style = marks.get(index) ?? style;
-        spans.append(style ? element("span", style, word) : word);
-      }
-    }
-    return spans;
   }
 
   follow() {

@@ -1,120 +1,57 @@
-// The page. What comes from a link, a file or Python is only ever set as text.
+// The playground. What comes from a link, a file or Python is only ever set as text.
 "use strict";
 
-const byId = (id) => document.getElementById(id);
-const settings = JSON.parse(byId("settings").textContent);
-const editor = new Editor(byId("program"), byId("painted"), byId("gutter"), settings.keywords);
-const DEFAULTS = { program: "", evidence: "", show: "result", exact: false, limit: "10" };
+const editor = new Editor(byId("editor"), "dice");
 const MAX_FILE_SIZE = 4 * 2 ** 20;
-const PATIENCE = 1500; // milliseconds
+const COMPILATION = ["strategy", "without", "inline"];
+const OPTIONS = { limit: "recursion limit", length: "list length", strategy: "strategy", without: "without" };
+
+const say = (...news) => showProgress(byId("status"), byId("progress"), ...news);
+const showMessages = (messages) => listMessages(byId("messages"), messages, editor);
+python.view = {
+  say,
+  stoppable: (whether) => byId("stop").setAttribute("aria-disabled", !whether),
+  fail(message) {
+    byId("answer").replaceChildren();
+    showMessages([message]);
+  },
+};
 
 let parameters = []; // the sliders' values, as Python last gave them
 let compiled = ""; // how much it had compiled by then
 
-// Python
-
-// One job runs at a time. A later one waits, in the place of any that was waiting.
-const python = {
-  worker: null, ready: false, running: null, waiting: null,
-
-  start() {
-    this.ready = false;
-    say("Loading Python", true);
-    try {
-      this.worker = new Worker("worker.js", { type: "module" });
-    } catch (fault) {
-      const local = location.protocol === "file:";
-      this.fail(local ? "this page needs a web server: python -m lang playground --serve" : fault.message);
-      return;
-    }
-    this.worker.onerror = (event) => this.fail(event.message ?? "worker.js could not be loaded");
-    this.worker.onmessage = ({ data }) => this.hear(data);
-    this.worker.postMessage({ settings });
-  },
-
-  hear({ progress, failure, reply }) {
-    if (progress) return say(progress, true);
-    if (failure !== undefined) return this.fail(failure);
-    const job = this.running;
-    this.ready = true;
-    this.running = null;
-    say(job ? "" : "Ready");
-    job?.done(reply);
-    this.next();
-  },
-
-  submit(job) {
-    this.waiting = job;
-    if (!this.worker) this.start();
-    this.next();
-  },
-
-  next() {
-    if (this.ready && !this.running && this.waiting) {
-      [this.running, this.waiting] = [this.waiting, null];
-      this.worker.postMessage(this.running.message());
-      say("Working", true);
-    }
-    byId("stop").setAttribute("aria-disabled", !this.running && !this.waiting);
-  },
-
-  // Ending the worker is the one way to stop it that always works.
-  end() {
-    if (this.worker) this.worker.onmessage = this.worker.onerror = null;
-    this.worker?.terminate();
-    Object.assign(this, { worker: null, ready: false, running: null, waiting: null });
-    this.next();
-  },
-
-  // The job under way is no longer wanted. A short one is over sooner than Python could start again.
-  abandon() {
-    const job = this.running;
-    if (job) setTimeout(() => this.running === job && this.restart(), PATIENCE);
-  },
-
-  restart() {
-    const next = this.waiting;
-    this.end();
-    if (next) this.submit(next);
-    else this.start();
-  },
-
-  fail(why) {
-    const what = this.ready ? "Python gave up" : "Python could not be loaded";
-    this.end();
-    say("Run tries again");
-    byId("answer").replaceChildren();
-    showMessages([{ kind: "error", text: `${what}: ${why.split("\n").at(-1)}` }]);
-  },
-};
-
-function say(words, busy = false) {
-  byId("status").textContent = words;
-  byId("progress").hidden = !busy;
-}
-
-function stop() {
-  if (!python.running && !python.waiting) return;
-  python.end();
-  say("Stopped");
-}
-
 // Asking and answering
 
+const passes = settings.passes.map((name) => {
+  const box = Object.assign(element("input"), { type: "checkbox", name });
+  byId("without").appendChild(element("label")).append(box, ` ${name}`);
+  return box;
+});
+
 function state() {
-  const value = (id) => (id === "exact" ? byId(id).checked : byId(id).value);
-  return Object.fromEntries(Object.keys(DEFAULTS).map((id) => [id, value(id)]));
+  const without = passes.filter((box) => !box.checked).map((box) => box.name).join(" ");
+  const value = (id) => byId(id)[byId(id).type === "checkbox" ? "checked" : "value"];
+  return { ...Object.fromEntries(Object.keys(DEFAULTS).map((id) => [id, value(id)])), without };
+}
+
+// Options that are folded away must not change an answer unseen.
+function showOptions() {
+  const now = state(), changed = Object.keys(OPTIONS).filter((id) => now[id] !== DEFAULTS[id]);
+  const words = changed.map((id) => `${OPTIONS[id]} ${now[id].replaceAll(" ", ", ")}`);
+  if (now.inline) words.push("functions inlined");
+  byId("chosen").textContent = words.length ? `: ${words.join("; ")}` : "";
+  byId("without").disabled = now.strategy === "paper";
 }
 
 // `moves` has the sliders that have been moved since Python last answered.
 const moves = new Map();
 
-function ask(action, done) {
+function ask(action, done, more = {}) {
   let sent;
   python.submit({
     message() {
       sent = state();
-      const request = { action, ...sent, parameters: [...parameters, ...moves] };
+      const request = { action, ...sent, ...more, parameters: [...parameters, ...moves] };
       if (action === "run") moves.clear();
       return { request };
     },
@@ -123,47 +60,19 @@ function ask(action, done) {
 }
 
 function run() {
+  showOptions();
   ask("run", (reply) => {
     showMessages(reply.messages);
     byId("answer").classList.remove("stale");
     byId("answer").replaceChildren(...(reply.tables ? answer(reply) : []));
     if (!reply.tables) return;
-    const counted = reply.parameters.length && reply.compiled.join() === compiled;
+    const work = [...reply.compiled, byId("chosen").textContent].join();
+    const counted = reply.parameters.length && work === compiled;
     say(counted ? "Counted again, without compiling" : "Done");
-    compiled = reply.compiled.join();
+    compiled = work;
     parameters = reply.parameters;
     showSliders(reply.sliders);
   });
-}
-
-function answer({ tables, more, evidence }) {
-  const parts = tables.flatMap(({ name, rows, remark }) => {
-    const table = element("table");
-    table.createCaption().textContent = name || "Result";
-    for (const [value, probability, share] of rows) {
-      const row = table.insertRow(), track = element("div", "track");
-      track.appendChild(element("div", "bar")).style.width = `${100 * share}%`;
-      row.append(Object.assign(element("th", "", value), { scope: "row" }), element("td", "", probability));
-      row.insertCell().append(track);
-    }
-    return remark ? [table, element("p", "small", remark)] : [table];
-  });
-  if (more) parts.push(element("p", "small", `and ${more} more`));
-  if (evidence !== "1") parts.push(element("p", "", `Probability of the evidence: ${evidence}`));
-  return parts;
-}
-
-function showMessages(messages) {
-  editor.mark(messages);
-  byId("messages").replaceChildren(...messages.map((message) => {
-    const item = element("li", message.kind, `${message.kind}: ${message.text}`);
-    if (message.line) {
-      const place = element("button", "", `line ${message.line}, column ${message.column}`);
-      place.addEventListener("click", () => editor.goTo(message));
-      item.prepend(place, " ");
-    }
-    return item;
-  }));
 }
 
 // A slider that is there stays, so that it keeps the focus and the finger on it.
@@ -187,29 +96,23 @@ function slider([name]) {
   return row;
 }
 
-function explain() {
-  ask("explain", ({ page, messages }) => {
-    if (!page) return showMessages(messages);
+function explain(slides) {
+  ask("explain", ({ page, strategy, messages }) => {
+    if (!page) {
+      byId("slides").close();
+      return showMessages(messages);
+    }
     URL.revokeObjectURL(byId("save").href);
-    byId("frame").src = byId("save").href = URL.createObjectURL(new Blob([page], { type: "text/html" }));
-    byId("slides").showModal();
+    byId("save").href = URL.createObjectURL(new Blob([page], { type: "text/html" }));
+    // A new frame, for a new address in the old one would be a step of the Back button.
+    byId("frame").replaceWith(Object.assign(byId("frame").cloneNode(), { src: byId("save").href }));
+    byId("by").value = strategy;
+    if (!byId("slides").open) byId("slides").showModal();
     byId("frame").focus();
-  });
+  }, { slides });
 }
 
 // Where a program comes from
-
-// A browser may refuse to store anything. The page then works without a memory.
-function stored(key, value) {
-  try {
-    const name = `pydice 1 ${location.pathname} ${key}`; // 1 is the version of what is stored
-    if (value === undefined) return JSON.parse(localStorage.getItem(name));
-    localStorage.setItem(name, JSON.stringify(value));
-  } catch {
-    if (value !== undefined) say("This draft cannot be kept for your next visit");
-  }
-  return null;
-}
 
 function programChanged() {
   parameters = [];
@@ -222,30 +125,37 @@ function programChanged() {
   python.abandon();
 }
 
+function remember(key) {
+  if (!store(key, state())) say("This draft cannot be kept for your next visit");
+}
+
 // The address would otherwise bring the link's program back, and hide the user's own.
 function keep() {
-  stored("current", state());
+  remember("current");
   if (location.hash) history.replaceState(null, "", location.pathname + location.search);
 }
 
 function load(given) {
-  const { program, exact, ...fields } = { ...DEFAULTS, ...given };
+  const { program, without, ...fields } = { ...DEFAULTS, ...given };
   editor.text = program;
-  byId("exact").checked = Boolean(exact);
-  for (const id of ["evidence", "show", "limit"]) byId(id).value = fields[id];
-  byId("show").value ||= DEFAULTS.show;
+  for (const box of passes) box.checked = !without.split(" ").includes(box.name);
+  for (const [id, value] of Object.entries(fields).filter(([id]) => Object.hasOwn(DEFAULTS, id))) {
+    if (byId(id).type === "checkbox") byId(id).checked = Boolean(value) && value !== "false";
+    else byId(id).value = value;
+  }
+  for (const id of ["show", "strategy"]) byId(id).value ||= DEFAULTS[id];
   programChanged();
   run();
 }
 
 function linked() {
   const fields = new URLSearchParams(location.hash.slice(1));
+  if (fields.has("example")) return withFlags(fields.get("example")); // a lesson's link to a file
   return fields.has("program") ? Object.fromEntries(fields) : null;
 }
 
 async function copyLink() {
-  const changed = Object.entries(state()).filter(([id, x]) => id === "program" || x !== DEFAULTS[id]);
-  history.replaceState(null, "", `#${new URLSearchParams(changed)}`);
+  history.replaceState(null, "", fragment(state()));
   try {
     await navigator.clipboard.writeText(location.href);
     say("The link is copied");
@@ -262,7 +172,7 @@ async function openFile(file) {
     message: () => ({ request: { action: "open", path: "/tmp/opened" }, bytes }),
     done({ text, messages }) {
       if (messages) return showMessages(messages.map((m) => ({ ...m, text: `${file.name}: ${m.text}` })));
-      load({ program: text });
+      load(withFlags(text));
       keep();
     },
   });
@@ -271,15 +181,19 @@ async function openFile(file) {
 // The menu keeps its place, so that the arrow keys can walk through it.
 function chooseExample(value) {
   if (!value) return;
-  load(value === "draft" ? stored("draft") : { program: settings.examples[value][1] });
+  load(value === "draft" ? stored("draft") : withFlags(settings.examples[value][1]));
   byId("examples").value = value;
   keep();
 }
 
 const on = (id, event, act) => byId(id).addEventListener(event, act);
 on("run", "click", run);
-on("stop", "click", stop);
-on("explain", "click", explain);
+on("stop", "click", () => python.stop());
+on("explain", "click", () => {
+  const now = state();
+  explain(COMPILATION.some((id) => now[id] !== DEFAULTS[id]) ? now.strategy : "");
+});
+on("by", "change", ({ target }) => explain(target.value));
 on("link", "click", copyLink);
 on("close", "click", () => byId("slides").close());
 on("open", "click", () => byId("file").click());
@@ -291,10 +205,10 @@ on("file", "change", async ({ target }) => {
 on("program", "input", () => {
   programChanged();
   keep();
-  stored("draft", state());
+  remember("draft");
   draft.hidden = draft.disabled = false;
 });
-for (const id of ["evidence", "show", "exact", "limit"]) {
+for (const id of Object.keys(DEFAULTS).filter((id) => id !== "program")) {
   on(id, "change", () => {
     keep();
     run();
@@ -306,10 +220,14 @@ document.addEventListener("keydown", (event) => {
     run();
   }
 });
+// Keys that are pressed in the slides do not reach this page, so the slides tell of Esc.
+addEventListener("message", ({ source, data }) => {
+  if (source === byId("frame").contentWindow && data === "Escape") byId("slides").close();
+});
 addEventListener("hashchange", () => linked() && load(linked()));
 
 // Trying an example or a link does not cost the last text that was typed.
 const draft = new Option("Your last draft", "draft");
 draft.hidden = draft.disabled = !stored("draft");
 byId("examples").append(draft, ...settings.examples.map(([name], i) => new Option(name, i)));
-load(linked() ?? stored("current") ?? { program: settings.examples[0]?.[1] ?? "flip 0.5" });
+load(linked() ?? stored("current") ?? withFlags(settings.examples[0]?.[1] ?? "flip 0.5"));

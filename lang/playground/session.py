@@ -19,7 +19,8 @@ from lang.display.preview import brief, likeliest
 from lang.display.report import label, number_text
 from lang.explain.page import page
 from lang.lowering.question import LoweredQuestion
-from lang.support.errors import DiceError, LimitError, Source, clip
+from lang.playground.cells import run_cells
+from lang.support.errors import DiceError, LimitError, Source, clip, counted
 from lang.support.options import Options
 from lang.support.watch import Watch
 
@@ -32,14 +33,15 @@ NAME = "program"
 Json = dict[str, Any]
 
 _WARNING = re.compile(rf"{NAME}(?::([0-9]+):([0-9]+))?: warning: (.*)", re.DOTALL)
+# The controls that shape a compilation, as they are at first
+OPTIONS = {"limit": "10", "length": "", "strategy": "tuned", "without": "", "inline": False}
 # Advice for the command line, and what stands for it here
 _ADVICE = {
-    "pass --max-list-length ([0-9]+).*": r"set the limit under Options to \1",
-    r"(try|pass|as in)(?: --(?:recursion|max-list)\S+ (\w+))+": r"\1 \2 under Options",
-    "--recursion-limit|--max-list-length": "the limit under Options",
     "ask for --marginals, --map or --sample": "show each part of the result",
     r"raise it with (--\S+)": r"use the command line, with \1",
 }
+_FLAGS = {"--recursion-limit": "recursion limit", "--max-list-length": "list length"}
+_FLAG = f"({'|'.join(_FLAGS)})"
 
 
 class Session:
@@ -50,31 +52,45 @@ class Session:
         self.last: tuple[object, LoadedModel] | None = None
 
     def handle(self, text: str) -> str:
-        request: Json = json.loads(text)
+        request: Json = OPTIONS | json.loads(text)
+        if request["action"] == "python":
+            return json.dumps({"outputs": run_cells(request["cells"])})
         try:
             with deep_recursion:
                 action = {"run": self.run, "explain": self.explain, "open": self.open}
-                return json.dumps(action[request["action"]](request))
+                reply = action[request["action"]](request)
         except DiceError as fault:
             offset, source = fault.offset, fault.source
             place = line_and_column(source.text, offset) if source and offset is not None else ()
             words = fault.message + f"\nhint: {fault.hint}" * bool(fault.hint)
-            return json.dumps({"messages": [_message("error", words, *place)]})
+            reply = {"messages": [_message("error", words, *place)]}
+        for message in reply.get("messages", ()):
+            message["text"] = _advice(message["text"], request.get("example", False))
+        return json.dumps(reply)
 
     def open(self, request: Json) -> Json:
         with Watch(Source(""), None):
             return {"text": read_text(request["path"], MAX_FILE_SIZE, may_be_xml=True)}
 
-    def load(self, request: Json, max_nodes: int = MAX_NODES, **options: Any) -> LoadedModel:
-        if not re.fullmatch("[0-9]{1,6}|none", limit := str(request["limit"]).strip().lower()):
-            raise DiceError("the limit under Options must be a whole number, or none")
+    def load(self, request: Json, max_nodes: int = MAX_NODES) -> LoadedModel:
+        try:
+            options = Options(
+                exact=request["exact"],
+                strategy=request["strategy"],
+                without=request["without"].split(),
+                inline_functions=request["inline"],
+                recursion_limit=_bound(request["limit"], "recursion limit", "none"),
+                max_list_length=_bound(request["length"], "list length", ""),
+                max_nodes=max_nodes,
+            )
+        except ValueError as fault:
+            raise DiceError(str(fault)) from None
         watch = Watch(Source(normalise(request["program"]), NAME), None)
-        watch.on_tick, depth = self.show, None if limit == "none" else int(limit)
-        chosen = Options(recursion_limit=depth, max_nodes=max_nodes, **options)
-        return LoadedModel(watch, guess_kind("", watch.source.text), chosen)
+        watch.on_tick = self.show
+        return LoadedModel(watch, guess_kind("", watch.source.text), options)
 
     def run(self, request: Json) -> Json:
-        key = request["program"], request["limit"]
+        key = [request[name] for name in ("program", *OPTIONS)]
         if not self.last or self.last[0] != key:
             self.last = None  # its memory is needed
             self.last = key, self.load(request)
@@ -90,6 +106,7 @@ class Session:
                 "tables": [_table(answer, named) for answer in answers[:MAX_VARIABLES]],
                 "more": max(0, len(answers) - MAX_VARIABLES),
                 "evidence": _number(last.evidence),
+                "size": _size(last.nodes, statistics),
                 "messages": list(map(_warning, last.warnings)),
                 "compiled": [statistics.get(name, 0) for name in ("compilations", "tables")],
                 "sliders": _sliders(model, given),
@@ -97,20 +114,32 @@ class Session:
             }
 
     def explain(self, request: Json) -> Json:
-        """By the paper's rules if they can cope, else with the passes, else as tables."""
+        """With the strategy of `slides`. Without one, by the paper's rules if they can cope, else
+        with the passes, else as tables."""
 
         def slides(strategy: str, max_nodes: int) -> Json:
-            model = self.load(
-                request, strategy=strategy, max_nodes=max_nodes, exact=request["exact"]
-            )
+            model = self.load(request | {"strategy": strategy}, max_nodes)
             with model.watch:
                 model.assign(_moved(model, request["parameters"]))
-                return {"page": page(LoweredQuestion(model, (), _evidence(request, model)))[0]}
+                html, _ = page(LoweredQuestion(model, (), _evidence(request, model)))
+                return {"page": html, "strategy": strategy}
 
+        if chosen := request.get("slides"):
+            return slides(chosen, MAX_NODES)
         for strategy in ("paper", "tuned"):
             with suppress(LimitError):
                 return slides(strategy, PAPER_NODES)
         return slides("split", MAX_NODES)
+
+
+def _bound(field: object, name: str, unset: str) -> int | None:
+    if (text := str(field).strip().lower()) == unset:
+        return None
+    if not re.fullmatch("[0-9]{1,6}", text):
+        raise ValueError(
+            f"the {name} must be a whole number below a million, or {unset or 'empty'}"
+        )
+    return int(text)
 
 
 def _evidence(request: Json, model: LoadedModel) -> list[tuple[str, object]]:
@@ -130,13 +159,30 @@ def _number(p: Any) -> str:
     return text if "/" in text and len(text) <= 200 else brief(p)
 
 
+def _size(nodes: int, statistics: dict[str, int | float]) -> str:
+    """Tables are no nodes, but they may have done all the work."""
+    words = counted(nodes, "node")
+    if tables := int(statistics.get("tables", 0)):
+        largest = counted(int(statistics["largest_table"]), "row")
+        words += f", and {counted(tables, 'table')} of at most {largest}"
+    return words
+
+
 def _table(answer: Answer, named: bool) -> Json:
     rows, remark = likeliest(answer)
     return {
         "name": answer.variables[0].name if named else "",
         "rows": [[clip(label(answer, key), 200), _number(p), float(p)] for key, p in rows],
         "remark": remark,
+        "moments": _moments(answer),
     }
+
+
+def _moments(answer: Answer) -> list[str]:
+    """The mean and the variance, where there are such things and they are within the limits."""
+    with suppress(DiceError):
+        return [_number(answer.mean()), _number(answer.variance())]
+    return []
 
 
 def _moved(model: LoadedModel, moves: list[tuple[str, str]]) -> list[tuple[str, str]]:
@@ -164,6 +210,18 @@ def _warning(text: str) -> Json:
 
 
 def _message(kind: str, words: str, line: int = 0, column: int = 0) -> Json:
+    return {"kind": kind, "text": words, "line": line, "column": column}
+
+
+def _advice(words: str, in_example: bool) -> str:
+    """The playground has controls for the flags. An example in a lesson takes them in a comment."""
     for pattern, advice in _ADVICE.items():
         words = re.sub(pattern, advice, words)
-    return {"kind": kind, "text": words, "line": line, "column": column}
+    if not re.search(_FLAG, words):
+        return words
+    if in_example:
+        return f"{words} (here, write the flag in a // comment)"
+    words = re.sub(rf"\bpass (?={_FLAG})", "try ", words)
+    words = re.sub(rf"(?<=[0-9]) (?={_FLAG})", " and ", words)
+    words = re.sub(rf"{_FLAG} ([0-9]+|none)", lambda m: f"a {_FLAGS[m[1]]} of {m[2]}", words)
+    return re.sub(_FLAG, lambda m: f"the {_FLAGS[m[1]]}", words) + " (under Options)"

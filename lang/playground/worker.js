@@ -2,12 +2,14 @@
 "use strict";
 
 const PROGRESS_EVERY = 200; // milliseconds
-let session, python, due = 0, received = 0;
+// A browser insists on these types, and many servers do not know them. So the server's are ignored.
+const TYPES = { wasm: "application/wasm", mjs: "text/javascript" };
+let session, python, due = 0, received = 0, expected = 0;
 
-function progress(words) {
+function progress(words, share) {
   if (performance.now() < due) return;
   due = performance.now() + PROGRESS_EVERY;
-  postMessage({ progress: words });
+  postMessage({ progress: words, share });
 }
 
 const fail = (fault) => postMessage({ failure: String(fault?.message ?? fault).trim() });
@@ -22,13 +24,14 @@ self.fetch = async (address, options) => {
     for (let reader = response.body.getReader(), read; !(read = await reader.read()).done;) {
       pieces.push(read.value);
       received += read.value.length;
-      progress(`Loading Python: ${(received / 1e6).toFixed(1)} of about 13 MB`);
+      const [part, whole] = [received, Math.max(received, expected)].map((n) => (n / 1e6).toFixed(1));
+      progress(`Loading Python: ${part} of ${whole} MB`, part / whole);
     }
   } catch (fault) {
     fail(`${url} could not be fetched: ${fault.message}`);
     throw fault;
   }
-  const type = url.endsWith(".wasm") ? "application/wasm" : "application/octet-stream";
+  const type = TYPES[url.split(".").at(-1)] ?? "application/octet-stream";
   return new Response(new Blob(pieces), { headers: { "Content-Type": type } });
 };
 const instantiate = WebAssembly.instantiateStreaming;
@@ -37,12 +40,19 @@ WebAssembly.instantiateStreaming = (...parts) => instantiate(...parts).catch((fa
   throw fault;
 });
 
-async function start({ pyodide, archive }) {
+async function module(url) {
+  const response = await fetch(url);
+  return import(URL.createObjectURL(await response.blob()));
+}
+
+async function start({ pyodide, archive, size }) {
+  expected = size;
   const indexURL = new URL(pyodide, location.href).href;
-  const { loadPyodide } = await import(`${indexURL}pyodide.mjs`);
-  const [loaded, packages] = await Promise.all([loadPyodide({ indexURL }), fetch(archive)]);
-  postMessage({ progress: "Starting pydice" });
-  python = loaded;
+  const [{ loadPyodide }, { default: createPyodideModule }, packages] = await Promise.all([
+    module(`${indexURL}pyodide.mjs`), module(`${indexURL}pyodide.asm.mjs`), fetch(archive),
+  ]);
+  python = await loadPyodide({ indexURL, createPyodideModule });
+  postMessage({ progress: "Starting pydice", share: 1 });
   python.unpackArchive(await packages.arrayBuffer(), "zip");
   session = python.pyimport("lang.playground.session").Session((phase) => progress(`Working: ${phase}`));
 }

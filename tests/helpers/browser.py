@@ -14,7 +14,7 @@ FLAGS = (
     *("--disable-background-networking", "--disable-component-update", "--remote-debugging-pipe"),
 )
 KEY_CODES = {"PageUp": 33, "PageDown": 34, "End": 35, "Home": 36, "ArrowLeft": 37, "ArrowRight": 39}
-KEY_CODES |= {"Tab": 9, "Enter": 13, "ArrowDown": 40}
+KEY_CODES |= {"Tab": 9, "Enter": 13, "ArrowDown": 40, "Escape": 27}
 CTRL = 2
 PATIENCE = 60
 

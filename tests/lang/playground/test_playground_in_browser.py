@@ -2,13 +2,16 @@
 
 import json
 import os
-import re
-import subprocess
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
 from urllib.parse import quote
 
 import pytest
 from browser import CTRL, Browser, find_chromium
-from dice_helpers import EXAMPLES, command
+from dice_helpers import EXAMPLES
+
+from lang.cli import main
 
 PYODIDE = os.environ.get("PYDICE_PYODIDE")
 IDLE = "!python.running && !python.waiting"
@@ -19,15 +22,21 @@ pytestmark = pytest.mark.skipif(
 )
 
 
+class LikeNginx(SimpleHTTPRequestHandler):
+    extensions_map = dict.fromkeys((".mjs", ".wasm"), "application/octet-stream")
+
+    def log_message(self, *_):
+        pass
+
+
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
-    words = "playground", "-o", folder, "--pyodide", PYODIDE, "--serve", "--port", 0
-    with subprocess.Popen(**command(*words), stderr=subprocess.PIPE, text=True) as server:
-        try:
-            yield folder, re.search(r"http://127.0.0.1:\d+/", server.stderr.readline())[0]
-        finally:
-            server.terminate()
+    assert main(["playground", "-o", str(folder), "--pyodide", PYODIDE]) == 0
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(LikeNginx, directory=folder)) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield folder, f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +55,8 @@ def chromium(tmp_path_factory, site):
 @pytest.fixture
 def page(chromium, site):
     """No test may make the page raise, or load anything from elsewhere."""
+    if not chromium.ask("window.load && location.protocol == 'http:'"):
+        chromium.open(site[1])
     chromium.ask("load({program: 'true'})")
     chromium.wait(IDLE)
     yield chromium
@@ -85,7 +96,7 @@ def test_evidence_fractions_and_marginals(page):
     enter(page, "b=true", "evidence")
     page.click("#exact")
     assert rows(page) == {"true": "2/3", "false": "1/3"}
-    assert page.text("#answer p") == "Probability of the evidence: 3/4"
+    assert page.text("#answer .evidence") == "Probability of the evidence: 3/4"
     page.ask("byId('show').focus()")
     page.press("End")
     assert rows(page) and page.texts("caption") == ["a", "b"]
@@ -112,6 +123,29 @@ def test_a_slider_counts_again(page):
         page.press("ArrowRight")
     assert rows(page)["true"] == "0.36"
     assert page.text("#status") == "Counted again, without compiling"
+
+
+def test_the_switches_and_the_bars(page):
+    enter(page, "uniform(10, 0, 1024) < uniform(10, 0, 1024)")
+    assert rows(page) and page.text(".size") == "Size: 31 nodes"
+    page.click("#options summary")
+    page.click("[name=interleave]")
+    assert rows(page) and page.text(".size") == "Size: 3,061 nodes"
+    page.click("#options summary")
+    assert page.text("#chosen") == ": without interleave"
+    widths = page.ask("[...document.querySelectorAll('.bar')].map(b => parseFloat(b.style.width))")
+    assert widths == pytest.approx([100 * 1023 / 1025, 100], abs=0.01)
+
+
+def test_a_link_and_a_draft_of_version_1(page, site):
+    draft = {"program": "[true]", "evidence": "", "show": "leaves", "exact": True, "limit": "2"}
+    page.ask(f"localStorage.setItem('pydice 1 / draft', {json.dumps(json.dumps(draft))})")
+    page.ask("chooseExample('draft')")
+    assert page.ask("state()").items() >= draft.items()
+    program = "let+a+%3D+flip+0.5+in+let+b+%3D+a+%7C%7C+flip+0.5+in+length+%5Ba%2C+b%5D"
+    page.open(site[1], f"#program={program}&evidence=b%3Dtrue&show=names&exact=true&limit=2")
+    page.wait("document.querySelectorAll('caption').length == 2")
+    assert page.texts("#answer th + td") == ["2/3", "1/3", "1", "0"]
 
 
 def test_stop_works_and_the_page_goes_on(page):
@@ -159,8 +193,8 @@ def test_the_slides_run_in_their_frame(page):
         assert page.text("#place") == "Step 2 of 4"
     finally:
         page.session = own
-    page.click("#close")
-    assert not page.ask("byId('slides').open")
+    page.press("Escape")
+    page.wait("!byId('slides').open")
 
 
 def test_a_link_stays_text_and_a_draft_survives(page, site):
@@ -198,14 +232,47 @@ def test_a_phone_and_a_keyboard(page):
     assert " ".join(reached) == "open link program run stop explain show exact evidence"
 
 
+def test_a_lesson_is_edited_and_run_in_place(page, site):
+    def rewrite(example, text):
+        page.ask(f"{example}.cells[0].editor.area.focus(), document.activeElement.select()")
+        page.send("Input.insertText", text=text)
+
+    def shown(example):
+        page.press("Enter", CTRL)
+        page.wait(IDLE)
+        return page.ask(f"{example}.cells[0].output.innerText")
+
+    dice = "examples.find(e => e instanceof DiceExample)"
+    first, last = "examples.find(e => e instanceof PythonExample)", "examples.at(-1)"
+    page.open(site[1] + "docs/course/4-programs.html")
+    rewrite(dice, "// Run with --max-list-length 1\n[true, true]")
+    assert not shown(dice) and "--max-list-length 2" in page.ask(f"{dice}.box.innerText")
+    rewrite(dice, "flip 0.5 && flip 0.25")
+    assert "0.125" in shown(dice)
+    rewrite(first, "import bdd, lang\nmine = lang.load('examples/grass.dice')")
+    rewrite(last, "print('<b>', mine.infer(exact=True)[True])\nbdd.Manager(['x']).var('x')")
+    assert shown(last).startswith("<b> 509/719") and page.wait(f"{last}.part('output img').width")
+    page.resize(360, 700)
+    fits = page.ask("document.documentElement.scrollWidth <= innerWidth")
+    page.resize(1280, 800)
+    reload(page)
+    assert fits and page.ask(f"{dice}.texts") == ["flip 0.5 && flip 0.25"]
+    assert page.ask(f"{dice}.part('open').hash") == "#program=flip+0.5+%26%26+flip+0.25"
+
+
+def test_a_plain_file_says_that_it_needs_a_server(chromium, site):
+    chromium.open(site[0] / "index.html")
+    assert "needs a web server" in chromium.text("#messages")
+
+
 @pytest.mark.parametrize("name", ["pyodide/pyodide.mjs", "pyodide/pyodide.asm.wasm", "pydice.zip"])
-def test_a_failure_to_load_says_why(page, site, name):
+def test_a_failure_to_load_says_why(chromium, site, name):
     path = site[0] / name
     hidden = path.rename(path.with_suffix(".gone"))
-    page.send("Network.clearBrowserCache")
+    chromium.send("Network.clearBrowserCache")
     try:
-        reload(page)
-        words = page.wait("byId('messages').textContent")
+        chromium.open(site[1])
+        words = chromium.wait("byId('messages').textContent")
     finally:
         hidden.rename(path)
     assert "could not be loaded" in words and name in words

@@ -4,9 +4,11 @@ import json
 import re
 import subprocess
 import sys
+from contextlib import closing
+from http.client import HTTPConnection
 
 import pytest
-from dice_helpers import EXAMPLES
+from dice_helpers import EXAMPLES, command
 
 from lang.cli import main
 from lang.playground.session import Session
@@ -38,6 +40,18 @@ def test_a_lecturers_examples_stay_text(tmp_path):
     assert json.loads(data)["examples"] == [["own.dice", "// </script><b> $mark\ntrue"]]
 
 
+def test_serving():
+    words = "playground", "--serve", "--port", 0
+    with subprocess.Popen(**command(*words), stderr=subprocess.PIPE, text=True) as server:
+        try:
+            port = next(filter(None, map(re.compile(r".*:(\d+)/").match, server.stderr)))[1]
+            with closing(HTTPConnection("127.0.0.1", int(port), timeout=60)) as connection:
+                connection.request("GET", "/worker.js?1")
+                assert connection.getresponse().getheader("Content-Type") == "text/javascript"
+        finally:
+            server.terminate()
+
+
 def test_what_is_refused(tmp_path, capsys):
     (tmp_path / "index.html").write_text("The course")
     assert main(["playground", "-o", str(tmp_path)]) == 1
@@ -67,7 +81,37 @@ def test_a_slider_only_counts():
 
 def test_advice_is_about_the_page():
     (message,) = ask("[true, true, true]", limit="2")["messages"]
-    assert message["text"].endswith("set the limit under Options to 3")
+    assert "try a list length of 3" in message["text"] and "--" not in message["text"]
+    assert ask("[true, true, true]", limit="2", length="3")["messages"] == []
+    (message,) = ask("[true, true, true]", limit="2", example=True)["messages"]
+    assert "--max-list-length 3" in message["text"] and "comment" in message["text"]
+
+
+@pytest.mark.parametrize(
+    "field",
+    [{"limit": ""}, {"limit": "-1"}, {"length": "none"}, {"without": "x"}, {"strategy": ""}],
+)
+def test_a_bad_option_is_an_error(field):
+    assert [message["kind"] for message in ask("true", **field)["messages"]] == ["error"]
+
+
+def test_the_switches_change_the_size():
+    """Two numbers of n bits: 3·2ⁿ − n − 1 nodes one after the other, and 3n + 1 side by side."""
+    session, less = Session(), "uniform(10, 0, 1024) < uniform(10, 0, 1024)"
+    for fields, size in (({}, "31"), ({"without": "share interleave"}, "3,061"), ({}, "31")):
+        assert ask(less, session=session, **fields)["size"] == f"{size} nodes"
+    assert ask(less, strategy="paper")["size"] == "3,061 nodes"
+    assert "table" in ask("flip 0.5 && flip 0.5", strategy="split")["size"]
+    assert (
+        ">strategy tuned, without share<"
+        in (ask("true", "explain", slides="tuned", without="share")["page"])
+    )
+
+
+def test_only_a_number_has_a_mean():
+    (die,) = ask("uniform(3, 1, 7)", exact=True)["tables"]
+    assert die["moments"] == ["7/2", "35/12"]
+    assert ask("flip 0.5")["tables"][0]["moments"] == []
 
 
 @pytest.mark.parametrize(
