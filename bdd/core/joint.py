@@ -7,7 +7,7 @@ probability down to them, and substitutes all of a value's bits in a single recu
 # ruff: noqa: F821 (it takes the `del` of a recursive closure to come before its calls)
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node, extract
 from bdd.core.engine import CHECK_EVERY, Engine
@@ -36,8 +36,7 @@ class Joint:
         self.values = {0}
         for place, bit in enumerate(reversed(bits)):
             if place == 0 and care == TRUE and bit > TRUE:  # one function is its own joint diagram
-                self.rows, self.values = extract(nodes, [bit])[0], {0, 1}
-                self.rows[:2] = (BOTTOM, 0, TRUE), (BOTTOM, 1, TRUE)
+                self.rows, self.values = own_rows(extract(nodes, [bit])[0]), {0, 1}
             else:
                 self._refine(bit, 1 << place)
             if len(self.values) > max_values:
@@ -104,6 +103,11 @@ class Joint:
             raise LimitError("nodes", self.max_rows)
 
 
+def own_rows(nodes: Sequence[Node]) -> list[Node]:
+    """The last of these nodes as a joint diagram: only the terminals need to become leaves."""
+    return [(BOTTOM, 0, TRUE), (BOTTOM, 1, TRUE), *nodes[2:]]
+
+
 def digits(value: int, width: int) -> tuple[int, ...]:
     """A number's bits, the most significant first."""
     return tuple([value >> place & 1 for place in range(width - 1, -1, -1)])
@@ -114,32 +118,40 @@ def from_digits(bits: Sequence[int]) -> int:
     return int("".join(map(str, bits)) or "0", 2)
 
 
-def substitute(
-    engine: Engine, roots: Sequence[int], first: int, last: int, rows: Sequence[Node]
-) -> tuple[int, ...]:
+# The paper's [x ↦ φ]: the first and last level of the placeholders for x, the rows of the joint
+# diagram of φ, and the level that each row's first entry stands for. So copies can share the rows.
+Substitution = tuple[int, int, Sequence[Node], Sequence[int]]
+SAME_LEVELS = range(BOTTOM + 1)
+
+
+def substitute(engine: Engine, roots: Sequence[int], substitution: Substitution) -> list[int]:
     """Replace the variables at levels `first` to `last` by the digits of a joint diagram's value.
 
     Its `rows` must lie above `first`. At each leaf, the value's digits choose the way through the
     replaced levels. What lies below `last` is shared, not rebuilt. So the result for a root with no
     variable above `first` is a copy of the rows, with parts of the root for its leaves.
     """
-    if len(roots) * len(rows) > CHECK_EVERY:  # long enough to need checkpoints
-        return _substitute_by_apply(engine, roots, first, last, rows)
+    first, last, rows, levels = substitution
     nodes, make, results = engine.nodes, engine.make, []
+    short = len(roots) * len(rows) <= CHECK_EVERY  # or else it needs checkpoints
     for f in roots:
-        top = nodes[f][0]
-        if top < first:
-            return _substitute_by_apply(engine, roots, first, last, rows)
-        if top <= last:
+        if f > TRUE and (top := nodes[f][0]) <= last:
+            if top < first or not short:
+                return _substitute_by_apply(engine, roots, first, last, relabel(rows, levels))
             made: list[int] = []
             for level, low, high in rows:
                 if level == BOTTOM:
                     made.append(_follow(nodes, f, last, low))
                 else:
-                    made.append(make(level, made[low], made[high]))
+                    made.append(make(levels[level], made[low], made[high]))
             f = made[-1]
         results.append(f)
-    return tuple(results)
+    return results
+
+
+def relabel(rows: Sequence[Node], levels: Sequence[int] | Mapping[int, int]) -> list[Node]:
+    """The same rows with each level looked up in `levels`. The leaves stay at the bottom."""
+    return [(at if at == BOTTOM else levels[at], low, high) for at, low, high in rows]
 
 
 def _follow(nodes: Sequence[Node], f: int, last: int, value: int) -> int:
@@ -153,7 +165,7 @@ def _follow(nodes: Sequence[Node], f: int, last: int, value: int) -> int:
 
 def _substitute_by_apply(
     engine: Engine, roots: Sequence[int], first: int, last: int, rows: Sequence[Node]
-) -> tuple[int, ...]:
+) -> list[int]:
     """For any roots: above `first`, a root and the rows are split together, as in an apply."""
     nodes, make, size = engine.nodes, engine.make, len(rows)
     memo: dict[int, int] = {}
@@ -181,4 +193,4 @@ def _substitute_by_apply(
 
     results = [walk(f, size - 1) if f > TRUE else f for f in roots]
     del walk  # it refers to itself, so its memo would wait for the cycle collector
-    return tuple(results)
+    return results

@@ -41,7 +41,7 @@ class Premises:
     def push(self, premise: Premise) -> None:
         """After a step on the way forward, where the names that are still to be read are roots."""
         self.stack.append(premise)
-        for _, _, rows in premise[0]:
+        for _, _, rows, _ in premise[0]:
             self.rows += len(rows)
         if len(self.nodes) > self.full:
             names = list(self.plan.live_after(len(self.stack)))

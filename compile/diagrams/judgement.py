@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from bdd.core.diagram import Node
+from bdd.core.joint import Substitution
 from compile.core.tree import Bits
 
 # The paper's e ⇝ (φ, γ, w): the value, the accepting diagram, and our fault diagram.
 Compiled = tuple[Bits, int, int]
-
-# The paper's [x ↦ φ1], as `bdd.core.joint.substitute` takes it: the first and last level of the
-# placeholders for x, and the rows of the joint diagram of φ1.
-Substitution = tuple[int, int, list[Node]]
 
 # What C-Let keeps of its first premise until its conclusion: the substitutions, and the
 # definition's accepting diagram and fault diagram.

@@ -16,13 +16,13 @@ from typing import Any
 
 from bdd.core.diagram import FALSE, TRUE
 from bdd.core.engine import Engine
-from bdd.core.joint import substitute
+from bdd.core.joint import Substitution, substitute
 from bdd.support.limits import LimitError
 from compile.core import tree as core
 from compile.core.signature import signature
 from compile.core.tree import Bits, Expr
 from compile.diagrams.garbage import Premises
-from compile.diagrams.judgement import Compiled, CompiledStep, Premise, Substitution
+from compile.diagrams.judgement import Compiled, CompiledStep, Premise
 from compile.diagrams.plan import Plan
 from compile.diagrams.variables import placeholders
 from compile.diagrams.variables.order import Indicator, Order, Role
@@ -149,9 +149,9 @@ class Compiler:
         engine = self.engine
         substitutions, accept_1, fault_1 = premise
         value, accept, fault = rest
-        for first, last, rows in substitutions:
-            roots = substitute(engine, (accept, fault) + value, first, last, rows)
-            accept, fault, value = roots[0], roots[1], roots[2:]
+        for substitution in substitutions:
+            roots = substitute(engine, value + (accept, fault), substitution)
+            fault, accept, value = roots.pop(), roots.pop(), tuple(roots)
         if fault != FALSE or fault_1 != FALSE:
             fault = engine.disjoin(fault_1, engine.conjoin(accept_1, fault))
         return value, accept if accept_1 == TRUE else engine.conjoin(accept_1, accept), fault

@@ -153,7 +153,7 @@ def numbered(name: str, taken: Counter[str]) -> str:
 
 
 def placeholders(premise: Premise) -> list[int]:
-    return [level for first, last, _ in premise[0] for level in range(first, last + 1)]
+    return [level for first, last, _, _ in premise[0] for level in range(first, last + 1)]
 
 
 def _brief(p: Fraction) -> str:

@@ -12,9 +12,10 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 
 from bdd.core.diagram import BOTTOM
+from bdd.core.joint import Substitution
 from compile.core import tree as core
 from compile.core.tree import Bits, Expr, Odds
-from compile.diagrams.judgement import Compiled, Substitution
+from compile.diagrams.judgement import Compiled
 from compile.diagrams.rules import Compiler
 from compile.diagrams.variables.order import Order
 

@@ -25,15 +25,20 @@ class Reuse(Compiler):
 
     def c_step(self, step: core.Step, named: bool) -> CompiledStep:
         form, inputs, variables = step.signature or of_step(step)
-        anew = super().c_step
         if (form[0] in SIMPLE and len(form) <= 2 * SIMPLE_PARTS) or self.settings.inline_functions:
-            return anew(step, named)
+            return super().c_step(step, named)
         number = self.forms.get(form)
         if number is None:  # most forms occur once, and a template of them would be wasted
             self.forms[form] = len(self.forms)
-            return anew(step, named)
+            return super().c_step(step, named)
         bits: Bits = ()
         for i, e in enumerate(inputs):
             value = self.values[variables[i]]
             bits += value[slice(*e.label)] if type(e) is core.Slice else value
-        return self.templates.reuse(self.order, (number, named), bits, lambda: anew(step, named))
+        return self.templates.copy((number, named), bits) or self.first_use(
+            step, named, number, bits
+        )
+
+    def first_use(self, step: core.Step, named: bool, number: int, bits: Bits) -> CompiledStep:
+        anew = super().c_step
+        return self.templates.record(self.order, (number, named), bits, lambda: anew(step, named))

@@ -11,11 +11,10 @@ from __future__ import annotations
 
 from bdd.core.diagram import BOTTOM, FALSE, TRUE
 from bdd.core.engine import Engine
-from bdd.core.joint import Joint
+from bdd.core.joint import SAME_LEVELS, Joint, Substitution
 from bdd.support.limits import LimitError
 from compile.core import tree as core
 from compile.core.tree import Bits
-from compile.diagrams.judgement import Substitution
 from compile.diagrams.rules import Compiler
 from compile.diagrams.variables.order import Order
 from compile.diagrams.variables.placeholders import bitwise, is_variable
@@ -118,7 +117,7 @@ def _name_part(engine: Engine, order: Order, part: _Part) -> tuple[Bits, list[Su
     ]
     number = {value: k for k, value in enumerate(values)}
     rows = [(BOTTOM, number[r[1]], r[2]) if r[0] == BOTTOM else r for r in joint.rows]
-    return tuple(decoded), [(levels[0], levels[-1], rows)]
+    return tuple(decoded), [(levels[0], levels[-1], rows, SAME_LEVELS)]
 
 
 def _tree(engine: Engine, levels: list[int], results: list[int]) -> int:

@@ -11,7 +11,7 @@ from typing import Generic
 
 from bdd.core.count import node_counts
 from bdd.core.diagram import BOTTOM, TRUE, Node
-from bdd.core.joint import Joint, digits
+from bdd.core.joint import Joint, digits, own_rows
 from bdd.core.semiring import Field, T
 from compile.core.tree import Bits
 from compile.diagrams.queries.diagrams import Diagrams
@@ -31,14 +31,15 @@ class Posterior(Generic[T]):
     def flow(self, rows: Sequence[Node], root: int) -> list[T]:
         """For each row up to `root`, the probability that a run from `root` comes to it."""
         add, multiply, weights = self.field.add, self.field.multiply, self.weights
-        masses = [self.field.zero] * (root + 1)
+        masses = [zero := self.field.zero] * (root + 1)
         masses[root] = self.field.one
         for row in range(root, -1, -1):
             level, low, high = rows[row]
             if level != BOTTOM:
                 mass, (if_false, if_true) = masses[row], weights[level]
-                masses[low] = add(masses[low], multiply(mass, if_false))
-                masses[high] = add(masses[high], multiply(mass, if_true))
+                to_low, to_high = multiply(mass, if_false), multiply(mass, if_true)
+                masses[low] = to_low if masses[low] is zero else add(masses[low], to_low)
+                masses[high] = to_high if masses[high] is zero else add(masses[high], to_high)
             if not row & 0xFF:
                 self.settings.tick()
         return masses
@@ -63,6 +64,8 @@ def joint_rows(
 ) -> tuple[list[Node], list[int]]:
     """The joint diagram, on the accepted runs, of the distinct unknown `bits`; and those bits."""
     unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
+    if diagrams.accept == TRUE and unknown == [len(diagrams.nodes) - 1]:
+        return own_rows(diagrams.nodes), unknown
     limits = settings.max_nodes, max_rows, settings.tick
     return Joint(diagrams.nodes, unknown, *limits, care=diagrams.accept).rows, unknown
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from bdd.core.diagram import FALSE, TRUE
 from bdd.core.engine import Engine
-from bdd.core.joint import Joint
+from bdd.core.joint import SAME_LEVELS, Joint, Substitution
 from compile.core.tree import Bits
-from compile.diagrams.judgement import Substitution
 from compile.diagrams.variables.order import Order
 
 CHUNK = 6  # bits that are substituted at once; a joint diagram can have a leaf for each value
@@ -21,13 +20,13 @@ def is_variable(engine: Engine, bit: int) -> bool:
 def bitwise(engine: Engine, order: Order, bits: Bits) -> tuple[Bits, list[Substitution]]:
     """The paper's way: a placeholder for each bit."""
     named: list[int] = []
-    substitutions = []
+    substitutions: list[Substitution] = []
     for start in range(0, len(bits), CHUNK):
         chunk = bits[start : start + CHUNK]
         joint = Joint(engine.nodes, chunk, engine.max_nodes, 2**CHUNK, engine.tick)
         levels = [order.take(None) for _ in chunk]
         named += [engine.make(level, FALSE, TRUE) for level in levels]
-        substitutions.append((levels[0], levels[-1], joint.rows))
+        substitutions.append((levels[0], levels[-1], joint.rows, SAME_LEVELS))
     return tuple(named), substitutions
 
 

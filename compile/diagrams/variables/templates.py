@@ -11,8 +11,9 @@ from collections.abc import Callable, Hashable
 from itertools import count
 from typing import Any
 
-from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node, extract
+from bdd.core.diagram import BOTTOM, FALSE, TRUE, extract
 from bdd.core.engine import CHECK_EVERY, Engine
+from bdd.core.joint import Substitution, relabel
 from compile.core.tree import Bits, Function
 from compile.diagrams.judgement import CompiledStep
 from compile.diagrams.variables.order import Order, Role
@@ -35,17 +36,18 @@ class Template:
         value, (substitutions, accept, fault) = compiled
         nodes, roots = extract(engine.nodes, (accept, fault, *value))
         self.accept, self.fault, *self.value = roots
+        joints = [(first, last, relabel(rows, at)) for first, last, rows, at in substitutions]
         used = {level for level, _, _ in nodes}
-        for first, last, rows in substitutions:
+        for first, last, rows in joints:
             used.update(range(first, last + 1), [level for level, _, _ in rows])
         fresh = sorted(used - {*inputs, BOTTOM})
-        self.rank = rank = {level: i for i, level in enumerate([*inputs, *fresh])} | {BOTTOM: -1}
+        self.rank = rank = {level: i for i, level in enumerate([*inputs, *fresh])}
         self.roles: list[Role] = [order.roles[level] for level in fresh]
-        self.nodes = _relabel(nodes[2:], rank)
-        self.substitutions = [
-            (rank[first], rank[last], _relabel(rows, rank)) for first, last, rows in substitutions
+        self.nodes = relabel(nodes[2:], rank)
+        self.joints = [
+            (rank[first], rank[last], relabel(rows, rank)) for first, last, rows in joints
         ]
-        self.size = len(nodes) + len(value) + sum([len(rows) for _, _, rows in substitutions])
+        self.size = len(nodes) + len(value) + sum([len(rows) for _, _, rows in joints])
         self.shape: Shape | None = None  # of the value, in ranks
 
     def copy(self, engine: Engine, levels: list[int]) -> CompiledStep:
@@ -54,16 +56,13 @@ class Template:
             engine.tick()
         for rank, low, high in self.nodes:
             made.append(make(levels[rank], made[low], made[high]))
-        value, substitutions = [], []
+        value = []
         for u in self.value:
             value.append(made[u])
-        for first, last, rows in self.substitutions:
-            substitutions.append((levels[first], levels[last], _relabel(rows, levels)))
+        substitutions: list[Substitution] = []
+        for first, last, rows in self.joints:
+            substitutions.append((levels[first], levels[last], rows, levels))
         return tuple(value), (substitutions, made[self.accept], made[self.fault])
-
-
-def _relabel(rows: list[Node], levels: dict[int, int] | list[int]) -> list[Node]:
-    return [(levels[level], low, high) for level, low, high in rows]
 
 
 class Templates:
@@ -79,7 +78,7 @@ class Templates:
     def shape(self, bits: Bits) -> Shape:
         nodes, roots = extract(self.engine.nodes, bits)
         levels = sorted({level for level, _, _ in nodes})
-        key = (*roots, *_relabel(nodes, {level: i for i, level in enumerate(levels)}))
+        key = (*roots, *relabel(nodes, {level: i for i, level in enumerate(levels)}))
         if key not in self.numbers:
             self.size += len(key)
             self.numbers[key] = next(_NUMBERS)
@@ -89,44 +88,45 @@ class Templates:
     def call(
         self, order: Order, function: Function, inputs: Bits, compile_it: Callable[[], CompiledStep]
     ) -> CompiledStep:
-        """Like `reuse`. But a function called from one place, as each level of most recursions is,
-        may never be needed again: it gets no template until it is."""
+        """A function called from one place, as each level of most recursions is, may never be
+        needed again: it gets no template until it is."""
         if function.sites == 1 and function not in self.called:
             self.called.add(function)
             return compile_it()
-        return self.reuse(order, function, inputs, compile_it)
+        return self.copy(function, inputs) or self.record(order, function, inputs, compile_it)
 
-    def reuse(
-        self, order: Order, what: Hashable, inputs: Bits, compile_it: Callable[[], CompiledStep]
-    ) -> CompiledStep:
-        """`what` compiled on `inputs`: a copy if it has met inputs of that shape before."""
-        number, levels = self.shapes.get(inputs) or self.shape(inputs)
-        if len(self.shapes) > MAX_SHAPES:
-            self.shapes.clear()
+    def copy(self, what: Hashable, inputs: Bits) -> CompiledStep | None:
+        """`what` compiled on `inputs`, if it has met inputs of that shape before."""
+        shapes = self.shapes
+        number, levels = shapes.get(inputs) or self.shape(inputs)
+        if len(shapes) > MAX_SHAPES:
+            shapes.clear()
         template = self.known.get((what, number))
         if template is None:
-            reserved_uses = order.reserved_uses
-            compiled = compile_it()
-            if order.reserved_uses == reserved_uses:  # else fresh variables lie among older ones
-                self.record(
-                    (what, number), Template(self.engine, order, levels, compiled), compiled
-                )
-            return compiled
+            return None
         self.copies += 1
-        levels = levels.copy()
+        levels, fresh_level = levels.copy(), self.fresh_level
         for role in template.roles:
-            levels.append(self.fresh_level(role))
-        levels.append(BOTTOM)
+            levels.append(fresh_level(role))
         compiled = template.copy(self.engine, levels)
         if template.shape:
-            self.shapes[compiled[0]] = template.shape[0], [levels[i] for i in template.shape[1]]
+            shapes[compiled[0]] = template.shape[0], [levels[i] for i in template.shape[1]]
         return compiled
 
-    def record(self, key: tuple[Hashable, int], template: Template, compiled: CompiledStep) -> None:
+    def record(
+        self, order: Order, what: Hashable, inputs: Bits, compile_it: Callable[[], CompiledStep]
+    ) -> CompiledStep:
+        """Compile `what` on `inputs`, and keep a template of it."""
+        number, levels = self.shapes.get(inputs) or self.shape(inputs)
+        reserved_uses = order.reserved_uses
+        compiled = compile_it()
+        if order.reserved_uses > reserved_uses:  # its fresh variables lie among older ones
+            return compiled
         if self.size > MAX_ROWS:
             self.known, self.numbers, self.size = {}, {}, 0
-        self.known[key] = template
+        self.known[what, number] = template = Template(self.engine, order, levels, compiled)
         self.size += template.size
-        if template.substitutions:  # so the value is small
+        if template.joints:  # so the value is small
             number, levels = self.shape(compiled[0])
             template.shape = number, [template.rank[level] for level in levels]
+        return compiled

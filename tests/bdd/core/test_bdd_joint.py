@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from bdd import LimitError, Manager
 from bdd.core.diagram import BOTTOM
-from bdd.core.joint import Joint, digits, substitute
+from bdd.core.joint import SAME_LEVELS, Joint, digits, substitute
 from bdd.invariants import check_engine
 from bdd.support.limits import no_tick
 
@@ -50,7 +50,7 @@ def test_substitute_puts_in_a_leafs_digits(table, leaves):
     m = Manager(NAMES)
     engine = m._store.engine
     rows = [*[(BOTTOM, k, k) for k in leaves], (0, 0, 1)]  # `a` chooses the digits for `b` and `c`
-    (result,) = substitute(engine, [build(m, table).node], 1, 2, rows)
+    (result,) = substitute(engine, [build(m, table).node], (1, 2, rows, SAME_LEVELS))
     check_engine(engine)
     pairs = list(product((False, True), repeat=2))
     for a, b, c, d in ROWS:
