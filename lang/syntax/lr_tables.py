@@ -26,6 +26,16 @@ REDUCTIONS = {
 }
 
 
+class _EmptyRow(dict[str, int]):
+    """The first look into it has the real row put in its place."""
+
+    def __init__(self, state: int) -> None:
+        self.state = state
+
+    def __missing__(self, kind: str) -> int:
+        return row(self.state)[kind]
+
+
 class _Generator(yacc.LRGeneratedTable):  # type: ignore[misc]
     """Shows PLY one state at a time. A state is known by its *kernel*: its items before closure."""
 
@@ -39,7 +49,7 @@ class _Generator(yacc.LRGeneratedTable):  # type: ignore[misc]
 
     def state_of(self, kernel: list[Any]) -> int:
         if (key := frozenset(kernel)) not in self.states:
-            MOVES.append({})
+            MOVES.append(_EmptyRow(len(MOVES)))
             self.kernels.append(kernel)
             self.states[key] = len(self.kernels) - 1
         return self.states[key]

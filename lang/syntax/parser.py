@@ -30,7 +30,7 @@ def parse(source: Source, tick: Tick = no_tick) -> Program:
             states += [0] * room
             values += [None] * room
             for kind, token in islice(tokens, BATCH):
-                move = MOVES[state].get(kind) or row(state)[kind]
+                move = MOVES[state][kind]
                 while move < 0:
                     goto, size, build = REDUCTIONS[move]
                     if size == 1:  # most reductions
@@ -39,7 +39,7 @@ def parse(source: Source, tick: Tick = no_tick) -> Program:
                         top -= size - 1
                         values[top] = build(*values[top : top + size])
                     states[top] = state = goto[states[top - 1]]
-                    move = MOVES[state].get(kind) or row(state)[kind]
+                    move = MOVES[state][kind]
                 top += 1
                 states[top] = state = move
                 values[top] = token
