@@ -1,113 +1,148 @@
 """An algorithm portfolio: several solvers take turns at one query, and the first to finish wins.
 
-No estimate tells reliably whether a program is best left one diagram, split, or compiled with other
-heuristics. So the favourite works until its allowance is spent. Then, from inside its tick, each
-rival gets a budget in proportion. If none finishes, the allowance doubles and the favourite goes on
-where it was. A wrong guess thus costs a small factor, about the sum of the shares below over the
-winner's own, and a small program never meets a rival.
+No estimate tells reliably whether a program is best left one diagram, cut into tables, or simply
+run. So each solver tries with an allowance of work, and if none finishes, the allowance doubles.
+A solver starts again at each turn, but keeps the tables and templates that it has finished. A wrong
+guess thus costs a small factor, and a small program ends in the first turn.
 Work is counted in nodes and rows, not in seconds, so the same solver wins on every run.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from math import inf
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from bdd.support.limits import LimitError
 from compile.arithmetic.polynomial import Values
+from compile.budget import Budget, OutOfWork, Refusal
 from compile.core import tree as core
 from compile.core.tree import Bits, Expr
-from compile.diagrams.passes import compiler_with
-from compile.diagrams.queries.solution import DiagramSolver, Marginals, Solution, Solver
 from compile.diagrams.rules import Compiler
+from compile.diagrams.solver import DiagramSolver
 from compile.settings import Settings
-from compile.work import Meter, OutOfWork
+from compile.solution import Marginals, Solution, Solver
 
 if TYPE_CHECKING:
     from random import Random
 
-    from compile.tables.cutting.solver import SplitSolver
+    from compile.tables.solver import SplitSolver
 
 T = TypeVar("T")
 
 # A diagram whose work is in proportion to the program's length meets no rival. It gets more for
 # the early steps, where functions are compiled and not yet copied.
 FIRST_ALLOWANCE, PER_STEP, PER_EARLY_STEP, EARLY_STEPS = 15_000, 60, 260, 1000
-# For each unit of work that the default diagram gets. Splitting spends most of its share only when
-# it has an estimate that it can finish; its diagrams are charged so that they get one unit too.
-SPLIT_SHARE, VARIANT_SHARE = 6, 0.5
-# Solvers share the node limit. But a rival may always use, and keep between its turns, this many
-# nodes or this part of the limit.
-RESERVE, RESERVE_PART = 1_000_000, 4
-MANY_NAMES = 8  # a query about more is seldom best as one diagram, so splitting is the favourite
+# For each unit of work that the default diagram gets. The tables can have so much, because they
+# mostly see beforehand that they will not finish, and then spend little of it.
+TABLE_SHARE, VARIANT_SHARE = 6, 0.5
+MANY_NAMES = 8  # a query about more is seldom best as one diagram, so the tables go first
+
+
+class Turn(NamedTuple):
+    solver: Solver
+    share: float
+    allowance: float  # for a share of 1
 
 
 class Portfolio:
-    """For a program of `size` steps. Unless it `fits` the unrolled size limit, it must be split."""
+    """For a program of `size` steps. Unless it `fits` the unrolled size limit, it is no diagram."""
 
     def __init__(self, settings: Settings, size: int, fits: bool) -> None:
-        self.settings, self.fits = settings, fits
+        self.settings, self.size, self.fits = settings, size + 1, fits
         self.allowance = FIRST_ALLOWANCE + PER_STEP * size + PER_EARLY_STEP * min(size, EARLY_STEPS)
-        self.variants: dict[type[Compiler], DiagramSolver] = {}
-        self.diagram = self._diagram_solver()
-        self._split: SplitSolver | None = None
-        self._weigher: Solver | None = None
+        self.budget = Budget(settings)
+        self.diagram = DiagramSolver(settings, self.budget)
+        self.variants: dict[type[Compiler], Solver] = {}
+        self.used: dict[Solver, None] = {self.diagram: None}
+        self.last_win: Turn | None = None
 
-    def _diagram_solver(self, *variant: type[Compiler], rate: int = 1) -> DiagramSolver:
-        meter = Meter(self.settings.tick)
-        return DiagramSolver(self.settings, lambda own: compiler_with(own, *variant), meter, rate)
-
+    @cached_property
     def split(self) -> SplitSolver:
-        if self._split is None:
-            from compile.tables.cutting.solver import SplitSolver  # a small program is spared this
+        from compile.tables.solver import SplitSolver  # a small program is spared this
 
-            self._split = SplitSolver(self._diagram_solver(rate=SPLIT_SHARE))
-        return self._split
+        return SplitSolver(DiagramSolver(self.settings, self.budget, price=TABLE_SHARE))
 
-    def shares(self) -> dict[Solver, float]:
-        """The solvers that are worth a turn. The passes have noted their doubtful choices."""
-        shares: dict[Solver, float] = {}
+    def solvers(self) -> dict[Solver, float]:
+        """Each with its share. The variants are the choices that the passes have found doubtful."""
+        shares: dict[Solver, float] = {self.diagram: 1} if self.fits else {}
         if "split" in self.settings.passes:
-            shares[self.split()] = inf if self.settings.always_split else SPLIT_SHARE
-        if self.fits:
-            shares[self.diagram] = 1
-            for variant in self.diagram.compiler.variants:
-                if variant not in self.variants:
-                    self.variants[variant] = self._diagram_solver(variant)
-                shares[self.variants[variant]] = VARIANT_SHARE
+            shares[self.split] = inf if self.settings.always_split else TABLE_SHARE
+            shares[self.split.enumeration] = TABLE_SHARE
+        for variant in self.diagram.compiler.variants:
+            if variant not in self.variants:
+                self.variants[variant] = DiagramSolver(self.settings, self.budget, variant)
+            shares[self.variants[variant]] = VARIANT_SHARE
         return shares
 
+    def favourite(self, tables: bool) -> Turn:
+        wanted = tables or self.settings.always_split or not self.fits
+        if wanted and "split" in self.settings.passes:
+            return Turn(self.split, self.solvers()[self.split], self.allowance)
+        return Turn(self.diagram, 1, self.allowance)
+
+    def turns(self, first: Turn) -> Iterator[Turn]:
+        """Without end. The other solvers are not made until they are needed."""
+        allowance = first.allowance
+        while True:
+            yield first._replace(allowance=allowance)
+            for solver, share in self.solvers().items():
+                if solver is not first.solver:
+                    yield Turn(solver, share, allowance)
+            allowance *= 2
+
+    def race(self, task: Callable[[Solver], T], first: Turn, lists: bool = False) -> tuple[Turn, T]:
+        """The winning turn, and its answer. If the task `lists` values, too many of them are too
+        many for every solver."""
+        budget, needs, refusals = self.budget, dict[Solver, float](), dict[Solver, LimitError]()
+        budget.widest = None
+        for turn in self.turns(first):
+            solver, share, allowance = turn
+            if solver in refusals or needs.get(solver, 0) > allowance * share:
+                continue
+            alone = bool(needs) and self.solvers().keys() - refusals.keys() == {solver}
+            budget.begin_turn(
+                inf if alone else allowance * share, allowance * TABLE_SHARE / self.size
+            )
+            self.used[solver] = None
+            try:
+                return turn, task(solver)
+            except OutOfWork as stop:
+                needs[solver] = stop.needs
+            except LimitError as fault:
+                fault.__traceback__ = fault.__context__ = None  # their frames hold much memory
+                refusals[solver] = fault
+                if fault.limit == "seconds" or (fault.limit == "rows" and lists):
+                    refusal = fault
+                    break
+                if self.solvers().keys() == refusals.keys():
+                    refusal = refusals[first.solver]
+                    break
+            finally:
+                budget.begin_turn(inf, 0)
+        raise Refusal(refusal, *budget.widest) if budget.widest else refusal
+
     def solve(self, main: Expr, exact: bool) -> Solution:
-        return _Raced(self, main, lambda solver: solver.solve(main, exact))
+        first = self.favourite(tables=_has_many_names(main))
+        return _Raced(self, lambda solver: solver.solve(main, exact), first)
 
     def weigh(self, main: Expr, split_first: bool) -> Solution:
         """The evidence of one of many programs that differ only in what they observe. The solver
         that won last goes first."""
-        if self._weigher is None and split_first and "split" in self.settings.passes:
-            self._weigher = self.split()
-        race = Race(self, main, lambda solver: solver.solve(main, False))
-        self._weigher, solution = race.run(self._weigher)
+        first = self.last_win or self.favourite(tables=split_first)
+        self.last_win, solution = self.race(lambda solver: solver.solve(main, False), first)
         return solution
 
     def marginals(self, main: core.Let, exact: bool) -> Marginals:
-        return Race(self, main, lambda solver: solver.marginals(main, exact), lists=True).run()[1]
-
-    def blamed(self, fault: LimitError) -> LimitError:
-        """A product that is too wide even for tables explains more than a diagram's step."""
-        return self._split.blamed(fault) if self._split else fault
-
-    def forget_blame(self) -> None:
-        if self._split:
-            self._split.forget_blame()
+        first = self.favourite(tables=_has_many_names(main))
+        return self.race(lambda solver: solver.marginals(main, exact), first, lists=True)[1]
 
     def statistics(self) -> dict[str, int | float]:
         """Added up over the solvers."""
         totals = Counter[str]()
-        solvers: list[Solver] = [self.diagram, *self.variants.values()]
-        for solver in solvers + ([self._split] if self._split else []):
+        for solver in self.used:
             totals.update(solver.statistics())
         figures: dict[str, int | float] = {}
         for name, total in totals.items():
@@ -120,105 +155,23 @@ class Portfolio:
         return figures
 
 
-class _Decided(Exception):
-    """Unwinds the favourite, because a rival has settled the race."""
-
-
-class Race(Generic[T]):
-    """One `task`. If it `lists` values, too many of them are too many for every solver."""
-
-    def __init__(
-        self, portfolio: Portfolio, main: Expr, task: Callable[[Solver], T], lists: bool = False
-    ) -> None:
-        self.portfolio, self.task, self.lists = portfolio, task, lists
-        body = main.body if isinstance(main, core.Let) else main
-        names = body.operands if isinstance(body, core.Tuple) else ()
-        self.many = len({name for name in names if isinstance(name, core.Var)}) > MANY_NAMES
-        self.refused: dict[Solver, LimitError] = {}
-        self.outcome: tuple[Solver, T] | LimitError | None = None
-
-    def run(self, favourite: Solver | None = None) -> tuple[Solver, T]:
-        portfolio, settings = self.portfolio, self.portfolio.settings
-        portfolio.forget_blame()
-        # A solver that has just needed much work on this program will need as much again.
-        least = 2 * favourite.meter.spent if favourite else 0
-        if favourite is None:
-            split = "split" in settings.passes and (self.many or settings.always_split)
-            favourite = portfolio.split() if split or not portfolio.fits else portfolio.diagram
-        first = favourite  # whose refusal is of the whole node limit
-        while favourite:
-            self.favourite = favourite
-            share = 1 if favourite is portfolio.diagram else self._shares()[favourite]
-            allowance = max(portfolio.allowance * share, least)
-            with suppress(_Decided):
-                self._attempt(favourite, allowance, self._challenge)
-            if self.outcome:
-                break
-            least = favourite.meter.spent  # the others have had their small turns
-            favourite = next(iter(self._shares()), None)
-        if isinstance(self.outcome, tuple):
-            return self.outcome
-        raise self.outcome or portfolio.blamed(self.refused[first])
-
-    def _shares(self) -> dict[Solver, float]:
-        shares = self.portfolio.shares()
-        return {solver: share for solver, share in shares.items() if solver not in self.refused}
-
-    def _attempt(self, solver: Solver, allowance: float, exhausted: Callable[[], None]) -> None:
-        solver.meter.allow(allowance, exhausted)
-        try:
-            self.outcome = solver, self.task(solver)
-        except LimitError as fault:
-            if fault.limit == "seconds" and solver is not self.favourite:
-                raise LimitError(fault.limit, fault.bound) from None  # for the favourite to place
-            fault.__traceback__ = fault.__context__ = None  # their frames hold much memory
-            self.refused[solver] = fault
-            solver.release()
-            if fault.limit == "seconds" or (fault.limit == "rows" and self.lists):
-                self.outcome = self.portfolio.blamed(fault)
-        finally:
-            solver.meter.allowance = inf
-
-    def _challenge(self) -> None:
-        shares, meter = self._shares(), self.favourite.meter
-        unit = meter.allowance / shares.pop(self.favourite)
-        most = self.portfolio.settings.max_nodes
-        reserve = max(most // RESERVE_PART, min(most, RESERVE))
-        room = max(most - self.favourite.held(), reserve)
-        for rival, share in shares.items():
-            rival.fit(room)
-            try:
-                self._attempt(rival, unit * share, _give_up)
-            except OutOfWork:
-                if rival.held() > reserve:
-                    rival.release()
-            finally:
-                rival.fit(most)
-            if self.outcome:
-                raise _Decided
-        meter.allowance *= 2
-
-
-def _give_up() -> None:
-    raise OutOfWork
+def _has_many_names(main: Expr) -> bool:
+    body = main.body if isinstance(main, core.Let) else main
+    parts = body.operands if isinstance(body, core.Tuple) else ()
+    return len({part for part in parts if isinstance(part, core.Var)}) > MANY_NAMES
 
 
 class _Raced:
-    """A solution whose every question is a race, with the last winner as the favourite."""
+    """A solution whose every question is a race, for the solver that finds the evidence first may
+    be slow to list the values."""
 
     def __init__(
-        self,
-        portfolio: Portfolio,
-        main: Expr,
-        solve: Callable[[Solver], Solution],
-        favourite: Solver | None = None,
+        self, portfolio: Portfolio, solve: Callable[[Solver], Solution], first: Turn
     ) -> None:
-        self.portfolio, self.main, self.solve = portfolio, main, solve
+        self.portfolio, self.solve = portfolio, solve
         self.solutions: dict[Solver, Solution] = {}
-        self.winner, self.first = Race(portfolio, main, self._solution).run(favourite)
-        self.leader = self.winner  # whose solution is the first
-        self.evidence: Any = self.first.evidence
-        self.faults: set[Hashable] = self.first.faults
+        self.win, self.first = portfolio.race(self._solution, first)
+        self.evidence, self.faults = self.first.evidence, self.first.faults
         self.nodes = self.first.nodes
 
     def _solution(self, solver: Solver) -> Solution:
@@ -227,9 +180,8 @@ class _Raced:
         return self.solutions[solver]
 
     def _race(self, ask: Callable[[Solution], T], lists: bool = False) -> T:
-        race = Race(self.portfolio, self.main, lambda solver: ask(self._solution(solver)), lists)
-        self.winner, found = race.run(self.winner)
-        return found
+        race = self.portfolio.race
+        return race(lambda solver: ask(self._solution(solver)), self.win, lists)[1]
 
     def distribution(self, max_rows: int) -> dict[Bits, Any]:
         return self._race(lambda solution: solution.distribution(max_rows), lists=True)
@@ -251,4 +203,4 @@ class _Raced:
         def solve(solver: Solver) -> Solution:
             return self._solution(solver).at(parameters, exact)
 
-        return _Raced(self.portfolio, self.main, solve, self.leader)
+        return _Raced(self.portfolio, solve, self.win)

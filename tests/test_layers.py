@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parents[1]
 # Each folder or loose module may import those before it in its row, and any in an earlier row.
 LAYERS = {
     "bdd": "support core formats views nnf store invariants function manager loading cnf __main__",
-    "compile": "settings arithmetic core work encoding diagrams tables portfolio views",
+    "compile": "settings arithmetic core budget solution encoding diagrams tables portfolio views",
     "lang": "support syntax checking networks answers reference lowering learning display api "
     "export explain playground repl verify cli __main__",
 }

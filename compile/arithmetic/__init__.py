@@ -1,1 +1,1 @@
-"""Weights that are not known yet: polynomials in the parameters, and arithmetic circuits."""
+"""Weights: their kinds of number, polynomials in the parameters, and arithmetic circuits."""

@@ -8,15 +8,15 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from decimal import Decimal, localcontext
+from contextlib import AbstractContextManager
+from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
 from typing import Any
 
 from bdd.support.limits import LimitError
-from bdd.support.numerals import wide_context
-from compile.arithmetic.polynomial import DIGITS, Polynomial, Values
+from compile.arithmetic.numbers import Numbers
+from compile.arithmetic.polynomial import Polynomial, Values
 from compile.settings import Settings
 
 GATES_PER_TICK = 4096
@@ -79,11 +79,9 @@ class Circuit:
         """False for a plain number."""
         return wire >= 0 or type(self.leaves[~wire]) is Polynomial
 
-    @contextmanager
-    def arithmetic(self) -> Iterator[None]:
+    def arithmetic(self) -> AbstractContextManager[None]:
         """Inside this, `Decimal`s have enough digits for the circuit's values."""
-        with localcontext(wide_context(DIGITS + max(0, self.degree.bit_length() // 3 - 6))):
-            yield
+        return Numbers(False, self.degree, parametric=True).rounding()
 
     def evaluate(self, parameters: Values, exact: bool) -> list[Any]:
         """The value of every wire, as `Fraction`s or `Decimal`s."""

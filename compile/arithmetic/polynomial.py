@@ -15,8 +15,6 @@ K = TypeVar("K")
 
 Values = Mapping[str, Sequence[Any]]  # each parameter as a distribution: a number for each outcome
 
-DIGITS = 38  # of a rounded weight beside unknowns: a derivative is a difference, and loses some
-
 _SERIALS = count()
 
 

@@ -7,7 +7,7 @@ compute the same function of their inputs, whatever their names.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from compile.core.tree import Expr, Flip, Let, Signature, Slice, Step, Var
 
@@ -54,3 +54,14 @@ def _free(let: Let) -> list[Expr]:
         outer = [e for e in inputs if (e.operands[0] if type(e) is Slice else e) not in own]
         let.inputs = list(dict.fromkeys(outer))
     return let.inputs
+
+
+def needed(steps: Sequence[Step], wanted: Iterable[Var]) -> list[Step]:
+    """The steps, in their order, that `wanted` or a step with effects depends on."""
+    live = set(wanted)
+    kept = []
+    for step in reversed(steps):
+        if step in live or step.definition.effects:
+            live.update(of_step(step)[2])
+            kept.append(step)
+    return kept[::-1]

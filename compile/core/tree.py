@@ -122,7 +122,7 @@ class Uniform(Expr):
 
 
 class Op(Expr):
-    """A circuit of `compile.encoding.circuits`, applied to one operand or two."""
+    """A circuit of `compile.encoding.operators`, applied to one operand or two."""
 
     label: str  # the circuit's name
 

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from bdd.core.engine import Engine
 from bdd.support.limits import LimitError
+from compile.budget import Refusal
 from compile.core.tree import Bits, Var
 from compile.diagrams.judgement import Compiled, Premise
 from compile.diagrams.plan import Plan
-from compile.work import Refusal
 
 SLACK = 500_000  # nodes that a chain may make before it is worth looking for dead ones
 STEPS_PER_CHECKPOINT = 32

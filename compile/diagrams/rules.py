@@ -28,7 +28,7 @@ from compile.diagrams.variables import placeholders
 from compile.diagrams.variables.order import Indicator, Order, Role
 from compile.diagrams.variables.templates import Templates
 from compile.encoding import draws
-from compile.encoding.circuits import CIRCUITS
+from compile.encoding.operators import OPERATORS
 from compile.settings import Settings
 
 
@@ -185,7 +185,7 @@ class Compiler:
     # The forms that the paper treats as sugar, and those that it does not have
 
     def c_op(self, e: core.Op) -> Compiled:
-        circuit, first = CIRCUITS[e.label], self.compile(e.operands[0])[0]
+        circuit, first = OPERATORS[e.label].circuit, self.compile(e.operands[0])[0]
         if len(e.operands) == 1:
             return circuit(self.engine.ite, first), TRUE, FALSE
         return circuit(self.engine.ite, first, self.compile(e.operands[1])[0]), TRUE, FALSE

@@ -10,7 +10,7 @@ from bdd.core.diagram import FALSE, TRUE
 from bdd.support.limits import Tick
 from compile.core import tree as core
 from compile.core.tree import Bits, Expr, Odds
-from compile.encoding.circuits import Ite
+from compile.encoding.operators import Ite
 
 FAIR = (1, 1)
 MAX_OUTCOMES = 16  # that a flip keeps for its name

@@ -1,1 +1,9 @@
-"""The other back end: a program becomes a product of tables, which is then summed."""
+"""The other back end: a program becomes a product of tables, which is then summed.
+
+One diagram has one variable order, so its size is exponential in the program's pathwidth. Tables
+are combined along a tree, so their size is exponential only in its treewidth.
+
+`cutting/` makes the tables, and `elimination/` sums their product. `enumeration` makes a single
+table by running the program, which is best where few values can be reached. `solver` offers both
+ways to the portfolio.
+"""

@@ -19,7 +19,7 @@ from compile.core import tree as core
 from compile.core.printer import exact_text
 from compile.core.tree import Bits, Expr, Odds
 from compile.encoding import draws
-from compile.encoding.circuits import CIRCUITS
+from compile.encoding.operators import OPERATORS
 from compile.settings import Settings
 
 Gate = tuple[int, int, int]
@@ -112,7 +112,7 @@ class Encoder:
                 return tuple([wire for part in e.operands for wire in self.encode(part)])
             case core.Op():
                 operands = [self.encode(operand) for operand in e.operands]
-                return CIRCUITS[e.label](circuit.ite, *operands)
+                return OPERATORS[e.label].circuit(circuit.ite, *operands)
             case core.Observe():
                 self.required.append(circuit.ite(reached, self.encode(e.operands[0])[0], TRUE))
                 return (TRUE,)

@@ -7,13 +7,11 @@ from collections.abc import Sequence
 
 from compile.core.printer import UNNAMED
 from compile.core.tree import Expr, Step
-from compile.tables.cutting.programs import JointQuery
-from compile.tables.cutting.solver import SplitSolver
-from compile.tables.cutting.table_solution import FEW_ROWS, working
-from compile.tables.cutting.terms import count_rows
-from compile.tables.elimination.elimination import Elimination
-from compile.tables.elimination.tables import Table, Variable, without_barren
+from compile.tables.elimination.elimination import Elimination, eliminate
 from compile.tables.elimination.tree import Node
+from compile.tables.solution import FEW_ROWS
+from compile.tables.solver import SplitSolver
+from compile.tables.table import Table, Variable, count_rows, without_barren
 from compile.views.naming import numbered
 
 
@@ -32,24 +30,21 @@ class PieceTree:
     and `wide` says whether the result itself is one."""
 
     def __init__(self, solver: SplitSolver, main: Expr) -> None:
-        functions = solver.functions[False]
-        with working(functions.context):
-            query = JointQuery(functions, main)
-            self.nodes, self.wide = query.solution().nodes, bool(query.program.open)
-            self.boxes: list[Box] = []
-            if query.tables and query.tables.evidence:
-                result = query.tables.result
-                tables = without_barren(result.tables, result.variables)
-                kept = result.variables if count_rows(result.variables) <= FEW_ROWS else ()
-                self.names = _names(tables)
-                run = Elimination(tables, functions.context, kept=kept)
-                run.run(lambda _: self._describe(run, tables), passes=2)
+        solution, program = solver.solve(main, exact=False), solver.cut(main, exact=False)
+        self.nodes, self.wide, result = solution.nodes, bool(program.open), program.joint
+        self.boxes: list[Box] = []
+        if solution.evidence:
+            tables = without_barren(result.tables, result.variables)
+            self.names = _names(tables)
+            with program.context.numbers.rounding():
+                fate = "kept" if count_rows(result.variables) <= FEW_ROWS else "summed"
+                plan = result.inference.plan(result.variables, fate)
+                eliminate(plan, lambda run: self._describe(run, tables), passes=2)
 
     def _describe(self, run: Elimination, tables: Sequence[Table]) -> None:
         """A product that sums nothing out is shown as part of the next."""
-        names, written = self.names, dict(zip(run.tables, tables, strict=False))
+        names, written = self.names, dict(zip(run.plan.tables, tables, strict=False))
         waiting: dict[Node, list[Box]] = {}
-        self.boxes = []
         for node in run.tree.products:
             inputs = []
             for child in node.children:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from bisect import bisect_right
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import cached_property
@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from bdd.core.semiring import WIDE
 from bdd.support.limits import LimitError
 from bdd.support.numerals import wide_context
-from lang.answers import cutoffs
+from lang.answers.cutoffs import CutOffs, Faults
 from lang.answers.question import Question
 from lang.answers.values import Key, Value, Variable, values
 from lang.support.errors import DiceError
@@ -40,7 +40,7 @@ class Answer:
         self,
         question: Question,
         evidence: Any,
-        faults: Collection[cutoffs.Site],
+        faults: Faults,
         nodes: int,
         table: dict[Key, Any] | None = None,
         variable: Variable | None = None,
@@ -54,17 +54,28 @@ class Answer:
 
     @property
     def log_evidence(self) -> float:
-        near = rounded(self.evidence) if isinstance(self.evidence, Fraction) else self.evidence
-        if not near:
-            return -math.inf
-        return math.log(near) if isinstance(near, float) else float(near.ln(wide_context(28)))
+        return logarithm(self.evidence)
+
+    @cached_property
+    def cut_offs(self) -> CutOffs:
+        return CutOffs(self.faults, self.evidence)
+
+    @property
+    def cut_off(self) -> Number:
+        """The probability that a run is cut off before an observation has rejected it."""
+        return self.number(self.cut_offs.total)
 
     @property
     def warnings(self) -> list[str]:
+        return list(self.warnings_by_cause().values())
+
+    def warnings_by_cause(self) -> dict[object, str]:
+        """A cause stays the same when the figures in its warning change."""
         source = self.model.source
-        found = self.model.warnings + cutoffs.warnings(self.faults, source, self.model.options)
+        found: dict[object, str] = dict(enumerate(self.model.warnings))
+        found.update(self.cut_offs.warnings(source, self.model.options).items())
         if not self.evidence:
-            found.append(source.warning("the evidence is impossible, so every probability is zero"))
+            found[None] = source.warning("the evidence is impossible, so every probability is zero")
         return found
 
     def table(self) -> dict[Key, Number]:
@@ -77,6 +88,14 @@ class Answer:
                     table[key] = self.number(listed[key])
             self._table = table
         return self._table
+
+    def can_be_listed(self) -> bool:
+        """Finds the table now. An answer that is refused one may still have a mean or samples."""
+        try:
+            self.table()
+        except DiceError:
+            return False
+        return True
 
     def most_probable(self) -> tuple[Key, Number]:
         with self.model.watch:
@@ -208,6 +227,13 @@ class Engine(Protocol):
 
 def fraction(number: Any) -> Fraction:
     return number if isinstance(number, Fraction) else Fraction(*number.as_integer_ratio())
+
+
+def logarithm(number: Number) -> float:
+    near = rounded(number) if isinstance(number, Fraction) else number
+    if not near:
+        return -math.inf
+    return math.log(near) if isinstance(near, float) else float(near.ln(wide_context(28)))
 
 
 def rounded(number: Fraction | Decimal | float) -> float | Decimal:

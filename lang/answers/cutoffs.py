@@ -1,30 +1,101 @@
-"""The ways in which a bound or an undefined operation cuts a run or a list short."""
+"""The ways in which a bound or an undefined operation cuts a run or a list short, and their cost.
+
+Let c be the probability of the runs that are cut off, and Z the evidence. Had those runs gone on,
+they would have added at most c to the weight of any value, and to Z. So each probability is within
+c / (Z + c) of what it would have been.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from decimal import ROUND_CEILING, Decimal, localcontext
+from fractions import Fraction
+from typing import Any
 
+from bdd.core.semiring import wide
+from bdd.support.numerals import wide_context
 from lang.support.errors import Source
 from lang.support.options import Options
 
 Site = tuple[int, str]  # an offset in the source, and a key of the table below
+Faults = Mapping[Site, Any]  # the probability that a run is cut off there, in an engine's numbers
 
-_MESSAGES = {
-    "/": "division by zero can happen here; those runs are rejected",
-    "%": "remainder by zero can happen here; those runs are rejected",
-    "head": "head of an empty list can happen here; those runs are rejected",
-    "tail": "tail of an empty list can happen here; those runs are rejected",
-    "[]": "an index past the end of the list can happen here; those runs are rejected",
-    "::": "the list can be full here, and then its last item is dropped; "
-    "--max-list-length is {options.max_list_length}",
-    "call": "the recursion limit can be passed here; those runs are rejected; "
-    "--recursion-limit is {options.recursion_limit}",
-    "diverges": "a call of this function may never end; those runs are rejected",
+HARMLESS, RUINOUS = Decimal("1e-6"), Decimal("0.01")  # errors in a probability
+FULL = "::"  # the one cause that rejects nothing
+
+# What happens, and what to do about it
+_CAUSES = {
+    "/": ("division by zero can happen here", "test the divisor first"),
+    "%": ("remainder by zero can happen here", "test the divisor first"),
+    "head": ("head of an empty list can happen here", "test its length first"),
+    "tail": ("tail of an empty list can happen here", "test its length first"),
+    "[]": ("an index past the end of the list can happen here", "test the index first"),
+    "call": (
+        "the recursion limit of {options.recursion_limit} can be passed here",
+        "raise --recursion-limit, or pass --recursion-limit none",
+    ),
+    "diverges": ("a call of this function may never end", "give every state a way out"),
+    FULL: (
+        "the list can be full here, and then its last item is dropped",
+        "--max-list-length is {options.max_list_length}",
+    ),
 }
 
 
+class CutOffs:
+    """`total` is c, and `error` the bound on each probability."""
+
+    def __init__(self, faults: Faults, evidence: Any) -> None:
+        self.sites = [site for site in sorted(faults) if faults[site]]
+        self.weights = {site: _plain(faults[site]) for site in self.sites if site[1] != FULL}
+        with localcontext(wide_context(40)):
+            self.total: Fraction | Decimal = sum(self.weights.values()) or Fraction(0)
+            cut = _decimal(self.total)
+            self.error = cut and cut / (cut + _decimal(_plain(evidence)))
+
+    def warnings(self, source: Source, options: Options) -> dict[Site, str]:
+        """The site that costs most also tells what they all cost together."""
+        found, worst = {}, max(self.weights, key=self.weights.__getitem__, default=None)
+        for site in self.sites:
+            what, advice = [text.format(options=options) for text in _CAUSES[site[1]]]
+            words = [what]
+            if site in self.weights:
+                chance = _text(wide_context(3).plus(_decimal(self.weights[site])))
+                words.append(f"those runs have probability {chance}, and are rejected")
+            words += [self.verdict()] * (site == worst)
+            words += [advice] * (site[1] == FULL or self.error > HARMLESS)
+            found[site] = source.warning("; ".join(words), site[0])
+        return found
+
+    def verdict(self) -> str:
+        upwards = wide_context(2)
+        upwards.rounding = ROUND_CEILING
+        error = _text(upwards.plus(wide_context(12).plus(self.error)))
+        overall = "in all, " * (len(self.weights) > 1)
+        if self.error <= HARMLESS:
+            return f"this hardly matters: {overall}no probability is off by more than {error}"
+        alarm = "do not trust this answer: " * (self.error >= RUINOUS)
+        return f"{alarm}{overall}each probability can be off by up to {error}"
+
+
 def warnings(sites: Iterable[Site], source: Source, options: Options) -> list[str]:
-    return [
-        source.warning(_MESSAGES[cause].format(options=options), offset)
-        for offset, cause in sorted(sites)
-    ]
+    """For what gives no probabilities that a cut-off could spoil, such as an export."""
+    found = []
+    for offset, cause in sorted(sites):
+        what, advice = [text.format(options=options) for text in _CAUSES[cause]]
+        then = advice if cause == FULL else "those runs are rejected"
+        found.append(source.warning(f"{what}; {then}", offset))
+    return found
+
+
+def _plain(number: Any) -> Any:
+    """A Decimal may be too small for any fraction."""
+    return number if isinstance(number, Decimal) else Fraction(*number.as_integer_ratio())
+
+
+def _decimal(number: Fraction | Decimal) -> Decimal:
+    return number if isinstance(number, Decimal) else wide(40).ratio(*number.as_integer_ratio())
+
+
+def _text(number: Decimal) -> str:
+    return f"{number.normalize(wide_context(3)):{'f' if number.adjusted() > -5 else 'e'}}"

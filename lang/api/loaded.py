@@ -97,7 +97,7 @@ class LoadedModel:
         varied = frozenset(names)
         if not self.network or varied <= self.varied:
             return self
-        from compile.diagrams.queries.solution import remembered
+        from compile.budget import remembered
 
         def relative() -> LoadedModel:
             model = copy(self)

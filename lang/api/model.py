@@ -124,13 +124,13 @@ class Model:
         query = query if query is None or isinstance(query, str) else list(query)
         self._loaded.parameters.entry(parameter)
         given, fixed = _given(evidence, likelihoods), pairs(parameters)
-        return Sweep(
-            parameter,
-            {
-                p: [self._loaded.infer(query, given, exact, [*fixed, (parameter, p)])]
-                for p in values
-            },
-        )
+        answers, listing = {}, True
+        with self._loaded.watch:  # one time limit for all points
+            for p in values:
+                answers[p] = [self._loaded.infer(query, given, exact, [*fixed, (parameter, p)])]
+                listing = listing and answers[p][0].can_be_listed()
+                self._loaded.watch.tick()
+        return Sweep(parameter, answers)
 
     def fit(
         self,

@@ -30,6 +30,12 @@ class Result:
         self.nodes = answer.nodes
 
     @property
+    def cut_off(self) -> Number:
+        """The probability of the runs that a bound or an undefined operation has cut off. Each
+        probability is within `cut_off / (evidence + cut_off)` of what it would otherwise be."""
+        return self._answer.cut_off
+
+    @property
     def warnings(self) -> list[str]:
         return self._answer.warnings
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import re
 import sys
 from fractions import Fraction
 from typing import Protocol
 
 from bdd.support.textfile import printable
-from lang.answers.answer import Answer, Number
+from lang.answers.answer import Answer, Number, logarithm
 from lang.answers.values import Key, texts
 from lang.display.report import Report, Rows, decimal_text, number_text, timed
 from lang.syntax.numbers import DECIMAL
@@ -102,11 +101,11 @@ def json_fields(report: Report) -> dict[str, str]:
         answer = array([_value(first, key) for key, _ in timed(first, rows)])
     else:
         answer = distribution(first, rows) if report.kind != "map" else row(first, *rows[0])
-    log = repr(result.log_evidence) if math.isfinite(result.log_evidence) else "null"
     return {
         "type": quoted("network" if model.is_network else str(model.program.body.type)),
         report.kind: answer,
-        "evidence": record(_probability(result.evidence) | {"log": log}),
+        "evidence": _weight(result.evidence),
+        "cut_off": _weight(result.cut_off),
         "nodes": str(result.nodes),
         "warnings": array([quoted(warning) for warning in report.warnings()]),
     }
@@ -122,6 +121,10 @@ def _value(part: Answer, key: Key) -> str:
 def _probability(p: Number) -> dict[str, str]:
     fields = {"probability": json_number(p)}
     return fields | {"exact": f'"{number_text(p)}"'} if isinstance(p, Fraction) else fields
+
+
+def _weight(p: Number) -> str:
+    return record(_probability(p) | {"log": repr(logarithm(p)) if p else "null"})
 
 
 def json_number(p: Number) -> str:

@@ -79,15 +79,19 @@ class Sweep:
         return [p for _, report in self.reports for p in report.bars()]
 
     def warnings(self) -> list[str]:
-        """Each once. One that does not hold for all values says for which."""
-        where: dict[str, list[str]] = {}
+        """Each once, with the figures of the value at which cut-offs cost most. One that does not
+        hold for all values says for which."""
+        causes: dict[object, list[tuple[Fraction, Answer, str]]] = {}
         for p, report in self.reports:
-            for warning in report.warnings():
-                where.setdefault(warning, []).append(self.text(p))
-        return [
-            warning + f" (at {self.parameter}={', '.join(ps)})" * (len(ps) < len(self.reports))
-            for warning, ps in where.items()
-        ]
+            for cause, warning in report.answer.warnings_by_cause().items():
+                causes.setdefault(cause, []).append((p, report.answer, warning))
+        found = []
+        for points in causes.values():
+            _, _, worst = max(points, key=lambda point: point[1].cut_offs.error)
+            ps = [self.text(p) for p, _, warning in points if warning == worst]
+            where = f" ({'worst ' * (len(ps) < len(points))}at {self.parameter}={', '.join(ps)})"
+            found.append(worst + where * (len(ps) < len(self.reports)))
+        return found
 
     def json_fields(self) -> dict[str, str]:
         points = []

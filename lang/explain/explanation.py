@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Any, cast
 
 from bdd.support.limits import LimitError
+from compile.arithmetic.numbers import Numbers
 from compile.diagrams.queries.diagrams import Diagrams
 from compile.diagrams.queries.posterior import Posterior
-from compile.diagrams.queries.solution import field_for
 from compile.views.recording import Recording
 from lang.answers.answer import Answer, Number
-from lang.answers.cutoffs import Site
+from lang.answers.cutoffs import Faults
 from lang.answers.values import Key, Variable
 from lang.display.preview import MAX_VARIABLES
 from lang.lowering.named import naming_compiler
@@ -37,7 +37,7 @@ class Part(Answer):
             if fault.limit == "seconds":
                 raise
             self.refusal = fault
-        faults = cast(set[Site], diagrams.faults)
+        faults = cast(Faults, posterior.faults())
         super().__init__(question, posterior.evidence, faults, diagrams.size, table, variable)
 
     def accepted(self, key: Key) -> Number:
@@ -64,7 +64,9 @@ class Explanation:
             self.names = self.compiler.level_names()
         with self.model.watch.phase("count"):
             self.posterior = Posterior(
-                self.diagrams, field_for(question.exact), compilation.settings
+                self.diagrams,
+                Numbers(question.exact, len(self.diagrams.roles)).field,
+                compilation.settings,
             )
 
         variables, self.marginal = question.variables, bool(question.query)

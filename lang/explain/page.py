@@ -81,7 +81,7 @@ def _tables(question: LoweredQuestion) -> tuple[Steps | TableSteps, dict[str, st
     model, compilation = question.model, question.compilation
     with model.watch.phase("compile"):
         main = compilation.core(question.query, question.evidence)
-        tree = PieceTree(compilation.portfolio.split(), main)
+        tree = PieceTree(compilation.portfolio.split, main)
     answers = compilation.marginals(question) if question.query else [compilation.joint(question)]
     steps, rows = TableSteps(question, tree), []
     for number, box in enumerate(tree.boxes[:MAX_SLIDES], 1):

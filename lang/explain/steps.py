@@ -7,7 +7,7 @@ from bdd.core.engine import Engine
 from compile.core import tree as core
 from compile.core.printer import UNNAMED
 from compile.core.tree import is_atom
-from compile.encoding.circuits import equal
+from compile.encoding.operators import equal
 from compile.views.recording import EXPRESSION, FUNCTION, NAMING, PROGRAM, Event
 from lang.answers.answer import Number
 from lang.answers.values import Key

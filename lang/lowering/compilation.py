@@ -9,12 +9,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, cast
 
+from compile.budget import remembered
 from compile.core import tree as core
 from compile.core.tree import Expr
-from compile.diagrams.queries.solution import Solution, remembered
 from compile.portfolio import Portfolio
+from compile.solution import Solution
 from lang.answers.answer import Answer
-from lang.answers.cutoffs import Site
+from lang.answers.cutoffs import Faults
 from lang.answers.evidence import Observation
 from lang.answers.question import Evidence, Query, Question
 from lang.answers.values import Key, Variable
@@ -97,7 +98,7 @@ class Compilation:
         if missing:
             query = tuple([name for name in missing if isinstance(name, s.Binding)])
             tables, solution = self.solve_marginals(question, query, list(missing.values()))
-            shared = solution.evidence, cast(set[Site], solution.faults), solution.nodes
+            shared = solution.evidence, cast(Faults, solution.faults), solution.nodes
             for (target, variable), table in zip(missing.items(), tables, strict=True):
                 known[target] = Answer(question, *shared, table, variable)
         return [known[target] for target in wanted]
@@ -135,7 +136,7 @@ class Solved(Answer):
     """Passes each question on to a solution, and lists the values only if asked to."""
 
     def __init__(self, question: Question, layout: Layout, solution: Solution) -> None:
-        faults = cast(set[Site], solution.faults)
+        faults = cast(Faults, solution.faults)
         super().__init__(question, solution.evidence, faults, solution.nodes)
         self.solution, self.types = solution, [v.type for v in question.variables]
         self.layout, self.watch = layout, question.model.watch
@@ -157,7 +158,9 @@ class Solved(Answer):
         return [keys[bits] for bits in drawn]
 
     def _mean(self) -> Any:
-        return super()._mean() if self.layout.one_hot else self.solution.mean()
+        found = None if self.layout.one_hot else self.solution.mean()
+        return super()._mean() if found is None else found
 
     def _variance(self) -> Any:
-        return super()._variance() if self.layout.one_hot else self.solution.variance()
+        found = None if self.layout.one_hot else self.solution.variance()
+        return super()._variance() if found is None else found

@@ -69,7 +69,7 @@ class NamedDiagrams:
         compiler: Naming = naming_compiler(question)
         with self.model.watch.phase("compile"):
             self.diagrams = diagrams = Diagrams(compiler, main)
-        self.names = compiler.level_names(diagrams.roles)
+        self.names = compiler.level_names({level for level, _, _ in diagrams.nodes[2:]})
         self.value = dict(zip(labels, diagrams.value, strict=True))
         self.accept = {"accept": diagrams.accept}
 
@@ -82,11 +82,11 @@ class NamedDiagrams:
         return to_dot(self.diagrams.nodes, roots, self.names)
 
     def node_table(self) -> str:
-        weights = self.diagrams.weights(FRACTION)
+        weights = {at: w for at, w in self.diagrams.weights(FRACTION).items() if at in self.names}
         return to_json(self.diagrams.nodes, self.value | self.accept, self.names, weights)
 
     def warnings(self) -> list[str]:
-        source, sites = self.model.source, cast(set[Site], self.diagrams.faults)
+        source, sites = self.model.source, cast(set[Site], set(self.diagrams.sites.values()))
         found = cutoffs.warnings(sites, source, self.model.options)
         if not self.diagrams.accept:
             found.append(source.warning("the evidence is impossible: no run is accepted"))

@@ -16,12 +16,13 @@ from typing import TYPE_CHECKING, Any, cast
 from bdd.support.limits import Tick
 from compile.arithmetic.circuit import Circuit
 from compile.arithmetic.polynomial import Values, unknowns
+from compile.budget import remembered
 from compile.core import tree as core
 from compile.core.tree import Expr
-from compile.diagrams.queries.solution import Solution, remembered
 from compile.settings import Settings
+from compile.solution import Solution
 from lang.answers.answer import Answer
-from lang.answers.cutoffs import Site
+from lang.answers.cutoffs import Faults
 from lang.answers.parameters import Parameters
 from lang.answers.question import Evidence, Question
 from lang.answers.values import Key, Variable
@@ -134,7 +135,9 @@ class _Query:
         self, solution: Solution, listed: Callable[[], Tables], settings: Settings
     ) -> None:
         self.solution, self.listed, self.circuit = solution, listed, Circuit(settings)
-        (self.evidence,) = self.circuit.wires([solution.evidence])
+        self.evidence, *faults = self.circuit.wires([solution.evidence, *solution.faults.values()])
+        self.faults = dict(zip(solution.faults, faults, strict=True))
+        self.latest: tuple[_Count | None, list[Any]] = None, []  # and the values of all wires
 
     @cached_property
     def tables(self) -> list[dict[Key, int]]:
@@ -147,14 +150,15 @@ class _Count:
 
     def __init__(self, query: _Query, parameters: Values, exact: bool) -> None:
         self.query, self.parameters, self.exact = query, parameters, exact
-        self._values: list[Any] = []
 
     def values(self) -> list[Any]:
-        """Of the circuit's wires. It may have grown since they were last asked for."""
-        circuit = self.query.circuit
-        if len(self._values) != len(circuit.gates) + len(circuit.leaves):
-            self._values = circuit.evaluate(self.parameters, self.exact)
-        return self._values
+        """Of the circuit's wires. It may have grown since they were last asked for. Only the latest
+        count keeps them, or a sweep would hold the whole circuit for each of its points."""
+        circuit, (owner, values) = self.query.circuit, self.query.latest
+        if owner is not self or len(values) != len(circuit.gates) + len(circuit.leaves):
+            values = circuit.evaluate(self.parameters, self.exact)
+            self.query.latest = self, values
+        return values
 
 
 class _Counted(Answer):
@@ -165,9 +169,10 @@ class _Counted(Answer):
     ) -> None:
         self.count, self.position, self.circuit = count, table, count.query.circuit
         with question.model.watch.phase("count"):
-            evidence, solution = count.values()[count.query.evidence], count.query.solution
-        faults = cast(set[Site], solution.faults)
-        super().__init__(question, evidence, faults, solution.nodes, None, variable)
+            values, query = count.values(), count.query
+        faults = cast(Faults, {site: values[wire] for site, wire in query.faults.items()})
+        nodes = query.solution.nodes
+        super().__init__(question, values[query.evidence], faults, nodes, None, variable)
 
     def weights(self) -> dict[Key, Any]:
         """In proportion to the probabilities, zeros included."""

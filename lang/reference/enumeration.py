@@ -43,7 +43,7 @@ class Enumeration:
 
     def run(
         self, query: Query, question: Question
-    ) -> tuple[dict[Key, Fraction], Fraction, set[Site]]:
+    ) -> tuple[dict[Key, Fraction], Fraction, dict[Site, Fraction]]:
         """The posterior, the probability of the evidence, and where runs are cut off."""
         interpreter = Interpreter(self.options, self.watch.tick, question.parameters)
         with self.watch.phase("enumerate"):

@@ -23,6 +23,7 @@ from lang.syntax import tree as s
 from lang.syntax.types import BOOL, IntType, ListType, PairType, Type
 
 Outcomes = dict[Any, Fraction]
+Faults = dict[Site, Fraction]
 Environment = dict[s.Binding, Any]
 
 CERTAIN = Fraction(1)
@@ -55,7 +56,8 @@ class Pair:
 
 
 class Interpreter:
-    """`faults` collects the sites at which some run was cut short.
+    """`faults` has the probability that a run is cut short at each site, given that it has come to
+    the expression under way.
 
     `parameters` has those that differ from their declarations, each as a distribution.
     """
@@ -67,10 +69,10 @@ class Interpreter:
         parameters: Mapping[str, Sequence[Fraction]] | None = None,
     ) -> None:
         self.options, self.tick, self.parameters = options, tick, parameters or {}
-        self.faults: set[Site] = set()
+        self.faults: Faults = {}
         self.evidence: Sequence[Observation] = ()
         self.pairs: dict[tuple[Any, Any], Pair] = {}
-        self.calls: dict[tuple[s.Function, int, tuple[Any, ...]], Outcomes] = {}
+        self.calls: dict[tuple[s.Function, int, tuple[Any, ...]], tuple[Outcomes, Faults]] = {}
         self.reads: dict[s.Expr, set[s.Binding]] = {}
         self.running: tuple[s.Function | None, int] = (None, 0)  # and how deeply it has recursed
 
@@ -95,19 +97,34 @@ class Interpreter:
             self.merge(outcomes, value, probability)
         return outcomes
 
+    def reached(self, p: Fraction, outer: Faults) -> None:
+        """Go back to the `outer` faults, from those of a part that runs reach with chance `p`."""
+        for site, q in self.faults.items():
+            outer[site] = outer.get(site, 0) + p * q
+        self.faults = outer
+
+    def after(self, runs: Outcomes, e: s.Expr, names: Environment) -> Outcomes:
+        """The meaning of a part that all these runs come to, whatever their values."""
+        outer, self.faults = self.faults, {}
+        outcomes = self.evaluate(e, names) if runs else {}
+        self.reached(sum(runs.values(), Fraction(0)) if self.faults else CERTAIN, outer)
+        return outcomes
+
     def then(self, first: Outcomes, rest: Callable[[Any], Outcomes]) -> Outcomes:
         """The paper's rule for `let`: sum, over the first value, of what follows from it."""
         outcomes: Outcomes = {}
         for before, p in first.items():
+            outer, self.faults = self.faults, {}
             for after, q in rest(before).items():
                 self.merge(outcomes, after, p * q)
+            self.reached(p, outer)
         return outcomes
 
     def together(self, parts: Sequence[s.Expr], names: Environment) -> Outcomes:
         """The tuples of the parts' values. Once every run is rejected, no later part is reached."""
         rows: Outcomes = {(): CERTAIN}
         for part in parts:
-            own = self.evaluate(part, names) if rows else {}
+            own = self.after(rows, part, names)
             rows = self.collect(((*r, v), p * q) for r, p in rows.items() for v, q in own.items())
         return rows
 
@@ -171,7 +188,7 @@ class Interpreter:
             return self.then(self.together(e.arguments, names), over)
         states = self.evaluate(e.arguments[0], names)
         for datum in e.data:
-            states = states and step(states, self.evaluate(datum, names))
+            states = step(states, self.after(states, datum, names))
         return states
 
     def unroll(self, steps: int) -> None:
@@ -202,7 +219,7 @@ class Interpreter:
                 ]
             case s.Binary(operator="::"), [item, items]:
                 if len(items) == self.options.max_list_length:
-                    self.faults.add((e.at, "::"))
+                    self.cut_off((e.at, "::"))  # but the run goes on
                 result = (item, *items)[: self.options.max_list_length]
             case s.Binary(operator="nth_bit"), [index, number]:
                 result = f"{number:0{_width(e.right)}b}"[index] == "1"
@@ -219,7 +236,7 @@ class Interpreter:
         return {result % 2 ** _width(e) if isinstance(e.type, IntType) else result: CERTAIN}
 
     def cut_off(self, site: Site) -> Outcomes:
-        self.faults.add(site)
+        self.faults[site] = self.faults.get(site, 0) + CERTAIN
         return {}
 
     def call(self, e: s.Call, arguments: tuple[Any, ...]) -> Outcomes:
@@ -232,15 +249,21 @@ class Interpreter:
             raise needs_a_limit(function.name, function.start, "the interpreter")
         if limit is not None and depth > limit:
             return self.cut_off((e.start, "call"))
+        outer, self.faults = self.faults, {}
         if (function, depth, arguments) not in self.calls:
             self.unroll(len(self.calls))
             self.running = function, depth
             names: Environment = s.PREDEFINED | dict(
                 zip(function.parameters, arguments, strict=True)
             )
-            self.calls[function, depth, arguments] = self.evaluate(function.body, names)
+            self.calls[function, depth, arguments] = (
+                self.evaluate(function.body, names),
+                self.faults,
+            )
             self.running = caller
-        return self.calls[function, depth, arguments]
+        outcomes, self.faults = self.calls[function, depth, arguments]
+        self.reached(CERTAIN, outer)
+        return outcomes
 
     def let(self, e: s.Let, names: Environment) -> Outcomes:
         """Runs that agree on all names still to be read are one outcome, so chains stay small."""
@@ -255,13 +278,14 @@ class Interpreter:
             following: Outcomes = {}
             for state, p in states.items():
                 names.update(zip(live, state, strict=True))
-                rest = [state[j] for j in kept]
+                rest, outer, self.faults = [state[j] for j in kept], self.faults, {}
                 for value, q in self.evaluate(values[i], names).items():
                     for o in observed:
                         if (key_of(value, binding.type) in o.keys) == o.negated:
                             q *= o.chance
                     if q:
                         self.merge(following, (*rest, value if read else None), p * q)
+                self.reached(p, outer)
             live, states = [*[live[j] for j in kept], binding], following
             if len({state[-1] for state in states}) <= 1:
                 names[live.pop()] = next(iter(states), [None])[-1]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import bdd.support.limits
-from compile.work import Refusal
+from compile.budget import Refusal
 from lang.support.errors import LimitError, Source, clip
 
 MAX_NESTING = 100_000

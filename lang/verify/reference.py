@@ -32,6 +32,7 @@ class Exact:
             result = LoadedModel(watch, "dice", options).infer()
             self.table = {key: Fraction(p) for key, p in result.table().items()}
         self.evidence, self.warnings = Fraction(result.evidence), result.warnings
+        self.cut_off = Fraction(result.cut_off)
         self.variable, self.max_length = result.variables[0], options.max_list_length
         self.is_impossible = not self.evidence
         self.is_defined = not (self.is_impossible or result.faults)
@@ -51,7 +52,7 @@ def cross_check(exact: Exact, source: Source, options: Options) -> bool:
         other = _answer(source, options, "enumerate", CROSS_CHECK_SECONDS)
     except LimitError:
         return False
-    for part in ("table", "evidence", "warnings"):
+    for part in ("table", "evidence", "cut_off", "warnings"):
         if getattr(exact, part) != getattr(other, part):
             raise DisputeError(f"our compiler and our interpreter differ in the {part}")
     return True

@@ -1,6 +1,7 @@
 """Generated programs get exactly the interpreter's answers, however they are compiled."""
 
 import re
+from fractions import Fraction
 from functools import cache
 from random import Random
 
@@ -56,7 +57,7 @@ def expected(number):
 
 def summary(result):
     rows = {k: dict(v) if isinstance(v, lang.Distribution) else v for k, v in result.items()}
-    return list(rows.items()), result.evidence, result.warnings
+    return list(rows.items()), result.evidence, result.cut_off, result.warnings
 
 
 def check_distribution(number, **options):
@@ -88,6 +89,10 @@ def check_floats(number, strategy):
     assert list(result) == list(expected(number))
     for value, p in expected(number).items():
         assert abs(type(p)(result[value]) - p) <= p / 10**12, program(number)
+    assert (
+        abs(Fraction(result.cut_off) - expected(number).cut_off)
+        <= expected(number).cut_off / 10**12
+    )
     assert result.log_evidence == pytest.approx(expected(number).log_evidence)
 
 

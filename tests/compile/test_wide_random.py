@@ -14,13 +14,16 @@ import pytest
 import lang
 from bdd.core.engine import Engine
 from bdd.invariants import check_nodes
-from compile import portfolio
+from compile import budget, portfolio
+from compile.arithmetic import numbers
 from compile.diagrams import garbage as chain
 from compile.diagrams.passes import interleave
 from compile.diagrams.variables import templates
 from compile.settings import PASSES
-from compile.tables.cutting import calls, chains, faults, network, table_solution, terms
+from compile.tables import context, solution
+from compile.tables.cutting import chains, cutter, graph
 from compile.tables.elimination import elimination, inference, tree
+from compile.tables.enumeration import runs
 
 TYPES = {"b": "bool", "i": "int(3)", "p": "(bool, int(3))", "l": "list(bool)"}
 DRAWS = {
@@ -94,32 +97,38 @@ def shrink_thresholds(patch, random):
     patch.setattr(chain, "SLACK", random.choice([0, 0, 500_000]))
     patch.setattr(templates, "MAX_ROWS", random.choice([50, 1_000_000]))
     patch.setattr(templates, "MAX_SHAPES", random.choice([2, 256]))
-    patch.setattr(terms, "MAX_VALUES", random.choice([2, 4, 7, 10_000]))
-    patch.setattr(terms, "MAX_ROWS", most := random.choice([4, 20, 300_000]))
-    patch.setattr(network, "ROWS_PER_LEAF", random.choice([0, 64]))
-    patch.setattr(network, "PLAIN_ROWS", random.choice([0, 10_000]))
-    patch.setattr(network, "MAX_REMEMBERED", random.choice([100, 2_000_000]))
-    patch.setattr(chains, "MAX_INPUT_ROWS", rows := min(most, random.choice([1, 4, 16, 1024])))
+    patch.setattr(budget, "CACHES", random.choice([5, 200_000]))
+    patch.setattr(context.Context, "max_values", random.choice([2, 4, 7, 10_000]))
+    patch.setattr(context.Context, "step_work", most := random.choice([4, 20, 300_000]))
+    patch.setattr(graph, "ROWS_PER_LEAF", random.choice([0, 64]))
+    patch.setattr(graph, "PLAIN_ROWS", random.choice([0, 10_000]))
+    rows = min(most, random.choice([1, 4, 16, 1024]))
+    patch.setattr(chains, "WORK_PER_INPUT", most // rows)
     patch.setattr(chains, "FEW_INPUT_ROWS", min(rows, random.choice([1, 4, 32])))
     patch.setattr(chains, "FEW_BITS", random.choice([0, 1, 3, 8]))
-    patch.setattr(calls, "LONG_BRANCH", random.choice([1, 8]))
-    patch.setattr(faults, "FEW", random.choice([0, 0, 4]))
-    patch.setattr(faults, "NEAR", random.choice([1, 6]))
-    patch.setattr(table_solution, "FEW_ROWS", random.choice([0, 256]))
+    patch.setattr(cutter, "LONG_BRANCH", random.choice([1, 8]))
+    patch.setattr(runs, "STEPS_PER_STAGE", random.choice([1, 32]))
+    patch.setattr(solution, "FEW_ROWS", random.choice([0, 256]))
     patch.setattr(tree, "MAX_LIVE", random.choice([0, 100]))
     patch.setattr(elimination, "FLOATS_FROM", random.choice([0, 20_000]))
-    patch.setattr(elimination, "SPREAD", random.choice([0.01, 1e-120]))
-    patch.setattr(elimination, "DRIFT", random.choice([1, 1e20]))
+    patch.setattr(numbers, "SPREAD", random.choice([0.01, 1e-120]))
+    patch.setattr(numbers, "DRIFT", random.choice([1, 1e20]))
     patch.setattr(inference, "WORTH_COMPARING", random.choice([0, 10]))
     if random.random() < 0.5:  # so that solvers interrupt each other all the time
         patch.setattr(portfolio, "FIRST_ALLOWANCE", random.choice([1, 30]))
         patch.setattr(portfolio, "PER_STEP", 0)
         patch.setattr(portfolio, "PER_EARLY_STEP", 0)
-        patch.setattr(portfolio, "SPLIT_SHARE", random.choice([1, 6, 50]))
+        patch.setattr(portfolio, "TABLE_SHARE", random.choice([1, 6, 50]))
+    elif random.random() < 0.4:
+        patch.setattr(portfolio.Portfolio, "favourite", enumeration_first)
+
+
+def enumeration_first(self, tables):
+    return portfolio.Turn(self.split.enumeration, 1, 1e9)
 
 
 def summary(result):
-    return dict(result), result.evidence, result.warnings
+    return dict(result), result.evidence, result.cut_off, result.warnings
 
 
 def compare(seed):

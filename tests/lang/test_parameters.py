@@ -122,7 +122,8 @@ def check_against_the_interpreter(text, values, ways):
         assert (result, result.evidence) == (expected, expected.evidence), (text, way)
         assert model.marginals(parameters=values) == leaves, (text, way)
         rounded = model.infer(parameters=values, exact=False)
-        assert dict(rounded) == pytest.approx({v: float(p) for v, p in expected.items()}, rel=1e-14)
+        assert rounded.keys() == expected.keys()
+        assert all(abs(F(rounded[v]) - p) <= p / 10**14 for v, p in expected.items())
         if not expected.evidence:
             continue
         assert result.most_probable()[1] == max(expected.values()), (text, way)

@@ -7,15 +7,17 @@ left of the accepting diagram has a count already.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Generic
+from typing import Any, Generic
 
 from bdd.core.count import node_counts
 from bdd.core.diagram import BOTTOM, TRUE, Node
 from bdd.core.joint import Joint, digits, own_rows
 from bdd.core.semiring import Field, T
+from compile.arithmetic.polynomial import Values
 from compile.core.tree import Bits
 from compile.diagrams.queries.diagrams import Diagrams
 from compile.settings import Settings
+from compile.solution import Faults
 
 
 class Posterior(Generic[T]):
@@ -23,17 +25,26 @@ class Posterior(Generic[T]):
 
     def __init__(self, diagrams: Diagrams, field: Field[T], settings: Settings) -> None:
         self.diagrams, self.field, self.settings = diagrams, field, settings
-        self.weights = diagrams.weights(field)
-        accepting = diagrams.nodes[: diagrams.accept + 1]
-        self.counts = node_counts(accepting, self.weights, field, tick=settings.tick)
+        self.weights = self.weight_function()
+        self.counts = self.count(diagrams.nodes[: diagrams.accept + 1])
         self.evidence = self.counts[diagrams.accept]
 
-    def flow(self, rows: Sequence[Node], root: int) -> list[T]:
-        """For each row up to `root`, the probability that a run from `root` comes to it."""
+    def weight_function(self) -> dict[int, tuple[T, T]]:
+        return self.diagrams.weights(self.field)
+
+    def weighted(self, rows: list[Node]) -> list[Node]:
+        """The rows, each with the key of its `weights` in front. That is its level."""
+        return rows
+
+    def count(self, nodes: list[Node]) -> list[T]:
+        return node_counts(self.weighted(nodes), self.weights, self.field, tick=self.settings.tick)
+
+    def flow(self, rows: list[Node]) -> list[T]:
+        """For each row, the probability that a run from the last one comes to it."""
         add, multiply, weights = self.field.add, self.field.multiply, self.weights
-        masses = [zero := self.field.zero] * (root + 1)
-        masses[root] = self.field.one
-        for row in range(root, -1, -1):
+        rows, zero = self.weighted(rows), self.field.zero
+        masses = [zero] * (len(rows) - 1) + [self.field.one]
+        for row in reversed(range(len(rows))):
             level, low, high = rows[row]
             if level != BOTTOM:
                 mass, (if_false, if_true) = masses[row], weights[level]
@@ -46,33 +57,39 @@ class Posterior(Generic[T]):
 
     def distribution(self, bits: Sequence[int], max_rows: int) -> dict[Bits, T]:
         """The probability of each value of `bits` that can occur."""
-        field = self.field
-        rows, unknown = joint_rows(self.diagrams, bits, max_rows, self.settings)
+        field, diagrams, settings = self.field, self.diagrams, self.settings
+        unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
+        if diagrams.accept == TRUE and unknown == [len(diagrams.nodes) - 1]:
+            rows = own_rows(diagrams.nodes)
+        else:
+            limits = settings.max_nodes, max_rows, settings.tick
+            rows = Joint(diagrams.nodes, unknown, *limits, care=diagrams.accept).rows
         totals: dict[int, T] = {}
-        for (level, value, rest), mass in zip(rows, self.flow(rows, len(rows) - 1), strict=True):
+        for (level, value, rest), mass in zip(rows, self.flow(rows), strict=True):
             if level == BOTTOM and mass and self.counts[rest]:
                 share = field.multiply(mass, self.counts[rest])
                 totals[value] = field.add(totals.get(value, field.zero), share)
         return {
-            value_bits(bits, unknown, value): field.divide(total, self.evidence)
+            spread(bits, unknown, digits(value, len(unknown))): field.divide(total, self.evidence)
             for value, total in totals.items()
         }
 
+    def faults(self) -> Faults:
+        """A run meets a site if one of its indicators alone would make the fault diagram true.
+        So what flows into such a node is multiplied by the count of its high child."""
+        nodes, sites, field = self.diagrams.fault, self.diagrams.sites, self.field
+        found: Faults = {}
+        if sites:
+            counts = self.count(nodes)
+            for (level, _, high), mass in zip(nodes, self.flow(nodes), strict=True):
+                if level in sites:
+                    share = field.multiply(mass, counts[high])
+                    found[sites[level]] = field.add(found.get(sites[level], field.zero), share)
+        return found
 
-def joint_rows(
-    diagrams: Diagrams, bits: Sequence[int], max_rows: int, settings: Settings
-) -> tuple[list[Node], list[int]]:
-    """The joint diagram, on the accepted runs, of the distinct unknown `bits`; and those bits."""
-    unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
-    if diagrams.accept == TRUE and unknown == [len(diagrams.nodes) - 1]:
-        return own_rows(diagrams.nodes), unknown
-    limits = settings.max_nodes, max_rows, settings.tick
-    return Joint(diagrams.nodes, unknown, *limits, care=diagrams.accept).rows, unknown
-
-
-def value_bits(bits: Sequence[int], unknown: Sequence[int], leaf: int) -> Bits:
-    """The value of `bits` at a leaf of that diagram."""
-    return spread(bits, unknown, digits(leaf, len(unknown)))
+    def at(self, parameters: Values, exact: bool) -> Posterior[Any]:
+        """With these values for its parameters, of which it has none."""
+        return self
 
 
 def spread(bits: Sequence[int], unknown: Sequence[int], found: Bits) -> Bits:

@@ -1,12 +1,10 @@
-"""The pass *split*: cut a program into pieces, and combine their tables by variable elimination.
+"""From a core program to a factor graph: some tables, whose product weighs the program's runs.
 
-One diagram has one variable order, so its size is exponential in the program's pathwidth. Tables
-are combined along a tree, so their size is exponential only in its treewidth.
-
-- `cutting` turns each operator, `if` and observation into `terms`, and tables of a `network`.
-- `calls` makes a call a look-up in the function's table, or else cuts its body in place;
-  `tail_calls` first merges calls in opposite branches.
+- `cutter` has a method for each form. It turns expressions into `terms`.
+- A term that reads several variables, or draws, needs a table. `tabulation` computes the rows of
+  each kind of table, and `graph` adds them to the factor graph, with a new variable.
+- `calls` decides whether a call is one table or is cut in place; `tail_calls` first merges calls
+  in opposite branches.
 - `chains` keeps steps with too many values together, and `pieces` has the rules compile them.
-- `faults` finds the places where a run can be cut off.
-- `solver` answers the queries, by way of `programs`, their `results`, and a `table_solution`.
+- `program` is a whole program that has been cut, and its answers.
 """

@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from fractions import Fraction
-from typing import Any
 
 from bdd.core.diagram import TRUE
-from bdd.core.joint import digits, from_digits
-from bdd.core.ratios import EXACT, Ratio
-from bdd.core.semiring import Field, wide
+from bdd.core.joint import from_digits
 from bdd.support.limits import LimitError
 from compile.arithmetic.polynomial import has_unknowns
+from compile.budget import Cache
 from compile.core import tree as core
 from compile.core.signature import of_step
 from compile.core.tree import Expr, Step
-from compile.diagrams.queries.solution import DiagramSolution, DiagramSolver
-from compile.tables.cutting import terms
-from compile.tables.cutting.network import Counted, Memo
+from compile.diagrams.solver import DiagramSolution, DiagramSolver
+from compile.tables.context import Context
 from compile.tables.cutting.terms import TooWide
+from compile.tables.result import Outcomes
 
 
 class Piece:
@@ -77,42 +74,39 @@ class _Form(tuple[object, ...]):
 class Pieces:
     """Compiles and counts pieces. `nodes` adds up the sizes of their diagrams."""
 
-    def __init__(self, memo: Memo, diagrams: DiagramSolver) -> None:
-        self.memo, self.diagrams, self.context = memo, diagrams, memo.context
-        self.nodes = 0
+    def __init__(self, context: Context, diagrams: DiagramSolver) -> None:
+        self.context, self.diagrams, self.nodes = context, diagrams, 0
+        self.known: Cache[tuple[Hashable, tuple[int, ...]], Outcomes] = Cache(context.budget)
+        self.more_values_than: dict[Hashable, int] = {}
 
     def solve(self, main: Expr) -> DiagramSolution:
-        self.context.widest = ()
-        diagrams, context = self.diagrams, self.context
-        field: Field[Any] = EXACT if context.exact else wide(context.digits)
-        solution = diagrams.count(diagrams.compile(main), field)
+        solution = self.diagrams.count(self.diagrams.compile(main), self.context.numbers)
         self.nodes += solution.nodes
         return solution
 
-    def count(self, function: core.Function, form: Hashable, arguments: tuple[int, ...]) -> Counted:
-        """Raises TooWide if the piece has too many values."""
-        counted: Counted | None = self.memo.known.get((form, arguments))
-        if (form, "too wide") in self.memo.known:
+    def outcomes(
+        self, function: core.Function, form: Hashable, arguments: tuple[int, ...]
+    ) -> Outcomes:
+        """One row of a piece's table. Raises TooWide if it has too many values."""
+        if found := self.known.get((form, arguments)):
+            return found
+        most, weight = self.context.max_values, self.context.numbers.weight
+        if most <= self.more_values_than.get(form, 0):
             raise TooWide
-        if counted is None:
-            pairs = zip(arguments, function.parameters, strict=True)
-            constants = [core.Const(digits(value, p.width)) for value, p in pairs]
-            solution = self.solve(core.Call(function, constants))
-            try:
-                found = solution.distribution(terms.MAX_VALUES)
-            except LimitError as fault:
-                if fault.limit != "rows":
-                    raise
-                self.memo.keep((form, "too wide"), None, 0)
-                raise TooWide from None
-            evidence = 1 if has_unknowns(found.values()) else self.weight(solution.evidence)
-            weights = {from_digits(bits): self.weight(p) * evidence for bits, p in found.items()}
-            counted = Counted(
-                weights, solution.faults, int(solution.posterior.diagrams.accept != TRUE)
-            )
-            self.memo.keep((form, arguments), counted, len(weights))
-        return counted
-
-    def weight(self, count: Any) -> Any:
-        """A diagram's count as a table's weight."""
-        return Fraction(*count.as_integer_ratio()) if isinstance(count, Ratio) else count
+        pairs = zip(arguments, function.parameters, strict=True)
+        constants = [core.number(value, parameter.width) for value, parameter in pairs]
+        solution = self.solve(core.Call(function, constants))
+        try:
+            chances = solution.distribution(most)
+        except LimitError as fault:
+            if fault.limit != "rows":
+                raise
+            self.more_values_than[form] = most
+            raise TooWide from None
+        evidence = 1 if has_unknowns(chances.values()) else weight(solution.evidence)
+        found = Outcomes(
+            {from_digits(bits): weight(p) * evidence for bits, p in chances.items()},
+            {site: weight(p) for site, p in solution.faults.items()},
+            rejects=solution.posterior.diagrams.accept != TRUE,
+        )
+        return self.known.keep((form, arguments), found, len(chances))

@@ -1,4 +1,5 @@
-"""Variable elimination on sparse tables. It knows nothing of programs: the pass *split* feeds it.
+"""Variable elimination on sparse tables. It knows nothing of programs.
 
-Read `tables`, then `tree` with its `ordering` and its `factors`, then `inference`.
+`inference` has the questions. Each makes a `plan`, which is a `tree` of products in a good
+`ordering`. An `elimination` then goes up that tree, and multiplies its `factors`.
 """

@@ -7,9 +7,10 @@ the `shared` variables, `|` joins them, and `& kept` drops the variables that ar
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate, islice, repeat
 from typing import Any
 
 Factor = dict[int, Any]
@@ -18,8 +19,8 @@ Masks = tuple[int, int, int]  # of the variables of the left and right factors, 
 
 
 class Product:
-    """The product of two factors. `progress` is told after about each `batch` pairs of rows how
-    many they were, and how many rows have been made so far. It may raise."""
+    """The product of two factors. Before each `batch` or so pairs of rows, it calls `charge` with
+    their number, and with that of the rows that it has made so far. That may raise."""
 
     def __init__(
         self,
@@ -27,25 +28,28 @@ class Product:
         right: Factor,
         masks: Masks,
         batch: int,
-        progress: Callable[[int, int], None],
+        charge: Callable[[int, int], None],
     ) -> None:
         left_mask, right_mask, self.kept = masks
         self.left, self.right, self.shared = left, right, left_mask & right_mask
-        self.batch, self.progress = batch, progress
+        self.batch, self.charge = batch, charge
         # Mostly the right factor has no variable of its own, and a row has at most one partner.
         self.lookup = self.shared == right_mask
         self.partners = {} if self.lookup else _index(right, self.shared)
 
     def batches(self, made: Factor) -> Iterator[Iterator[tuple[int, Any]]]:
-        """The left factor's rows, a few at a time."""
-        fan = len(self.right) // len(self.partners) if self.partners else 1
-        if fan > 4:  # then it is cheap to count, and most rows may have no partner
-            found = [len(self.partners.get(key & self.shared, ())) for key in self.left]
-            fan = sum(found) // (len(found) + 1) + 1
-        rows, size = iter(self.left.items()), self.batch // fan + 1
-        for start in range(0, len(self.left), size):
-            yield islice(rows, size)
-            self.progress(min(size, len(self.left) - start) * (fan + 1), len(made))
+        """The left factor's rows, a few at a time. One may have far more partners than another,
+        so the pairs are counted and not estimated."""
+        ends: Sequence[int] = range(1, len(self.left) + 1)  # of each row's pairs
+        if not self.lookup:
+            partners = map(self.partners.get, map(self.shared.__and__, self.left), repeat(()))
+            ends = list(accumulate(map(len, partners)))
+        rows, start, done = iter(self.left.items()), 0, 0
+        while start < len(ends):
+            stop = bisect_right(ends, done + self.batch, start + 1)
+            self.charge(stop - start + ends[stop - 1] - done, len(made))
+            yield islice(rows, stop - start)
+            start, done = stop, ends[stop - 1]
 
     def summed(self) -> Factor:
         """Σ left × right, over the variables that are not kept."""

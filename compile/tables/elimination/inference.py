@@ -3,148 +3,173 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from decimal import Decimal
+from collections.abc import Callable, Collection, Hashable, Sequence
 from typing import Any
 
+from bdd.support.limits import LimitError
 from compile.arithmetic.polynomial import normalised
-from compile.tables.elimination.elimination import Context, Elimination
+from compile.budget import remembered
+from compile.tables.context import Context
+from compile.tables.elimination.elimination import Elimination, eliminate
 from compile.tables.elimination.factors import Factor
-from compile.tables.elimination.tables import Table, Variable, without_barren
+from compile.tables.elimination.plan import Plan
+from compile.tables.elimination.sampling import Sampler
 from compile.tables.elimination.tree import Node
+from compile.tables.table import Table, Variable, without_barren
 
 SAMPLED_LEAVES = 3  # from which the cost of taking each leaf apart is estimated
 WORTH_COMPARING = 10  # if the work on one tree is this many times that of planning it
-DOWNWARD = 2  # going down a tree costs this many times as much as going up
+UP_AND_DOWN = 3  # a tree costs this many times as much as going up
 
 Row = tuple[int, ...]
 
 
-class JointWeights:
-    """The weight of each joint value of `variables`. With none, the total weight."""
+class VariableElimination:
+    """It keeps its plans, and the marginals that it has found, for the next turn."""
 
-    def __init__(
-        self, tables: Sequence[Table], variables: Sequence[Variable], context: Context
-    ) -> None:
-        self.variables = variables
-        self.elimination = Elimination(without_barren(tables, variables), context, kept=variables)
+    def __init__(self, tables: Sequence[Table], context: Context) -> None:
+        self.tables, self.context = tables, context
+        self._plans: dict[Hashable, Plan] = {}
+        self._marginals: dict[Variable, dict[int, Any]] = {}
+        self._total: Any = None
 
-    def weights(self, max_rows: int) -> dict[Row, Any]:
-        run, variables = self.elimination, self.variables
+    def plan(self, variables: Sequence[Variable], fate: str) -> Plan:
+        """Without the tables that are barren for `variables`, which are kept, maximised or
+        summed."""
 
-        def read(root: Factor) -> dict[Row, Any]:
-            run.context.meter.charge(len(root) * (1 + len(variables)) / 2)
-            rows = [tuple([run.value(v, key) for v in variables]) for key in root]
-            return dict(zip(rows, run.numbers(root.values()), strict=True))
+        def make() -> Plan:
+            kept, maximised = [variables if fate == f else () for f in ("kept", "maximised")]
+            return Plan(without_barren(self.tables, variables), self.context, kept, maximised)
 
-        return run.run(read, max_rows=max_rows)
+        return remembered(self._plans, (fate, *variables), make)
 
+    def total(self) -> Any:
+        """The sum of the product over all variables."""
+        if all([table.conditional for table in self.tables]):
+            return self.context.numbers.one
+        if self._total is None:
+            self._total = self.joint((), 1).get((), self.context.numbers.zero)
+        return self._total
 
-class MostProbable:
-    """The heaviest joint value of `variables`: marginal MAP, or the MPE if they are all there is.
+    def joint(self, variables: Sequence[Variable], max_rows: int) -> dict[Row, Any]:
+        """The weight of each joint value of `variables`."""
 
-    The others are summed out first. Then max takes the place of Σ, and the winners are traced back.
-    """
+        def read(run: Elimination) -> dict[Row, Any]:
+            root, rows = run.root(), {}
+            if len(root) > max_rows:
+                raise LimitError("rows", max_rows)
+            run.budget.require(len(root) * len(variables) / 32)  # pointers
+            for key, weight in root.items():
+                run.budget.charge((1 + len(variables)) / 2)
+                rows[tuple([run.value(variable, key) for variable in variables])] = weight
+            return rows
 
-    def __init__(
-        self, tables: Sequence[Table], variables: Sequence[Variable], context: Context
-    ) -> None:
-        self.variables = variables
-        needed = without_barren(tables, variables)
-        self.elimination = Elimination(needed, context, maximised=variables)
+        return eliminate(self.plan(variables, "kept"), read, max_rows=max_rows)
 
-    def find(self) -> tuple[Row, Any]:
-        run = self.elimination
+    def most_probable(self, variables: Sequence[Variable]) -> tuple[Row, Any]:
+        """The heaviest joint value of `variables`: marginal MAP, or the MPE if they are all.
 
-        def read(root: Factor) -> tuple[Row, Any]:
+        The others are summed out first. Then max takes the place of Σ, and the winners are traced
+        back from the root.
+        """
+
+        def read(run: Elimination) -> tuple[Row, Any]:
             rows, found = {run.tree.root: 0}, dict[Variable, int]()
             for node in reversed(run.tree.products):
                 if node.maximise:
-                    run.context.meter.charge(node.pairs / 20)
                     keys, weights = run.terms(node).of(rows[node])
                     best = keys[weights.index(max(weights))]
                     rows |= {child: best & run.mask(child) for child in node.children}
                     found |= dict.fromkeys(node.eliminated, best)
-            row = tuple([run.value(v, found.get(v, 0)) for v in self.variables])
-            return row, run.numbers([root[0]])[0]
+            return tuple([run.value(v, found.get(v, 0)) for v in variables]), run.root()[0]
 
-        return run.run(read, passes=2)
+        return eliminate(self.plan(variables, "maximised"), read, passes=2)
+
+    def samples(
+        self, variables: Sequence[Variable], count: int, random: Callable[[], float]
+    ) -> list[Row]:
+        """`count` joint values of `variables`. The total must not be zero."""
+        observed = set(without_barren(self.tables, ()))
+        barren = [t for t in without_barren(self.tables, variables) if t not in observed]
+
+        def read(run: Elimination) -> list[Row]:
+            sampler = Sampler(run, barren, random)
+            return [tuple(map(sampler.draw().__getitem__, variables)) for _ in range(count)]
+
+        return eliminate(self.plan((), "kept"), read, passes=2)
+
+    def marginals(self, variables: Sequence[Variable]) -> dict[Variable, dict[int, Any]]:
+        """The distribution of each variable, or nothing if the total is zero."""
+        for group in self._groups(variables):
+            waiting = set(variables) - self._marginals.keys()
+            if self._total != 0 and not waiting.isdisjoint(group):
+                found, self._total = self._derive(self.plan(group, "summed"), waiting)
+                self._marginals |= found
+        return self._marginals
+
+    def _derive(
+        self, plan: Plan, waiting: set[Variable]
+    ) -> tuple[dict[Variable, dict[int, Any]], Any]:
+        return eliminate(plan, lambda run: _go_down(run, waiting), passes=UP_AND_DOWN)
+
+    def _groups(self, variables: Sequence[Variable]) -> list[Sequence[Variable]]:
+        """All variables on one tree; or a tree for the ancestors of each that is a barren leaf.
+        One tree for everything can be far wider than any of those."""
+        whole, leaves = self.plan(variables, "summed"), _barren_leaves(self.tables, variables)
+        if len(leaves) > 1 and whole.tree.work > WORTH_COMPARING * whole.work_of_a_try:
+            sampled = [
+                self.plan([v], "summed") for v in leaves[:: len(leaves) // SAMPLED_LEAVES + 1]
+            ]
+            if len(leaves) * sum(map(_work, sampled)) / len(sampled) < _work(whole):
+                return [[leaf] for leaf in reversed(leaves)]
+        return [variables]
 
 
-class AllMarginals:
-    """The distribution of each of `variables`, and the total weight.
+def _go_down(
+    run: Elimination, waiting: set[Variable]
+) -> tuple[dict[Variable, dict[int, Any]], Any]:
+    """The marginals of those `waiting` variables that are in the tree, and the total.
 
     The total is linear in each row of each factor. So a row's weight, times the total's derivative
     by it, is the part of the total that has that row: Darwiche's differential approach. One pass
     down the tree gives all those derivatives.
     """
-
-    def __init__(
-        self, tables: Sequence[Table], variables: Collection[Variable], context: Context
-    ) -> None:
-        self.tables, self.context = tables, context
-        self.waiting = set(variables)
-        self.total: Any = 1  # until it is known
-        self.found: dict[Variable, dict[int, Any]] = {}
-        self.run: Elimination | None = self._elimination(variables)
-        self.leaves = _barren_leaves(tables, self.waiting)
-        # One tree for everything can be far wider than that of any one variable's ancestors.
-        if len(self.leaves) > 1 and self.run.tree.work > WORTH_COMPARING * self.run.work_of_a_try:
-            step = len(self.leaves) // SAMPLED_LEAVES + 1
-            sampled = [self._elimination([leaf]) for leaf in self.leaves[::step]]
-            if len(self.leaves) * sum(map(_work, sampled)) / len(sampled) < _work(self.run):
-                self.run = None
-
-    def _elimination(self, variables: Collection[Variable]) -> Elimination:
-        return Elimination(without_barren(self.tables, variables), self.context)
-
-    def find(self) -> tuple[dict[Variable, dict[int, Any]], Any]:
-        while self.run or (self.total and self.waiting):
-            self.run = self.run or self._elimination([self.leaves[-1]])
-            self.total = self.run.run(self._down, passes=1 + DOWNWARD)
-            self.waiting -= self.found.keys()
-            self.run, self.leaves = None, self.leaves[:-1]
-        return self.found, self.total
-
-    def _down(self, root: Factor) -> Any:
-        run = self.run
-        assert run
-        if not root:
-            return 0
-        found = {v: {run.value(v, 0): self.context.one} for v in self.waiting & run.values.keys()}
-        wanted: set[Node] = set()  # at or below which a waiting variable is eliminated
-        for node in run.tree.products:
-            if not (self.waiting.isdisjoint(node.eliminated) and wanted.isdisjoint(node.children)):
-                wanted.add(node)
-        above: dict[Node, Factor] = {run.tree.root: {0: 1.0 if run.floats else self.context.one}}
-        for node in reversed(run.tree.products):
-            if node in wanted:
-                derivatives = run.product(node).derivatives(run.scaled(above.pop(node))[0])
-                sides = dict(zip(node.children, derivatives, strict=True))
-                above |= {child: sides[child] for child in wanted.intersection(sides)}
-                for variable in self.waiting.intersection(node.eliminated):
-                    child = [child for child in sides if variable in child.scope][-1]  # the smaller
-                    found[variable] = self._marginal(run, variable, child, sides[child])
-        self.found |= found
-        return run.numbers([root[0]])[0]
-
-    def _marginal(
-        self, run: Elimination, variable: Variable, node: Node, derivatives: Factor
-    ) -> dict[int, Any]:
-        factor, mask = run.factors[node], run.masks[variable]
-        parts: Factor = defaultdict(int)
-        for key, derivative in run.scaled(derivatives)[0].items():
-            parts[key & mask] += derivative * factor[key]
-        weights = map(Decimal, parts.values()) if run.floats else parts.values()
-        values = [run.value(variable, key) for key in parts]
-        return normalised(dict(zip(values, weights, strict=True)))
+    root, products, one = run.root(), run.tree.products, run.plan.context.numbers.one
+    if not root:
+        return {}, 0 * one
+    found = {v: {run.value(v, 0): one} for v in waiting & run.plan.values.keys()}
+    wanted: set[Node] = set()  # at or below which a waiting variable is eliminated
+    for node in products:
+        if not (waiting.isdisjoint(node.eliminated) and wanted.isdisjoint(node.children)):
+            wanted.add(node)
+    above: dict[Node, Factor] = {run.tree.root: {0: run.numbers.one}}
+    for node in reversed(products):
+        if node in wanted:
+            derivatives = run.product(node).derivatives(run.numbers.rescale(above.pop(node))[0])
+            sides = dict(zip(node.children, derivatives, strict=True))
+            above |= {child: sides[child] for child in wanted.intersection(sides)}
+            for variable in waiting.intersection(node.eliminated):
+                child = [child for child in sides if variable in child.scope][-1]  # the smaller
+                found[variable] = _marginal(run, variable, child, sides[child])
+    return found, root[0]
 
 
-def _work(run: Elimination) -> float:
-    return 3 * run.work_of_a_try + (1 + DOWNWARD) * run.tree.work
+def _marginal(
+    run: Elimination, variable: Variable, node: Node, derivatives: Factor
+) -> dict[int, Any]:
+    factor, mask = run.factors[node], run.masks[variable]
+    parts: Factor = defaultdict(int)
+    for key, derivative in run.numbers.rescale(derivatives)[0].items():
+        parts[key & mask] += derivative * factor[key]
+    values = [run.value(variable, key) for key in parts]
+    return normalised(dict(zip(values, run.numbers.unload(parts.values()), strict=True)))
 
 
-def _barren_leaves(tables: Sequence[Table], variables: set[Variable]) -> list[Variable]:
+def _work(plan: Plan) -> float:
+    return 3 * plan.work_of_a_try + UP_AND_DOWN * plan.tree.work
+
+
+def _barren_leaves(tables: Sequence[Table], variables: Collection[Variable]) -> list[Variable]:
     """Those of `variables` on which neither another of them nor any evidence depends."""
     leaves, needed = [], set[Variable]()
     for table in reversed(without_barren(tables, variables)):

@@ -11,11 +11,12 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping
 from heapq import heapify, heappop, heappush
 
-from compile.tables.elimination.tables import Variable
-from compile.work import Meter
+from compile.budget import Budget
+from compile.tables.table import Variable
 
 CROWD = 24  # so many neighbours are too many to eliminate, or to count the fill among
 LAST = 1e30
+EDGES_PER_NODE = 4  # in memory
 
 
 def min_fill(
@@ -23,26 +24,32 @@ def min_fill(
     sizes: Mapping[Variable, int],
     stages: Iterable[Collection[Variable]],
     noise: Callable[[], float],
-    meter: Meter,
+    budget: Budget,
 ) -> list[list[Variable]]:
     """An order for the variables of each stage in turn. Each score is multiplied by `noise()`."""
     variables = list(sizes)
     number = {variable: i for i, variable in enumerate(variables)}
-    graph = _Graph(list(sizes.values()), noise)
-    for scope in scopes:
-        graph.connect({number[variable] for variable in scope})
-    orders = [graph.eliminate({number[v] for v in stage}, meter) for stage in stages]
+    graph = _Graph(list(sizes.values()), noise, budget)
+    with budget.temporarily():
+        for scope in scopes:
+            graph.connect({number[variable] for variable in scope})
+        orders = [graph.eliminate({number[v] for v in stage}) for stage in stages]
     return [[variables[i] for i in order] for order in orders]
 
 
 class _Graph:
-    def __init__(self, sizes: list[int], noise: Callable[[], float]) -> None:
-        self.sizes, self.noise = sizes, noise
+    def __init__(self, sizes: list[int], noise: Callable[[], float], budget: Budget) -> None:
+        self.sizes, self.noise, self.budget = sizes, noise, budget
         self.around: list[set[int]] = [set() for _ in sizes]  # a variable and its neighbours
 
     def connect(self, clique: set[int]) -> None:
+        edges = len(clique) ** 2
+        self.budget.require(edges / EDGES_PER_NODE)
+        self.budget.charge(edges / 20)
+        before = sum([len(self.around[v]) for v in clique])
         for v in clique:
             self.around[v] |= clique
+        self.budget.hold((sum([len(self.around[v]) for v in clique]) - before) / EDGES_PER_NODE)
 
     def score(self, v: int) -> tuple[float, float, int]:
         """Its fill, then the size of the table that it leaves."""
@@ -57,7 +64,7 @@ class _Graph:
                     fill += sizes[u] * sizes[stranger]
         return fill * self.noise(), table, v
 
-    def eliminate(self, waiting: set[int], meter: Meter) -> list[int]:
+    def eliminate(self, waiting: set[int]) -> list[int]:
         around, order = self.around, []
         scores = {v: self.score(v) for v in waiting}
         queue = list(scores.values())
@@ -81,5 +88,5 @@ class _Graph:
                 if u in scores:
                     scores[u] = self.score(u)
                     heappush(queue, scores[u])
-            meter.charge(5 + len(changed) * (2 + len(neighbours)))
+            self.budget.charge(5 + len(changed) * (2 + len(neighbours)))
         return order

@@ -10,7 +10,8 @@ from itertools import combinations, count
 from math import inf, prod
 from operator import attrgetter
 
-from compile.tables.elimination.tables import Table, Variable
+from compile.budget import Budget
+from compile.tables.table import Table, Variable
 
 WORK_PER_PAIR = 0.15
 FEW = 6  # factors, among which every pair is tried
@@ -35,8 +36,8 @@ class Tree:
     """`products` has the inner nodes, children first. A variable is eliminated from the first
     product that holds all its tables, if it belongs to the `stage` under way."""
 
-    def __init__(self, unit: Table, sizes: Mapping[Variable, int]) -> None:
-        self.sizes, self.unit = sizes, unit
+    def __init__(self, unit: Table, sizes: Mapping[Variable, int], budget: Budget) -> None:
+        self.sizes, self.unit, self.budget = sizes, unit, budget
         self.products: list[Node] = []
         self.unused: dict[Node, None] = {}  # these dicts are sets that keep their order
         self.holders: dict[Variable, dict[Node, None]] = {variable: {} for variable in sizes}
@@ -103,7 +104,9 @@ class Tree:
         return min(ENORMOUS, max(1.0, a.rows * b.rows / min(ENORMOUS, agree)))
 
     def multiply(self, a: Node, b: Node) -> Node:
-        holders = self.holders
+        holders, variables = self.holders, len(a.scope) + len(b.scope)
+        self.budget.charge(6 + variables)
+        self.budget.hold(variables / 32)  # pointers
         for child in (a, b):
             del self.unused[child]
             for variable in child.scope:
@@ -128,6 +131,7 @@ class Tree:
         to keep apart, so keys stay short."""
         starts: dict[Variable, int] = {}
         for node in reversed(self.products):
+            self.budget.charge(len(node.scope) / 4)
             taken = 0
             for variable in node.scope + node.eliminated:
                 field = (1 << widths[variable]) - 1

@@ -12,7 +12,7 @@ from compile.diagrams import garbage as chain
 @pytest.fixture(autouse=True)
 def no_rivals(monkeypatch):
     """These tests are about the default diagram, so no other solver may take over."""
-    monkeypatch.setattr(portfolio.Portfolio, "shares", lambda self: {self.diagram: 1})
+    monkeypatch.setattr(portfolio.Portfolio, "solvers", lambda self: {self.diagram: 1})
 
 
 def work(source, query=None, **options):

@@ -176,7 +176,7 @@ def test_a_probability_with_a_billion_zeros_is_never_written_out():
     assert (marginal.mean(), marginal.sample(3)) == (1, [1, 1, 1])
     assert 0 < marginal.variance() < Decimal("1e-1000000")
     with pytest.raises(lang.LimitError):
-        lang.infer(source + "if rare then uniform(30, 0, 1000000) else 0")
+        lang.infer(source + "if rare then uniform(40, 0, 1000000000000) else 0")
 
 
 def test_the_most_probable_explanation_and_samples_of_a_tree():
@@ -218,11 +218,12 @@ CLIQUE = "".join(f"let n{i} = uniform(6, 0, 40) in\n" for i in range(12)) + "".j
 @pytest.mark.parametrize("limit", [["--max-nodes", 20_000], ["--timeout"]])
 def test_a_refusal_says_where_and_why_and_still_has_statistics(run, monkeypatch, way, limit):
     monkeypatch.setattr("bdd.support.limits.time", SimpleNamespace(monotonic=count().__next__))
-    ticks = [2500 if "--strategy" in way else 15_000] * (len(limit) == 1)  # past the planning
+    ticks = [10_000] * (len(limit) == 1)  # past the planning
     done = run(CLIQUE + "n0", "--stats", *way, *limit, *ticks)
     assert (done.status, done.out) == (3, "")
-    assert "p.dice:" in done.err and "reached here, where 'n" in done.err
-    assert "fewer values" in done.err and limit[0] in done.err and "compile seconds" in done.err
+    assert "p.dice:" in done.err and limit[0] in done.err and "compile seconds" in done.err
+    if not (ticks and "--without" in way):  # a diagram can run out of time at any step
+        assert "reached here, where 'n" in done.err and "fewer values" in done.err
 
 
 def test_the_size_that_the_original_prints_is_of_one_diagram(run):

@@ -48,6 +48,7 @@ def test_json(run):
             {"value": [False, 2], "probability": 1 / 6, "exact": "1/6"},
         ],
         "evidence": {"probability": 0.72, "exact": "18/25", "log": math.log(0.72)},
+        "cut_off": {"probability": 0, "exact": "0", "log": None},
         "nodes": 5,
         "warnings": [],
     }

@@ -72,7 +72,7 @@ def test_a_program_piped_or_loaded_gives_its_answer(repl, name):
         ("observe a && !a", "<3>: warning: the evidence would be impossible"),
         ("let c = observe false", "<3>: warning: the evidence would be impossible"),
         ("uniform(8, 0, 256)", "ask for :marginals"),
-        ("observe uniform(8, 0, 256) * uniform(8, 0, 256) == 1", "the node limit"),
+        ("observe uniform(12, 0, 999) * uniform(12, 0, 999) == 1", "the node limit"),
         (":lost", "did you mean ':list'"),
         (":size", "write ':size EXPR'"),
         (":size let c = a", "expected an expression"),

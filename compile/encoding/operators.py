@@ -1,4 +1,4 @@
-"""Boolean and integer operators as circuits of if-then-else gates.
+"""What each operator means: as a circuit of if-then-else gates, and for tables as a function.
 
 A circuit works on whatever `ite` does: diagrams when compiling, literals when writing a CNF. All
 it knows is that 0 is false and 1 is true. Integers have their most significant bit first.
@@ -6,10 +6,12 @@ it knows is that 0 is false and 1 is true. Integers have their most significant 
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable
+from typing import NamedTuple
 
 from bdd.core.diagram import FALSE, TRUE
-from compile.core.tree import Bits
+from compile.core.tree import Bits, Lookup, Op
 
 Ite = Callable[[int, int, int], int]
 
@@ -108,18 +110,40 @@ def one_hot(ite: Ite, a: Bits) -> Bits:
     return tuple(flags)
 
 
-CIRCUITS: dict[str, Callable[..., Bits]] = {
-    "!": negate,
-    "&&": both,
-    "||": either,
-    "^": differ,
-    "==": equal,
-    "<": less,
-    ">": greater,
-    "+": add,
-    "-": subtract,
-    "*": multiply,
-    "divide": divide,
-    "first_true": first_true,
-    "one_hot": one_hot,
+class Operator(NamedTuple):
+    """`function(w)` is what the `circuit` computes, where its first operand has `w` bits."""
+
+    circuit: Callable[..., Bits]
+    function: Callable[[int], Callable[..., int]]
+
+
+def _wrapping(exact: Callable[[int, int], int]) -> Callable[[int], Callable[..., int]]:
+    return lambda w: lambda a, b: exact(a, b) % (1 << w)
+
+
+def _dividing(w: int) -> Callable[..., int]:
+    return lambda a, b: (a // b << w | a % b) if b else ((1 << w) - 1 << w | a)
+
+
+OPERATORS = {
+    "!": Operator(negate, lambda w: (1).__xor__),
+    "&&": Operator(both, lambda w: operator.and_),
+    "||": Operator(either, lambda w: operator.or_),
+    "^": Operator(differ, lambda w: operator.xor),
+    "==": Operator(equal, lambda w: operator.eq),
+    "<": Operator(less, lambda w: operator.lt),
+    ">": Operator(greater, lambda w: operator.gt),
+    "+": Operator(add, _wrapping(operator.add)),
+    "-": Operator(subtract, _wrapping(operator.sub)),
+    "*": Operator(multiply, _wrapping(operator.mul)),
+    "divide": Operator(divide, _dividing),
+    "first_true": Operator(first_true, lambda w: lambda flags: w - (flags | 1).bit_length()),
+    "one_hot": Operator(one_hot, lambda w: lambda a: 1 << (1 << w) - 1 - a),
 }
+
+
+def function_of(e: Op | Lookup) -> Callable[..., int]:
+    """On the values of its operands."""
+    if isinstance(e, Lookup):
+        return e.label.row
+    return OPERATORS[e.label].function(e.operands[0].width)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import compress
+from math import prod
 from typing import Any
 
-from compile.work import Meter
+from compile.budget import Budget
 
 MAX_SWEEPS = 5  # any number is sound, and later ones seldom find much
 
@@ -44,6 +45,11 @@ class Table:
         self.conditional, self.origin = conditional, origin
 
 
+def count_rows(variables: Iterable[Variable]) -> int:
+    """How many joint values they have."""
+    return prod([len(variable.values) for variable in variables])
+
+
 def without_barren(tables: Sequence[Table], wanted: Iterable[Variable]) -> list[Table]:
     """Drop each conditional table whose variable nothing needs: it sums to one.
 
@@ -58,33 +64,36 @@ def without_barren(tables: Sequence[Table], wanted: Iterable[Variable]) -> list[
 
 
 def propagate(
-    tables: Sequence[Table], meter: Meter
+    tables: Sequence[Table], budget: Budget, certain: int | None = None
 ) -> tuple[list[Table], dict[Variable, set[int]]]:
-    """Arc consistency: drop the rows with a value that another table rules out.
+    """Arc consistency: drop the rows with a value that another table rules out. If only the first
+    few tables are `certain` to be in the product, only they rule values out.
 
     Gives the tables, and the values that are left. A variable with only one leaves every scope.
     """
     tables = list(tables)
     values: dict[Variable, set[int]] = {}
     seen: list[list[int]] = [[] for _ in tables]  # how many values each table's variables had
-    order = range(len(tables))
+    order = range(len(tables))[:certain]
     for _ in range(MAX_SWEEPS):
         order, settled = order[::-1], True
         for i in order:
             scope = tables[i].scope
             if seen[i] != [len(values.get(v, ())) for v in scope]:
+                budget.charge(10 + len(scope) * len(tables[i].weights) / 20)
                 tables[i], settled = restricted(tables[i], values), False
                 values.update(zip(scope, map(set, tables[i].columns), strict=True))
                 seen[i] = [len(values[v]) for v in scope]
-                meter.charge(10 + len(scope) * len(tables[i].weights) / 20)
         if settled:
             break
     for i, table in enumerate(tables):
-        sizes = [len(values[v]) for v in table.scope]
-        if sizes != seen[i]:
+        if seen[i] != [len(values.get(v, ())) for v in table.scope]:
+            budget.charge(10 + len(table.scope) * len(table.weights) / 20)
             tables[i] = table = restricted(table, values)
-        if 1 in sizes:
-            free = [size != 1 for size in sizes]
+            for variable, column in zip(table.scope, table.columns, strict=True):
+                values.setdefault(variable, set(column))
+        free = [len(values[variable]) > 1 for variable in table.scope]
+        if not all(free):
             scope, columns = [*compress(table.scope, free)], [*compress(table.columns, free)]
             tables[i] = Table(scope, columns, table.weights)
     return tables, values

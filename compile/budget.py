@@ -1,0 +1,113 @@
+"""What a solver may spend: work, memory and time. All that it keeps between turns is in caches.
+
+Work is counted in units of roughly a microsecond, so that a run can be repeated. Memory is counted
+in nodes' worth. Both are charged before they are used.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from math import inf
+from typing import Any, TypeVar
+
+from bdd.support.limits import LimitError
+from compile.settings import Settings
+
+K = TypeVar("K")
+T = TypeVar("T")
+
+KEPT_QUERIES = 8
+HEAD_START = 1 / 8  # of an allowance, for the first steps, which fill the caches
+CACHES = 5  # each may hold this part of the node limit
+
+
+class OutOfWork(Exception):
+    """Ends a solver's turn. It is no use trying again with less than it `needs`."""
+
+    def __init__(self, needs: float) -> None:
+        self.needs = needs
+
+
+class Refusal(LimitError):
+    """A limit, with the `origin` of the step that reached it and the `names` needed at once."""
+
+    def __init__(self, fault: LimitError, origin: object, names: Iterable[str]) -> None:
+        super().__init__(fault.limit, fault.bound)
+        self.origin = origin
+        self.names = [name for name in dict.fromkeys(names) if name.strip("_")]
+
+
+class Budget:
+    """For one turn at a time. `widest` has the origin and the names of the widest product that was
+    planned and not finished, which explains a refusal better than any one step."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.tick, self.max_nodes = settings.tick, settings.max_nodes
+        self.widest: tuple[object, list[str]] | None = None
+        self.begin_turn(inf, 0)
+
+    def begin_turn(self, allowance: float, per_step: float) -> None:
+        """`per_step` is the work that each step of the program can afford."""
+        self.allowance, self.per_step = allowance, per_step
+        self.spent = self.held = 0.0
+        self.reach(1)
+
+    def reach(self, progress: float) -> None:
+        """A solver that has come only part of the way may have spent only that part of its
+        allowance. So one that will not finish stops early."""
+        self.progress = max(progress, HEAD_START)
+        self.limit = self.allowance * self.progress
+
+    def charge(self, work: float) -> None:
+        self.tick()
+        self.spent += work
+        if self.spent > self.limit:
+            raise OutOfWork(self.spent / self.progress)
+
+    def expect(self, work: float) -> None:
+        """Announce work that is to come, so that none is wasted on what cannot be finished."""
+        if self.spent + work > self.limit:
+            raise OutOfWork((self.spent + work) / self.progress)
+
+    def require(self, memory: float) -> None:
+        """Refuse unless there is room for so much beside what is held."""
+        if memory > self.max_nodes - self.held:
+            raise LimitError("nodes", self.max_nodes)
+
+    def hold(self, memory: float) -> None:
+        """Take memory, or with a negative number give it back."""
+        self.require(memory)
+        self.held += memory
+
+    @contextmanager
+    def temporarily(self) -> Iterator[None]:
+        """What is held inside this block is given back at its end."""
+        held = self.held
+        try:
+            yield
+        finally:
+            self.held = held
+
+
+class Cache(dict[K, T]):
+    """Finished work, for later turns and queries. It is emptied when it has grown too large."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.room, self.held = budget.max_nodes / CACHES, 0.0
+
+    def keep(self, key: K, value: T, memory: float) -> T:
+        if self.held > self.room:
+            self.clear()
+            self.held = 0
+        self[key] = value
+        self.held += 1 + memory
+        return value
+
+
+def remembered(recent: dict[Any, T], key: Hashable, make: Callable[[], T]) -> T:
+    """What `make` gives, unless it is among the few that were asked for last."""
+    found = recent[key] = recent.pop(key) if key in recent else make()
+    if len(recent) > KEPT_QUERIES:
+        del recent[next(iter(recent))]
+    return found

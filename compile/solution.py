@@ -1,0 +1,53 @@
+"""What the portfolio asks of a back end, and what it gets back."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any, Protocol
+
+from compile.arithmetic.polynomial import Values
+from compile.core.tree import Bits, Expr, Let
+
+if TYPE_CHECKING:
+    from random import Random
+
+# For each site that a run can meet, the probability that one does before anything has rejected it
+Faults = dict[Hashable, Any]
+
+
+class Solution(Protocol):
+    """A program's posterior. Its numbers are `Decimal`s, or exact ones with `as_integer_ratio`.
+
+    `nodes` is the size of all its diagrams. The methods but for the first need the evidence to be
+    possible. The moments are those of a binary integer, or None if listing the values is as good.
+
+    With parameters, its numbers may be polynomials, and the distribution is not yet divided by
+    their sum. The other methods are then for the solution `at` some values.
+    """
+
+    evidence: Any
+    faults: Faults
+    nodes: int
+
+    def distribution(self, max_rows: int) -> dict[Bits, Any]: ...
+    def most_probable(self) -> tuple[Bits, Any]: ...
+    def samples(self, count: int, random: Random) -> list[Bits]: ...
+    def mean(self) -> Any: ...
+    def variance(self) -> Any: ...
+
+    def at(self, parameters: Values, exact: bool) -> Solution: ...
+
+
+# The distribution of each target; and for the evidence, faults and nodes, one solution.
+Marginals = tuple[list[dict[Bits, Any]], Solution]
+
+
+class Solver(Protocol):
+    """A way to answer queries. If its turn ends first, it is asked again from the start."""
+
+    def solve(self, main: Expr, exact: bool) -> Solution: ...
+
+    def marginals(self, main: Let, exact: bool) -> Marginals:
+        """For a program whose result is a tuple of atoms, the *targets*."""
+
+    def statistics(self) -> dict[str, int]: ...

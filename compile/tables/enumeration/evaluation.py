@@ -1,0 +1,196 @@
+"""Expressions that draw nothing, as Python closures. A value is one integer, with all its bits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Hashable, Sequence
+from operator import itemgetter
+from typing import Any, NamedTuple, cast
+
+from bdd.core.joint import from_digits
+from compile.budget import Budget, Cache
+from compile.core import tree as core
+from compile.core.signature import needed, signature
+from compile.core.sizes import is_draw
+from compile.core.tree import Expr
+from compile.encoding.operators import function_of
+
+Names = dict[core.Var, int]
+Closure = Callable[[Names], Any]  # gives the value, or None if the run is rejected
+
+WORK_PER_CLOSURE = 0.125
+FEW_BITS = 10
+BITS_PER_NODE = 2000  # in memory
+
+
+class Code(NamedTuple):
+    """`work` is what the `closure` costs. `reads` has the bits that it reads of each name, if they
+    are few and it has no effects."""
+
+    closure: Closure
+    work: float
+    reads: dict[core.Var, int] | None
+
+
+class Evaluator:
+    """The closures add the site of each fault that they meet to `met`."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget, self.met = budget, list[Hashable]()
+        self.known: dict[Expr, Code | None] = {}
+        self.calls: Cache[Hashable, tuple[Any, Collection[Hashable]]] = Cache(budget)
+
+    def code(self, e: Expr) -> Code | None:
+        """None if the expression may draw."""
+        if e not in self.known:
+            self.budget.charge(4)
+            self.known[e] = self._compile(e)
+        return self.known[e]
+
+    def _compile(self, e: Expr) -> Code | None:
+        if core.is_atom(e):
+            return _atom(e)
+        if is_draw(e) or (type(e) is core.Call and e.label.recursive):
+            return None
+        parts: Sequence[Expr] = e.operands
+        if type(e) is core.Let:
+            steps = needed(e.steps, signature(e.body)[2])
+            parts = [*[step.definition for step in steps], e.body]
+        elif type(e) is core.Call:
+            parts = [*parts, e.label.body]
+        codes = []
+        for part in parts:
+            if not (code := self.code(part)):
+                return None
+            codes.append(code)
+        closures, work = [code.closure for code in codes], [code.work for code in codes]
+        if type(e) is core.Let:
+            return Code(_let(steps, closures), WORK_PER_CLOSURE + sum(work), None)
+        if type(e) is core.Call:
+            return Code(self._call(e.label, closures, work[-1]), 1 + sum(work[:-1]), None)
+        if type(e) is core.Fault:
+            return Code(self._fault(e.label, closures[0]), WORK_PER_CLOSURE + sum(work), None)
+        own = WORK_PER_CLOSURE + sum(work) - (min(work[1:]) if type(e) is core.If else 0)
+        reads = None if e.effects else _together([code.reads for code in codes])
+        return _tabulated(Code(_FORMS[type(e)](e, closures), own, reads))
+
+    def _fault(self, site: Hashable, condition: Closure) -> Closure:
+        def fault(names: Names) -> int:
+            if condition(names):
+                self.met.append(site)
+            return 0
+
+        return fault
+
+    def _call(self, function: core.Function, closures: list[Closure], work: float) -> Closure:
+        *arguments, body = closures
+        met, known, parameters = self.met, self.calls, function.parameters
+        size = (function.width + sum([p.width for p in function.parameters])) // BITS_PER_NODE
+
+        def call(names: Names) -> Any:
+            values = [argument(names) for argument in arguments]
+            found = known.get(key := (function, *values))
+            if found is None:
+                self.budget.charge(1 + work)
+                before = len(met)
+                value = body(dict(zip(parameters, values, strict=False)))
+                known.keep(key, (value, {*met[before:]} if len(met) > before else ()), size)
+                return value
+            met.extend(found[1])
+            return found[0]
+
+        return call
+
+
+def _let(steps: Sequence[core.Step], closures: list[Closure]) -> Closure:
+    definitions, body = list(zip(steps, closures, strict=False)), closures[-1]
+
+    def let(names: Names) -> Any:
+        for step, definition in definitions:
+            names[step] = value = definition(names)
+            if value is None:
+                return None
+        return body(names)
+
+    return let
+
+
+def _atom(e: Expr) -> Code:
+    whole = e.operands[0] if e.operands else e
+    start, stop = e.label if type(e) is core.Slice else (0, e.width)
+    shift, mask = whole.width - stop, (1 << stop - start) - 1
+    if not isinstance(whole, core.Var):
+        value = from_digits(cast(core.Const, whole).label[start:stop])
+        return Code(lambda names: value, WORK_PER_CLOSURE, {})
+    closure = itemgetter(whole) if e is whole else lambda names: names[whole] >> shift & mask
+    return Code(closure, WORK_PER_CLOSURE, {whole: mask << shift})
+
+
+def _together(reads: list[dict[core.Var, int] | None]) -> dict[core.Var, int] | None:
+    found: dict[core.Var, int] = {}
+    for own in reads:
+        if own is None:
+            return None
+        for name, mask in own.items():
+            found[name] = found.get(name, 0) | mask
+    return found if len(found) <= 1 else None
+
+
+def _tabulated(code: Code) -> Code:
+    """A long computation on a few bits of one name, such as a list's length, is remembered."""
+    if not code.reads or code.work < 3 * WORK_PER_CLOSURE:
+        return code
+    ((name, mask),), compute, known = code.reads.items(), code.closure, dict[int, int]()
+
+    def look_up(names: Names) -> Any:
+        bits = names[name] & mask
+        return known[bits] if bits in known else known.setdefault(bits, compute(names))
+
+    return Code(look_up, WORK_PER_CLOSURE, code.reads) if mask.bit_count() <= FEW_BITS else code
+
+
+def _slice(e: core.Slice, closures: list[Closure]) -> Closure:
+    (whole,), shift, mask = closures, e.operands[0].width - e.label[1], (1 << e.width) - 1
+    return lambda names: whole(names) >> shift & mask
+
+
+def _tuple(e: core.Tuple, closures: list[Closure]) -> Closure:
+    parts = [
+        (operand.width, closure) for operand, closure in zip(e.operands, closures, strict=True)
+    ]
+
+    def joined(names: Names) -> int:
+        value = 0
+        for width, part in parts:
+            value = value << width | part(names)
+        return value
+
+    return joined
+
+
+def _operator(e: core.Op | core.Lookup, closures: list[Closure]) -> Closure:
+    function, first, last = function_of(e), closures[0], closures[-1]
+    if len(closures) == 1:
+        return lambda names: function(first(names))
+    if len(closures) == 2:
+        return lambda names: function(first(names), last(names))
+    return lambda names: function(*[operand(names) for operand in closures])
+
+
+def _if(e: core.If, closures: list[Closure]) -> Closure:
+    guard, then, otherwise = closures
+    return lambda names: then(names) if guard(names) else otherwise(names)
+
+
+def _observe(e: core.Observe, closures: list[Closure]) -> Closure:
+    (condition,) = closures
+    return lambda names: 1 if condition(names) else None
+
+
+_FORMS: dict[type, Callable[[Any, list[Closure]], Closure]] = {
+    core.Slice: _slice,
+    core.Tuple: _tuple,
+    core.Op: _operator,
+    core.Lookup: _operator,
+    core.If: _if,
+    core.Observe: _observe,
+}

@@ -1,0 +1,261 @@
+"""All runs of a program at once. Runs that agree on the names still to be read are one row."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from copy import copy
+from itertools import product
+from math import prod
+from typing import Any, NamedTuple, cast
+
+from bdd.support.limits import LimitError
+from compile.budget import Cache, Refusal
+from compile.core import tree as core
+from compile.core.signature import needed, of_step, signature
+from compile.core.tree import Expr, Step, Var
+from compile.tables.context import Context
+from compile.tables.enumeration.evaluation import BITS_PER_NODE, Closure, Code, Evaluator, Names
+from compile.tables.result import Outcomes
+
+# The probability of each value; or of each *event*: that a run is REJECTED, or meets a fault's site
+Weights = dict[Any, Any]
+
+REJECTED = "rejected"
+WORK_PER_RUN, WORK_PER_ROW = 2, 0.15
+STEPS_PER_STAGE = ROWS_PER_BATCH = 32
+
+
+class Stage(NamedTuple):
+    """A `step` that draws; or some that do not, of which it is the last. Rows are merged only
+    between stages. The value of the `definition` holds the steps that it `defines` for later."""
+
+    step: Step
+    definition: Expr
+    defines: list[Var]
+
+
+class Chain(NamedTuple):
+    """`last_read` has the number of the last stage that reads each name; the `body` comes last."""
+
+    stages: list[Stage]
+    body: Expr
+    last_read: dict[Var, int]
+
+
+class Runs:
+    def __init__(self, context: Context) -> None:
+        self.context, self.budget, self.numbers = context, context.budget, context.numbers
+        self.evaluator = Evaluator(context.budget)
+        self.main: Expr | None = None
+        self.chains: dict[core.Let, Chain] = {}
+        self.shells: dict[Expr, tuple[list[tuple[Var, Expr]], Expr]] = {}
+        self.calls: Cache[Hashable, tuple[Weights, Weights]] = Cache(context.budget)
+
+    def outcomes(self, main: Expr) -> Outcomes:
+        self.evaluator.met.clear()
+        self.main = main
+        values, events = self.weights(main, {})
+        rejects = events.pop(REJECTED, None) is not None
+        return Outcomes(values, events, rejects)
+
+    def weights(self, e: Expr, names: Names) -> tuple[Weights, Weights]:
+        values: Weights = {}
+        events: Weights = {}
+        self.add(e, names, self.numbers.one, values, events)
+        return values, events
+
+    def add(self, e: Expr, names: Names, p: Any, values: Weights, events: Weights) -> None:
+        """Add the outcomes of an expression that is reached with probability `p`."""
+        if code := self.evaluator.code(e):
+            self.budget.charge(WORK_PER_RUN + code.work)
+            if (value := self.evaluate(code.closure, names, p, events)) is not None:
+                _increase(values, value, p)
+        elif isinstance(e, core.Let):
+            self.add_chain(e, names, p, values, events)
+        elif (shell := self.shells.get(e) or self.shell(e))[0]:
+            self.add_operands(shell[0], shell[1], names, p, values, events)
+        elif isinstance(e, core.If):
+            guard, then, otherwise = e.operands
+            self.add(then if self.value(guard, names) else otherwise, names, p, values, events)
+        else:
+            operands = [self.value(operand, names) for operand in e.operands]
+            if isinstance(e, core.Call):
+                own, more = self.call(e.label, operands)
+                self.add_scaled(more, p, events)
+            else:
+                own = self.context.distribution(
+                    e.label.row(*operands) if type(e) is core.Lookup else e
+                )
+            self.add_scaled(own, p, values)
+
+    def evaluate(self, closure: Closure, names: Names, p: Any, events: Weights) -> Any:
+        value, met = closure(names), self.evaluator.met
+        while met:
+            _increase(events, met.pop(), p)
+        if value is None:
+            _increase(events, REJECTED, p)
+        return value
+
+    def value(self, operand: Expr, names: Names) -> Any:
+        return cast(Code, self.evaluator.code(operand)).closure(names)
+
+    def add_scaled(self, own: Weights, p: Any, totals: Weights) -> None:
+        if own:
+            self.charge(len(own), p)
+            self.budget.require(len(totals))
+        for key, q in own.items():
+            totals[key] = totals[key] + p * q if key in totals else p * q
+
+    def charge(self, rows: int, p: Any) -> None:
+        self.budget.charge(1 + WORK_PER_ROW * rows * self.numbers.effort([p]))
+        if self.numbers.parametric:  # each product stays, as a gate
+            self.budget.hold(rows)
+
+    def call(self, function: core.Function, arguments: list[int]) -> tuple[Weights, Weights]:
+        found = self.calls.get(key := (function, *arguments))
+        if found is None:
+            found = self.weights(
+                function.body, dict(zip(function.parameters, arguments, strict=True))
+            )
+            self.calls.keep(key, found, 2 + len(found[0]) * (1 + function.width // BITS_PER_NODE))
+        return found
+
+    # Operands that draw
+
+    def shell(self, e: Expr) -> tuple[list[tuple[Var, Expr]], Expr]:
+        """A name for each operand that draws; and the expression with those in their place."""
+        shell, operands, drawn = copy(e), list(e.operands), []
+        for i, operand in enumerate(operands[:1] if isinstance(e, core.If) else operands):
+            if not self.evaluator.code(operand):
+                operands[i] = name = Var("", operand.width)
+                drawn.append((name, operand))
+        shell.operands = tuple(operands)
+        self.shells[e] = drawn, shell
+        return drawn, shell
+
+    def add_operands(
+        self,
+        drawn: list[tuple[Var, Expr]],
+        shell: Expr,
+        names: Names,
+        p: Any,
+        values: Weights,
+        events: Weights,
+    ) -> None:
+        """They are independent, and have no effects."""
+        options = [self.weights(operand, names)[0].items() for _, operand in drawn]
+        self.budget.expect(prod(map(len, options)) * WORK_PER_RUN)
+        for choice in product(*options):
+            q = p
+            for (name, _), (value, chance) in zip(drawn, choice, strict=True):
+                names[name], q = value, q * chance
+            self.charge(len(drawn), q)
+            self.budget.require(len(values) * (1 + shell.width // BITS_PER_NODE))
+            self.add(shell, names, q, values, events)
+
+    # Chains
+
+    def chain(self, e: core.Let) -> Chain:
+        if e not in self.chains:
+            groups: list[list[Step]] = []
+            joins = False
+            for step in needed(e.steps, signature(e.body)[2]):
+                certain = bool(self.evaluator.code(step.definition))
+                if not (joins and certain and len(groups[-1]) < STEPS_PER_STAGE):
+                    groups.append([])
+                groups[-1].append(step)
+                joins = certain
+            last_read = {
+                var: i for i, group in enumerate(groups) for s in group for var in of_step(s)[2]
+            }
+            last_read |= dict.fromkeys(signature(e.body)[2], len(groups))
+            stages = []
+            for i, group in enumerate(groups):
+                defines: list[Var] = [step for step in group if last_read.get(step, i) > i]
+                definition = (
+                    core.Let(group, core.Tuple(defines)) if group[1:] else group[0].definition
+                )
+                stages.append(Stage(group[-1], definition, defines))
+            self.chains[e] = Chain(stages, e.body, last_read)
+        return self.chains[e]
+
+    def add_chain(
+        self, e: core.Let, names: Names, p: Any, values: Weights, events: Weights
+    ) -> None:
+        """`rows` has the probability of each joint value of the `live` names."""
+        chain, live, rows, held = self.chain(e), list[Var](), {(): p}, 0
+        for i, stage in enumerate(chain.stages):
+            if e is self.main:
+                self.budget.reach((i + 1) / len(chain.stages))
+            kept = [name for name in live if chain.last_read[name] > i]
+            try:
+                rows = self.advance(stage, rows, live, kept, names, events)
+            except LimitError as fault:
+                if isinstance(fault, Refusal) and fault.origin:
+                    raise
+                origin = stage.step.definition.origin or stage.step.origin
+                raise Refusal(fault, origin, [name.name for name in live]) from None
+            live = kept + stage.defines
+            if len(rows) == 1:  # a name with one value need not be in the rows
+                names.update(zip(live, *rows, strict=True))
+                live, rows = [], {(): sum(rows.values())}
+            self.budget.hold(-held + (held := len(rows) * _size(live)))
+        if e is self.main:
+            self.budget.reach(1)
+        for row, q in rows.items():
+            names.update(zip(live, row, strict=True))
+            self.add(chain.body, names, q, values, events)
+        self.budget.hold(-held)
+
+    def advance(
+        self,
+        stage: Stage,
+        rows: Weights,
+        live: list[Var],
+        kept: list[Var],
+        names: Names,
+        events: Weights,
+    ) -> Weights:
+        """The rows after a stage, with the `kept` names and then those that it defines."""
+        budget, code, defines = self.budget, self.evaluator.code(stage.definition), stage.defines
+        following: Weights = {}
+        size = _size(kept + defines)
+        for done, (row, p) in enumerate(rows.items()):
+            names.update(zip(live, row, strict=False))
+            rest = tuple([names[name] for name in kept])
+            if code:  # the commonest case, which is worth a short cut
+                if not done % ROWS_PER_BATCH:
+                    batch = min(ROWS_PER_BATCH, len(rows) - done)
+                    budget.charge(batch * (size + code.work))
+                    budget.require((done + batch) * size)
+                if (value := self.evaluate(code.closure, names, p, events)) is not None:
+                    _increase(following, rest + _parts(value, defines), p)
+                continue
+            own: Weights = {}
+            self.add(stage.definition, names, p, own, events)
+            budget.expect((len(rows) - done) * len(own) * size / 2)
+            budget.charge(len(own) * size)
+            budget.require((len(following) + len(own)) * size)
+            for value, q in own.items():
+                _increase(following, rest + _parts(value, defines), q)
+        return following
+
+
+def _parts(value: int, names: list[Var]) -> tuple[int, ...]:
+    """The values of some names, from their bits side by side."""
+    if len(names) == 1:
+        return (value,)
+    parts = []
+    for name in reversed(names):
+        parts.append(value & (1 << name.width) - 1)
+        value >>= name.width
+    return tuple(parts[::-1])
+
+
+def _size(names: list[Var]) -> int:
+    """Of a row, in nodes' worth."""
+    return 1 + sum([64 + name.width for name in names]) // BITS_PER_NODE
+
+
+def _increase(totals: Weights, key: Hashable, weight: Any) -> None:
+    totals[key] = totals[key] + weight if key in totals else weight

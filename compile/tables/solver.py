@@ -1,0 +1,107 @@
+"""The two solvers that answer with tables: one cuts the program into many, the other runs it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable
+from typing import Any
+
+from compile.arithmetic.numbers import Numbers
+from compile.budget import remembered
+from compile.core import tree as core
+from compile.core.sizes import Degrees
+from compile.core.tree import Bits, Expr
+from compile.diagrams.solver import DiagramSolver
+from compile.solution import Marginals, Solution
+from compile.tables.context import Context
+from compile.tables.cutting.cutter import Known
+from compile.tables.cutting.program import CutProgram
+from compile.tables.enumeration.runs import Runs
+from compile.tables.result import Result
+from compile.tables.solution import TableSolution
+
+Tables = dict[Expr, dict[Bits, Any]]  # the distribution of each target
+
+
+class SplitSolver:
+    """`diagrams` compiles the pieces that are too wide for tables, on the same budget."""
+
+    def __init__(self, diagrams: DiagramSolver) -> None:
+        self.settings, self.budget, self.diagrams = diagrams.settings, diagrams.budget, diagrams
+        self.degrees = Degrees()
+        self.by_numbers: dict[Hashable, Known] = {}
+        self.programs: dict[Hashable, CutProgram] = {}
+        self.enumeration = EnumerationSolver(self)
+
+    def known(self, main: Expr, exact: bool) -> Known:
+        """All that has been worked out in numbers that are good enough for this program."""
+        numbers = Numbers(exact, 1 if exact else self.degrees.of(main), self.settings.parametric)
+        key = numbers.digits, numbers.floats_suffice
+        if key not in self.by_numbers:
+            context = Context(self.settings, self.budget, numbers)
+            self.by_numbers[key] = Known(context, self.diagrams, Runs(context))
+        return self.by_numbers[key]
+
+    def cut(self, main: Expr, exact: bool, apart: bool = False) -> CutProgram:
+        known = self.known(main, exact)
+        with known.context.numbers.rounding():
+            make = CutProgram.of_targets if apart else CutProgram.of_result
+            program = remembered(self.programs, (main, exact, apart), lambda: make(known, main))
+        self.budget.spent = 0  # the cut is kept, so ending the turn now would only waste time
+        return program
+
+    def solve(self, main: Expr, exact: bool) -> Solution:
+        program = self.cut(main, exact)
+        with program.context.numbers.rounding():
+            return program.solution
+
+    def marginals(self, main: core.Let, exact: bool) -> Marginals:
+        """Targets that are tables take one elimination together, and each other one its own."""
+        program = self.cut(main, exact, apart=True)
+        with program.context.numbers.rounding():
+            found, solution = program.marginals()
+        return _with_the_rest(self, main, exact, found, solution)
+
+    def statistics(self) -> dict[str, int]:
+        totals = Counter[str]()
+        for known in self.by_numbers.values():
+            totals.update(known.context.figures)
+        return self.diagrams.statistics() | totals
+
+
+class EnumerationSolver:
+    """Shares its numbers, and the calls that it has run, with `split`."""
+
+    def __init__(self, split: SplitSolver) -> None:
+        self.split, self.settings = split, split.settings
+
+    def solve(self, main: Expr, exact: bool) -> Solution:
+        runs = self.split.known(main, exact).runs
+        with runs.context.numbers.rounding():
+            weights, faults, rejects = runs.outcomes(main)
+        return TableSolution(Result.of(runs.context, weights, rejects, main.width), faults, 0)
+
+    def marginals(self, main: core.Let, exact: bool) -> Marginals:
+        return _with_the_rest(self, main, exact, {}, None)
+
+    def statistics(self) -> dict[str, int]:
+        return {}
+
+
+def _with_the_rest(
+    solver: SplitSolver | EnumerationSolver,
+    main: core.Let,
+    exact: bool,
+    found: Tables,
+    solution: Solution | None,
+) -> Marginals:
+    """Each target that has not been `found` is the result of a program of its own."""
+    nodes = solution.nodes if solution else 0
+    for target in main.body.operands:
+        if target not in found:
+            solution = solver.solve(core.Let(main.steps, target), exact)
+            found[target] = solution.distribution(solver.settings.max_rows)
+            nodes += solution.nodes
+    assert solution
+    solution.nodes = nodes
+    return [found[target] for target in main.body.operands], solution
