@@ -41,7 +41,9 @@ def require_equal(file: CircuitFile, cnf: Cnf, tick: Tick, **options: Any) -> No
         return _require_projection(file, cnf, tick, options["max_nodes"])
 
     if (at := properties.unentailed(gates, cnf.clauses, tick)) is not None:
-        clause = cnf.clauses[at]
+        if not (clause := cnf.clauses[at]):
+            message = f"the circuit has a model, but clause {at + 1:,} of the CNF is empty"
+            raise FormatError(message, file.name)
         model = _surplus(gates, [(OR, 0, ())], {-x for x in clause}, plain, tick)
         message = f"the circuit holds under {model}, which breaks clause {at + 1:,}"
         raise FormatError(f"{message} of the CNF: {_words(clause)}", file.name)

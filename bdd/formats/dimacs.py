@@ -1,4 +1,4 @@
-"""Reading DIMACS CNF, with weights and projection as the model counters spell them.
+"""DIMACS CNF, with weights and projection as the model counters spell them.
 
 What could change the count if it were guessed at is refused: too few clauses, a last clause without
 its 0, two different weights for one literal.
@@ -14,7 +14,7 @@ from typing import NoReturn
 
 from bdd.formats.errors import FormatError, OversizeError, report
 from bdd.support.limits import LimitError, Tick, no_tick
-from bdd.support.numerals import parse_exact
+from bdd.support.numerals import format_number, parse_exact
 
 MAX_VARIABLES = 10_000_000
 MAX_WARNINGS = 10
@@ -50,6 +50,19 @@ class Cnf:
 def parse(text: str, name: str = "<string>", tick: Tick = no_tick) -> Cnf:
     """The formula in a text with `\\n` line ends. Raises FormatError."""
     return _Parser(text, name).parse(tick)
+
+
+def unparse(cnf: Cnf) -> str:
+    """In the competition's spelling. Its type follows from its lines, and `unlisted` must be 1."""
+    kind = "p" * (cnf.shown is not None) + "w" * bool(cnf.weights) + "mc"
+    lines = [f"c t {kind}", f"p cnf {cnf.variables} {len(cnf.clauses)}"]
+    if cnf.shown is not None:
+        lines.append(" ".join(map(str, ["c p show", *sorted(cnf.shown), 0])))
+    for x, (if_false, if_true) in sorted(cnf.weights.items()):
+        lines.append(f"c p weight {x} {format_number(if_true)} 0")
+        lines.append(f"c p weight {-x} {format_number(if_false)} 0")
+    lines += [" ".join(map(str, [*clause, 0])) for clause in cnf.clauses]
+    return "\n".join([*lines, ""])
 
 
 class _Parser:

@@ -39,6 +39,15 @@ def format_exact(number: int | Fraction) -> str:
     return f"{numerator}/{_to_decimal(number.denominator)}"
 
 
+def format_number(number: Fraction) -> str:
+    """`0.346`, which more programs read than `173/500`; a fraction only if no decimal is exact."""
+    places = number.denominator.bit_length()
+    scale, rest = divmod(10**places, number.denominator)
+    if rest:
+        return format_exact(number)
+    return f"{_to_decimal(number.numerator * scale).scaleb(-places, _EXACT).normalize(_EXACT):f}"
+
+
 def rounded(number: int | Fraction | Decimal, digits: int) -> Decimal:
     """The nearest number of so many significant digits, whatever its exponent."""
     context = wide_context(digits)

@@ -12,45 +12,56 @@ from lang.cli import arguments as flags
 from lang.support.options import Options
 from lang.support.progress import ProgressLine
 from lang.verify import campaign, features
-from lang.verify.comparison import DECIMALS, TOLERANCE, Tolerance
+from lang.verify.comparison import DECIMALS, TOLERANCE
 from lang.verify.findings import FAILURES, TIMEOUT
+from lang.verify.formulas import generator as formulas
 from lang.verify.workers import workers
 
 LISTED = 10  # findings that get only a line, before the rest are left to the counts
 
-ABOUT = "Compare another implementation of Dice with the exact answers."
+ABOUT = "Compare another implementation of Dice, or a model counter, with the exact answers."
 EPILOG = """\
 features that are on (Booleans, flip, let, if, !, && and || always are):
 {}
 features that are off, since the original lacks them or leaves them undefined:
+{}
+with --cnf, features that are on:
+{}
+with --cnf, features that are off:
 {}
 
 examples:
   python -m lang verify --backend 'dice {{}}' --count 1000 --jobs 4 --out failures
   python -m lang verify --backend './mine --json {{}}' --disable lists,recursion
   python -m lang verify --backend 'dice -recursion-limit 3 {{}}' --recursion-limit 3 a.dice
+  python -m lang verify --cnf --backend 'counter {{}}' --enable weights,projection
+  python -m lang verify --cnf --backend 'dsharp -Fnnf {{out}} {{}}'
 
 Exit status: 0 all agreed, 1 a wrong answer, crash or time-out, or a faulty file, 2 wrong usage,
-3 we had no exact answer for some program, so it was not judged."""
+3 we had no exact answer for some input, so it was not judged."""
 
 
 def _parser() -> flags.Parser:
     lists = [
-        "\n".join([f"  {name:20}{text}" for name, text in group.items()])
-        for group in (features.ORIGINAL, features.ADDITIONS)
+        "\n".join([f"  {name:22}{text}" for name, text in group.items()])
+        for group in (features.ORIGINAL, features.ADDITIONS, formulas.USUAL, formulas.OPTIONAL)
     ]
     usage = "--backend 'COMMAND {}' [FILE...] [options]"
     parser = flags.Parser("verify", usage, ABOUT, EPILOG.format(*lists))
     whole, positive = console.at_least(0), console.at_least(1)
     add = parser.add_argument
-    add("files", nargs="*", metavar="FILE", help="Dice programs; without any, generated ones")
-    text = "run without a shell, with the program's file in place of {}"
+    add(
+        "files", nargs="*", metavar="FILE", help="programs or formulas; without any, generated ones"
+    )
+    text = "run without a shell, with the input's file in place of {}"
     add("--backend", required=True, metavar="'COMMAND {}'", help=text)
+    text = "try DIMACS formulas on a model counter, or on a compiler that writes to {out}"
+    add("--cnf", action="store_true", help=text)
     text = f"for one run of the command (default: {TIMEOUT:g})"
     add("--timeout", type=console.seconds, default=TIMEOUT, metavar="SECONDS", help=text)
     add("--jobs", type=positive, default=1, metavar="J", help="runs at a time (default: 1)")
 
-    add = parser.add_argument_group("generated programs").add_argument
+    add = parser.add_argument_group("generated inputs").add_argument
     text = f"how many (default: {campaign.COUNT}, or none beside files)"
     add("--count", type=positive, metavar="N", help=text)
     add("--seed", type=int, default=0, metavar="S", help="which ones (default: 0)")
@@ -61,11 +72,11 @@ def _parser() -> flags.Parser:
     add = parser.add_argument_group("comparison").add_argument
     text = f"relative error allowed, beyond rounding (default: {TOLERANCE:g})"
     add("--tolerance", type=float, default=TOLERANCE, metavar="T", help=text)
-    text = f"decimal places that the back end gets right at least (default: {DECIMALS})"
+    text = f"decimal places (--cnf: digits) that are right at least (default: {DECIMALS})"
     add("--decimals", type=whole, default=DECIMALS, metavar="D", help=text)
 
     add = parser.add_argument_group("failures").add_argument
-    add("--out", metavar="DIR", help="save them in this folder, as .dice files")
+    add("--out", metavar="DIR", help="save them in this folder, as .dice or .cnf files")
     text = f"show and save a failure for so many causes of each kind (default: {campaign.KEEP})"
     add("--keep", type=whole, default=campaign.KEEP, metavar="N", help=text)
     text = f"to shrink one; 0 leaves it as it is (default: {campaign.SHRINK_TIME:g})"
@@ -127,15 +138,14 @@ class _Display:
         summary = self.summary
         if summary is None:
             return
+        kind = campaign.kind_of_trial(arguments.cnf)
         for name in summary.unconfirmed:
-            note = "the interpreter reached a limit, so the exact answer is the compiler's alone"
-            print(printable(f"{name}: note: {note}"), file=sys.stderr)
+            print(printable(f"{name}: note: {kind.UNCONFIRMED}"), file=sys.stderr)
         options, done = Options(**flags.keywords(arguments)), sum(summary.counts.values())
         ran = f"{done} of {summary.total}" if done < summary.total else str(done)
         seed = f", seed {arguments.seed}" * (summary.total > len(arguments.files))
-        bounds = f"recursion limit {options.recursion_limit}, list length {options.max_list_length}"
-        print(f"programs: {ran}{seed}, {bounds}")
-        print(f"tolerance: {Tolerance(arguments.tolerance, arguments.decimals)}")
+        print(", ".join([f"{kind.INPUTS}: {ran}{seed}", *kind.assumptions(options)]))
+        print(f"tolerance: {kind.TOLERANCE(arguments.tolerance, arguments.decimals)}")
         print(summary)
         for line in _causes(summary):
             print(printable(line))

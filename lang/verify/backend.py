@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -18,7 +19,7 @@ from lang.verify.words import split
 
 MAX_OUTPUT = 64 * 2**20
 SHOWN_BYTES = 2000
-PLACEHOLDER = "{}"
+PLACEHOLDER, OUT = "{}", "{out}"
 
 
 class BackendError(Exception):
@@ -56,17 +57,20 @@ class Function:
 class Command:
     """A back end in a process of its own. Raises ValueError for a command that cannot run."""
 
-    SUFFIX = ".dice"
+    SUFFIX, EXAMPLE = ".dice", "dice {}"
+    STATUSES: tuple[int, ...] = (0,)  # of a run that has answered
 
-    def __init__(self, command: str | Sequence[str], timeout: float) -> None:
+    def __init__(
+        self, command: str | Sequence[str], timeout: float, max_file_size: int = MAX_OUTPUT
+    ) -> None:
         try:
             words = split(command) if isinstance(command, str) else command
         except ValueError as fault:
             raise ValueError(f"cannot split the command into words: {str(fault).lower()}") from None
         self.words, self.timeout = [os.fspath(word) for word in words], timeout
-        self.caller = Caller()
+        self.max_file_size, self.caller = max_file_size, Caller()
         if not any([PLACEHOLDER in word for word in self.words[1:]]):
-            raise ValueError("the command needs {} where the program's file goes, as in 'dice {}'")
+            raise ValueError(f"the command needs {{}} where the file goes, as in '{self.EXAMPLE}'")
         self.words[0] = os.path.expanduser(self.words[0])
         if not shutil.which(self.words[0]):
             raise ValueError(f"the command '{self.words[0]}' does not exist or is not executable")
@@ -77,15 +81,25 @@ class Command:
     def run(self, program: str, path: str | None) -> str:
         """The output for the file at `path`, or else for a temporary file with the program."""
         self.caller.check()
-        if path is not None:
-            return self._output(self.line(path))
         with tempfile.TemporaryDirectory(prefix="pydice-", ignore_cleanup_errors=True) as folder:
-            path = os.path.join(folder, "program" + self.SUFFIX)
-            with open(path, "wb") as file:
-                file.write(program.encode())
-            return self._output(self.line(path))
+            if path is None:
+                path = os.path.join(folder, "input" + self.SUFFIX)
+                with open(path, "wb") as file:
+                    file.write(program.encode())
+            data = self.output(path, folder)
+        try:
+            return textfile.decode(data)
+        except textfile.UnreadableError:
+            return data.decode(errors="replace")
 
-    def _output(self, words: list[str]) -> str:
+    def output(self, path: str, folder: str) -> bytes:
+        data, said = self.execute(self.line(path))
+        if not data.strip():
+            raise BackendError("it printed nothing on standard output", said)
+        return data
+
+    def execute(self, words: list[str]) -> tuple[bytes, str]:
+        """Its standard output; and the end of its standard error, or else of that output."""
         # Files, not pipes: a pipe stays open for as long as any child of the command holds it.
         with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as errors:
             with ExitStack() as stack:
@@ -94,19 +108,14 @@ class Command:
                 except OSError as fault:
                     raise BackendError(f"it could not be started: {fault.strerror}") from None
                 status = self._wait(process, (out, errors))
-            if status > 0:
-                raise StatusError(f"it ended with status {status}", _tail(errors) or _tail(out))
+            said = _tail(errors) or _tail(out)
             if status < 0:
                 reason = f"it was ended by signal {-status} ({signal.strsignal(-status)})"
-                raise BackendError(reason, _tail(errors))
+                raise BackendError(reason, said)
+            if status not in self.STATUSES:
+                raise StatusError(f"it ended with status {status}", said)
             out.seek(0)
-            data = out.read(MAX_OUTPUT)
-            if not data.strip():
-                raise BackendError("it printed nothing on standard output", _tail(errors))
-        try:
-            return textfile.decode(data)
-        except textfile.UnreadableError:
-            return data.decode(errors="replace")
+            return out.read(MAX_OUTPUT), said
 
     def _wait(self, process: subprocess.Popen[bytes], files: Sequence[IO[bytes]]) -> int:
         start = time.monotonic()
@@ -120,6 +129,33 @@ class Command:
                 raise TimeLimitError(f"it gave no answer in {self.timeout:g} s")
             self.caller.check()
             time.sleep(min(0.001 + spent / 20, 0.05))
+
+
+class CounterCommand(Command):
+    """A model counter. With `{out}` it is a compiler, and its output is the file that it writes."""
+
+    SUFFIX, EXAMPLE = ".cnf", "counter {}"
+    STATUSES = 0, 10, 20  # as SAT solvers say that there is a model, or none
+
+    @property
+    def writes_file(self) -> bool:
+        return any([OUT in word for word in self.words[1:]])
+
+    def line(self, path: str, out: str = "circuit.nnf") -> list[str]:
+        paths = {PLACEHOLDER: as_argument(path), OUT: out}  # in one pass: a path may have braces
+        return [re.sub(r"\{(out)?\}", lambda found: paths[found[0]], word) for word in self.words]
+
+    def output(self, path: str, folder: str) -> bytes:
+        if not self.writes_file:
+            return super().output(path, folder)
+        out = os.path.join(folder, "circuit.nnf")
+        _, said = self.execute(self.line(path, out))
+        if not os.path.isfile(out):
+            raise BackendError(f"it wrote no file to {OUT}", said)
+        try:
+            return textfile.read_bytes(out, self.max_file_size)
+        except textfile.UnreadableError as fault:
+            raise BackendError(f"its file is unreadable: {fault}", said) from None
 
 
 def as_argument(path: str) -> str:

@@ -17,6 +17,7 @@ from lang.verify.backend import Command, Function
 from lang.verify.causes import Cause
 from lang.verify.comparison import DECIMALS, TOLERANCE
 from lang.verify.findings import FAILURES, OUTCOMES, TIMEOUT, Finding
+from lang.verify.formulas.trial import FormulaTrial
 from lang.verify.programs import ProgramTrial
 from lang.verify.trial import Diagnosis, Trial, Verdict
 
@@ -34,9 +35,9 @@ Pending = Callable[[], T] | Future[T]
 
 @dataclass
 class Summary:
-    """`counts` has the number of programs with each outcome, of `total` in all.
+    """`counts` has the number of inputs with each outcome, of `total` in all.
 
-    `unconfirmed` names those whose exact answer is the compiler's alone.
+    `unconfirmed` names those whose exact answer was computed only once.
     """
 
     total: int
@@ -58,6 +59,7 @@ def verify(
     backend: str | Sequence[str] | Callable[[str], str],
     files: Iterable[str | os.PathLike[str]] = (),
     *,
+    cnf: bool = False,
     count: int | None = None,
     seed: int = 0,
     enable: Iterable[str] = (),
@@ -75,19 +77,22 @@ def verify(
     """Compare a back end with the exact answers, on `files` and on `count` generated programs.
 
     The back end is a command with `{}` for the file, or a function from a program's text to its
-    output. The keywords are the flags of `python -m lang verify`. `progress` is called now and then
-    with the summary so far. Raises ValueError for an argument that makes no sense.
+    output. With `cnf` it is a model counter or a compiler, and gets formulas instead. The keywords
+    are the flags of `python -m lang verify`. `progress` is called now and then with the summary so
+    far. Raises ValueError for an argument that makes no sense.
     """
     paths = [os.fspath(f) for f in ([files] if isinstance(files, str | os.PathLike) else files)]
     count = (0 if paths else COUNT) if count is None else count
     if not (timeout > 0 and shrink_time >= 0 and count >= 0 and keep >= 0):
         raise ValueError("timeout must be positive, and count, keep and shrink_time at least 0")
-    kind = ProgramTrial
-    runner = Function(backend) if callable(backend) else kind.COMMAND(backend, timeout)
-    closeness, features = kind.TOLERANCE(tolerance, decimals), kind.select(enable, disable)
-    trial = kind(
-        runner, Options(**bounds), closeness, features, shrink_time, max(timeout, OUR_TIME)
+    kind, options = kind_of_trial(cnf), Options(**bounds)
+    runner = (
+        Function(backend)
+        if callable(backend)
+        else kind.COMMAND(backend, timeout, options.max_file_size)
     )
+    closeness, features = kind.TOLERANCE(tolerance, decimals), kind.select(enable, disable)
+    trial = kind(runner, options, closeness, features, shrink_time, max(timeout, OUR_TIME))
     folder = None if out is None else os.fspath(out)
     if folder is not None:
         os.makedirs(folder, exist_ok=True)  # now, and not after hours of work
@@ -97,9 +102,13 @@ def verify(
         return campaign.run(paths, seed, count)
 
 
+def kind_of_trial(cnf: bool) -> type[Trial[Any]]:
+    return FormulaTrial if cnf else ProgramTrial
+
+
 @dataclass
 class _Case:
-    """A program that did not agree. It has a `diagnosis` under way if it is to be shrunk."""
+    """An input that did not agree. It has a `diagnosis` under way if it is to be shrunk."""
 
     verdict: Verdict
     diagnosis: Pending[Diagnosis] | None
@@ -107,7 +116,7 @@ class _Case:
 
 @dataclass
 class _Campaign:
-    """Programs pass through `trials`, and then through `cases` unless they agree. Both keep order.
+    """Inputs pass through `trials`, and then through `cases` unless they agree. Both keep order.
 
     A diagnosis depends on the causes found before it. Workers start on it with those `known` so
     far, and start again if another turns up, so that it ends as it would without them.

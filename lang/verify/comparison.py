@@ -85,4 +85,5 @@ def differences(printed: Printed, exact: Exact, tolerance: Tolerance) -> list[tu
 def shown(p: Fraction) -> str:
     """The decimal, and the fraction too where that is short and the decimal is not."""
     near = rounded(p, TRUSTED_DECIMALS)
-    return f"{near:g}" + (f" ({p})" if p.denominator < 10**9 and near != p else "")
+    is_short = max(abs(p.numerator), p.denominator) < 10**9
+    return f"{near:g}" + (f" ({p})" if is_short and near != p else "")

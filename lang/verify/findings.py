@@ -27,14 +27,14 @@ OUTCOMES = {
     "disputed": "disputed by our own two engines (no back end is blamed)",
     "refused": "refused for impossible evidence",
     "too large": "past one of our limits",
-    "invalid": "not valid programs",
+    "invalid": "not valid files",
 }
 FAILURES = ("wrong", "crash", "timeout")
 
 
 @dataclass(frozen=True)
 class Finding:
-    """A program that did not simply agree.
+    """A program or a formula that did not simply agree.
 
     `name` is its file, or its seed and number. `program` is its text, shrunk if it is the one shown
     for its `cause`, and `path` is where that was saved. `report` is the text to show. Failures that

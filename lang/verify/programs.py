@@ -96,6 +96,8 @@ class ProgramTrial(Trial[Exact]):
         return generate(seed, number, self.features, self.options)
 
     def read(self, path: str, source: Source) -> None:
+        if path.lower().removesuffix(".gz").endswith(".cnf"):
+            raise DiceError("this is a CNF file", hint="add --cnf to try it on a model counter")
         read_program(path, source, self.options.max_file_size)
 
     def exact(self, source: Source, seconds: float | None) -> Exact:

@@ -138,6 +138,8 @@ class Trial(ABC, Generic[A]):
             outcome, reason, details = self.examine(exact, source.text, path)
         except DisputeError as fault:
             return Verdict(source, "disputed", str(fault), is_defined=False)
+        except limits.LimitError as fault:
+            return Verdict(source, "too large", str(refusal(fault, source)))
         except DiceError as fault:
             outcome = "too large" if isinstance(fault, LimitError) else "invalid"
             return Verdict(source, outcome, str(fault))
