@@ -56,7 +56,7 @@ class Pages:
             if token.type == "heading_open":
                 headings.append(_plain(tokens[i + 1].children or ()))
                 token.attrSet("id", _anchor(headings[-1], names))
-            elif token.type == "fence" and token.info in ("dice", "pycon"):
+            elif token.type == "fence" and _can_run(token):
                 token.type, token.content = "html_block", _example(token.info, token.content)
             elif token.type == "inline":
                 self._link(token.children or [], name, place)
@@ -139,6 +139,11 @@ def _defined(node: ast.AST) -> list[str]:
     if isinstance(node, ast.Assign):
         return [ast.unparse(target) for target in node.targets]
     return [node.name] if isinstance(node, ast.FunctionDef | ast.ClassDef) else []
+
+
+def _can_run(block: Token) -> bool:
+    """A browser has no shell, and cannot start a process."""
+    return block.info == "dice" or (block.info == "pycon" and "subprocess" not in block.content)
 
 
 def _example(language: str, text: str) -> str:
