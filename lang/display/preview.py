@@ -6,7 +6,8 @@ up on values that are too many to list. The HTML has its styles inline, and no c
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from heapq import nlargest
 from html import escape
@@ -19,6 +20,7 @@ from lang.answers.answer import Answer, Number
 from lang.answers.values import all_keys
 from lang.display.report import SHOWN_IN_FULL, Rows, decimal_text, label, number_text, with_zeros
 from lang.support.errors import LimitError, clip
+from lang.support.watch import Watch
 
 MAX_VARIABLES = 50
 PATIENCE = 2.0  # seconds to spend on listing the values of a large type
@@ -28,18 +30,25 @@ SHALLOW = 50  # leaves in a value that Python can safely be left to print
 _LEFT, _RIGHT = ' style="text-align:left"', ' style="text-align:right"'
 
 
+@contextmanager
+def patience(watch: Watch, seconds: float | None) -> Iterator[None]:
+    """The work in this block raises LimitError after so long."""
+    with watch:
+        show, tick = watch.on_tick, deadline(seconds)
+        watch.on_tick = lambda _: tick()
+        try:
+            yield
+        finally:
+            watch.on_tick = show
+
+
 def listed(answer: Answer) -> bool:
     """Whether its values are few enough to list. If so, they now are."""
-    watch, length = answer.model.watch, answer.model.options.max_list_length
+    length = answer.model.options.max_list_length
     few = not answer.joint and all_keys(answer.variables[0], length, SHOWN_IN_FULL) is not None
     try:
-        with watch:
-            show, tick = watch.on_tick, deadline(None if few else PATIENCE)
-            watch.on_tick = lambda _: tick()
-            try:
-                answer.table()
-            finally:
-                watch.on_tick = show
+        with patience(answer.model.watch, None if few else PATIENCE):
+            answer.table()
     except LimitError:
         return False
     return True

@@ -37,10 +37,11 @@ function distribution({ name, rows, remark, moments }) {
   return parts;
 }
 
-function answer({ tables, more, evidence, size }) {
+function answer({ tables, more, evidence, cut_off, size }) {
   const parts = tables.flatMap(distribution);
   if (more) parts.push(element("p", "small", `and ${more} more`));
   if (evidence !== "1") parts.push(element("p", "evidence", `Probability of the evidence: ${evidence}`));
+  if (cut_off !== "0") parts.push(element("p", "cut-off", `Probability that a run is cut off: ${cut_off}`));
   return [...parts, element("p", "size", `Size: ${size}`)];
 }
 

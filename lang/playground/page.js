@@ -97,6 +97,7 @@ function slider([name]) {
 }
 
 function explain(slides) {
+  byId("frame").className = "stale";
   ask("explain", ({ page, strategy, messages }) => {
     if (!page) {
       byId("slides").close();
@@ -105,7 +106,7 @@ function explain(slides) {
     URL.revokeObjectURL(byId("save").href);
     byId("save").href = URL.createObjectURL(new Blob([page], { type: "text/html" }));
     // A new frame, for a new address in the old one would be a step of the Back button.
-    byId("frame").replaceWith(Object.assign(byId("frame").cloneNode(), { src: byId("save").href }));
+    byId("frame").replaceWith(Object.assign(byId("frame").cloneNode(), { src: byId("save").href, className: "" }));
     byId("by").value = strategy;
     if (!byId("slides").open) byId("slides").showModal();
     byId("frame").focus();

@@ -6,16 +6,17 @@ import json
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
 from bdd.support.limits import deep_recursion
 from bdd.support.numerals import format_exact
 from bdd.support.textfile import line_and_column, normalise
-from lang.answers.answer import Answer
+from lang.answers.answer import Answer, Number, rounded
 from lang.answers.evidence import Weights, name_and_value
 from lang.api.files import guess_kind, read_text
 from lang.api.loaded import LoadedModel
-from lang.display.preview import brief, likeliest
+from lang.display.preview import PATIENCE, brief, likeliest, patience
 from lang.display.report import label, number_text
 from lang.explain.page import page
 from lang.lowering.question import LoweredQuestion
@@ -105,7 +106,8 @@ class Session:
             return {
                 "tables": [_table(answer, named) for answer in answers[:MAX_VARIABLES]],
                 "more": max(0, len(answers) - MAX_VARIABLES),
-                "evidence": _number(last.evidence),
+                "evidence": _probability(last.evidence),
+                "cut_off": _probability(last.cut_off),
                 "size": _size(last.nodes, statistics),
                 "messages": list(map(_warning, last.warnings)),
                 "compiled": [statistics.get(name, 0) for name in ("compilations", "tables")],
@@ -154,9 +156,14 @@ def _evidence(request: Json, model: LoadedModel) -> list[tuple[str, object]]:
     return given
 
 
-def _number(p: Any) -> str:
-    text = number_text(p)
-    return text if "/" in text and len(text) <= 200 else brief(p)
+def _fraction(x: Number) -> str:
+    """Nothing, unless it is exact and not too long."""
+    text = number_text(x) if isinstance(x, Fraction) else ""
+    return text if len(text) <= 200 else ""
+
+
+def _probability(p: Number) -> str:
+    return _fraction(p) or brief(p)
 
 
 def _size(nodes: int, statistics: dict[str, int | float]) -> str:
@@ -172,16 +179,16 @@ def _table(answer: Answer, named: bool) -> Json:
     rows, remark = likeliest(answer)
     return {
         "name": answer.variables[0].name if named else "",
-        "rows": [[clip(label(answer, key), 200), _number(p), float(p)] for key, p in rows],
+        "rows": [[clip(label(answer, key), 200), _probability(p), float(p)] for key, p in rows],
         "remark": remark,
         "moments": _moments(answer),
     }
 
 
 def _moments(answer: Answer) -> list[str]:
-    """The mean and the variance, where there are such things and they are within the limits."""
-    with suppress(DiceError):
-        return [_number(answer.mean()), _number(answer.variance())]
+    """The mean and the variance, where there are such things and they are quickly found."""
+    with suppress(DiceError), patience(answer.model.watch, PATIENCE):
+        return [_fraction(x) or f"{rounded(x):.10g}" for x in (answer.mean(), answer.variance())]
     return []
 
 

@@ -54,7 +54,7 @@ async function start({ pyodide, archive, size }) {
   python = await loadPyodide({ indexURL, createPyodideModule });
   postMessage({ progress: "Starting pydice", share: 1 });
   python.unpackArchive(await packages.arrayBuffer(), "zip");
-  session = python.pyimport("lang.playground.session").Session((phase) => progress(`Working: ${phase}`));
+  session = python.pyimport("lang.playground.session").Session((phase) => progress(phase ? `Working: ${phase}` : "Working"));
 }
 
 onmessage = async ({ data: { settings, request, bytes } }) => {

@@ -112,6 +112,19 @@ def test_only_a_number_has_a_mean():
     (die,) = ask("uniform(3, 1, 7)", exact=True)["tables"]
     assert die["moments"] == ["7/2", "35/12"]
     assert ask("flip 0.5")["tables"][0]["moments"] == []
+    assert ask("uniform(21, 2000000, 2000002)")["tables"][0]["moments"] == ["2000000.5", "0.25"]
+
+
+def test_a_mean_that_takes_too_long_is_left_out(monkeypatch):
+    monkeypatch.setattr("lang.playground.session.PATIENCE", 1e-9)
+    assert ask("uniform(12, 0, 4001)")["tables"][0]["moments"] == []
+
+
+def test_what_is_cut_off_and_how_to_avoid_it():
+    program = "fun f(): bool { if flip 0.5 then true else !f() } f()"
+    reply = ask(program, limit="2", exact=True)
+    assert reply["cut_off"] == "1/8"
+    assert reply["messages"][0]["text"].endswith("try a recursion limit of none (under Options)")
 
 
 @pytest.mark.parametrize(
