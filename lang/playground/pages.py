@@ -22,7 +22,7 @@ from markdown_it.token import Token
 from bdd.support.textfile import MAX_FILE_SIZE
 from lang.api.files import read_text
 from lang.playground.addresses import PICTURES, Page, address, relative
-from lang.support.errors import Source
+from lang.support.errors import DiceError, Source
 from lang.support.watch import Watch
 
 
@@ -57,7 +57,7 @@ class Pages:
                 headings.append(_plain(tokens[i + 1].children or ()))
                 token.attrSet("id", _anchor(headings[-1], names))
             elif token.type == "fence" and _can_run(token):
-                token.type, token.content = "html_block", _example(token.info, token.content)
+                token.type, token.content = "html_block", _example(token, self.files[name])
             elif token.type == "inline":
                 self._link(token.children or [], name, place)
         _add_exercise_cell(tokens)
@@ -143,15 +143,21 @@ def _defined(node: ast.AST) -> list[str]:
 
 def _can_run(block: Token) -> bool:
     """A browser has no shell, and cannot start a process."""
-    return block.info == "dice" or (block.info == "pycon" and "subprocess" not in block.content)
+    is_python = block.info == "pycon" and ">>>" in block.content
+    return block.info == "dice" or (is_python and "subprocess" not in block.content)
 
 
-def _example(language: str, text: str) -> str:
+def _example(block: Token, path: Path) -> str:
     """A session at the prompt loses its `>>>`, and is cut into cells after each output."""
-    if language == "dice":
-        return _box("dice", [(text, "")])
+    if block.info == "dice":
+        return _box("dice", [(block.content, "")])
+    try:
+        steps = doctest.DocTestParser().get_examples(block.content, "this example")
+    except ValueError as fault:
+        place = Source("", f"{path}:{block.map[0] + 1 if block.map else 1}")
+        raise DiceError(str(fault).replace("the docstring for ", ""), place) from None
     cells: list[tuple[str, str]] = []
-    for step in doctest.DocTestParser().get_examples(text):
+    for step in steps:
         before = cells.pop()[0] if cells and not cells[-1][1] else ""
         cells.append((before + step.source, step.want.replace(doctest.BLANKLINE_MARKER, "")))
     return _box("python", cells)

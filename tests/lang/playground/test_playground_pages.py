@@ -109,6 +109,11 @@ def test_links_and_examples(tmp_path):
     assert ">gone</span>" in html and "// &lt;/pre&gt; $x" in html
 
 
+def test_a_broken_example_is_located(tmp_path):
+    with pytest.raises(lang.DiceError, match="a_md:3: error: line 1 of this example lacks blank"):
+        rendered(tmp_path, a_md="# A\n\n```pycon\n>>>1\n```")
+
+
 def test_the_reference_is_beside_the_editor_and_its_examples_are_programs(site):
     examples = re.findall("<tr>\n<td><code>(.*?)</code>", read(site / "index.html"))
     assert len(examples) > 10
