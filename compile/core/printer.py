@@ -104,6 +104,8 @@ class _Printer:
                 self.applied("", e.operands, depth)
             case core.Call():
                 self.applied(self.program.define(e.label), e.operands, depth)
+            case core.Lookup():
+                self.applied(f'table "{e.label.name}" ', e.operands, depth)
             case core.Op() if e.label.isidentifier():
                 self.applied(e.label, e.operands, depth)
             case core.Op(operands=(left, right)):

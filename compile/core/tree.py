@@ -244,6 +244,19 @@ def number(value: int, width: int) -> Const:
 _digits = lru_cache(maxsize=1024)(digits)
 
 
+def coin(odds: Odds | Chance) -> Expr:
+    """A flip, or a constant if one side has no weight."""
+    return Const(odds[1:]) if isinstance(odds, tuple) and 0 in odds else Flip(odds)
+
+
+def resized(e: Expr, width: int) -> Expr:
+    """Padded with zeros, or cut to its lowest bits."""
+    if width <= e.width:
+        return project(e, e.width - width, e.width)
+    zeros = number(0, width - e.width)
+    return Const(zeros.label + e.label) if type(e) is Const else Tuple([zeros, e])
+
+
 def project(e: Expr, start: int, stop: int) -> Expr:
     """A `Slice`, or something simpler that means the same."""
     if stop - start == e.width:

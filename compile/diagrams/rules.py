@@ -56,6 +56,7 @@ class Compiler:
             core.Let: self.c_let,
             core.Call: self.c_func_call,
             core.Op: self.c_op,
+            core.Lookup: self.c_lookup,
             core.Discrete: self.c_discrete,
             core.Uniform: self.c_uniform,
             core.Fault: self.c_fault,
@@ -189,6 +190,15 @@ class Compiler:
         if len(e.operands) == 1:
             return circuit(self.engine.ite, first), TRUE, FALSE
         return circuit(self.engine.ite, first, self.compile(e.operands[1])[0]), TRUE, FALSE
+
+    def c_lookup(self, e: core.Lookup) -> Compiled:
+        from compile.encoding.lookups import multiplexer
+
+        operands = [self.compile(operand)[0] for operand in e.operands]
+        value = multiplexer(
+            self.engine.ite, e, operands, lambda draw: self.compile(draw)[0], self.settings
+        )
+        return value, TRUE, FALSE
 
     def c_discrete(self, e: core.Discrete) -> Compiled:
         if e.label not in self.trees:

@@ -19,6 +19,7 @@ from compile.core import tree as core
 from compile.core.printer import exact_text
 from compile.core.tree import Bits, Expr, Odds
 from compile.encoding import draws
+from compile.encoding.lookups import multiplexer
 from compile.encoding.operators import OPERATORS
 from compile.settings import Settings
 
@@ -113,6 +114,9 @@ class Encoder:
             case core.Op():
                 operands = [self.encode(operand) for operand in e.operands]
                 return OPERATORS[e.label].circuit(circuit.ite, *operands)
+            case core.Lookup():
+                operands = [self.encode(operand) for operand in e.operands]
+                return multiplexer(circuit.ite, e, operands, self.encode, self.settings)
             case core.Observe():
                 self.required.append(circuit.ite(reached, self.encode(e.operands[0])[0], TRUE))
                 return (TRUE,)

@@ -20,7 +20,7 @@ from lang.answers.question import Question
 from lang.answers.values import Key, Value, Variable, values
 from lang.support.errors import DiceError
 from lang.support.limits import SAMPLES_PER_ROW
-from lang.syntax.types import IntType
+from lang.syntax.types import is_numeric
 
 if TYPE_CHECKING:
     from random import Random
@@ -116,12 +116,12 @@ class Answer:
 
     def mean(self) -> Number:
         with self.model.watch:
-            self._require_integer("mean")
+            self._require_number("mean")
             return self.number(self._mean())
 
     def variance(self) -> Number:
         with self.model.watch:
-            self._require_integer("variance")
+            self._require_number("variance")
             return self.number(self._variance())
 
     def gradient(self, key: Key) -> dict[str, list[Any]]:
@@ -159,10 +159,11 @@ class Answer:
         if not self.evidence:
             raise DiceError(f"the evidence is impossible, so there is no {what}")
 
-    def _require_integer(self, what: str) -> None:
+    def _require_number(self, what: str) -> None:
         variable = self.variables[0]
-        if self.joint or variable.states or not isinstance(variable.type, IntType):
-            raise DiceError(f"only an integer has a {what}")
+        if self.joint or variable.states or not is_numeric(variable.type):
+            hint = "query one name that is a number; num(b) counts a bool b as 1 or 0"
+            raise DiceError(f"only a number has a {what}", hint=hint * (not variable.states))
         self._require_evidence(what)
 
     # What an engine may do better
@@ -202,14 +203,18 @@ class Answer:
 
     def _moments(self) -> tuple[Any, Any]:
         """About the most probable value, so that few digits cancel."""
-        rows: dict[int, Any]
+        rows: dict[Any, Any]
         rows = {n: p if isinstance(p, Decimal) else fraction(p) for (n,), p in self._list().items()}
         with localcontext(wide_context(60)):
             mode, total = max(rows, key=rows.__getitem__), sum(rows.values())
+
+            def times(x: Fraction, p: Any) -> Any:
+                return p * x.numerator / x.denominator  # a Decimal takes no Fraction
+
             first, second = [
-                sum([(n - mode) ** k * p for n, p in rows.items()]) / total for k in (1, 2)
+                sum([times((n - mode) ** k, p) for n, p in rows.items()]) / total for k in (1, 2)
             ]
-            return mode + first, second - first**2
+            return times(mode, total / total) + first, second - first**2
 
 
 class Engine(Protocol):

@@ -21,7 +21,7 @@ Site = tuple[int, str]  # an offset in the source, and a key of the table below
 Faults = Mapping[Site, Any]  # the probability that a run is cut off there, in an engine's numbers
 
 HARMLESS, RUINOUS = Decimal("1e-6"), Decimal("0.01")  # errors in a probability
-FULL = "::"  # the one cause that rejects nothing
+CHANGES = ("::", "+")  # the causes that change a run, but do not reject it
 
 # What happens, and what to do about it
 _CAUSES = {
@@ -35,7 +35,25 @@ _CAUSES = {
         "raise --recursion-limit, or pass --recursion-limit none",
     ),
     "diverges": ("a call of this function may never end", "give every state a way out"),
-    FULL: (
+    "int": (
+        "a num that does not fit its int(w) can happen here",
+        "declare a num, or test it first",
+    ),
+    "flip": ("a probability outside 0 to 1 can happen here", "cap it with min and max"),
+    "discrete": (
+        "weights that are negative or do not sum to 1 can happen here",
+        "divide each by their sum",
+    ),
+    "uniform": (
+        "a range that is empty, not whole or too wide for its bits can happen here",
+        "test its bounds first",
+    ),
+    "binomial": ("an impossible count or probability can happen here", "test them first"),
+    "+": (
+        "this count can pass its width, and then wraps around to 0",
+        "declare it as a num; under --recursion-limit none, also cap it as in min(e, 100)",
+    ),
+    "::": (
         "the list can be full here, and then its last item is dropped",
         "--max-list-length is {options.max_list_length}",
     ),
@@ -47,7 +65,7 @@ class CutOffs:
 
     def __init__(self, faults: Faults, evidence: Any) -> None:
         self.sites = [site for site in sorted(faults) if faults[site]]
-        self.weights = {site: _plain(faults[site]) for site in self.sites if site[1] != FULL}
+        self.weights = {site: _plain(faults[site]) for site in self.sites if site[1] not in CHANGES}
         with localcontext(wide_context(40)):
             self.total: Fraction | Decimal = sum(self.weights.values()) or Fraction(0)
             cut = _decimal(self.total)
@@ -63,7 +81,7 @@ class CutOffs:
                 chance = _text(wide_context(3).plus(_decimal(self.weights[site])))
                 words.append(f"those runs have probability {chance}, and are rejected")
             words += [self.verdict()] * (site == worst)
-            words += [advice] * (site[1] == FULL or self.error > HARMLESS)
+            words += [advice] * (site[1] in CHANGES or self.error > HARMLESS)
             found[site] = source.warning("; ".join(words), site[0])
         return found
 
@@ -83,7 +101,7 @@ def warnings(sites: Iterable[Site], source: Source, options: Options) -> list[st
     found = []
     for offset, cause in sorted(sites):
         what, advice = [text.format(options=options) for text in _CAUSES[cause]]
-        then = advice if cause == FULL else "those runs are rejected"
+        then = advice if cause in CHANGES else "those runs are rejected"
         found.append(source.warning(f"{what}; {then}", offset))
     return found
 

@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from bdd.support.textfile import normalise
-from lang.answers.values import Key, Variable, all_keys, key_of, texts
+from lang.answers.values import Key, Variable, all_keys, exact_number, key_of, texts
 from lang.support.errors import DiceError, clip, counted, did_you_mean, listing
 from lang.syntax import tree as s
 
@@ -57,7 +57,7 @@ def observations(
 
 def _weights(variable: Variable, given: object, max_length: int) -> dict[Key, Fraction]:
     """Only their ratios matter, so they are scaled down if one is too large for a flip."""
-    from lang.answers.parameters import exact_number, items
+    from lang.answers.parameters import items
 
     name = clip(variable.name)
     if isinstance(given, Mapping):

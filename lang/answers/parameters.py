@@ -6,15 +6,12 @@ each row of each table.
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import bdd.support.limits
-from bdd.support.numerals import parse_exact
 from bdd.support.textfile import normalise
+from lang.answers.values import exact_number
 from lang.support.errors import DiceError, clip, counted, did_you_mean, listing
 from lang.syntax import tree as s
 from lang.syntax.numbers import TOLERANCE, odds, proportions
@@ -163,18 +160,6 @@ def _moved(row: Row, old: Sequence[Fraction], named: dict[int, Fraction]) -> tup
     before = sum([old[i] for i in others])
     shares = {i: old[i] / before if before else Fraction(1, len(others)) for i in others}
     return tuple([named[i] if i in named else left * shares[i] for i in range(len(old))])
-
-
-def exact_number(value: object) -> Fraction | None:
-    """A float means the decimal that it prints as, so 0.1 is one tenth."""
-    try:
-        if isinstance(value, numbers.Rational):
-            return Fraction(int(value.numerator), int(value.denominator))
-        if isinstance(value, str | Decimal | numbers.Real):
-            return parse_exact(str(value).strip())
-    except (ValueError, bdd.support.limits.LimitError):
-        pass
-    return None
 
 
 def probability(name: str, value: object) -> Fraction:

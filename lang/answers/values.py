@@ -1,6 +1,6 @@
 """Values, as Python objects and as text.
 
-Inside, a value is its *key*: its leaves as one flat tuple of integers, with 0 for true and 1 for
+Inside, a value is its *key*: its leaves as one flat tuple of numbers, with 0 for true and 1 for
 false, and a list's length before its items. Keys sort in value order, and can be hashed and
 compared however deeply the value nests.
 """
@@ -9,13 +9,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from itertools import product
+from numbers import Rational, Real
+from typing import Any
 
-from bdd.support.limits import Recursion
-from lang.syntax.types import BOOL, IntType, ListType, PairType, Type, components
+from bdd.support.limits import LimitError, Recursion
+from bdd.support.numerals import format_exact, parse_exact
+from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, components
 
-Key = tuple[int, ...]
-Value = bool | int | str | tuple["Value", ...]
+Key = tuple[Any, ...]  # a whole number is an `int`, and any other a `Fraction`
+Value = bool | int | Fraction | str | tuple["Value", ...]
+
+SHORT = 10  # decimal places
 
 
 class Variable:
@@ -32,7 +39,7 @@ def values(variables: Sequence[Variable], key: Key) -> list[Value]:
         return [v.states[next(numbers)] if v.states else _value(v.type, numbers) for v in variables]
 
 
-def _value(t: Type, numbers: Iterator[int]) -> Value:
+def _value(t: Type, numbers: Iterator[Any]) -> Value:
     if isinstance(t, PairType):
         return _value(t.first, numbers), _value(t.second, numbers)
     if isinstance(t, ListType):
@@ -41,13 +48,13 @@ def _value(t: Type, numbers: Iterator[int]) -> Value:
 
 
 def texts(
-    variables: Sequence[Variable], key: Key, pair: str = "()", quote: Callable[[str], str] = str
+    variables: Sequence[Variable], key: Key, quote: Callable[[str], str] | None = None
 ) -> list[str]:
-    """Each variable's value as Dice writes it, or with other brackets for a `pair`."""
-    numbers, written = iter(key), []
+    """Each variable's value as Dice writes it. Given a way to `quote` text, it is JSON."""
+    numbers, written, pair = iter(key), [], "[]" if quote else "()"
     for variable in variables:
         if variable.states:
-            written.append(quote(variable.states[next(numbers)]))
+            written.append((quote or str)(variable.states[next(numbers)]))
             continue
         words: list[str] = []
         todo: list[Type | str] = [variable.type]
@@ -60,19 +67,50 @@ def texts(
             elif isinstance(part, ListType):
                 item: list[Type | str] = [part.item, ", "]
                 todo += ("]", *(item * next(numbers))[:-1], "[")
+            elif part is BOOL:
+                words.append(("true", "false")[next(numbers)])
+            elif type(number := next(numbers)) is int and number.bit_length() < 2000:
+                words.append(str(number))
             else:
-                words.append(
-                    ("true", "false")[next(numbers)] if part is BOOL else str(next(numbers))
-                )
+                words.append(quote(format_exact(number)) if quote and number % 1 else short(number))
         written.append("".join(words))
     return written
+
+
+def short(number: int | Fraction) -> str:
+    """A decimal if it has few places, and otherwise a fraction."""
+    if 10**SHORT % number.denominator or number.denominator == 1:
+        return format_exact(number)
+    whole, rest = divmod(int(abs(number) * 10**SHORT), 10**SHORT)
+    return f"{'-' * (number < 0)}{format_exact(whole)}.{rest:0{SHORT}}".rstrip("0")
+
+
+def exact_number(value: object) -> Fraction | None:
+    """A float means the decimal that it prints as, so 0.1 is one tenth."""
+    try:
+        if isinstance(value, Rational):
+            return Fraction(int(value.numerator), int(value.denominator))
+        if isinstance(value, str | Decimal | Real):
+            return parse_exact(str(value).strip())
+    except (ValueError, LimitError):
+        pass
+    return None
+
+
+def _num(value: object) -> int | Fraction | None:
+    """Python's `1 / 3` is a float, which stands for the simple fraction that rounds to it."""
+    if isinstance(value, bool) or (number := exact_number(value)) is None:
+        return None
+    if isinstance(value, float) and float(simple := number.limit_denominator(10**6)) == value:
+        number = simple
+    return number.numerator if number.denominator == 1 else number
 
 
 def key_of(variable: Variable, value: object, max_length: int) -> Key | None:
     """The key of a Python object, or of a value written out; None if it is not of the type."""
     if variable.states:
         return (variable.states.index(str(value)),) if str(value) in variable.states else None
-    key: list[int] = []
+    key: list[Any] = []
     todo = [(variable.type, _read(value) if isinstance(value, str) else value)]
     while todo:
         t, part = todo.pop()
@@ -86,6 +124,8 @@ def key_of(variable: Variable, value: object, max_length: int) -> Key | None:
             todo += [(t.item, item) for item in reversed(part)]
         elif isinstance(t, IntType) and type(part) is int and 0 <= part < 1 << t.width:
             key.append(part)
+        elif t is NUM and (number := _num(part)) is not None:
+            key.append(number)
         elif t is BOOL and isinstance(part, bool):
             key.append(int(not part))
         else:
@@ -102,10 +142,10 @@ def joint_key(variables: Sequence[Variable], parts: object, max_length: int) -> 
 
 
 def _read(text: str) -> object:
-    """Nested lists of Booleans and integers, from their text; None if it is anything else."""
+    """Nested lists of Booleans and numbers, from their text; None if it is anything else."""
     text = re.sub(r"int\(\s*[0-9]+\s*,\s*([0-9]+)\s*\)", r"\1", text.lower())
     open_lists: list[list[object]] = [[]]
-    for word in re.findall(r"\w+|[^\s,]", text):
+    for word in re.findall(r'[-+\w./]+|[^\s,"]', "/".join(map(str.strip, text.split("/")))):
         if word in "([":
             open_lists.append([])
         elif word in ")]" and len(open_lists) > 1:
@@ -113,6 +153,8 @@ def _read(text: str) -> object:
             open_lists[-1].append(closed)
         elif word in ("true", "false") or re.fullmatch("[0-9]{1,400}", word):
             open_lists[-1].append(int(word) if word.isdigit() else word == "true")
+        elif (number := exact_number(word)) is not None:
+            open_lists[-1].append(number)
         else:
             return None
     return open_lists[0][0] if len(open_lists) == len(open_lists[0]) == 1 else None
@@ -122,6 +164,8 @@ def all_keys(variable: Variable, max_length: int, most: int) -> list[Key] | None
     """Every value of the variable's type, in order; None if there are more than `most`."""
     if variable.states:
         return [(i,) for i in range(len(variable.states))] if len(variable.states) <= most else None
+    if variable.type.has_nums:
+        return None
     keys: list[Key] = [()]
     for t in components(variable.type):
         own: list[Key] = []

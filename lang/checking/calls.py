@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from bdd.support.limits import Tick
 from lang.support.errors import DiceError
 from lang.syntax import tree as s
+from lang.syntax.types import Type
 
 
 class UnknownFunction(DiceError):
@@ -77,3 +78,15 @@ class Functions:
                         low[member] = len(self.functions)
                         member.group = group if group[1:] or member in callees[member] else []
                     yield group
+
+
+def converting(e: s.Call, state: Type) -> s.Function:
+    """The function that `iterate` or `fold` repeats, with its result made a `state` again."""
+    function = e.function
+    parameters = [s.parameter(p.start, p.name, p.type) for p in function.parameters]
+    call = s.Call(e.start, e.end, e.name, [])
+    call.function, call.type = function, function.body.type
+    for parameter in parameters:
+        call.arguments.append(name := s.Name(e.start, e.end, parameter.name))
+        name.binding, name.type = parameter, parameter.type
+    return s.Function(function.start, function.name, parameters, state, s.Convert(call, state))

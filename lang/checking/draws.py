@@ -8,7 +8,7 @@ from bdd.core.semiring import wide
 from lang.support.errors import DiceError, Source, clip, did_you_mean
 from lang.syntax import tree as s
 from lang.syntax.numbers import proportions, ratio, sums_to_one
-from lang.syntax.types import BOOL, Type, int_type
+from lang.syntax.types import BOOL, NUM, Type, int_type
 
 Draw = s.Flip | s.Discrete | s.Uniform | s.Binomial
 
@@ -48,12 +48,30 @@ def draw_type(e: Draw, parameters: Mapping[str, s.Parameter], source: Source) ->
         raise
 
 
+def plain_draw(
+    e: s.Computed, parameters: Mapping[str, s.Parameter], scope: Mapping[str, s.Binding]
+) -> s.Flip | s.Binomial | None:
+    """The draw with literal operands, if `e` is one but for the name of a parameter. Here only
+    a `num` of the same name hides a parameter."""
+    *others, p = e.operands
+    if not isinstance(p, s.Name) or p.name not in parameters:
+        return None
+    parameter = parameters[p.name]
+    if (hiding := scope.get(p.name, parameter)) is not parameter and hiding.type is NUM:
+        return None
+    match e.kind, others:
+        case "flip", _:
+            return s.Flip(e.start, e.end, p.name)
+        case "binomial", [s.Integer(width=None, value=trials)] if e.width:
+            return s.Binomial(e.start, e.end, e.width, trials, p.name)
+    return None
+
+
 def _parameter(e: Draw, name: str, parameters: Mapping[str, s.Parameter]) -> s.Parameter:
     if name not in parameters:
-        from lang.syntax.near_misses import VARYING
-
-        hint = did_you_mean(name, parameters) or VARYING
-        raise DiceError(f"unknown parameter '{clip(name)}'", hint=hint)
+        hint = "list the weights, as in discrete(w[0], w[1]); or declare param w = (0.2, 0.8)"
+        hint = did_you_mean(name, parameters) or hint
+        raise DiceError(f"'{clip(name)}' is not a parameter", hint=hint)
     if (found := parameters[name]).is_list != isinstance(e, s.Discrete):
         kind, use = ("a list", "discrete") if found.is_list else ("one probability", "flip")
         hint = f"draw from it with {use}({clip(name)})"

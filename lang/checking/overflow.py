@@ -15,6 +15,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from bdd.support.limits import Tick
+from lang.checking.counters import counters
 from lang.checking.ranges import (
     BIT,
     Range,
@@ -28,9 +29,10 @@ from lang.checking.ranges import (
 )
 from lang.support.errors import Source, clip
 from lang.support.limits import MAX_INT_WIDTH
+from lang.support.options import RECURSION_LIMIT
 from lang.syntax import tree as s
 from lang.syntax.numbers import proportions
-from lang.syntax.types import IntType, PairType
+from lang.syntax.types import NUM, IntType, PairType
 
 MAX_WARNINGS = 10
 DRAW_BITS = 4096  # for the draws; those above are for the parameters of the function under way
@@ -44,19 +46,26 @@ class _Wrap(NamedTuple):
     needed: int  # the greatest value of this or of any arithmetic that goes on from it
 
 
-def wrap_warnings(program: s.Program, source: Source, depth: int, tick: Tick) -> list[str]:
-    """`depth` is the recursion limit."""
-    analysis = _Analysis(depth, tick)
+def wrap_warnings(program: s.Program, source: Source, depth: int | None, tick: Tick) -> list[str]:
+    """`depth` is the recursion limit. Counters that get no warning here are left to the engines."""
+    analysis = _Analysis(RECURSION_LIMIT if depth is None else depth, tick)
     analysis.of(program.body)
+    for function in [f for f in program.functions if f.group]:
+        function.counters = counters(function)
+        if depth is None:  # then no width is enough
+            for e in function.counters:
+                analysis.wraps.pop(e, None)
+        function.counters -= analysis.wraps.keys()
     warnings = []
     for e, (reach, needed) in sorted(analysis.wraps.items(), key=lambda wrap: wrap[0].at):
         assert isinstance(e.type, IntType)
         modulus = clip(str(1 << e.type.width))
         message = f"this {_NOUNS[e.operator]} can reach {clip(str(reach))} but wraps around"
         if reach < 0:
-            message += ", since integers have no sign; compare first, or add an offset"
+            message += f", since an {e.type} has no sign; declare a num instead, or compare first"
         else:
             message += f" at {modulus}; widen each operand with int({needed.bit_length()}, e)"
+            message += ", or take its width away with num(e)"
         warnings.append(source.warning(message, e.at))
     return warnings[:MAX_WARNINGS]
 
@@ -83,10 +92,12 @@ class _Analysis:
         self.fuel -= self.running[0] is not None
         match e:
             case s.Name():
-                return self.names[e.binding]
+                return self.names.get(e.binding, (BIT,))  # or else it is a parameter
+            case s.Computed(plain=s.Expr() as plain):
+                return self.of(plain)
             case s.Boolean():
                 return (Range(e.value, e.value),)
-            case s.Integer():
+            case s.Integer() if e.type is not NUM:
                 return (Range(e.value, e.value, chosen=e.width is not None),)
             case s.Flip():
                 return (Range(0, 1, self.draw()),)
@@ -111,7 +122,9 @@ class _Analysis:
             if ranges is None:
                 return None
             parts.append(ranges)
-        if isinstance(e, s.Call):
+        if isinstance(e, s.Computed):
+            return unknown(e.type, sources(parts) | self.draw())
+        if isinstance(e, s.Call) and not e.builtin:
             return self.repeated(e, parts)
         return self.operation(e, parts, reduced)
 
@@ -162,7 +175,7 @@ class _Analysis:
         return unknown(e.type, sources(parts))
 
     def binary(self, e: s.Binary, a: Range, b: Range, reduced: bool) -> Range:
-        draws, wrapped = a.draws | b.draws, a.wrapped or b.wrapped
+        draws, wrapped, below = a.draws | b.draws, a.wrapped or b.wrapped, a.below or b.below
         (anything,) = unknown(e.type, draws)
         if not (a.known and b.known) or (wrapped and e.operator not in _NOUNS):
             return anything
@@ -176,10 +189,14 @@ class _Analysis:
         if low >= 0 and high <= anything.high:
             modular = (a.modular or b.modular) and high - low == anything.high
             counted = e.operator == "+" and not modular
-            return Range(low, high, draws, modular=modular, counted=counted)
+            return Range(low, high, draws, modular=modular, counted=counted, below=below)
         if low == high:
-            return Range(low % (anything.high + 1), low % (anything.high + 1))
+            low, below = low % (anything.high + 1), (e, low) if low < 0 and not b.chosen else below
+            return Range(low, low, below=below)
         if e.operator not in _NOUNS or reduced or self.excused(e, a, b, anything.high):
+            return anything
+        if below:  # no width would help
+            self.wraps[below[0]] = _Wrap(below[1], 0)
             return anything
         reach = low if low < 0 else high
         self.wraps[e] = max(_Wrap(reach, high), self.wraps.get(e, _Wrap(reach, high)))

@@ -18,6 +18,7 @@ class Range(NamedTuple):
     chosen: bool = False  # a constant that was written with its width
     counted: bool = False  # it has grown by addition, so fills its width only by chance
     wrapped: s.Binary | None = None  # where it left its width; the range is as if it had not
+    below: tuple[s.Binary, int] | None = None  # where constants went below zero, and how far
 
     def declared(self, width: int) -> Range:
         """The same, where the source says that it is an `int(width)`."""
@@ -58,6 +59,7 @@ def either(a: Ranges, b: Ranges, guard: int) -> Ranges:
                 modular=x.modular or y.modular,
                 counted=x.counted or y.counted,
                 wrapped=x.wrapped or y.wrapped,
+                below=x.below or y.below,
             )
             for x, y in zip(a, b, strict=True)
         ]

@@ -1,4 +1,4 @@
-"""How a bare integer such as `3` gets its width from its surroundings."""
+"""How a bare integer such as `3` gets its width from its surroundings, or else becomes a `num`."""
 
 from __future__ import annotations
 
@@ -7,17 +7,28 @@ from math import prod
 from lang.support.errors import DiceError, clip
 from lang.support.limits import MAX_INT_WIDTH
 from lang.syntax import tree as s
-from lang.syntax.types import IntType, ListType, PairType, Type, list_type, pair_type
+from lang.syntax.types import (
+    NUM,
+    UNKNOWN,
+    IntType,
+    ListType,
+    PairType,
+    Type,
+    is_numeric,
+    list_type,
+    pair_type,
+)
 
 
 def merge(a: Type, b: Type) -> Type | None:
-    """The type that is both `a` and `b`, each filling the other's open widths; None if none is."""
-    if a is b:
+    """The type in which `a` and `b` meet; None if there is none. Each fills what is open in the
+    other, and an integer that meets a `num` becomes one."""
+    if a is b or b is UNKNOWN:
         return a
-    if a.settled and b.settled:
-        return None
-    if isinstance(a, IntType) and isinstance(b, IntType):
-        return a if a.settled else b
+    if a is UNKNOWN:
+        return b
+    if is_numeric(a) and is_numeric(b):
+        return NUM if NUM in (a, b) else b if not a.settled else a if not b.settled else None
     if isinstance(a, PairType) and isinstance(b, PairType):
         first, second = merge(a.first, b.first), merge(a.second, b.second)
         return first and second and pair_type(first, second)
@@ -27,50 +38,82 @@ def merge(a: Type, b: Type) -> Type | None:
     return None
 
 
+def filled(t: Type, other: Type) -> Type:
+    """`t`, with what is open in it taken from a type that it merges with."""
+    if t.settled or other is UNKNOWN:
+        return t
+    if isinstance(t, PairType) and isinstance(other, PairType):
+        return pair_type(filled(t.first, other.first), filled(t.second, other.second))
+    if isinstance(t, ListType) and isinstance(other, ListType):
+        return list_type(filled(t.item, other.item))
+    return other
+
+
+def closed(t: Type) -> Type:
+    """`t`, with a `num` for each integer that nothing has given a width."""
+    if t.settled:
+        return t
+    if isinstance(t, PairType):
+        return pair_type(closed(t.first), closed(t.second))
+    if isinstance(t, ListType):
+        return list_type(closed(t.item))
+    return t if t is UNKNOWN else NUM
+
+
 def check_fit(e: s.Integer, width: int) -> None:
     if e.value >> width:
         message = f"{clip(str(e.value))} does not fit in int({width})"
-        raise DiceError(message, None, e.start, f"it needs {e.value.bit_length()} bits")
+        hint = f"it needs {e.value.bit_length()} bits"
+        hint += "; or use num, which has no width: num(x) is x as a num" * (e.width is None)
+        raise DiceError(message, None, e.start, hint)
 
 
-def settle(e: s.Expr, wanted: Type, whole: s.Expr) -> None:
-    """Give `e` the type `wanted`, down to its bare integers. One that stays open is an error,
-    whose hint has a width that holds the `whole` expression."""
+def settle(e: s.Expr, wanted: Type) -> None:
+    """Give `e` the type `wanted` for good, down to its bare integers."""
     if e.type.settled:
         return
-    e.type = wanted
+    e.type = wanted = closed(wanted)
     match e, wanted:
         case s.Integer(), IntType():
-            if not wanted.settled:
-                value, bits = clip(str(e.value)), greatest(whole).bit_length() or 1
-                hint = f"write int({bits}, {value}), or more bits if it is to go into a larger sum"
-                raise DiceError("nothing here gives this integer a width", None, e.start, hint)
             check_fit(e, wanted.width)
+        case s.Convert(), _:
+            settle(e.operand, filled(e.operand.type, wanted))
         case s.Pair(), PairType():
-            settle(e.first, wanted.first, whole)
-            settle(e.second, wanted.second, whole)
+            settle(e.first, wanted.first)
+            settle(e.second, wanted.second)
         case s.List(), ListType():
+            if not e.items and not wanted.settled:
+                hint = "an empty list needs its type here: [] : list(bool)"
+                raise DiceError("nothing here says what this list holds", None, e.start, hint)
             for item in e.items:
-                settle(item, wanted.item, whole)
+                settle(item, wanted.item)
         case s.If(), _:
-            settle(e.then, wanted, whole)
-            settle(e.otherwise, wanted, whole)
+            settle(e.then, wanted)
+            settle(e.otherwise, wanted)
         case s.Let(), _:
-            settle(e.body, wanted, whole)
+            settle(e.body, wanted)
         case s.Binary(operator="::"), ListType():
-            settle(e.left, wanted.item, whole)
-            settle(e.right, wanted, whole)
+            settle(e.left, wanted.item)
+            settle(e.right, wanted)
         case s.Binary(operator="[]"), _:
-            settle(e.left, list_type(wanted), whole)
+            settle(e.left, list_type(wanted))
+        case s.Binary(operator="<<" | ">>"), _:
+            settle(e.left, wanted)
+            require_bits(e.left, e.operator)
         case s.Binary(), _:
-            settle(e.left, wanted, whole)
-            if e.operator not in ("<<", ">>"):
-                settle(e.right, wanted, whole)
+            settle(e.left, wanted)
+            settle(e.right, wanted)
         case s.Unary(operand=s.Expr(type=PairType() as pair)), _:
             first, second = (wanted, pair.second) if e.operator == "fst" else (pair.first, wanted)
-            settle(e.operand, pair_type(first, second), whole)
+            settle(e.operand, pair_type(first, second))
         case s.Unary(), _:
-            settle(e.operand, list_type(wanted) if e.operator == "head" else wanted, whole)
+            settle(e.operand, list_type(wanted) if e.operator == "head" else wanted)
+
+
+def require_bits(e: s.Expr, operator: str) -> None:
+    if e.type is NUM:
+        message = f"'{operator}' needs an integer with a width, but this is a num"
+        raise DiceError(message, None, e.start, "give it one, as in int(8, e)")
 
 
 def greatest(e: s.Expr) -> int:
@@ -99,7 +142,7 @@ def _bounds(e: s.Expr) -> tuple[int, int]:
         return e.value, e.value
     parts = [_bounds(part) for part in s.children(e) if not part.type.settled]
     if not isinstance(e, s.Binary) or e.operator in ("::", "[]"):
-        return min([low for low, _ in parts]), max([high for _, high in parts])
+        return min([low for low, _ in parts], default=0), max([h for _, h in parts], default=0)
     (a, b), (c, d), most = parts[0], parts[-1], 2**MAX_INT_WIDTH
     if e.operator in ("<<", ">>"):
         assert isinstance(e.right, s.Integer)
@@ -110,7 +153,7 @@ def _bounds(e: s.Expr) -> tuple[int, int]:
         ends = [a * c, a * d, b * c, b * d]
     elif min(a, c) < 0:
         message = f"an operand of '{e.operator}' can be negative, so this index needs a width"
-        raise DiceError(message, None, e.at, "integers have no sign; write int(w, e) to wrap")
+        raise DiceError(message, None, e.at, "write num(e) for a sign, or int(w, e) to wrap")
     elif e.operator == "%":
         ends = [a % c] if a == b and c == d > 0 else [0, min(b, d)]
     else:

@@ -14,7 +14,7 @@ from lang.answers.question import Given
 from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
 from lang.display import formats
-from lang.display.report import Report
+from lang.display.report import Moments, Report
 from lang.support.errors import DiceError, LimitError
 from lang.support.options import CHOICES
 
@@ -35,7 +35,7 @@ sub-commands (each has its own --help):
 examples:
   python -m lang examples/grass.dice --exact
   python -m lang examples/sprinkler.bif --query Rain --evidence Grass=wet
-  echo 'uniform(3, 1, 7)' | python -m lang - --sample 5
+  echo 'uniform(1, 7)' | python -m lang - --sample 5
 
 The single-dash flags of the original dice (-json, -show-size; see -help) select its output.
 Exit status: 0 answered, 1 fault in the input, 2 wrong usage, 3 a limit was reached."""
@@ -56,6 +56,7 @@ def make_parser(commands: Collection[str]) -> flags.Parser:
     add = queries.add_mutually_exclusive_group().add_argument
     add("--marginals", action="store_true", help="a distribution for each leaf of the result")
     add("--map", action="store_true", help="only the most probable value")
+    add("--mean", action="store_true", help="only the mean and variance of a number")
     add("--sample", type=console.at_least(0), metavar="N", help="draw N values from the posterior")
     queries.add_argument("--seed", type=int, metavar="S", help="makes --sample repeatable")
     text = "also the derivatives of each probability by the parameters"
@@ -77,6 +78,8 @@ def answer(parser: flags.Parser, words: list[str]) -> int:
         arguments = parser.parse(words)
     if arguments.gradient and arguments.sample is not None:
         parser.error("samples have no --gradient")
+    if arguments.gradient and arguments.mean:
+        parser.error("--mean has no --gradient")
     if "-show-size" in arguments or "-num-recursive-calls" in arguments:
         arguments.without = [*(arguments.without or ()), "split"]  # they ask about the one diagram
     sys.stdout.write(flags.with_model(arguments, partial(_respond, arguments)))
@@ -88,7 +91,10 @@ def _report(model: LoadedModel, arguments: argparse.Namespace, parameters: Given
     asked = query, flags.evidence(arguments, model.names), None, parameters
     if "-skip-table" in arguments and not model.is_network:
         return Report("distribution", [(model.infer(*asked), [])])  # lists no value
-    if arguments.map:
+    if arguments.mean:
+        answers = [model.infer(name, *asked[1:]) for name in query or ()]
+        report: Report = Moments(answers or [model.infer(*asked)])
+    elif arguments.map:
         report = Report.most_probable(model.infer(*asked))
     elif arguments.sample is not None:
         report = Report.samples(model.infer(*asked), arguments.sample, arguments.seed)

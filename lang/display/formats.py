@@ -10,10 +10,11 @@ from typing import Protocol
 from bdd.support.textfile import printable
 from lang.answers.answer import Answer, Number, logarithm
 from lang.answers.values import Key, texts
-from lang.display.report import Report, Rows, decimal_text, number_text, timed
+from lang.display.report import Moments, Report, Rows, decimal_text, number_text, timed
 from lang.syntax.numbers import DECIMAL
 
 BAR_WIDTH = 30
+_SIGNED = f"[-+]{DECIMAL}(/[0-9]+)?"
 
 
 class Tabular(Protocol):
@@ -67,7 +68,7 @@ def csv(report: Tabular) -> str:
 
 def _csv_cell(cell: str) -> str:
     cell = plain(cell)
-    if cell.lstrip().startswith(tuple("=+-@＝＋－＠")) and not re.fullmatch(f"[-+]{DECIMAL}", cell):
+    if cell.lstrip().startswith(tuple("=+-@＝＋－＠")) and not re.fullmatch(_SIGNED, cell):
         cell = "'" + cell  # or a spreadsheet would run it as a formula
     return '"' + cell.replace('"', '""') + '"' if re.search('[,;"]', cell) else cell
 
@@ -95,15 +96,19 @@ def json_fields(report: Report) -> dict[str, str]:
         name = quoted(part.variables[0].name)
         return record({"name": name, "distribution": distribution(part, rows)})
 
-    if report.kind == "marginals":
-        answer = array([marginal(part, rows) for part, rows in report.parts])
+    if isinstance(report, Moments):
+        answer = _moments(report)
+    elif report.kind == "marginals":
+        answer = {report.kind: array([marginal(part, rows) for part, rows in report.parts])}
     elif report.kind == "samples":
-        answer = array([_value(first, key) for key, _ in timed(first, rows)])
+        answer = {report.kind: array([_value(first, key) for key, _ in timed(first, rows)])}
+    elif report.kind == "map":
+        answer = {report.kind: row(first, *rows[0])}
     else:
-        answer = distribution(first, rows) if report.kind != "map" else row(first, *rows[0])
+        answer = {report.kind: distribution(first, rows)}
     return {
         "type": quoted("network" if model.is_network else str(model.program.body.type)),
-        report.kind: answer,
+        **answer,
         "evidence": _weight(result.evidence),
         "cut_off": _weight(result.cut_off),
         "nodes": str(result.nodes),
@@ -111,8 +116,21 @@ def json_fields(report: Report) -> dict[str, str]:
     }
 
 
+def _moments(report: Moments) -> dict[str, str]:
+    """Each is a number; or for several names, an object with a number for each."""
+    fields = {}
+    for moment, numbers in (("mean", report.means), ("variance", report.variances)):
+        fields[moment] = [json_number(x) for x in numbers]
+        if report.answer.exact:
+            fields[f"exact_{moment}"] = [quoted(number_text(x)) for x in numbers]
+    return {
+        field: record(dict(zip(report.names, own, strict=True))) if own[1:] else own[0]
+        for field, own in fields.items()
+    }
+
+
 def _value(part: Answer, key: Key) -> str:
-    written = texts(part.variables, key, "[]", quoted)
+    written = texts(part.variables, key, quoted)
     if not part.joint:
         return written[0]
     return record({v.name: text for v, text in zip(part.variables, written, strict=True)})

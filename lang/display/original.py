@@ -50,8 +50,8 @@ def tables(report: Report | Sweep) -> list[Section]:
             for p, own in report.reports
             for heading, table in tables(own)
         ]
-    if report.kind == "samples":
-        return [("Samples", report.cells())]
+    if report.kind in ("samples", "moments"):
+        return [(report.kind.title(), report.cells())]
     found: list[Section] = []
     for part, rows in report.parts:
         heading = {
@@ -68,6 +68,8 @@ def tables(report: Report | Sweep) -> list[Section]:
 
 def _every_row(part: Answer, rows: Rows) -> Rows:
     options = part.model.options
+    if part.variables[0].type.has_nums:  # which have no end
+        return rows
     keys = all_keys(part.variables[0], options.max_list_length, options.max_rows)
     if keys is None:
         fault = refusal(LimitError("rows", options.max_rows))

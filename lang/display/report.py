@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
@@ -67,6 +67,25 @@ class Report:
 
     def shown(self, part: Answer, rows: Rows) -> Rows:
         return rows if self.kind == "map" else with_zeros(part, rows)
+
+
+class Moments(Report):
+    """The mean and variance of the result, or of each name that is queried. It lists no value."""
+
+    def __init__(self, answers: Sequence[Answer]) -> None:
+        super().__init__("moments", [(answer, []) for answer in answers])
+        self.names = [answer.variables[0].name for answer in answers]
+        self.means = [answer.mean() for answer in answers]
+        self.variances = [answer.variance() for answer in answers]
+
+    def bars(self) -> list[Number]:
+        return []
+
+    def cells(self) -> list[list[str]]:
+        table = [["Variable", "Mean", "Variance"]]
+        for name, *moments in zip(self.names, self.means, self.variances, strict=True):
+            table.append([name, *map(number_text, moments)])
+        return table if self.answer.question.query else [row[1:] for row in table]
 
 
 def with_zeros(part: Answer, rows: Rows) -> Rows:

@@ -21,7 +21,7 @@ BEFORE, AFTER = 200, 500  # of an excerpt, from where the highlight starts
 Piece = tuple[str, str]  # a class of the style sheet, and some text
 
 _COLOURED = re.compile("|".join(f"(?P<{k}>{RULES[k]})" for k in ("COMMENT", "NAME", "NUMBER")))
-_PARAM = re.compile(RULES["PARAM"])
+_UNRESERVED = re.compile(rf"{RULES['PARAM']}|num\b|({'|'.join(['fold', *s.BUILTINS])})\s*\(")
 
 
 def pieces(text: str, coloured: bool = True) -> list[Piece]:
@@ -32,7 +32,7 @@ def pieces(text: str, coloured: bool = True) -> list[Piece]:
         if (
             match.lastgroup != "NAME"
             or match[0] in FIXED_WORDS
-            or _PARAM.match(text, match.start())
+            or _UNRESERVED.match(text, match.start())
         ):
             style = "keyword" if match.lastgroup == "NAME" else str(match.lastgroup).lower()
             found += [("", text[at : match.start()]), (style, match[0])]
@@ -97,7 +97,12 @@ class Excerpts:
     def _mention(self, event: Event) -> s.Name | None:
         """All mentions of a name are one core expression, so look in the syntax around it."""
         around, atom = event.context, event.subject
-        if isinstance(around, s.Call) and event.position == 0 and atom.origin is not None:
+        if (
+            isinstance(around, s.Call)
+            and not around.builtin
+            and event.position == 0
+            and atom.origin is not None
+        ):
             nodes = [*around.arguments, around.function.body]
         elif isinstance(around, s.Pair):
             nodes = s.components(around)
@@ -106,8 +111,8 @@ class Excerpts:
         else:
             nodes = s.children(around) if isinstance(around, s.Expr) else []
         for node in [*nodes[event.position : event.position + 1], *nodes]:
-            while isinstance(node, s.Let):
-                node = node.body
+            while isinstance(node, s.Let | s.Convert):
+                node = s.children(node)[-1]
             if isinstance(node, s.Name) and (
                 self.atoms.get(node.binding) is atom
                 or (isinstance(atom, core.Var) and atom.name == node.name)

@@ -118,6 +118,8 @@ def _expression(e: core.Expr) -> Words:
             return _slice(e)
         case core.Op():
             return _operator(e)
+        case core.Lookup():
+            return _table(e)
         case core.Discrete():
             story = "Sugar: a tree of flips, each of which splits the values that are left."
             return Words("Discrete", "discrete(p₀, …, pₙ) ⇝ (its bits, T)", story)
@@ -140,6 +142,14 @@ def _sugar(e: core.Expr) -> Words | None:
         return Words("List", "[a, …] ⇝ ((T, φa, …, F, F, …), T)", story)
     if isinstance(written, s.Resize):
         return Words("Operator", "int(w, a) ⇝ (its bits, T)", "The bits are padded or cut.", ("a",))
+    if isinstance(e, core.Lookup):
+        return None
+    if isinstance(written, s.Convert):
+        story = "A num is written as a code. A whole number's code is that number in binary."
+        return Words("Conversion", "a ⇝ (its bits as the other type, T)", story, ("a",))
+    if isinstance(written, s.Call) and written.builtin:
+        names = ("a", "b")[: len(written.arguments)]
+        return Words("Operator", f"{written.name}({', '.join(names)}) ⇝ (its bits, T)", _CIRCUIT)
     if isinstance(written, s.Unary) and written.operator in ("head", "tail", "length"):
         story = "Sugar for picking out, or counting, the slots of the list."
         return Words("List", f"{written.operator} a ⇝ (its bits, T)", story, ("a",))
@@ -148,6 +158,12 @@ def _sugar(e: core.Expr) -> Words | None:
         formula = f"{applied or f'a {written.operator} b'} ⇝ (its bits, T)"
         return Words("Operator", formula, _CIRCUIT, ("a", "b"))
     return None
+
+
+def _table(e: core.Lookup) -> Words:
+    row = "a draw" if e.label.random else "the result"
+    story = f"Sugar: a tree of ifs on the operands' bits, with {row} for each row of their values."
+    return Words("Table", f"{e.label.name} of a, … ⇝ (its bits, T)", story, ("a", "b"))
 
 
 def _slice(e: core.Slice) -> Words:

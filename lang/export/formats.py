@@ -10,6 +10,7 @@ from compile.core.printer import core_text
 from compile.views.cnf import to_cnf
 from lang.answers.cutoffs import Site
 from lang.lowering.question import LoweredQuestion
+from lang.syntax.types import NUM
 
 
 def core_program(question: LoweredQuestion, main: core.Expr | None = None) -> str:
@@ -22,7 +23,10 @@ def core_program(question: LoweredQuestion, main: core.Expr | None = None) -> st
         line = bisect_right(starts, offset)
         return f"{line}:{offset - starts[line - 1] + 1} ({cause})"
 
-    return core_text(main or question.main(), place, model.watch.tick)
+    text = core_text(main or question.main(), place, model.watch.tick)
+    layout = question.compilation.layout
+    legend = layout.numbering().legend() if NUM in layout.widths else []
+    return "".join([f"// {line}\n" for line in legend]) + text
 
 
 def weighted_cnf(question: LoweredQuestion) -> str:

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from bdd.support.textfile import printable
 from compile.core.printer import exact_text
 from lang.answers.evidence import Observation
-from lang.answers.values import Key
+from lang.answers.values import Key, short
 from lang.api.loaded import LoadedModel
 from lang.lowering.question import LoweredQuestion
 from lang.support.options import Options, spelled
 from lang.syntax import tree as s
 from lang.syntax.printer import unparse
-from lang.syntax.types import IntType, ListType, PairType, Type, pair_type
+from lang.syntax.types import NUM, IntType, ListType, PairType, Type, pair_type
 
 
 def dice_source(question: LoweredQuestion, parenthesise: bool = False) -> str:
@@ -92,4 +92,6 @@ def _literal(t: Type, key: Iterator[int]) -> s.Expr:
         return s.List(0, 0, items, None if items else t)
     if isinstance(t, IntType):
         return s.Integer(0, 0, t.width, next(key))
+    if t is NUM:
+        return s.Decimal(0, 0, short(next(key)))  # it is only printed, and only after `==`
     return s.Boolean(0, 0, not next(key))

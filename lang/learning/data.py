@@ -14,7 +14,7 @@ from lang.answers.question import Question
 from lang.answers.values import Key, Variable
 from lang.learning.table import Mappings, Table, TextTable
 from lang.support.errors import DiceError, Source, clip, did_you_mean, listing
-from lang.syntax.types import BOOL
+from lang.syntax.types import BOOL, NUM
 
 Rows = str | Iterable[Mapping[str, object]]  # or the path of a file of them
 Row = tuple[Key | None, ...]  # a value for each of the data's names; None if it is missing
@@ -141,7 +141,7 @@ class _Column(dict[str, Key | None]):
         if variable.type is BOOL:
             return str((TRUTH | {"1": True, "0": False}).get(word, cell))
         if not states:
-            return word if word.isdigit() else cell
+            return word if variable.type is NUM or word.isdigit() else cell
         if state := self.states.find(cell):
             return state
         if word.isdigit():

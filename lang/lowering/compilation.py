@@ -6,7 +6,8 @@ hands it to the portfolio of solvers. What they have compiled and tabulated serv
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
 from compile.budget import remembered
@@ -14,7 +15,7 @@ from compile.core import tree as core
 from compile.core.tree import Expr
 from compile.portfolio import Portfolio
 from compile.solution import Solution
-from lang.answers.answer import Answer
+from lang.answers.answer import Answer, fraction
 from lang.answers.cutoffs import Faults
 from lang.answers.evidence import Observation
 from lang.answers.question import Evidence, Query, Question
@@ -22,7 +23,7 @@ from lang.answers.values import Key, Variable
 from lang.lowering.layout import Layout
 from lang.lowering.lower import Lowering
 from lang.syntax import tree as s
-from lang.syntax.types import Type
+from lang.syntax.types import NUM, Type
 
 if TYPE_CHECKING:
     from random import Random
@@ -33,16 +34,15 @@ if TYPE_CHECKING:
 class Compilation:
     lowering = Lowering
 
-    def __init__(self, model: LoadedModel) -> None:
+    def __init__(self, model: LoadedModel, one_diagram: bool = False) -> None:
         program, options, watch = model.program, model.options, model.watch
         self.program, self.watch = program, watch
+        self.settings = options.settings(watch, self.lowering is not Lowering)
+        no_tables = "split" not in self.settings.passes
         with watch.phase("lower"):
-            self.lowered = lowered = self.lowering(program, options, watch.tick)
-        self.layout, self.settings = (
-            lowered.layout,
-            options.settings(watch, self.lowering is not Lowering),
-        )
-        if "split" not in self.settings.passes:
+            lowered = self.lowering(program, options, watch.tick, one_diagram or no_tables)
+        self.lowered, self.layout = lowered, lowered.layout
+        if no_tables:
             self.require_one_diagram()
         self.portfolio = Portfolio(self.settings, lowered.written, fits=not lowered.excess)
         self.programs: dict[tuple[Query, Evidence], Expr] = {}
@@ -53,14 +53,28 @@ class Compilation:
         if self.lowered.excess:
             raise self.lowered.excess
 
-    def steps(self, evidence: Evidence) -> list[core.Step]:
+    def steps(self, evidence: Evidence, query: Query = ()) -> list[core.Step]:
         """The top-level steps, with each piece of evidence observed as soon as it can be."""
         lowered = self.lowered
         steps = list(lowered.steps)
         for given in sorted(evidence, key=lambda given: -lowered.positions[given.name]):
-            observation = core.Observe(self.condition(given))
-            steps.insert(lowered.positions[given.name], core.Step("", observation))
-        return steps
+            at, observation = lowered.positions[given.name], core.Observe(self.condition(given))
+            steps[at:at] = [*self.no_parameter(given.name), core.Step("", observation)]
+        return steps + [step for name in query for step in self.no_parameter(name)]
+
+    def no_parameter(self, name: s.Binding) -> list[core.Step]:
+        lowered = self.lowered
+        if not (lowered.chances and name.value and name.type.has_nums):
+            return []
+        return lowered.numbers.no_parameter(lowered.values[name], name.value)
+
+    def result(self, query: Query) -> Expr:
+        """The program's own. It may hold a parameter only if the query is about something else."""
+        lowered, written = self.lowered, self.program.result
+        if query or not (lowered.chances and written.type.has_nums):
+            return lowered.result
+        step = core.Step("", lowered.result)
+        return core.Let([step, *lowered.numbers.no_parameter(step, written)], step)
 
     def condition(self, given: Observation) -> Expr:
         value, t = self.lowered.values[given.name], given.name.type
@@ -73,7 +87,7 @@ class Compilation:
 
     def core(self, query: Query = (), evidence: Evidence = ()) -> Expr:
         """The core program for a query."""
-        steps, result = self.steps(evidence), self.lowered.result
+        steps, result = self.steps(evidence, query), self.result(query)
         if query:
             steps += [core.Step("", result)] if result.effects else []
             result = core.Tuple([self.lowered.values[name] for name in query])
@@ -82,7 +96,20 @@ class Compilation:
         return main if steps else result
 
     def joint(self, question: Question) -> Answer:
-        return Solved(question, self.layout, self.solve(question))
+        return Solved(question, self.layout, self.solve(question), self.unsigned)
+
+    def unsigned(self, question: Question) -> tuple[Solution, int] | None:
+        """For a whole num with many values: its distance from a bound below, and that bound."""
+        numbers, query = self.lowered.numbers, question.query
+        least = numbers.least(query[0] if query else None)
+        if least is None or 1 << numbers.width <= self.settings.max_rows:
+            return None
+        if least >= 0:
+            return self.solve(question), 0
+        step = core.Step("", self.core(query, question.evidence))
+        main = core.Let([step], core.Op("-", step.width, step, numbers.number(least)))
+        with self.watch.phase("compile"):
+            return self.portfolio.solve(main, question.exact), least
 
     def solve(self, question: Question) -> Solution:
         asked = question.query, question.evidence
@@ -107,8 +134,12 @@ class Compilation:
         self, question: Question, query: Query, variables: list[Variable]
     ) -> tuple[list[dict[Key, Any]], Solution]:
         types = [variable.type for variable in variables]
-        steps, result = self.steps(question.evidence), self.lowered.result
-        parts = result.operands if isinstance(self.program.result, s.Pair) else (result,)
+        steps, result = self.steps(question.evidence, query), self.result(query)
+        parts = (
+            result.operands
+            if isinstance(self.program.result, s.Pair) and type(result) is core.Tuple
+            else (result,)
+        )
         atoms = [part if core.is_atom(part) else core.Step("", part) for part in parts]
         steps += [cast(core.Step, a) for a, part in zip(atoms, parts, strict=True) if a is not part]
         targets = [self.lowered.values[name] for name in query] or self.leaves(atoms, types)
@@ -135,11 +166,18 @@ class Compilation:
 class Solved(Answer):
     """Passes each question on to a solution, and lists the values only if asked to."""
 
-    def __init__(self, question: Question, layout: Layout, solution: Solution) -> None:
+    def __init__(
+        self,
+        question: Question,
+        layout: Layout,
+        solution: Solution,
+        unsigned: Callable[[Question], tuple[Solution, int] | None] | None = None,
+    ) -> None:
         faults = cast(Faults, solution.faults)
         super().__init__(question, solution.evidence, faults, solution.nodes)
         self.solution, self.types = solution, [v.type for v in question.variables]
         self.layout, self.watch = layout, question.model.watch
+        self.unsigned = unsigned
 
     def _list(self) -> dict[Key, Any]:
         with self.watch.phase("count"):
@@ -157,10 +195,19 @@ class Solved(Answer):
             keys = {bits: self.layout.key(self.types, bits) for bits in set(drawn)}
         return [keys[bits] for bits in drawn]
 
+    @cached_property
+    def binary(self) -> tuple[Solution, int] | None:
+        """A solution for a binary integer, which is less than the value by the number given. Its
+        moments need no list of the values."""
+        if self.types[0] is not NUM:
+            return None if self.layout.one_hot else (self.solution, 0)
+        return self.unsigned(self.question) if self.unsigned else None
+
     def _mean(self) -> Any:
-        found = None if self.layout.one_hot else self.solution.mean()
-        return super()._mean() if found is None else found
+        if not self.binary or (found := self.binary[0].mean()) is None:
+            return super()._mean()
+        return fraction(found) + self.binary[1] if self.binary[1] else found
 
     def _variance(self) -> Any:
-        found = None if self.layout.one_hot else self.solution.variance()
+        found = self.binary[0].variance() if self.binary else None
         return super()._variance() if found is None else found

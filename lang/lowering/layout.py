@@ -2,23 +2,27 @@
 
 A pair is its two parts in a row. An integer is binary, or one-hot with a bit for each value. A list
 is a fixed number of slots, each a flag and an item, filled from the front; an empty slot is all
-false, so that equal lists have equal bits.
+false, so that equal lists have equal bits. A `num` is its code in the program's `Numbering`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from bdd.core.joint import from_digits
 from bdd.core.semiring import T
 from lang.answers.values import Key
 from lang.support import limits
-from lang.syntax.types import BOOL, IntType, ListType, PairType, Type, components
+from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, components
+
+if TYPE_CHECKING:
+    from lang.lowering.numbers.numbering import Numbering
 
 
 class Layout:
-    def __init__(self, one_hot: bool, slots: int) -> None:
-        self.one_hot, self.slots = one_hot, slots
+    def __init__(self, one_hot: bool, slots: int, numbering: Callable[[], Numbering]) -> None:
+        self.one_hot, self.slots, self.numbering = one_hot, slots, numbering
         self.widths: dict[Type, int] = {BOOL: 1}
 
     def width(self, t: Type) -> int:
@@ -28,6 +32,8 @@ class Layout:
                 width = self.width(t.first) + self.width(t.second)
             elif isinstance(t, ListType):
                 width = self.slots * (1 + self.width(t.item))
+            elif t is NUM:
+                width = self.numbering().width
             else:
                 assert isinstance(t, IntType)
                 if self.one_hot and t.width > limits.MAX_ONE_HOT_WIDTH:
@@ -39,7 +45,7 @@ class Layout:
         return self.widths[t]
 
     def leaves(self, t: Type) -> list[Type]:
-        """The Booleans and integers in a value's bits, the flags of lists included."""
+        """The Booleans and numbers in a value's bits, the flags of lists included."""
         leaves: list[Type] = []
         for part in components(t):
             leaves += (
@@ -69,6 +75,8 @@ class Layout:
                 at += len(own)
                 if t is BOOL:
                     key.append(1 - own[0])
+                elif t is NUM:
+                    key.append(self.numbering().value(from_digits(own)))
                 else:
                     key.append(own.index(1) if self.one_hot else from_digits(own))
         return tuple(key)
@@ -95,6 +103,9 @@ class Layout:
                 bits.append(1 - next(numbers))
             else:
                 n, width = next(numbers), self.width(part)
-                pattern = 1 << width - 1 - n if self.one_hot else n
-                bits += map(int, f"{pattern:0{width}b}")
+                if part is NUM:
+                    n = self.numbering().code(n)
+                elif self.one_hot:
+                    n = 1 << width - 1 - n
+                bits += map(int, f"{n:0{width}b}")
         return tuple(bits)

@@ -8,20 +8,25 @@ used twice, or is so deep that it deserves a placeholder.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from itertools import zip_longest
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bdd.support.limits
+from bdd.support.limits import Tick
 from compile.core import tree as core
-from compile.core.tree import Const, Expr, Op, project
+from compile.core.tree import Const, Expr, Op, project, resized
 from lang.answers.cutoffs import Site
 from lang.lowering.layout import Layout
 from lang.support.errors import DiceError
-from lang.support.limits import needs_a_limit, refusal
+from lang.support.limits import needs_a_limit, refusal, too_many_for_a_diagram
 from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.numbers import odds, proportions
-from lang.syntax.types import BOOL, IntType, ListType, PairType, Type, components
+from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, components
+
+if TYPE_CHECKING:
+    from lang.lowering.numbers.operations import Numbers
 
 MAX_DEPTH = 6
 NEGATED = {"!=": "==", "<=": ">", ">=": "<", "<=>": "^"}
@@ -33,12 +38,18 @@ class Lowering:
 
     `written` counts the steps that were made. `size` counts calls as one diagram would unroll
     them, and `excess` is the refusal for a program that one diagram cannot hold.
-    A parameter stands for its declared value here; `parametric.py` leaves it unknown.
+    A parameter stands for its declared value here; `parametric.py` leaves it unknown, and
+    has its `chances`. For `one_diagram`, more is spent on finding the values of `num`s.
     """
 
-    def __init__(self, program: s.Program, options: Options, tick: bdd.support.limits.Tick) -> None:
-        self.options, self.tick = options, tick
-        self.layout = Layout(options.encoding == "one-hot", options.max_list_length)
+    chances: dict[s.Parameter, core.Chance] = {}
+
+    def __init__(
+        self, program: s.Program, options: Options, tick: Tick, one_diagram: bool = False
+    ) -> None:
+        self.program, self.options, self.tick = program, options, tick
+        self.one_diagram, one_hot = one_diagram, options.encoding == "one-hot"
+        self.layout = Layout(one_hot, options.max_list_length, lambda: self.numbers.numbering)
         self.values: dict[s.Binding, Expr] = {b: Const((int(v),)) for b, v in s.PREDEFINED.items()}
         self.functions: dict[s.Function, tuple[core.Function, int]] = {}  # with unrolled sizes
         self.current: s.Function | None = None
@@ -51,6 +62,14 @@ class Lowering:
             form: getattr(self, rule.__name__) for form, rule in _RULES.items()
         }
         self.result = self.lower(program.body)
+        if NUM in self.layout.widths and (unlisted := self.numbers.tables.unlisted):
+            self.excess = self.excess or too_many_for_a_diagram(s.place(unlisted))
+
+    @cached_property
+    def numbers(self) -> Numbers:
+        from lang.lowering.numbers.operations import Numbers
+
+        return Numbers(self)
 
     def lower(self, e: s.Expr) -> Expr:
         try:
@@ -119,7 +138,7 @@ class Lowering:
     # The circuits are binary, so one-hot integers are converted on the way in and out
 
     def binary_of(self, e: Expr, t: Type) -> Expr:
-        if not self.layout.one_hot or t is BOOL:
+        if not self.layout.one_hot or t is BOOL or t is NUM:
             return e
         if isinstance(t, IntType):
             return Op("first_true", t.width, e)
@@ -140,16 +159,21 @@ class Lowering:
     def boolean(self, e: s.Boolean) -> Expr:
         return Const((int(e.value),))
 
-    def integer(self, e: s.Integer) -> Expr:
-        assert isinstance(e.type, IntType)
-        return self.encoded(core.number(e.value, e.type.width))
+    def literal(self, e: s.Integer | s.Decimal) -> Expr:
+        if isinstance(e, s.Integer) and isinstance(e.type, IntType):
+            return self.encoded(core.number(e.value, e.type.width))
+        return self.numbers.literal(e)
 
     def name(self, e: s.Name) -> Expr:
-        return self.values[e.binding]
+        return self.values.get(e.binding) or self.numbers.literal(e)  # or else it is a parameter
 
     def flip(self, e: s.Flip) -> Expr:
-        chances = odds(probability(e))
-        return Const(chances[1:]) if 0 in chances else core.Flip(chances)
+        return core.coin(self.odds(e))
+
+    def odds(self, e: s.Flip | s.Binomial) -> core.Odds | core.Chance:
+        if not e.parameter:
+            return odds(e.probability)
+        return self.chances.get(e.parameter) or odds(e.parameter.probabilities[0])
 
     def discrete(self, e: s.Discrete) -> Expr:
         assert isinstance(e.type, IntType)
@@ -160,17 +184,28 @@ class Lowering:
         return self.encoded(core.Uniform(e.width, e.low, e.high - 1))
 
     def binomial(self, e: s.Binomial) -> Expr:
+        return self.encoded(self.successes(e, e.trials, self.odds(e), e.width, self.layout.one_hot))
+
+    def successes(self, e: s.Expr, n: int, chance: Any, width: int, chain: bool) -> Expr:
         """A `discrete` with the weights C(n, k) p^k q^(n-k): n flips, where summing takes n²."""
-        n, (q, p) = e.trials, odds(probability(e))
+        q, p = chance
         if not p or not q:
-            return self.encoded(core.number(n if p else 0, e.width))
+            return core.number(n if p else 0, width)
         self.unroll(e, n * n * (p + q).bit_length() // 64)  # the weights' size, in machine words
         weights = [q**n]
         for k in range(n):
             weights.append(weights[-1] * (n - k) * p // ((k + 1) * q))
-        return self.encoded(core.Discrete(tuple(weights), e.width, chain=self.layout.one_hot))
+        return core.Discrete(tuple(weights), width, chain)
+
+    def computed(self, e: s.Computed) -> Expr:
+        return self.rules[type(e.plain)](e.plain) if e.plain else self.numbers.draw(e)
+
+    def convert(self, e: s.Convert) -> Expr:
+        return self.numbers.convert(e)
 
     def unary(self, e: s.Unary) -> Expr:
+        if e.operator == "-":
+            return self.numbers.operation(e)
         operand, t = self.operand(e.operand), e.operand.type
         if e.operator == "!":
             return Op("!", 1, operand)
@@ -202,13 +237,17 @@ class Lowering:
         if operator == "nth_bit":
             assert isinstance(e.left, s.Integer)
             return project(self.number(e.right), e.left.value, e.left.value + 1)
+        if e.left.type.has_nums:
+            return self.equality(e) if operator in ("==", "!=") else self.numbers.operation(e)
         left = self.number(e.left)
         if operator in ("<<", ">>"):
             assert isinstance(e.right, s.Integer)
             return self.encoded(shifted(left, operator, min(e.right.value, left.width)))
         right, width = self.number(e.right), left.width
-        if operator in NEGATED:
-            return Op("!", 1, Op(NEGATED[operator], 1, left, right))
+        if self.current and e in self.current.counters:
+            left, right = self.named(left, e.left), self.named(right, e.right)
+            room = Op("-", width, core.number(2**width - 1, width), left)
+            self.cut_off(e, (e.at, "+"), Op(">", 1, right, room), reject=False)
         if operator in ("+", "-", "*"):
             return self.encoded(Op(operator, width, left, right))
         if operator in ("/", "%"):
@@ -217,7 +256,21 @@ class Lowering:
                 self.cut_off(e, (e.at, operator), Op("==", 1, right, core.number(0, width)))
             start = 0 if operator == "/" else width
             return self.encoded(project(Op("divide", 2 * width, left, right), start, start + width))
+        return self.comparison(operator, left, right)
+
+    def comparison(self, operator: str, left: Expr, right: Expr) -> Expr:
+        if operator in NEGATED:
+            return Op("!", 1, Op(NEGATED[operator], 1, left, right))
         return Op(operator, 1, left, right)
+
+    def equality(self, e: s.Binary) -> Expr:
+        """Equal `num`s have equal codes."""
+        sides = []
+        for side in (e.left, e.right):
+            value = self.numbers.atom(side) if self.chances else self.operand(side)
+            self.steps += self.numbers.no_parameter(value, side)
+            sides.append(self.binary_of(value, side.type))
+        return self.comparison(e.operator, *sides)
 
     def cons(self, e: s.Binary) -> Expr:
         item, items = self.operand(e.left), self.bind(self.operand(e.right))
@@ -229,7 +282,8 @@ class Lowering:
     def index(self, e: s.Binary) -> Expr:
         """A multiplexer: each bit of the index, from the last, picks one of every two slots."""
         items = self.named(self.operand(e.left), e.left)
-        index = self.named(self.number(e.right), e.right)
+        index = self.numbers.position(e) if e.right.type is NUM else self.number(e.right)
+        index = self.named(index, e.right)
         empty = core.number(0, 1 + self.layout.width(e.type))
         slots = [project(items, i, i + empty.width) for i in range(0, items.width, empty.width)]
         high = index.width
@@ -282,7 +336,16 @@ class Lowering:
     def call(self, e: s.Call) -> Expr:
         if e.folds:
             return self.fold(e)
+        if e.builtin:
+            return self.numbers.operation(e) if e.type is NUM else self.extreme(e)
         return self.apply(e, [self.bind(self.lower(argument)) for argument in e.arguments])
+
+    def extreme(self, e: s.Call) -> Expr:
+        """`min` or `max` of integers with a width. Those are their own `abs` and `floor`."""
+        a, *others = [self.named(self.number(argument), argument) for argument in e.arguments]
+        for b in others:
+            a = core.If(Op("<" if e.name == "min" else ">", 1, a, b), a, b)
+        return self.encoded(a)
 
     def fold(self, e: s.Call) -> Expr:
         state, t = self.bind(self.lower(e.arguments[0])), e.arguments[1].type
@@ -370,18 +433,8 @@ def implicit(lowered: Expr, origin: s.Expr) -> Expr:
     return lowered
 
 
-def probability(e: s.Flip | s.Binomial) -> str:
-    return e.parameter.probabilities[0] if e.parameter else e.probability
-
-
 def true() -> Expr:
     return Const((1,))
-
-
-def resized(e: Expr, width: int) -> Expr:
-    if width <= e.width:
-        return project(e, e.width - width, e.width)
-    return core.Tuple([core.number(0, width - e.width), e])
 
 
 def shifted(e: Expr, operator: str, distance: int) -> Expr:
@@ -393,12 +446,15 @@ def shifted(e: Expr, operator: str, distance: int) -> Expr:
 
 _RULES: dict[type, Callable[[Lowering, Any], Expr]] = {
     s.Boolean: Lowering.boolean,
-    s.Integer: Lowering.integer,
+    s.Integer: Lowering.literal,
+    s.Decimal: Lowering.literal,
     s.Name: Lowering.name,
     s.Flip: Lowering.flip,
     s.Discrete: Lowering.discrete,
     s.Uniform: Lowering.uniform,
     s.Binomial: Lowering.binomial,
+    s.Computed: Lowering.computed,
+    s.Convert: Lowering.convert,
     s.Unary: Lowering.unary,
     s.Binary: Lowering.binary,
     s.Resize: Lowering.resize,

@@ -44,7 +44,9 @@ Tables = list[dict[Key, Any]]
 class ParametricLowering(Lowering):
     """A parameter's draws get polynomials for weights, the same objects wherever it is used."""
 
-    def __init__(self, program: s.Program, options: Options, tick: Tick) -> None:
+    def __init__(
+        self, program: s.Program, options: Options, tick: Tick, one_diagram: bool = False
+    ) -> None:
         self.unknowns = {
             p: unknowns(p.name, len(p.probabilities) if p.is_list else 2)
             for p in program.parameters
@@ -52,32 +54,25 @@ class ParametricLowering(Lowering):
         self.chances = {
             p: core.Chance(x[0], x[1]) for p, x in self.unknowns.items() if not p.is_list
         }
-        self.binomials: dict[tuple[s.Parameter, int], tuple[Any, ...]] = {}
-        super().__init__(program, options, tick)
-
-    def flip(self, e: s.Flip) -> Expr:
-        return core.Flip(self.chances[e.parameter]) if e.parameter else super().flip(e)
+        self.binomials: dict[tuple[core.Chance, int], tuple[Any, ...]] = {}
+        super().__init__(program, options, tick, one_diagram)
 
     def discrete(self, e: s.Discrete) -> Expr:
-        return self.drawn(e, self.unknowns[e.parameter]) if e.parameter else super().discrete(e)
-
-    def binomial(self, e: s.Binomial) -> Expr:
         if not e.parameter:
-            return super().binomial(e)
-        n = e.trials
-        if (e.parameter, n) not in self.binomials:
+            return super().discrete(e)
+        assert isinstance(e.type, IntType)
+        weights = self.unknowns[e.parameter]
+        return self.encoded(core.Discrete(weights, e.type.width, chain=self.layout.one_hot))
+
+    def successes(self, e: s.Expr, n: int, chance: Any, width: int, chain: bool) -> Expr:
+        if not isinstance(chance, core.Chance):
+            return super().successes(e, n, chance, width, chain)
+        if (chance, n) not in self.binomials:
             self.unroll(e, n * n // 64)
             one: Any = 1
-            q, p = [
-                [*accumulate(repeat(x, n), mul, initial=one)] for x in self.unknowns[e.parameter]
-            ]
-            weights = [comb(n, k) * p[k] * q[n - k] for k in range(n + 1)]
-            self.binomials[e.parameter, n] = tuple(weights)
-        return self.drawn(e, self.binomials[e.parameter, n])
-
-    def drawn(self, e: s.Expr, weights: tuple[Any, ...]) -> Expr:
-        assert isinstance(e.type, IntType)
-        return self.encoded(core.Discrete(weights, e.type.width, chain=self.layout.one_hot))
+            q, p = [[*accumulate(repeat(x, n), mul, initial=one)] for x in chance.sides]
+            self.binomials[chance, n] = tuple([comb(n, k) * p[k] * q[n - k] for k in range(n + 1)])
+        return core.Discrete(self.binomials[chance, n], width, chain)
 
 
 class ParametricCompilation(Compilation):

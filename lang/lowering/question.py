@@ -33,7 +33,7 @@ class LoweredQuestion(Question):
 
     @cached_property
     def compilation(self) -> Compilation:
-        return Compilation(self.model)
+        return Compilation(self.model, one_diagram=True)
 
     def main(self) -> core.Expr:
         """The core program."""

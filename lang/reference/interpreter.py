@@ -10,17 +10,18 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from math import comb
+from math import floor
 from typing import Any
 
 from bdd.support.limits import LimitError, Tick
 from lang.answers.cutoffs import Site
 from lang.answers.evidence import Observation
 from lang.answers.values import Key
-from lang.support.limits import needs_a_limit
+from lang.reference.distributions import DRAWS, is_defined
+from lang.support.limits import MAX_NUM_BITS, needs_a_limit, too_long
 from lang.support.options import Options
 from lang.syntax import tree as s
-from lang.syntax.types import BOOL, IntType, ListType, PairType, Type
+from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type
 
 Outcomes = dict[Any, Fraction]
 Faults = dict[Site, Fraction]
@@ -45,6 +46,13 @@ OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "%": operator.mod,
     "<<": operator.lshift,
     ">>": operator.rshift,
+}
+BUILTINS: dict[str, Callable[..., Any]] = {
+    "min": min,
+    "max": max,
+    "abs": abs,
+    "floor": floor,
+    "num": Fraction,
 }
 
 
@@ -130,8 +138,14 @@ class Interpreter:
 
     def evaluate(self, e: s.Expr, names: Environment) -> Outcomes:
         match e:
+            case s.Name(binding=s.Parameter() as parameter):
+                return {self.chances(parameter, ())[-1]: CERTAIN}
             case s.Name():
                 return {names[e.binding]: CERTAIN}
+            case s.Decimal():
+                return {Fraction(e.text): CERTAIN}
+            case s.Computed(plain=s.Expr() as plain):
+                return self.evaluate(plain, names)
             case s.Boolean() | s.Integer():
                 return {e.value: CERTAIN}
             case s.If():
@@ -142,21 +156,14 @@ class Interpreter:
             case s.Let():
                 return self.let(e, names)
             case s.Flip():
-                p = self.chances(e, [e.probability])[-1]
-                return self.collect([(True, p), (False, 1 - p)])
+                return self.draw("flip", self.chances(e.parameter, [e.probability])[-1:])
             case s.Discrete():
-                weights = self.chances(e, e.probabilities)
-                total = sum(weights)
-                return self.collect((i, weight / total) for i, weight in enumerate(weights))
+                return self.draw("discrete", self.chances(e.parameter, e.probabilities))
             case s.Uniform():
-                p = Fraction(1, e.high - e.low)
-                return self.collect((i, p) for i in range(e.low, e.high))
+                return self.draw("uniform", [e.low, e.high])
             case s.Binomial():
-                n, p = e.trials, self.chances(e, [e.probability])[-1]
-                self.unroll(n)
-                return self.collect(
-                    (k, comb(n, k) * p**k * (1 - p) ** (n - k)) for k in range(n + 1)
-                )
+                p = self.chances(e.parameter, [e.probability])[-1]
+                return self.draw("binomial", [e.trials, p])
             case s.Call(times=int() as times):
                 self.unroll(times)
                 state = self.evaluate(e.arguments[0], names)
@@ -167,12 +174,15 @@ class Interpreter:
                 return self.fold(e, names)
         return self.then(self.together(s.children(e), names), lambda values: self.apply(e, values))
 
-    def chances(
-        self, e: s.Flip | s.Discrete | s.Binomial, written: Sequence[str]
-    ) -> Sequence[Fraction]:
-        if e.parameter and e.parameter.name in self.parameters:
-            return self.parameters[e.parameter.name]
-        return [_fraction(text) for text in (e.parameter.probabilities if e.parameter else written)]
+    def chances(self, parameter: s.Parameter | None, written: Sequence[str]) -> Sequence[Fraction]:
+        if parameter and parameter.name in self.parameters:
+            return self.parameters[parameter.name]
+        return [_fraction(text) for text in (parameter.probabilities if parameter else written)]
+
+    def draw(self, kind: str, operands: Sequence[Any]) -> Outcomes:
+        if kind == "binomial":
+            self.unroll(operands[0])
+        return self.collect(DRAWS[kind](*operands))
 
     def fold(self, e: s.Call, names: Environment) -> Outcomes:
         def step(states: Outcomes, items: Outcomes) -> Outcomes:
@@ -199,6 +209,14 @@ class Interpreter:
         """A form whose operands have all been evaluated."""
         result: Any
         match e, values:
+            case s.Computed(), _:
+                defined = is_defined(e.kind, values, e.width)
+                return self.draw(e.kind, values) if defined else self.cut_off((e.start, e.kind))
+            case s.Convert(), [value]:
+                result = self.converted(value, e.type)
+                return self.cut_off((e.start, "int")) if result is None else {result: CERTAIN}
+            case s.Call(builtin=True), _:
+                result = BUILTINS[e.name](*values)
             case s.Call(), _:
                 return self.call(e, values)
             case s.Unary(operator="observe"), [holds]:
@@ -208,7 +226,12 @@ class Interpreter:
             case s.Binary(operator="/" | "%"), [_, 0]:
                 return self.cut_off((e.at, e.operator))
             case s.Binary(operator="[]"), [items, index]:
-                return {items[index]: CERTAIN} if index < len(items) else self.cut_off((e.at, "[]"))
+                inside = index in range(len(items))
+                return {items[int(index)]: CERTAIN} if inside else self.cut_off((e.at, "[]"))
+            case s.Binary(operator="/"), [above, below] if e.type is NUM:
+                result = Fraction(above, below)
+            case s.Unary(operator="-"), [number]:
+                result = -number
             case s.Unary(operator="!"), [value]:
                 result = not value
             case s.Unary(operator="fst" | "snd"), [pair]:
@@ -227,13 +250,32 @@ class Interpreter:
                 result = 0
             case s.Binary(), [left, right]:
                 result = OPERATORS[e.operator](left, right)
+                if (function := self.running[0]) and e in function.counters and result >> _width(e):
+                    self.cut_off((e.at, "+"))  # and this run goes on too
             case s.Pair(), [first, second]:
-                result = self.pairs.setdefault((first, second), Pair(first, second))
+                result = self.pair(first, second)
             case s.Resize(), [number]:
-                result = number
+                result = int(number)
             case _:
                 result = values  # a list
+        if e.type is NUM and max(map(abs, result.as_integer_ratio())) >> MAX_NUM_BITS:
+            raise too_long(s.place(e))
         return {result % 2 ** _width(e) if isinstance(e.type, IntType) else result: CERTAIN}
+
+    def pair(self, first: Any, second: Any) -> Pair:
+        return self.pairs.setdefault((first, second), Pair(first, second))
+
+    def converted(self, value: Any, t: Type) -> Any:
+        """None if a number in it does not fit."""
+        if isinstance(t, PairType):
+            parts = [self.converted(value.first, t.first), self.converted(value.second, t.second)]
+            return None if None in parts else self.pair(*parts)
+        if isinstance(t, ListType):
+            items = tuple([self.converted(item, t.item) for item in value])
+            return None if None in items else items
+        if isinstance(t, IntType):
+            return int(value) if value % 1 == 0 and 0 <= value < 2**t.width else None
+        return value
 
     def cut_off(self, site: Site) -> Outcomes:
         self.faults[site] = self.faults.get(site, 0) + CERTAIN
@@ -333,6 +375,8 @@ def key_of(value: Any, t: Type) -> Key:
         elif isinstance(t, ListType):
             key.append(len(value))
             todo += [(item, t.item) for item in reversed(value)]
+        elif t is BOOL:
+            key.append(int(not value))
         else:
-            key.append(int(not value if t is BOOL else value))
+            key.append(value if value % 1 else int(value))
     return tuple(key)

@@ -110,7 +110,7 @@ class Prompt:
             self.attempt(self.submit)
 
     def completions(self, start: str) -> list[str]:
-        words = {*self.history[-1].names, *FIXED_WORDS, "fold", "param"}
+        words = {*self.history[-1].names, *FIXED_WORDS, *s.BUILTINS, "fold", "param"}
         words = {*filter(str.isidentifier, words), *[f":{name}" for name in self.commands]}
         return sorted([word for word in words if word.startswith(start)])
 

@@ -12,6 +12,7 @@ MAX_VALUE_WIDTH = 1_000_000  # bits in one value, tuples and lists included
 MAX_ONE_HOT_WIDTH = 10
 MAX_LIST_NESTING = 32
 MAX_DIGITS = 4000
+MAX_NUM_BITS = MAX_DIGITS * 10 // 3  # in a numerator or denominator that is computed
 MAX_EXPONENT = 10_000
 MAX_BLAMED = 8  # names in a message
 SAMPLES_PER_ROW = 100  # samples that one query may draw, for each row that a table may have
@@ -24,6 +25,10 @@ _ADVICE = {
     "steps": ("the unrolled size limit of {:,} steps", "raise it with --max-unrolled"),
     "outcomes": ("the limit of {:,} outcomes to enumerate", "raise it with --max-rows"),
     "samples": ("the limit of {:,} samples", "raise it with --max-rows"),
+    "values": (
+        "the limit of {:,} values for a num",
+        "cap it as in min(e, 100), use int(w), or give a recursion limit; or raise --max-rows",
+    ),
     "candidates": (
         "the limit of {:,} candidates for the most probable value",
         "query fewer variables, or raise it with --max-rows",
@@ -44,7 +49,10 @@ def refusal(
     the advice of `lower_bounds`."""
     limit, advice = _ADVICE[fault.limit]
     message, offset = f"{limit.format(fault.bound)} was reached", None
-    if isinstance(fault, Refusal) and fault.limit in ("nodes", "seconds"):
+    if isinstance(fault, Refusal) and fault.limit == "values":
+        offset = getattr(fault.origin, "at", getattr(fault.origin, "start", None))
+        message += " here" * (offset is not None)
+    elif isinstance(fault, Refusal) and fault.limit in ("nodes", "seconds"):
         offset = getattr(fault.origin, "start", None)
         message += " here" * (offset is not None)
         if len(fault.names) > 1:
@@ -80,6 +88,22 @@ def needs_a_limit(function: str, offset: int, what: str) -> LimitError:
 
 def too_wide(offset: int | None) -> LimitError:
     return LimitError(f"this passes the value size limit of {MAX_VALUE_WIDTH:,} bits", None, offset)
+
+
+def too_long(offset: int) -> LimitError:
+    message = f"a num passes the limit of {MAX_DIGITS:,} digits here"
+    hint = "cap it with min, round it with floor, use int(w), or repeat this less often"
+    return LimitError(message, None, offset, hint)
+
+
+def too_many_values(most: int, origin: object) -> Refusal:
+    """It ends only the turn of the solver that meets it. Another may try fewer values."""
+    return Refusal(bdd.support.limits.LimitError("values", most), origin, ())
+
+
+def too_many_for_a_diagram(offset: int) -> LimitError:
+    message = "for one diagram, a num can take too many values here"
+    return LimitError(message, None, offset, _ADVICE["values"][1])
 
 
 def too_wide_for_one_hot(width: int) -> LimitError:

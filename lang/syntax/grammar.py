@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 from lang.support.errors import DiceError, LimitError, clip
 from lang.support.limits import MAX_INT_WIDTH
@@ -14,13 +14,14 @@ from lang.syntax.lexer import FIXED_WORDS, Token
 from lang.syntax.numbers import integer
 from lang.syntax.patterns import Pattern, destructure
 from lang.syntax.tree import Expr
-from lang.syntax.types import BOOL, Type, int_type, list_type, pair_type
+from lang.syntax.types import BOOL, NUM, Type, int_type, list_type, pair_type
 
 Probability = tuple[str, int, int]  # its text, and the offsets where it ends and starts
 Binder = tuple[str | list[Pattern], int]  # what stands before the `=` of a `let`, and its offset
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Loosest first. A rule binds as its last token does, so `let`, `if` and `observe` reach far right.
+# The one exception is `-e`, which binds as `fst e` does.
 PRECEDENCE = (
     ("right", "IN", "ELSE", "OBSERVE"),
     ("right", "CONS"),
@@ -30,14 +31,15 @@ PRECEDENCE = (
     ("left", "IFF"),
     ("left", "XOR"),
     ("left", "COMPARE"),
-    ("left", "ADD"),
+    ("left", "ADD", "MINUS"),
     ("right", "NUMBER"),  # looser than `/`, so that `flip 1/3` is one probability
     ("left", "MULTIPLY", "/"),
     ("right", "SELECT"),
     ("left", "["),
     ("right", "CROSS"),
 )
-INFIX = ("CONS", "OR", "AND", "IFF", "XOR", "COMPARE", "ADD", "MULTIPLY", "/")
+INFIX = ("CONS", "OR", "AND", "IFF", "XOR", "COMPARE", "ADD", "MINUS", "MULTIPLY", "/")
+NAMED_TYPES = {"bool": BOOL, "Bool": BOOL, "num": NUM}  # only the first is a keyword
 ASCII = {"¬": "!", "∨": "||", "∧": "&&"}
 
 RULES: list[tuple[str, list[str], Callable[..., Any]]] = []
@@ -120,11 +122,11 @@ def parameter(name: Token, _: Token, declared: Type) -> s.Binding:
 
 
 @rule("type : BOOL", "type : NAME")
-def boolean_type(name: Token) -> Type:
-    if name[0] not in ("bool", "Bool"):  # `Bool` is no keyword, so a variable may have that name
-        hint = "the types are bool, int(w), (t1, t2) and list(t)"
+def named_type(name: Token) -> Type:
+    if name[0] not in NAMED_TYPES:
+        hint = "the types are bool, num for any exact number, int(w), (t1, t2) and list(t)"
         raise DiceError(f"unknown type '{clip(name[0])}'", None, name[1], hint)
-    return BOOL
+    return NAMED_TYPES[name[0]]
 
 
 @rule("type : INT ( NUMBER )")
@@ -200,7 +202,7 @@ def conditional(word: Token, guard: Expr, _: Token, then: Expr, _else: Token, ot
     return s.If(word[1], other.end, guard, then, other)
 
 
-@rule("expr : NOT expr", "expr : OBSERVE expr", "expr : SELECT expr")
+@rule("expr : NOT expr", "expr : OBSERVE expr", "expr : SELECT expr", "expr : MINUS expr")
 def unary(token: Token, operand: Expr) -> Expr:
     word, start = token
     return s.Unary(start, operand.end, ASCII.get(word, word), operand)
@@ -230,6 +232,11 @@ def items(opening: Token, exprs: list[Expr], close: Token) -> Expr:
     return s.List(opening[1], close[1] + 1, exprs, None)
 
 
+@rule("expr : [ ]")
+def bare_list(opening: Token, close: Token) -> Expr:
+    return s.List(opening[1], close[1] + 1, [], None)
+
+
 @rule("expr : [ ] : LIST ( type )")
 def empty_list(opening: Token, *rest: Any) -> Expr:
     return s.List(opening[1], rest[-1][1] + 1, [], list_type(rest[-2]))
@@ -240,10 +247,12 @@ def call(name: Token, arguments: tuple[list[Expr], int]) -> Expr:
     return s.Call(name[1], arguments[1], name[0], arguments[0])
 
 
-@rule("expr : ITERATE ( NAME , expr , NUMBER )")
+@rule("expr : ITERATE ( NAME , expr , expr )")
 def iterate(word: Token, *rest: Any) -> Expr:
     _, name, _, initial, _, times, close = rest
-    return s.Call(word[1], close[1] + 1, name[0], [initial], whole(times))
+    e = s.Call(word[1], close[1] + 1, name[0], [initial], times.value if _is_bare(times) else 0)
+    e.count = None if _is_bare(times) else times
+    return e
 
 
 @rule("expr : NTH_BIT ( expr , expr )")
@@ -265,8 +274,7 @@ _WIDTHS = {str(bits): bits for bits in range(1, 65)}  # the usual ones need no c
 def whole(token: Token) -> int:
     word, start = token
     if not word.isdigit():
-        hint = f"for a coin with this probability, write flip {clip(word)}"
-        raise DiceError(f"expected a whole number, found {clip(word)}", None, start, hint)
+        raise DiceError(f"expected a whole number, found {clip(word)}", None, start)
     try:
         return integer(word)
     except DiceError as fault:
@@ -285,8 +293,11 @@ def width(token: Token) -> int:
 
 
 @rule("expr : NUMBER")
-def bare_integer(token: Token) -> Expr:
-    return s.Integer(token[1], token[1] + len(token[0]), None, whole(token))
+def number(token: Token) -> Expr:
+    word, start = token
+    if not word.isdigit():
+        return s.Decimal(start, start + len(word), word)
+    return s.Integer(start, start + len(word), None, whole(token))
 
 
 @rule("expr : CONSTANT")
@@ -300,7 +311,7 @@ def constant(token: Token) -> Expr:
 
 @rule("expr : INT ( NUMBER , expr )")
 def resize(word: Token, _open: Token, bits: Token, _: Token, operand: Expr, close: Token) -> Expr:
-    if isinstance(operand, s.Integer) and operand.width is None:
+    if _is_bare(operand):
         return s.Integer(word[1], close[1] + 1, width(bits), operand.value)
     return s.Resize(word[1], close[1] + 1, width(bits), operand)
 
@@ -327,12 +338,7 @@ def _parameter(
     return s.Parameter(opening[1], name, tuple([p[0] for p in ps]), is_list, span)
 
 
-@rule("chance : probability")
-def literal(p: Probability) -> Probability:
-    return p
-
-
-@rule("probability : NUMBER", "chance : NAME")
+@rule("probability : NUMBER")
 def decimal(number: Token) -> Probability:
     return number[0], number[1] + len(number[0]), number[1]
 
@@ -348,14 +354,14 @@ def coin(token: Token) -> Expr:
     return s.Flip(start, start + len(word), word[5:])
 
 
-@rule("expr : FLIP chance")
+@rule("expr : FLIP probability")
 def flip(word: Token, p: Probability) -> Expr:
     return s.Flip(word[1], p[1], p[0])
 
 
-@rule("expr : FLIP ( chance )")
-def flip_call(word: Token, _: Token, p: Probability, close: Token) -> Expr:
-    return s.Flip(word[1], close[1] + 1, p[0])
+@rule("expr : FLIP NAME")
+def flip_of_name(word: Token, p: Token) -> Expr:
+    return draw(word, ([name(p)], p[1] + len(p[0])))
 
 
 @rule("expr : TABLE")
@@ -364,23 +370,46 @@ def table(token: Token) -> Expr:
     return s.Discrete(start, start + len(word), _arguments(word))
 
 
-@rule("expr : DISCRETE ( probabilities )")
-def discrete(word: Token, _: Token, probabilities: list[Probability], close: Token) -> Expr:
-    return s.Discrete(word[1], close[1] + 1, tuple([p[0] for p in probabilities]))
+@rule(*[f"expr : {kind} arguments" for kind in ("FLIP", "DISCRETE", "UNIFORM", "BINOMIAL")])
+def draw(word: Token, arguments: tuple[list[Expr], int]) -> Expr:
+    (kind, start), (operands, end), bits = word, arguments, None
+    if kind in ("uniform", "binomial") and len(operands) == 3:
+        written, *operands = operands
+        if not _is_bare(written):
+            raise DiceError("a width must be a literal number", None, written.start, _TAKES[kind])
+        bits = width((_literal(written), written.start))
+    if len(operands) != {"flip": 1, "discrete": len(operands) or 1}.get(kind, 2):
+        raise DiceError(f"'{kind}' has the wrong number of operands", None, start, _TAKES[kind])
+    texts = tuple(map(_literal, operands))
+    match kind, operands:
+        case "flip", _ if all(texts):
+            return s.Flip(start, end, texts[0])
+        case "discrete", _ if all(texts):
+            return s.Discrete(start, end, texts)
+        case "discrete", [s.Name(name=parameter)]:
+            return s.Discrete(start, end, (parameter,))
+        case "uniform", [low, high] if bits and _is_bare(low) and _is_bare(high):
+            return s.Uniform(start, end, bits, low.value, high.value)
+        case "binomial", [trials, _] if bits and _is_bare(trials) and all(texts):
+            return s.Binomial(start, end, bits, trials.value, texts[1])
+    return s.Computed(start, end, kind, bits, operands)
 
 
-@rule("expr : DISCRETE ( NAME )")
-def discrete_of_parameter(word: Token, _: Token, name: Token, close: Token) -> Expr:
-    return s.Discrete(word[1], close[1] + 1, (name[0],))
+_TAKES = {
+    "flip": "it takes one probability; for more outcomes, use discrete(p0, p1, ...)",
+    "discrete": "it takes a probability for each outcome, as in discrete(0.2, 0.3, 0.5)",
+    "uniform": "uniform(1, 7) is a die: from the first number up to but not including the second",
+    "binomial": "binomial(10, 0.5) counts the heads in ten tosses",
+}
 
 
-@rule("expr : UNIFORM ( NUMBER , NUMBER , NUMBER )")
-def uniform(word: Token, *rest: Token) -> Expr:
-    _, bits, _, low, _, high, close = rest
-    return s.Uniform(word[1], close[1] + 1, width(bits), whole(low), whole(high))
+def _is_bare(e: Expr) -> TypeGuard[s.Integer]:
+    return isinstance(e, s.Integer) and e.width is None
 
 
-@rule("expr : BINOMIAL ( NUMBER , NUMBER , chance )")
-def binomial(word: Token, *rest: Any) -> Expr:
-    _, bits, _, trials, _, p, close = rest
-    return s.Binomial(word[1], close[1] + 1, width(bits), whole(trials), p[0])
+def _literal(e: Expr, whole: bool = True) -> str:
+    """The text of a number, or as a `whole` of two with a `/` between them; otherwise nothing."""
+    if whole and isinstance(e, s.Binary) and e.operator == "/":
+        above, below = _literal(e.left, False), _literal(e.right, False)
+        return above and below and f"{above}/{below}"
+    return e.text if isinstance(e, s.Decimal) else str(e.value) if _is_bare(e) else ""

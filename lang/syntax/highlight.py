@@ -6,6 +6,7 @@ from pygments.lexer import RegexLexer, words
 from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, Whitespace
 
 from lang.syntax.lexer import CLASSES, FIXED_WORDS, KEYWORDS, PUNCTUATION, RULES
+from lang.syntax.tree import BUILTINS
 
 _TYPES = ("bool", "Bool", "int", "list")
 _CONTROL = ("let", "in", "if", "then", "else", "fun", "observe")
@@ -29,7 +30,8 @@ class DiceLexer(RegexLexer):
             (words(_TYPES, suffix=r"\b"), Keyword.Type),
             (words(CLASSES["BOOLEAN"], suffix=r"\b"), Keyword.Constant),
             (words(_BUILTINS, suffix=r"\b"), Name.Builtin),
-            (r"fold(?=\s*\()", Name.Builtin),
+            (words(("fold", *BUILTINS), suffix=r"(?=\s*\()"), Name.Builtin),
+            (r"num\b", Keyword.Type),
             (RULES["NAME"], Name),
             (RULES["NUMBER"], Number),
             (words([*_OPERATORS, "=", "/"]), Operator),

@@ -80,7 +80,8 @@ def _rules() -> Any:
         for kind in kinds:
             rules.set_precedence(kind, associativity, level)
     for name, symbols, _ in grammar.RULES:
-        rules.add_production(name, [repr(x) if x in lexer.PUNCTUATION else x for x in symbols])
+        words = [repr(x) if x in lexer.PUNCTUATION else x for x in symbols]
+        rules.add_production(name, words + ["%prec", "SELECT"] * (symbols[:1] == ["MINUS"]))
     rules.set_start("program")
     return rules
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from lang.support.errors import DiceError, Source, clip, did_you_mean
 from lang.syntax.grammar import INFIX
 from lang.syntax.lexer import END, FIXED_WORDS, Token
+from lang.syntax.tree import BUILTINS
 
 _OTHER_LANGUAGES = {
     "True": "true",
@@ -35,39 +36,57 @@ _OTHER_LANGUAGES = {
     "−": "-",
     "–": "-",
     "×": "*",
+    "float": "num",
+    "real": "num",
+    "len": "length",
+    "bernoulli": "flip",
+    "Bernoulli": "flip",
+    "categorical": "discrete",
+    "randint": "uniform",
 }
 _DECIMAL_COMMA = "decimals take a point, not a comma: 0.5"
-_ONE_NUMBER = "a probability is one number, such as 0.9 or 9/10; !(flip p) is true with 1 - p"
-VARYING = "to name a probability, declare param p = 0.5; to let it depend on a value, use 'if'"
-_LIST = "discrete takes numbers, or one parameter that is a list: param p = (0.2, 0.3, 0.5)"
+PARENTHESES = "a probability that is computed needs parentheses, as in flip (1 - p)"
+_NO_SUCH_FUNCTION = {
+    "ceil": "for the least whole number that is not below e, write -floor(-e)",
+    "round": "for the nearest whole number, write floor(e + 0.5)",
+    "sum": "add up a list with fold(add, 0, xs), after fun add(a: num, b: num) { a + b }",
+    "pow": "multiply with x * x, or define the power by recursion",
+    **dict.fromkeys(("sqrt", "exp", "log"), "a num is an exact fraction, so write a decimal"),
+}
 _COMMENTS = "comments start with // and run to the end of the line"
 
 # Patterns for the text before the mistake, then a line break, then the text from it on.
 _SLIPS = (
     (r"\n#|[(/] ?\n\*|\n[(/]\*|- ?\n-|\n--", _COMMENTS),
     (r"\n;", "Dice has no ';': write 'let _ = a in b' for a sequence, and nothing at the end"),
-    (r"flip ?\(? ?[0-9]+\n,[0-9]", _DECIMAL_COMMA),
+    (r"flip ?[0-9]+\n,[0-9]|\nflip ?\( ?0,[0-9]", _DECIMAL_COMMA),
     (r"(flip ?\(?|[(,]) ?[0-9.]+ ?(% ?\n|\n%)", "a probability is not a percentage: write 0.5"),
-    (r"(flip ?\(?|discrete\(|[0-9],) ?\n-", "a probability cannot be negative"),
-    (r"(flip ?\(?|discrete\(|[0-9],) ?[0-9./]+ ?(\n[-+*]|[-+*] ?\n[0-9]*\.)", _ONE_NUMBER),
+    (r"(flip|\bparam \w+ ?=[ (0-9.,/]*) ?\n-", "a probability cannot be negative"),
+    (r"\* ?\n\*", "Dice has no powers: write x * x"),
     (r"\n(=>|->|⇒|→)|[=-]\n>", "Dice has no implication: for 'a implies b', write !a || b"),
-    (r"flip ?\(? ?\n\w", VARYING),
+    (r"\bflip( ?\n\w| [0-9.]+ ?/ ?\n| \w+ ?\n\()", PARENTHESES),
     (
         r"\bparam \w+ ?=( ?|[ (0-9.,/]*[(,/] ?)\n[^\W\d]",
         "a parameter's value is a number, or a list of them",
     ),
-    (r"discrete ?\(([0-9., /]*\n[^\W\d]| ?[^\W\d]\w* ?\n,)", _LIST),
     (r"\nparam ", "parameters come first, before the main expression, and take no 'in'"),
     (r"\bparam \w+ ?=[^=]*\nin\b", "a parameter takes no 'in'"),
-    (r"\[ ?\] ?\n", "an empty list needs its type: [] : list(bool)"),
+    (r"\[ ?\] ?: ?\n", "the type of an empty list is written [] : list(bool)"),
     (r"< ?\n>", "write '!=' instead of '<>'"),
-    (r"\n-[0-9]", "integers are unsigned, and there is no minus sign"),
     (r"\n[\"'“‘]", "Dice has no strings; number the cases with integers"),
     (r"\blet rec \n|\blet \w+ ?\n\(", "define a function at the top: fun f(x: bool) { ... }"),
     (r"\blet \w+ ?\n,", "a pattern needs its parentheses: let (a, b) = ..."),
-    (r"\blet \w+ ?\n:", "let takes no type; give an integer its width with int(w, n)"),
-    (r"\bint ?\n[^(]|: ?(?!list\b|int\b)\w+\n\(", "an integer type has its width in bits: int(8)"),
-    (r"\nfun\b", "functions come first, before the main expression"),
+    (r"\blet \w+ ?\n:", "let takes no type: write let x = ..."),
+    (
+        r"\bint ?\n[^(]|: ?(?!list\b|int\b)\w+\n\(",
+        "write num for any exact number, or give a width in bits: int(8)",
+    ),
+    (r"(?<!: )\bint ?\( ?\n[^0-9]", "write num(e) to count a bool, and floor(e) to round down"),
+    (r"\bfun \w+ ?\(([^()]*, ?)?\w+ ?\n[,)]", "a parameter needs its type, as in x: num"),
+    (
+        r"\nfun\b",
+        "functions come first, before any 'let'; a constant may be one too: fun n() { 6 }",
+    ),
 )
 _NAMES = {"NAME": "a name", "NUMBER": "a number", END: "the end of the program"}
 
@@ -99,11 +118,6 @@ def slip(source: Source, offset: int) -> str:
     """The hint for a well-known mistake at this place, if there is one."""
     before, after = source.text[max(0, offset - 60) : offset], source.text[offset : offset + 20]
     around = re.sub(r"\s+", " ", before) + "\n" + re.sub(r"\s+", " ", after)
-    if die := re.search(r"\buniform ?\( ?(?:([0-9]{1,18}) ?, ?)?([0-9]{1,18}) ?\n\)", around):
-        low, high = (int(die[1]), int(die[2])) if die[1] else (0, int(die[2]) - 1)
-        meant = f"for {low} to {high}, write uniform({high.bit_length() or 1}, {low}, {high + 1})"
-        takes = "uniform takes a width in bits, the first value, and one past the last"
-        return f"{takes}: {meant}" if low <= high else takes
     return next((hint for pattern, hint in _SLIPS if re.search(pattern, around)), "")
 
 
@@ -140,7 +154,8 @@ def unknown_name(word: str, known: Iterable[str]) -> str:
     if word in _OTHER_LANGUAGES:
         return _instead(word)
     keywords = _keywords(set(FIXED_WORDS.values())) if len(word) > 2 else []
-    return did_you_mean(word, known) or did_you_mean(word, keywords)
+    near = did_you_mean(word, known) or _NO_SUCH_FUNCTION.get(word)
+    return near or did_you_mean(word, [*[k for k in keywords if len(k) > 2], *BUILTINS])
 
 
 def decimal_comma(source: Source, start: int, end: int) -> str:

@@ -28,11 +28,15 @@ def value_text(probabilities: Sequence[str], is_list: bool) -> str:
 
 
 def _level(e: s.Expr) -> int:
+    if isinstance(e, s.Convert):
+        return _level(e.operand)
+    if s.operator(e) == "negate":
+        return _LEVELS["SELECT"]
     if isinstance(e, s.Unary | s.Binary) and e.operator not in ("nth_bit", "[]"):
         return _LEVELS[FIXED_WORDS[e.operator]]
-    if isinstance(e, s.Let | s.If) or (isinstance(e, s.List) and not e.items):
+    if isinstance(e, s.Let | s.If) or (isinstance(e, s.List) and e.declared and not e.items):
         return _OPEN
-    return _LEVELS["SELECT"] if isinstance(e, s.Flip) else _ATOM
+    return _LEVELS["SELECT"] if isinstance(e, s.Flip) or getattr(e, "kind", "") == "flip" else _ATOM
 
 
 class _Printer:
@@ -77,6 +81,10 @@ class _Printer:
                 put("true" if e.value else "false")
             case s.Integer():
                 put(str(e.value) if e.width is None else f"int({e.width}, {e.value})")
+            case s.Decimal():
+                put(e.text)
+            case s.Convert():
+                self.write(e.operand, separator)
             case s.Name():
                 put(e.name)
             case s.Flip():
@@ -87,6 +95,14 @@ class _Printer:
                 put(f"uniform({e.width}, {e.low}, {e.high})")
             case s.Binomial():
                 put(f"binomial({e.width}, {e.trials}, {e.probability})")
+            case s.Computed(kind="flip", operands=[s.Name(name=name)]):
+                put(f"flip {name}")
+            case s.Computed():
+                opening = "flip (" if e.kind == "flip" else f"{e.kind}("
+                self.sequence(opening + f"{e.width}, " * bool(e.width), e.operands, ")")
+            case s.Unary(operator="-"):
+                put("-")
+                self.operand(e.operand, _ATOM)  # for `--` is no word
             case s.Unary():
                 put("!" if e.operator == "!" else f"{e.operator} ")
                 self.operand(e.operand, _level(e))
@@ -111,7 +127,9 @@ class _Printer:
                     parts.append(e.first)
                 self.sequence("(", [*parts, e.second], ")")
             case s.List():
-                self.sequence("[", e.items, "]" if e.items else f"] : {e.declared}")
+                self.sequence(
+                    "[", e.items, "]" if e.items or not e.declared else f"] : {e.declared}"
+                )
             case s.If():
                 put("if ")
                 self.operand(e.guard, _OPEN + 1)
@@ -130,5 +148,7 @@ class _Printer:
                 self.sequence(f"fold({e.name}, ", e.arguments, ")")
             case s.Call(times=None):
                 self.sequence(f"{e.name}(", e.arguments, ")")
+            case s.Call(count=s.Expr() as count):
+                self.sequence(f"iterate({e.name}, ", [*e.arguments, count], ")")
             case s.Call():
                 self.sequence(f"iterate({e.name}, ", e.arguments, f", {e.times})")

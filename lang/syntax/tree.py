@@ -9,7 +9,10 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Sequence
 
-from lang.syntax.types import BOOL, Type
+from lang.syntax.types import BOOL, NUM, Type
+
+# Functions that need no definition, each with its number of arguments. The names are not reserved.
+BUILTINS = {"min": 2, "max": 2, "abs": 1, "floor": 1, "num": 1}
 
 
 class Expr:
@@ -38,6 +41,15 @@ class Integer(Expr):
         self.width, self.value = width, value
 
 
+class Decimal(Expr):
+    """A number with a point or an exponent, such as `0.9`."""
+
+    __slots__ = ("text",)
+
+    def __init__(self, start: int, end: int, text: str) -> None:
+        self.start, self.end, self.text = start, end, text
+
+
 class Name(Expr):
     """The type checker finds the `binding` that the name refers to."""
 
@@ -48,26 +60,9 @@ class Name(Expr):
         self.start, self.end, self.name = start, end, name
 
 
-class Parameter:
-    """`param name = p`, or with a list of `probabilities`. Its value is at `span` in the source."""
-
-    __slots__ = ("start", "name", "probabilities", "is_list", "span")
-
-    def __init__(
-        self,
-        start: int,
-        name: str,
-        probabilities: tuple[str, ...],
-        is_list: bool,
-        span: tuple[int, int],
-    ) -> None:
-        self.start, self.name, self.span = start, name, span
-        self.probabilities, self.is_list = probabilities, is_list
-
-
 class Flip(Expr):
-    """Here and in the other draws, a name may stand for the probabilities. The type checker finds
-    that `parameter`."""
+    """This and the next three are the draws whose operands are literals. The name of a parameter
+    may stand for the probabilities, and the type checker finds that `parameter`."""
 
     __slots__ = ("probability", "parameter")
     parameter: Parameter | None
@@ -101,8 +96,24 @@ class Binomial(Expr):
         self.width, self.trials, self.probability = width, trials, probability
 
 
+class Computed(Expr):
+    """Any other draw. `kind` is its keyword, and `width` is None unless it is written.
+
+    Only the type checker can tell that `flip p` names a parameter. It then sets the `plain` draw.
+    """
+
+    __slots__ = ("kind", "width", "operands", "plain")
+
+    def __init__(
+        self, start: int, end: int, kind: str, width: int | None, operands: list[Expr]
+    ) -> None:
+        self.start, self.end, self.kind = start, end, kind
+        self.width, self.operands = width, operands
+        self.plain: Flip | Binomial | None = None
+
+
 class Unary(Expr):
-    """`!`, `observe`, `fst`, `snd`, `head`, `tail` or `length`."""
+    """`!`, `-`, `observe`, `fst`, `snd`, `head`, `tail` or `length`."""
 
     __slots__ = ("operator", "operand")
 
@@ -133,6 +144,16 @@ class Resize(Expr):
         self.width, self.operand = width, operand
 
 
+class Convert(Expr):
+    """Where an `int(w)` becomes a `num`, or the reverse, at any depth of a value. The type checker
+    puts it in; it has no text."""
+
+    __slots__ = ("operand",)
+
+    def __init__(self, operand: Expr, to: Type) -> None:
+        self.start, self.end, self.operand, self.type = operand.start, operand.end, operand, to
+
+
 class Pair(Expr):
     """`(a, b, c)` is the pair `(a, (b, c))`, but `flat`: only the printer tells them apart."""
 
@@ -144,7 +165,7 @@ class Pair(Expr):
 
 
 class List(Expr):
-    """`[items]`, or `[] : declared`."""
+    """`[items]`, `[]`, or `[] : declared`."""
 
     __slots__ = ("items", "declared")
 
@@ -186,6 +207,23 @@ class Part(Binding):
         self.pair, self.whole = pair, whole
 
 
+class Parameter(Binding):
+    """`param name = p`, or with a list of `probabilities`. Its value is at `span` in the source."""
+
+    __slots__ = ("probabilities", "is_list", "span")
+
+    def __init__(
+        self,
+        start: int,
+        name: str,
+        probabilities: tuple[str, ...],
+        is_list: bool,
+        span: tuple[int, int],
+    ) -> None:
+        super().__init__(start, name, None)
+        self.probabilities, self.is_list, self.span, self.type = probabilities, is_list, span, NUM
+
+
 def parameter(start: int, name: str, declared: Type) -> Binding:
     binding = Binding(start, name, None)
     binding.type = declared
@@ -209,9 +247,11 @@ class Call(Expr):
 
     The type checker finds the `function`. A program may have a `fold` of its own, so it is also the
     checker that turns `fold(f, e, xs)` into a call of `f` that `folds`, with the arguments `e, xs`.
+    In the same way it marks a call of one of the `BUILTINS`, which has no `function`. Where `times`
+    is not a literal, it computes that from the `count`.
     """
 
-    __slots__ = ("name", "arguments", "times", "function", "folds")
+    __slots__ = ("name", "arguments", "times", "count", "function", "folds", "builtin")
     function: Function
 
     def __init__(
@@ -219,7 +259,8 @@ class Call(Expr):
     ) -> None:
         self.start, self.end = start, end
         self.name, self.arguments, self.times = name, arguments, times
-        self.folds = False
+        self.folds = self.builtin = False
+        self.count: Expr | None = None
 
     @property
     def data(self) -> list[Expr] | None:
@@ -230,9 +271,10 @@ class Call(Expr):
 
 class Function:
     """`result` is the declared type, if any. If the function is recursive, the type checker sets
-    its `group`: itself, and the functions that it calls and is called by, however indirectly."""
+    its `group`: itself, and the functions that it calls and is called by, however indirectly.
+    It also finds its `counters`: the sums that are to give a warning if a run makes them wrap."""
 
-    __slots__ = ("start", "name", "parameters", "result", "body", "group")
+    __slots__ = ("start", "name", "parameters", "result", "body", "group", "counters")
 
     def __init__(
         self, start: int, name: str, parameters: list[Binding], result: Type | None, body: Expr
@@ -240,6 +282,7 @@ class Function:
         self.start, self.name, self.parameters = start, name, parameters
         self.result, self.body = result, body
         self.group: list[Function] = []
+        self.counters: set[Binary] = set()
 
     def recurses(self, caller: Function | None) -> bool:
         """Whether a call of it from there goes one level deeper towards the recursion limit."""
@@ -263,7 +306,7 @@ class Program:
 def children(e: Expr) -> list[Expr]:
     """The expressions directly inside `e`, in source order."""
     match e:
-        case Unary() | Resize():
+        case Unary() | Resize() | Convert():
             return [e.operand]
         case Binary():
             return [e.left, e.right]
@@ -277,7 +320,23 @@ def children(e: Expr) -> list[Expr]:
             return [*[binding.value for binding in e.bindings if binding.value], e.body]
         case Call():
             return e.arguments
+        case Computed(plain=None):
+            return e.operands
     return []
+
+
+def operator(e: Expr) -> str:
+    """The symbol or name of an operator or a built-in function. Negation is `negate`."""
+    if isinstance(e, Call):
+        return e.name if e.builtin else ""
+    if isinstance(e, Unary):
+        return "negate" if e.operator == "-" else e.operator
+    return e.operator if isinstance(e, Binary) else ""
+
+
+def place(e: Expr) -> int:
+    """Where a message about it points."""
+    return e.at if isinstance(e, Binary) else e.start
 
 
 def components(e: Expr) -> list[Expr]:

@@ -7,9 +7,10 @@ from weakref import WeakValueDictionary
 
 
 class Type:
-    """`settled` is false while the type holds a bare integer whose width is still open."""
+    """`settled` is false while the type holds a bare integer whose width is still open, or the
+    unknown item of a bare `[]`. `has_nums` says whether a `num` is anywhere in it."""
 
-    settled = True
+    settled, has_nums = True, False
     leaves = 1
     list_depth = height = 0
 
@@ -23,10 +24,15 @@ class Type:
             elif isinstance(part, ListType):
                 todo += [")", part.item, "list("]
             elif isinstance(part, IntType):
-                words.append(f"int({part.width})" if part.settled else "int")
+                words.append(f"int({part.width})" if part.settled else "num")
             else:
-                words.append(part if isinstance(part, str) else "bool")
+                words.append(part.name if isinstance(part, NamedType) else str(part))
         return "".join(words)
+
+
+class NamedType(Type):
+    def __init__(self, name: str) -> None:
+        self.name, self.settled, self.has_nums = name, name != "?", name == "num"
 
 
 class IntType(Type):
@@ -40,6 +46,7 @@ class PairType(Type):
         self.first = first
         self.second = second
         self.settled = first.settled and second.settled
+        self.has_nums = first.has_nums or second.has_nums
         self.leaves = first.leaves + second.leaves
         self.height = max(first.height, second.height) + 1
         self.list_depth = max(first.list_depth, second.list_depth)
@@ -48,12 +55,12 @@ class PairType(Type):
 class ListType(Type):
     def __init__(self, item: Type) -> None:
         self.item = item
-        self.settled = item.settled
+        self.settled, self.has_nums = item.settled, item.has_nums
         self.leaves = item.leaves
         self.list_depth, self.height = item.list_depth + 1, item.height + 1
 
 
-BOOL = Type()
+BOOL, NUM, UNKNOWN = NamedType("bool"), NamedType("num"), NamedType("?")
 BARE_INT = IntType(0)
 
 _ints: dict[int, IntType] = {}
@@ -73,6 +80,10 @@ def pair_type(first: Type, second: Type) -> Type:
 def list_type(item: Type) -> Type:
     with _lock:
         return _compounds.setdefault((id(item),), ListType(item))
+
+
+def is_numeric(t: Type) -> bool:
+    return t is NUM or isinstance(t, IntType)
 
 
 def components(t: Type) -> list[Type]:

@@ -18,7 +18,13 @@ from lang.verify.edits import Edit, all_places, constant, get, nodes
 TINY = Fraction(1, 10_000)
 
 _CONNECTIVES = ("!", "&&", "||")
-_CARRIERS = {s.If: "if", s.Let: "let", s.Pair: "a pair", s.Integer: "an integer"}
+_CARRIERS = {
+    s.If: "if",
+    s.Let: "let",
+    s.Pair: "a pair",
+    s.Integer: "an integer",
+    s.Decimal: "a decimal",
+}
 
 Needs = frozenset[str]
 Known = Mapping[Needs, int]  # for each cause, the extent of its example
@@ -77,6 +83,12 @@ def _operation(e: s.Expr) -> str | None:
             return "a pattern"
         case s.Unary() | s.Binary() if e.operator not in _CONNECTIVES:
             return e.operator
+        case s.Call(builtin=True):
+            return e.name
+        case s.Computed():
+            return f"{e.kind} on nums"
+        case s.Convert():
+            return "a conversion to or from num"
         case s.Call(folds=True):
             return "fold"
         case s.Call(times=None):

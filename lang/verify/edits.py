@@ -10,10 +10,10 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import partial, reduce
-from typing import Any
+from typing import Any, TypeGuard
 
 from lang.syntax import tree as s
-from lang.syntax.types import BOOL, IntType, ListType, PairType, Type
+from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type
 from lang.verify.expressions import ARITHMETIC, binary
 
 Place = tuple[Any, str | int]  # a node and one of its fields, or a list and an index
@@ -46,7 +46,7 @@ def places(roots: list[Place]) -> list[Place]:
     found = list(roots)
     for place in found:
         e = get(place)
-        if isinstance(e, s.List | s.Call):
+        if isinstance(e, s.List | s.Call | s.Computed):
             found += [(s.children(e), i) for i in range(len(s.children(e)))]
         found += [(e, field) for field in _FIELDS if hasattr(e, field)]
         if isinstance(e, s.Let):
@@ -60,6 +60,11 @@ def all_places(program: s.Program) -> list[Place]:
 
 def nodes(program: s.Program, kind: Any) -> list[Any]:
     return [e for e in map(get, all_places(program)) if isinstance(e, kind)]
+
+
+def is_call(e: s.Expr) -> TypeGuard[s.Call]:
+    """Of one of the program's own functions."""
+    return isinstance(e, s.Call) and not e.builtin
 
 
 def readers(program: s.Program) -> dict[s.Binding, list[Place]]:
@@ -81,7 +86,7 @@ def constant(t: Type, high: bool) -> s.Expr:
         return s.List(0, 0, [constant(t.item, high)] * high, t)
     if isinstance(t, IntType):
         return s.Integer(0, 0, t.width or None, (1 << t.width) - 1 if high else 0)
-    return s.Boolean(0, 0, high)
+    return s.Decimal(0, 0, f"{high:.1f}") if t is NUM else s.Boolean(0, 0, high)
 
 
 def _chunks(count: int) -> Iterator[range]:
@@ -113,7 +118,7 @@ def results(program: s.Program) -> Iterator[Edit]:
 
 def definitions(program: s.Program) -> Iterator[Edit]:
     """Drop the functions that nothing calls, all at once or one by one."""
-    called = {call.function for call in nodes(program, s.Call)}
+    called = {call.function for call in nodes(program, s.Call) if is_call(call)}
     yield [((program, "functions"), [f for f in program.functions if f in called])]
     for function in reversed(program.functions):
         yield [((program, "functions"), [f for f in program.functions if f is not function])]
@@ -161,11 +166,11 @@ def _as_boolean(e: s.Expr, operands: list[s.Expr], connective: str) -> s.Expr:
     match e:
         case s.Integer():
             return s.Boolean(0, 0, e.value > 0)
-        case s.Discrete() | s.Uniform() | s.Binomial():
+        case s.Discrete() | s.Uniform() | s.Binomial() | s.Computed() | s.Decimal():
             return s.Flip(0, 0, "0.5")
         case s.Unary(operator="!" | "observe") | s.Binary(operator="&&" | "||"):
             return e
-        case s.Unary() | s.Binary() | s.Resize() | s.Pair() | s.List():
+        case s.Unary() | s.Binary() | s.Resize() | s.Convert() | s.Pair() | s.List():
             joined = partial(binary, connective)
             return reduce(joined, operands) if operands else s.Boolean(0, 0, False)
     return e
@@ -197,7 +202,7 @@ def branches(program: s.Program) -> Iterator[Edit]:
 def bodies(program: s.Program) -> Iterator[Edit]:
     """Put a function's body in place of a call."""
     for place in all_places(program):
-        if isinstance(call := get(place), s.Call):
+        if is_call(call := get(place)):
             given = zip(call.function.parameters, call.arguments, strict=True)
             bindings = deque([s.Binding(0, parameter.name, e) for parameter, e in given])
             others = [f for f in program.functions if f is not call.function]
@@ -222,7 +227,7 @@ def signatures(program: s.Program) -> Iterator[Edit]:
     """Drop a declared result, or a parameter with its arguments; or make one a bool."""
     for function in program.functions:
         yield [((function, "result"), None)]
-        calls = [call for call in nodes(program, s.Call) if call.function is function]
+        calls = [e for e in nodes(program, s.Call) if is_call(e) and e.function is function]
         for i, parameter in enumerate(function.parameters):
             if len(function.parameters) > 1:
                 lists = [(function, "parameters"), *[(call, "arguments") for call in calls]]

@@ -16,6 +16,7 @@ from bdd.support.numerals import wide_context
 from lang.syntax import tree as s
 from lang.syntax.types import (
     BOOL,
+    NUM,
     IntType,
     ListType,
     PairType,
@@ -26,6 +27,7 @@ from lang.syntax.types import (
 )
 
 T = TypeVar("T")
+Forms = list[tuple[float, str, Callable[[Any, int], s.Expr]]]  # each with a weight and a feature
 
 NAMES = ("a", "b", "c", "x", "y")
 PROBABILITIES = ("0.5", "0.1", "0.2", "0.25", "0.3", "0.4", "0.6", "0.75", "0.9", "0.123")
@@ -50,6 +52,15 @@ def let(bindings: Sequence[s.Binding], body: s.Expr) -> s.Expr:
     if isinstance(body, s.Let):
         bindings, body = [*bindings, *body.bindings], body.body
     return s.Let(0, 0, deque(bindings), body) if bindings else body
+
+
+def retyped(t: Type, old: Type, new: Type) -> Type:
+    """With `new` for every `old` in it."""
+    if isinstance(t, PairType):
+        return pair_type(retyped(t.first, old, new), retyped(t.second, old, new))
+    if isinstance(t, ListType):
+        return list_type(retyped(t.item, old, new))
+    return new if t is old else t
 
 
 class Expressions:
@@ -197,10 +208,11 @@ class Expressions:
     # Forms of any type
 
     def expression(self, t: Type, depth: int) -> s.Expr:
-        if depth <= 0:
-            return self.leaf(t)
+        return self.pick(*self.forms(t))(t, depth - 1) if depth > 0 else self.leaf(t)
+
+    def forms(self, t: Type) -> Forms:
         callable_ = any([result is t for _, result in self.functions])
-        forms: list[tuple[float, str, Callable[[Any, int], s.Expr]]] = [
+        forms: Forms = [
             (3, "", lambda t, _: self.leaf(t)),
             (3, "", self.conditional),
             (1, "", self.block),
@@ -230,11 +242,11 @@ class Expressions:
                 (1.5, "bool-to-int", self.count),
                 (3 * (t is self.length_type), "lists", self.length),
             ]
-        else:
+        elif t is not NUM:
             forms.append((3, "", lambda t, d: self.compound(t, lambda u: self.expression(u, d))))
         if isinstance(t, ListType):
             forms += [(4, "", self.cons), (1.5, "", self.tail)]
-        return self.pick(*forms)(t, depth - 1)
+        return forms
 
     def loose(self, t: Type, depth: int) -> s.Expr:
         """An expression for a place that gives it its type, so its integers may be bare."""
@@ -247,9 +259,13 @@ class Expressions:
             return s.If(0, 0, guard, self.loose(t, depth - 1), self.loose(t, depth - 1))
         if isinstance(t, IntType) and "addition" in self.features:
             return binary("-", self.loose(t, depth - 1), self.loose(t, depth - 1))
-        if isinstance(t, IntType):
+        if isinstance(t, IntType) or t is NUM:
             return self.constant(t, bare=True)
         return self.compound(t, lambda part: self.loose(part, depth - 1))
+
+    def argument(self, t: Type, depth: int) -> s.Expr:
+        """The same, where the type is declared."""
+        return self.loose(t, depth)
 
     def two(self, t: Type, depth: int) -> list[s.Expr]:
         """Two expressions that must agree in type, so one of them is enough to give it."""
@@ -291,7 +307,7 @@ class Expressions:
         function = self.random.choice([f for f, result in self.functions if result is t])
         types = [parameter.type for parameter in function.parameters]
         times = self.random.randint(0, 4) if types == [t] and self.chance(0.5, "iterate") else None
-        return s.Call(0, 0, function.name, [self.loose(own, depth) for own in types], times)
+        return s.Call(0, 0, function.name, [self.argument(own, depth) for own in types], times)
 
     # Booleans and integers
 
@@ -303,6 +319,7 @@ class Expressions:
 
     def equality(self, _: Type, depth: int) -> s.Expr:
         t = self.random.choice([*self.scope.values(), self.type()])
+        t = pair_type(self.type(0), t) if self.chance(0.3, "tuples") else t
         return self.operator("==", "!=")(t, depth)
 
     def nth_bit(self, _: Type, depth: int) -> s.Expr:
@@ -325,8 +342,11 @@ class Expressions:
     # Lists
 
     def index(self, t: Type, depth: int) -> s.Expr:
-        position = self.loose(int_type(self.random.choice((1, 1, 2, 3))), depth)
+        position = self.position(depth)
         return binary("[]", self.expression(list_type(t), depth), position)
+
+    def position(self, depth: int) -> s.Expr:
+        return self.loose(int_type(self.random.choice((1, 1, 2, 3))), depth)
 
     def length(self, _: Type, depth: int) -> s.Expr:
         lists = [t for t in self.scope.values() if isinstance(t, ListType)]

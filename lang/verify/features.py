@@ -42,6 +42,9 @@ ADDITIONS = {
     "indexing": "xs[i]",
     "fold": "fold(f, e, xs)",
     "mutual-recursion": "functions that call each other, or one that is defined below",
+    "numbers": "num: its literals, arithmetic and conversions, uniform(a, b) and binomial(n, p)",
+    "computed-draws": "draws whose operands are computed, as in flip (1 / n)",
+    "extremes": "min, max, abs and floor",
     "equality": "== and != on any type",
     "spellings": "the paper's symbols, Bool, T and F; 1/3, .5 and 2.5e-3",
     "precedence": "no more parentheses than needed",
@@ -54,12 +57,14 @@ _NEEDED_BY = {
     "observe": ("underflow",),
     "tiny-probabilities": ("underflow",),
     "tuples": ("long-tuples", "patterns"),
+    "numbers": ("computed-draws",),
+    "addition": ("computed-draws",),
     "lists": ("indexing", "fold"),
     "functions": ("iterate", "recursion", "mutual-recursion", "fold"),
     "integers": (
         *("discrete", "uniform", "binomial", "comparisons", "addition", "multiplication"),
         *("shifts", "nth-bit", "division", "bare-integers", "resize"),
-        *("bool-to-int", "indexing"),
+        *("bool-to-int", "indexing", "numbers", "computed-draws", "extremes"),
     ),
 }
 
@@ -72,6 +77,7 @@ def select(
 ) -> frozenset[str]:
     """The `usual` features, with and without those named. Raises ValueError for another name."""
     on, off = _named(enable, known), _named(disable, known)
+    on.update(["numbers"] * ("computed-draws" in on))  # their operands are nums
     if off == set(known):  # start from nothing
         off -= on
     off.update([feature for name in off for feature in _NEEDED_BY.get(name, ())])

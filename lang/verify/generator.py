@@ -16,14 +16,25 @@ from bdd.support.limits import LimitError
 from lang.answers.values import Variable, all_keys
 from lang.checking.checker import check
 from lang.reference.interpreter import Interpreter
-from lang.support.errors import Source
+from lang.support.errors import DiceError, Source
 from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.parser import parse
 from lang.syntax.patterns import Pattern, destructure
 from lang.syntax.printer import unparse
-from lang.syntax.types import BOOL, IntType, ListType, PairType, Type, list_type, pair_type
-from lang.verify.expressions import NAMES, Expressions, binary, let, unary
+from lang.syntax.types import (
+    BOOL,
+    NUM,
+    IntType,
+    ListType,
+    PairType,
+    Type,
+    int_type,
+    list_type,
+    pair_type,
+)
+from lang.verify.expressions import NAMES, binary, let, retyped, unary
+from lang.verify.numbers import Numbers
 
 MAX_STEPS = 6000  # of the interpreter; counted, not timed, so that a seed means one program
 MAX_RESULT_VALUES = 512  # the original prints a row for every value of the type
@@ -68,8 +79,11 @@ def spell(program: s.Program, random: Random, features: frozenset[str]) -> str:
 
 
 def is_small(t: Type, max_length: int) -> bool:
-    """Whether the type will do for a result."""
-    return all_keys(Variable("", t), max_length, MAX_RESULT_VALUES) is not None
+    """Whether the type will do for a result. A `num` is taken to have few values."""
+    return (
+        all_keys(Variable("", retyped(t, NUM, int_type(3))), max_length, MAX_RESULT_VALUES)
+        is not None
+    )
 
 
 def _is_suitable(text: str, random: Random, features: frozenset[str], options: Options) -> bool:
@@ -80,9 +94,13 @@ def _is_suitable(text: str, random: Random, features: frozenset[str], options: O
             raise LimitError("steps", MAX_STEPS)
 
     program, interpreter = parse(source), Interpreter(options, tick)
-    check(program, source, options.max_list_length)
     try:
+        check(program, source, options.max_list_length)
         outcomes = interpreter.run(program.body, ())
+    except DiceError:
+        if "numbers" not in features:  # whose constants may be unsound, or grow too long
+            raise
+        return False
     except LimitError:
         return False
     if "cut-offs" not in features and (interpreter.faults or not outcomes):
@@ -90,7 +108,7 @@ def _is_suitable(text: str, random: Random, features: frozenset[str], options: O
     return len(outcomes) > 1 or random.random() < 0.2  # a certain result tells little
 
 
-class _Programs(Expressions):
+class _Programs(Numbers):
     def __init__(self, random: Random, features: frozenset[str], options: Options) -> None:
         super().__init__(random, features, options.max_list_length)
         self.shallow = options.recursion_limit in range(4)
@@ -201,7 +219,8 @@ class _Programs(Expressions):
 
     def iterated(self) -> Iterator[s.Binding]:
         t = self.type()
-        name = self.function([t], t).name
+        gives = retyped(t, NUM, self.integer_type()) if self.chance(0.2, "numbers") else t
+        name = self.function([t], gives).name
         yield self.bind(s.Call(0, 0, name, [self.loose(t, 1)], self.random.randint(0, 6)), t)
 
     def recursed(self, count: int = 1) -> Iterator[s.Binding]:
@@ -211,6 +230,7 @@ class _Programs(Expressions):
         measured = "integers" in self.features
         driver = self.pick(
             (2 * (number.width < 4), "addition", number),
+            (2 * ({"addition", "comparisons"} <= self.features), "numbers", NUM),
             (2 * measured, "lists", list_type(self.type(0))),
             (1, "cut-offs", BOOL),
             (0.2, "", BOOL),
@@ -231,12 +251,17 @@ class _Programs(Expressions):
         if isinstance(driver, IntType):
             stop = binary("==", less, s.Integer(0, 0, driver.width, 0))
             less = binary("-", less, s.Integer(0, 0, driver.width, 1))
+        elif driver is NUM:
+            stop = binary("<=", less, s.Integer(0, 0, None, 0))
+            less = binary("-", less, s.Integer(0, 0, None, 1))
         elif isinstance(driver, ListType):
             stop = binary("==", unary("length", less), s.Integer(0, 0, self.length_type.width, 0))
             less = unary("tail", less)
         elif not self.chance(0.8, "cut-offs"):
             stop, less = less, s.Boolean(0, 0, True)
         base = self.loose(t, 1)
+        if "recursion" not in self.features:
+            names = [name for name in names if name != self.next_function()]
         calls = [
             s.Call(0, 0, self.one_of(names), [less, *[self.loose(u, 1) for u in types[1:]]])
             for _ in range(1 + (self.shallow and self.chance(0.3)))

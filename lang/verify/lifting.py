@@ -7,7 +7,7 @@ from functools import partial
 from itertools import count
 
 from lang.syntax import tree as s
-from lang.verify.edits import Edit, Place, constant, get, nodes, places, readers
+from lang.verify.edits import Edit, Place, constant, get, is_call, nodes, places, readers
 from lang.verify.expressions import let
 from lang.verify.generator import is_small
 
@@ -60,7 +60,7 @@ class _Lifter:
         owners: list[s.Program | s.Function] = [program, *reversed(program.functions)]
         for owner in owners:
             for call in _inside(owner.body):
-                if isinstance(call, s.Call) and call.function is not owner:
+                if is_call(call) and call.function is not owner:
                     for parameter, e in zip(call.function.parameters, call.arguments, strict=True):
                         self.arguments.setdefault(parameter, []).append(e)
 
@@ -69,7 +69,7 @@ class _Lifter:
         called, todo = set(), [e]
         while todo:
             for inner in _inside(todo.pop()):
-                if isinstance(inner, s.Call) and inner.function not in called:
+                if is_call(inner) and inner.function not in called:
                     called.add(inner.function)
                     todo.append(inner.function.body)
         functions = [f for f in self.program.functions if f in called]

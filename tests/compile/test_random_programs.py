@@ -20,7 +20,7 @@ from lang.syntax.types import BOOL, IntType, ListType, PairType
 from lang.verify.features import select
 from lang.verify.generator import generate, random_program
 
-COUNT = 160  # the default way compiles them all, and each other way a third
+COUNT = 200  # the default way compiles them all, and each other way a third
 EVERYTHING = select(["all"])
 BOUNDS = [(2, 3), (3, 2), (0, 0), (1, 1), (4, 4), (2, 0), (0, 2), (3, 3)]
 VARIANTS = [
@@ -38,7 +38,8 @@ def bounds(number):
 
 @cache
 def program(number):
-    return generate(0, number, EVERYTHING, Options(**bounds(number)))
+    features = EVERYTHING if number % 5 < 2 else select(["all"], ["numbers"])
+    return generate(0, number, features, Options(**bounds(number)))
 
 
 def load(number, **options):
@@ -189,6 +190,6 @@ def test_every_word_and_form_occurs():
 def test_every_warning_occurs():
     warnings = "\n".join(w for number in range(COUNT) for w in expected(number).warnings)
     causes = ("division", "remainder", "head of", "tail of", "full", "recursion", "impossible")
-    causes += ("an index",)
+    causes += ("an index", "does not fit", "a probability outside", "a range")
     assert [cause for cause in causes if cause not in warnings] == []
     assert any(0 < expected(number).evidence * 10**324 < 1 for number in range(COUNT))

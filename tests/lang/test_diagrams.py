@@ -31,7 +31,7 @@ def test_they_count_to_the_answer_in_any_order(way):
             0,
         ]
     with pytest.raises(KeyError):
-        diagrams.equals(4)
+        diagrams.equals(True)
 
 
 @pytest.mark.parametrize("way", WAYS)

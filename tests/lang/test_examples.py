@@ -2,6 +2,7 @@
 
 from fractions import Fraction as F
 from functools import reduce
+from math import comb
 
 import pytest
 from dice_helpers import EXAMPLES, WAYS
@@ -67,6 +68,19 @@ def test_smoothing(way):
     wet, dry = forward((1, 1), "uu-")
     odds = [sum(forward(third, "uuu--uuu-uu")) for third in ((wet, 0), (0, dry))]
     assert answer("smoothing", **way)[True] == F(odds[0], sum(odds))
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_urn(way):
+    assert answer("urn", **way) == {
+        k: F(comb(7, k) * comb(5, 4 - k), comb(12, 4)) for k in range(5)
+    }
+
+
+def test_german_tanks():
+    odds = {n: F(1, n**4) for n in range(60, 201)}
+    total = sum(odds.values())
+    assert answer("german_tanks") == {n: w / total for n, w in odds.items()}
 
 
 def test_triangle():

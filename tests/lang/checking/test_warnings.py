@@ -75,11 +75,34 @@ def test_the_examples_are_quiet(path):
     assert lang.load(path).warnings == []
 
 
-def test_the_width_that_a_hint_suggests_is_enough():
-    source = " + ".join(["(if flip 0.5 then 1 else 0)"] * 9)
-    constant = re.search(r"int\(\d+, 1\)", error(source).hint)[0]
-    result = lang.infer(source.replace("1", constant, 1))
-    assert (result[9], result.warnings) == (0.5**9, [])
+@pytest.mark.parametrize(
+    "step", ["if flip 0.5 then x + 1 else x - 1", "x + (if flip 0.5 then 1 else 0 - 1)"]
+)
+def test_a_walk_below_zero_is_told_to_be_a_num(step):
+    source = f"fun step(x: int(5)) {{ {step} }} iterate(step, 0, 10)"
+    (warning,) = lang.loads(source).warnings
+    assert "can reach -1" in warning and "declare a num" in warning
+    result = lang.infer(source.replace("int(5)", "num"))
+    assert (result[-10], result.warnings) == (0.5**10, [])
+
+
+@pytest.mark.parametrize("engine", ["bdd", "enumerate"])
+@pytest.mark.parametrize(
+    "counter",
+    [
+        "fun f(s: int(2)): TYPE { if s == 2 then 0 else 1 + f(s + int(2, flip 0.5)) } f(0)",
+        "fun f(s: int(2), n: TYPE): TYPE { if s == 2 then n else f(s + int(2, flip 0.5), n + 1) }"
+        "f(0, 0)",
+    ],
+)
+def test_a_counter_that_wraps_is_told_to_be_a_num(counter, engine):
+    def run(t):
+        result = lang.infer(counter.replace("TYPE", t), engine=engine)
+        return result[0], [warning for warning in result.warnings if "wraps" in warning]
+
+    zero, (warning,) = run("int(3)")
+    assert zero > 0 and "num" in warning
+    assert run("num") == run("int(4)") == (0, [])
 
 
 @pytest.mark.parametrize(
@@ -107,12 +130,9 @@ def test_tail_before_cons(source, warns):
         ("int(6, 5) < uniform(3, 0, 6)", "write int(3, 5)"),
         ("fun f(x: int(1)) { x } f(int(2, 1))", "write int(1, 1)"),
         ("uniform(2, 0, 4) == int(8, 2)", "int(8, e) widens"),
-        ("uniform(1, 6)", "for 1 to 6, write uniform(3, 1, 7)"),
-        ("uniform( 10 )", "for 0 to 9, write uniform(4, 0, 10)"),
-        ("flip (1 - 0.1)", "one number"),
-        ("flip 1 - 0.1", "one number"),
-        ("flip(0.5 * 0.5)", "one number"),
-        ("discrete(0.1, 1-0.1)", "one number"),
+        ("uniform( 10 )", "uniform(1, 7) is a die"),
+        ("flip 1 - 0.1", "flip (1 - p)"),
+        ("let n = 2 in flip 1/n", "flip (1 - p)"),
         ("true => false", "!a || b"),
         ("true -> false", "!a || b"),
         ("true ⇒ false", "!a || b"),

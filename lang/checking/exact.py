@@ -1,0 +1,126 @@
+"""Arithmetic on `num`s, and which operands a draw can take. The checker applies these to constants,
+and lowering to the rows of its tables. A whole number is always an `int`."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from lang.support import limits
+from lang.support.errors import DiceError
+from lang.syntax import tree as s
+from lang.syntax.numbers import TOLERANCE, ratio
+from lang.syntax.types import NUM
+
+Num = int | Fraction
+
+MAX_NAMES = 50  # that a constant may be computed from
+
+ARITHMETIC: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": Fraction,
+    "%": operator.mod,
+    "negate": operator.neg,
+    "min": min,
+    "max": max,
+    "abs": abs,
+    "floor": math.floor,
+    "num": operator.pos,
+}
+ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+def reduced(value: Num) -> Num:
+    return value.numerator if value.denominator == 1 else value
+
+
+def literal(text: str) -> Num:
+    return reduced(Fraction(*ratio(text)))
+
+
+def compute(e: s.Expr, operands: Sequence[Num]) -> Num | None:
+    """The value of an operator; None for a division by zero."""
+    if (name := s.operator(e)) in ("/", "%") and not operands[1]:
+        return None
+    value: Num = (ARITHMETIC.get(name) or ORDERINGS[name])(*operands)
+    above, below = value.as_integer_ratio()
+    if (abs(above) | below).bit_length() > limits.MAX_NUM_BITS:
+        raise limits.too_long(s.place(e))
+    return above if below == 1 else value
+
+
+def fits(value: Num, width: int) -> bool:
+    return isinstance(value, int) and not value >> width
+
+
+def flaw(e: s.Computed, operands: Sequence[Num]) -> str:
+    """Why nothing can be drawn with these operands, if so."""
+    first, last = operands[0], operands[-1]
+    if e.kind == "discrete":
+        if min(operands) < 0:
+            return "a probability cannot be negative"
+        near = TOLERANCE - 1 <= sum(operands) * TOLERANCE <= TOLERANCE + 1
+        return "" if near else "these probabilities do not sum to 1"
+    if e.kind == "uniform":
+        if not isinstance(first, int) or not isinstance(last, int):
+            return "the bounds of a range must be whole numbers"
+        if first >= last:
+            return "this range is empty"
+        if e.width and not (fits(first, e.width) and fits(last - 1, e.width)):
+            return f"this range does not fit in int({e.width})"
+        return ""
+    if e.kind == "binomial":
+        if not isinstance(first, int) or first < 0:
+            return "the number of trials must be whole, and not negative"
+        if e.width and not fits(first, e.width):
+            return f"the number of trials does not fit in int({e.width})"
+    return "this probability is not between 0 and 1" * (not 0 <= last <= 1)
+
+
+def constant(e: s.Expr, names: dict[s.Binding, Num | None] | None = None) -> Num | None:
+    """The value of arithmetic on literals. Given `names` to fill, it also follows `let`s."""
+    match e:
+        case s.Integer():
+            return e.value
+        case s.Decimal():
+            return literal(e.text)
+        case s.Convert() if e.type is NUM:
+            return constant(e.operand, names)
+        case s.Name(binding=s.Binding(value=s.Expr() as value)) if names is not None:
+            if e.binding not in names:
+                names[e.binding] = None  # counted now, so that no chain of names gets too deep
+                names[e.binding] = constant(value, names) if len(names) < MAX_NAMES else None
+            return names[e.binding]
+    if e.type is not NUM or s.operator(e) not in ARITHMETIC:
+        return None
+    operands = [x for part in s.children(e) if (x := constant(part, names)) is not None]
+    return compute(e, operands) if len(operands) == len(s.children(e)) else None
+
+
+def constant_count(e: s.Expr) -> int:
+    """How often `iterate` applies its function."""
+    count = constant(e, {})
+    if not isinstance(count, int) or count < 0:
+        message = "iterate needs a count that is a constant whole number, and not negative"
+        hint = "for a count that is passed or random, let a function call itself"
+        raise DiceError(message, None, e.start, hint * (count is None))
+    return count
+
+
+def check_constant_fit(e: s.Expr, width: int) -> None:
+    if (value := constant(e)) is not None and not fits(value, width):
+        hint = "num holds any exact number, also a negative one or a fraction"
+        raise DiceError(f"this number does not fit in int({width})", None, e.start, hint)
+
+
+def check_constant_draw(e: s.Computed) -> None:
+    """Each operand of `binomial` is judged alone, with 0 for the other."""
+    found = [constant(operand) for operand in e.operands]
+    if (e.kind == "binomial" or None not in found) and (why := flaw(e, [x or 0 for x in found])):
+        hint = "uniform(a, b) draws from a <= i < b" * ("empty" in why)
+        raise DiceError(why, None, e.start, hint)
