@@ -81,6 +81,15 @@ class Budget:
         self.held += memory
 
     @contextmanager
+    def uninterrupted(self) -> Iterator[None]:
+        """The turn does not end inside this block."""
+        limit, self.limit = self.limit, inf
+        try:
+            yield
+        finally:
+            self.limit = limit
+
+    @contextmanager
     def temporarily(self) -> Iterator[None]:
         """What is held inside this block is given back at its end."""
         held = self.held

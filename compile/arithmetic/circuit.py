@@ -1,7 +1,7 @@
 """An arithmetic circuit: one pass up gives its values, and one pass down all its derivatives.
 
-This is Darwiche's differential approach, known elsewhere as backpropagation. Nothing is divided,
-so a weight of zero is a weight like any other.
+This is Darwiche's differential approach, known elsewhere as backpropagation. Only a loop
+divides, so a weight of zero is a weight like any other.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from itertools import islice
 from typing import Any
 
 from bdd.support.limits import LimitError
+from compile.arithmetic.loops import star
 from compile.arithmetic.numbers import Numbers
 from compile.arithmetic.polynomial import Polynomial, Values
 from compile.settings import Settings
@@ -100,7 +101,8 @@ class Circuit:
         self, values: list[Any], factors: Iterable[tuple[int, Any]]
     ) -> dict[tuple[str, int], Any]:
         """Of Σ factor × wire, by each unknown that it has. `values` are those of `evaluate`."""
-        add, zero, count = operator.add, 0 * values[0], len(self.gates)
+        add, multiply = operator.add, operator.mul
+        zero, count = 0 * values[-1], len(self.gates)
         by, gates = (
             [zero] * len(values),
             zip(reversed(range(count)), reversed(self.gates), strict=True),
@@ -113,8 +115,12 @@ class Circuit:
                     if (to_left := by[wire]) is zero:
                         continue
                     to_right = to_left
-                    if gate is not add:
+                    if gate is multiply:
                         to_left, to_right = to_left * values[right], to_left * values[left]
+                    elif gate is star:
+                        to_left, to_right = zero, to_left * values[wire] ** 2
+                    elif gate is not add:
+                        raise LimitError("gradient", 0)
                     # Most wires feed one gate only, and need no sum.
                     by[left] = to_left if by[left] is zero else by[left] + to_left
                     by[right] = to_right if by[right] is zero else by[right] + to_right

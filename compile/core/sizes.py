@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from compile.arithmetic.loops import UNBOUNDED
 from compile.core import tree as core
 from compile.core.tree import Expr
 
 DRAWS = (core.Flip, core.Discrete, core.Uniform)
-UNBOUNDED = 10**9  # stands for the degree of a recursion without a limit
 
 
 class Degrees:
@@ -27,7 +27,7 @@ class Degrees:
         degree = int(is_draw(e))
         if isinstance(e, core.Call):
             if (function := e.label) not in self.known:
-                self.known[function] = UNBOUNDED if function.recursive else self.of(function.body)
+                self.known[function] = UNBOUNDED if function.group else self.of(function.body)
             degree = self.known[function]
         for operand in e.operands:
             degree += self.of(operand)

@@ -172,13 +172,14 @@ class Observe(Expr):
 
 
 class Fault(Expr):
-    """Notes that a run came to `site` with the condition true. By itself it rejects nothing."""
+    """Notes that a run came to `site` with the condition true. By itself it rejects nothing, but
+    as a rule an observation follows that `rejects` the same runs."""
 
     width = 0
     effects = FAULTS
 
-    def __init__(self, condition: Expr, site: Hashable) -> None:
-        self.operands, self.label = (condition,), site
+    def __init__(self, condition: Expr, site: Hashable, rejects: bool = True) -> None:
+        self.operands, self.label, self.rejects = (condition,), site, rejects
 
 
 class Let(Expr):
@@ -193,10 +194,18 @@ class Let(Expr):
             self.effects |= effects
 
 
+class Group:
+    """Functions that call each other without a limit. The runs that never leave them are rejected,
+    and count as a fault at `site`. Their `names` and `origin` are for messages."""
+
+    def __init__(self, names: list[str], origin: object, site: Hashable) -> None:
+        self.names, self.origin, self.site = names, origin, site
+
+
 class Function:
     """`parts` says how many components its result had, before that tuple was flattened."""
 
-    recursive = False
+    group: Group | None = None
 
     def __init__(self, name: str, parameters: Sequence[Var], body: Expr, parts: int = 1) -> None:
         self.name, self.parameters, self.body, self.parts = name, parameters, body, parts
@@ -205,18 +214,13 @@ class Function:
 
 
 class RecursiveFunction(Function):
-    """Its `body` is set later, for it calls this function again, perhaps through others.
-
-    The runs that never leave it are rejected, and count as a fault at `site`.
-    """
-
-    recursive = True
+    """Its `body` is set later, for it calls this function again, perhaps through others."""
 
     def __init__(
-        self, name: str, parameters: Sequence[Var], width: int, parts: int, site: Hashable
+        self, name: str, parameters: Sequence[Var], width: int, parts: int, group: Group
     ) -> None:
         super().__init__(name, parameters, number(0, width), parts)
-        self.effects, self.site = OBSERVES | FAULTS, site
+        self.effects, self.group = OBSERVES | FAULTS, group
 
 
 class Call(Expr):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator
 
+from bdd.support.graphs import components
 from bdd.support.limits import Tick
 from lang.support.errors import DiceError
 from lang.syntax import tree as s
@@ -51,33 +52,14 @@ class Functions:
         return found
 
     def callees_first(self, tick: Tick) -> Iterator[list[s.Function]]:
-        """The strongly connected components of the calls, by Tarjan's method without recursion.
-        Each function of one that has a cycle gets it as its `group`."""
+        """The strongly connected components of the calls. Each function of one that has a cycle
+        gets it as its `group`."""
         callees = {function: self.callees(function) for function in self.functions}
-        low: dict[s.Function, int] = {}  # the lowest place in `unfinished` that it leads back to
-        unfinished: list[s.Function] = []
-        for root in self.functions:
-            todo = [(root, 0, 0)] * (root not in low)  # each with its place and its next callee
-            while todo:
-                tick()
-                function, place, i = todo.pop()
-                if function not in low:
-                    low[function] = place
-                    unfinished.append(function)
-                if i < len(callees[function]):
-                    callee = callees[function][i]
-                    if callee in low:
-                        low[function] = min(low[function], low[callee])
-                        todo.append((function, place, i + 1))
-                    else:
-                        todo += [(function, place, i), (callee, len(unfinished), 0)]
-                elif low[function] == place:
-                    group = sorted(unfinished[place:], key=self.positions.__getitem__)
-                    del unfinished[place:]
-                    for member in group:
-                        low[member] = len(self.functions)
-                        member.group = group if group[1:] or member in callees[member] else []
-                    yield group
+        for group in components(self.functions, callees.__getitem__, tick):
+            group.sort(key=self.positions.__getitem__)
+            for member in group:
+                member.group = group if group[1:] or member in callees[member] else []
+            yield group
 
 
 def converting(e: s.Call, state: Type) -> s.Function:

@@ -131,7 +131,7 @@ class Lowering:
         """Note the runs on which `condition` holds here, and as a rule reject them."""
         if not core.is_atom(condition):
             condition = self.bind(implicit(condition, e))
-        effects = [core.Fault(condition, site), core.Observe(Op("!", 1, condition))]
+        effects = [core.Fault(condition, site, reject), core.Observe(Op("!", 1, condition))]
         for effect in effects[: 1 + reject]:
             self.bind(implicit(effect, e))
 
@@ -411,10 +411,10 @@ class Lowering:
     def recursive(self, group: list[s.Function]) -> None:
         """Without a limit, the functions call each other as they are."""
         self.excess = needs_a_limit(group[0].name, group[0].start, "a diagram of it")
+        own = core.Group([f.name for f in group], group[0], (group[0].start, "diverges"))
         for f in group:
             width, parts = self.layout.width(f.body.type), len(components(f.body.type))
-            site = f.start, "diverges"
-            self.deeper[f] = core.RecursiveFunction(f.name, self.parameters(f), width, parts, site)
+            self.deeper[f] = core.RecursiveFunction(f.name, self.parameters(f), width, parts, own)
         for f, made in self.deeper.items():
             made.body = self.body(f, made.parameters)
 

@@ -40,6 +40,27 @@ _ADVICE = {
 }
 _ADVICE["surplus"] = _ADVICE["rows"]
 
+_A_LIMIT = "give a limit, as in --recursion-limit 10"
+_UNSOLVED = {  # why a recursion is not solved without a limit
+    "states": (
+        "{names} can come to more than {bound:,} different calls or results",
+        f"let its arguments and results take fewer values; or raise --max-rows; or {_A_LIMIT}",
+    ),
+    "irrational": (
+        "the equations of this recursion are not linear, so its answer may be irrational",
+        f"leave out --exact, or {_A_LIMIT}",
+    ),
+    "gradient": (
+        "there is no gradient or fit for a recursion whose equations are not linear",
+        f"use --set or --sweep, or {_A_LIMIT}",
+    ),
+    "digits": ("the equations of this recursion need more than {bound:,} digits", _A_LIMIT),
+    "wide call": (
+        "a recursive call here depends on a step with more than {bound:,} values, or has as many",
+        f"use narrower integers, or {_A_LIMIT}",
+    ),
+}
+
 
 def refusal(
     fault: bdd.support.limits.LimitError, source: Source | None = None, cheaper: str = ""
@@ -47,6 +68,8 @@ def refusal(
     """A lower layer's refusal, with the limit's name and the option that raises it. If the compiler
     knows which step and names are to blame, those too, and what to change. `cheaper` is
     the advice of `lower_bounds`."""
+    if fault.limit in _UNSOLVED:
+        return _unsolved(fault, source)
     limit, advice = _ADVICE[fault.limit]
     message, offset = f"{limit.format(fault.bound)} was reached", None
     if isinstance(fault, Refusal) and fault.limit == "values":
@@ -66,6 +89,14 @@ def refusal(
     if fault.limit in ("nodes", "seconds") and cheaper:
         advice = f"{cheaper}; or {advice}"
     return LimitError(message, source, offset, advice)
+
+
+def _unsolved(fault: bdd.support.limits.LimitError, source: Source | None) -> LimitError:
+    message, advice = _UNSOLVED[fault.limit]
+    origin, names = (fault.origin, fault.names) if isinstance(fault, Refusal) else (None, [])
+    shown = " and ".join([f"'{clip(name, 30)}'" for name in names[:MAX_BLAMED]])
+    message = message.format(names=shown, bound=fault.bound)
+    return LimitError(message, source, getattr(origin, "start", None), advice)
 
 
 def lower_bounds(length: int | None, longest: int, depth: int | None) -> str:

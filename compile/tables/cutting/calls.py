@@ -39,7 +39,7 @@ class Functions:
         """Its expressions with all calls unrolled; and with only the deepest calls, once each."""
         if function not in self._sizes:
             own = unrolled = deepest = 0
-            todo: list[Expr] = [function.body] * (not function.recursive)
+            todo: list[Expr] = [function.body] * (not function.group)
             for e in todo:
                 own += 1
                 e = (self.tail_calls.merged(e) or e) if type(e) is core.If else e

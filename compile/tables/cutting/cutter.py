@@ -26,7 +26,7 @@ from compile.tables.cutting.graph import FactorGraph, Rejected
 from compile.tables.cutting.pieces import Pieces
 from compile.tables.cutting.tabulation import Rows, Tabulation
 from compile.tables.cutting.terms import ALWAYS, NEVER, Choice, Derived, Domain, Draw, Term, TooWide
-from compile.tables.enumeration.runs import Runs
+from compile.tables.enumeration.runs import Runs, as_outcomes
 from compile.tables.result import Outcomes
 from compile.tables.table import count_rows
 
@@ -222,12 +222,12 @@ class Cutter:
     def cut_call(self, e: core.Call, reached: Derived) -> Terms:
         function, arguments = e.label, [self.parts(argument) for argument in e.operands]
         domain = self.graph.domain([[reached if e.effects else ALWAYS], *arguments])
-        has_table = function.recursive or (function, domain.key) in self.known.tabulation.known
+        has_table = bool(function.group) or (function, domain.key) in self.known.tabulation.known
         if not (has_table or self.context.settings.inline_functions):
             has_table = self.functions.worth_a_table(function, domain.rows)
         if has_table and (found := self.look_up(function, domain)) is not None:
             return found
-        if function.recursive:
+        if function.group:
             raise TooWide
         self.functions.enter()
         self.values.update(zip(function.parameters, arguments, strict=True))
@@ -251,9 +251,8 @@ class Cutter:
         """One row of a function's table. Its body is cut into a graph of its own, and summed."""
         if found := self.functions.outcomes.get((function, arguments)):
             return found
-        if function.recursive:
-            constants = map(core.number, arguments, [p.width for p in function.parameters])
-            found = self.known.runs.outcomes(core.Call(function, list(constants)))
+        if function.group:
+            found = as_outcomes(*self.known.runs.call(function, list(arguments)))
         else:
             self.functions.enter()
             cutter = Cutter(self.known)

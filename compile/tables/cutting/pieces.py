@@ -7,10 +7,12 @@ from collections.abc import Hashable, Sequence
 from bdd.core.diagram import TRUE
 from bdd.core.joint import from_digits
 from bdd.support.limits import LimitError
+from compile.arithmetic.loops import UNBOUNDED
 from compile.arithmetic.polynomial import has_unknowns
 from compile.budget import Cache
 from compile.core import tree as core
 from compile.core.signature import of_step
+from compile.core.sizes import Degrees
 from compile.core.tree import Expr, Step
 from compile.diagrams.solver import DiagramSolution, DiagramSolver
 from compile.tables.context import Context
@@ -80,6 +82,8 @@ class Pieces:
         self.more_values_than: dict[Hashable, int] = {}
 
     def solve(self, main: Expr) -> DiagramSolution:
+        if main.effects and Degrees().of(main) >= UNBOUNDED:
+            raise LimitError("wide call", self.context.max_values)
         solution = self.diagrams.count(self.diagrams.compile(main), self.context.numbers)
         self.nodes += solution.nodes
         return solution

@@ -32,11 +32,13 @@ class Code(NamedTuple):
 
 
 class Evaluator:
-    """The closures add the site of each fault that they meet to `met`."""
+    """The closures add the site of each fault that they meet to `met`. `sites` says of each
+    whether it rejects the run."""
 
     def __init__(self, budget: Budget) -> None:
         self.budget, self.met = budget, list[Hashable]()
         self.known: dict[Expr, Code | None] = {}
+        self.sites: dict[Hashable, bool] = {}
         self.calls: Cache[Hashable, tuple[Any, Collection[Hashable]]] = Cache(budget)
 
     def code(self, e: Expr) -> Code | None:
@@ -49,7 +51,7 @@ class Evaluator:
     def _compile(self, e: Expr) -> Code | None:
         if core.is_atom(e):
             return _atom(e)
-        if is_draw(e) or (type(e) is core.Call and e.label.recursive):
+        if is_draw(e) or (type(e) is core.Call and e.label.group):
             return None
         parts: Sequence[Expr] = e.operands
         if type(e) is core.Let:
@@ -68,6 +70,7 @@ class Evaluator:
         if type(e) is core.Call:
             return Code(self._call(e.label, closures, work[-1]), 1 + sum(work[:-1]), None)
         if type(e) is core.Fault:
+            self.sites[e.label] = e.rejects
             return Code(self._fault(e.label, closures[0]), WORK_PER_CLOSURE + sum(work), None)
         own = WORK_PER_CLOSURE + sum(work) - (min(work[1:]) if type(e) is core.If else 0)
         reads = None if e.effects else _together([code.reads for code in codes])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from copy import copy
 from itertools import product
 from math import prod
@@ -19,6 +19,7 @@ from compile.tables.result import Outcomes
 
 # The probability of each value; or of each *event*: that a run is REJECTED, or meets a fault's site
 Weights = dict[Any, Any]
+Call = Callable[[core.Function, list[int]], tuple[Weights, Weights]]  # gives values and events
 
 REJECTED = "rejected"
 WORK_PER_RUN, WORK_PER_ROW = 2, 0.15
@@ -43,7 +44,10 @@ class Chain(NamedTuple):
 
 
 class Runs:
-    def __init__(self, context: Context) -> None:
+    """A call of a recursive function is left to `recursion`."""
+
+    def __init__(self, context: Context, recursion: Call) -> None:
+        self.recursion = recursion
         self.context, self.budget, self.numbers = context, context.budget, context.numbers
         self.evaluator = Evaluator(context.budget)
         self.main: Expr | None = None
@@ -54,9 +58,7 @@ class Runs:
     def outcomes(self, main: Expr) -> Outcomes:
         self.evaluator.met.clear()
         self.main = main
-        values, events = self.weights(main, {})
-        rejects = events.pop(REJECTED, None) is not None
-        return Outcomes(values, events, rejects)
+        return as_outcomes(*self.weights(main, {}))
 
     def weights(self, e: Expr, names: Names) -> tuple[Weights, Weights]:
         values: Weights = {}
@@ -69,7 +71,7 @@ class Runs:
         if code := self.evaluator.code(e):
             self.budget.charge(WORK_PER_RUN + code.work)
             if (value := self.evaluate(code.closure, names, p, events)) is not None:
-                _increase(values, value, p)
+                increase(values, value, p)
         elif isinstance(e, core.Let):
             self.add_chain(e, names, p, values, events)
         elif (shell := self.shells.get(e) or self.shell(e))[0]:
@@ -91,9 +93,9 @@ class Runs:
     def evaluate(self, closure: Closure, names: Names, p: Any, events: Weights) -> Any:
         value, met = closure(names), self.evaluator.met
         while met:
-            _increase(events, met.pop(), p)
+            increase(events, met.pop(), p)
         if value is None:
-            _increase(events, REJECTED, p)
+            increase(events, REJECTED, p)
         return value
 
     def value(self, operand: Expr, names: Names) -> Any:
@@ -112,6 +114,8 @@ class Runs:
             self.budget.hold(rows)
 
     def call(self, function: core.Function, arguments: list[int]) -> tuple[Weights, Weights]:
+        if function.group:
+            return self.recursion(function, arguments)
         found = self.calls.get(key := (function, *arguments))
         if found is None:
             found = self.weights(
@@ -229,7 +233,7 @@ class Runs:
                     budget.charge(batch * (size + code.work))
                     budget.require((done + batch) * size)
                 if (value := self.evaluate(code.closure, names, p, events)) is not None:
-                    _increase(following, rest + _parts(value, defines), p)
+                    increase(following, rest + _parts(value, defines), p)
                 continue
             own: Weights = {}
             self.add(stage.definition, names, p, own, events)
@@ -237,8 +241,13 @@ class Runs:
             budget.charge(len(own) * size)
             budget.require((len(following) + len(own)) * size)
             for value, q in own.items():
-                _increase(following, rest + _parts(value, defines), q)
+                increase(following, rest + _parts(value, defines), q)
         return following
+
+
+def as_outcomes(values: Weights, events: Weights) -> Outcomes:
+    faults = {site: p for site, p in events.items() if site != REJECTED}
+    return Outcomes(values, faults, REJECTED in events)
 
 
 def _parts(value: int, names: list[Var]) -> tuple[int, ...]:
@@ -257,5 +266,5 @@ def _size(names: list[Var]) -> int:
     return 1 + sum([64 + name.width for name in names]) // BITS_PER_NODE
 
 
-def _increase(totals: Weights, key: Hashable, weight: Any) -> None:
+def increase(totals: Weights, key: Hashable, weight: Any) -> None:
     totals[key] = totals[key] + weight if key in totals else weight
