@@ -14,9 +14,7 @@ from compile.core.tree import Bits, Expr
 from compile.diagrams.passes import compiler_with
 from compile.diagrams.queries import moments
 from compile.diagrams.queries.diagrams import Diagrams
-from compile.diagrams.queries.most_probable import most_probable
 from compile.diagrams.queries.posterior import Posterior
-from compile.diagrams.queries.sampling import samples
 from compile.diagrams.rules import Compiler
 from compile.settings import Settings
 from compile.solution import Marginals
@@ -24,7 +22,7 @@ from compile.solution import Marginals
 if TYPE_CHECKING:
     from random import Random
 
-WORK_PER_TICK = 100  # for the loops that the engine does not count
+WORK_PER_TICK = 100  # at least, for the loops that the engine does not count
 
 
 class DiagramSolution:
@@ -36,9 +34,13 @@ class DiagramSolution:
         return self.posterior.distribution(self.posterior.diagrams.value, max_rows)
 
     def most_probable(self) -> tuple[Bits, Any]:
+        from compile.diagrams.queries.most_probable import most_probable
+
         return most_probable(self.posterior)
 
     def samples(self, count: int, random: Random) -> list[Bits]:
+        from compile.diagrams.queries.sampling import samples
+
         return samples(self.posterior, count, random)
 
     def mean(self) -> Any:
@@ -66,7 +68,7 @@ class DiagramSolver:
 
     def _tick(self) -> None:
         before, self._charged = self._charged, self.compiler.engine.steps()
-        self.budget.charge(self.price * (WORK_PER_TICK + self._charged - before))
+        self.budget.charge(self.price * max(WORK_PER_TICK, self._charged - before))
 
     def compile(self, main: Expr) -> Diagrams:
         try:
