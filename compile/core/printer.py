@@ -59,10 +59,10 @@ class _Program:
 
     def define(self, function: core.Function) -> str:
         if function not in self.names:
+            name = self.names[function] = self.taken.fresh(function.name)
             printer = _Printer(self)
             parameters = [f"{printer.declare(p)}: bits({p.width})" for p in function.parameters]
             printer.line(function.body, 1)
-            name = self.names[function] = self.taken.fresh(function.name)
             head = f"fun {name}({', '.join(parameters)}): bits({function.body.width})"
             self.definitions += [head, " {", *printer.out, "\n}\n\n"]
         return self.names[function]

@@ -16,8 +16,6 @@ from compile.solution import Marginals, Solution
 from compile.tables.context import Context
 from compile.tables.cutting.cutter import Known
 from compile.tables.cutting.program import CutProgram
-from compile.tables.enumeration.runs import Runs
-from compile.tables.recursion.solver import Recursion
 from compile.tables.result import Result
 from compile.tables.solution import TableSolution
 
@@ -40,8 +38,7 @@ class SplitSolver:
         key = numbers.digits, numbers.floats_suffice
         if key not in self.by_numbers:
             context = Context(self.settings, self.budget, numbers)
-            runs = Runs(context, Recursion(context).call)
-            self.by_numbers[key] = Known(context, self.diagrams, runs)
+            self.by_numbers[key] = Known(context, self.diagrams)
         return self.by_numbers[key]
 
     def cut(self, main: Expr, exact: bool, apart: bool = False) -> CutProgram:

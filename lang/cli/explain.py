@@ -14,6 +14,7 @@ from lang.support.errors import LimitError
 EPILOG = """\
 --strategy paper can be very slow on lists and wide integers, so its default --timeout is 60.
 --strategy split shows the tree of tables that the program is cut into.
+--recursion-limit none shows the equations of a recursion, and their solution.
 
 examples:
   python -m lang explain examples/chain.dice -o chain.html
@@ -36,7 +37,10 @@ def main(words: list[str]) -> int:
     flags.add_parameters(parser)
     flags.add_compilation(parser, strategy="paper")
     flags.add_bounds(parser)
+    parser.set_defaults(strategy=None)
     arguments = parser.parse(words)
+    if not arguments.strategy:  # the rules alone cannot solve a recursion that has no limit
+        arguments.strategy = "tuned" if arguments.recursion_limit == "none" else "paper"
     if arguments.strategy == "paper":
         arguments.timeout = arguments.timeout or PAPER_SECONDS
     try:

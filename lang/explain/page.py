@@ -10,6 +10,7 @@ import json
 import os
 from base64 import b64encode
 from collections import Counter
+from collections.abc import Sequence
 from hashlib import sha256
 from html import escape
 from importlib.resources import files
@@ -20,6 +21,7 @@ from lang.answers.answer import Answer
 from lang.answers.values import texts
 from lang.display.preview import brief, html_table, likeliest, text
 from lang.explain.charts import size_chart
+from lang.explain.equations import EquationSteps
 from lang.explain.explanation import Explanation
 from lang.explain.source import MAX_WHOLE, cut_off, pieces
 from lang.explain.steps import Steps, conditions, divided
@@ -32,15 +34,18 @@ from lang.syntax.printer import value_text
 
 MAX_DIVISIONS = 32
 
+Made = tuple[Steps | TableSteps | EquationSteps, dict[str, str], Answer]  # with the sections
+
 
 def page(question: LoweredQuestion) -> tuple[str, list[str]]:
     """The page, and the answer's warnings."""
     model, script = question.model, _resource("page.js")
-    make = (
-        _tables
-        if model.options.strategy == "split" and "split" not in model.options.without
-        else _diagrams
-    )
+    make = _diagrams
+    if "split" in question.compilation.settings.passes:
+        if any([function.group for function, _ in question.compilation.lowered.functions.values()]):
+            make = _equations
+        elif model.options.strategy == "split":
+            make = _tables
     steps, sections, answer = make(question)
     pictures = list(steps.pictures.drawn)
     data = {"slides": steps.slides, "excerpts": steps.excerpts.shown}
@@ -61,7 +66,7 @@ def page(question: LoweredQuestion) -> tuple[str, list[str]]:
     return html.encode("ascii", "xmlcharrefreplace").decode(), answer.warnings
 
 
-def _diagrams(question: LoweredQuestion) -> tuple[Steps | TableSteps, dict[str, str], Answer]:
+def _diagrams(question: LoweredQuestion) -> Made:
     explanation = Explanation(question)
     size = counted(explanation.diagrams.size, "node")
     with question.model.watch.phase("draw"):
@@ -77,7 +82,7 @@ def _diagrams(question: LoweredQuestion) -> tuple[Steps | TableSteps, dict[str, 
         return Steps(explanation), sections, explanation.answer
 
 
-def _tables(question: LoweredQuestion) -> tuple[Steps | TableSteps, dict[str, str], Answer]:
+def _tables(question: LoweredQuestion) -> Made:
     model, compilation = question.model, question.compilation
     with model.watch.phase("compile"):
         main = compilation.core(question.query, question.evidence)
@@ -86,19 +91,44 @@ def _tables(question: LoweredQuestion) -> tuple[Steps | TableSteps, dict[str, st
     steps, rows = TableSteps(question, tree), []
     for number, box in enumerate(tree.boxes[:MAX_SLIDES], 1):
         source = steps.excerpts.text_of(origin(box))
-        cells = [str(number), title(box), source, ", ".join(box.names), f"{box.rows:,}"]
-        rows.append("".join([f"<td>{text(cell)}</td>" for cell in cells]))
-    headings = "".join([f"<th>{h}</th>" for h in ("Step", "Piece", "Source", "Names", "Rows")])
+        rows.append([str(number), title(box), source, ", ".join(box.names), f"{box.rows:,}"])
+    table = _table(["Step", "Piece", "Source", "Names", "Rows"], rows, 80)
     more = len(tree.boxes) - len(rows)
     sections = {
         "kind": "tables",
         "heading": f"The tree of pieces: {counted(len(tree.boxes), 'table')}",
         "distribution": html_table(answers, named=bool(question.query)),
         "division": "",
-        "sizes": f'<div id="pieces"><h2>Pieces</h2><table><tr>{"<tr>".join([headings, *rows])}'
-        f"</table>{_cut(f'cut off: {more:,} more' * (more > 0))}</div>",
+        "sizes": f'<div id="pieces"><h2>Pieces</h2>{table}'
+        f"{_cut(f'cut off: {more:,} more' * (more > 0))}</div>",
     }
     return steps, sections, answers[-1]
+
+
+def _equations(question: LoweredQuestion) -> Made:
+    compilation = question.compilation
+    answers = compilation.marginals(question) if question.query else [compilation.joint(question)]
+    distribution = html_table(answers, named=bool(question.query))
+    with question.model.watch.phase("draw"):
+        main = compilation.core(question.query, question.evidence)
+        recursion = compilation.portfolio.split.known(main, question.exact).recursion
+        steps = EquationSteps(question, recursion, answers[-1])
+    table = _table(["Unknown", "Equation", "Solution"], steps.rows, 2000)
+    sections = {
+        "kind": "tables",
+        "heading": "The solution",
+        "distribution": distribution,
+        "division": "",
+        "sizes": f'<div id="equations"><h2>Equations</h2>{table}'
+        f"{_cut('cut off: there are more' * (not steps.whole))}</div>",
+    }
+    return steps, sections, answers[-1]
+
+
+def _table(headings: list[str], rows: Sequence[Sequence[str]], width: int) -> str:
+    lines = ["".join([f"<th>{heading}</th>" for heading in headings])]
+    lines += ["".join([f"<td>{text(cell, width)}</td>" for cell in row]) for row in rows]
+    return f"<table><tr>{'<tr>'.join(lines)}</table>"
 
 
 def script_hash() -> str:

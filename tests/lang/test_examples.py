@@ -87,3 +87,17 @@ def test_triangle():
     pairs = [(a, b) for a in range(256) for b in range(256)]
     thirds = sum(len(range(abs(a - b) + 1, min(a + b, 256))) for a, b in pairs)
     assert answer("triangle")[True] == F(thirds, 256**3)
+
+
+def test_craps():
+    assert answer("craps", recursion_limit=None)[True] == F(244, 495)
+
+
+def test_grammar():
+    """Each tree of 8 words takes the first rule 7 times, and the second 8 times."""
+    terse, wordy = [p**7 * (1 - p) ** 8 for p in (F(3, 10), F(9, 20))]
+    assert answer("grammar", recursion_limit=None)[True] == terse / (terse + wordy)
+
+
+def test_ruin():
+    assert answer("ruin", recursion_limit=None)[True] == F(3, 10)

@@ -27,6 +27,7 @@ from compile.tables.cutting.pieces import Pieces
 from compile.tables.cutting.tabulation import Rows, Tabulation
 from compile.tables.cutting.terms import ALWAYS, NEVER, Choice, Derived, Domain, Draw, Term, TooWide
 from compile.tables.enumeration.runs import Runs, as_outcomes
+from compile.tables.recursion.solver import Recursion
 from compile.tables.result import Outcomes
 from compile.tables.table import count_rows
 
@@ -39,8 +40,9 @@ LONG_BRANCH, FEW_ROWS = 8, 4  # steps; and rows of the names that it reads
 class Known:
     """What all cutters share, from turn to turn and from query to query."""
 
-    def __init__(self, context: Context, diagrams: DiagramSolver, runs: Runs) -> None:
-        self.context, self.runs = context, runs
+    def __init__(self, context: Context, diagrams: DiagramSolver) -> None:
+        self.context, self.recursion = context, Recursion(context)
+        self.runs = Runs(context, self.recursion.call)
         self.tabulation, self.functions = Tabulation(context), Functions(context)
         self.pieces = Pieces(context, diagrams)
         self.draws: Cache[object, Term] = Cache(context.budget)
@@ -252,7 +254,7 @@ class Cutter:
         if found := self.functions.outcomes.get((function, arguments)):
             return found
         if function.group:
-            found = as_outcomes(*self.known.runs.call(function, list(arguments)))
+            found = as_outcomes(*self.known.recursion.call(function, list(arguments)))
         else:
             self.functions.enter()
             cutter = Cutter(self.known)

@@ -72,9 +72,8 @@ class Equations:
                 self._pass(caller, factor, outcome, unknown)
 
     def _open(self, state: State) -> None:
-        if isinstance(sequence := state.function, Sequence) and not state.solution:
-            arguments = state.arguments[: len(sequence.first.parameters)]
-            self._wait(state, None, self.states.of(sequence.first, arguments))
+        if isinstance(state.function, Sequence) and not state.solution:
+            self._wait(state, None, self.states.first(state))
             return
         for key, p in (self.solved(state) if state.solution else self.states.row(state)).items():
             if type(key) is State:
@@ -92,9 +91,7 @@ class Equations:
         if factor or not isinstance(outcome, int):
             self._add(caller, outcome, (*(factor or (self.one,)), unknown))
         else:
-            assert isinstance(sequence := caller.function, Sequence)
-            arguments = (*caller.arguments[len(sequence.first.parameters) :], outcome)
-            self._wait(caller, (self.one, unknown), self.states.of(sequence.rest, arguments))
+            self._wait(caller, (self.one, unknown), self.states.rest(caller, outcome))
 
     def _add(self, state: State, outcome: Hashable, term: Term, only: bool = False) -> None:
         """One more term; or the `only` one that it will ever have."""

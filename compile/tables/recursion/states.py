@@ -53,6 +53,16 @@ class States:
             found = self.known[key] = State(function, arguments)
         return found
 
+    def first(self, state: State) -> State:
+        """Of a sequence."""
+        assert isinstance(sequence := state.function, Sequence)
+        return self.of(sequence.first, state.arguments[: len(sequence.first.parameters)])
+
+    def rest(self, state: State, value: int) -> State:
+        """Of a sequence whose first call has returned this value."""
+        assert isinstance(sequence := state.function, Sequence)
+        return self.of(sequence.rest, (*state.arguments[len(sequence.first.parameters) :], value))
+
     def row(self, state: State) -> Weights:
         if state.row is None:
             function = state.function
