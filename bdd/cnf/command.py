@@ -144,11 +144,9 @@ class _Job:
             self.remarks.append("c o the circuit is equivalent to the CNF")
             if cnf.shown is not None and not checking.is_projected(file.gates, cnf):
                 return cnf, self.compiled(cnf)  # quantifying would not keep it deterministic
-        elif file.is_headless:
-            guess = f"so this count is over {file.variables:,}, the highest that it mentions"
-            message = f"a file of d4 does not give the number of variables, {guess}"
+        elif file.guess:
             advice = "hint: name its formula with --against CNF"
-            print(report("warning", message, self.name), advice, sep="\n", file=sys.stderr)
+            print(report("warning", file.guess, self.name), advice, sep="\n", file=sys.stderr)
         return cnf, AsCircuit(file.gates, self.tick)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable
 from fractions import Fraction
 from operator import index
@@ -45,6 +46,8 @@ class CNF:
     def load(path: str | os.PathLike[str], *, max_nodes: int = MAX_NODES) -> CNF:
         """From a DIMACS file, with its weights and projection. Raises FormatError."""
         cnf = dimacs.parse(read_text(os.fspath(path)), os.fspath(path))
+        for warning in cnf.warnings:
+            warnings.warn(warning, stacklevel=2)
         formula = CNF(cnf.clauses, cnf.variables, max_nodes=max_nodes)
         formula._cnf = cnf
         return formula

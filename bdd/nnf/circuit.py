@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, partial
+from operator import index
 from typing import Any, TypeVar
 
 from bdd.core import weighting
 from bdd.core.semiring import Semiring
+from bdd.formats.dimacs import MAX_VARIABLES
 from bdd.formats.errors import read_text
 from bdd.nnf import counting, files, picture, properties
 from bdd.nnf.gates import Gates, conditioned, positions
@@ -37,15 +40,16 @@ class Circuit:
         self._over = range(1, variables + 1) if over is None else over
 
     @staticmethod
-    def load(path: str | os.PathLike[str]) -> Circuit:
-        """From a file of c2d, dsharp or d4. Raises FormatError."""
-        file = files.CircuitFile(read_text(os.fspath(path)), os.fspath(path))
-        return Circuit(file.gates, file.variables)
+    def load(path: str | os.PathLike[str], variables: int | None = None) -> Circuit:
+        """From a file of c2d, dsharp or d4. Raises FormatError.
+
+        Give the number of `variables` for a file of d4, which does not say it.
+        """
+        return _read(files.CircuitFile(read_text(os.fspath(path)), os.fspath(path)), variables)
 
     @staticmethod
-    def loads(text: str) -> Circuit:
-        file = files.CircuitFile(normalise(text))
-        return Circuit(file.gates, file.variables)
+    def loads(text: str, variables: int | None = None) -> Circuit:
+        return _read(files.CircuitFile(normalise(text)), variables)
 
     @property
     def size(self) -> int:
@@ -133,3 +137,13 @@ class Circuit:
 
     def _repr_svg_(self) -> str:
         return self.to_svg()
+
+
+def _read(file: files.CircuitFile, variables: int | None) -> Circuit:
+    if variables is None:
+        if file.guess:
+            warnings.warn(f"{file.guess}; give it as variables=N", stacklevel=3)
+        return Circuit(file.gates, file.variables)
+    if not file.variables <= index(variables) <= MAX_VARIABLES:
+        raise ValueError(f"variables must be from {file.variables:,} to {MAX_VARIABLES:,}")
+    return Circuit(file.gates, variables)

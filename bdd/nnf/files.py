@@ -32,7 +32,7 @@ def to_c2d(gates: Gates, variables: int) -> str:
 class CircuitFile:
     """`gates` are those that the root reaches. Reading raises FormatError.
 
-    A file of d4 `is_headless`: its `variables` are only the highest that it mentions.
+    `guess` has the words of a warning if the file does not say how many `variables` there are.
     """
 
     def __init__(self, text: str, name: str = "<string>", tick: Tick = no_tick) -> None:
@@ -41,9 +41,13 @@ class CircuitFile:
         self.places: list[tuple[int, int]] = []  # of each gate: its offset, and its node's number
         self.variables = self.line = 0
         opening = _OPENING.match(text)
-        self.is_headless = bool(opening and not opening[1])
-        if self.is_headless:
+        self.guess = ""
+        if opening and not opening[1]:
             self.read_d4()
+            self.guess = (
+                "a file of d4 does not give the number of variables, so it is taken to be "
+                f"{self.variables:,}, the highest that the file mentions"
+            )
         else:
             self.read_c2d()
 

@@ -350,3 +350,16 @@ def test_a_projected_formula_is_over_its_shown_variables(tmp_path):
         bdd.Manager().from_circuit(circuit),
     )
     assert [form.count() for form in forms] == [6] * 5
+
+
+def test_python_warns_of_a_guess_as_the_command_does(tmp_path, recwarn):
+    assert bdd.Circuit.loads(D4, variables=4).count() == 12
+    assert bdd.Circuit.loads(C2D).count() == 3
+    assert not recwarn
+    with pytest.warns(UserWarning, match="taken to be 2, .* variables=N"):
+        assert bdd.Circuit.loads(D4).count() == 3
+    with pytest.raises(ValueError, match="from 2 to"):
+        bdd.Circuit.loads(D4, variables=1)
+    (tmp_path / "f.cnf").write_text("c t pmc\n" + EITHER)
+    with pytest.warns(UserWarning, match="no line 'c p show'"):
+        assert bdd.CNF.load(tmp_path / "f.cnf").count() == 3
