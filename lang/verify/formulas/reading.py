@@ -17,6 +17,7 @@ from lang.verify.comparison import TRUSTED_DECIMALS, Tolerance
 
 SPARE_DIGITS = 30
 
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _LINE = re.compile(r"^[ \t]*(?:c[ \t]+)?s[ \t].*", re.MULTILINE)
 _NUMBER = re.compile(
     r"(?i)[-+]?(?:[0-9]++/[0-9]++|(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?|nan|inf(inity)?)"
@@ -51,7 +52,7 @@ class Count(NamedTuple):
 
 def read(output: str) -> list[Claim]:
     """Raises ValueError where the output holds no count."""
-    lines = [line.split() for line in _LINE.findall(output)]
+    lines = [line.split() for line in _LINE.findall(_COLOUR.sub("", output))]
     claims = [Claim(words[:-1], words[-1]) for words in lines if _is_claim(words)]
     for claim in claims:
         is_status = claim.words == ["s"] and claim.value in _STATUSES

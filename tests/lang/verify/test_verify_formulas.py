@@ -131,6 +131,7 @@ def test_features_decide_which_corner_cases_come_up():
         (EIGHT, "c o hello\r\ns SATISFIABLE\r\nc s type mc\r\n  s  mc\t8 \r\nt 1 s\r\n", "agreed"),
         (EIGHT, "s 8", "agreed"),
         (EIGHT, "s 9", "wrong"),
+        (EIGHT, "c s log10-estimate 0.90309\n\x1b[1;32mc s exact arb int 7\x1b[0m", "wrong"),
         (EIGHT, "c s exact double prec-sci 8.0e+00", "agreed"),
         (EIGHT, "c s log10-estimate 0.90309", "agreed"),
         (EIGHT, "c s log10-estimate 0.903", "wrong"),
