@@ -128,10 +128,10 @@ class Portfolio:
         first = self.favourite(tables=_has_many_names(main))
         return _Raced(self, lambda solver: solver.solve(main, exact), first)
 
-    def weigh(self, main: Expr, split_first: bool) -> Solution:
+    def weigh(self, main: Expr) -> Solution:
         """The evidence of one of many programs that differ only in what they observe. The solver
         that won last goes first."""
-        first = self.last_win or self.favourite(tables=split_first)
+        first = self.last_win or self.favourite(tables=False)
         self.last_win, solution = self.race(lambda solver: solver.solve(main, False), first)
         return solution
 

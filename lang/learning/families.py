@@ -47,11 +47,13 @@ class Families:
     def __init__(self, network: Network, settings: Settings) -> None:
         self.network, self.settings = network, settings
         self.tables: dict[Variable, Factor] = {}
-        for v in network.ordered:
+        self.own: dict[Variable, list[int]] = {}  # the families that a variable is in, by position
+        for position, v in enumerate(network.ordered):
             entries = [x for name, _ in v.named_rows() for x in unknowns(name, len(v.states))]
             self.tables[v] = Factor([*v.parents, v], entries)
-        self.restricted: dict[tuple[Variable, Row], Factor] = {}
-        self.summed: dict[tuple[Variable, frozenset[Factor]], Factor] = {}
+            for u in self.tables[v].scope:
+                self.own.setdefault(u, []).append(position)
+        self.made: dict[tuple[object, object], Factor] = {}  # by what each was made of
         self.gates = 0
 
     def count(self, data: Data) -> Counter[Polynomial]:
@@ -70,6 +72,7 @@ class Families:
                 if all(cells):
                     found[self.restrict(v, cells).weights[0]] += count
         for row, count in data.counts.items():
+            self.settings.tick()
             if len(row) < len(named) or not all(row):
                 for total in self.sums(dict(zip(variables, row, strict=True))):
                     found[total] += count
@@ -77,35 +80,52 @@ class Families:
 
     def restrict(self, v: Variable, cells: Row) -> Factor:
         """The part of a variable's table that agrees with the cells of its family."""
-        if (v, cells) not in self.restricted:
+        if (v, cells) not in self.made:
             table = self.tables[v]
             seen = {u: key for u, key in zip(table.scope, cells, strict=True) if key}
             scope = [u for u in table.scope if u not in seen]
-            self.restricted[v, cells] = Factor(scope, table.over(scope, seen))
-        return self.restricted[v, cells]
+            self.made[v, cells] = Factor(scope, table.over(scope, seen))
+        return self.made[v, cells]
 
     def sums(self, row: Mapping[Variable, Key | None]) -> Iterator[Polynomial]:
         """Variable elimination on the missing cells, always with the smallest product next."""
         holding: dict[Variable, list[Factor]] = {}  # the factors that each missing cell is in
-        for v in reversed(self.network.ordered):
+        touched = {position for v, own in self.own.items() if not row.get(v) for position in own}
+        for position in sorted(touched, reverse=True):
+            v = self.network.ordered[position]
             # A missing cell with nothing seen below it is barren: its table sums to one.
             if row.get(v) or v in holding:
                 factor = self.restrict(v, tuple(map(row.get, self.tables[v].scope)))
                 for u in factor.scope:
                     holding.setdefault(u, []).append(factor)
-        sizes = {v: _size(own) for v, own in holding.items()}
+        sizes = {v: _size(_scope(own)) for v, own in holding.items()}
         while sizes:
             v = min(sizes, key=sizes.__getitem__)
-            used, size = holding.pop(v), sizes.pop(v)
-            if (key := (v, frozenset(used))) not in self.summed:
-                self.charge(size * len(used))
-                self.summed[key] = _summed_out(v, used)
-            factor = self.summed[key]
+            del sizes[v]
+            used = sorted(holding.pop(v), key=lambda factor: len(factor.weights))
+            factor = self.sum_out(v, reduce(self.multiply, used))
             for u in factor.scope:
-                holding[u] = [factor, *[other for other in holding[u] if other not in key[1]]]
-                sizes[u] = _size(holding[u])
+                holding[u] = [factor, *[other for other in holding[u] if other not in used]]
+                sizes[u] = _size(_scope(holding[u]))
             if not factor.scope:
                 yield factor.weights[0]
+
+    def multiply(self, one: Factor, other: Factor) -> Factor:
+        if (one, other) not in self.made:
+            scope = _scope([one, other])
+            self.charge(_size(scope))
+            weights = map(mul, one.over(scope, {}), other.over(scope, {}))
+            self.made[one, other] = Factor(scope, list(weights))
+        return self.made[one, other]
+
+    def sum_out(self, v: Variable, factor: Factor) -> Factor:
+        if (v, factor) not in self.made:
+            self.charge(len(factor.weights))
+            scope, width = [u for u in factor.scope if u is not v], len(v.states)
+            terms = factor.over([*scope, v], {})
+            weights = [reduce(add, terms[i : i + width]) for i in range(0, len(terms), width)]
+            self.made[v, factor] = Factor(scope, weights)
+        return self.made[v, factor]
 
     def charge(self, gates: int) -> None:
         self.settings.tick()
@@ -114,13 +134,9 @@ class Families:
             raise LimitError("nodes", self.settings.max_nodes)
 
 
-def _size(factors: list[Factor]) -> int:
-    return prod([len(v.states) for v in {v for factor in factors for v in factor.scope}])
+def _scope(factors: list[Factor]) -> list[Variable]:
+    return list({v: None for factor in factors for v in factor.scope})
 
 
-def _summed_out(v: Variable, factors: list[Factor]) -> Factor:
-    scope = list({u: None for factor in factors for u in factor.scope if u is not v})
-    columns = [factor.over([*scope, v], {}) for factor in factors]
-    terms = [reduce(mul, weights) for weights in zip(*columns, strict=True)]
-    width = len(v.states)
-    return Factor(scope, [reduce(add, terms[i : i + width]) for i in range(0, len(terms), width)])
+def _size(scope: list[Variable]) -> int:
+    return prod([len(v.states) for v in scope])

@@ -1,4 +1,4 @@
-"""A model's parameters, fitted to data. Each distinct row is compiled once, into one circuit."""
+"""A model's parameters, fitted to data. All the rows are compiled once, into one circuit."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ import math
 from collections import Counter
 from decimal import Decimal
 from random import Random
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, cast
 
+from compile.arithmetic.ascent import improvements, shaken
 from compile.arithmetic.circuit import Circuit
 from compile.arithmetic.learning import Estimate, Likelihood
 from lang.answers import cutoffs
@@ -42,74 +43,81 @@ class Fitting:
         for name, number in (limits | {"pseudo_count": pseudo_count}).items():
             if not 0 <= number < math.inf:
                 raise ValueError(f"{name} must be a number of at least 0, not {number!r}")
+        if not model.parameters.tables:
+            hint = "declare what is to be learnt, as in: param p = 0.5"
+            raise DiceError("this program has no parameter", model.source, hint=hint)
+        if model.options.engine == "enumerate":
+            raise DiceError(
+                "the interpreter cannot fit", model.source, hint="use the default engine"
+            )
         self.model, self.warnings, watch = model, list(model.warnings), model.watch
+        self.circuit = Circuit(model.options.settings(watch, True))
+        self._wires: dict[Row, int] = {}  # of a program's rows
+        self._cut_off: list[str] = []
         try:
             with watch:
-                estimate = self._begin(rows, columns, start, Decimal(str(pseudo_count)))
-                self.history, self.converged = [float(estimate.log_likelihood)], True
+                with watch.phase("read"):
+                    data = Data(Question(model), rows, columns)
+                self.size = data.counts.total()
+                with watch.phase("compile"):
+                    likelihood = self._likelihood(data, Decimal(str(pseudo_count)))
+                self.warnings += data.table.warnings + self._cut_off
                 with watch.phase("fit"):
+                    start = model.parameters.declared() | start
+                    estimate = self._begin(likelihood, data, start)
+                    self.history, self.converged = [float(estimate.log_likelihood)], True
                     estimate = self._iterate(estimate, tolerance, max_iterations)
         finally:
             watch.detail = ""
-        self.values = {name: [*map(float, row)] for name, row in estimate.parameters.items()}
+        found = start | estimate.parameters
+        self.values = {name: [*map(float, row)] for name, row in found.items()}
 
-    def _begin(
-        self, rows: Rows, columns: Columns, start: Distributions, pseudo_count: Decimal
-    ) -> Estimate:
-        model = self.model
-        if not model.parameters.tables:
-            hint = "declare what is to be learnt, as in: param p = 0.5"
-            raise DiceError("this program has no parameter", hint=hint)
-        if model.options.engine == "enumerate":
-            raise DiceError("the interpreter cannot fit", hint="use the default engine")
-        with model.watch.phase("read"):
-            data = Data(Question(model), rows, columns)
-        self.warnings += data.table.warnings
-        self.size = data.counts.total()
-        circuit = Circuit(model.options.settings(model.watch, True))
-        wires: dict[Row, int] = {}  # of a program's rows
-        factors, accepted, cut_off = Counter[int](), 1, list[str]()
-        with model.watch.phase("compile"):
-            if model.network:
-                found = Families(model.network, circuit.settings).count(data)
-                factors.update(dict(zip(circuit.wires(found), found.values(), strict=True)))
-            else:
-                accepted, wires, cut_off = self._compile(data, circuit)
-                for row, wire in wires.items():
-                    factors[wire] += data.counts[row]
-        self.warnings += cut_off
-        (given,) = circuit.wires([accepted])
-        likelihood = Likelihood(circuit, factors, self.size, given, pseudo_count)
-        estimate = Estimate(likelihood, model.parameters.declared() | start)
-        if estimate.log_likelihood.is_infinite():  # the data may simply contradict a zero
-            estimate = estimate.shaken(Random(0))
-        for row, wire in wires.items():
-            if not estimate.values[wire]:
-                hint = f"see {cut_off[0]}" if cut_off else "no values of the parameters allow it"
-                raise data.table.error(data.places[row], "this row has probability zero", hint)
-        if not pseudo_count:
-            self._warn_of_unseen(likelihood.touched)
-        return estimate
+    def _likelihood(self, data: Data, pseudo_count: Decimal) -> Likelihood:
+        circuit, factors = self.circuit, Counter[int]()
+        if self.model.network:
+            found = Families(self.model.network, circuit.settings).count(data)
+            accepted, *wires = circuit.wires([1, *found])
+            factors.update(dict(zip(wires, found.values(), strict=True)))
+        else:
+            accepted = self._compile(data)
+            for row, wire in self._wires.items():
+                factors[wire] += data.counts[row]
+        return Likelihood(circuit, factors, self.size, accepted, pseudo_count)
 
-    def _compile(self, data: Data, circuit: Circuit) -> tuple[Any, dict[Row, int], list[str]]:
-        """The weight of a program's observations, each row's wire, and warnings of cut-off runs."""
+    def _compile(self, data: Data) -> int:
+        """Each row as evidence. Gives the wire of the program's own observations."""
         model, engine = self.model, self.model.engine
         assert isinstance(engine, ParametricCompilation)
-        solution = engine.weigh((), split_first=False)
-        accepted, wires, sites = solution.evidence, dict[Row, int](), set(solution.faults)
+        solution = engine.weigh(())
+        (accepted,), sites = self.circuit.wires([solution.evidence]), set(solution.faults)
         for row in data.counts:
-            model.watch.detail = f" row {len(wires) + 1:,} of {len(data.counts):,}"
+            model.watch.detail = f" row {len(self._wires) + 1:,} of {len(data.counts):,}"
             cells = zip(data.names, row, strict=True)
             evidence = [Observation(model.names[name], (key,)) for name, key in cells if key]
-            # Tables have the draws of branches that were not taken, and counting those slows EM.
-            solution = engine.weigh(tuple(evidence), split_first=False)
-            (wires[row],) = circuit.wires([solution.evidence])
+            solution = engine.weigh(tuple(evidence))
+            (self._wires[row],) = self.circuit.wires([solution.evidence])
             sites.update(solution.faults)
-        return (
-            accepted,
-            wires,
-            cutoffs.warnings(cast(set[cutoffs.Site], sites), model.source, model.options),
+        model.watch.detail = ""
+        self._cut_off = cutoffs.warnings(
+            cast(set[cutoffs.Site], sites), model.source, model.options
         )
+        return accepted
+
+    def _begin(self, likelihood: Likelihood, data: Data, start: Distributions) -> Estimate:
+        """The first estimate, of the parameters that can move. It allows every row."""
+        if not likelihood.pseudo_count:
+            touched = self.circuit.parameters()
+            self._warn_of_unseen(touched)
+            start = {name: row for name, row in start.items() if name in touched}
+        estimate = Estimate(likelihood, start)
+        if estimate.log_likelihood.is_infinite():  # the data may simply contradict a zero
+            estimate = shaken(estimate, Random(0))
+        for row, wire in self._wires.items():
+            if not estimate.values[wire]:
+                hint = "no values of the parameters allow it"
+                hint = f"see {self._cut_off[0]}" if self._cut_off else hint
+                raise data.table.error(data.places[row], "this row has probability zero", hint)
+        return estimate
 
     def _warn_of_unseen(self, seen: set[str]) -> None:
         if unseen := [row for row in self.model.parameters.rows() if row.name not in seen]:
@@ -119,7 +127,7 @@ class Fitting:
             self.warnings.append(self.model.source.warning(message))
 
     def _iterate(self, estimate: Estimate, tolerance: float, max_iterations: int) -> Estimate:
-        for better in estimate.improvements(tolerance * self.size, max_iterations):
+        for better in improvements(estimate, tolerance * self.size, max_iterations):
             if len(self.history) > max_iterations:
                 break
             estimate = better

@@ -111,12 +111,12 @@ class ParametricCompilation(Compilation):
         query = remembered(self.queries, asked, compiled)
         return _Count(query, self.declared | question.parameters, question.exact)
 
-    def weigh(self, evidence: Evidence, split_first: bool) -> Solution:
+    def weigh(self, evidence: Evidence) -> Solution:
         """For the probability that the program's observations and the `evidence` hold."""
         steps = [*self.steps(evidence), core.Step("", self.lowered.result)]
         main = core.Let(steps, core.Const((1,)))
         main.origin = self.program.body
-        return self.portfolio.weigh(main, split_first)
+        return self.portfolio.weigh(main)
 
     def statistics(self) -> dict[str, int | float]:
         gates = sum([len(query.circuit.gates) for query in self.queries.values()])

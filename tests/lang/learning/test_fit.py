@@ -25,7 +25,12 @@ def test_complete_data_gives_the_frequencies_at_once(way):
     assert fit.log_likelihood == pytest.approx(6 * log(3 / 8) + 10 * log(5 / 8))
     smooth = lang.loads(PAIR, **way).fit(rows, pseudo_count=1, parameters={"die": (0.5, 0, 0.5)})
     assert smooth.parameters == {"p": 4 / 10, "die": (4 / 11, 1 / 11, 6 / 11)}
-    assert smooth.converged and not fit.converged and "still rising" in fit.warnings[0]
+    assert smooth.converged and fit.converged
+
+
+def test_a_fit_that_is_stopped_says_so():
+    fit = lang.loads(NOISY).fit([{"test": True}] * 34 + [{"test": False}] * 66, max_iterations=1)
+    assert not fit.converged and fit.iterations == 1 and "still rising" in fit.warnings[0]
 
 
 @pytest.mark.parametrize("way", COMPILERS)
