@@ -97,7 +97,6 @@ class Example {
 class DiceExample extends Example {
   constructor(box) {
     super(box);
-    this.part("exact").checked = withFlags(this.texts[0]).exact;
     this.part("exact").addEventListener("change", () => {
       this.refresh();
       this.run();
@@ -118,6 +117,8 @@ class DiceExample extends Example {
 
   refresh() {
     super.refresh();
+    const { exact } = withFlags(this.texts[0]); // the box follows the comment whenever that changes
+    if (exact !== this.saidExact) this.part("exact").checked = this.saidExact = exact;
     this.part("open").href = `${settings.top}index.html${fragment(this.question())}`;
   }
 

@@ -39,7 +39,8 @@ OPTIONS = {"limit": "10", "length": "", "strategy": "tuned", "without": "", "inl
 # Advice for the command line, and what stands for it here
 _ADVICE = {
     "ask for --marginals, --map or --sample": "show each part of the result",
-    r"raise it with (--\S+)": r"use the command line, with \1",
+    r"raise (?:it with )?(--max-(?!list)[\w-]+)": r"use the command line, with \1",
+    "leave out --exact": "switch off exact fractions",
 }
 _FLAGS = {"--recursion-limit": "recursion limit", "--max-list-length": "list length"}
 _FLAG = f"({'|'.join(_FLAGS)})"
@@ -228,6 +229,7 @@ def _advice(words: str, in_example: bool) -> str:
         return words
     if in_example:
         return f"{words} (here, write the flag in a // comment)"
+    words = re.sub(rf"as in {_FLAG} (?=[0-9])", "such as ", words)
     words = re.sub(rf"\bpass (?={_FLAG})", "try ", words)
     words = re.sub(rf"(?<=[0-9]) (?={_FLAG})", " and ", words)
     words = re.sub(rf"{_FLAG} ([0-9]+|none)", lambda m: f"a {_FLAGS[m[1]]} of {m[2]}", words)

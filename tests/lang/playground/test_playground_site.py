@@ -109,7 +109,7 @@ def test_the_switches_change_the_size():
 
 
 def test_only_a_number_has_a_mean():
-    (die,) = ask("uniform(3, 1, 7)", exact=True)["tables"]
+    (die,) = ask("uniform(1, 7)", exact=True)["tables"]
     assert die["moments"] == ["7/2", "35/12"]
     assert ask("flip 0.5")["tables"][0]["moments"] == []
     assert ask("uniform(21, 2000000, 2000002)")["tables"][0]["moments"] == ["2000000.5", "0.25"]
@@ -125,6 +125,9 @@ def test_what_is_cut_off_and_how_to_avoid_it():
     reply = ask(program, limit="2", exact=True)
     assert reply["cut_off"] == "1/8"
     assert reply["messages"][0]["text"].endswith("try a recursion limit of none (under Options)")
+    reply = ask(program, limit="none", exact=True)
+    assert reply["tables"][0]["rows"][0][1] == "2/3" and reply["cut_off"] == "0"
+    assert ask(program, "explain", limit="none")["strategy"] != "paper"
 
 
 @pytest.mark.parametrize(
