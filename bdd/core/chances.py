@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Generic
 
-from bdd.core.count import node_counts
+from bdd.core.count import node_counts, node_flows
 from bdd.core.diagram import BOTTOM, Node, cofactors
 from bdd.core.semiring import Field, T
 from bdd.support.limits import Tick
@@ -37,16 +37,15 @@ class Chances(Generic[T]):
         """
         nodes, counts, add, multiply = self.nodes, self.counts, self.field.add, self.field.multiply
         position = {level: i for i, level in enumerate([*self.levels, BOTTOM])}
-        flows, true = [self.field.zero] * len(nodes), dict.fromkeys(self.levels, self.field.zero)
+        flows = node_flows(nodes[: self.root + 1], self.weights, self.field, self.tick)
+        true = dict.fromkeys(self.levels, self.field.zero)
         skipping = _RangeSums(len(self.levels), self.field)
-        flows[self.root] = self.field.one
         skipping.add(0, position[nodes[self.root][0]], counts[self.root])
         for u in range(self.root, 1, -1):
             self.tick()
             level, *children = nodes[u]
             for child, weight in zip(children, self.weights[level], strict=True):
-                flow = multiply(flows[u], weight)
-                flows[child], through = add(flows[child], flow), multiply(flow, counts[child])
+                through = multiply(multiply(flows[u], weight), counts[child])
                 skipping.add(position[level] + 1, position[nodes[child][0]], through)
             true[level] = add(true[level], through)  # of the high edge
         for level, skipped in zip(self.levels, skipping.totals(), strict=True):

@@ -49,6 +49,30 @@ def node_counts(
     return counts
 
 
+def node_flows(
+    nodes: Sequence[Node],
+    weights: Mapping[int, tuple[T, T]],
+    semiring: Semiring[T],
+    tick: Tick = no_tick,
+) -> list[T]:
+    """The pass the other way: for every node, the weight of the paths to it from the last one.
+
+    Each variable's two weights must add up to one.
+    """
+    add, multiply, zero = semiring.add, semiring.multiply, semiring.zero
+    flows = [zero] * (len(nodes) - 1) + [semiring.one]
+    for u in reversed(range(len(nodes))):
+        level, low, high = nodes[u]
+        if level != BOTTOM:
+            flow, (if_false, if_true) = flows[u], weights[level]
+            to_low, to_high = multiply(flow, if_false), multiply(flow, if_true)
+            flows[low] = to_low if flows[low] is zero else add(flows[low], to_low)
+            flows[high] = to_high if flows[high] is zero else add(flows[high], to_high)
+        if not u % NODES_PER_TICK:
+            tick()
+    return flows
+
+
 def weighted_count(
     nodes: Sequence[Node],
     root: int,

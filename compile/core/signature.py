@@ -11,6 +11,8 @@ from collections.abc import Iterable, Sequence
 
 from compile.core.tree import Expr, Flip, Let, Signature, Slice, Step, Var
 
+_MAY_READ = {Var, Step, Slice, Let}
+
 
 def signature(e: Expr) -> Signature:
     if type(e) is Flip:  # by far the commonest step
@@ -21,8 +23,10 @@ def signature(e: Expr) -> Signature:
     todo = [e]
     for e in todo:  # breadth first: the list grows as it is read
         kind = type(e)
-        var = e.operands[0] if kind is Slice else e
-        if type(var) is Step or type(var) is Var:
+        if kind not in _MAY_READ:
+            form += (kind, e.label)
+            todo += e.operands
+        elif isinstance(var := e.operands[0] if kind is Slice else e, Var):
             if e not in inputs:
                 inputs[e] = len(inputs)
                 variables.append(var)
@@ -62,6 +66,6 @@ def needed(steps: Sequence[Step], wanted: Iterable[Var]) -> list[Step]:
     kept = []
     for step in reversed(steps):
         if step in live or step.definition.effects:
-            live.update(of_step(step)[2])
+            live.update((step.signature or of_step(step))[2])
             kept.append(step)
     return kept[::-1]

@@ -236,9 +236,12 @@ class Call(Expr):
 Signature = tuple[tuple[object, ...], list[Expr], list[Var]]
 
 
+_ATOMS = {Var, Step, Const}
+
+
 def is_atom(e: Expr) -> bool:
     """Whether `e` only names bits, so that using it twice computes and draws nothing twice."""
-    return type(e.operands[0] if type(e) is Slice else e) in (Var, Step, Const)
+    return type(e.operands[0] if type(e) is Slice else e) in _ATOMS
 
 
 def number(value: int, width: int) -> Const:

@@ -21,9 +21,8 @@ from bdd.support.limits import LimitError
 from compile.core import tree as core
 from compile.core.signature import signature
 from compile.core.tree import Bits, Expr
-from compile.diagrams.garbage import Premises
+from compile.diagrams.chain import Plan, Premises
 from compile.diagrams.judgement import Compiled, CompiledStep, Premise
-from compile.diagrams.plan import Plan
 from compile.diagrams.variables import placeholders
 from compile.diagrams.variables.order import Indicator, Order, Role
 from compile.diagrams.variables.templates import Templates

@@ -26,7 +26,7 @@ from compile.settings import Settings
 Gate = tuple[int, int, int]
 
 
-class Circuit:
+class Netlist:
     """Flips and gates. Constants are folded, and no gate is made twice."""
 
     def __init__(self, settings: Settings) -> None:
@@ -88,37 +88,37 @@ class Encoder:
     """Runs a program on wires, with every call unrolled. Accepted runs make all `required` true."""
 
     def __init__(self, settings: Settings) -> None:
-        self.settings, self.circuit = settings, Circuit(settings)
+        self.settings, self.netlist = settings, Netlist(settings)
         self.values: dict[core.Var, Bits] = {}
         self.required: list[int] = []
         self.calls = 0
 
     def encode(self, e: Expr, reached: int = TRUE) -> Bits:
         """The value of `e`. The wire `reached` is true on the runs that come to it."""
-        circuit = self.circuit
+        netlist = self.netlist
         match e:
             case core.Var():
                 return self.values[e]
             case core.Const():
                 return e.label
             case core.Flip():
-                return (circuit.flip(e.odds),)
+                return (netlist.flip(e.odds),)
             case core.Discrete():
                 return self.encode(draws.discrete(e, self.settings.tick))
             case core.Uniform():
-                return draws.uniform(circuit.ite, lambda _, odds: circuit.flip(odds), *e.label)
+                return draws.uniform(netlist.ite, lambda _, odds: netlist.flip(odds), *e.label)
             case core.Slice():
                 return self.encode(e.operands[0])[e.label[0] : e.label[1]]
             case core.Tuple():
                 return tuple([wire for part in e.operands for wire in self.encode(part)])
             case core.Op():
                 operands = [self.encode(operand) for operand in e.operands]
-                return OPERATORS[e.label].circuit(circuit.ite, *operands)
+                return OPERATORS[e.label].circuit(netlist.ite, *operands)
             case core.Lookup():
                 operands = [self.encode(operand) for operand in e.operands]
-                return multiplexer(circuit.ite, e, operands, self.encode, self.settings)
+                return multiplexer(netlist.ite, e, operands, self.encode, self.settings)
             case core.Observe():
-                self.required.append(circuit.ite(reached, self.encode(e.operands[0])[0], TRUE))
+                self.required.append(netlist.ite(reached, self.encode(e.operands[0])[0], TRUE))
                 return (TRUE,)
             case core.If():
                 return self.conditional(e, reached)
@@ -137,7 +137,7 @@ class Encoder:
         (g,) = self.encode(guard)
         if g <= TRUE:
             return self.encode(then if g == TRUE else otherwise, reached)
-        ite = self.circuit.ite
+        ite = self.netlist.ite
         if_true = self.encode(then, ite(g, reached, FALSE) if then.effects else TRUE)
         if_false = self.encode(otherwise, ite(g, FALSE, reached) if otherwise.effects else TRUE)
         return tuple([ite(g, t, f) for t, f in zip(if_true, if_false, strict=True)])
@@ -160,21 +160,21 @@ def to_cnf(main: Expr, settings: Settings, require_result: bool = False) -> str:
     encoder = Encoder(settings)
     result = encoder.encode(main)
     required = [TRUE, *encoder.required, *(result if require_result else ())]
-    return _dimacs(encoder.circuit, list(dict.fromkeys(required)), result)
+    return _dimacs(encoder.netlist, list(dict.fromkeys(required)), result)
 
 
-def _dimacs(circuit: Circuit, required: Sequence[int], result: Bits) -> str:
+def _dimacs(netlist: Netlist, required: Sequence[int], result: Bits) -> str:
     """Variable 1 is true, so that no counter meets an empty clause or an empty formula."""
-    tick = circuit.settings.tick
+    tick = netlist.settings.tick
     literal, weights = {}, []
-    for number, variable in enumerate(circuit.cone([*required, *result]), 1):
+    for number, variable in enumerate(netlist.cone([*required, *result]), 1):
         sign = 1 if variable else -1
         literal[2 * variable], literal[2 * variable + 1] = sign * number, -sign * number
-        if_false, if_true = _weights(circuit.flips.get(variable))
+        if_false, if_true = _weights(netlist.flips.get(variable))
         weights.append(f"c p weight {number} {if_true} 0\nc p weight -{number} {if_false} 0\n")
         tick()
     clauses = []
-    for gate, variable in circuit.gates.items():
+    for gate, variable in netlist.gates.items():
         if 2 * variable in literal:
             for clause in _clauses(2 * variable, *gate):
                 clauses.append(" ".join([str(literal[wire]) for wire in clause]) + " 0\n")

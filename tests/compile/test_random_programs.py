@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 import lang
-from compile.diagrams import garbage as chain
+from compile.diagrams import chain
 from compile.settings import PASSES
 from lang.support.errors import Source
 from lang.support.options import Options

@@ -16,7 +16,7 @@ from bdd.core.engine import Engine
 from bdd.invariants import check_nodes
 from compile import budget, portfolio
 from compile.arithmetic import numbers
-from compile.diagrams import garbage as chain
+from compile.diagrams import chain
 from compile.diagrams.passes import interleave
 from compile.diagrams.variables import templates
 from compile.settings import PASSES

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Generic
 
-from bdd.core.count import node_counts
+from bdd.core.count import node_counts, node_flows
 from bdd.core.diagram import BOTTOM, TRUE, Node
 from bdd.core.joint import Joint, digits, own_rows
 from bdd.core.semiring import Field, T
@@ -41,19 +41,7 @@ class Posterior(Generic[T]):
 
     def flow(self, rows: list[Node]) -> list[T]:
         """For each row, the probability that a run from the last one comes to it."""
-        add, multiply, weights = self.field.add, self.field.multiply, self.weights
-        rows, zero = self.weighted(rows), self.field.zero
-        masses = [zero] * (len(rows) - 1) + [self.field.one]
-        for row in reversed(range(len(rows))):
-            level, low, high = rows[row]
-            if level != BOTTOM:
-                mass, (if_false, if_true) = masses[row], weights[level]
-                to_low, to_high = multiply(mass, if_false), multiply(mass, if_true)
-                masses[low] = to_low if masses[low] is zero else add(masses[low], to_low)
-                masses[high] = to_high if masses[high] is zero else add(masses[high], to_high)
-            if not row & 0xFF:
-                self.settings.tick()
-        return masses
+        return node_flows(self.weighted(rows), self.weights, self.field, self.settings.tick)
 
     def distribution(self, bits: Sequence[int], max_rows: int) -> dict[Bits, T]:
         """The probability of each value of `bits` that can occur."""

@@ -24,7 +24,7 @@ from bdd.cnf.methods import count_models
 from bdd.core.engine import Engine
 from bdd.formats import dimacs
 from compile.settings import Settings
-from compile.views.cnf import Circuit
+from compile.views.cnf import Netlist
 
 CASES = [
     (FIGURE_1, [], 1),
@@ -116,7 +116,7 @@ def test_the_results_literals_can_be_conditioned_on():
 
 
 def test_every_gate_over_three_inputs_is_right_and_made_once():
-    circuit = Circuit(Settings())
+    circuit = Netlist(Settings())
     tables = {0: 0, 1: 0xFF}
     for table in (0xF0, 0xCC, 0xAA):
         wire = circuit.flip((1, 1))

@@ -3,7 +3,7 @@ from explain_helpers import chain, example
 
 import lang
 from bdd.core.diagram import reachable
-from compile.diagrams import garbage as memory
+from compile.diagrams import chain as memory
 from compile.diagrams.passes import compiler_with
 from compile.diagrams.queries.diagrams import Diagrams
 from compile.views import recording

@@ -1,4 +1,4 @@
-"""Garbage collection inside a `let` chain.
+"""C-Let's bookkeeping for a chain of `let`s: its plan, and garbage collection along the way.
 
 A node never points to a younger one, and all that enclosing expressions hold is older than the
 chain. So the chain can free the nodes made since it began, knowing only its own roots.
@@ -6,15 +6,30 @@ chain. So the chain can free the nodes made since it began, knowing only its own
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+
 from bdd.core.engine import Engine
 from bdd.support.limits import LimitError
 from compile.budget import Refusal
-from compile.core.tree import Bits, Var
+from compile.core.signature import reads, signature
+from compile.core.tree import Bits, Expr, Step, Var
 from compile.diagrams.judgement import Compiled, Premise
-from compile.diagrams.plan import Plan
 
 SLACK = 500_000  # nodes that a chain may make before it is worth looking for dead ones
 STEPS_PER_CHECKPOINT = 32
+
+
+class Plan:
+    """The `steps` to compile, in order. `named` has those that something is computed on, and that
+    are therefore worth a placeholder: what the steps read, and `computed_on` by the `body`."""
+
+    def __init__(self, steps: Sequence[Step], body: Expr, computed_on: Iterable[Var]) -> None:
+        self.steps, self.results = steps, signature(body)[2]
+        self.named = set(computed_on).union(*reads(steps))
+
+    def live_after(self, count: int) -> set[Var]:
+        """Those of the first `count` steps that something later reads."""
+        return set(self.results).union(*reads(self.steps[count:])).intersection(self.steps[:count])
 
 
 class Premises:
