@@ -33,7 +33,7 @@ class Circuit:
         self.settings = settings
         self.gates: list[tuple[Callable[[Any, Any], Any], int, int]] = []
         self.leaves: list[Any] = []
-        self.degree = 1
+        self.degree, self.extra_digits = 1, 0
         self._wires: dict[int, int] = {}  # by a polynomial's serial number
         self._numbers: dict[Any, int] = {}
 
@@ -82,7 +82,7 @@ class Circuit:
 
     def arithmetic(self) -> AbstractContextManager[None]:
         """Inside this, `Decimal`s have enough digits for the circuit's values."""
-        return Numbers(False, self.degree, parametric=True).rounding()
+        return Numbers(False, self.degree * 10**self.extra_digits, parametric=True).rounding()
 
     def evaluate(self, parameters: Values, exact: bool) -> list[Any]:
         """The value of every wire, as `Fraction`s or `Decimal`s."""

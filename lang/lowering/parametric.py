@@ -7,6 +7,7 @@ answer. Other values then cost a pass up that circuit, and a gradient a pass dow
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from itertools import accumulate, repeat
 from math import comb
@@ -15,6 +16,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from bdd.support.limits import Tick
 from compile.arithmetic.circuit import Circuit
+from compile.arithmetic.gradient import Gradient
 from compile.arithmetic.polynomial import Values, unknowns
 from compile.budget import remembered
 from compile.core import tree as core
@@ -39,6 +41,8 @@ if TYPE_CHECKING:
     from lang.api.loaded import LoadedModel
 
 Tables = list[dict[Key, Any]]
+
+MAX_DIGITS = 3000  # that a gradient adds to its decimals; if it lacks more, it takes fractions
 
 
 class ParametricLowering(Lowering):
@@ -85,7 +89,7 @@ class ParametricCompilation(Compilation):
         self.counts = 0
 
     def joint(self, question: Question) -> Answer:
-        def compiled() -> _Query:
+        def compiled(question: Question) -> _Query:
             solution, types = self.solve(question), [v.type for v in question.variables]
 
             def listed() -> Tables:
@@ -98,17 +102,23 @@ class ParametricCompilation(Compilation):
     def marginals(self, question: Question) -> Sequence[Answer]:
         variables = question.marginal_variables()
 
-        def compiled() -> _Query:
+        def compiled(question: Question) -> _Query:
             tables, solution = self.solve_marginals(question, question.query, variables)
             return _Query(solution, lambda: tables, self.settings)
 
         count = self.count(question, "marginals", compiled)
         return [_Counted(question, count, i, variable) for i, variable in enumerate(variables)]
 
-    def count(self, question: Question, kind: str, compiled: Callable[[], _Query]) -> _Count:
-        asked = kind, question.query, question.evidence, question.exact
+    def count(
+        self, question: Question, kind: str, compiled: Callable[[Question], _Query]
+    ) -> _Count:
+        def query(exact: bool) -> _Query:
+            own = copy(question)
+            own.exact = exact
+            asked = kind, question.query, question.evidence, exact
+            return remembered(self.queries, asked, lambda: compiled(own))
+
         self.counts += 1
-        query = remembered(self.queries, asked, compiled)
         return _Count(query, self.declared | question.parameters, question.exact)
 
     def weigh(self, evidence: Evidence) -> Solution:
@@ -141,10 +151,11 @@ class _Query:
 
 
 class _Count:
-    """A query at some values of the parameters."""
+    """A query at some values of the parameters. It can be `compiled` exactly or not."""
 
-    def __init__(self, query: _Query, parameters: Values, exact: bool) -> None:
-        self.query, self.parameters, self.exact = query, parameters, exact
+    def __init__(self, compiled: Callable[[bool], _Query], parameters: Values, exact: bool) -> None:
+        self.compiled, self.parameters, self.exact = compiled, parameters, exact
+        self.query = compiled(exact)
 
     def values(self) -> list[Any]:
         """Of the circuit's wires. It may have grown since they were last asked for. Only the latest
@@ -185,26 +196,22 @@ class _Counted(Answer):
         return self.weights()
 
     def _gradient(self, key: Key) -> dict[str, list[Any]]:
-        """By the quotient rule for own / (own + others), and then along the distributions."""
-        weights, wires = self.weights(), self.count.query.tables[self.position]
-        with self.model.watch.phase("differentiate"), self.circuit.arithmetic():
-            zero = 0 * next(iter(weights.values()))
-            own, others = weights.pop(key, zero), sum(weights.values(), zero)
-            square = (own + others) ** 2
-            factors = [(w, (others if k == key else -own) / square) for k, w in wires.items()]
-            found = self.circuit.derivatives(self.count.values(), factors)
-            gradient = {}
-            for p in self.model.program.parameters:
-                row = self.count.parameters[p.name]
-                by = [found.get((p.name, i), zero) for i in range(len(row))]
-                # A probability takes from its complement, and an entry of a list from the whole.
-                mean = by[0]
-                if p.is_list and any([d != mean for d in by]):
-                    mean = sum(
-                        [d * x.numerator / x.denominator for d, x in zip(by, row, strict=True)]
-                    )
-                gradient[p.name] = [d - mean for d in by]
-        return gradient
+        count, lists = self.count, {p.name for p in self.model.program.parameters if p.is_list}
+
+        def wires(query: _Query) -> tuple[list[int], list[int]]:
+            others = dict(query.tables[self.position])
+            return [others.pop(key)] if key in others else [], [*others.values()]
+
+        with self.model.watch.phase("differentiate"):
+            shares = wires(count.query)
+            found = Gradient(self.circuit, count.values(), count.parameters, lists, *shares)
+            if digits := found.missing_digits():
+                query = count.compiled(True)  # for the other's constants are rounded too
+                shares, circuit = wires(query), copy(query.circuit)
+                circuit.extra_digits = min(digits, MAX_DIGITS)
+                values = circuit.evaluate(count.parameters, exact=digits > MAX_DIGITS)
+                found = Gradient(circuit, values, count.parameters, lists, *shares)
+        return found.slopes
 
 
 class _Joint(_Counted):

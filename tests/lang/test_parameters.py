@@ -93,7 +93,9 @@ def with_parameters(text, draw):
         )
         return f"discrete({name})" if size else f"{match[1]}{name}"
 
-    text = re.sub(r"(flip |binomial\(\d+, \d+, )[0-9.][-+0-9./eE]*|discrete\(.*?\)", named, text)
+    text = re.sub(
+        r"(flip |binomial\(\d+, \d+, )[0-9.][-+0-9./eE]*|discrete\([-+0-9./eE, ]*\)", named, text
+    )
     lines = [
         f"param {name} = " + (f"(1{', 0' * (len(value) - 1)})" if type(value) is list else "0")
         for name, value in values.items()
