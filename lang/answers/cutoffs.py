@@ -29,7 +29,7 @@ _CAUSES = {
     "%": ("remainder by zero can happen here", "test the divisor first"),
     "head": ("head of an empty list can happen here", "test its length first"),
     "tail": ("tail of an empty list can happen here", "test its length first"),
-    "[]": ("an index past the end of the list can happen here", "test the index first"),
+    "[]": ("an index outside the list can happen here", "test the index first"),
     "call": (
         "the recursion limit of {options.recursion_limit} can be passed here",
         "raise --recursion-limit, or pass --recursion-limit none",

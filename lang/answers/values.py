@@ -143,7 +143,7 @@ def joint_key(variables: Sequence[Variable], parts: object, max_length: int) -> 
 
 def _read(text: str) -> object:
     """Nested lists of Booleans and numbers, from their text; None if it is anything else."""
-    text = re.sub(r"int\(\s*[0-9]+\s*,\s*([0-9]+)\s*\)", r"\1", text.lower())
+    text = re.sub(r"int\(\s*[0-9]+\s*,\s*([0-9]+)\s*\)", r"\1", text.lower().replace("−", "-"))
     open_lists: list[list[object]] = [[]]
     for word in re.findall(r'[-+\w./]+|[^\s,"]', "/".join(map(str.strip, text.split("/")))):
         if word in "([":

@@ -9,7 +9,7 @@ from bdd.support.graphs import components
 from bdd.support.limits import Tick
 from lang.support.errors import DiceError
 from lang.syntax import tree as s
-from lang.syntax.types import Type
+from lang.syntax.types import NUM, Type
 
 
 class UnknownFunction(DiceError):
@@ -64,11 +64,25 @@ class Functions:
 
 def converting(e: s.Call, state: Type) -> s.Function:
     """The function that `iterate` or `fold` repeats, with its result made a `state` again."""
-    function = e.function
-    parameters = [s.parameter(p.start, p.name, p.type) for p in function.parameters]
+    own = e.function
+    wrapper, call = _forwarding(e, [(p.name, p.type) for p in own.parameters], own.body.type)
+    call.function, wrapper.body, wrapper.result = own, s.Convert(call, state), state
+    return wrapper
+
+
+def extreme(e: s.Call) -> s.Function:
+    """`min` or `max` as a function that `fold` can take."""
+    wrapper, call = _forwarding(e, [("a", NUM), ("b", NUM)], NUM)
+    call.builtin = True
+    return wrapper
+
+
+def _forwarding(e: s.Call, names: list[tuple[str, Type]], t: Type) -> tuple[s.Function, s.Call]:
+    """A function whose body only passes its parameters on to what `e` names."""
+    parameters = [s.parameter(e.start, name, own) for name, own in names]
     call = s.Call(e.start, e.end, e.name, [])
-    call.function, call.type = function, function.body.type
+    call.type = t
     for parameter in parameters:
         call.arguments.append(name := s.Name(e.start, e.end, parameter.name))
         name.binding, name.type = parameter, parameter.type
-    return s.Function(function.start, function.name, parameters, state, s.Convert(call, state))
+    return s.Function(e.start, e.name, parameters, t, call), call

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from lang.checking.calls import Functions, UnknownFunction, converting
+from lang.checking.calls import Functions, UnknownFunction, converting, extreme
 from lang.checking.draws import Draw, check_parameters, draw_type, plain_draw
 from lang.checking.inference import FRAMES_PER_LEVEL, Inference, error, show
 from lang.checking.widths import check_fit, index_width, merge, require_bits, settle
@@ -124,10 +124,12 @@ class _Checker(Inference):
 
     def decimal(self, e: s.Decimal, depth: int) -> Type:
         try:
-            ratio(e.text)
+            above, below = ratio(e.text)
         except DiceError as fault:
             fault.offset = e.start
             raise
+        if (above | below).bit_length() > limits.MAX_NUM_BITS:
+            raise limits.too_long(e.start)
         return NUM
 
     def name(self, e: s.Name, depth: int) -> Type:
@@ -190,7 +192,7 @@ class _Checker(Inference):
             result = {"head": found.item, "tail": found, "length": length}[e.operator]
         else:
             raise error(e.operand, f"'{e.operator}' needs a {needed}, but this is {show(found)}")
-        if result.settled:
+        if result.settled or result is UNKNOWN:
             settle(e.operand, found)
         return result
 
@@ -254,6 +256,8 @@ class _Checker(Inference):
             raise error(e.left, f"'[]' needs a list, but this is {show(found)}", hint)
         if not self.number(e.right, depth, "[]").settled:
             settle(e.right, int_type(index_width(e.right, self.max_length)))
+        if found.item is UNKNOWN:
+            settle(e.left, found)
         return found.item
 
     def cons(self, e: s.Binary, depth: int) -> Type:
@@ -330,7 +334,10 @@ class _Checker(Inference):
         return found
 
     def call(self, e: s.Call, depth: int) -> Type:
-        if not (function := self.functions.resolve(e, self.current)):
+        function = self.functions.resolve(e, self.current)
+        if not function and e.folds and e.name in ("min", "max"):
+            function = extreme(e)
+        if not function:
             return self.builtin(e, depth)
         e.function = function
         if e.count:
@@ -405,7 +412,7 @@ class _Checker(Inference):
         message = f"'{clip(e.name)}' takes {counted(wanted, 'argument')}, not {len(e.arguments)}"
         hint = decimal_comma(self.source, e.start, e.end)
         if e.builtin and wanted == 2:
-            hint = f"over a list, fold a function of your own that calls {e.name}(a, b)"
+            hint = f"over a list, write fold({e.name}, head xs, xs)"
         raise error(e, message, hint)
 
     def unknown_function(self, e: s.Call) -> NoReturn:
@@ -414,6 +421,8 @@ class _Checker(Inference):
         if e.name == "fold":
             raise error(e, "fold takes the name of a function, a first state and a list")
         hint = unknown_name(e.name, self.functions.namesakes)
+        if e.name in s.BUILTINS:
+            hint = f"define a function of your own that calls {e.name}"
         raise UnknownFunction(f"unknown function '{clip(e.name)}'", None, e.start, hint)
 
 

@@ -24,6 +24,7 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
     "-": operator.sub,
     "*": operator.mul,
     "/": Fraction,
+    "//": operator.floordiv,  # which is written floor(a / b)
     "%": operator.mod,
     "negate": operator.neg,
     "min": min,
@@ -32,6 +33,7 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
     "floor": math.floor,
     "num": operator.pos,
 }
+DIVISIONS = {"/": "/", "//": "/", "%": "%"}  # each with its cause of a cut-off
 ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -43,9 +45,9 @@ def literal(text: str) -> Num:
     return reduced(Fraction(*ratio(text)))
 
 
-def compute(e: s.Expr, operands: Sequence[Num]) -> Num | None:
+def compute(e: s.Expr, name: str, operands: Sequence[Num]) -> Num | None:
     """The value of an operator; None for a division by zero."""
-    if (name := s.operator(e)) in ("/", "%") and not operands[1]:
+    if name in DIVISIONS and not operands[1]:
         return None
     value: Num = (ARITHMETIC.get(name) or ORDERINGS[name])(*operands)
     above, below = value.as_integer_ratio()
@@ -99,7 +101,7 @@ def constant(e: s.Expr, names: dict[s.Binding, Num | None] | None = None) -> Num
     if e.type is not NUM or s.operator(e) not in ARITHMETIC:
         return None
     operands = [x for part in s.children(e) if (x := constant(part, names)) is not None]
-    return compute(e, operands) if len(operands) == len(s.children(e)) else None
+    return compute(e, s.operator(e), operands) if len(operands) == len(s.children(e)) else None
 
 
 def constant_count(e: s.Expr) -> int:

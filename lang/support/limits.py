@@ -27,7 +27,8 @@ _ADVICE = {
     "samples": ("the limit of {:,} samples", "raise it with --max-rows"),
     "values": (
         "the limit of {:,} values for a num",
-        "cap it as in min(e, 100), use int(w), or give a recursion limit; or raise --max-rows",
+        "cap it as in min(e, 100), round it with floor, use int(w), or give a recursion limit; "
+        "or raise it with --max-rows",
     ),
     "candidates": (
         "the limit of {:,} candidates for the most probable value",

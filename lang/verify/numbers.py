@@ -81,6 +81,7 @@ class Numbers(Expressions):
                 (1, "", lambda t, depth: unary("-", self.expression(t, depth))),
                 (1.5, "", lambda _, depth: builtin("num", self.counted(depth))),
                 (3, "extremes", self.extreme),
+                (1, "extremes", lambda t, depth: builtin("floor", self.operator("/")(t, depth))),
                 (4, "computed-draws", self.computed_draw),
             ]
         return forms

@@ -64,7 +64,7 @@ def test_each_form_prints_as_it_was_written(source):
 def test_an_index_past_the_end_cuts_the_run_off(index, evidence, way):
     found = lang.infer(f"[true, true][{index}]", exact=True, **way)
     assert found.evidence == evidence
-    assert any("1:13: warning: an index past the end" in line for line in found.warnings)
+    assert any("1:13: warning: an index outside" in line for line in found.warnings)
 
 
 @pytest.mark.parametrize("way", WAYS)

@@ -22,6 +22,8 @@ MEANINGS = [
     ("-2 * -3 - 1", {5: 1}),
     ("-7 % 3 + 7 % -3 * 10", {-18: 1}),
     ("(floor(-1/2), abs(-1/2), 3.5 % 1)", {(-1, (HALF, HALF)): 1}),
+    ("floor(uniform(-1, 2) / 2) + floor(7 / uniform(3, 4))", {1: THIRD, 2: 2 * THIRD}),
+    ("let xs = [1, uniform(0, 3)] in fold(max, head xs, xs)", {1: 2 * THIRD, 2: THIRD}),
     ("uniform(-2, 1)", {-2: THIRD, -1: THIRD, 0: THIRD}),
     (
         "let x = uniform(-1, 2) in (abs(x), x < 0)",
@@ -68,6 +70,7 @@ def test_values_may_be_numbered_as_they_occur(monkeypatch):
         ("int(2, uniform(-1, 5))", "does not fit", THIRD),
         ("int(2, uniform(0, 4) / 2)", "does not fit", HALF),
         ("1 / uniform(0, 3)", "division by zero", THIRD),
+        ("floor(uniform(0, 50) / uniform(0, 3))", "division by zero", THIRD),
         ("[true][uniform(-1, 2)]", "an index", 2 * THIRD),
         ("flip (uniform(1, 4) / 2)", "a probability outside", THIRD),
         ("discrete(0.5, uniform(0, 2) / 2)", "sum to 1", HALF),
@@ -134,6 +137,15 @@ def test_the_mean_on_the_command_line(run):
 def test_the_mean_of_very_many_whole_numbers(low):
     result = lang.infer(f"uniform({low}, {low} + {2**30})", exact=True)
     assert (result.mean(), result.variance()) == (low + F(2**30 - 1, 2), F(2**60 - 1, 12))
+
+
+def test_a_short_range_may_lie_anywhere():
+    assert exact("uniform(1e30, 1e30 + 2) % 10") == {0: HALF, 1: HALF}
+
+
+def test_whole_numbers_need_not_be_listed():
+    source = "let x = uniform(0, 2097152) in floor(x / 1024) == 5 && x % 4 == 1"
+    assert exact(source)[True] == F(1, 2**11 * 4)
 
 
 LINKS = """param p = 0.9

@@ -82,9 +82,19 @@ def leaves(t: Type) -> list[Type]:
     ]
 
 
+def operation(e: s.Expr) -> tuple[str, list[s.Expr]]:
+    """Its operator and operands. `floor(a / b)` is one operator, so that it needs no fractions."""
+    name, parts = s.operator(e), s.children(e)
+    if name == "floor" and e.type is NUM and s.operator(parts[0]) == "/":
+        return "//", s.children(parts[0])
+    return name, parts
+
+
 def has_circuit(name: str, operands: Sequence[Domain]) -> bool:
     whole = all([domain.whole for domain in operands])
-    return whole and name != "/" and (name != "%" or min(operands[0].low, operands[1].low) >= 0)
+    if name in ("//", "%"):
+        return whole and min(operands[0].low, operands[1].low) >= 0
+    return whole and name != "/"
 
 
 class GaveUp(Exception):
@@ -104,7 +114,7 @@ class Domains:
         self,
         program: s.Program,
         constant: Callable[[s.Expr], Any],
-        apply: Callable[[s.Expr, Sequence[Any]], Any],
+        apply: Callable[[s.Expr, str, Sequence[Any]], Any],
         options: Options,
         fuel: int,
         tick: Tick,
@@ -162,8 +172,9 @@ class Domains:
             case s.Call(builtin=False):
                 shape = self.repeated(e)
             case _:
-                parts = self.together(s.components(e) if isinstance(e, s.Pair) else s.children(e))
-                shape = None if parts is None else self.form(e, parts)
+                name, operands = operation(e)
+                parts = self.together(s.components(e) if isinstance(e, s.Pair) else operands)
+                shape = None if parts is None else self.form(e, name, parts)
         if self.has_parameters and shape and any([domain.unknown for domain in shape]):
             self.unknown.add(e)
         return shape
@@ -232,8 +243,8 @@ class Domains:
 
     # Forms whose operands have all been evaluated
 
-    def form(self, e: s.Expr, parts: list[Shape]) -> Shape:
-        name, operands = s.operator(e), tuple([domain for part in parts for domain in part])
+    def form(self, e: s.Expr, name: str, parts: list[Shape]) -> Shape:
+        operands = tuple([domain for part in parts for domain in part])
         match e:
             case s.Pair():
                 return operands
@@ -328,7 +339,9 @@ class Domains:
             return _corners(name, operands)
         self.charge(rows)
         self.tick()
-        values = [self.apply(e, row) for row in product(*[domain.values for domain in operands])]
+        values = [
+            self.apply(e, name, row) for row in product(*[domain.values for domain in operands])
+        ]
         return listing([value for value in values if value is not None])
 
     # Calls
@@ -377,5 +390,7 @@ def _corners(name: str, operands: Shape) -> Domain:
     a, b = operands[0], operands[-1]
     if name == "%":
         return span(0, min(a.high, b.high - 1))
+    if name == "//":
+        return span(a.low // max(b.high, 1), a.high // max(b.low, 1))
     ends = [ARITHMETIC[name](*row) for row in product(*[(x.low, x.high) for x in operands])]
     return span(0 if name == "abs" and a.low < 0 < a.high else min(ends), max(ends))

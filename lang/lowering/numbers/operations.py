@@ -17,7 +17,7 @@ from compile.core import tree as core
 from compile.core.tree import Const, Expr, Op, project, resized
 from lang.answers.cutoffs import Site
 from lang.checking import exact
-from lang.lowering.numbers.domains import EMPTY, Domain, Domains, GaveUp, has_circuit
+from lang.lowering.numbers.domains import EMPTY, Domain, Domains, GaveUp, has_circuit, operation
 from lang.lowering.numbers.numbering import Numbering
 from lang.lowering.numbers.tables import Known, Tables, Unknown, apply, is_flawed, misused
 from lang.support import limits
@@ -122,15 +122,16 @@ class Numbers:
 
     def operation(self, e: s.Expr) -> Expr:
         """Arithmetic, or an ordering."""
-        lowering, name, parts = self.lowering, s.operator(e), s.children(e)
+        lowering, (name, parts) = self.lowering, operation(e)
         operands = [lowering.operand(part) for part in parts]
         if name == "num":
             return operands[0]  # the checker has converted it
         *known, result = self.seen(e, len(parts) + 1)
-        if name in ("/", "%") and (not known[1] or known[1].holds(0)):
+        if name in exact.DIVISIONS and (not known[1] or known[1].holds(0)):
             operands[1] = divisor = lowering.named(operands[1], parts[1])
             if type(divisor) is not Const or not any(divisor.label):
-                lowering.cut_off(e, (s.place(e), name), Op("==", 1, divisor, self.number(0)))
+                site = s.place(s.children(e)[0] if name == "//" else e), exact.DIVISIONS[name]
+                lowering.cut_off(e, site, Op("==", 1, divisor, self.number(0)))
         domains = [domain for domain in (*known, result) if domain]
         if domains and has_circuit(name, domains) and {*map(type, operands)} != {Const}:
             return self.circuit(e, name, operands, min([domain.low for domain in domains[:-1]]))
@@ -138,7 +139,7 @@ class Numbers:
 
         def row(*values: Any) -> int:
             try:
-                return code(apply(e, values) or 0)
+                return code(apply(e, name, values) or 0)
             except DiceError:
                 if self.domains and e.type is NUM:  # their search has tried all rows that can occur
                     return 0
@@ -157,8 +158,9 @@ class Numbers:
 
         if name in ("+", "-", "*"):
             return Op(name, width, *operands)
-        if name == "%":
-            return project(Op("divide", 2 * width, *operands), width, 2 * width)
+        if name in ("//", "%"):
+            start = width if name == "%" else 0
+            return project(Op("divide", 2 * width, *operands), start, start + width)
         if name == "negate":
             return Op("-", width, zero, *operands)
         if name == "floor":
@@ -245,16 +247,20 @@ class Numbers:
             self.cut_off(
                 e, (e.start, e.kind), self.look_up(e, f"no {name}", flawed, operands, known, 1)
             )
-        # Codes wrap around below zero, so a range that may start there is drawn from 0, and moved.
-        first = operands[0]
-        moved = e.kind == "uniform" and e.type is NUM and bool(known[0] is None or known[0].low < 0)
-        if type(first) is Const and from_digits(first.label) <= self.numbering.high:
-            moved = False
+        # Only small natural numbers have codes in a row. Other ranges are drawn from 0, and moved.
+        first, low = operands[0], known[0]
+        natural = type(first) is Const and from_digits(first.label) <= self.numbering.high // 2
+        moved = e.kind == "uniform" and e.type is NUM and (low.low < 0 if low else not natural)
 
         def row(*values: Any) -> Expr:
             return core.number(0, width) if flawed(*values) else self.drawn(e, values, width, moved)
 
+        def add(a: Any, b: Any) -> int:
+            return self.numbering.code(apply(e, "+", (a, b)))
+
         drawn = self.look_up(e, name + " from 0" * moved, row, operands, known, width, random=True)
+        if moved and not low:
+            return self.look_up(e, "+", add, [first, drawn], [None, None], width)
         if moved:
             return Op("+", width, first, drawn)
         return lowering.encoded(drawn) if isinstance(e.type, IntType) else drawn
@@ -271,7 +277,7 @@ class Numbers:
             return core.Discrete(tuple(weights), width, chain)
         if e.type is NUM and self.numbering.is_open:
             low, high = (first, last) if e.kind == "uniform" else (0, first)
-            if high - low > self.options.max_rows or max(-low, high) > self.numbering.high:
+            if high - low > min(self.options.max_rows, self.numbering.high // 2):
                 raise limits.too_many_values(self.options.max_rows, e)
         if e.kind == "uniform":
             low, high = (0, last - first - 1) if moved else (first, last - 1)

@@ -28,13 +28,13 @@ class Unknown(NamedTuple):
     complement: bool = False
 
 
-def apply(e: s.Expr, values: Sequence[Any]) -> Any:
+def apply(e: s.Expr, name: str, values: Sequence[Any]) -> Any:
     """The value of an operator; None where it has none."""
     if Unknown in map(type, values):
-        if s.operator(e) == "-" and values[0] == 1:
+        if name == "-" and values[0] == 1:
             return values[1]._replace(complement=not values[1].complement)
         raise misused(e)
-    return exact.compute(e, values)
+    return exact.compute(e, name, values)
 
 
 def is_flawed(e: s.Computed, values: Sequence[Any]) -> bool:

@@ -60,6 +60,8 @@ import lang
         ("fun f(x: int@) { x } true", "write num"),
         ("fun f(x: @float) { x } true", "num for any exact number"),
         ("fun f(x: @real) { x } true", "num for any exact number"),
+        ("1 + @1e5000", "4,000 digits"),
+        ("head @[] + 1", "needs its type"),
         ("@min(1)", "takes 2 arguments, not 1"),
         ("@mni(1, 2)", "did you mean 'min'?"),
         ("@1 < 2 < 3", "do not chain"),
