@@ -12,14 +12,13 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
-import bdd.support.limits
 from bdd.support.limits import Tick
 from compile.core import tree as core
 from compile.core.tree import Const, Expr, Op, project, resized
-from lang.answers.cutoffs import Site
+from lang.lowering.chain import MAX_DEPTH, Chain, implicit
 from lang.lowering.layout import Layout
 from lang.support.errors import DiceError
-from lang.support.limits import needs_a_limit, refusal, too_many_for_a_diagram
+from lang.support.limits import needs_a_limit, too_many_for_a_diagram
 from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.numbers import odds, proportions
@@ -28,16 +27,13 @@ from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, comp
 if TYPE_CHECKING:
     from lang.lowering.numbers.operations import Numbers
 
-MAX_DEPTH = 6
 NEGATED = {"!=": "==", "<=": ">", ">=": "<", "<=>": "^"}
 
 
-class Lowering:
+class Lowering(Chain):
     """`steps` and `result` are the main expression's. `values` has an atom for each binding, and
     `positions` says after how many steps a top-level one has its value.
 
-    `written` counts the steps that were made. `size` counts calls as one diagram would unroll
-    them, and `excess` is the refusal for a program that one diagram cannot hold.
     A parameter stands for its declared value here; `parametric.py` leaves it unknown, and
     has its `chances`. For `one_diagram`, more is spent on finding the values of `num`s.
     """
@@ -47,16 +43,14 @@ class Lowering:
     def __init__(
         self, program: s.Program, options: Options, tick: Tick, one_diagram: bool = False
     ) -> None:
-        self.program, self.options, self.tick = program, options, tick
+        super().__init__(options)
+        self.program, self.tick = program, tick
         self.one_diagram, one_hot = one_diagram, options.encoding == "one-hot"
         self.layout = Layout(one_hot, options.max_list_length, lambda: self.numbers.numbering)
         self.values: dict[s.Binding, Expr] = {b: Const((int(v),)) for b, v in s.PREDEFINED.items()}
         self.functions: dict[s.Function, tuple[core.Function, int]] = {}  # with unrolled sizes
         self.current: s.Function | None = None
         self.deeper: dict[s.Function, core.Function] = {}  # what the names of its group call
-        self.size = self.unrolled = self.written = 0
-        self.excess: DiceError | None = None
-        self.steps: list[core.Step] = []
         self.positions: dict[s.Binding, int] = {}
         self.rules: dict[type, Callable[[Any], Expr]] = {
             form: getattr(self, rule.__name__) for form, rule in _RULES.items()
@@ -83,21 +77,6 @@ class Lowering:
             lowered.origin = e
         return lowered
 
-    # Steps
-
-    def bind(self, definition: Expr, name: str = "") -> Expr:
-        """An atom with the value of `definition`."""
-        if core.is_atom(definition):
-            return definition
-        step = core.Step(name, definition)
-        self.steps.append(step)
-        self.written += 1
-        return step
-
-    def named(self, lowered: Expr, origin: s.Expr) -> Expr:
-        lowered.origin = lowered.origin or origin
-        return self.bind(lowered)
-
     def operand(self, e: s.Expr) -> Expr:
         lowered = self.lower(e)
         if lowered.effects or lowered.depth >= MAX_DEPTH or type(lowered) is core.Call:
@@ -108,32 +87,6 @@ class Lowering:
         """`e` with steps of its own, for a place that not every run comes to."""
         outer, self.steps = self.steps, []
         return self.end_block(e, self.lower(e), outer)
-
-    def end_block(self, e: s.Expr, body: Expr, outer: list[core.Step]) -> Expr:
-        """`body` after the steps made for it. New steps go to the `outer` chain again."""
-        steps, self.steps = self.steps, outer
-        if steps:
-            body = core.Let(steps, body)
-            body.origin = e
-        return body
-
-    def unroll(self, e: s.Expr, steps: int, below: int = 0) -> None:
-        """Count steps that are about to be written out, each with a call of the size `below`."""
-        most = self.options.max_unrolled
-        self.size, self.unrolled = self.size + steps * (1 + below), self.unrolled + steps
-        if max(self.size, self.unrolled) > most and (self.unrolled > most or not self.excess):
-            self.excess = refusal(bdd.support.limits.LimitError("steps", most))
-            self.excess.offset = e.start
-            if self.unrolled > most:
-                raise self.excess
-
-    def cut_off(self, e: s.Expr, site: Site, condition: Expr, reject: bool = True) -> None:
-        """Note the runs on which `condition` holds here, and as a rule reject them."""
-        if not core.is_atom(condition):
-            condition = self.bind(implicit(condition, e))
-        effects = [core.Fault(condition, site, reject), core.Observe(Op("!", 1, condition))]
-        for effect in effects[: 1 + reject]:
-            self.bind(implicit(effect, e))
 
     # The circuits are binary, so one-hot integers are converted on the way in and out
 
@@ -301,12 +254,6 @@ class Lowering:
         self.cut_off(e, (e.at, "[]"), Op("!", 1, project(slot, 0, 1)))
         return project(slot, 1, slot.width)
 
-    def choice(self, e: s.Expr, guard: Expr, then: Expr, otherwise: Expr) -> Expr:
-        if isinstance(guard, Const):
-            return then if guard.label[0] else otherwise
-        chosen = implicit(core.If(guard, then, otherwise), e)
-        return self.bind(chosen) if chosen.depth >= MAX_DEPTH else chosen
-
     def resize(self, e: s.Resize) -> Expr:
         return self.encoded(resized(self.number(e.operand), e.width))
 
@@ -426,11 +373,6 @@ class Lowering:
         self.current = f
         self.values.update(zip(f.parameters, parameters, strict=True))
         return self.block(f.body)
-
-
-def implicit(lowered: Expr, origin: s.Expr) -> Expr:
-    lowered.origin, lowered.implicit = origin, True
-    return lowered
 
 
 def true() -> Expr:
