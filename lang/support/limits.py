@@ -30,6 +30,10 @@ _ADVICE = {
         "cap it as in min(e, 100), round it with floor, use int(w), or give a recursion limit; "
         "or raise it with --max-rows",
     ),
+    "num digits": (
+        "the limit of {:,} digits for a num",
+        "cap it with min, round it with floor, use int(w), or repeat this less often",
+    ),
     "candidates": (
         "the limit of {:,} candidates for the most probable value",
         "query fewer variables, or raise it with --max-rows",
@@ -73,7 +77,7 @@ def refusal(
         return _unsolved(fault, source)
     limit, advice = _ADVICE[fault.limit]
     message, offset = f"{limit.format(fault.bound)} was reached", None
-    if isinstance(fault, Refusal) and fault.limit == "values":
+    if isinstance(fault, Refusal) and fault.limit in ("values", "num digits"):
         offset = getattr(fault.origin, "at", getattr(fault.origin, "start", None))
         message += " here" * (offset is not None)
     elif isinstance(fault, Refusal) and fault.limit in ("nodes", "seconds"):
@@ -122,15 +126,18 @@ def too_wide(offset: int | None) -> LimitError:
     return LimitError(f"this passes the value size limit of {MAX_VALUE_WIDTH:,} bits", None, offset)
 
 
-def too_long(offset: int) -> LimitError:
-    message = f"a num passes the limit of {MAX_DIGITS:,} digits here"
-    hint = "cap it with min, round it with floor, use int(w), or repeat this less often"
-    return LimitError(message, None, offset, hint)
+class TooLong(LimitError):
+    """A num has too many digits."""
 
 
-def too_many_values(most: int, origin: object) -> Refusal:
+def too_long(offset: int) -> TooLong:
+    limit, hint = _ADVICE["num digits"]
+    return TooLong(f"{limit.format(MAX_DIGITS)} was reached here", None, offset, hint)
+
+
+def refused(limit: str, bound: int, origin: object) -> Refusal:
     """It ends only the turn of the solver that meets it. Another may try fewer values."""
-    return Refusal(bdd.support.limits.LimitError("values", most), origin, ())
+    return Refusal(bdd.support.limits.LimitError(limit, bound), origin, ())
 
 
 def too_many_for_a_diagram(offset: int) -> LimitError:

@@ -233,3 +233,42 @@ def test_every_form_has_a_cnf_with_the_same_count(run, capsys):
         export(capsys, "--to", "cnf", f"--value={text}", "-o", "p.cnf")
         assert count(["p.cnf", "--exact"]) == 0
         assert F(capsys.readouterr().out.split()[-1]) == p, source
+
+
+NO_LIMIT = {"recursion_limit": None, "max_rows": 2000}
+RUIN = "fun play(m: num): bool { if m == 0 || m == 10 then m == 10 else play(m + STEP) } play(3)"
+
+
+def test_a_recursion_without_a_limit_runs_on_the_values_that_it_reaches():
+    assert exact(RUIN.replace("STEP", "2 * uniform(0, 2) - 1"), **NO_LIMIT)[True] == F(3, 10)
+    drift = "binomial(10, m / 10) - m"
+    assert exact(RUIN.replace("STEP", drift), **NO_LIMIT)[True] == F(3, 10)
+
+
+def test_arguments_that_never_occur_together_are_no_reason_to_refuse():
+    source = """fun count(n: num, x: num): num { if n == 0 then 0 else 1 + count(n - 1, NEXT) }
+    let a = uniform(0, 4) in let b = a + uniform(0, 3) in count(b - a, 2)"""
+    for step in ("x", "x * x"):
+        assert exact(source.replace("NEXT", step), **NO_LIMIT) == dict.fromkeys(range(3), THIRD)
+
+
+@pytest.mark.parametrize(
+    ("source", "grows"),
+    [
+        ("fun f(): num { if flip 0.5 then 1 else 1 + f() } f()", "1 + f()"),
+        ("fun f(n: num): num { if flip 0.5 then n else f(n + 1) } f(1)", "n + 1"),
+    ],
+)
+def test_a_count_without_end_is_refused_and_the_advice_works(source, grows):
+    fault = error(source, **NO_LIMIT)
+    assert isinstance(fault, lang.LimitError) and fault.offset == source.index("+")
+    assert "min(e, 100)" in fault.hint and "recursion limit" in fault.hint
+    capped = exact(source.replace(grows, f"min({grows}, 100)"), **NO_LIMIT)
+    assert (capped[3], capped[100]) == (F(1, 8), F(1, 2**99))
+    assert list(exact(source, recursion_limit=2)) == [1, 2, 3]
+
+
+def test_a_count_with_a_width_warns_under_no_limit_too():
+    source = "fun f(): int(5) { if flip 0.5 then 1 else 1 + f() } f()"
+    (warning,) = lang.infer(source, **NO_LIMIT).warnings
+    assert "wraps around" in warning and "min(e, 100)" in warning

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 # What the search for domains may spend, for each row that a table may have. The tables can do
 # without the domains, but a diagram cannot.
 FUEL, FUEL_FOR_A_DIAGRAM = 0.3, 10
+ROWS_PER_STATE = 5  # what a value costs in a recursion without a limit, where it may never end
 MAX_TRIED = 2000  # rows, to see that a draw needs no test of its operands
 
 
@@ -52,9 +53,12 @@ class Numbers:
                 lowering.program, self.constant, apply, self.options, int(fuel), lowering.tick
             )
         self.numbering = Numbering(self.domains.found if self.domains else None)
-        self.width, self.tables = (
-            self.numbering.width,
-            Tables(self.numbering, self.options.max_rows),
+        self.width, rows = self.numbering.width, self.options.max_rows
+        endless = self.options.recursion_limit is None and any(
+            [f.group for f in lowering.program.functions]
+        )
+        self.tables = Tables(
+            self.numbering, rows, 1 + (rows - 1) // ROWS_PER_STATE if endless else rows
         )
         self.look_up = self.tables.look_up
 
@@ -278,7 +282,7 @@ class Numbers:
         if e.type is NUM and self.numbering.is_open:
             low, high = (first, last) if e.kind == "uniform" else (0, first)
             if high - low > min(self.options.max_rows, self.numbering.high // 2):
-                raise limits.too_many_values(self.options.max_rows, e)
+                raise limits.refused("values", self.options.max_rows, e)
         if e.kind == "uniform":
             low, high = (0, last - first - 1) if moved else (first, last - 1)
             return core.Uniform(width, low, high) if low < high else core.number(low, width)

@@ -57,10 +57,11 @@ def misused(e: s.Expr) -> DiceError:
 
 
 class Tables:
-    """`unlisted` is the first expression whose operands' values could not be listed beforehand."""
+    """`unlisted` is the first expression whose operands' values could not be listed beforehand.
+    Such a table may have `max_results` different results."""
 
-    def __init__(self, numbering: Numbering, max_rows: int) -> None:
-        self.numbering, self.max_rows = numbering, max_rows
+    def __init__(self, numbering: Numbering, max_rows: int, max_results: int) -> None:
+        self.numbering, self.max_rows, self.max_results = numbering, max_rows, max_results
         self.made: dict[object, core.Table] = {}
         self.unlisted: s.Expr | None = None
 
@@ -87,7 +88,7 @@ class Tables:
             code = int if binary else self.numbering.code
             codes = [sorted(map(code, d.values)) or [0] for d in domains] if listed else None
             nothing = core.number(0, width) if random else 0
-            rows = _Rows(e, row, value, domains, nothing, math.inf if listed else self.max_rows)
+            rows = _Rows(e, row, value, domains, nothing, math.inf if listed else self.max_results)
             self.made[key] = core.Table(name, rows.of, codes, random)
         self.unlisted = self.unlisted or (None if listed else e)
         return core.Lookup(self.made[key], width, operands)
@@ -118,11 +119,15 @@ class _Rows:
         if (found := self.known.get(codes)) is None:
             values = [*map(self.value, codes)]
             possible = all(map(Domain.holds, self.domains, values))
-            found = self.row(*values) if possible else self.nothing
+            try:
+                found = self.row(*values) if possible else self.nothing
+            except limits.TooLong:
+                raise limits.refused("num digits", limits.MAX_DIGITS, self.origin) from None
             if len(self.known) < KEPT_ROWS:
                 self.known[codes] = found
             if self.most < math.inf:
                 self.results.add(found if type(found) is int else codes)
                 if len(self.results) > self.most:
-                    raise limits.too_many_values(int(self.most), self.origin)
+                    self.results.clear()  # the next solver may ask about fewer
+                    raise limits.refused("values", int(self.most), self.origin)
         return found
