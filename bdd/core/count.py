@@ -68,7 +68,7 @@ def node_flows(
             to_low, to_high = multiply(flow, if_false), multiply(flow, if_true)
             flows[low] = to_low if flows[low] is zero else add(flows[low], to_low)
             flows[high] = to_high if flows[high] is zero else add(flows[high], to_high)
-        if not u % NODES_PER_TICK:
+        if not u & 0xFF:
             tick()
     return flows
 

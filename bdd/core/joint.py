@@ -33,7 +33,7 @@ class Joint:
     ) -> None:
         self.nodes, self.max_rows, self.max_values, self.tick = nodes, max_rows, max_values, tick
         self.rows: list[Node] = [(BOTTOM, 0, care)]
-        self.values = {0}
+        self.values, self.care = {0}, care
         for place, bit in enumerate(reversed(bits)):
             if place == 0 and care == TRUE and bit > TRUE:  # one function is its own joint diagram
                 self.rows, self.values = own_rows(extract(nodes, [bit])[0]), {0, 1}
@@ -45,7 +45,7 @@ class Joint:
     def _refine(self, f: int, digit: int) -> None:
         """Split the rows further, until `f` is decided too: an apply of the two diagrams."""
         nodes, old, size = self.nodes, self.rows, len(self.rows)
-        rows: list[Node] = []
+        rows: list[Node] = [(BOTTOM, 0, FALSE)] * (self.care != TRUE)  # so FALSE is its own row
         values: set[int] = set()
         memo: dict[object, int] = {}
 
@@ -56,7 +56,7 @@ class Joint:
                 return memo[key]
             level, row0, row1 = old[row]
             if level == BOTTOM:
-                return beyond(row0, row1, f)
+                return row1 and beyond(row0, row1, f)
             f_level, f0, f1 = nodes[f]
             if level < f_level:
                 f0 = f1 = f
@@ -70,12 +70,10 @@ class Joint:
 
         def beyond(value: int, rest: int, f: int) -> int:
             """Past an old leaf, follow the care set and `f`, and end in a new leaf."""
-            key = (value, rest, f) if rest != FALSE else None
+            key = (value, rest, f)
             if (row := memo.get(key)) is not None:
                 return row
-            if rest == FALSE:
-                rows.append((BOTTOM, 0, FALSE))
-            elif f <= TRUE:
+            if f <= TRUE:
                 values.add(value + digit * f)
                 rows.append((BOTTOM, value + digit * f, rest))
             else:
@@ -85,7 +83,9 @@ class Joint:
                     f0 = f1 = f
                 elif f_level < level:
                     level, rest0, rest1 = f_level, rest, rest
-                rows.append((level, beyond(value, rest0, f0), beyond(value, rest1, f1)))
+                low = rest0 and beyond(value, rest0, f0)
+                high = rest1 and beyond(value, rest1, f1)
+                rows.append((level, low, high))
             memo[key] = row = len(rows) - 1
             if not row & 0x3F:
                 self._checkpoint(row)

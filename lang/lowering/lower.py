@@ -27,6 +27,7 @@ from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, comp
 if TYPE_CHECKING:
     from lang.lowering.numbers.operations import Numbers
 
+_LEAVES = {s.Flip, s.Boolean, s.Discrete}  # which never need a step
 NEGATED = {"!=": "==", "<=": ">", ">=": "<", "<=>": "^"}
 
 
@@ -85,6 +86,8 @@ class Lowering(Chain):
 
     def block(self, e: s.Expr) -> Expr:
         """`e` with steps of its own, for a place that not every run comes to."""
+        if type(e) in _LEAVES:
+            return self.lower(e)
         outer, self.steps = self.steps, []
         return self.end_block(e, self.lower(e), outer)
 
@@ -121,7 +124,7 @@ class Lowering(Chain):
         return self.values.get(e.binding) or self.numbers.literal(e)  # or else it is a parameter
 
     def flip(self, e: s.Flip) -> Expr:
-        return core.coin(self.odds(e))
+        return core.coin(self.odds(e) if e.parameter else odds(e.probability))
 
     def odds(self, e: s.Flip | s.Binomial) -> core.Odds | core.Chance:
         if not e.parameter:

@@ -21,9 +21,9 @@ class Diagrams:
         nodes, roles = compiler.engine.nodes, compiler.order.roles
         self.nodes, (self.accept, *self.value) = extract(nodes, (accept, *value))
         self.fault = extract(nodes, [fault])[0]
-        levels = [level for level, _, _ in self.nodes[2:] + self.fault[2:]]
-        self.roles: dict[int, Role] = {level: roles[level] for level in levels}
         tested = {level: roles[level] for level, _, _ in self.fault[2:]}
+        self.roles: dict[int, Role] = {level: roles[level] for level, _, _ in self.nodes[2:]}
+        self.roles |= tested
         self.sites = {level: role.tag for level, role in tested.items() if type(role) is Indicator}
         self.size = len(self.nodes) if self.nodes[2:] else len({self.accept, *self.value})
 
