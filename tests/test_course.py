@@ -1,9 +1,12 @@
 """The course's pictures and source pointers. Its code is run with that of the other docs."""
 
 import ast
+import doctest
 import re
 import runpy
+import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -56,13 +59,18 @@ def test_links_lead_to_what_they_name(page):
             assert text.strip("`") in set(definitions(ast.parse(read(COURSE / target)))), target
 
 
-@pytest.mark.parametrize("number", range(1, 9))
-def test_every_exercise_has_a_solution_that_runs(number):
+@pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
+def test_every_exercise_has_a_solution_that_needs_no_other_lesson(number, monkeypatch):
     exercises = re.findall(r"^(\d)\. ", read(LESSONS[number - 1]).split("## Exercises")[1], re.M)
-    section = read(COURSE / "solutions.md").split(f"## Lesson {number}")[1].split("\n## ")[0]
+    preamble, *sections = read(COURSE / "solutions.md").split("\n## Lesson ")
+    section = sections[number - 1]
     _, *parts = re.split(r"^\*\*(\d)\.\*\*", section, flags=re.M)
     assert exercises and parts[::2] == exercises
     assert all("```pycon" in solution for solution in parts[1::2])
+    monkeypatch.chdir(COURSE.parents[1])
+    session = "\n".join(re.findall(r"^```pycon\n(.*?)^```", preamble + section, re.M | re.S))
+    test = doctest.DocTestParser().get_doctest(session, {}, f"lesson {number}", None, 0)
+    assert doctest.DocTestRunner().run(test).failed == 0
 
 
 @pytest.mark.parametrize(("module", "passes"), [("solution", True), ("skeleton", False)])
@@ -74,3 +82,13 @@ def test_the_project_can_be_graded(monkeypatch, capsys, module, passes):
     words = ["--tolerance=0", "--disable=all", "--shrink-time=0", "--jobs=2", "--count"]
     count = "30" if passes else "3"
     assert main(["verify", "--backend", backend, "--enable", stages, *words, count]) == (not passes)
+
+
+def test_the_project_compiles_the_longest_chain_that_it_asks_for(tmp_path):
+    n = int(re.search(r"and (\d+) steps", read(COURSE / "project.md"))[1])
+    steps = [f"let x{i + 1} = if x{i} then flip 0.2 else flip 0.3 in " for i in range(n)]
+    (tmp_path / "chain.dice").write_text("let x0 = flip 0.1 in " + "".join(steps) + f"x{n}")
+    command = [sys.executable, "-m", "docs.course.project.solution", tmp_path / "chain.dice"]
+    printed = subprocess.check_output(command, cwd=COURSE.parents[1], text=True)
+    limit = Fraction(3, 11)  # each step takes p to 0.3 - p / 10
+    assert f"true\t{limit + (Fraction(1, 10) - limit) * Fraction(-1, 10) ** n}\n" in printed

@@ -78,6 +78,7 @@ def cases(value):
 
 
 def main(compiler_class):
+    sys.setrecursionlimit(20_000)  # each `let` nests in the one before, and takes a few frames
     functions, expression = Parser(Path(sys.argv[1]).read_text(encoding="utf-8")).program()
     compiler = compiler_class(functions)
     value, accepting = compiler.compile({}, expression)
