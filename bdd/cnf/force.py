@@ -1,4 +1,4 @@
-"""FORCE (Aloul, Markov and Sakallah): an order in which the variables of a clause lie close.
+"""FORCE (Aloul, Markov and Sakallah, 2003): an order in which the variables of a clause lie close.
 
 Each clause has a centre, the mean position of its variables, and each variable moves to the mean
 of its clauses' centres. That mends an order locally but cannot unfold it, so it runs from several

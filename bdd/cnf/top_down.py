@@ -2,7 +2,8 @@
 
 Deciding a variable makes an OR, whose two sides disagree on it. Forced literals, and components
 that share no variable, make an AND. A component that comes up again is found in the cache.
-This is the method of c2d, dsharp and d4, without their clause learning.
+This is the method of c2d (Darwiche, 2004), dsharp (Muise and others, 2012) and d4 (Lagniez and
+Marquis, 2017), without their clause learning.
 """
 
 from __future__ import annotations

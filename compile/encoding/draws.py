@@ -1,4 +1,7 @@
-"""How `discrete` and `uniform` are drawn with flips."""
+"""How `discrete` and `uniform` are drawn with flips.
+
+Drawing an integer bit by bit, in binary, follows Cao and others (2023).
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,8 @@
 """The pass *share*: flips of equal probability in exclusive branches are one variable.
 
 No run takes both branches of an `if`. So the `else` branch starts from the cursor that the `then`
-branch started from, and may take that branch's flips again.
+branch started from, and may take that branch's flips again. This is the flip hoisting of Cheng,
+Millstein, Van den Broeck and Holtzen (2021), done on diagrams' variables and not on the source.
 """
 
 from __future__ import annotations
