@@ -1,7 +1,8 @@
 """An algorithm portfolio: several solvers take turns at one query, and the first to finish wins.
 
 No estimate tells reliably whether a program is best left one diagram, cut into tables, or simply
-run. So each solver tries with an allowance of work, and if none finishes, the allowance doubles.
+run. So each solver tries with an allowance of work. One that does not finish says what it needs at
+least, and gets twice that when the others have been shown to need as much.
 A solver starts again at each turn, but keeps the tables and templates that it has finished. A wrong
 guess thus costs a small factor, and a small program ends in the first turn.
 Work is counted in nodes and rows, not in seconds, so the same solver wins on every run.
@@ -10,7 +11,7 @@ Work is counted in nodes and rows, not in seconds, so the same solver wins on ev
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -38,7 +39,8 @@ FIRST_ALLOWANCE, PER_STEP, PER_EARLY_STEP, EARLY_STEPS = 15_000, 60, 260, 1000
 # For each unit of work that the default diagram gets. The tables can have so much, because they
 # mostly see beforehand that they will not finish, and then spend little of it.
 TABLE_SHARE, VARIANT_SHARE = 6, 0.5
-MANY_NAMES = 8  # a query about more is seldom best as one diagram, so the tables go first
+BY_WIDTH = "nodes", "seconds"  # the limits that a wide product may be to blame for
+MANY_NAMES, FAVOUR = 8, 3
 
 
 class Turn(NamedTuple):
@@ -77,66 +79,63 @@ class Portfolio:
             shares[self.variants[variant]] = VARIANT_SHARE
         return shares
 
-    def favourite(self, tables: bool) -> Turn:
-        wanted = tables or self.settings.always_split or not self.fits
+    def favourite(self, many_names: bool) -> Turn:
+        """The first turn. A query about many names is so seldom best as one diagram, or as one
+        table, that the tables go first and get more than their share."""
+        wanted = many_names or self.settings.always_split or not self.fits
         if wanted and "split" in self.settings.passes:
-            return Turn(self.split, self.solvers()[self.split], self.allowance)
+            share = self.solvers()[self.split] * (FAVOUR if many_names else 1)
+            return Turn(self.split, share, self.allowance)
         return Turn(self.diagram, 1, self.allowance)
-
-    def turns(self, first: Turn) -> Iterator[Turn]:
-        """Without end. The other solvers are not made until they are needed."""
-        allowance = first.allowance
-        while True:
-            yield first._replace(allowance=allowance)
-            for solver, share in self.solvers().items():
-                if solver is not first.solver:
-                    yield Turn(solver, share, allowance)
-            allowance *= 2
 
     def race(self, task: Callable[[Solver], T], first: Turn, lists: bool = False) -> tuple[Turn, T]:
         """The winning turn, and its answer. If the task `lists` values, too many of them are too
         many for every solver."""
-        budget, needs, refusals = self.budget, dict[Solver, float](), dict[Solver, LimitError]()
-        budget.widest = None
-        for turn in self.turns(first):
+        budget, refusals = self.budget, dict[Solver, LimitError]()
+        waiting: dict[Solver, tuple[float, Turn]] = {}  # each next turn, and when it is due
+        turn, alone, budget.widest = first, False, None
+        while True:
             solver, share, allowance = turn
-            if solver in refusals or needs.get(solver, 0) > allowance * share:
-                continue
-            alone = bool(needs) and self.solvers().keys() - refusals.keys() == {solver}
-            budget.begin_turn(
-                inf if alone else allowance * share, allowance * TABLE_SHARE / self.size
-            )
+            per_step = allowance * TABLE_SHARE / self.size
+            budget.begin_turn(inf if alone else allowance * share, per_step)
             self.used[solver] = None
             try:
                 return turn, task(solver)
             except OutOfWork as stop:
-                needs[solver] = stop.needs
+                needs = stop.needs / share
+                waiting[solver] = max(2 * allowance, needs), Turn(solver, share, 2 * needs)
             except LimitError as fault:
                 fault.__traceback__ = fault.__context__ = None  # their frames hold much memory
                 refusals[solver] = fault
                 if fault.limit == "seconds" or (fault.limit == "rows" and lists):
-                    refusal = fault
-                    break
-                if self.solvers().keys() == refusals.keys():
-                    refusal = refusals[first.solver]
-                    break
+                    raise self._blamed(fault) from None
             finally:
                 budget.begin_turn(inf, 0)
-        raise Refusal(refusal, *budget.widest) if budget.widest else refusal
+            for solver, share in self.solvers().items():  # they are not made until now
+                if solver not in refusals:
+                    waiting.setdefault(solver, (0, Turn(solver, share, first.allowance)))
+            if not waiting:
+                raise self._blamed(refusals[first.solver])
+            _, turn = waiting.pop(min(waiting, key=lambda solver: waiting[solver][0]))
+            alone = not waiting
+
+    def _blamed(self, refusal: LimitError) -> LimitError:
+        widest = self.budget.widest
+        return Refusal(refusal, *widest) if widest and refusal.limit in BY_WIDTH else refusal
 
     def solve(self, main: Expr, exact: bool) -> Solution:
-        first = self.favourite(tables=_has_many_names(main))
+        first = self.favourite(_has_many_names(main))
         return _Raced(self, lambda solver: solver.solve(main, exact), first)
 
     def weigh(self, main: Expr) -> Solution:
         """The evidence of one of many programs that differ only in what they observe. The solver
         that won last goes first."""
-        first = self.last_win or self.favourite(tables=False)
+        first = self.last_win or self.favourite(many_names=False)
         self.last_win, solution = self.race(lambda solver: solver.solve(main, False), first)
         return solution
 
     def marginals(self, main: core.Let, exact: bool) -> Marginals:
-        first = self.favourite(tables=_has_many_names(main))
+        first = self.favourite(_has_many_names(main))
         return self.race(lambda solver: solver.marginals(main, exact), first, lists=True)[1]
 
     def statistics(self) -> dict[str, int | float]:

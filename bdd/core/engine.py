@@ -28,7 +28,7 @@ class Engine:
         self.unique: dict[Node, int] = {}
         self.computed: dict[str, dict[tuple[object, ...], int]] = {}
         self.collected = 0
-        self.other_steps = 0  # of recursions that keep a memo of their own
+        self.other_steps = 0  # of recursions with a memo of their own, which take twice as long
         self._counters: dict[str, Callable[[], tuple[int, int]]] = {}
         self.make = self._make()
         self.ite = self._ite()
@@ -146,7 +146,7 @@ class Engine:
 
     def checkpoint(self, memo_size: int = 0) -> None:
         """Let the owner stop a long operation, and keep its tables in proportion to the nodes."""
-        self.other_steps += (CHECK_EVERY + 1) * bool(memo_size)
+        self.other_steps += 2 * (CHECK_EVERY + 1) * bool(memo_size)
         self.tick()
         if memo_size + len(self.nodes) > 2 * self.max_nodes:
             raise LimitError("nodes", self.max_nodes)

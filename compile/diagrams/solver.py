@@ -22,7 +22,7 @@ from compile.solution import Marginals
 if TYPE_CHECKING:
     from random import Random
 
-WORK_PER_TICK = 100  # at least, for the loops that the engine does not count
+WORK_PER_TICK = 40  # at least, for the loops that the engine does not count
 
 
 class DiagramSolution:

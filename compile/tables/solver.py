@@ -4,22 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable
-from typing import Any
 
 from compile.arithmetic.numbers import Numbers
 from compile.budget import remembered
 from compile.core import tree as core
 from compile.core.sizes import Degrees
-from compile.core.tree import Bits, Expr
+from compile.core.tree import Expr
 from compile.diagrams.solver import DiagramSolver
 from compile.solution import Marginals, Solution
 from compile.tables.context import Context
 from compile.tables.cutting.cutter import Known
 from compile.tables.cutting.program import CutProgram
+from compile.tables.enumeration.runs import Weights, increase
 from compile.tables.result import Result
 from compile.tables.solution import TableSolution
-
-Tables = dict[Expr, dict[Bits, Any]]  # the distribution of each target
 
 
 class SplitSolver:
@@ -59,7 +57,14 @@ class SplitSolver:
         program = self.cut(main, exact, apart=True)
         with program.context.numbers.rounding():
             found, solution = program.marginals()
-        return _with_the_rest(self, main, exact, found, solution)
+        nodes = solution.nodes
+        for target in main.body.operands:
+            if target not in found:
+                solution = self.solve(core.Let(main.steps, target), exact)
+                found[target] = solution.distribution(self.settings.max_rows)
+                nodes += solution.nodes
+        solution.nodes = nodes
+        return [found[target] for target in main.body.operands], solution
 
     def statistics(self) -> dict[str, int]:
         totals = Counter[str]()
@@ -81,26 +86,20 @@ class EnumerationSolver:
         return TableSolution(Result.of(runs.context, weights, rejects, main.width), faults, 0)
 
     def marginals(self, main: core.Let, exact: bool) -> Marginals:
-        return _with_the_rest(self, main, exact, {}, None)
+        """From the joint distribution of the targets."""
+        runs = self.split.known(main, exact).runs
+        with runs.context.numbers.rounding():
+            weights, faults, rejects = runs.outcomes(main)
+            tables, shift = [], main.width
+            for target in main.body.operands:
+                runs.budget.charge(len(weights) / 4)
+                own, shift, mask = Weights(), shift - target.width, (1 << target.width) - 1
+                for value, weight in weights.items():
+                    increase(own, value >> shift & mask, weight)
+                result = Result.of(runs.context, own, rejects, target.width)
+                solution = TableSolution(result, faults, 0)
+                tables.append(solution.distribution(self.settings.max_rows))
+        return tables, solution
 
     def statistics(self) -> dict[str, int]:
         return {}
-
-
-def _with_the_rest(
-    solver: SplitSolver | EnumerationSolver,
-    main: core.Let,
-    exact: bool,
-    found: Tables,
-    solution: Solution | None,
-) -> Marginals:
-    """Each target that has not been `found` is the result of a program of its own."""
-    nodes = solution.nodes if solution else 0
-    for target in main.body.operands:
-        if target not in found:
-            solution = solver.solve(core.Let(main.steps, target), exact)
-            found[target] = solution.distribution(solver.settings.max_rows)
-            nodes += solution.nodes
-    assert solution
-    solution.nodes = nodes
-    return [found[target] for target in main.body.operands], solution

@@ -123,7 +123,7 @@ def shrink_thresholds(patch, random):
         patch.setattr(portfolio.Portfolio, "favourite", enumeration_first)
 
 
-def enumeration_first(self, tables):
+def enumeration_first(self, many_names):
     return portfolio.Turn(self.split.enumeration, 1, 1e9)
 
 

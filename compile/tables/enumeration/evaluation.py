@@ -9,22 +9,22 @@ from typing import Any, NamedTuple, cast
 from bdd.core.joint import from_digits
 from compile.budget import Budget, Cache
 from compile.core import tree as core
-from compile.core.signature import needed, signature
+from compile.core.signature import needed, of_step, signature
 from compile.core.sizes import is_draw
-from compile.core.tree import Expr
+from compile.core.tree import Expr, Step
 from compile.encoding.operators import function_of
 
 Names = dict[core.Var, int]
 Closure = Callable[[Names], Any]  # gives the value, or None if the run is rejected
 
 WORK_PER_CLOSURE = 0.125
-FEW_BITS = 10
+FEW_BITS, FEW_NAMES, MAX_CHECKS = 10, 3, 32
 BITS_PER_NODE = 2000  # in memory
 
 
 class Code(NamedTuple):
-    """`work` is what the `closure` costs. `reads` has the bits that it reads of each name, if they
-    are few and it has no effects."""
+    """`work` is what the `closure` costs. `reads` has the bits that it reads of each name, unless
+    there are many names."""
 
     closure: Closure
     work: float
@@ -66,17 +66,49 @@ class Evaluator:
             codes.append(code)
         closures, work = [code.closure for code in codes], [code.work for code in codes]
         if type(e) is core.Let:
-            return Code(_let(steps, closures), WORK_PER_CLOSURE + sum(work), None)
+            return _let(self._checks(steps, codes, e.body), codes[-1])
         if type(e) is core.Call:
             return Code(self._call(e.label, closures, work[-1]), 1 + sum(work[:-1]), None)
-        if type(e) is core.Fault:
-            self.sites[e.label] = e.rejects
-            return Code(self._fault(e.label, closures[0]), WORK_PER_CLOSURE + sum(work), None)
+        closure = (self._fault if type(e) is core.Fault else _FORMS[type(e)])(e, closures)
         own = WORK_PER_CLOSURE + sum(work) - (min(work[1:]) if type(e) is core.If else 0)
-        reads = None if e.effects else _together([code.reads for code in codes])
-        return _tabulated(Code(_FORMS[type(e)](e, closures), own, reads))
+        return self._remembered(Code(closure, own, _together(codes)))
 
-    def _fault(self, site: Hashable, condition: Closure) -> Closure:
+    def _checks(self, steps: list[Step], codes: list[Code], body: Expr) -> list[tuple[Step, Code]]:
+        """Steps that only test a few bits, as `head` does, become one that can be remembered."""
+        last_read = {var: i for i, step in enumerate(steps) for var in of_step(step)[2]}
+        last_read |= dict.fromkeys(signature(body)[2], len(steps))
+        pairs, found, start = list(zip(steps, codes, strict=False)), [], 0
+        while start < len(steps):
+            stop, best, needed_until = start + 1, pairs[start], 0
+            for end in range(start, min(start + MAX_CHECKS, len(steps))):
+                if (needed_until := max(needed_until, last_read.get(steps[end], 0))) <= end:
+                    check = _let(pairs[start : end + 1], _atom(core.Const(())))
+                    if not _is_narrow(check):
+                        break
+                    stop, best = end + 1, (steps[end], self._remembered(check))
+            found.append(best)
+            start = stop
+        return found
+
+    def _remembered(self, code: Code) -> Code:
+        """For a long computation on a few bits of one name, such as a list's length."""
+        if code.work < 3 * WORK_PER_CLOSURE or not (code.reads and _is_narrow(code)):
+            return code
+        ((name, mask),), compute, met = code.reads.items(), code.closure, self.met
+        known: dict[int, Any] = {}
+
+        def look_up(names: Names) -> Any:
+            if (bits := names[name] & mask) in known:
+                return known[bits]
+            before, value = len(met), compute(names)
+            return value if len(met) > before else known.setdefault(bits, value)
+
+        return Code(look_up, WORK_PER_CLOSURE, code.reads)
+
+    def _fault(self, e: Any, closures: list[Closure]) -> Closure:
+        (condition,), site = closures, e.label
+        self.sites[site] = e.rejects
+
         def fault(names: Names) -> int:
             if condition(names):
                 self.met.append(site)
@@ -104,8 +136,8 @@ class Evaluator:
         return call
 
 
-def _let(steps: Sequence[core.Step], closures: list[Closure]) -> Closure:
-    definitions, body = list(zip(steps, closures, strict=False)), closures[-1]
+def _let(steps: list[tuple[Step, Code]], result: Code) -> Code:
+    definitions, body = [(step, code.closure) for step, code in steps], result.closure
 
     def let(names: Names) -> Any:
         for step, definition in definitions:
@@ -114,7 +146,9 @@ def _let(steps: Sequence[core.Step], closures: list[Closure]) -> Closure:
                 return None
         return body(names)
 
-    return let
+    codes = [*[code for _, code in steps], result]
+    work = WORK_PER_CLOSURE + sum([code.work for code in codes])
+    return Code(let, work, _together(codes, own={step for step, _ in steps}))
 
 
 def _atom(e: Expr) -> Code:
@@ -128,27 +162,21 @@ def _atom(e: Expr) -> Code:
     return Code(closure, WORK_PER_CLOSURE, {whole: mask << shift})
 
 
-def _together(reads: list[dict[core.Var, int] | None]) -> dict[core.Var, int] | None:
+def _together(codes: list[Code], own: Collection[core.Var] = ()) -> dict[core.Var, int] | None:
+    """What they read, but for their `own` names."""
     found: dict[core.Var, int] = {}
-    for own in reads:
-        if own is None:
+    for code in codes:
+        if code.reads is None or len(found) > FEW_NAMES:
             return None
-        for name, mask in own.items():
-            found[name] = found.get(name, 0) | mask
-    return found if len(found) <= 1 else None
+        for name, mask in code.reads.items():
+            if name not in own:
+                found[name] = found.get(name, 0) | mask
+    return found
 
 
-def _tabulated(code: Code) -> Code:
-    """A long computation on a few bits of one name, such as a list's length, is remembered."""
-    if not code.reads or code.work < 3 * WORK_PER_CLOSURE:
-        return code
-    ((name, mask),), compute, known = code.reads.items(), code.closure, dict[int, int]()
-
-    def look_up(names: Names) -> Any:
-        bits = names[name] & mask
-        return known[bits] if bits in known else known.setdefault(bits, compute(names))
-
-    return Code(look_up, WORK_PER_CLOSURE, code.reads) if mask.bit_count() <= FEW_BITS else code
+def _is_narrow(code: Code) -> bool:
+    masks = [] if code.reads is None else [*code.reads.values()]
+    return len(masks) == 1 and masks[0].bit_count() <= FEW_BITS
 
 
 def _slice(e: core.Slice, closures: list[Closure]) -> Closure:

@@ -22,7 +22,7 @@ Weights = dict[Any, Any]
 Call = Callable[[core.Function, list[int]], tuple[Weights, Weights]]  # gives values and events
 
 REJECTED = "rejected"
-WORK_PER_RUN, WORK_PER_ROW = 2, 0.15
+WORK_PER_RUN, WORK_PER_ROW, WORK_PER_NAME = 2, 0.15, 0.1
 STEPS_PER_STAGE = ROWS_PER_BATCH = 32
 
 
@@ -43,6 +43,15 @@ class Chain(NamedTuple):
     last_read: dict[Var, int]
 
 
+class Position(NamedTuple):
+    """In a chain, after so many `stages`. `rows` has the probability of each joint value of the
+    `live` names."""
+
+    stages: int
+    live: list[Var]
+    rows: Weights
+
+
 class Runs:
     """A call of a recursive function is left to `recursion`."""
 
@@ -50,15 +59,28 @@ class Runs:
         self.recursion = recursion
         self.context, self.budget, self.numbers = context, context.budget, context.numbers
         self.evaluator = Evaluator(context.budget)
-        self.main: Expr | None = None
         self.chains: dict[core.Let, Chain] = {}
         self.shells: dict[Expr, tuple[list[tuple[Var, Expr]], Expr]] = {}
+        self.paused: dict[Expr, tuple[Position, Names, Weights, float]] = {}  # with events and work
         self.calls: Cache[Hashable, tuple[Weights, Weights]] = Cache(context.budget)
 
     def outcomes(self, main: Expr) -> Outcomes:
+        """A turn goes on from the last stage that the one before has finished. That counts as if
+        it had done all the work itself."""
         self.evaluator.met.clear()
-        self.main = main
-        return as_outcomes(*self.weights(main, {}))
+        budget, values = self.budget, Weights()
+        chain = self.chain(main if isinstance(main, core.Let) else core.Let([], main))
+        start = Position(0, [], {(): self.numbers.one}), Names(), Weights(), 0.0
+        at, names, events, budget.spent = self.paused.pop(main, start)
+        while True:
+            self.paused = {main: (at, names, dict(events), budget.spent)}
+            budget.reach((at.stages + 1) / (len(chain.stages) + 1))
+            if at.stages == len(chain.stages):
+                break
+            at = self.advance(chain, at, names, events)
+        self.finish(chain, at, names, values, events)
+        self.paused = {}
+        return as_outcomes(values, events)
 
     def weights(self, e: Expr, names: Names) -> tuple[Weights, Weights]:
         values: Weights = {}
@@ -73,7 +95,10 @@ class Runs:
             if (value := self.evaluate(code.closure, names, p, events)) is not None:
                 increase(values, value, p)
         elif isinstance(e, core.Let):
-            self.add_chain(e, names, p, values, events)
+            chain, at = self.chains.get(e) or self.chain(e), Position(0, [], {(): p})
+            while at.stages < len(chain.stages):
+                at = self.advance(chain, at, names, events)
+            self.finish(chain, at, names, values, events)
         elif (shell := self.shells.get(e) or self.shell(e))[0]:
             self.add_operands(shell[0], shell[1], names, p, values, events)
         elif isinstance(e, core.If):
@@ -183,66 +208,59 @@ class Runs:
             self.chains[e] = Chain(stages, e.body, last_read)
         return self.chains[e]
 
-    def add_chain(
-        self, e: core.Let, names: Names, p: Any, values: Weights, events: Weights
-    ) -> None:
-        """`rows` has the probability of each joint value of the `live` names."""
-        chain, live, rows, held = self.chain(e), list[Var](), {(): p}, 0
-        for i, stage in enumerate(chain.stages):
-            if e is self.main:
-                self.budget.reach((i + 1) / len(chain.stages))
-            kept = [name for name in live if chain.last_read[name] > i]
-            try:
-                rows = self.advance(stage, rows, live, kept, names, events)
-            except LimitError as fault:
-                if isinstance(fault, Refusal) and fault.origin:
-                    raise
-                origin = stage.step.definition.origin or stage.step.origin
-                raise Refusal(fault, origin, [name.name for name in live]) from None
-            live = kept + stage.defines
-            if len(rows) == 1:  # a name with one value need not be in the rows
-                names.update(zip(live, *rows, strict=True))
-                live, rows = [], {(): sum(rows.values())}
-            self.budget.hold(-held + (held := len(rows) * _size(live)))
-        if e is self.main:
-            self.budget.reach(1)
-        for row, q in rows.items():
-            names.update(zip(live, row, strict=True))
-            self.add(chain.body, names, q, values, events)
+    def advance(self, chain: Chain, at: Position, names: Names, events: Weights) -> Position:
+        stage = chain.stages[at.stages]
+        kept = [name for name in at.live if chain.last_read[name] > at.stages]
+        held = len(at.rows) * _size(at.live)
+        try:
+            self.budget.hold(held)
+            rows = self.following(stage, at, kept, names, events)
+        except LimitError as fault:
+            if isinstance(fault, Refusal) and fault.origin:
+                raise
+            origin = stage.step.definition.origin or stage.step.origin
+            raise Refusal(fault, origin, [name.name for name in at.live]) from None
         self.budget.hold(-held)
+        live = kept + stage.defines
+        if len(rows) == 1:  # a name with one value need not be in the rows
+            names.update(zip(live, *rows, strict=True))
+            live, rows = [], {(): sum(rows.values())}
+        return Position(at.stages + 1, live, rows)
 
-    def advance(
-        self,
-        stage: Stage,
-        rows: Weights,
-        live: list[Var],
-        kept: list[Var],
-        names: Names,
-        events: Weights,
+    def following(
+        self, stage: Stage, at: Position, kept: list[Var], names: Names, events: Weights
     ) -> Weights:
         """The rows after a stage, with the `kept` names and then those that it defines."""
         budget, code, defines = self.budget, self.evaluator.code(stage.definition), stage.defines
         following: Weights = {}
-        size = _size(kept + defines)
-        for done, (row, p) in enumerate(rows.items()):
+        size, live, start = _size(kept + defines), at.live, budget.spent
+        work = size + WORK_PER_NAME * len(live)
+        for done, (row, p) in enumerate(at.rows.items()):
+            if not done % ROWS_PER_BATCH:  # the rows so far tell roughly what the others will cost
+                batch = min(ROWS_PER_BATCH, len(at.rows) - done)
+                budget.expect((budget.spent - start) / (done + 1) * (len(at.rows) - done) / 2)
+                budget.charge(batch * (work + (code.work if code else 0)))
+                budget.require(len(following) * size)
             names.update(zip(live, row, strict=False))
-            rest = tuple([names[name] for name in kept])
+            rest = tuple([names[name] for name in kept]) if kept else ()
             if code:  # the commonest case, which is worth a short cut
-                if not done % ROWS_PER_BATCH:
-                    batch = min(ROWS_PER_BATCH, len(rows) - done)
-                    budget.charge(batch * (size + code.work))
-                    budget.require((done + batch) * size)
                 if (value := self.evaluate(code.closure, names, p, events)) is not None:
                     increase(following, rest + _parts(value, defines), p)
                 continue
             own: Weights = {}
             self.add(stage.definition, names, p, own, events)
-            budget.expect((len(rows) - done) * len(own) * size / 2)
-            budget.charge(len(own) * size)
+            budget.charge(len(own) * work / 2)
             budget.require((len(following) + len(own)) * size)
             for value, q in own.items():
                 increase(following, rest + _parts(value, defines), q)
         return following
+
+    def finish(
+        self, chain: Chain, at: Position, names: Names, values: Weights, events: Weights
+    ) -> None:
+        for row, p in at.rows.items():
+            names.update(zip(at.live, row, strict=True))
+            self.add(chain.body, names, p, values, events)
 
 
 def as_outcomes(values: Weights, events: Weights) -> Outcomes:
