@@ -16,7 +16,7 @@ from lang.display import formats
 from lang.display.parameters import Fitted
 from lang.learning.data import Columns
 from lang.learning.fit import Fitting
-from lang.learning.saving import saved
+from lang.learning.saving import portability, saved
 from lang.support.errors import DiceError, counted
 from lang.support.options import MAX_ITERATIONS, TOLERANCE
 
@@ -85,6 +85,7 @@ def _fit(arguments: argparse.Namespace, model: LoadedModel, notes: list[str]) ->
         notes.append(f"log-likelihood {fitting.history[-1]:.10g} for {rows}, after {done}")
     if arguments.output:
         flags.write_output(arguments, saved(model, fitting.values))
+        notes += portability(model)
     if arguments.output == "-":
         return ""
     if arguments.format == "json":

@@ -9,9 +9,11 @@ from random import Random
 from typing import TYPE_CHECKING, cast
 
 from compile.arithmetic.ascent import improvements, shaken
-from compile.arithmetic.circuit import Circuit
+from compile.arithmetic.circuit import Circuit, evaluated
 from compile.arithmetic.learning import Estimate, Likelihood
-from lang.answers import cutoffs
+from compile.arithmetic.polynomial import Values
+from compile.solution import Solution
+from lang.answers.cutoffs import CutOffs, Faults
 from lang.answers.evidence import Observation
 from lang.answers.parameters import Distributions
 from lang.answers.question import Question
@@ -53,7 +55,7 @@ class Fitting:
         self.model, self.warnings, watch = model, list(model.warnings), model.watch
         self.circuit = Circuit(model.options.settings(watch, True))
         self._wires: dict[Row, int] = {}  # of a program's rows
-        self._cut_off: list[str] = []
+        self._whole: Solution | None = None  # of a program, with no row as evidence
         try:
             with watch:
                 with watch.phase("read"):
@@ -61,15 +63,16 @@ class Fitting:
                 self.size = data.counts.total()
                 with watch.phase("compile"):
                     likelihood = self._likelihood(data, Decimal(str(pseudo_count)))
-                self.warnings += data.table.warnings + self._cut_off
+                self.warnings += data.table.warnings
                 with watch.phase("fit"):
                     start = model.parameters.declared() | start
                     estimate = self._begin(likelihood, data, start)
                     self.history, self.converged = [float(estimate.log_likelihood)], True
                     estimate = self._iterate(estimate, tolerance, max_iterations)
+                    found = start | estimate.parameters
+                    self.warnings += self._cut_offs(found)
         finally:
             watch.detail = ""
-        found = start | estimate.parameters
         self.values = {name: [*map(float, row)] for name, row in found.items()}
 
     def _likelihood(self, data: Data, pseudo_count: Decimal) -> Likelihood:
@@ -88,36 +91,40 @@ class Fitting:
         """Each row as evidence. Gives the wire of the program's own observations."""
         model, engine = self.model, self.model.engine
         assert isinstance(engine, ParametricCompilation)
-        solution = engine.weigh(())
-        (accepted,), sites = self.circuit.wires([solution.evidence]), set(solution.faults)
+        self._whole = engine.weigh(())
+        (accepted,) = self.circuit.wires([self._whole.evidence])
         for row in data.counts:
             model.watch.detail = f" row {len(self._wires) + 1:,} of {len(data.counts):,}"
             cells = zip(data.names, row, strict=True)
             evidence = [Observation(model.names[name], (key,)) for name, key in cells if key]
-            solution = engine.weigh(tuple(evidence))
-            (self._wires[row],) = self.circuit.wires([solution.evidence])
-            sites.update(solution.faults)
+            (self._wires[row],) = self.circuit.wires([engine.weigh(tuple(evidence)).evidence])
         model.watch.detail = ""
-        self._cut_off = cutoffs.warnings(
-            cast(set[cutoffs.Site], sites), model.source, model.options
-        )
         return accepted
 
     def _begin(self, likelihood: Likelihood, data: Data, start: Distributions) -> Estimate:
         """The first estimate, of the parameters that can move. It allows every row."""
-        if not likelihood.pseudo_count:
-            touched = self.circuit.parameters()
-            self._warn_of_unseen(touched)
-            start = {name: row for name, row in start.items() if name in touched}
-        estimate = Estimate(likelihood, start)
+        moving = set(start) if likelihood.pseudo_count else self.circuit.parameters()
+        self._warn_of_unseen(moving)
+        estimate = Estimate(
+            likelihood, {name: row for name, row in start.items() if name in moving}
+        )
         if estimate.log_likelihood.is_infinite():  # the data may simply contradict a zero
             estimate = shaken(estimate, Random(0))
         for row, wire in self._wires.items():
             if not estimate.values[wire]:
-                hint = "no values of the parameters allow it"
-                hint = f"see {self._cut_off[0]}" if self._cut_off else hint
+                causes = self._cut_offs(start | estimate.parameters)
+                hint = f"see {causes[0]}" if causes else "no values of the parameters allow it"
                 raise data.table.error(data.places[row], "this row has probability zero", hint)
         return estimate
+
+    def _cut_offs(self, parameters: Values) -> list[str]:
+        """Warnings of the runs that are cut off at these values."""
+        if not self._whole or not (sites := self._whole.faults):
+            return []
+        weights = [self._whole.evidence, *sites.values()]
+        evidence, *chances = evaluated(weights, parameters, False, self.circuit.settings)
+        cut_offs = CutOffs(cast(Faults, dict(zip(sites, chances, strict=True))), evidence)
+        return [*cut_offs.warnings(self.model.source, self.model.options).values()]
 
     def _warn_of_unseen(self, seen: set[str]) -> None:
         if unseen := [row for row in self.model.parameters.rows() if row.name not in seen]:

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from lang.networks.network import Network
+from lang.support.errors import clip
 from lang.syntax.lexer import RULES
 
 if TYPE_CHECKING:
@@ -17,6 +18,18 @@ Values = Mapping[str, Sequence[float]]
 _COMMENT_OR_NUMBER = re.compile(
     r"{COMMENT}|({NUMBER})(?:((?:\s|{COMMENT})*+)/((?:\s|{COMMENT})*+){NUMBER})?".format_map(RULES)
 )
+_FOR_AGRUM = re.compile(  # a word or a whole number, but no keyword
+    r"(?!(?:network|variable|probability|property|type|discrete|default|table)$)"
+    r"(?![0-9]+[eE]-?[0-9]+$)(?:-?[0-9]+|[0-9]*[A-Za-z_][A-Za-z0-9_.%-]*)"
+)
+
+
+def portability(model: LoadedModel) -> list[str]:
+    """A warning if the saved network has a name that pyAgrum's BIF has no spelling for."""
+    names = [word for name, states in model.states.items() for word in (name, *states)]
+    odd = [name for name in names if not _FOR_AGRUM.fullmatch(name)]
+    message = "pyAgrum will not read the saved file, for it allows no name like '{}' in BIF"
+    return [model.source.warning(message.format(clip(name))) for name in odd[:1]]
 
 
 def saved(model: LoadedModel, values: Values) -> str:
@@ -52,4 +65,4 @@ def _names(names: Sequence[str]) -> str:
     """Other tools know no quotation marks, so only a name that needs them gets them."""
     quoted = ['"' + re.sub(r'(["\\])', r"\\\1", name) + '"' for name in names]
     pairs = zip(names, quoted, strict=True)
-    return ", ".join([name if re.fullmatch(r"[\w.+-]+", name) else own for name, own in pairs])
+    return ", ".join([name if re.fullmatch(r"[\w.%+-]+", name) else own for name, own in pairs])

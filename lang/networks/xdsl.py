@@ -24,12 +24,14 @@ DIGITS = 1000  # of a noisy-MAX product: enough for it to be exact, if its numbe
 
 _UNSUPPORTED = {"DECISION": "decision", "UTILITY": "utility", "MAU": "utility"}
 _UNSUPPORTED["EQUATION"] = "continuous"
+_BY_AGRUM = re.compile(r"<!--\s*This network was created by (?:py)?agrum", re.IGNORECASE)
 
 
 def read_xdsl(draft: Draft, root: Element) -> None:
     for dynamic in root.all("DYNAMIC"):
         hint = "unroll it in GeNIe, and save the result"
         raise draft.error("a dynamic network is not supported", dynamic.offset, hint)
+    by_agrum = _BY_AGRUM.search(draft.source.text, 0, root.offset)
     for node in root.only("NODES").children:
         draft.tick()
         name = node.attributes.get("ID", "").strip(), node.offset
@@ -37,6 +39,11 @@ def read_xdsl(draft: Draft, root: Element) -> None:
         table = Table(name, parents)
         if node.tag == "CPT":
             table.flat = [node.only("PROBABILITIES").content()]
+            if by_agrum and len(parents) > 1:
+                parents.reverse()
+                message = "pyAgrum lets the first parent vary fastest, unlike GeNIe, so the tables "
+                message += "were read that way; for GeNIe's order, delete this comment"
+                draft.doubts[message] = [by_agrum.start()]
         elif node.tag == "DETERMINISTIC":
             table.rule = partial(_deterministic, draft, node)
         elif node.tag == "NOISYMAX":

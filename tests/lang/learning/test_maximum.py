@@ -88,3 +88,25 @@ def test_no_point_nearby_is_more_likely(seed):
     assert fit.converged and fit.history == sorted(fit.history)
     assert fit.log_likelihood == pytest.approx(likelihood(fit.parameters), abs=1e-6)
     assert max(map(likelihood, nearby(fit.parameters))) < fit.log_likelihood + 1e-6
+
+
+DUEL = "fun duel(): bool { if flip p then true else if flip 0.5 then false else duel() }"
+RUIN = """fun ruin(n: int(4)): bool {
+  if n == 0 then false else if n == 10 then true else ruin(if flip p then n + 1 else n - 1) }"""
+
+
+@pytest.mark.parametrize("start", [0.5, 0, 1, 1e-40])
+@pytest.mark.parametrize(
+    "function, call, won, lost, p", [(DUEL, "duel()", 2, 3, 1 / 4), (RUIN, "ruin(5)", 32, 1, 2 / 3)]
+)
+def test_a_loop(start, function, call, won, lost, p):
+    """The duel is won with 2p / (1 + p), and the game at odds of (p / (1 - p))⁵."""
+    model = lang.loads(f"param p = {start} {function} let a = {call} in a", recursion_limit=None)
+    fit = model.fit([{"a": True}] * won + [{"a": False}] * lost)
+    assert fit.converged and not fit.warnings and fit.parameters["p"] == pytest.approx(p, abs=1e-5)
+
+
+def test_a_parameter_that_cancels_keeps_its_value():
+    model = lang.loads("param p = 0.5 param q = 0.3 let a = flip p in observe flip q")
+    fit = model.fit([{"a": True}] * 3 + [{"a": False}])
+    assert fit.parameters == pytest.approx({"p": 0.75, "q": 0.3})
