@@ -243,7 +243,7 @@ def least_solution() -> dict[str, str]:
             stroke(*curve, colour=ROOT_INK, width=2),
             stroke(*[at(*point) for point in steps], colour=NOTE_INK),
             f'<circle cx="{x:.1f}" cy="{y:.1f}" r="3" fill="{INK}"/>',
-            text_at(*at(0.257, 0.315), "y = F(x)", ROOT_INK),
+            text_at(*at(0.257, 0.315), "y = G(x)", ROOT_INK),
             text_at(*at(0.29, 0.272), "y = x", FAINT_INK),
         ]
         for value, words in [(1 / 4, "1/4"), (1 / 3, "1/3")]:
