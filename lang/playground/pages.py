@@ -179,5 +179,5 @@ def _add_exercise_cell(tokens: list[Token]) -> None:
     for i, token in enumerate(tokens):
         within |= token.attrGet("id") == "exercises"
         if within and token.type == "ordered_list_close" and not token.level:
-            cell = _box("python", [("", "")], "# Your answers. The names above are defined here.")
+            cell = _box("python", [("", "")], "# Try your answers here")
             return tokens.insert(i + 1, Token("html_block", "", 0, content=cell))
