@@ -181,7 +181,8 @@ class Numbers:
 
     def convert(self, e: s.Convert) -> Expr:
         known = self.seen(e, e.type.leaves)
-        return self.converted(e, self.atom(e.operand), e.operand.type, e.type, known)
+        value = self.lowering.operand(e.operand) if e.type is NUM else self.atom(e.operand)
+        return self.converted(e, value, e.operand.type, e.type, known)
 
     def converted(self, e: s.Expr, value: Expr, old: Type, new: Type, known: Known) -> Expr:
         lowering, parts, at, leaf = self.lowering, [], 0, 0
