@@ -138,7 +138,7 @@ class Numbers:
                 lowering.cut_off(e, site, Op("==", 1, divisor, self.number(0)))
         domains = [domain for domain in (*known, result) if domain]
         if domains and has_circuit(name, domains) and {*map(type, operands)} != {Const}:
-            return self.circuit(e, name, operands, min([domain.low for domain in domains[:-1]]))
+            return self.circuit(e, name, operands, domains)
         code = int if e.type is BOOL else self.numbering.code
 
         def row(*values: Any) -> int:
@@ -151,9 +151,10 @@ class Numbers:
 
         return self.look_up(e, name, row, operands, known, lowering.layout.width(e.type))
 
-    def circuit(self, e: s.Expr, name: str, operands: list[Expr], least: int) -> Expr:
+    def circuit(self, e: s.Expr, name: str, operands: list[Expr], domains: list[Domain]) -> Expr:
         """The numbering has room for every result, so nothing is lost modulo 2^width."""
         lowering, width, zero = self.lowering, self.width, self.number(0)
+        least, result = min([domain.low for domain in domains[:-1]]), domains[-1]
 
         def compare(test: str, a: Expr, b: Expr) -> Expr:
             if least < 0:  # the circuits know no sign
@@ -161,7 +162,9 @@ class Numbers:
             return lowering.comparison(test, a, b)
 
         if name in ("+", "-", "*"):
-            return Op(name, width, *operands)
+            # Tables compute even a branch that is not taken. In few bits, that adds few values.
+            bits = width if result.low < 0 else result.high.bit_length() or 1
+            return resized(Op(name, bits, *[resized(x, bits) for x in operands]), width)
         if name in ("//", "%"):
             start = width if name == "%" else 0
             return project(Op("divide", 2 * width, *operands), start, start + width)
