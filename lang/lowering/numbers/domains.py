@@ -22,6 +22,7 @@ from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, comp
 
 FEW = 32  # whole numbers are listed up to so many; of more, only the least and greatest are kept
 LARGEST = 2**62  # in size, of the whole numbers that go through circuits
+PER_ROUND = 50  # more fuel for each round of a loop, which costs any solver more than that
 
 OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 MIRRORED = {"==": "==", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
@@ -352,12 +353,16 @@ class Domains:
         if e.times is None and not e.folds:
             return self.call(e, parts)
         state: Shape | None = parts[0]
+        refill = -1 if self.running[0] else PER_ROUND  # the main program's loops are run only once
         for datum in e.data or ():
+            self.charge(-refill)
             item = state and self.of(datum)
             state = state and item and self.call(e, [state, item])
         rounds = self.options.max_list_length if e.folds and e.data is None else e.times or 0
+        if rounds > self.options.max_unrolled:
+            raise GaveUp
         for _ in range(rounds):
-            self.charge(1)
+            self.charge(-refill)
             before, state = state, state and self.call(e, [state, *parts[1:]])
             state = self.either(before, state) if e.folds else state  # the list may end here
             if state == before:
