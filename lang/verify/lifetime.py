@@ -2,6 +2,7 @@
 
 No signal handler is involved: a library must not install one, a thread cannot, and SIGKILL has
 none. Both devices here rest on what the system does for a dead process: it closes its files.
+So if we fork without `exec` during a run, the guard waits for that copy of us too.
 """
 
 from __future__ import annotations
