@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 from verify_backends import FAULTY, Correct
+from verify_helpers import first_finding
 
 import lang
 from lang.reference.interpreter import OPERATORS
@@ -13,20 +14,6 @@ from lang.support.options import Options
 from lang.verify import reference, verify
 from lang.verify.features import ADDITIONS, ORIGINAL, select
 from lang.verify.generator import generate
-
-
-class Found(Exception):
-    pass
-
-
-def first_finding(backend, **options):
-    def stop(summary):
-        if summary.findings:
-            raise Found(summary.findings[0])
-
-    with pytest.raises(Found) as found:
-        verify(backend, count=200, progress=stop, **options)
-    return found.value.args[0]
 
 
 @pytest.mark.parametrize("name", FAULTY)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 from verify_counters import FAULTY, Correct
+from verify_helpers import first_finding
 
 import bdd
 from bdd.cnf import methods
@@ -44,20 +45,6 @@ def outcome(summary):
     return only
 
 
-class Found(Exception):
-    pass
-
-
-def first_finding(backend, **options):
-    def stop(summary):
-        if summary.findings:
-            raise Found(summary.findings[0])
-
-    with pytest.raises(Found) as found:
-        verify(backend, cnf=True, progress=stop, **options)
-    return found.value.args[0]
-
-
 CAUSES = {
     "DropsUnits": "a unit clause",
     "SkipsEmptyClauses": "an empty clause",
@@ -81,7 +68,7 @@ CAUSES = {
 @pytest.mark.parametrize("name", FAULTY)
 def test_a_fault_is_caught_and_shrunk_to_a_few_clauses(name):
     counter = FAULTY[name]
-    finding = first_finding(counter.answer, enable=counter.enable)
+    finding = first_finding(counter.answer, cnf=True, enable=counter.enable)
     assert finding.cause == f"wrong with {CAUSES[name]}"
     assert len(dimacs.parse(finding.program).clauses) <= (8 if "Caches" in name else 2)
     assert counter.answer(finding.program) != Correct.answer(finding.program)
@@ -199,7 +186,7 @@ def test_a_compiler_that_skips_empty_clauses():
         cnf = dimacs.parse(text)
         return bdd.CNF(filter(None, cnf.clauses), cnf.variables).to_circuit().to_nnf()
 
-    finding = first_finding(compiler)
+    finding = first_finding(compiler, cnf=True)
     assert finding.reason == "the circuit has a model, but clause 1 of the CNF is empty"
 
 
