@@ -74,6 +74,10 @@ class Fitting:
         finally:
             watch.detail = ""
         self.values = {name: [*map(float, row)] for name, row in found.items()}
+        for row in model.parameters.rows():
+            # Only the chance of true is saved, and the data may need false to stay possible.
+            if not row.outcomes and found[row.name][0]:
+                self.values[row.name][1] = min(self.values[row.name][1], math.nextafter(1, 0))
 
     def _likelihood(self, data: Data, pseudo_count: Decimal) -> Likelihood:
         circuit, factors = self.circuit, Counter[int]()

@@ -110,3 +110,10 @@ def test_a_parameter_that_cancels_keeps_its_value():
     model = lang.loads("param p = 0.5 param q = 0.3 let a = flip p in observe flip q")
     fit = model.fit([{"a": True}] * 3 + [{"a": False}])
     assert fit.parameters == pytest.approx({"p": 0.75, "q": 0.3})
+
+
+def test_a_maximum_that_is_only_approached_is_not_rounded_onto():
+    """The nearer p is to 1, the likelier `b`; but at 1 the observation is impossible."""
+    model = lang.loads("param p = 0.5 let b = flip p in let _ = observe !(flip p) in b")
+    fit = model.fit([{"b": True}], tolerance=0)
+    assert model.infer(parameters=fit.parameters)[True] == pytest.approx(1)
