@@ -16,7 +16,7 @@ from bench.worker import Outcome
 
 VALUES = [i / 50 for i in range(50)]
 REPEATS = 30  # of work that is too short for the clock
-ENTER, MISSING, PSEUDO_COUNT = 0.3, 0.2, 1
+ENTER = 0.3
 
 
 def chain(n: int, stay: object) -> str:
@@ -68,26 +68,26 @@ def _timed(work: Callable[[], object]) -> Outcome:
     return Outcome({"p": float(str(found[0]))}, None, (process_time() - start) / REPEATS)
 
 
-def write_data(network: Path, rows: int, path: Path) -> None:
+def write_data(network: Path, rows: int, missing: float, path: Path) -> None:
     nodes, random = nodes_of(network.read_text(encoding="utf-8")), Random(0)
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, list(nodes))
         writer.writeheader()
         for _ in range(rows):
             run = sample(nodes, random)
-            writer.writerow({v: "?" if random.random() < MISSING else s for v, s in run.items()})
+            writer.writerow({v: "?" if random.random() < missing else s for v, s in run.items()})
 
 
-def our_tables(network: Path, data: Path) -> tuple[Answer, int]:
-    """Each probability that EM ends with, and its number of iterations."""
-    fit, found = lang.load(network).fit(data, pseudo_count=PSEUDO_COUNT, tolerance=1e-7), {}
+def our_tables(network: Path, data: Path, pseudo_count: float) -> tuple[Answer, int]:
+    """Each probability that the fit ends with, and its number of iterations."""
+    fit, found = lang.load(network).fit(data, pseudo_count=pseudo_count), {}
     for name, table in fit.parameters.items():
         for i, row in enumerate(table.values() if isinstance(table, dict) else [table]):
             found |= {f"{name} {i} {j}": p for j, p in enumerate(row)}
     return found, fit.iterations
 
 
-def pyagrum_tables(network: Path, data: Path) -> tuple[Answer, int]:
+def pyagrum_tables(network: Path, data: Path, pseudo_count: float) -> tuple[Answer, int]:
     from itertools import product
 
     import pyagrum
@@ -95,12 +95,13 @@ def pyagrum_tables(network: Path, data: Path) -> tuple[Answer, int]:
     net, nodes = pyagrum.loadBN(str(network)), nodes_of(network.read_text(encoding="utf-8"))
     learner = pyagrum.BNLearner(str(data), net, ["?"])
     learner.setNumberOfThreads(1)
-    learner.useSmoothingPrior(PSEUDO_COUNT)
-    learner.useEMWithDiffCriterion(1e-2, 0.0)
+    learner.useSmoothingPrior(pseudo_count)
+    if hidden := learner.hasMissingValues():
+        learner.useEMWithDiffCriterion(1e-2, 0.0)
     learnt, found = learner.learnParameters(net.dag()), {}
     for name, node in nodes.items():
         choices = product(*[range(len(nodes[parent].states)) for parent in node.parents])
         for i, states in enumerate(choices):
             row = learnt.cpt(name)[dict(zip(node.parents, states, strict=True))]
             found |= {f"{name} {i} {j}": float(p) for j, p in enumerate(row)}
-    return found, learner.EMnbrIterations()
+    return found, learner.EMnbrIterations() if hidden else 1

@@ -138,7 +138,8 @@ QUOTED = {
 ENCODINGS = _against("binary", "one-hot") | {f"nodes, {e}": nodes(e) for e in ("binary", "one-hot")}
 
 SWEEP = _against("sweep", "fresh") | _against("count", "gradient")
-LEARNT = "iterations, pydice", "iterations, pyAgrum", "difference"
+LEARNT = _times("whole process") | _against("pydice", "pyAgrum")
+LEARNT |= _times("iterations, pydice", "iterations, pyAgrum", "greatest difference")
 
 SECTIONS = {
     "startup": _fixed("process", {"time": time("pydice"), "more than Python": _over_python}),
@@ -155,7 +156,7 @@ SECTIONS = {
     "one_marginal": NETWORK,
     "all_marginals": NETWORK,
     "sweep": _fixed("solver", SWEEP),
-    "learning": _fixed("data", _against("pydice", "pyAgrum") | _times(*LEARNT), "pyagrum"),
+    "learning": _fixed("data", LEARNT, "pyagrum"),
     "passes": Section(_passes),
     "encodings": _fixed("model", ENCODINGS),
     "engine": _fixed("task", _against("bdd", "dd.autoref", "dd.cudd"), "dd"),
