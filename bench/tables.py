@@ -155,6 +155,7 @@ SECTIONS = {
     ),
     "one_marginal": NETWORK,
     "all_marginals": NETWORK,
+    "loops": _fixed("chain, size", _against("pydice", "Storm", "Storm, direct"), "stormpy"),
     "sweep": _fixed("solver", SWEEP),
     "learning": _fixed("data", LEARNT, "pyagrum"),
     "passes": Section(_passes),
