@@ -1,7 +1,10 @@
-"""What a solver may spend: work, memory and time. All that it keeps between turns is in caches.
+"""What a solver may spend: work, memory and time.
 
 Work is counted in units of roughly a microsecond, so that a run can be repeated. Memory is counted
-in nodes' worth. Both are charged before they are used.
+in nodes' worth. Both are charged before they are used, a small batch at a time.
+
+What a solver keeps between turns is bounded apart from that: each `Cache` by a part of the node
+limit, and whole cuts and plans by how many are `remembered`.
 """
 
 from __future__ import annotations
@@ -19,7 +22,7 @@ T = TypeVar("T")
 
 KEPT_QUERIES = 8
 HEAD_START = 1 / 8  # of an allowance, for the first steps, which fill the caches
-CACHES = 5  # each may hold this part of the node limit
+CACHES = 10  # each may hold this part of the node limit
 
 
 class OutOfWork(Exception):

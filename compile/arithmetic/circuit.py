@@ -9,15 +9,15 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
-from decimal import Decimal
+from decimal import Decimal, getcontext
 from fractions import Fraction
 from itertools import islice
 from typing import Any
 
 from bdd.support.limits import LimitError
-from compile.arithmetic.loops import star
+from compile.arithmetic.loops import agree, checked, star
 from compile.arithmetic.numbers import Numbers
-from compile.arithmetic.polynomial import Polynomial, Values
+from compile.arithmetic.polynomial import PARAMETERS, Polynomial, Values
 from compile.settings import Settings
 
 GATES_PER_TICK = 4096
@@ -32,10 +32,10 @@ class Circuit:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.gates: list[tuple[Callable[[Any, Any], Any], int, int]] = []
-        self.leaves: list[Any] = []
+        self.leaves: list[Any] = [Fraction(0)]
         self.degree, self.extra_digits = 1, 0
         self._wires: dict[int, int] = {}  # by a polynomial's serial number
-        self._numbers: dict[Any, int] = {}
+        self._numbers: dict[Any, int] = {0: ~0}
 
     def wires(self, weights: Iterable[Any]) -> list[int]:
         """The wire of each polynomial or number. Gates that are there already are shared."""
@@ -87,11 +87,13 @@ class Circuit:
     def evaluate(self, parameters: Values, exact: bool) -> list[Any]:
         """The value of every wire, as `Fraction`s or `Decimal`s."""
         with self.arithmetic():
-            leaves = [
-                parameters[leaf.left][leaf.right] if type(leaf) is Polynomial else leaf
-                for leaf in reversed(self.leaves)
-            ]
-            values = [None] * len(self.gates) + (leaves if exact else list(map(decimal, leaves)))
+            values: list[Any] = [None] * len(self.gates)
+            for leaf in reversed(self.leaves):
+                if leaf is PARAMETERS:
+                    values.append(parameters)
+                    continue
+                number = parameters[leaf.left][leaf.right] if type(leaf) is Polynomial else leaf
+                values.append(number if exact else decimal(number))
             for batch in self._batches(enumerate(self.gates), exact):
                 for wire, (gate, left, right) in batch:
                     values[wire] = gate(values[left], values[right])
@@ -101,8 +103,8 @@ class Circuit:
         self, values: list[Any], factors: Iterable[tuple[int, Any]]
     ) -> dict[tuple[str, int], Any]:
         """Of Σ factor × wire, by each unknown that it has. `values` are those of `evaluate`."""
-        add, multiply = operator.add, operator.mul
-        zero, count = 0 * values[-1], len(self.gates)
+        add, multiply, lost_digits = operator.add, operator.mul, False
+        zero, count = 0 * values[~0], len(self.gates)
         by, gates = (
             [zero] * len(values),
             zip(reversed(range(count)), reversed(self.gates), strict=True),
@@ -119,11 +121,16 @@ class Circuit:
                         to_left, to_right = to_left * values[right], to_left * values[left]
                     elif gate is star:
                         to_left, to_right = zero, to_left * values[wire] ** 2
+                    elif gate is checked:
+                        lost_digits |= not agree(values[right], values[left])
+                        to_left = zero
                     elif gate is not add:
                         raise LimitError("gradient", 0)
                     # Most wires feed one gate only, and need no sum.
                     by[left] = to_left if by[left] is zero else by[left] + to_left
                     by[right] = to_right if by[right] is zero else by[right] + to_right
+            if lost_digits:
+                raise LimitError("digits", getcontext().prec)
         leaves = enumerate(self.leaves)
         return {(p.left, p.right): by[~i] for i, p in leaves if type(p) is Polynomial}
 

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from decimal import Decimal, getcontext
 from typing import Any
 
-from bdd.support.limits import LimitError
+from compile.arithmetic.numbers import GOOD_DIGITS
 from compile.arithmetic.polynomial import Polynomial
 
 UNBOUNDED = 10**9  # stands for the degree of a recursion without a limit
@@ -31,36 +29,17 @@ def is_zero(weight: Any) -> Any:
     return int(not weight)
 
 
-def remainder(total: Any) -> Any:
-    """What is missing from one, unless that is within what Newton's method leaves."""
-    if type(total) is Polynomial:
-        return Polynomial(lambda value, _: remainder(value), total, 0)
-    noise = 100_000 * half_the_digits() if isinstance(total, Decimal) else 0
-    return 1 - total if 1 - total > noise else 0 * total
+def checked(value: Any, approximation: Any) -> Any:
+    """A gate that has its own `value`, and the derivatives of a formula that should come to the
+    same. The formula subtracts, and may have lost its digits."""
+    return value
 
 
-def half_the_digits() -> Decimal:
-    """The relative error of a double root, in the digits that are in force."""
-    return Decimal(10) ** (2 - getcontext().prec // 2)
+def no_formula(zero: Any, _: Any) -> Any:
+    """A gate in the place of the solution of equations that are not linear."""
+    return zero
 
 
-def computed(
-    function: Callable[[list[Any]], list[Any]], weights: list[Any], count: int
-) -> list[Any]:
-    """The `count` results of any function of some weights. They have values but no derivatives,
-    and no fractions."""
-
-    def gate(chain: Any, _: Any) -> list[Any]:
-        values = []
-        while type(chain) is tuple:
-            value, chain = chain
-            values.append(value)
-        if not isinstance(chain, Decimal):
-            raise LimitError("irrational", 0)
-        return function(values)
-
-    chain: Any = 0
-    for weight in reversed(weights):
-        chain = Polynomial(lambda value, rest: (value, rest), weight, chain)
-    results = Polynomial(gate, chain, 0)
-    return [Polynomial(lambda found, i: found[int(i)], results, i, UNBOUNDED) for i in range(count)]
+def agree(a: Any, b: Any) -> bool:
+    """In all the digits of an answer, and a few more."""
+    return bool(abs(a - b) * 10 ** (GOOD_DIGITS + 3) <= b)

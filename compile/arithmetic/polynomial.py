@@ -48,6 +48,9 @@ class Polynomial:
     __radd__, __rmul__ = __add__, __mul__
 
 
+PARAMETERS = Polynomial(None, "", 0)  # for a gate that needs all their values, not rounded
+
+
 def unknowns(parameter: str, outcomes: int) -> tuple[Polynomial, ...]:
     return tuple([Polynomial(None, parameter, i) for i in range(outcomes)])
 

@@ -5,5 +5,6 @@ are combined along a tree, so their size is exponential only in its treewidth.
 
 `cutting/` makes the tables, and `elimination/` sums their product. `enumeration` makes a single
 table by running the program, which is best where few values can be reached. `solver` offers both
-ways to the portfolio.
+ways to the portfolio. Both get the table of a function that recurses without a limit from
+`recursion/`.
 """

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
+from fractions import Fraction
+from math import lcm
 from typing import Any
 
 from bdd.core.joint import from_digits
@@ -18,10 +20,13 @@ WORK_PER_VALUE = 30  # of a variable, which the later steps compute on
 
 
 class Context:
-    """`figures` are the statistics."""
+    """Given the values of the `parameters`, no weight is a polynomial. `figures` are statistics."""
 
-    def __init__(self, settings: Settings, budget: Budget, numbers: Numbers) -> None:
+    def __init__(
+        self, settings: Settings, budget: Budget, numbers: Numbers, parameters: Values | None = None
+    ) -> None:
         self.settings, self.budget, self.numbers = settings, budget, numbers
+        self.parameters = parameters
         self.figures = Counter[str](tables=0, table_products=0, largest_table=0)
         self.draws: Cache[object, dict[int, Any]] = Cache(budget)
 
@@ -39,7 +44,7 @@ class Context:
 
     def charge_rows(self, rows: int) -> None:
         """Before so many rows of a table are made."""
-        self.budget.hold(rows // ROWS_PER_NODE)
+        self.budget.hold(rows / ROWS_PER_NODE)
         self.budget.charge(5 + rows / 2)
 
     def evaluated(self, weights: list[Any], parameters: Values) -> list[Any]:
@@ -52,12 +57,23 @@ class Context:
         found = self.draws.get(key := (type(draw), draw.label))
         if found is None:
             found = self._proportions(draw)
+            if self.parameters and has_unknowns(found.values()):
+                found = self._at(found, self.parameters)
             if not has_unknowns(found.values()):
                 total = self.numbers.one * sum(found.values())
                 chances = {weight: weight / total for weight in set(found.values())}
                 found = {value: chances[weight] for value, weight in found.items()}
             self.draws.keep(key, found, len(found))
         return found
+
+    def _at(self, weights: dict[int, Any], parameters: Values) -> dict[int, int]:
+        """Whole numbers in the same proportions."""
+        from compile.arithmetic.circuit import evaluated
+
+        exact = {name: [*map(Fraction, row)] for name, row in parameters.items()}
+        chances = evaluated([*weights.values()], exact, True, self.settings)
+        scale = lcm(*[p.denominator for p in chances])
+        return {value: int(p * scale) for value, p in zip(weights, chances, strict=True) if p}
 
     def _proportions(self, draw: core.Expr) -> dict[int, Any]:
         if isinstance(draw, core.Flip):

@@ -7,8 +7,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from compile.tables.enumeration.runs import increase
-from compile.tables.recursion.normal_form import Sequence
-from compile.tables.recursion.solver import Recursion
+from compile.tables.recursion.normal_form import CallSequence
+from compile.tables.recursion.precision import Recursion
 from compile.tables.recursion.states import State, States
 
 MAX_TERMS = 200
@@ -45,7 +45,7 @@ class Equations:
                     yield Equation((state, value), terms, len(found) <= MAX_TERMS, solution[value])
 
     def terms(self, states: States, state: State, value: int) -> Iterator[Term]:
-        if not isinstance(state.function, Sequence):
+        if not isinstance(state.function, CallSequence):
             for key, p in states.row(state).items():
                 if type(key) is State:
                     yield from ((p * q, own) for q, own in self.factor(states, key, value))

@@ -8,7 +8,7 @@ from typing import Any
 from bdd.core.joint import digits
 from bdd.views import shapes
 from bdd.views.shapes import FONT, INK, MARGIN, text_at, text_width
-from compile.tables.recursion.solver import Recursion
+from compile.tables.recursion.precision import Recursion
 from compile.views.equations import Equation, Equations, Unknown
 from lang.answers.answer import Answer
 from lang.answers.values import Variable, texts

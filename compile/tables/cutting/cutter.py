@@ -27,7 +27,7 @@ from compile.tables.cutting.pieces import Pieces
 from compile.tables.cutting.tabulation import Rows, Tabulation
 from compile.tables.cutting.terms import ALWAYS, NEVER, Choice, Derived, Domain, Draw, Term, TooWide
 from compile.tables.enumeration.runs import Runs, as_outcomes
-from compile.tables.recursion.solver import Recursion
+from compile.tables.recursion.precision import Recursion
 from compile.tables.result import Outcomes
 from compile.tables.table import count_rows
 

@@ -71,8 +71,10 @@ class Runs:
         budget, values = self.budget, Weights()
         chain = self.chain(main if isinstance(main, core.Let) else core.Let([], main))
         start = Position(0, [], {(): self.numbers.one}), Names(), Weights(), 0.0
-        at, names, events, budget.spent = self.paused.pop(main, start)
+        at, names, events, spent = self.paused.pop(main, start)
+        budget.spent = spent
         while True:
+            # A stage adds to the events, but only overwrites names that it has no more use for.
             self.paused = {main: (at, names, dict(events), budget.spent)}
             budget.reach((at.stages + 1) / (len(chain.stages) + 1))
             if at.stages == len(chain.stages):
@@ -129,7 +131,7 @@ class Runs:
     def add_scaled(self, own: Weights, p: Any, totals: Weights) -> None:
         if own:
             self.charge(len(own), p)
-            self.budget.require(len(totals))
+            self.budget.require(max(len(totals), len(own)))
         for key, q in own.items():
             totals[key] = totals[key] + p * q if key in totals else p * q
 
@@ -261,6 +263,7 @@ class Runs:
         for row, p in at.rows.items():
             names.update(zip(at.live, row, strict=True))
             self.add(chain.body, names, p, values, events)
+            self.budget.require(len(values) * (1 + chain.body.width // BITS_PER_NODE))
 
 
 def as_outcomes(values: Weights, events: Weights) -> Outcomes:

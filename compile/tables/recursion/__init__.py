@@ -7,5 +7,5 @@ gives that unknown as a polynomial in those of the calls that it makes.
 - `states` runs the bodies, for the arguments that can be reached.
 - A loop is then a Markov chain, and `linear` eliminates its states.
 - Any other recursion has `equations` with an unknown for each outcome, which `newton` solves.
-- `solver` chooses between the two, and finds out how many digits they need.
+- `solver` chooses between the two, and `precision` finds out how many digits they need.
 """

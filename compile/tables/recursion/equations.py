@@ -14,10 +14,11 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from bdd.support.graphs import components
-from compile.arithmetic.loops import remainder
-from compile.tables.enumeration.runs import REJECTED, Weights
+from compile.arithmetic.loops import no_formula
+from compile.arithmetic.polynomial import Polynomial, has_unknowns
+from compile.tables.enumeration.runs import REJECTED, Weights, increase
 from compile.tables.recursion import newton
-from compile.tables.recursion.normal_form import Sequence
+from compile.tables.recursion.normal_form import CallSequence
 from compile.tables.recursion.states import Lost, State, States
 
 Term = tuple[Any, ...]  # a coefficient, and up to two unknowns
@@ -42,7 +43,9 @@ class Equations:
         self.count = 0
         self.linear = True
         self._passed: dict[State, list[tuple[Hashable, Unknown]]] = {}
-        self._waiting: dict[State, list[tuple[State, Term | None]]] = {}  # None: for its `first`
+        # The callers of each state, with the factor for its unknowns. A sequence has none for its
+        # first call, since it must first go on with the value.
+        self._waiting: dict[State, list[tuple[State, Term | None]]] = {}
         self._new_states: list[State] = []
         self._new_unknowns: list[tuple[State, Hashable, Unknown]] = []
         self._meet(start)
@@ -72,7 +75,7 @@ class Equations:
                 self._pass(caller, factor, outcome, unknown)
 
     def _open(self, state: State) -> None:
-        if isinstance(state.function, Sequence) and not state.solution:
+        if isinstance(state.function, CallSequence) and not state.solution:
             self._wait(state, None, self.states.first(state))
             return
         for key, p in (self.solved(state) if state.solution else self.states.row(state)).items():
@@ -115,20 +118,24 @@ class Equations:
         for component in components(unknowns, _factors, self.context.budget.tick):
             system = _system(component)
             self.context.budget.charge(sum(map(len, system)))
-            if any([factors for terms in system for _, factors in terms]):
-                self.linear &= newton.is_linear(system)
-                values = newton.least_solution(system, self.context)
-            else:
-                values = [component[0].value or sum([coefficient for coefficient, _ in system[0]])]
-            for unknown, value in zip(component, values, strict=True):
+            for unknown, value in zip(component, self._values(component, system), strict=True):
                 unknown.value = value
         for state, own in self.unknowns.items():
             state.solution = {outcome: unknown.value for outcome, unknown in own.items()}
-            # Calls can multiply faster than they return, and a parameter can close a way out.
-            if not self.linear or self.context.numbers.parametric:
-                ends = sum([p for key, p in state.solution.items() if key not in self.sites])
-                lost = Lost(self.states.group.site)
-                state.solution[lost] = state.solution.get(lost, 0) + remainder(ends)
+            # Calls can multiply faster than they return.
+            ends = [p for outcome, p in state.solution.items() if outcome not in self.sites]
+            if not (self.linear or has_unknowns(ends)) and (lost := newton.remainder(ends)):
+                increase(state.solution, Lost(self.states.group.site), lost)
+
+    def _values(self, component: list[Unknown], system: newton.System) -> list[Any]:
+        coefficients = [coefficient for terms in system for coefficient, _ in terms]
+        if not any([factors for terms in system for _, factors in terms]):
+            return [component[0].value or sum(coefficients)]
+        if not newton.is_linear(system):
+            self.linear = False
+            if has_unknowns(coefficients) and not self.context.numbers.exact:
+                return [Polynomial(no_formula, 0, 0) for _ in component]
+        return newton.least_solution(system, self.context)
 
     def all_positive(self) -> bool:
         """Each unknown is, unless digits were missing."""

@@ -13,8 +13,7 @@ from math import prod
 from typing import Any
 
 from bdd.support.limits import LimitError
-from compile.arithmetic.loops import computed, half_the_digits, star
-from compile.arithmetic.polynomial import has_unknowns
+from compile.arithmetic.loops import star
 from compile.tables.context import Context
 from compile.tables.recursion.linear import Row, eliminate
 
@@ -35,30 +34,25 @@ def least_solution(system: System, context: Context) -> list[Any]:
         return _step(system, [0] * len(system), context)
     if context.numbers.exact:
         raise LimitError("irrational", 0)
-    coefficients = [coefficient for terms in system for coefficient, _ in terms]
-    if not has_unknowns(coefficients):
-        return _iterate(system, context) or [0] * len(system)
-
-    def later(numbers: list[Any]) -> list[Any]:
-        given = iter(numbers)
-        own = [[(next(given), factors) for _, factors in terms] for terms in system]
-        with context.budget.temporarily():
-            if found := _iterate(own, context):
-                return found
-        raise LimitError("digits", getcontext().prec)
-
-    return computed(later, coefficients, len(system))
-
-
-def _iterate(system: System, context: Context) -> list[Any] | None:
-    x, small = [Decimal(0)] * len(system), half_the_digits()
+    x, small = [Decimal(0)] * len(system), _half_the_digits()
     for _ in range(STEPS_PER_DIGIT * getcontext().prec + len(system)):
         with context.budget.temporarily():
             step = _step(system, x, context)
         x = [old + more for old, more in zip(x, step, strict=True)]
         if all([abs(more) <= small * new for new, more in zip(x, step, strict=True)]):
             return x
-    return None
+    return [0] * len(system)
+
+
+def remainder(parts: list[Any]) -> Any:
+    """What they lack of one, unless that is within the error of the method."""
+    missing = 1 - sum(parts)
+    return missing if missing > 100_000 * _half_the_digits() else 0
+
+
+def _half_the_digits() -> Decimal:
+    """The relative error of a double root, in the digits that are in force."""
+    return Decimal(10) ** (2 - getcontext().prec // 2)
 
 
 def _step(system: System, x: list[Any], context: Context) -> list[Any]:

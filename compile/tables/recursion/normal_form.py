@@ -1,7 +1,7 @@
 """A body in which each recursive call is the last thing that a run does.
 
-`let x = f(a) in rest` is not of that form. It becomes one call of a `Sequence`, which stands for
-calling `f` and then a new function for the `rest`. This is what Chomsky's normal form does to a
+`let x = f(a) in rest` is not of that form. It becomes one call of a `CallSequence`, which stands
+for calling `f` and then a new function for the `rest`. This is what Chomsky's normal form does to a
 grammar, and it leaves equations of degree two.
 """
 
@@ -12,7 +12,7 @@ from compile.core.signature import needed, signature
 from compile.core.tree import Expr, Function, RecursiveFunction, Var
 
 
-class Sequence(RecursiveFunction):
+class CallSequence(RecursiveFunction):
     """Calls `first` with its first few arguments, then `rest` with the others and the result."""
 
     def __init__(self, first: Function, rest: Function, group: core.Group) -> None:
@@ -45,7 +45,7 @@ def _sequence(step: core.Step, rest: Expr, group: core.Group) -> Expr:
     if not isinstance(first, core.Call):
         first = core.Call(Function("", _reads(first), first), _reads(first))
     kept = [name for name in _reads(rest) if name is not step]
-    sequence = Sequence(first.label, Function("", [*kept, step], rest), group)
+    sequence = CallSequence(first.label, Function("", [*kept, step], rest), group)
     return core.Call(sequence, [*first.operands, *kept])
 
 

@@ -1,91 +1,22 @@
-"""The outcomes of a call of a recursive function, with all the digits that an answer needs.
-
-A loop is solved without a subtraction, so it loses no digits. Other recursions subtract, and may
-lose any number of them. Those are solved again with twice the digits, until two solutions agree.
-"""
+"""The outcomes of a recursive call: by a Markov chain if it is a loop, or else by equations."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
-from decimal import Decimal
 from typing import Any
 
-from bdd.support.limits import LimitError
 from compile.arithmetic.loops import is_zero, star
-from compile.arithmetic.numbers import GOOD_DIGITS, Numbers
-from compile.arithmetic.polynomial import has_unknowns
-from compile.budget import CACHES, Refusal
 from compile.core import tree as core
 from compile.tables.context import Context
 from compile.tables.enumeration.runs import REJECTED, Runs, Weights, increase
 from compile.tables.recursion.equations import Equations
 from compile.tables.recursion.linear import eliminate
-from compile.tables.recursion.states import Lost, State, States
-
-CLOSE = Decimal(10) ** -(GOOD_DIGITS + 3)
-NOISE = Decimal("1e-30")  # a remainder below this, which shrinks with more digits, is none
-MAX_DIGITS = 50_000
-NODES_PER_STATE = 8  # in memory
+from compile.tables.recursion.states import State, States
 
 
-class Recursion:
-    """Has a solver for each number of digits that was tried."""
-
-    def __init__(self, context: Context) -> None:
-        self.context, self.solvers = context, [Solver(context)]
-
-    def call(self, function: core.Function, arguments: list[int]) -> tuple[Weights, Weights]:
-        """Its values and its events. Every solver of the portfolio would have to do the same, so
-        no turn ends in the middle of this."""
-        budget, group = self.context.budget, function.group
-        assert group
-        if NODES_PER_STATE * sum([s.size() for s in self.solvers]) > budget.max_nodes / CACHES:
-            self.solvers = [Solver(self.context)]
-        try:
-            with budget.uninterrupted(), budget.temporarily():
-                found = self.outcomes(function, tuple(arguments))
-        except LimitError as fault:
-            if isinstance(fault, Refusal) and fault.origin:
-                raise
-            raise Refusal(fault, group.origin, ()) from None
-        values, events = _apart(found)
-        for lost in [event for event in events if type(event) is Lost]:
-            increase(events, REJECTED, events[lost])
-            increase(events, lost.site, events.pop(lost))
-        return values, events
-
-    def outcomes(self, function: core.Function, arguments: tuple[int, ...]) -> Weights:
-        context, coarse, level = self.context, self.solvers[0], 0
-        found = coarse.outcomes(function, arguments)
-        if context.numbers.exact or not coarse.subtracts or has_unknowns(found.values()):
-            return found
-        while True:
-            if (level := level + 1) == len(self.solvers):
-                if (digits := 2 * coarse.context.numbers.digits) > MAX_DIGITS:
-                    raise LimitError("digits", MAX_DIGITS)
-                numbers = Numbers(False, 10 ** (digits - GOOD_DIGITS - 1))
-                self.solvers.append(Solver(Context(context.settings, context.budget, numbers)))
-            fine = self.solvers[level]
-            better = fine.outcomes(function, arguments)
-            if coarse.sound and fine.sound and (agreed := _agreed(found, better)) is not None:
-                return agreed
-            coarse, found = fine, better
-
-
-def _agreed(coarse: Weights, fine: Weights) -> Weights | None:
-    agreed = {}
-    for key in coarse | fine:
-        old, new = coarse.get(key, 0), fine.get(key, 0)
-        if new and abs(old - new) <= CLOSE * new:
-            agreed[key] = new
-        elif type(key) is not Lost or new > NOISE:
-            return None
-    return agreed
-
-
-class Solver:
-    """In one kind of number. It notes whether it ever `subtracts`, and whether it has stayed
-    `sound`, in that no probability has been rounded away."""
+class EquationSolver:
+    """In one kind of number. It notes whether it ever `subtracts`. It is `sound` until it has
+    rounded a probability away, and then never again, for its later solutions build on that."""
 
     def __init__(self, context: Context) -> None:
         self.context, self.runs = context, Runs(context, self.call)
@@ -102,7 +33,7 @@ class Solver:
         if self.group and function.group is self.group:
             state = self.states[self.group].of(function, tuple(arguments))
             return {state: self.context.numbers.one}, {}
-        return _apart(self.outcomes(function, tuple(arguments)))
+        return apart(self.outcomes(function, tuple(arguments)))
 
     def outcomes(self, function: core.Function, arguments: tuple[int, ...]) -> Weights:
         assert (group := function.group)
@@ -156,10 +87,10 @@ class Solver:
                 self.runs.add_scaled(state.solution or {}, row[state], outcomes)
             self.context.budget.hold(len(outcomes))
             todo.pop().solution = outcomes
-        return outcomes
+        return dict(outcomes)
 
 
-def _apart(outcomes: Weights) -> tuple[Weights, Weights]:
+def apart(outcomes: Weights) -> tuple[Weights, Weights]:
     """The values, and the events."""
     values = {key: p for key, p in outcomes.items() if isinstance(key, int) and p}
     return values, {key: p for key, p in outcomes.items() if not isinstance(key, int) and p}

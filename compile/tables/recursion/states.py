@@ -10,7 +10,7 @@ from compile.budget import Refusal
 from compile.core import tree as core
 from compile.core.tree import Expr, Function
 from compile.tables.enumeration.runs import Runs, Weights
-from compile.tables.recursion.normal_form import Sequence, normal_form
+from compile.tables.recursion.normal_form import CallSequence, normal_form
 
 STATES_PER_ROW = 2  # that a recursion may have, for each row that a table may have
 
@@ -19,7 +19,7 @@ class State:
     """A call with its arguments.
 
     Its `row` has the probability of each thing that can happen next. That is a value to return,
-    an event, or another state, which is called in its place. A `Sequence` has no row.
+    an event, or another state, which is called in its place. A `CallSequence` has no row.
     Once a state is solved, its `solution` is such a row that no longer leads back to it.
     """
 
@@ -55,12 +55,12 @@ class States:
 
     def first(self, state: State) -> State:
         """Of a sequence."""
-        assert isinstance(sequence := state.function, Sequence)
+        assert isinstance(sequence := state.function, CallSequence)
         return self.of(sequence.first, state.arguments[: len(sequence.first.parameters)])
 
     def rest(self, state: State, value: int) -> State:
         """Of a sequence whose first call has returned this value."""
-        assert isinstance(sequence := state.function, Sequence)
+        assert isinstance(sequence := state.function, CallSequence)
         return self.of(sequence.rest, (*state.arguments[len(sequence.first.parameters) :], value))
 
     def row(self, state: State) -> Weights:
@@ -74,10 +74,10 @@ class States:
         return state.row
 
     def chain(self, start: State) -> dict[State, Weights] | None:
-        """The rows of the unsolved states that `start` leads to, or None if one is a `Sequence`."""
+        """The rows of the unsolved states that `start` leads to, or None if one is a sequence."""
         found, rows = [start], dict[State, Weights]({start: {}})
         for state in found:  # the list grows as it is read
-            if isinstance(state.function, Sequence):
+            if isinstance(state.function, CallSequence):
                 return None
             rows[state] = row = self.row(state)
             self.runs.budget.hold(len(row))

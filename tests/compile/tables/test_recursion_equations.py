@@ -151,6 +151,37 @@ def test_a_parameter_can_close_the_way_out(again):
     assert (never, never.cut_off) == ({}, 1)
 
 
+@pytest.mark.parametrize("rare", ["1e-45", "1e-70"])
+def test_a_parameter_costs_no_digits(rare):
+    """With r for the rare chance, x = r·p + (1 - r)·(x + r·(1 - 2x))."""
+    source = f"param p = 0.3 fun f(): bool {{ if flip {rare} then flip p else f() ^ flip {rare} }}"
+    result = solve(source + "f()")
+    assert result[True] == pytest.approx(1.3 / 3, rel=1e-15)
+    assert (result.evidence, result.warnings) == (1, [])
+    if rare == "1e-70":
+        with pytest.raises(lang.LimitError, match="digits"):
+            result.gradient(True)
+    else:
+        assert result.gradient(True)["p"] == pytest.approx(1 / 3, rel=1e-9)
+    assert float(solve(source + "f()", exact=True).gradient(True)["p"]) == pytest.approx(1 / 3)
+
+
+def test_a_parameter_may_make_several_recursions_critical():
+    source = "param p = 0.6 fun f0(): bool { true }\n"
+    for i in range(1, 4):
+        source += f"fun f{i}(): bool {{ if flip p then f{i - 1}() else f{i}() && f{i}() }}\n"
+    result = load(source + "f3()").infer(parameters={"p": 0.5})
+    assert (result.evidence, result.cut_off) == (1, 0)
+
+
+def test_later_calls_build_on_the_solutions_of_earlier_ones():
+    body = "if n == 0 then (if flip 0.6 then true else f(n) && f(n)) else f(n - 1) ^ flip 0.1"
+    model = load(f"fun f(n: int(3)): bool {{ {body} }} f(uniform(3, 0, 8))", max_nodes=100_000)
+    assert model.infer()[True] == pytest.approx(sum(1 + 0.8**n for n in range(8)) / 16)
+    (known,) = model._loaded.engine.portfolio.split.by_numbers.values()
+    assert len(known.recursion.solvers) == 2  # twice the digits were enough
+
+
 def random_recursion(random):
     """Up to three functions that may call each other anywhere, on two bits."""
     names = "fgh"[: random.randint(1, 3)]
@@ -180,7 +211,7 @@ def check_against_limits(seed):
     result, gaps = solve(source), []
     limit, lost = weights(result), float(result.cut_off)
     for depth in (0, 2, 4, 30, 200):
-        way = {"engine": "enumerate"} if depth < 5 else {"strategy": "split"}
+        way = {"engine": "enumerate"} if depth < 5 else {}
         cut = lang.infer(source, recursion_limit=depth, **way)
         found, gap = weights(cut), float(cut.cut_off) - lost
         assert found.keys() <= limit.keys() and gap > -1e-12, source
