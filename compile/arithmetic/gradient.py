@@ -9,11 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Container, Sequence
 from decimal import Decimal, getcontext
+from functools import cached_property
 from math import log10
 from typing import Any
 
 from compile.arithmetic.circuit import Circuit, decimal
 from compile.arithmetic.polynomial import Values
+
+Derivatives = dict[tuple[str, int], Any]  # by an outcome of a parameter
 
 NOISY_DIGITS = 5  # the last ones of a term, beyond those that the circuit's degree spoils
 WANTED_DIGITS = 12  # of a derivative
@@ -36,49 +39,53 @@ class Gradient:
         own: Sequence[int],
         others: Sequence[int],
     ) -> None:
-        self.parameters, self.lists = parameters, lists
+        self.circuit, self.values, self.parameters, self.lists = circuit, values, parameters, lists
         self.zero = 0 * values[[*own, *others][0]]
         self.blurred, self.orders = False, 0
         with circuit.arithmetic():
             self.good_digits = getcontext().prec - int(log10(circuit.degree)) - NOISY_DIGITS
             a, b = [sum([values[wire] for wire in wires], self.zero) for wires in (own, others)]
-            self.rises, self.falls = [
-                circuit.derivatives(values, [(wire, factor) for wire in wires])
-                for wires, factor in [(own, b / (a + b) ** 2), (others, a / (a + b) ** 2)]
-            ]
-            self.slopes = {name: self._along(name) for name in parameters}
+            square = (a + b) ** 2
+            self.factors = [(w, b / square) for w in own] + [(w, -a / square) for w in others]
+            self.spread = a * b / square
+            by = circuit.derivatives(values, self.factors)
+            self.slopes = {name: self._along(name, by, -1) for name in parameters}
+            if isinstance(self.zero, Decimal):
+                self.slopes = {name: self._without_noise(name) for name in parameters}
 
     def missing_digits(self) -> int:
         """How many more it takes, if rounding may have hidden a derivative that matters."""
         return 3 * self.orders if self.blurred and self.orders > ORDINARY else 0
 
-    def _along(self, name: str) -> list[Any]:
+    def _along(self, name: str, found: Derivatives, sign: int) -> list[Any]:
+        """The derivative by each outcome, minus or plus that by what it takes from."""
         row = self.parameters[name]
-        rises, falls = [
-            [found.get((name, i), self.zero) for i in range(len(row))]
-            for found in (self.rises, self.falls)
-        ]
-        self.orders = max(self.orders, *[-decimal(p).adjusted() for p in row])
-        lost, spared = self._taken(name, rises), self._taken(name, falls)
-        first = 0 if name in self.lists else 1
-        pairs = zip(rises[first:], falls[first:], strict=True)
-        return [self.zero] * first + [
-            self._less(rise + spared, fall + lost) for rise, fall in pairs
-        ]
-
-    def _taken(self, name: str, by: list[Any]) -> Any:
-        """The derivative by what a rising outcome takes from."""
+        by = [found.get((name, i), self.zero) for i in range(len(row))]
         if name not in self.lists:
-            return by[0]
-        pairs = zip(by, self.parameters[name], strict=True)
-        return sum([d * p.numerator / p.denominator for d, p in pairs])
+            return [self.zero, by[1] + sign * by[0]]
+        whole = sum([d * p.numerator / p.denominator for d, p in zip(by, row, strict=True)])
+        return [d + sign * whole for d in by]
 
-    def _less(self, gain: Any, loss: Any) -> Any:
-        """The difference, or zero if it is all noise."""
-        difference, size = gain - loss, gain + loss
-        if not isinstance(size, Decimal) or not size:
-            return difference
-        left = self.good_digits - (size.adjusted() - difference.adjusted()) if difference else 0
-        self.blurred |= left < WANTED_DIGITS
-        self.orders = max(self.orders, size.adjusted())
-        return difference if left > 0 else self.zero
+    @cached_property
+    def _sizes(self) -> Derivatives:
+        """What the derivatives would be if nothing were subtracted. It costs another pass."""
+        factors = [(wire, abs(factor)) for wire, factor in self.factors]
+        return self.circuit.derivatives(self.values, factors)
+
+    def _without_noise(self, name: str) -> list[Decimal]:
+        slopes, row = self.slopes[name], [*map(decimal, self.parameters[name])]
+        self.orders = max(self.orders, *[-p.adjusted() for p in row if p])
+        # p times a derivative by p counts draws, and there are no more of those than the degree.
+        bound = min(row) and 4 * self.circuit.degree * self.spread / min(row)
+        own = slopes if name in self.lists else slopes[1:]
+        if bound and all([self._digits_left(d, bound) >= WANTED_DIGITS for d in own]):
+            return slopes
+        pairs = list(zip(slopes, self._along(name, self._sizes, +1), strict=True))
+        for d, size in pairs:
+            if size:
+                self.blurred |= self._digits_left(d, size) < WANTED_DIGITS
+                self.orders = max(self.orders, size.adjusted())
+        return [d if self._digits_left(d, size) > 0 else self.zero for d, size in pairs]
+
+    def _digits_left(self, difference: Decimal, size: Decimal) -> int:
+        return self.good_digits - (size.adjusted() - difference.adjusted()) if difference else 0
