@@ -38,7 +38,7 @@ T = TypeVar("T")
 FIRST_ALLOWANCE, PER_STEP, PER_EARLY_STEP, EARLY_STEPS = 15_000, 60, 260, 1000
 # For each unit of work that the default diagram gets. The tables can have so much, because they
 # mostly see beforehand that they will not finish, and then spend little of it.
-TABLE_SHARE, VARIANT_SHARE = 6, 0.5
+TABLE_SHARE, ENUMERATION_SHARE, VARIANT_SHARE = 6, 12, 0.5
 BY_WIDTH = "nodes", "seconds"  # the limits that a wide product may be to blame for
 MANY_NAMES, FAVOUR = 8, 3
 
@@ -72,12 +72,22 @@ class Portfolio:
         shares: dict[Solver, float] = {self.diagram: 1} if self.fits else {}
         if "split" in self.settings.passes:
             shares[self.split] = inf if self.settings.always_split else TABLE_SHARE
-            shares[self.split.enumeration] = TABLE_SHARE
+            shares[self.split.enumeration] = ENUMERATION_SHARE
         for variant in self.diagram.compiler.variants:
             if variant not in self.variants:
                 self.variants[variant] = DiagramSolver(self.settings, self.budget, variant)
             shares[self.variants[variant]] = VARIANT_SHARE
         return shares
+
+    def first_turns(self, allowance: float) -> list[Turn]:
+        """The enumeration has a short turn before the others, for it is at its best on a program
+        that is long and has few values."""
+        turns = [Turn(solver, share, allowance) for solver, share in self.solvers().items()]
+        if "split" in self.settings.passes:
+            turns.insert(
+                0, Turn(self.split.enumeration, ENUMERATION_SHARE, allowance / ENUMERATION_SHARE)
+            )
+        return turns
 
     def favourite(self, many_names: bool) -> Turn:
         """The first turn. A query about many names is so seldom best as one diagram, or as one
@@ -111,9 +121,9 @@ class Portfolio:
                     raise self._blamed(fault) from None
             finally:
                 budget.begin_turn(inf, 0)
-            for solver, share in self.solvers().items():  # they are not made until now
-                if solver not in refusals:
-                    waiting.setdefault(solver, (0, Turn(solver, share, first.allowance)))
+            for own in self.first_turns(first.allowance):  # the solvers are not made until now
+                if own.solver not in refusals:
+                    waiting.setdefault(own.solver, (0, own))
             if not waiting:
                 raise self._blamed(refusals[first.solver])
             _, turn = waiting.pop(min(waiting, key=lambda solver: waiting[solver][0]))

@@ -19,6 +19,7 @@ from compile.diagrams.queries.posterior import Posterior, spread
 
 State = tuple[int, ...]  # what is left of each undecided bit, and of the accepting diagram
 
+POINTERS_PER_NODE, BITS_PER_TICK = 32, 256
 RIVALS = 16  # how many better choices each one is compared with
 
 
@@ -37,6 +38,9 @@ def most_probable(posterior: Posterior[Any]) -> tuple[Bits, Any]:
     unknown = sorted(
         dict.fromkeys([u for u in diagrams.value if u > TRUE]), key=deepest.__getitem__
     )
+    # Each bit makes a few states, and each state lists all the bits.
+    if len(unknown) ** 2 > POINTERS_PER_NODE * posterior.settings.max_nodes:
+        raise LimitError("nodes", posterior.settings.max_nodes)
     start = Choice(posterior.evidence, (), {(*unknown, diagrams.accept): posterior.field.one})
     best = start
     for _ in unknown:
@@ -44,7 +48,7 @@ def most_probable(posterior: Posterior[Any]) -> tuple[Bits, Any]:
     choices = [start]
     for _ in unknown:
         choices = _undominated([c for c in _extend(posterior, choices) if c.total > best.total])
-        if len(choices) * max(1, len(unknown) // 32) > posterior.settings.max_rows:
+        if len(choices) * max(1, len(unknown) // POINTERS_PER_NODE) > posterior.settings.max_rows:
             raise LimitError("candidates", posterior.settings.max_rows)
     best = choices[0] if choices else best
     probability = posterior.field.divide(best.total, posterior.evidence)
@@ -82,8 +86,9 @@ def _flow(posterior: Posterior[Any], start: dict[State, Any]) -> dict[State, Any
     for state, mass in start.items():
         arrive(state, mass)
     while waiting:
-        settings.tick()
         level, state = heappop(waiting)
+        for _ in range(0, len(state), BITS_PER_TICK):
+            settings.tick()
         mass = masses.pop(state)
         for side, weight in enumerate(posterior.weights[level], 1):
             child = tuple([nodes[u][side] if nodes[u][0] == level else u for u in state])

@@ -45,6 +45,8 @@ def eliminate(
     if numbers.floats_suffice and plan.tree.work > FLOATS_FROM:
         with suppress(FloatingPointError):
             return run(Floats())
+        with budget.uninterrupted():  # or the next turn would try the floats again
+            return run(numbers)
     return run(numbers)
 
 

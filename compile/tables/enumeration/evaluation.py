@@ -44,9 +44,14 @@ class Evaluator:
     def code(self, e: Expr) -> Code | None:
         """None if the expression may draw."""
         if e not in self.known:
-            self.budget.charge(4)
+            self.budget.charge(8)
             self.known[e] = self._compile(e)
         return self.known[e]
+
+    def steps(self, steps: list[Step]) -> Code:
+        """For steps that draw nothing. It leaves their values among the names."""
+        pairs = [(step, cast(Code, self.code(step.definition))) for step in steps]
+        return _let(pairs, _atom(core.Const(())))
 
     def _compile(self, e: Expr) -> Code | None:
         if core.is_atom(e):
@@ -121,13 +126,17 @@ class Evaluator:
         met, known, parameters = self.met, self.calls, function.parameters
         size = (function.width + sum([p.width for p in function.parameters])) // BITS_PER_NODE
 
+        charge, get = self.budget.charge, known.get
+        pairs = list(zip(parameters, arguments, strict=True))
+
         def call(names: Names) -> Any:
-            values = [argument(names) for argument in arguments]
-            found = known.get(key := (function, *values))
+            own = {}
+            for parameter, argument in pairs:
+                own[parameter] = argument(names)
+            found = get(key := (function, *own.values()))
             if found is None:
-                self.budget.charge(1 + work)
-                before = len(met)
-                value = body(dict(zip(parameters, values, strict=False)))
+                charge(1 + work)
+                before, value = len(met), body(own)
                 known.keep(key, (value, {*met[before:]} if len(met) > before else ()), size)
                 return value
             met.extend(found[1])
@@ -185,17 +194,21 @@ def _slice(e: core.Slice, closures: list[Closure]) -> Closure:
 
 
 def _tuple(e: core.Tuple, closures: list[Closure]) -> Closure:
-    parts = [
-        (operand.width, closure) for operand, closure in zip(e.operands, closures, strict=True)
-    ]
+    constant, parts, shift = 0, [], e.width
+    for operand, closure in zip(e.operands, closures, strict=True):
+        shift -= operand.width
+        if type(operand) is core.Const:
+            constant |= closure({}) << shift
+        else:
+            parts.append((shift, closure))
 
     def joined(names: Names) -> int:
-        value = 0
-        for width, part in parts:
-            value = value << width | part(names)
+        value = constant
+        for shift, part in parts:
+            value |= part(names) << shift
         return value
 
-    return joined
+    return joined if len(closures) != 1 else closures[0]
 
 
 def _operator(e: core.Op | core.Lookup, closures: list[Closure]) -> Closure:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from copy import copy
-from itertools import product
+from itertools import product, takewhile
 from math import prod
 from typing import Any, NamedTuple, cast
 
@@ -12,6 +12,7 @@ from bdd.support.limits import LimitError
 from compile.budget import Cache, Refusal
 from compile.core import tree as core
 from compile.core.signature import needed, of_step, signature
+from compile.core.sizes import DRAWS
 from compile.core.tree import Expr, Step, Var
 from compile.tables.context import Context
 from compile.tables.enumeration.evaluation import BITS_PER_NODE, Closure, Code, Evaluator, Names
@@ -22,7 +23,7 @@ Weights = dict[Any, Any]
 Call = Callable[[core.Function, list[int]], tuple[Weights, Weights]]  # gives values and events
 
 REJECTED = "rejected"
-WORK_PER_RUN, WORK_PER_ROW, WORK_PER_NAME = 2, 0.15, 0.1
+WORK_PER_RUN, WORK_PER_ROW, WORK_PER_NAME = 2.0, 0.15, 0.1
 STEPS_PER_STAGE = ROWS_PER_BATCH = 32
 
 
@@ -60,6 +61,7 @@ class Runs:
         self.context, self.budget, self.numbers = context, context.budget, context.numbers
         self.evaluator = Evaluator(context.budget)
         self.chains: dict[core.Let, Chain] = {}
+        self.starts: dict[core.Let, tuple[Code | None, Expr]] = {}
         self.shells: dict[Expr, tuple[list[tuple[Var, Expr]], Expr]] = {}
         self.paused: dict[Expr, tuple[Position, Names, Weights, float]] = {}  # with events and work
         self.calls: Cache[Hashable, tuple[Weights, Weights]] = Cache(context.budget)
@@ -92,30 +94,47 @@ class Runs:
 
     def add(self, e: Expr, names: Names, p: Any, values: Weights, events: Weights) -> None:
         """Add the outcomes of an expression that is reached with probability `p`."""
-        if code := self.evaluator.code(e):
-            self.budget.charge(WORK_PER_RUN + code.work)
-            if (value := self.evaluate(code.closure, names, p, events)) is not None:
-                increase(values, value, p)
-        elif isinstance(e, core.Let):
-            chain, at = self.chains.get(e) or self.chain(e), Position(0, [], {(): p})
+        codes, work = self.evaluator.known, WORK_PER_RUN
+        # As far as nothing is drawn there is only one run, and no need for rows.
+        while not (code := codes[e] if e in codes else self.evaluator.code(e)):
+            if type(e) is core.If and (guard := codes[e.operands[0]]):
+                e, work = e.operands[1 if guard.closure(names) else 2], work + guard.work
+            elif type(e) is core.Let and (start := self.starts.get(e) or self.start(e))[0]:
+                if self.evaluate(start[0].closure, names, p, events) is None:
+                    return
+                e, work = start[1], work + start[0].work
+            else:
+                self.budget.charge(work)
+                self.add_random(e, names, p, values, events)
+                return
+        self.budget.charge(work + code.work)
+        if (value := self.evaluate(code.closure, names, p, events)) is not None:
+            increase(values, value, p)
+
+    def add_random(self, e: Expr, names: Names, p: Any, values: Weights, events: Weights) -> None:
+        if type(e) is core.If:
+            for guard, q in self.chances(e.operands[0], names).items():
+                self.add(e.operands[1 if guard else 2], names, p * q, values, events)
+        elif type(e) is core.Let:
+            chain, at = self.chain(e), Position(0, [], {(): p})
             while at.stages < len(chain.stages):
                 at = self.advance(chain, at, names, events)
             self.finish(chain, at, names, values, events)
         elif (shell := self.shells.get(e) or self.shell(e))[0]:
             self.add_operands(shell[0], shell[1], names, p, values, events)
-        elif isinstance(e, core.If):
-            guard, then, otherwise = e.operands
-            self.add(then if self.value(guard, names) else otherwise, names, p, values, events)
-        else:
-            operands = [self.value(operand, names) for operand in e.operands]
-            if isinstance(e, core.Call):
-                own, more = self.call(e.label, operands)
-                self.add_scaled(more, p, events)
-            else:
-                own = self.context.distribution(
-                    e.label.row(*operands) if type(e) is core.Lookup else e
-                )
+        elif type(e) is core.Call:
+            own, more = self.call(e.label, [self.value(operand, names) for operand in e.operands])
             self.add_scaled(own, p, values)
+            self.add_scaled(more, p, events)
+        else:
+            if type(e) is core.Lookup:
+                e = e.label.row(*[self.value(operand, names) for operand in e.operands])
+            self.add_scaled(self.context.distribution(e), p, values)
+
+    def chances(self, operand: Expr, names: Names) -> Weights:
+        if type(operand) in DRAWS:
+            return self.context.distribution(operand)
+        return self.weights(operand, names)[0]
 
     def evaluate(self, closure: Closure, names: Names, p: Any, events: Weights) -> Any:
         value, met = closure(names), self.evaluator.met
@@ -129,7 +148,7 @@ class Runs:
         return cast(Code, self.evaluator.code(operand)).closure(names)
 
     def add_scaled(self, own: Weights, p: Any, totals: Weights) -> None:
-        if own:
+        if len(own) > 1:  # one row is paid for with the run
             self.charge(len(own), p)
             self.budget.require(max(len(totals), len(own)))
         for key, q in own.items():
@@ -156,7 +175,7 @@ class Runs:
     def shell(self, e: Expr) -> tuple[list[tuple[Var, Expr]], Expr]:
         """A name for each operand that draws; and the expression with those in their place."""
         shell, operands, drawn = copy(e), list(e.operands), []
-        for i, operand in enumerate(operands[:1] if isinstance(e, core.If) else operands):
+        for i, operand in enumerate(operands):
             if not self.evaluator.code(operand):
                 operands[i] = name = Var("", operand.width)
                 drawn.append((name, operand))
@@ -174,7 +193,7 @@ class Runs:
         events: Weights,
     ) -> None:
         """They are independent, and have no effects."""
-        options = [self.weights(operand, names)[0].items() for _, operand in drawn]
+        options = [self.chances(operand, names).items() for _, operand in drawn]
         self.budget.expect(prod(map(len, options)) * WORK_PER_RUN)
         for choice in product(*options):
             q = p
@@ -185,6 +204,14 @@ class Runs:
             self.add(shell, names, q, values, events)
 
     # Chains
+
+    def start(self, e: core.Let) -> tuple[Code | None, Expr]:
+        """The code of the first steps, if they draw nothing; and the rest of the chain."""
+        steps = needed(e.steps, signature(e.body)[2])
+        certain = list(takewhile(lambda step: self.evaluator.code(step.definition), steps))
+        rest = core.Let(steps[len(certain) :], e.body) if certain != steps else e.body
+        self.starts[e] = self.evaluator.steps(certain) if certain else None, rest
+        return self.starts[e]
 
     def chain(self, e: core.Let) -> Chain:
         if e not in self.chains:
@@ -235,26 +262,29 @@ class Runs:
         """The rows after a stage, with the `kept` names and then those that it defines."""
         budget, code, defines = self.budget, self.evaluator.code(stage.definition), stage.defines
         following: Weights = {}
-        size, live, start = _size(kept + defines), at.live, budget.spent
-        work = size + WORK_PER_NAME * len(live)
+        size, places, start = _size(kept + defines), [*enumerate(at.live)], budget.spent
+        work, single = size + WORK_PER_NAME * len(places), len(defines) == 1
         for done, (row, p) in enumerate(at.rows.items()):
             if not done % ROWS_PER_BATCH:  # the rows so far tell roughly what the others will cost
                 batch = min(ROWS_PER_BATCH, len(at.rows) - done)
                 budget.expect((budget.spent - start) / (done + 1) * (len(at.rows) - done) / 2)
                 budget.charge(batch * (work + (code.work if code else 0)))
                 budget.require(len(following) * size)
-            names.update(zip(live, row, strict=False))
+            for i, name in places:
+                names[name] = row[i]
             rest = tuple([names[name] for name in kept]) if kept else ()
             if code:  # the commonest case, which is worth a short cut
                 if (value := self.evaluate(code.closure, names, p, events)) is not None:
-                    increase(following, rest + _parts(value, defines), p)
+                    row = rest + ((value,) if single else _parts(value, defines))
+                    following[row] = following[row] + p if row in following else p
                 continue
             own: Weights = {}
             self.add(stage.definition, names, p, own, events)
             budget.charge(len(own) * work / 2)
             budget.require((len(following) + len(own)) * size)
             for value, q in own.items():
-                increase(following, rest + _parts(value, defines), q)
+                row = rest + ((value,) if single else _parts(value, defines))
+                following[row] = following[row] + q if row in following else q
         return following
 
     def finish(
@@ -273,8 +303,6 @@ def as_outcomes(values: Weights, events: Weights) -> Outcomes:
 
 def _parts(value: int, names: list[Var]) -> tuple[int, ...]:
     """The values of some names, from their bits side by side."""
-    if len(names) == 1:
-        return (value,)
     parts = []
     for name in reversed(names):
         parts.append(value & (1 << name.width) - 1)

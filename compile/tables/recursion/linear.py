@@ -63,10 +63,7 @@ def eliminate(
 
 def _substitute(row: Row, x: Hashable, value: Row) -> int:
     """Gives how much longer the row has become."""
-    length, weight = len(row), row.pop(x)
+    length, weight, so_far = len(row), row.pop(x), row.get
     for key, factor in value.items():
-        if key in row:
-            row[key] += weight * factor
-        else:
-            row[key] = weight * factor
+        row[key] = so_far(key, 0) + weight * factor
     return len(row) - length
