@@ -82,11 +82,10 @@ class Portfolio:
     def first_turns(self, allowance: float) -> list[Turn]:
         """The enumeration has a short turn before the others, for it is at its best on a program
         that is long and has few values."""
-        turns = [Turn(solver, share, allowance) for solver, share in self.solvers().items()]
-        if "split" in self.settings.passes:
-            turns.insert(
-                0, Turn(self.split.enumeration, ENUMERATION_SHARE, allowance / ENUMERATION_SHARE)
-            )
+        shares = self.solvers()
+        turns = [Turn(solver, share, allowance) for solver, share in shares.items()]
+        if "split" in self.settings.passes and (share := shares.get(self.split.enumeration)):
+            turns.insert(0, Turn(self.split.enumeration, share, allowance / share))
         return turns
 
     def favourite(self, many_names: bool) -> Turn:

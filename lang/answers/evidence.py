@@ -67,8 +67,11 @@ def _weights(variable: Variable, given: object, max_length: int) -> dict[Key, Fr
     else:
         keys, listed = all_keys(variable, max_length, MAX_LISTED) or [], items(given)
         if not keys:
-            hint = "in Python, pass a mapping from some of its values to their weights"
-            raise DiceError(f"'{name}' has too many values for a list of weights", hint=hint)
+            hint = (
+                "write the weights as 'observe flip W' in the program; or in Python, pass a mapping"
+            )
+            why = "its type has too many values to give each a weight"
+            raise DiceError(f"'{name}' takes no list of weights, for {why}", hint=hint)
         if len(keys) != len(listed):
             wanted = f"{counted(len(keys), 'weight')}, not {len(listed):,}"
             hint = listing("one for each of", [texts([variable], key)[0] for key in keys[:100]])

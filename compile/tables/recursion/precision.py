@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from bdd.support.limits import LimitError
 from compile.arithmetic.loops import UNBOUNDED, agree, checked
@@ -33,21 +33,26 @@ class Recursion:
 
     def __init__(self, context: Context) -> None:
         self.context, self.solvers = context, [EquationSolver(context)]
+        self.too_large: dict[Hashable, Refusal] = {}
 
     def call(self, function: core.Function, arguments: list[int]) -> tuple[Weights, Weights]:
         """Its values and its events. Every solver of the portfolio would have to do the same, so
         no turn ends in the middle of this."""
         budget, group = self.context.budget, function.group
         assert group
+        if refusal := self.too_large.get(key := (function, *arguments)):
+            raise refusal
         if NODES_PER_STATE * sum([s.size() for s in self.solvers]) > budget.max_nodes / CACHES:
             self.solvers = [EquationSolver(self.context)]
         try:
             with budget.uninterrupted(), budget.temporarily():
                 found = self.outcomes(function, tuple(arguments))
         except LimitError as fault:
-            if isinstance(fault, Refusal) and fault.origin:
-                raise
-            raise Refusal(fault, group.origin, ()) from None
+            located = isinstance(fault, Refusal) and fault.origin
+            refusal = cast(Refusal, fault) if located else Refusal(fault, group.origin, ())
+            if fault.limit == "states":
+                self.too_large[key] = refusal
+            raise refusal from None
         return apart(found)
 
     def outcomes(self, function: core.Function, arguments: tuple[int, ...]) -> Weights:

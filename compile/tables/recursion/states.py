@@ -12,7 +12,7 @@ from compile.core.tree import Expr, Function
 from compile.tables.enumeration.runs import Runs, Weights
 from compile.tables.recursion.normal_form import CallSequence, normal_form
 
-STATES_PER_ROW = 2  # that a recursion may have, for each row that a table may have
+STATES_PER_ROW = 1.25  # that a recursion may have, for each row that a table may have
 
 
 class State:
@@ -45,7 +45,7 @@ class States:
         self.group, self.runs = group, runs
         self.known: dict[tuple[Any, ...], State] = {}
         self.bodies: dict[Function, Expr] = {}
-        self.most = STATES_PER_ROW * runs.context.settings.max_rows
+        self.most = int(STATES_PER_ROW * runs.context.settings.max_rows)
 
     def of(self, function: Function, arguments: tuple[int, ...]) -> State:
         found = self.known.get(key := (function, *arguments))

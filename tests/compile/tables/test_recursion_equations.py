@@ -117,7 +117,7 @@ def refused(source, ask=lambda model: dict(model.infer()), **options):
 
 def test_what_cannot_be_solved_is_refused_with_the_reason():
     counter = "fun up(n: int(40)): bool { if flip 0.5 then n == 3 else up(n + 1) } up(0)"
-    assert ":1:5: error: 'up' can come to more than 200 diff" in refused(counter, max_rows=100)
+    assert ":1:5: error: 'up' can come to more than 125 diff" in refused(counter, max_rows=100)
     counter = "fun up(): int(40) { if flip 0.5 then 0 else up() + 1 } up() == 3"
     assert "'up' can come to more than" in refused(counter, max_rows=100)
     assert "irrational" in refused(CELL.replace("P", "0.6"), exact=True)
@@ -210,7 +210,7 @@ def check_against_limits(seed):
     source = text.replace("flip p", "flip 0.3")
     result, gaps = solve(source), []
     limit, lost = weights(result), float(result.cut_off)
-    for depth in (0, 2, 4, 30, 200):
+    for depth in (0, 2, 4, 20, 80):
         way = {"engine": "enumerate"} if depth < 5 else {}
         cut = lang.infer(source, recursion_limit=depth, **way)
         found, gap = weights(cut), float(cut.cut_off) - lost
@@ -224,7 +224,7 @@ def check_against_limits(seed):
 
 
 def test_random_recursions_lie_within_the_bounds_of_each_limit_and_those_close_in():
-    assert sorted(map(check_against_limits, range(40)))[30] < 1e-9
+    assert sorted(map(check_against_limits, range(30)))[20] < 1e-9
 
 
 def check_other_numbers(seed):

@@ -273,7 +273,7 @@ def test_wrong_usage(capsys, words, message):
 def test_faulty_files_are_reported_and_the_rest_still_run(capsys):
     Path("bad.dice").write_text("flip 2")
     status, text = run(capsys, script(HALF), "bad.dice", "gone.dice", "a.bif", "coin.dice")
-    assert status == 1 and "agreed: 1, wrong answers: 0" in text and "programs: 3" in text
+    assert status == 1 and "agreed: 1, wrong answers: 0" in text and "not valid files: 3" in text
     for message in ("bad.dice:1:1: error:", "gone.dice: error: cannot read", "--to dice"):
         assert message in text
     Path("wide.dice").write_text("uniform(8, 0, 256)")

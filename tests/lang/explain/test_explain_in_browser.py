@@ -71,14 +71,16 @@ OVERFLOWS = """["stage", "stepper"].map((id) => document.getElementById(id)).som
     (e) => e.scrollWidth > e.clientWidth || e.scrollHeight > e.clientHeight)"""
 SMALLEST_TEXT = """Math.min(...[...document.querySelectorAll("#stage text")].map(
     (e) => parseFloat(getComputedStyle(e).fontSize) * e.getScreenCTM().a))"""
-SLIDES = [(path.name, "paper") for path in sorted((ROOT / "examples").glob("*.dice"))]
-SLIDES.remove(("triangle.dice", "paper"))  # the rules alone cannot compile it
-SLIDES += [("sprinkler.bif", "paper"), ("sprinkler.bif", "split"), ("grass.dice", "split")]
+WORDS = dict.fromkeys(["craps", "grammar", "ruin"], "--recursion-limit none")
+EXAMPLES = sorted((ROOT / "examples").glob("*.dice"))
+SLIDES = [(path.name, WORDS.get(path.stem, "")) for path in EXAMPLES if path.stem != "triangle"]
+SLIDES += [("sprinkler.bif", ""), ("sprinkler.bif", "--strategy split")]
+SLIDES += [("grass.dice", "--strategy split")]
 
 
-@pytest.mark.parametrize(("name", "strategy"), SLIDES)
-def test_every_slide_of_the_examples_fits_a_projector(browser, tmp_path, name, strategy):
-    page = Page(tmp_path, example(name), "--strategy", strategy, name=name)
+@pytest.mark.parametrize(("name", "words"), SLIDES)
+def test_every_slide_of_the_examples_fits_a_projector(browser, tmp_path, name, words):
+    page = Page(tmp_path, example(name), *words.split(), name=name)
     browser.open(page.path)
     for number, slide in enumerate(page.slides):
         browser.ask(f"show({number})")
