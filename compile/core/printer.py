@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import Any
 
 from bdd.support.limits import Tick, deep_recursion, no_tick
-from bdd.support.numerals import format_exact
+from bdd.support.numerals import format_exact, format_number
 from compile.core import tree as core
 from compile.core.tree import Expr
 
@@ -35,10 +35,7 @@ def core_text(main: Expr, site: Callable[[Any], str] = str, tick: Tick = no_tick
 
 def exact_text(p: Fraction, places: int = SHORT) -> str:
     """A probability as a decimal if it has one of at most so many `places`, else as a fraction."""
-    scale, rest = divmod(10**places, p.denominator)
-    if rest or p.denominator == 1:
-        return format_exact(p)
-    return "0." + format_exact(p.numerator * scale).zfill(places).rstrip("0")
+    return format_exact(p) if 10**places % p.denominator else format_number(p)
 
 
 class UniqueNames(Counter[str]):
