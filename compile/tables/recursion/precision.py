@@ -16,7 +16,7 @@ from bdd.support.limits import LimitError
 from compile.arithmetic.loops import UNBOUNDED, agree, checked
 from compile.arithmetic.numbers import GOOD_DIGITS, Numbers
 from compile.arithmetic.polynomial import PARAMETERS, Polynomial, Values
-from compile.budget import CACHES, Refusal
+from compile.budget import Refusal
 from compile.core import tree as core
 from compile.tables.context import Context
 from compile.tables.enumeration.runs import REJECTED, Weights, increase
@@ -42,7 +42,7 @@ class Recursion:
         assert group
         if refusal := self.too_large.get(key := (function, *arguments)):
             raise refusal
-        if NODES_PER_STATE * sum([s.size() for s in self.solvers]) > budget.max_nodes / CACHES:
+        if NODES_PER_STATE * sum([s.size() for s in self.solvers]) > budget.max_nodes:
             self.solvers = [EquationSolver(self.context)]
         try:
             with budget.uninterrupted(), budget.temporarily():
