@@ -72,9 +72,10 @@ class Circuit:
             self._numbers[weight] = -len(self.leaves)
         return self._numbers[weight]
 
-    def parameters(self) -> set[str]:
-        """Those that it has an unknown of."""
-        return {leaf.left for leaf in self.leaves if type(leaf) is Polynomial}
+    def parameters(self, declared: Iterable[str]) -> set[str]:
+        """Those of the `declared` ones that it reads."""
+        read = {leaf.left for leaf in self.leaves if type(leaf) is Polynomial}
+        return set(declared) if PARAMETERS.left in read else read
 
     def varies(self, wire: int) -> bool:
         """False for a plain number."""

@@ -73,7 +73,7 @@ class Answer:
         """A cause stays the same when the figures in its warning change."""
         source = self.model.source
         found: dict[object, str] = dict(enumerate(self.model.warnings))
-        found.update(self.cut_offs.warnings(source, self.model.options).items())
+        found.update(self.cut_offs.warnings(self.model).items())
         if not self.evidence:
             found[None] = source.warning("the evidence is impossible, so every probability is zero")
         return found
@@ -157,7 +157,9 @@ class Answer:
 
     def _require_evidence(self, what: str) -> None:
         if not self.evidence:
-            raise DiceError(f"the evidence is impossible, so there is no {what}")
+            causes = self.cut_offs.warnings(self.model).values() if self.cut_offs.total else ()
+            hint = f"runs are cut off; see {next(iter(causes))}" if causes else ""
+            raise DiceError(f"the evidence is impossible, so there is no {what}", hint=hint)
 
     def _require_number(self, what: str) -> None:
         variable = self.variables[0]

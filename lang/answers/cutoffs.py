@@ -10,12 +10,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, Decimal, localcontext
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bdd.core.semiring import wide
 from bdd.support.numerals import wide_context
 from lang.support.errors import Source
-from lang.support.options import Options
+from lang.support.options import RECURSION_LIMIT, Options
+
+if TYPE_CHECKING:
+    from lang.api.loaded import LoadedModel
 
 Site = tuple[int, str]  # an offset in the source, and a key of the table below
 Faults = Mapping[Site, Any]  # the probability that a run is cut off there, in an engine's numbers
@@ -71,11 +74,15 @@ class CutOffs:
             cut = _decimal(self.total)
             self.error = cut and cut / (cut + _decimal(_plain(evidence)))
 
-    def warnings(self, source: Source, options: Options) -> dict[Site, str]:
+    def warnings(self, model: LoadedModel) -> dict[Site, str]:
         """The site that costs most also tells what they all cost together."""
+        source, options = model.source, model.options
         found, worst = {}, max(self.weights, key=self.weights.__getitem__, default=None)
         for site in self.sites:
             what, advice = [text.format(options=options) for text in _CAUSES[site[1]]]
+            if site[1] == "call" and model.program.has_lists:  # they would get the default length
+                length = options.max_list_length
+                advice += f" --max-list-length {length}" * (length > RECURSION_LIMIT)
             words = [what]
             if site in self.weights:
                 chance = _text(wide_context(3).plus(_decimal(self.weights[site])))

@@ -52,6 +52,7 @@ def check(
         for group in checker.functions.callees_first(watch.tick):
             checker.group(group)
         checker.closed(program.body, 0)
+        program.has_lists = checker.has_lists
         watch.cheaper = limits.lower_bounds(
             max_length if checker.has_lists else None,
             checker.longest,

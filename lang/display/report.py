@@ -78,6 +78,13 @@ class Moments(Report):
         self.means = [answer.mean() for answer in answers]
         self.variances = [answer.variance() for answer in answers]
 
+    def warnings(self) -> list[str]:
+        """A rare run can have a huge value."""
+        words = "runs were cut off, so the mean and variance can be off by any amount"
+        return super().warnings() + [self.answer.model.source.warning(words)] * bool(
+            self.answer.cut_off
+        )
+
     def bars(self) -> list[Number]:
         return []
 

@@ -107,7 +107,7 @@ class Fitting:
 
     def _begin(self, likelihood: Likelihood, data: Data, start: Distributions) -> Estimate:
         """The first estimate, of the parameters that can move. It allows every row."""
-        moving = set(start) if likelihood.pseudo_count else self.circuit.parameters()
+        moving = set(start) if likelihood.pseudo_count else self.circuit.parameters(start)
         self._warn_of_unseen(moving)
         estimate = Estimate(
             likelihood, {name: row for name, row in start.items() if name in moving}
@@ -128,7 +128,7 @@ class Fitting:
         weights = [self._whole.evidence, *sites.values()]
         evidence, *chances = evaluated(weights, parameters, False, self.circuit.settings)
         cut_offs = CutOffs(cast(Faults, dict(zip(sites, chances, strict=True))), evidence)
-        return [*cut_offs.warnings(self.model.source, self.model.options).values()]
+        return [*cut_offs.warnings(self.model).values()]
 
     def _warn_of_unseen(self, seen: set[str]) -> None:
         if unseen := [row for row in self.model.parameters.rows() if row.name not in seen]:

@@ -27,12 +27,13 @@ _ADVICE = {
     "samples": ("the limit of {:,} samples", "raise it with --max-rows"),
     "values": (
         "the limit of {:,} values for a num",
-        "cap it as in min(e, 100), round it with floor, use int(w), or give a recursion limit; "
-        "or raise it with --max-rows",
+        "cap a number that grows as in min(e, 100), round it with floor, use int(w) for a wide "
+        "range, or give a recursion limit; or raise it with --max-rows",
     ),
     "num digits": (
         "the limit of {:,} digits for a num",
-        "cap it with min, round it with floor, use int(w), or repeat this less often",
+        "cap it with min, round it with floor, use int(w), give a recursion limit, "
+        "or repeat this less often",
     ),
     "candidates": (
         "the limit of {:,} candidates for the most probable value",

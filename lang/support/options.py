@@ -47,7 +47,7 @@ class Options:
         self.without = {_choice("without", name, PASSES) for name in names if name not in RETIRED}
         self.recursion_limit, length = recursion_limit, RECURSION_LIMIT
         if recursion_limit is not None:
-            length = _count("recursion_limit", recursion_limit, 0)
+            length = _count("recursion_limit, unless it is None,", recursion_limit, 0)
         length = length if max_list_length is None else max_list_length
         self.max_list_length = _count("max_list_length", length, 0)
         self.max_nodes = _count("max_nodes", max_nodes, 1)

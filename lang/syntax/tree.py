@@ -290,12 +290,13 @@ class Function:
 
 
 class Program:
-    __slots__ = ("functions", "body", "parameters")
+    __slots__ = ("functions", "body", "parameters", "has_lists")
 
     def __init__(
         self, functions: list[Function], body: Expr, parameters: Sequence[Parameter] = ()
     ) -> None:
         self.functions, self.body, self.parameters = functions, body, list(parameters)
+        self.has_lists = False  # the type checker finds that out
 
     @property
     def result(self) -> Expr:

@@ -89,3 +89,27 @@ def test_a_sweep_has_it_at_each_value_and_warns_once_of_the_worst(tmp_path):
     assert answer["sweep"][-1]["warnings"] == [] and answer["sweep"][-1]["cut_off"]["log"] is None
     (warning,) = answer["warnings"]
     assert "0.0859" in warning and warning.endswith("(worst at p=0.2)")
+
+
+DICE = "fun f(n: num): num { if n == 0 then 0 else uniform(1, 7) + f(n - 1) } f(20)"
+
+
+@pytest.mark.parametrize("query", [["--mean"], ["--map"], ["--sample", "1"]])
+def test_a_query_that_needs_evidence_says_why_there_is_none(run, query):
+    done = run(DICE, *query)
+    assert done.status == 1 and "pass --recursion-limit none" in done.err
+    assert run(DICE, *query, "--recursion-limit", "none").status == 0
+
+
+def test_the_bound_is_not_claimed_for_a_mean(run):
+    source = "fun f(n: num): num { if flip 0.5 then n else f(2 * n) } f(1)"
+    assert "off by any amount" in run(source, "--mean", "--recursion-limit", 40).err
+    assert run(DICE, "--mean", "--recursion-limit", 20).err == ""
+
+
+def test_the_advice_to_drop_the_limit_keeps_the_length_of_lists(run):
+    body = "if n == 0 then [] else if flip 0.5 then f(n) else true :: f(n - 1)"
+    source = f"fun f(n: num): list(bool) {{ {body} }} length f(12) == 12"
+    flags = run(source, "--recursion-limit", 20).err.splitlines()[0].split("or pass ")[1]
+    done = run(source, *flags.split())
+    assert done.err == "" and "true\t1" in done.out

@@ -68,7 +68,8 @@ class EquationSolver:
         """
         exits = sum([p for key, p in row.items() if key not in self.sites])
         factor, stuck = star(exits, loop), is_zero(exits)
-        row = {key: p * factor for key, p in row.items() if factor}
+        if factor:  # or else the row has only sites that reject nothing, which are still met
+            row = {key: p * factor for key, p in row.items()}
         for event in (site, REJECTED) if stuck else ():
             increase(row, event, stuck * self.context.numbers.one)
         return row

@@ -52,6 +52,7 @@ def is_flawed(e: s.Computed, values: Sequence[Any]) -> bool:
 
 def misused(e: s.Expr) -> DiceError:
     message = "a parameter can only be passed on, subtracted from 1, and drawn with"
+    message += "; it cannot be computed on, compared or queried"
     hint = "for a product, write flip p && flip q; to compute with it, define it with let instead"
     return DiceError(message, None, s.place(e), hint)
 

@@ -107,6 +107,12 @@ def test_a_full_list_is_met_for_ever_and_costs_nothing():
     assert (result, result.cut_off) == ({True: 1}, 0) and "full" in result.warnings[0]
 
 
+def test_a_full_list_is_named_where_it_is_why_a_run_never_ends():
+    body = "if length xs == 12 then true else f(true :: xs)"
+    never, full, _ = solve(f"fun f(xs: list(bool)): bool {{ {body} }} f([])").warnings
+    assert "may never end" in never and "can be full" in full
+
+
 def refused(source, ask=lambda model: dict(model.infer()), **options):
     with pytest.raises(lang.LimitError) as refusal:
         ask(load(source, **options))
@@ -124,6 +130,8 @@ def test_what_cannot_be_solved_is_refused_with_the_reason():
     cell = "param p = 0.6\n" + CELL.replace("P", "p")
     assert "irrational" in refused(cell, exact=True)
     assert "not linear" in refused(cell, lambda model: model.infer().gradient(True))
+    named = cell.replace("} odd()", "} let x = odd() in x")
+    assert "not linear" in refused(named, lambda model: model.fit([{"x": True}]))
 
 
 def test_a_wide_step_may_feed_a_recursion_once_it_is_narrow():
