@@ -24,6 +24,7 @@ Call = Callable[[core.Function, list[int]], tuple[Weights, Weights]]  # gives va
 
 REJECTED = "rejected"
 WORK_PER_RUN, WORK_PER_ROW, WORK_PER_NAME = 2.0, 0.15, 0.1
+FEWEST_STAGES = 3  # that tell how far a program has come; one long call does not
 STEPS_PER_STAGE = ROWS_PER_BATCH = 32
 
 
@@ -78,7 +79,7 @@ class Runs:
         while True:
             # A stage adds to the events, but only overwrites names that it has no more use for.
             self.paused = {main: (at, names, dict(events), budget.spent)}
-            budget.reach((at.stages + 1) / (len(chain.stages) + 1))
+            budget.reach((at.stages + 1) / max(len(chain.stages) + 1, FEWEST_STAGES))
             if at.stages == len(chain.stages):
                 break
             at = self.advance(chain, at, names, events)
