@@ -34,13 +34,16 @@ def conversion(found: Type, wanted: Type, source: Source, *parts: s.Expr) -> str
 
 def no_number(e: s.Expr, operator: str, source: Source) -> str:
     """For something else in the place of a number."""
-    text = source.text[e.start : e.end + 20]
+    after = source.text[e.end : e.end + 20]
     if operator == "discrete" and isinstance(e.type, ListType):
         return "list the weights, as in discrete(w[0], w[1])"
     if operator == "flip" and e.type is BOOL:
         return "flip takes a probability, as in flip (if b then 0.9 else 0.1)"
-    if re.match(r"flip\s+[\w./]+\s*[-+*/]" if operator != "flip" else r"\w+\s*\[", text):
+    if operator == "flip" and re.match(r"\s*\[", after):
         return PARENTHESES
-    if s.operator(e) in ("<", "<=", ">", ">=") and re.match(r"\s*[<>]", text[e.end - e.start :]):
+    is_flip = isinstance(e, s.Flip) or (isinstance(e, s.Computed) and e.kind == "flip")
+    if is_flip and re.match(r"\s*[-+*/](?![\s(]*flip\b)", after):  # two flips are to be counted
+        return PARENTHESES
+    if s.operator(e) in ("<", "<=", ">", ">=") and re.match(r"\s*[<>]", after):
         return "comparisons do not chain: write a < b && b < c"
     return COUNT if e.type is BOOL else ""
