@@ -23,7 +23,7 @@ from bdd.support.numerals import rounded
 METHODS = ("auto", "obdd", "dnnf")
 # Work is counted and not timed, so that a run can be repeated. Its unit is a component's literal.
 FIRST_TURN = 50_000
-WORK_PER_TICK = 200  # what takes about as long as the steps between two of the engine's ticks
+WORK_PER_TICK = 600  # what takes about as long as the steps between two of the engine's ticks
 
 
 class Count(NamedTuple):
