@@ -24,6 +24,9 @@ from compile.tables import context, solution
 from compile.tables.cutting import chains, cutter, graph
 from compile.tables.elimination import elimination, inference, tree
 from compile.tables.enumeration import runs
+from lang.support.options import Options
+from lang.verify.features import select
+from lang.verify.generator import generate
 
 TYPES = {"b": "bool", "i": "int(3)", "p": "(bool, int(3))", "l": "list(bool)"}
 DRAWS = {
@@ -131,10 +134,12 @@ def summary(result):
     return dict(result), result.evidence, result.cut_off, result.warnings
 
 
-def compare(seed):
+def compare(seed, whole_language=False):
     random = Random(seed)
     source = Programs(random).program()
     bounds = {"recursion_limit": random.randrange(2), "max_list_length": random.randrange(4)}
+    if whole_language:
+        source = generate(1, seed, select(["all"]), Options(**bounds))
     way = {
         "without": random.sample(PASSES, random.choice([0, 0, 0, 1, 2])),
         "strategy": random.choice(["tuned", "split"]),
@@ -144,15 +149,19 @@ def compare(seed):
     reference = lang.loads(source, exact=True, engine="enumerate", **bounds)
     model = lang.loads(source, exact=True, **bounds, **way)
     context = source, bounds, way
+
+    def two_of(names):
+        return random.sample(names, min(2, len(names)))
+
     with pytest.MonkeyPatch.context() as patch:
         shrink_thresholds(patch, random)
         inexact = model.infer(exact=False)
         assert dict(inexact) == pytest.approx(dict(reference.infer()), rel=1e-12), context
         evidence = {}
-        for query in [None, *random.sample(model.variables, 2), None]:  # one compiler for all
+        for query in [None, *two_of(model.variables), None]:  # one compiler for all
             found, expected = model.infer(query, evidence), reference.infer(query, evidence)
             assert summary(found) == summary(expected), context
-            names = query and random.sample(model.variables, 2)
+            names = query and two_of(model.variables)
             marginals = reference.marginals(names, evidence)
             for name, marginal in model.marginals(names, evidence).items():
                 assert summary(marginal) == summary(marginals[name]), context
@@ -161,7 +170,7 @@ def compare(seed):
             value, probability = found.most_probable()
             assert probability == expected[value] == max(expected.values()), context
             assert all(expected[value] for value in found.sample(3, seed)), context
-            if query and query[0] == "i":
+            if query and not isinstance(value, bool | tuple):
                 assert (found.mean(), found.variance()) == (expected.mean(), expected.variance())
             if query:
                 evidence = {query: random.choice(list(expected))}
@@ -170,3 +179,8 @@ def compare(seed):
 @pytest.mark.parametrize("seed", [*range(80), 2343, 200553])
 def test_every_query_agrees_with_the_interpreter(seed):
     compare(seed)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_same_for_the_whole_language(seed):
+    compare(seed, whole_language=True)

@@ -174,8 +174,8 @@ class Interleave(Compiler):
         for call, bands in reversed(self.frames):
             groups = self.groups_in(call.label)
             root = groups.find(site)
-            if root != CALLER:
-                return groups.tallies[root], bands
+            if root != CALLER:  # a draw that is a row of a look-up is in no group
+                return groups.tallies.get(root) or Tally(), bands
             site = call
         return groups.tallies[CALLER], self.frames[0][1]
 
