@@ -24,7 +24,7 @@ Site = tuple[int, str]  # an offset in the source, and a key of the table below
 Faults = Mapping[Site, Any]  # the probability that a run is cut off there, in an engine's numbers
 
 HARMLESS, RUINOUS = Decimal("1e-6"), Decimal("0.01")  # errors in a probability
-CHANGES = ("::", "+")  # the causes that change a run, but do not reject it
+CHANGES = ("::", "+", "length")  # the causes that change a run, but do not reject it
 
 # What happens, and what to do about it
 _CAUSES = {
@@ -55,6 +55,10 @@ _CAUSES = {
     "+": (
         "this count can pass its width, and then wraps around to 0",
         "declare it as a num; under --recursion-limit none, also cap it as in min(e, 100)",
+    ),
+    "length": (
+        "this can wrap around, for a list's length is an integer of only a few bits",
+        "write num(length xs)",
     ),
     "::": (
         "the list can be full here, and then its last item is dropped",

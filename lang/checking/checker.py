@@ -59,6 +59,10 @@ def check(
             checker.max_depth if checker.has_recursion else None,
         )
         warnings = []
+        if checker.has_recursion:
+            from lang.checking.endless import endless_warnings
+
+            warnings += endless_warnings([f for f in program.functions if f.group], source)
         if checker.has_arithmetic:
             from lang.checking.overflow import wrap_warnings
 
@@ -226,7 +230,7 @@ class _Checker(Inference):
             e.left, e.right = self.coerce(left, NUM), self.coerce(right, NUM)
             return NUM
         common, (e.left, e.right) = self.agree([left, right], f"the operands of '{operator}'")
-        self.has_arithmetic |= operator in ("+", "-", "*") and common is not NUM
+        self.has_arithmetic |= operator != "%" and common is not NUM
         return common
 
     def compared(self, e: s.Binary) -> None:

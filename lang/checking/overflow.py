@@ -8,6 +8,9 @@ modular by definition, and ciphers and hashes rely on that. So nothing is said w
 - both operands are constants, or the result is reduced by a power of two;
 - the ranges may not tell the truth: an enclosing `if` has tested an operand, or both operands
   depend on one draw.
+
+The same run finds a `/` that rounds down where a fraction seems to be meant: no width is written
+for its operands, or its result becomes a `num`.
 """
 
 from __future__ import annotations
@@ -38,6 +41,10 @@ MAX_WARNINGS = 10
 DRAW_BITS = 4096  # for the draws; those above are for the parameters of the function under way
 FUEL = 20_000  # expressions in the bodies of calls; after that, nothing is known of a call
 
+_ROUNDS = (
+    "this quotient is rounded down, since its operands are {}; "
+    "write num(a) / b for a fraction, or floor(a / b) if that is meant"
+)
 _NOUNS = {"+": "sum", "-": "difference", "*": "product"}
 
 
@@ -50,14 +57,14 @@ def wrap_warnings(program: s.Program, source: Source, depth: int | None, tick: T
     """`depth` is the recursion limit. Counters that get no warning here are left to the engines."""
     analysis = _Analysis(RECURSION_LIMIT if depth is None else depth, tick)
     analysis.of(program.body)
-    for function in [f for f in program.functions if f.group]:
-        function.counters = counters(function)
-        if depth is None:  # then no width is enough
-            for e in function.counters:
-                analysis.wraps.pop(e, None)
-        function.counters -= analysis.wraps.keys()
-    warnings = []
+    for e in [e for f in program.functions if f.group for e in counters(f)]:
+        if depth is None or e not in analysis.wraps:  # without a limit, no width is enough
+            e.watched = "+"
+    rounded = sorted(analysis.rounded, key=s.place)
+    warnings = [source.warning(_ROUNDS.format(e.type), e.at) for e in rounded]
     for e, (reach, needed) in sorted(analysis.wraps.items(), key=lambda wrap: wrap[0].at):
+        if e.watched:
+            continue
         assert isinstance(e.type, IntType)
         modulus = clip(str(1 << e.type.width))
         message = f"this {_NOUNS[e.operator]} can reach {clip(str(reach))} but wraps around"
@@ -78,6 +85,7 @@ class _Analysis:
         self.max_depth, self.tick, self.fuel = max_depth, tick, FUEL
         self.names: dict[s.Binding, Ranges] = {name: (BIT,) for name in s.PREDEFINED}
         self.wraps: dict[s.Binary, _Wrap] = {}
+        self.rounded: set[s.Binary] = set()
         self.items: dict[s.Expr, list[Ranges]] = {}  # of each literal list
         self.calls: dict[object, Ranges | None] = {}
         self.running: tuple[s.Function | None, int] = (None, 0)
@@ -98,14 +106,14 @@ class _Analysis:
             case s.Boolean():
                 return (Range(e.value, e.value),)
             case s.Integer() if e.type is not NUM:
-                return (Range(e.value, e.value, chosen=e.width is not None),)
+                return (Range(e.value, e.value, chosen=bool(e.width), unwritten=not e.width),)
             case s.Flip():
                 return (Range(0, 1, self.draw()),)
             case s.Discrete() if e.parameter:
-                return (Range(0, len(e.parameter.probabilities) - 1, self.draw()),)
+                return (Range(0, len(e.parameter.probabilities) - 1, self.draw(), unwritten=True),)
             case s.Discrete():
                 possible = [i for i, p in enumerate(proportions(e.probabilities)[0]) if p]
-                return (Range(possible[0], possible[-1], self.draw()),)
+                return (Range(possible[0], possible[-1], self.draw(), unwritten=True),)
             case s.Uniform():
                 return (Range(e.low, e.high - 1, self.draw()).declared(e.width),)
             case s.Binomial():
@@ -122,6 +130,10 @@ class _Analysis:
             if ranges is None:
                 return None
             parts.append(ranges)
+        if s.operator(e) in ("floor", "[]"):  # these ask for a whole number
+            self.rounded.discard(s.children(e)[-1])
+        if isinstance(e, s.Computed) and e.kind == "discrete":
+            return (Range(0, len(parts) - 1, sources(parts) | self.draw(), unwritten=True),)
         if isinstance(e, s.Computed):
             return unknown(e.type, sources(parts) | self.draw())
         if isinstance(e, s.Call) and not e.builtin:
@@ -171,7 +183,13 @@ class _Analysis:
             case s.Unary(operator="!") if first.known:
                 return (Range(1 - first.high, 1 - first.low, first.draws),)
             case s.Binary() if e.operator not in ("::", "[]") and len(parts[0]) == 1:
-                return (self.binary(e, first, parts[1][0], reduced),)
+                found = self.binary(e, first, parts[1][0], reduced)
+                integer = isinstance(e.type, IntType)
+                return (self.traced(e, first, parts[1][0], found, reduced) if integer else found,)
+            case s.Unary(operator="length"):
+                return (unknown(e.type, sources(parts))[0]._replace(unwritten=True),)
+            case s.Convert() if e.type is NUM and first.quotient:
+                self.rounded.add(first.quotient)
         return unknown(e.type, sources(parts))
 
     def binary(self, e: s.Binary, a: Range, b: Range, reduced: bool) -> Range:
@@ -201,6 +219,20 @@ class _Analysis:
         reach = low if low < 0 else high
         self.wraps[e] = max(_Wrap(reach, high), self.wraps.get(e, _Wrap(reach, high)))
         return anything if low < 0 else Range(low, high, draws, wrapped=e)
+
+    def traced(self, e: s.Binary, a: Range, b: Range, result: Range, reduced: bool) -> Range:
+        """The `result`, with where its width and its rounding come from."""
+        unwritten, quotient = a.unwritten and b.unwritten, a.quotient or b.quotient
+        whole = a.low == a.high and b.low == b.high > 0 and not a.low % b.low
+        if e.operator == "/" and not whole:
+            quotient = e
+            if unwritten:
+                self.rounded.add(e)
+        if a.known and b.known:
+            unwritten &= result.known  # so an unwritten width with no range is that of a length
+        elif unwritten and e.operator in _NOUNS and not reduced:
+            e.watched = "length"
+        return result._replace(unwritten=unwritten, quotient=quotient)
 
     def excused(self, e: s.Binary, a: Range, b: Range, top: int) -> bool:
         rotated = any(x.chosen and (y.low, y.high) == (0, top) for x, y in ((a, b), (b, a)))

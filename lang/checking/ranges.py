@@ -19,11 +19,15 @@ class Range(NamedTuple):
     counted: bool = False  # it has grown by addition, so fills its width only by chance
     wrapped: s.Binary | None = None  # where it left its width; the range is as if it had not
     below: tuple[s.Binary, int] | None = None  # where constants went below zero, and how far
+    unwritten: bool = False  # made of bare integers, `discrete` and `length`: nobody chose a width
+    quotient: s.Binary | None = None  # where it may have been rounded down
 
     def declared(self, width: int) -> Range:
         """The same, where the source says that it is an `int(width)`."""
         fills = (self.low, self.high + 1) == (0, 1 << width)
-        return self._replace(modular=fills and not self.counted and not self.wrapped)
+        return self._replace(
+            modular=fills and not self.counted and not self.wrapped, unwritten=False
+        )
 
 
 Ranges = tuple[Range, ...]  # one for each component of a tuple
@@ -60,6 +64,8 @@ def either(a: Ranges, b: Ranges, guard: int) -> Ranges:
                 counted=x.counted or y.counted,
                 wrapped=x.wrapped or y.wrapped,
                 below=x.below or y.below,
+                unwritten=x.unwritten and y.unwritten,
+                quotient=x.quotient or y.quotient,
             )
             for x, y in zip(a, b, strict=True)
         ]

@@ -200,10 +200,9 @@ class Lowering(Chain):
             assert isinstance(e.right, s.Integer)
             return self.encoded(shifted(left, operator, min(e.right.value, left.width)))
         right, width = self.number(e.right), left.width
-        if self.current and e in self.current.counters:
+        if e.watched:
             left, right = self.named(left, e.left), self.named(right, e.right)
-            room = Op("-", width, core.number(2**width - 1, width), left)
-            self.cut_off(e, (e.at, "+"), Op(">", 1, right, room), reject=False)
+            self.cut_off(e, (e.at, e.watched), wraps(operator, left, right), reject=False)
         if operator in ("+", "-", "*"):
             return self.encoded(Op(operator, width, left, right))
         if operator in ("/", "%"):
@@ -380,6 +379,15 @@ class Lowering(Chain):
 
 def true() -> Expr:
     return Const((1,))
+
+
+def wraps(operator: str, left: Expr, right: Expr) -> Expr:
+    width, top = left.width, 2**left.width - 1
+    if operator == "*":
+        product = Op("*", 2 * width, resized(left, 2 * width), resized(right, 2 * width))
+        return Op(">", 1, product, core.number(top, 2 * width))
+    room = left if operator == "-" else Op("-", width, core.number(top, width), left)
+    return Op(">", 1, right, room)
 
 
 def shifted(e: Expr, operator: str, distance: int) -> Expr:

@@ -250,8 +250,8 @@ class Interpreter:
                 result = 0
             case s.Binary(), [left, right]:
                 result = OPERATORS[e.operator](left, right)
-                if (function := self.running[0]) and e in function.counters and result >> _width(e):
-                    self.cut_off((e.at, "+"))  # and this run goes on too
+                if e.watched and result >> _width(e):
+                    self.cut_off((e.at, e.watched))  # and this run goes on too
             case s.Pair(), [first, second]:
                 result = self.pair(first, second)
             case s.Resize(), [number]:

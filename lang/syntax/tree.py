@@ -123,15 +123,19 @@ class Unary(Expr):
 
 
 class Binary(Expr):
-    """An infix operator in its ASCII spelling, `nth_bit`, or `[]`. `at` is its offset."""
+    """An infix operator in its ASCII spelling, `nth_bit`, or `[]`. `at` is its offset.
 
-    __slots__ = ("operator", "at", "left", "right")
+    The type checker marks arithmetic as `watched`, with the cause of a warning that is to be given
+    if a run makes it wrap around.
+    """
+
+    __slots__ = ("operator", "at", "left", "right", "watched")
 
     def __init__(
         self, start: int, end: int, operator: str, at: int, left: Expr, right: Expr
     ) -> None:
         self.start, self.end, self.operator = start, end, operator
-        self.at, self.left, self.right = at, left, right
+        self.at, self.left, self.right, self.watched = at, left, right, ""
 
 
 class Resize(Expr):
@@ -271,10 +275,9 @@ class Call(Expr):
 
 class Function:
     """`result` is the declared type, if any. If the function is recursive, the type checker sets
-    its `group`: itself, and the functions that it calls and is called by, however indirectly.
-    It also finds its `counters`: the sums that are to give a warning if a run makes them wrap."""
+    its `group`: itself, and the functions that it calls and is called by, however indirectly."""
 
-    __slots__ = ("start", "name", "parameters", "result", "body", "group", "counters")
+    __slots__ = ("start", "name", "parameters", "result", "body", "group")
 
     def __init__(
         self, start: int, name: str, parameters: list[Binding], result: Type | None, body: Expr
@@ -282,7 +285,6 @@ class Function:
         self.start, self.name, self.parameters = start, name, parameters
         self.result, self.body = result, body
         self.group: list[Function] = []
-        self.counters: set[Binary] = set()
 
     def recurses(self, caller: Function | None) -> bool:
         """Whether a call of it from there goes one level deeper towards the recursion limit."""

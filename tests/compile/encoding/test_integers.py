@@ -77,5 +77,6 @@ def test_cost_follows_the_values_that_can_occur():
     [("D + D", 6), ("D % 3 + D % 3", 4), ("D % 2 + D % 2", 0), ("D / 2 + D / 2", 0)],
 )
 def test_a_sum_of_discretes_is_said_to_wrap_only_if_it_can(total, reach):
-    warnings = lang.infer(total.replace("D", "discrete(0.1, 0.2, 0.3, 0.4)")).warnings
+    result = lang.infer(total.replace("D", "discrete(0.1, 0.2, 0.3, 0.4)"))
+    warnings = [warning for warning in result.warnings if "rounded down" not in warning]
     assert [f"can reach {reach} " in warning for warning in warnings] == [True] * bool(reach)

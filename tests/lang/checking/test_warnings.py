@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from dice_helpers import EXAMPLES, error
+from dice_helpers import EXAMPLES, WAYS, error
 
 import lang
 from lang.support.errors import Source
@@ -152,3 +152,77 @@ def test_a_long_list_and_a_recursion_over_it_name_both_flags():
     ]
     result = lang.infer(f"{every} f({items})", max_list_length=12, recursion_limit=12)
     assert (result, result.warnings) == ({True: 1}, [])
+
+
+THREE = "let d = discrete(0.5, 0.25, 0.25) in "
+
+
+@pytest.mark.parametrize(
+    ("source", "quotient", "mean"),
+    [
+        (THREE + "d + Q", "1/2", 1.25),
+        (THREE + "if d == 0 then Q else d", "1/2", 1),
+        (THREE + "Q", "d/2", 0.375),
+        ("let p = 0.5 in let d = discrete(p, p) in Q", "d/1", 0.5),
+        ("let xs = [true, true] in let p = Q in num(flip p)", "1/length xs", 0.5),
+        ("let k = uniform(3, 0, 5) in let p = Q in num(flip p)", "k/4", 0.5),
+        ("fun f(x: num) { x } let k = uniform(3, 0, 2) in f(1 + Q)", "k/2", 1.25),
+    ],
+)
+def test_a_quotient_that_is_rounded_by_surprise(source, quotient, mean):
+    def rounds(text):
+        return ["rounded down" in w for w in lang.infer(source.replace("Q", text)).warnings]
+
+    a, b = quotient.split("/")
+    assert rounds(quotient) == [True]
+    assert rounds(f"floor({quotient})") == rounds(f"num({a}) / {b}") == []
+    assert lang.infer(source.replace("Q", f"num({a}) / {b}")).mean() == mean
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "uniform(3, 0, 8) / 2",
+        THREE + "d / int(2, 2)",
+        THREE + "min(d, 2 / 2)",
+        "let xs = [1, 2, 3] in xs[length xs / 2]",
+        "num(uniform(3, 0, 8) / 2 == 1)",
+    ],
+)
+def test_a_quotient_that_is_meant_to_be_whole(source):
+    assert lang.infer(source).warnings == []
+
+
+@pytest.mark.parametrize("way", WAYS, ids=str)
+@pytest.mark.parametrize(
+    ("rest", "values", "wraps"),
+    [
+        ("* 10", {10, 30}, True),
+        ("- 2", {-1, 1}, True),
+        ("* 5 + 1", {6, 16}, True),
+        ("* 5", {5, 15}, False),
+        ("- 1", {0, 2}, False),
+        ("+ 12", {13, 15}, False),
+    ],
+)
+def test_arithmetic_on_a_length_warns_exactly_if_it_wraps(way, rest, values, wraps):
+    source = "let xs = if flip 0.5 then [true] else [true, true, true] in LENGTH " + rest
+    result = lang.infer(source.replace("LENGTH", "length xs"), **way)
+    assert ["num(length xs)" in warning for warning in result.warnings] == [True] * wraps
+    assert (set(result), result.cut_off) == ({value % 16 for value in values}, 0)
+    result = lang.infer(source.replace("LENGTH", "num(length xs)"), **way)
+    assert (set(result), result.warnings) == (values, [])
+
+
+@pytest.mark.parametrize(
+    ("operator", "instead", "value"),
+    [("||", "if a then true else b", True), ("&&", "if a then b else false", False)],
+)
+def test_a_recursion_that_counts_on_a_short_circuit(operator, instead, value):
+    def run(body):
+        body = re.sub(r"\bb\b", "f()", re.sub(r"\ba\b", "flip 0.5", body))
+        return lang.infer(f"fun f(): bool {{ {body} }} f()", recursion_limit=None)
+
+    assert instead in run(f"a {operator} b").warnings[0]
+    assert (run(instead), run(instead).warnings) == ({value: 1}, [])
+    assert run(f"if a then true else a {operator} b").warnings == []
