@@ -25,6 +25,7 @@ TRUTH = dict.fromkeys(("true", "t", "yes"), True) | dict.fromkeys(("false", "f",
 
 _NUMBER = re.compile(r"[-+]?(?=\.?[0-9])[0-9]{0,400}(?:[.,][0-9]{0,400})?(?:e[-+]?[0-9]{1,2})?")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_NETICA_INDEX = re.compile(r"#([0-9]{1,9})")
 _INDEX = re.compile(r"Unnamed: 0(?:\.[0-9]+)*|\.\.\.1")  # as pandas and readr call it
 
 
@@ -114,6 +115,11 @@ class Data:
             if count and any(keys):
                 self.counts[row := tuple(keys)] += count
                 self.places.setdefault(row, place)
+        for _, column in columns:
+            if column.is_ambiguous():
+                message = f"the numbers under '{clip(column.variable.name)}' are read as indices "
+                message += "from 0, by --state-indices, though they are also its states' names"
+                self.table.warnings.append(self.model.source.warning(message))
 
 
 class _Column(dict[str, Key | None]):
@@ -128,9 +134,18 @@ class _Column(dict[str, Key | None]):
         self[cell] = key = None if value is None else self.question.key(self.variable, value)
         return key
 
-    def _value(self, variable: Variable, cell: str) -> str | None:
+    def is_ambiguous(self) -> bool:
+        """Whether all its cells could also be read as names, and would then mean other states."""
+        if not (self.state_indices and (states := self.variable.states)):
+            return False
+        pairs = [(self.states.find(cell), states[key[0]]) for cell, key in self.items() if key]
+        return all([name for name, _ in pairs]) and any([name != read for name, read in pairs])
+
+    def _value(self, variable: Variable, cell: str) -> str | float | None:
         """The cell as evidence would spell it. A state called `NA` is that state, not missing."""
         word, states = _folded(cell), variable.states or ()
+        if (index := _NETICA_INDEX.fullmatch(cell)) and cell not in states:
+            return states[int(index[1])] if int(index[1]) < len(states) else cell
         if states and self.state_indices and _NUMBER.fullmatch(word):
             if not word.isdigit() or int(word) >= len(states):
                 hint = f"with --state-indices, its states are 0 to {len(states) - 1}"
@@ -140,6 +155,8 @@ class _Column(dict[str, Key | None]):
             return None
         if variable.type is BOOL:
             return str((TRUTH | {"1": True, "0": False}).get(word, cell))
+        if variable.type is NUM and _is_rounded_float(word):
+            return float(word)
         if not states:
             return word if variable.type is NUM or word.isdigit() else cell
         if state := self.states.find(cell):
@@ -173,6 +190,13 @@ def _folded(cell: str) -> str:
         return word
     number = f"{Decimal(word.replace(',', '.')):f}"
     return number.rstrip("0").removesuffix(".") if "." in number else number
+
+
+def _is_rounded_float(word: str) -> bool:
+    """As pandas writes 1/3, `0.3333333333333333`, and NumPy 1/5, `0.2000000000000000111`."""
+    if not re.fullmatch(r"-?[0-9]{1,15}\.[0-9]+", word):
+        return False
+    return 16 <= len(Decimal(word).as_tuple().digits) <= 19 and Decimal(word) != float(word)
 
 
 def _count(cell: str) -> int:

@@ -80,7 +80,8 @@ class TextTable:
         self.labelled = _has_labels(list(islice(self._below(), MAX_TITLE)), width)
 
     def _below(self) -> Iterator[Record]:
-        return islice(_records(self.source, self.delimiter, self.header.place), 1, None)
+        records = islice(_records(self.source, self.delimiter, self.header.place), 1, None)
+        return (record for record in records if not self.source.text.startswith("//", record.place))
 
     def rows(self) -> Iterator[Record]:
         width = len(self.header.cells)

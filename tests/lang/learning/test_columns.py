@@ -3,6 +3,7 @@
 import json
 import random
 from collections import Counter
+from fractions import Fraction
 from itertools import product
 from math import log, prod
 
@@ -49,6 +50,7 @@ def fit(tmp_path, capsys, monkeypatch):
         (table("Unnamed: 0,Rain,Wet", "{i},{},{}", "True", "False", ""), ""),
         (table("Rain;Wet", "{};{}", "TRUE", "FALSE"), ""),
         (table("// ~->[CASE-1]->~\n\nRain\tWet", "{}\t{}", missing="*"), ""),
+        (table("Rain Wet", "{} {}\n// day {i} ends", "#0", "#1", "*"), ""),
         (table("IDnum Rain Wet Note", "{i} {} {} x"), "--ignore IDnum --ignore Note"),
         (table("Rain,Wet", "{},{}", "0", "1"), "--state-indices"),
         (table("# Rain Wet", "{} {}", "0.0e+00", "1.000e+00", "nan"), "--state-indices"),
@@ -79,6 +81,21 @@ def test_the_same_days_in_every_form(fit, data, flags):
 def test_the_error_says_what_to_do(fit, data, flags, words):
     status, _, err = fit(data, *flags.split())
     assert status == 1 and all(word in err for word in words), err
+
+
+@pytest.mark.parametrize(("cells", "warns"), [("1 2 2", True), ("0 1 2", False)])
+def test_indices_that_could_be_names(fit, cells, warns):
+    kids = "variable K { type discrete [3] { 1, 2, 3 }; } probability (K) { table 0.5, 0.5, 0; }"
+    status, _, err = fit("\n".join(["K", *cells.split()]), "--state-indices", network=kids)
+    assert (status, "also its states' names" in err) == (0, warns)
+
+
+@pytest.mark.parametrize("form", ["{!r}", "{:.18e}"])
+@pytest.mark.parametrize("text", ["-1/3", "0.1", "0.123456789", "1/1048576"])
+def test_a_float_in_a_file_stands_for_its_num(form, text):
+    model = lang.loads(f"param p = 0.5 let x = if flip p then {text} else 0 in x")
+    cell = form.format(float(Fraction(text)))
+    assert model.fit([{"x": cell}] * 3 + [{"x": "0.0"}]).parameters["p"] == pytest.approx(0.75)
 
 
 def test_the_flags_are_keywords_too():
