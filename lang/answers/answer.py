@@ -27,6 +27,12 @@ if TYPE_CHECKING:
 
 Number = float | Fraction | Decimal
 
+SURE_DIGITS = 14  # of a probability that is not exact
+
+
+class ImpossibleEvidence(DiceError):
+    """There is no posterior to ask about."""
+
 
 class Answer:
     """The distribution of a question's variables together, or the marginal of one `variable`.
@@ -159,7 +165,9 @@ class Answer:
         if not self.evidence:
             causes = self.cut_offs.warnings(self.model).values() if self.cut_offs.total else ()
             hint = f"runs are cut off; see {next(iter(causes))}" if causes else ""
-            raise DiceError(f"the evidence is impossible, so there is no {what}", hint=hint)
+            raise ImpossibleEvidence(
+                f"the evidence is impossible, so there is no {what}", hint=hint
+            )
 
     def _require_number(self, what: str) -> None:
         variable = self.variables[0]
@@ -216,7 +224,10 @@ class Answer:
             first, second = [
                 sum([times((n - mode) ** k, p) for n, p in rows.items()]) / total for k in (1, 2)
             ]
-            return times(mode, total / total) + first, second - first**2
+            mean = times(mode, total / total) + first
+            if min(rows) < 0 and not isinstance(self._list()[mode,], Fraction):
+                mean = without_noise(mean, sum([times(abs(n), p) for n, p in rows.items()]) / total)
+            return mean, second - first**2
 
 
 class Engine(Protocol):
@@ -234,6 +245,15 @@ class Engine(Protocol):
 
 def fraction(number: Any) -> Fraction:
     return number if isinstance(number, Fraction) else Fraction(*number.as_integer_ratio())
+
+
+def without_noise(number: Any, size: Any) -> Any:
+    """A sum of rounded terms of both signs, which are about `size` together. Where they cancel,
+    it keeps only the digits that their rounding has left right."""
+    if abs(number) * 100 > size:
+        return number
+    places = SURE_DIGITS - math.floor(logarithm(size) / math.log(10))
+    return round(number, places)
 
 
 def logarithm(number: Number) -> float:

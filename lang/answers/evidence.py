@@ -9,14 +9,15 @@ from __future__ import annotations
 import re
 from collections.abc import Container, Mapping
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bdd.support.textfile import normalise
-from lang.answers.values import Key, Variable, all_keys, exact_number, key_of, texts
+from lang.answers.values import SHOWN_IN_FULL, Key, Variable, all_keys, exact_number, key_of, texts
 from lang.support.errors import DiceError, clip, counted, did_you_mean, listing
 from lang.syntax import tree as s
 
-MAX_LISTED = 2**16  # values of a name whose weights are given as a list
+if TYPE_CHECKING:
+    from lang.api.loaded import LoadedModel
 
 
 class Observation(NamedTuple):
@@ -42,36 +43,34 @@ class Weights(NamedTuple):
 
 
 def observations(
-    name: s.Binding, variable: Variable, value: object, max_length: int
+    name: s.Binding, variable: Variable, value: object, model: LoadedModel
 ) -> list[Observation]:
+    max_length = model.options.max_list_length
     if isinstance(value, Not):
         return [Observation(name, (known_key(variable, value.value, max_length),), True)]
     if not isinstance(value, Weights):
         return [Observation(name, (known_key(variable, value, max_length),))]
-    weights = _weights(variable, value.given, max_length)
+    weights = _weights(variable, value.given, model)
     found = [Observation(name, (key,), True, w) for key, w in weights.items() if w < 1]
     if all_keys(variable, max_length, len(weights)) is None:  # some values have no weight
         found.append(Observation(name, tuple(weights)))
     return found
 
 
-def _weights(variable: Variable, given: object, max_length: int) -> dict[Key, Fraction]:
+def _weights(variable: Variable, given: object, model: LoadedModel) -> dict[Key, Fraction]:
     """Only their ratios matter, so they are scaled down if one is too large for a flip."""
     from lang.answers.parameters import items
 
-    name = clip(variable.name)
+    name, max_length = clip(variable.name), model.options.max_list_length
     if isinstance(given, Mapping):
         keys, listed = [known_key(variable, v, max_length) for v in given], list(given.values())
         if len(set(keys)) < len(keys):
             raise DiceError(f"the likelihood of '{name}' has two weights for one value")
     else:
-        keys, listed = all_keys(variable, max_length, MAX_LISTED) or [], items(given)
-        if not keys:
-            hint = (
-                "write the weights as 'observe flip W' in the program; or in Python, pass a mapping"
-            )
-            why = "its type has too many values to give each a weight"
-            raise DiceError(f"'{name}' takes no list of weights, for {why}", hint=hint)
+        listed = items(given)
+        keys = all_keys(variable, max_length, max(len(listed), SHOWN_IN_FULL)) or []
+        if not keys:  # of a type with many values, answers list only those that occur
+            keys = sorted(model.infer(variable.name).possible())
         if len(keys) != len(listed):
             wanted = f"{counted(len(keys), 'weight')}, not {len(listed):,}"
             hint = listing("one for each of", [texts([variable], key)[0] for key in keys[:100]])

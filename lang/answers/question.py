@@ -48,10 +48,10 @@ class Question:
         self.joint = bool(names) and not isinstance(query, str)
         self.variables = [model.variable(name) for name in names]
         self.variables = self.variables or [Variable("", model.program.body.type)]
-        found, length = [], model.options.max_list_length
+        found = []
         for name, value in pairs(evidence):
             variable = model.variable(self.known(name))
-            found += observations(model.names[variable.name], variable, value, length)
+            found += observations(model.names[variable.name], variable, value, model)
         self.evidence: Evidence = tuple(sorted(found, key=lambda given: given.name.name))
 
     def of(self, model: LoadedModel, query: Names) -> Question:

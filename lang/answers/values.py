@@ -23,6 +23,7 @@ Key = tuple[Any, ...]  # a whole number is an `int`, and any other a `Fraction`
 Value = bool | int | Fraction | str | tuple["Value", ...]
 
 SHORT = 10  # decimal places
+SHOWN_IN_FULL = 32  # a type with no more values than this has a row for each, zero or not
 
 
 class Variable:

@@ -8,9 +8,8 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from lang.answers.answer import Answer, Number
-from lang.answers.values import Key, Value, joint_key
+from lang.answers.values import SHOWN_IN_FULL, Key, Value, joint_key
 from lang.display import preview
-from lang.display.report import SHOWN_IN_FULL
 from lang.support.errors import DiceError, clip, did_you_mean, listing
 
 if TYPE_CHECKING:

@@ -10,6 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from bdd.support import console
+from lang.answers.answer import ImpossibleEvidence
 from lang.answers.question import Given
 from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
@@ -115,7 +116,15 @@ def _sweep(model: LoadedModel, arguments: argparse.Namespace) -> Sweep:
     from lang.display.parameters import Sweep
 
     name, values = flags.sweep(arguments, model)
-    return Sweep(name, [(p, _report(model, arguments, given)) for p, given in values.items()])
+    reports, impossible = [], {}
+    for p, given in values.items():
+        try:
+            reports.append((p, _report(model, arguments, given)))
+        except ImpossibleEvidence as fault:
+            impossible[p] = fault
+    if not reports:
+        raise next(iter(impossible.values()))
+    return Sweep(name, reports, list(impossible))
 
 
 def _respond(arguments: argparse.Namespace, model: LoadedModel, notes: list[str]) -> str:

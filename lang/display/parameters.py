@@ -61,10 +61,16 @@ class Gradients(Report):
 
 
 class Sweep:
-    """A report for each value of one parameter."""
+    """A report for each value of one parameter. There is no mean, sample or most probable value
+    at those that make the evidence `impossible`."""
 
-    def __init__(self, parameter: str, reports: Sequence[tuple[Fraction, Report]]) -> None:
-        self.parameter, self.reports = parameter, reports
+    def __init__(
+        self,
+        parameter: str,
+        reports: Sequence[tuple[Fraction, Report]],
+        impossible: Sequence[Fraction] = (),
+    ) -> None:
+        self.parameter, self.reports, self.impossible = parameter, reports, impossible
         self.answer, self.grouped = reports[0][1].answer, 1 + reports[0][1].grouped
 
     def text(self, p: Fraction) -> str:
@@ -91,6 +97,10 @@ class Sweep:
             ps = [self.text(p) for p, _, warning in points if warning == worst]
             where = f" ({'worst ' * (len(ps) < len(points))}at {self.parameter}={', '.join(ps)})"
             found.append(worst + where * (len(ps) < len(self.reports)))
+        if self.impossible:
+            where = f"{self.parameter}={', '.join(map(self.text, self.impossible))}"
+            message = f"the evidence is impossible at {where}, so there is no answer there"
+            found.append(self.answer.model.source.warning(message))
         return found
 
     def json_fields(self) -> dict[str, str]:

@@ -17,8 +17,8 @@ from bdd.support.limits import deadline
 from bdd.support.numerals import rounded
 from bdd.support.textfile import printable
 from lang.answers.answer import Answer, Number
-from lang.answers.values import all_keys
-from lang.display.report import SHOWN_IN_FULL, Rows, decimal_text, label, number_text, with_zeros
+from lang.answers.values import SHOWN_IN_FULL, all_keys
+from lang.display.report import Rows, decimal_text, label, number_text, with_zeros
 from lang.support.errors import LimitError, clip
 from lang.support.watch import Watch
 

@@ -8,12 +8,10 @@ from typing import TypeVar
 
 from bdd.support.numerals import format_exact
 from lang.answers.answer import Answer, Number, rounded
-from lang.answers.values import Key, all_keys, texts
+from lang.answers.values import SHOWN_IN_FULL, Key, all_keys, texts
 
 T = TypeVar("T")
 Rows = list[tuple[Key, Number]]
-
-SHOWN_IN_FULL = 32  # a type with no more values than this has a row for each, zero or not
 
 
 class Report:

@@ -7,6 +7,7 @@ hands it to the portfolio of solvers. What they have compiled and tabulated serv
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
@@ -15,7 +16,7 @@ from compile.core import tree as core
 from compile.core.tree import Expr
 from compile.portfolio import Portfolio
 from compile.solution import Solution
-from lang.answers.answer import Answer, fraction
+from lang.answers.answer import Answer, fraction, without_noise
 from lang.answers.cutoffs import Faults
 from lang.answers.evidence import Observation
 from lang.answers.question import Evidence, Query, Question
@@ -206,7 +207,10 @@ class Solved(Answer):
     def _mean(self) -> Any:
         if not self.binary or (found := self.binary[0].mean()) is None:
             return super()._mean()
-        return fraction(found) + self.binary[1] if self.binary[1] else found
+        if not (least := self.binary[1]):
+            return found
+        mean = fraction(found) + least
+        return mean if self.exact else without_noise(mean, Fraction(-least))
 
     def _variance(self) -> Any:
         found = self.binary[0].variance() if self.binary else None

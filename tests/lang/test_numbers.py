@@ -272,3 +272,26 @@ def test_a_count_with_a_width_warns_under_no_limit_too():
     source = "fun f(): int(5) { if flip 0.5 then 1 else 1 + f() } f()"
     (warning,) = lang.infer(source, **NO_LIMIT).warnings
     assert "wraps around" in warning and "min(e, 100)" in warning
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "uniform(-3, 4)",
+        "if flip (1/3) then 2 else -1",
+        "fun step(x: num) { x + uniform(-1, 2) } iterate(step, 0, 50)",
+        "uniform(-1000000, 1000001)",
+    ],
+)
+def test_a_mean_of_zero_shows_no_rounding_noise(source):
+    assert lang.infer(source).mean() == 0
+
+
+def test_a_small_mean_keeps_its_digits():
+    assert lang.infer("uniform(-3, 4) + 1/1000").mean() == 0.001
+    assert lang.infer("if flip 1e-40 then -3 else 0").mean() == -3e-40
+
+
+def test_a_wide_range_with_a_random_bound():
+    result = lang.infer("uniform(0, uniform(520, 523))", exact=True, without=["split"])
+    assert result.mean() == 260

@@ -290,6 +290,15 @@ def test_a_sweep_in_every_format(run):
     assert json.loads(swept("-json").out)[1]["Joint Distribution at p=0.5"][1] == ["true", "0.5"]
 
 
+@pytest.mark.parametrize(("query", "rows"), [("--mean", "0.5,0.5,0.25"), ("--map", "1,1,1")])
+def test_a_sweep_goes_on_past_impossible_evidence(run, query, rows):
+    source = "param p = 0 let _ = observe flip p in num(flip p)"
+    done = run(source, "--sweep", "p=0:1:3", "--format", "csv", query)
+    assert done.status == 0 and rows in done.out.splitlines()[1:]
+    assert "impossible at p=0, so" in done.err
+    assert run(source.replace("flip p in", "false in"), "--sweep", "p=0:1:3", query).status == 1
+
+
 def test_gradient_on_the_command_line(run):
     rows = run(EITHER, "--gradient", "--exact").out.splitlines()
     assert rows[:3] == [

@@ -50,6 +50,18 @@ def test_many_weights_on_a_wide_integer(way):
     assert answer[True] == F(49 * 50, 99 * 100)
 
 
+@pytest.mark.parametrize("way", WAYS[:2] + WAYS[3:], ids=str)
+@pytest.mark.parametrize("draw", ["uniform(2, 5)", "uniform(20, 2, 5)"])
+def test_a_type_with_many_values_takes_a_weight_for_each_that_occurs(way, draw):
+    model = lang.loads(f"let n = {draw} in n", exact=True, **way)
+    assert model.infer(likelihoods={"n": [1, 0, 3]}) == {2: F(1, 4), 4: F(3, 4)}
+
+
+def test_a_value_occurs_if_it_does_for_some_parameters():
+    model = lang.loads("param p = 0 let n = num(flip p) in n", exact=True)
+    assert model.sweep("p", [0.5], likelihoods={"n": [1, 3]})[0.5][1] == F(3, 4)
+
+
 def test_with_parameters():
     model, seen = lang.loads("param p = 0.5 let x = flip p in x", exact=True), {"x": [0.75, 0.25]}
     assert model.sweep("p", [0.25], likelihoods=seen)[0.25][True] == F(1, 2)
@@ -107,7 +119,7 @@ def test_the_playground():
         ({"big": {}}, "needs a weight above 0"),
         ({"big": {True: 1, "true": 2}}, "two weights for one value"),
         ({"n": {"4": 1}}, "cannot be '4'"),
-        ({"wide": [1, 2]}, "too many values"),
+        ({"wide": [1, 2]}, "needs 1 weight, not 2"),
         ({"bog": [1, 2]}, "did you mean 'big'"),
     ],
 )
