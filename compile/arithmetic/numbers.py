@@ -23,6 +23,7 @@ from bdd.support.numerals import wide_context
 
 GOOD_DIGITS = 14  # of an answer
 WORD = 19  # a `Decimal` takes a machine word for so many digits
+LONG = 500  # bits, beyond those that the digits need
 FLOAT_DEGREE = 2000  # up to which a float has the good digits
 SPREAD, DRIFT = 1e-120, 1e20  # of a factor in floats: least entry over greatest; greatest from 1
 SLOW = 15  # a short fraction or a polynomial takes this many times as long as a float
@@ -62,6 +63,13 @@ class Numbers:
     def weight(self, count: Any) -> Any:
         """From a diagram's count."""
         return Fraction(*count.as_integer_ratio()) if isinstance(count, Ratio) else count
+
+    def shortened(self, whole: Any) -> Any:
+        """A long integer by its leading bits, for making a `Decimal` of them all is quadratic."""
+        surplus = whole.bit_length() - LONG - 4 * self.digits if type(whole) is int else 0
+        if self.exact or surplus <= 0:
+            return whole
+        return (whole >> surplus) * Decimal(2) ** surplus
 
     def effort(self, *weights: Iterable[Any]) -> float:
         """How many times as long as floats these weights take, going by a few of them."""

@@ -60,8 +60,11 @@ class Context:
             if self.parameters and has_unknowns(found.values()):
                 found = self._at(found, self.parameters)
             if not has_unknowns(found.values()):
-                total = self.numbers.one * sum(found.values())
-                chances = {weight: weight / total for weight in set(found.values())}
+                shortened, chances = self.numbers.shortened, {}
+                total = self.numbers.one * shortened(sum(found.values()))
+                for weight in set(found.values()):
+                    self.budget.tick()
+                    chances[weight] = shortened(weight) / total
                 found = {value: chances[weight] for value, weight in found.items()}
             self.draws.keep(key, found, len(found))
         return found

@@ -147,9 +147,10 @@ class Lowering(Chain):
         q, p = chance
         if not p or not q:
             return core.number(n if p else 0, width)
-        self.unroll(e, n * n * (p + q).bit_length() // 64)  # the weights' size, in machine words
+        self.unroll(e, n * n * (p + q).bit_length() // 512)  # a step for 64 bytes of weights
         weights = [q**n]
         for k in range(n):
+            self.tick()
             weights.append(weights[-1] * (n - k) * p // ((k + 1) * q))
         return core.Discrete(tuple(weights), width, chain)
 

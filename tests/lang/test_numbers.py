@@ -295,3 +295,12 @@ def test_a_small_mean_keeps_its_digits():
 def test_a_wide_range_with_a_random_bound():
     result = lang.infer("uniform(0, uniform(520, 523))", exact=True, without=["split"])
     assert result.mean() == 260
+
+
+@pytest.mark.parametrize("strategy", ["tuned", "split"])
+def test_a_posterior_on_a_grid_after_many_trials(strategy):
+    source = "let p = uniform(0, 21) / 20 in let _ = observe binomial(1200, p) == 730 in p"
+    weights = {F(k, 20): k**730 * (20 - k) ** 470 for k in range(1, 20)}
+    result, total = lang.infer(source, strategy=strategy), sum(weights.values())
+    for p in (F(1, 2), F(3, 5), F(4, 5)):
+        assert result[p] == pytest.approx(weights[p] / total, rel=1e-14, abs=0)
