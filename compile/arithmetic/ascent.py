@@ -29,7 +29,9 @@ MEMORY = 10  # steps that the curvature is learnt from
 MAX_SCALINGS = 40  # of one step, by a factor of two
 MAX_MOVE = 1e6  # of a root at a step's first try, so that no square overflows
 FEWEST_DRAWS = 1e-3  # a parameter that is drawn still less often takes no longer strides
-SHAKE = 0.1  # how far towards a random distribution "nearby" is
+SHAKE, NUDGE = 0.1, 1e-4  # how far towards a random distribution "nearby" is
+MAX_TRIES, GATES_TO_TRY = 10, 2000  # climbs from nearby; and the gates of them all together
+FIRST_STEPS = 3  # of a climb may gain little, for they only find the direction of a ridge
 NEW_HILL = 100  # a gain of so many times the least is more than a last step up the same hill
 
 
@@ -39,30 +41,36 @@ def improvements(start: Estimate, least_gain: float, patience: int) -> Iterator[
     A climb from nearby has `patience` steps to get higher, and these then count as one.
     """
     yield (best := start.step())
-    if not start.likelihood.circuit.gates:  # nothing is summed out, so those were the data's counts
-        return
+    circuit = start.likelihood.circuit
+    if not (circuit.gates or circuit.varies(start.likelihood.accepted)):
+        return  # nothing is summed out or divided by, so those were the data's counts
     for estimate in climb(best, least_gain):
         yield (best := estimate)
-    random = Random(0)
+    # Around a flat saddle only some directions lead up, so a small circuit gets several tries.
+    random, tries = Random(0), min(MAX_TRIES, 1 + GATES_TO_TRY // (1 + len(circuit.gates)))
     while True:
         rest = best
-        for steps, estimate in enumerate(climb(shaken(rest, random), least_gain)):
-            if estimate.gain_over(rest) > least_gain:
-                yield (best := estimate)
-            elif steps >= patience:
-                break
+        # A long way from an edge, the slope may lead back to it though the edge is no maximum.
+        at_an_edge = any([min(row) < NUDGE for row in rest.parameters.values()])
+        for distance in [SHAKE] * tries + [NUDGE] * at_an_edge:
+            top = best
+            for steps, estimate in enumerate(climb(shaken(top, random, distance), least_gain)):
+                if estimate.gain_over(top) > least_gain:
+                    yield (best := estimate)
+                elif steps >= patience:
+                    break
         if best.gain_over(rest) <= NEW_HILL * least_gain:
             return
 
 
-def shaken(estimate: Estimate, random: Random) -> Estimate:
+def shaken(estimate: Estimate, random: Random, distance: float = SHAKE) -> Estimate:
     """A point nearby, at which nothing is zero."""
     weights = {}
     for name, row in estimate.parameters.items():
         goal = [random.expovariate(1) for _ in row]
-        share = SHAKE / sum(goal)
+        share = distance / sum(goal)
         pairs = zip(row, goal, strict=True)
-        weights[name] = [Decimal((1 - SHAKE) * float(p) + share * q) for p, q in pairs]
+        weights[name] = [Decimal((1 - distance) * float(p) + share * q) for p, q in pairs]
     return Estimate(estimate.likelihood, weights)
 
 
@@ -70,10 +78,10 @@ def climb(estimate: Estimate, least_gain: float) -> Iterator[Estimate]:
     """Steps of L-BFGS for as long as they gain, then one of EM, and so on until neither does."""
     while True:
         start = estimate
-        for following in _quasi_newton(start, least_gain):
+        for steps, following in enumerate(_quasi_newton(start, least_gain)):
             gain, estimate = following.gain_over(estimate), following
             yield estimate
-            if gain <= least_gain:
+            if gain <= least_gain and steps >= FIRST_STEPS:
                 break
         if (following := estimate.step()).score > estimate.score:
             yield (estimate := following)

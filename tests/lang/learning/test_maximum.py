@@ -117,3 +117,36 @@ def test_a_maximum_that_is_only_approached_is_not_rounded_onto():
     model = lang.loads("param p = 0.5 let b = flip p in let _ = observe !(flip p) in b")
     fit = model.fit([{"b": True}], tolerance=0)
     assert model.infer(parameters=fit.parameters)[True] == pytest.approx(1)
+
+
+def test_a_prior_decides_what_the_data_cannot():
+    model = lang.loads("param p = 0.9 let x = flip p in observe x")
+    assert model.fit([{"x": True}] * 100, pseudo_count=1).parameters["p"] == pytest.approx(0.5)
+
+
+def test_a_narrow_ridge_is_followed():
+    """The data wants (1 - p) q / p to be small, and only the prior tells the points on it apart."""
+    model = lang.loads("param p = 0.5 param q = 0.5 let x = flip p in observe x || flip q")
+    fit = model.fit([{"x": True}] * 3000, pseudo_count=1)
+
+    def score(values):
+        p, q = values["p"], values["q"]
+        return 3000 * log(p / (p + (1 - p) * q)) + log(p * (1 - p) * q * (1 - q))
+
+    assert fit.converged and fit.iterations < 100
+    assert max(map(score, nearby(fit.parameters))) < score(fit.parameters) + 1e-6
+
+
+def test_a_corner_from_which_only_an_edge_leads_up():
+    model = lang.loads("""param p = 0 param s = 0
+        let x = if flip s then flip p else flip 0.8999 in let y = flip 0.9 in
+        observe (if flip p then y else x)""")
+    fit = model.fit([{"x": True, "y": True}] * 100 + [{"y": True}])
+    assert fit.log_likelihood == pytest.approx(0, abs=1e-6)
+
+
+def test_a_saddle_that_is_flat_to_second_order():
+    """x is false with (1 - (1 - 2p)² (1 - 2q)) / 2, which can be anything."""
+    model = lang.loads("param p = 0.3 param q = 0.3 let x = flip p ^ flip q ^ flip (1 - p) in x")
+    fit = model.fit([{"x": False}] * 99 + [{"x": True}])
+    assert fit.log_likelihood == pytest.approx(99 * log(0.99) + log(0.01))
