@@ -32,7 +32,8 @@ _FOREIGN = {
     ),
     rf"BAYES\s{_REMARKS}[0-9]": (
         "a network in the UAI format",
-        "convert it with pyAgrum: pyagrum.saveBN(pyagrum.loadBN('FILE.uai'), 'FILE.bif')",
+        "in pydice's source, run: python examples/uai_to_bif.py FILE.uai > FILE.bif; but if "
+        "pyAgrum wrote the file, let pyAgrum save it as BIF, for it has its own order of rows",
     ),
     rf"MARKOV\s{_REMARKS}[0-9]": (
         "a Markov network in the UAI format",

@@ -1,9 +1,12 @@
 """GeNIe's XDSL, and the formats that are recognised but not read."""
 
+import subprocess
+import sys
 from fractions import Fraction as F
 from itertools import product
 
 import pytest
+from dice_helpers import EXAMPLES
 
 import lang
 
@@ -112,7 +115,7 @@ def test_a_dynamic_network_is_refused():
             "Netica.*GeNIe",
         ),
         ("dsl", "net Garden\n{\n HEADER =\n {\n ID = Garden;\n };\n};", "old DSL.*xdsl"),
-        ("uai", "BAYES\n1\n2\n1\n1 0\n2\n0.5 0.5\n", "UAI.*pyAgrum"),
+        ("uai", "BAYES\n1\n2\n1\n1 0\n2\n0.5 0.5\n", "UAI.*examples/uai_to_bif.py"),
         ("uai", "MARKOV\n1\n2\n1\n1 0\n2\n3 1\n", "Markov network in the UAI.*observe"),
     ],
 )
@@ -121,3 +124,12 @@ def test_other_formats_are_named(tmp_path, name, extension, text, words):
     path.write_text(text)
     with pytest.raises(lang.DiceError, match="(?s)" + words):
         lang.load(path)
+
+
+def test_the_script_for_uai_takes_the_last_parent_for_the_fastest(tmp_path):
+    tables = "2 0.9 0.1  3 0.2 0.3 0.5  12 0 1 0.1 0.9 0.2 0.8 0.3 0.7 0.4 0.6 0.5 0.5"
+    (tmp_path / "m.uai").write_text(f"BAYES\n3\n2 3 2\n3\n1 0 # a\n1 1\n3 0 1 2\n{tables}\n")
+    command = [sys.executable, EXAMPLES / "uai_to_bif.py", tmp_path / "m.uai"]
+    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    found = lang.loads(text, kind="bif").infer("2")["0"]
+    assert found == pytest.approx(0.9 * (0.03 + 0.1) + 0.1 * (0.06 + 0.12 + 0.25))
