@@ -115,7 +115,16 @@ class Data:
             if count and any(keys):
                 self.counts[row := tuple(keys)] += count
                 self.places.setdefault(row, place)
-        for _, column in columns:
+        if indices:
+            self._check_indices([column for _, column in columns if column.variable.states])
+
+    def _check_indices(self, columns: list[_Column]) -> None:
+        numbers = {word for column in columns for word in map(_folded, column) if word.isdigit()}
+        if numbers and "0" not in numbers:
+            message = "--state-indices counts from 0, which never occurs here; "
+            message += "if the data counts from 1, as R does, subtract 1"
+            self.table.warnings.append(self.model.source.warning(message))
+        for column in columns:
             if column.is_ambiguous():
                 message = f"the numbers under '{clip(column.variable.name)}' are read as indices "
                 message += "from 0, by --state-indices, though they are also its states' names"
@@ -136,8 +145,7 @@ class _Column(dict[str, Key | None]):
 
     def is_ambiguous(self) -> bool:
         """Whether all its cells could also be read as names, and would then mean other states."""
-        if not (self.state_indices and (states := self.variable.states)):
-            return False
+        states = self.variable.states or ()
         pairs = [(self.states.find(cell), states[key[0]]) for cell, key in self.items() if key]
         return all([name for name, _ in pairs]) and any([name != read for name, read in pairs])
 

@@ -29,6 +29,7 @@ def portability(model: LoadedModel) -> list[str]:
     names = [word for name, states in model.states.items() for word in (name, *states)]
     odd = [name for name in names if not _FOR_AGRUM.fullmatch(name)]
     message = "pyAgrum will not read the saved file, for it allows no name like '{}' in BIF"
+    message += "; pgmpy may fail on it too"
     return [model.source.warning(message.format(clip(name))) for name in odd[:1]]
 
 

@@ -15,7 +15,7 @@ from lang.support.errors import DiceError, Source, clip, counted
 DELIMITERS = ",;\t "
 MAX_TITLE = 100  # lines that are not empty
 
-_COMMENT = re.compile(r"(?:#|//)[ \t]*")
+_COMMENT = re.compile(r"(?:[#%]|//)[ \t]*")
 
 
 class Record(NamedTuple):
@@ -77,15 +77,28 @@ class TextTable:
             if place < start and wide and not _COMMENT.match(source.text, place):
                 message = "this is taken for the header, so the rows above it are passed over"
                 self.warnings = [source.warning(message, start)]
-        self.labelled = _has_labels(list(islice(self._below(), MAX_TITLE)), width)
+        margin = source.text[source.text.rfind("\n", 0, start) + 1 : start]
+        self.remarks = ("//", margin) if margin.endswith(" ") else ("//",)  # as NumPy's footer
+        rows = self._first(self.delimiter)
+        if (margin or width == 1) and all([len(row.cells) == 1 for row in rows]):
+            # NumPy takes a header as it is typed, and a header of one name shows no delimiter.
+            fitting = [d for d in DELIMITERS if _fits(self._first(d), width)]
+            self.delimiter = (fitting or [self.delimiter])[0]
+            rows = self._first(self.delimiter)
+        # Between spaces, pandas' name for the labels is only a space before the header.
+        unnamed = self.delimiter == " " and source.text[start] == " " and _are_numbered(rows, 0)
+        self.labelled = unnamed or _has_labels(rows, width)
 
-    def _below(self) -> Iterator[Record]:
-        records = islice(_records(self.source, self.delimiter, self.header.place), 1, None)
-        return (record for record in records if not self.source.text.startswith("//", record.place))
+    def _first(self, delimiter: str) -> list[Record]:
+        return list(islice(self._below(delimiter), MAX_TITLE))
+
+    def _below(self, delimiter: str) -> Iterator[Record]:
+        records = islice(_records(self.source, delimiter, self.header.place), 1, None)
+        return (row for row in records if not self.source.text.startswith(self.remarks, row.place))
 
     def rows(self) -> Iterator[Record]:
         width = len(self.header.cells)
-        for place, cells in self._below():
+        for place, cells in self._below(self.delimiter):
             own = cells[1:] if self.labelled else cells
             # Between spaces an empty cell leaves no trace, so nobody knows which one is missing.
             short = len(own) < width and (self.labelled or self.delimiter == " ")
@@ -141,6 +154,16 @@ def _nameless(tops: dict[str, list[Record]]) -> tuple[str, Record]:
     delimiter = max(widths, key=lambda d: (widths[d] > 1 and d != " ", widths[d]))
     least = min(widths[delimiter], max(2, widths[delimiter] - 1))
     return delimiter, next(line for line in tops[delimiter] if len(line.cells) >= least)
+
+
+def _fits(rows: list[Record], width: int) -> bool:
+    """Whether they are as wide as a header; under one name, with R's row numbers."""
+    wide = all([len(row.cells) == max(2, width) for row in rows])
+    return wide and (width > 1 or _are_numbered(rows, 1))
+
+
+def _are_numbered(rows: list[Record], first: int) -> bool:
+    return len(rows) > 1 and all([row.cells[0] == str(i) for i, row in enumerate(rows, first)])
 
 
 def _has_labels(rows: list[Record], width: int) -> bool:

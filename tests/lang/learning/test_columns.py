@@ -51,6 +51,8 @@ def fit(tmp_path, capsys, monkeypatch):
         (table("Rain;Wet", "{};{}", "TRUE", "FALSE"), ""),
         (table("// ~->[CASE-1]->~\n\nRain\tWet", "{}\t{}", missing="*"), ""),
         (table("Rain Wet", "{} {}\n// day {i} ends", "#0", "#1", "*"), ""),
+        (table("# Rain,Wet", "{} {}") + "# the end\n", ""),
+        (table("% Rain Wet", "{},{}"), ""),
         (table("IDnum Rain Wet Note", "{i} {} {} x"), "--ignore IDnum --ignore Note"),
         (table("Rain,Wet", "{},{}", "0", "1"), "--state-indices"),
         (table("# Rain Wet", "{} {}", "0.0e+00", "1.000e+00", "nan"), "--state-indices"),
@@ -75,6 +77,7 @@ def test_the_same_days_in_every_form(fit, data, flags):
         ("Rain,n\nyes,-1", "--count-column n", ["d.csv:2:5:", "not a count"]),
         ("Rain;n\nyes;1.000", "--count-column n", ["d.csv:2:5:", "thousands"]),
         ("Rain Wet\nyes no\nyes", "", ["d.csv:3:1:", "write NA"]),
+        (" Rain Wet\n0  yes\n1  no", "--state-indices", ["d.csv:2:", "write NA"]),
         ("Rain\nyes", "--set Wet=1,0", ["needs 4 numbers, not 2"]),
     ],
 )
@@ -96,6 +99,18 @@ def test_a_float_in_a_file_stands_for_its_num(form, text):
     model = lang.loads(f"param p = 0.5 let x = if flip p then {text} else 0 in x")
     cell = form.format(float(Fraction(text)))
     assert model.fit([{"x": cell}] * 3 + [{"x": "0.0"}]).parameters["p"] == pytest.approx(0.75)
+
+
+@pytest.mark.parametrize("gap", " \t,")
+def test_one_column_with_the_labels_of_r(fit, gap):
+    rows = [f'"{i}"{gap}{day}' for i, day in enumerate(["TRUE", "TRUE", "FALSE", "TRUE"], 1)]
+    _, out, _ = fit("\n".join(['"Rain"', *rows]))
+    assert json.loads(out)["parameters"]["Rain"] == [0.75, 0.25]
+
+
+def test_indices_that_may_count_from_one(fit):
+    assert "subtract 1" in fit("Rain\n1\n1", "--state-indices")[2]
+    assert "subtract 1" not in fit("Rain\n0\n1", "--state-indices")[2]
 
 
 def test_the_flags_are_keywords_too():
