@@ -138,6 +138,8 @@ class Domains:
         self.fuel -= work
         if self.fuel < 0:
             raise GaveUp
+        if work > FEW:
+            self.tick()
 
     def join(self, a: Domain, b: Domain) -> Domain:
         if a == b or not b.size or not a.size:
@@ -339,11 +341,11 @@ class Domains:
         if has_circuit(name, operands) and (rows > FEW or gapless):
             return _corners(name, operands)
         self.charge(rows)
-        self.tick()
-        values = [
-            self.apply(e, name, row) for row in product(*[domain.values for domain in operands])
-        ]
-        return listing([value for value in values if value is not None])
+        values = set()
+        for row in product(*[domain.values for domain in operands]):
+            self.tick()
+            values.add(self.apply(e, name, row))
+        return listing(values - {None})
 
     # Calls
 
