@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from bdd.core.semiring import wide
 from bdd.support.numerals import wide_context
+from lang.answers.eager import eager_places
 from lang.support.errors import Source
 from lang.support.options import RECURSION_LIMIT, Options
 
@@ -57,14 +58,18 @@ _CAUSES = {
         "declare it as a num; under --recursion-limit none, also cap it as in min(e, 100)",
     ),
     "length": (
-        "this can wrap around, for a list's length is an integer of only a few bits",
-        "write num(length xs)",
+        "this can wrap around, for length and discrete give integers of only a few bits",
+        "put num around them, as in num(length xs)",
     ),
     "::": (
         "the list can be full here, and then its last item is dropped",
         "--max-list-length is {options.max_list_length}",
     ),
 }
+_EAGER = (
+    "|| and && always evaluate both operands, so if one is to stop the recursion, "
+    "write a || b as if a then true else b, and a && b as if a then b else false"
+)
 
 
 class CutOffs:
@@ -82,8 +87,11 @@ class CutOffs:
         """The site that costs most also tells what they all cost together."""
         source, options = model.source, model.options
         found, worst = {}, max(self.weights, key=self.weights.__getitem__, default=None)
+        eager = eager_places(model.program.functions) if self.sites else set()
         for site in self.sites:
             what, advice = [text.format(options=options) for text in _CAUSES[site[1]]]
+            if site[1] in ("call", "diverges") and site[0] in eager:
+                advice = f"{_EAGER}; otherwise {advice}"
             if site[1] == "call" and model.program.has_lists:  # they would get the default length
                 length = options.max_list_length
                 advice += f" --max-list-length {length}" * (length > RECURSION_LIMIT)

@@ -56,13 +56,9 @@ def check(
         watch.cheaper = limits.lower_bounds(
             max_length if checker.has_lists else None,
             checker.longest,
-            checker.max_depth if checker.has_recursion else None,
+            depth if checker.has_recursion else None,
         )
         warnings = []
-        if checker.has_recursion:
-            from lang.checking.endless import endless_warnings
-
-            warnings += endless_warnings([f for f in program.functions if f.group], source)
         if checker.has_arithmetic:
             from lang.checking.overflow import wrap_warnings
 

@@ -35,7 +35,7 @@ from lang.support.limits import MAX_INT_WIDTH
 from lang.support.options import RECURSION_LIMIT
 from lang.syntax import tree as s
 from lang.syntax.numbers import proportions
-from lang.syntax.types import NUM, IntType, PairType
+from lang.syntax.types import NUM, IntType, PairType, components
 
 MAX_WARNINGS = 10
 DRAW_BITS = 4096  # for the draws; those above are for the parameters of the function under way
@@ -45,6 +45,7 @@ _ROUNDS = (
     "this quotient is rounded down, since its operands are {}; "
     "write num(a) / b for a fraction, or floor(a / b) if that is meant"
 )
+_SELECTING = ("min", "max", "abs", "head", "tail", "[]")  # these give one of their operands
 _NOUNS = {"+": "sum", "-": "difference", "*": "product"}
 
 
@@ -130,8 +131,10 @@ class _Analysis:
             if ranges is None:
                 return None
             parts.append(ranges)
-        if s.operator(e) in ("floor", "[]"):  # these ask for a whole number
-            self.rounded.discard(s.children(e)[-1])
+        if s.operator(e) == "floor":
+            self.rounded.discard(s.children(e)[0])
+        if s.operator(e) == "[]":  # an index is meant to be whole, too
+            self.rounded.discard(parts[1][0].quotient)
         if isinstance(e, s.Computed) and e.kind == "discrete":
             return (Range(0, len(parts) - 1, sources(parts) | self.draw(), unwritten=True),)
         if isinstance(e, s.Computed):
@@ -188,9 +191,16 @@ class _Analysis:
                 return (self.traced(e, first, parts[1][0], found, reduced) if integer else found,)
             case s.Unary(operator="length"):
                 return (unknown(e.type, sources(parts))[0]._replace(unwritten=True),)
-            case s.Convert() if e.type is NUM and first.quotient:
-                self.rounded.add(first.quotient)
-        return unknown(e.type, sources(parts))
+            case s.Convert():
+                leaves = zip(parts[0], components(e.type), strict=False)
+                self.rounded |= {x.quotient for x, t in leaves if x.quotient and t.has_nums}
+        result = unknown(e.type, sources(parts))
+        if parts and (isinstance(e, s.List) or s.operator(e) in _SELECTING):
+            among = [ranges[0] for ranges in (parts[:1] if s.operator(e) == "[]" else parts)]
+            quotient = next(filter(None, [x.quotient for x in among]), None)
+            unwritten = all([x.unwritten for x in among])
+            return (result[0]._replace(unwritten=unwritten, quotient=quotient), *result[1:])
+        return result
 
     def binary(self, e: s.Binary, a: Range, b: Range, reduced: bool) -> Range:
         draws, wrapped, below = a.draws | b.draws, a.wrapped or b.wrapped, a.below or b.below
@@ -229,7 +239,7 @@ class _Analysis:
             if unwritten:
                 self.rounded.add(e)
         if a.known and b.known:
-            unwritten &= result.known  # so an unwritten width with no range is that of a length
+            unwritten &= result.known  # an operand that was excused is not watched later
         elif unwritten and e.operator in _NOUNS and not reduced:
             e.watched = "length"
         return result._replace(unwritten=unwritten, quotient=quotient)

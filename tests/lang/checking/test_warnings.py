@@ -166,6 +166,8 @@ THREE = "let d = discrete(0.5, 0.25, 0.25) in "
         ("let p = 0.5 in let d = discrete(p, p) in Q", "d/1", 0.5),
         ("let xs = [true, true] in let p = Q in num(flip p)", "1/length xs", 0.5),
         ("let k = uniform(3, 0, 5) in let p = Q in num(flip p)", "k/4", 0.5),
+        ("fun f(p: (bool, num)) { snd p } let k = uniform(3, 0, 2) in f((true, Q))", "k/2", 0.25),
+        ("let k = uniform(3, 0, 2) in min(Q, 2) * 0.5", "k/2", 0.125),
         ("fun f(x: num) { x } let k = uniform(3, 0, 2) in f(1 + Q)", "k/2", 1.25),
     ],
 )
@@ -186,6 +188,7 @@ def test_a_quotient_that_is_rounded_by_surprise(source, quotient, mean):
         THREE + "d / int(2, 2)",
         THREE + "min(d, 2 / 2)",
         "let xs = [1, 2, 3] in xs[length xs / 2]",
+        "let xs = [1, 2, 3] in let middle = length xs / 2 in xs[middle]",
         "num(uniform(3, 0, 8) / 2 == 1)",
     ],
 )
@@ -214,15 +217,31 @@ def test_arithmetic_on_a_length_warns_exactly_if_it_wraps(way, rest, values, wra
     assert (set(result), result.warnings) == (values, [])
 
 
-@pytest.mark.parametrize(
-    ("operator", "instead", "value"),
-    [("||", "if a then true else b", True), ("&&", "if a then b else false", False)],
-)
-def test_a_recursion_that_counts_on_a_short_circuit(operator, instead, value):
-    def run(body):
-        body = re.sub(r"\bb\b", "f()", re.sub(r"\ba\b", "flip 0.5", body))
-        return lang.infer(f"fun f(): bool {{ {body} }} f()", recursion_limit=None)
+@pytest.mark.parametrize("picked", ["max(LENGTH, 1)", "min(LENGTH, 9)", "[0, LENGTH][1]"])
+def test_a_length_is_followed_through_a_choice(picked):
+    source = f"let xs = [true, true] in {picked} * 10"
+    (warning,) = lang.infer(source.replace("LENGTH", "length xs")).warnings
+    assert "num(length xs)" in warning
+    assert lang.infer(source.replace("LENGTH", "num(length xs)")) == {20: 1}
 
-    assert instead in run(f"a {operator} b").warnings[0]
-    assert (run(instead), run(instead).warnings) == ({value: 1}, [])
-    assert run(f"if a then true else a {operator} b").warnings == []
+
+@pytest.mark.parametrize("limit", [10, None])
+@pytest.mark.parametrize(
+    ("eager", "lazy", "chance"),
+    [
+        ("flip 0.5 || f(n)", "if flip 0.5 then true else f(n)", 1),
+        ("n > 0 && f(max(n - 1, 0))", "if n > 0 then f(max(n - 1, 0)) else false", 0),
+        (
+            "n == 0 || (flip 0.5 && g(max(n - 1, 0)))",
+            "if n == 0 then true else if flip 0.5 then g(max(n - 1, 0)) else false",
+            1 / 8,
+        ),
+    ],
+)
+def test_a_recursion_that_counts_on_a_short_circuit(limit, eager, lazy, chance):
+    def run(body):
+        source = f"fun f(n: num): bool {{ {body} }} fun g(n: num): bool {{ f(n) }} f(3)"
+        return lang.infer(source, recursion_limit=limit)
+
+    assert "write a || b as if a then true else b" in run(eager).warnings[0]
+    assert run(lazy)[True] == chance and "a || b" not in str(run(lazy).warnings)
