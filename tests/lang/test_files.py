@@ -48,7 +48,10 @@ def test_a_network(run, how, extension):
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [(bytes(range(256)) * 4, "not text"), (gzip.compress(b"true")[:-6], "damaged or cut short")],
+    [
+        (bytes(range(256)) * 4, "not text"),
+        (gzip.compress(b"true", mtime=0)[:-6], "damaged or cut short"),
+    ],
 )
 def test_what_is_not_text(run, content, words):
     done = run(content)
