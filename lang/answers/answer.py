@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from bdd.core.semiring import WIDE
 from bdd.support.limits import LimitError
 from bdd.support.numerals import wide_context
+from compile.arithmetic.numbers import GOOD_DIGITS
 from lang.answers.cutoffs import CutOffs, Faults
 from lang.answers.question import Question
 from lang.answers.values import Key, Value, Variable, values
@@ -26,8 +27,6 @@ if TYPE_CHECKING:
     from random import Random
 
 Number = float | Fraction | Decimal
-
-SURE_DIGITS = 14  # of a probability that is not exact
 
 
 class ImpossibleEvidence(DiceError):
@@ -198,10 +197,10 @@ class Answer:
         return [keys[bisect_right(ends, random.randrange(ends[-1]))] for _ in range(count)]
 
     def _mean(self) -> Any:
-        return self._moments()[0]
+        return self._moments[0]
 
     def _variance(self) -> Any:
-        return self._moments()[1]
+        return self._moments[1]
 
     def _gradient(self, key: Key) -> dict[str, list[Any]]:
         if self.model.program.parameters:
@@ -211,10 +210,12 @@ class Answer:
     def _possible(self) -> Iterable[Key]:
         return self.table()
 
+    @cached_property
     def _moments(self) -> tuple[Any, Any]:
         """About the most probable value, so that few digits cancel."""
+        listed = self._list()
         rows: dict[Any, Any]
-        rows = {n: p if isinstance(p, Decimal) else fraction(p) for (n,), p in self._list().items()}
+        rows = {n: p if isinstance(p, Decimal) else fraction(p) for (n,), p in listed.items()}
         with localcontext(wide_context(60)):
             mode, total = max(rows, key=rows.__getitem__), sum(rows.values())
 
@@ -225,7 +226,7 @@ class Answer:
                 sum([times((n - mode) ** k, p) for n, p in rows.items()]) / total for k in (1, 2)
             ]
             mean = times(mode, total / total) + first
-            if min(rows) < 0 and not isinstance(self._list()[mode,], Fraction):
+            if min(rows) < 0 and not isinstance(listed[mode,], Fraction):
                 mean = without_noise(mean, sum([times(abs(n), p) for n, p in rows.items()]) / total)
             return mean, second - first**2
 
@@ -252,7 +253,7 @@ def without_noise(number: Any, size: Any) -> Any:
     it keeps only the digits that their rounding has left right."""
     if abs(number) * 100 > size:
         return number
-    places = SURE_DIGITS - math.floor(logarithm(size) / math.log(10))
+    places = GOOD_DIGITS - math.floor(logarithm(size) / math.log(10))
     return round(number, places)
 
 

@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any
 
 from bdd.core.semiring import wide
 from bdd.support.numerals import wide_context
-from lang.answers.eager import eager_places
 from lang.support.errors import Source
 from lang.support.options import RECURSION_LIMIT, Options
 
@@ -87,10 +86,10 @@ class CutOffs:
         """The site that costs most also tells what they all cost together."""
         source, options = model.source, model.options
         found, worst = {}, max(self.weights, key=self.weights.__getitem__, default=None)
-        eager = eager_places(model.program.functions) if self.sites else set()
+        eager = self._eager(model)
         for site in self.sites:
             what, advice = [text.format(options=options) for text in _CAUSES[site[1]]]
-            if site[1] in ("call", "diverges") and site[0] in eager:
+            if site in eager:
                 advice = f"{_EAGER}; otherwise {advice}"
             if site[1] == "call" and model.program.has_lists:  # they would get the default length
                 length = options.max_list_length
@@ -103,6 +102,16 @@ class CutOffs:
             words += [advice] * (site[1] in CHANGES or self.error > HARMLESS)
             found[site] = source.warning("; ".join(words), site[0])
         return found
+
+    def _eager(self, model: LoadedModel) -> set[Site]:
+        """The sites for which `||` or `&&` may be to blame."""
+        recursive = [site for site in self.sites if site[1] in ("call", "diverges")]
+        if not recursive:
+            return set()
+        from lang.answers.eager import eager_places
+
+        places = eager_places(model.program.functions)
+        return {site for site in recursive if site[0] in places}
 
     def verdict(self) -> str:
         upwards = wide_context(2)
