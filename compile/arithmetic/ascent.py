@@ -53,13 +53,18 @@ def improvements(start: Estimate, least_gain: float, patience: int) -> Iterator[
         # A long way from an edge, the slope may lead back to it though the edge is no maximum.
         at_an_edge = any([min(row) < NUDGE for row in rest.parameters.values()])
         for distance in [SHAKE] * tries + [NUDGE] * at_an_edge:
-            top = best
-            for steps, estimate in enumerate(climb(shaken(top, random, distance), least_gain)):
-                if estimate.gain_over(top) > least_gain:
-                    yield (best := estimate)
-                elif steps >= patience:
-                    break
+            for estimate in _higher(best, shaken(best, random, distance), least_gain, patience):
+                yield (best := estimate)
         if best.gain_over(rest) <= NEW_HILL * least_gain:
+            return
+
+
+def _higher(top: Estimate, start: Estimate, least_gain: float, patience: int) -> Iterator[Estimate]:
+    """Those steps of a climb from `start` that are above the `top`."""
+    for steps, estimate in enumerate(climb(start, least_gain)):
+        if estimate.gain_over(top) > least_gain:
+            yield estimate
+        elif steps >= patience:
             return
 
 

@@ -197,9 +197,7 @@ class _Analysis:
         result = unknown(e.type, sources(parts))
         if parts and (isinstance(e, s.List) or s.operator(e) in _SELECTING):
             among = [ranges[0] for ranges in (parts[:1] if s.operator(e) == "[]" else parts)]
-            quotient = next(filter(None, [x.quotient for x in among]), None)
-            unwritten = all([x.unwritten for x in among])
-            return (result[0]._replace(unwritten=unwritten, quotient=quotient), *result[1:])
+            return (result[0].made_from(*among), *result[1:])
         return result
 
     def binary(self, e: s.Binary, a: Range, b: Range, reduced: bool) -> Range:
@@ -232,17 +230,17 @@ class _Analysis:
 
     def traced(self, e: s.Binary, a: Range, b: Range, result: Range, reduced: bool) -> Range:
         """The `result`, with where its width and its rounding come from."""
-        unwritten, quotient = a.unwritten and b.unwritten, a.quotient or b.quotient
+        result = result.made_from(a, b)
         whole = a.low == a.high and b.low == b.high > 0 and not a.low % b.low
         if e.operator == "/" and not whole:
-            quotient = e
-            if unwritten:
+            result = result._replace(quotient=e)
+            if result.unwritten:
                 self.rounded.add(e)
-        if a.known and b.known:
-            unwritten &= result.known  # an operand that was excused is not watched later
-        elif unwritten and e.operator in _NOUNS and not reduced:
+        if a.known and b.known:  # what was excused is not watched later
+            return result if result.known else result._replace(unwritten=False)
+        if result.unwritten and e.operator in _NOUNS and not reduced:
             e.watched = "length"
-        return result._replace(unwritten=unwritten, quotient=quotient)
+        return result
 
     def excused(self, e: s.Binary, a: Range, b: Range, top: int) -> bool:
         rotated = any(x.chosen and (y.low, y.high) == (0, top) for x, y in ((a, b), (b, a)))

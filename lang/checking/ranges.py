@@ -29,6 +29,11 @@ class Range(NamedTuple):
             modular=fills and not self.counted and not self.wrapped, unwritten=False
         )
 
+    def made_from(self, *parts: Range) -> Range:
+        """The same, with where the width and the rounding of these parts come from."""
+        quotient = next((part.quotient for part in parts if part.quotient), None)
+        return self._replace(unwritten=all([part.unwritten for part in parts]), quotient=quotient)
+
 
 Ranges = tuple[Range, ...]  # one for each component of a tuple
 
@@ -64,9 +69,7 @@ def either(a: Ranges, b: Ranges, guard: int) -> Ranges:
                 counted=x.counted or y.counted,
                 wrapped=x.wrapped or y.wrapped,
                 below=x.below or y.below,
-                unwritten=x.unwritten and y.unwritten,
-                quotient=x.quotient or y.quotient,
-            )
+            ).made_from(x, y)
             for x, y in zip(a, b, strict=True)
         ]
     )

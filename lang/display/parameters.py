@@ -68,7 +68,7 @@ class Sweep:
         self,
         parameter: str,
         reports: Sequence[tuple[Fraction, Report]],
-        impossible: Sequence[Fraction] = (),
+        impossible: Sequence[Fraction],
     ) -> None:
         self.parameter, self.reports, self.impossible = parameter, reports, impossible
         self.answer, self.grouped = reports[0][1].answer, 1 + reports[0][1].grouped

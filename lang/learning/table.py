@@ -79,15 +79,19 @@ class TextTable:
                 self.warnings = [source.warning(message, start)]
         margin = source.text[source.text.rfind("\n", 0, start) + 1 : start]
         self.remarks = ("//", margin) if margin.endswith(" ") else ("//",)  # as NumPy's footer
+        # NumPy takes a header as it is typed, and a header of one name shows no delimiter.
+        if margin or width == 1:
+            self.delimiter = self._delimiter_of_rows(width)
         rows = self._first(self.delimiter)
-        if (margin or width == 1) and all([len(row.cells) == 1 for row in rows]):
-            # NumPy takes a header as it is typed, and a header of one name shows no delimiter.
-            fitting = [d for d in DELIMITERS if _fits(self._first(d), width)]
-            self.delimiter = (fitting or [self.delimiter])[0]
-            rows = self._first(self.delimiter)
         # Between spaces, pandas' name for the labels is only a space before the header.
         unnamed = self.delimiter == " " and source.text[start] == " " and _are_numbered(rows, 0)
         self.labelled = unnamed or _has_labels(rows, width)
+
+    def _delimiter_of_rows(self, width: int) -> str:
+        """The header's, unless that parts no row and another makes them fit."""
+        if any([len(row.cells) > 1 for row in self._first(self.delimiter)]):
+            return self.delimiter
+        return next((d for d in DELIMITERS if _fits(self._first(d), width)), self.delimiter)
 
     def _first(self, delimiter: str) -> list[Record]:
         return list(islice(self._below(delimiter), MAX_TITLE))
