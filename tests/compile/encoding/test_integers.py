@@ -78,5 +78,7 @@ def test_cost_follows_the_values_that_can_occur():
 )
 def test_a_sum_of_discretes_is_said_to_wrap_only_if_it_can(total, reach):
     result = lang.infer(total.replace("D", "discrete(0.1, 0.2, 0.3, 0.4)"))
-    warnings = [warning for warning in result.warnings if "rounded down" not in warning]
+    quotients = total.count("/")  # each has a warning of its own, and those come first
+    rounded, warnings = result.warnings[:quotients], result.warnings[quotients:]
+    assert ["rounded down" in warning for warning in rounded] == [True] * quotients
     assert [f"can reach {reach} " in warning for warning in warnings] == [True] * bool(reach)
