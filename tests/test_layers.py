@@ -17,9 +17,10 @@ ROOT = Path(__file__).resolve().parents[1]
 # Each folder or loose module may import those before it in its row, and any in an earlier row.
 LAYERS = {
     "bdd": "support core formats views nnf store invariants function manager loading cnf __main__",
-    "compile": "settings arithmetic core budget solution encoding diagrams tables portfolio views",
-    "lang": "support syntax checking networks answers reference lowering learning display api "
-    "export explain playground repl verify cli __main__",
+    "compile": "settings arithmetic learning core budget solution encoding diagrams runs recursion "
+    "tables portfolio views",
+    "lang": "support syntax checking analysis networks answers reference lowering engines learning "
+    "display api tools verify cli __main__",
 }
 ORDER = [f"{package}.{part}" for package, parts in LAYERS.items() for part in parts.split()]
 MODULES = {
@@ -128,7 +129,7 @@ def test_a_plain_run_imports_only_what_it_needs():
             "lang.reference.interpreter",
             "lang.networks",
             "lang.verify",
-            "lang.explain",
+            "lang.tools.explain",
         ),
         *("lang.syntax.near_misses", "json", "difflib", "dataclasses", "pygments", "gzip"),
     }

@@ -108,16 +108,6 @@ def own_rows(nodes: Sequence[Node]) -> list[Node]:
     return [(BOTTOM, 0, TRUE), (BOTTOM, 1, TRUE), *nodes[2:]]
 
 
-def digits(value: int, width: int) -> tuple[int, ...]:
-    """A number's bits, the most significant first."""
-    return tuple([value >> place & 1 for place in range(width - 1, -1, -1)])
-
-
-def from_digits(bits: Sequence[int]) -> int:
-    """The number with these bits, the most significant first."""
-    return int("".join(map(str, bits)) or "0", 2)
-
-
 # The paper's [x ↦ φ]: the first and last level of the placeholders for x, the rows of the joint
 # diagram of φ, and the level that each row's first entry stands for. So copies can share the rows.
 Substitution = tuple[int, int, Sequence[Node], Sequence[int]]

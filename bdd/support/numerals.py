@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import decimal
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -91,3 +92,13 @@ def _to_integer(digits: str) -> int:
     half = len(digits) // 2
     scale: int = 10**half
     return _to_integer(digits[:-half]) * scale + _to_integer(digits[-half:])
+
+
+def digits(value: int, width: int) -> tuple[int, ...]:
+    """A number's bits, the most significant first."""
+    return tuple([value >> place & 1 for place in range(width - 1, -1, -1)])
+
+
+def from_digits(bits: Sequence[int]) -> int:
+    """The number with these bits, the most significant first."""
+    return int("".join(map(str, bits)) or "0", 2)

@@ -12,7 +12,7 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from bdd.core.joint import digits
+from bdd.support.numerals import digits
 from compile.arithmetic.polynomial import Polynomial
 
 Bits = tuple[int, ...]  # each 0 or 1; or while a program is compiled, a diagram

@@ -6,8 +6,8 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
 from bdd.core.diagram import FALSE, TRUE
-from bdd.core.joint import digits
 from bdd.support.limits import LimitError
+from bdd.support.numerals import digits
 from compile.core import tree as core
 from compile.core.tree import Bits, Expr
 from compile.encoding.operators import Ite

@@ -5,22 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from itertools import compress, islice
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 from compile.arithmetic.polynomial import Values
-from compile.solution import Faults
-from compile.tables.context import Context
+from compile.runs.context import Context
 from compile.tables.elimination.inference import Row, VariableElimination
 from compile.tables.table import Table, Variable
-
-
-class Outcomes(NamedTuple):
-    """Of a function with its arguments fixed: the probability of having each value and being
-    accepted, and of meeting each fault. Unless it `rejects` some runs, the former sum to one."""
-
-    weights: dict[int, Any]
-    faults: Faults
-    rejects: bool
 
 
 class Result:

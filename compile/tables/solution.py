@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from bdd.core.joint import digits
 from bdd.support.limits import LimitError
+from bdd.support.numerals import digits
 from compile.arithmetic.polynomial import Values, normalised
 from compile.core.tree import Bits
 from compile.solution import Faults

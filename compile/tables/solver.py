@@ -11,11 +11,11 @@ from compile.core import tree as core
 from compile.core.sizes import Degrees
 from compile.core.tree import Expr
 from compile.diagrams.solver import DiagramSolver
+from compile.runs.context import Context
+from compile.runs.runs import Weights, increase
 from compile.solution import Marginals, Solution
-from compile.tables.context import Context
 from compile.tables.cutting.cutter import Known
 from compile.tables.cutting.program import CutProgram
-from compile.tables.enumeration.runs import Weights, increase
 from compile.tables.result import Result
 from compile.tables.solution import TableSolution
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
-from compile.tables.enumeration.runs import increase
-from compile.tables.recursion.normal_form import CallSequence
-from compile.tables.recursion.precision import Recursion
-from compile.tables.recursion.states import State, States
+from compile.recursion.normal_form import CallSequence
+from compile.recursion.precision import Recursion
+from compile.recursion.states import State, States
+from compile.runs.runs import increase
 
 MAX_TERMS = 200
 

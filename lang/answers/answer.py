@@ -232,7 +232,7 @@ class Answer:
 
 
 class Engine(Protocol):
-    """What answers questions: `lang.lowering.compilation` or `lang.reference.enumeration`."""
+    """What answers questions: `lang.engines.compiled` or `lang.engines.interpreted`."""
 
     def joint(self, question: Question) -> Answer:
         """The distribution of the question's variables together."""

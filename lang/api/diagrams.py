@@ -12,8 +12,8 @@ from bdd.views.tables import Table
 from lang.answers.values import joint_key
 from lang.display.formats import plain
 from lang.display.preview import brief
-from lang.lowering.named import NamedDiagrams, shown_roots
-from lang.lowering.question import LoweredQuestion
+from lang.engines.lowered_question import LoweredQuestion
+from lang.engines.named import NamedDiagrams, shown_roots
 from lang.support.errors import clip
 
 MAX_ROWS = 40  # of the text

@@ -147,11 +147,11 @@ class LoadedModel:
     def _make_engine(self) -> Engine:
         make: Callable[[LoadedModel], Engine]
         if self.options.engine == "enumerate":
-            from lang.reference.enumeration import Enumeration as make
+            from lang.engines.interpreted import Enumeration as make
         elif self.program.parameters:
-            from lang.lowering.parametric import ParametricCompilation as make
+            from lang.engines.parametric import ParametricCompilation as make
         else:
-            from lang.lowering.compilation import Compilation as make
+            from lang.engines.compiled import Compilation as make
         return make(self)
 
     def _parse(self) -> s.Program:

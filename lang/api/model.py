@@ -99,7 +99,7 @@ class Model:
     ) -> Diagrams:
         """The result or the queried names compiled to one diagram, as `bdd` functions."""
         from lang.api.diagrams import Diagrams
-        from lang.lowering.question import LoweredQuestion
+        from lang.engines.lowered_question import LoweredQuestion
 
         with self._loaded.watch:
             names = [query] if isinstance(query, str) else list(query or ())

@@ -7,9 +7,9 @@ import argparse
 from bdd.support import console
 from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
-from lang.explain.page import page
-from lang.lowering.question import LoweredQuestion
+from lang.engines.lowered_question import LoweredQuestion
 from lang.support.errors import LimitError
+from lang.tools.explain.page import page
 
 EPILOG = """\
 --strategy paper can be very slow on lists and wide integers, so its default --timeout is 60.

@@ -7,10 +7,10 @@ import argparse
 from bdd.support import console
 from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
-from lang.export import formats
-from lang.export.source import dice_source
-from lang.lowering.named import NamedDiagrams
-from lang.lowering.question import LoweredQuestion
+from lang.engines.lowered_question import LoweredQuestion
+from lang.engines.named import NamedDiagrams
+from lang.tools.export import formats
+from lang.tools.export.source import dice_source
 
 EPILOG = """\
 formats:

@@ -14,7 +14,7 @@ from lang.api.diagrams import Diagrams
 from lang.api.loaded import LoadedModel
 from lang.api.results import Distribution, Marginals, Sweep
 from lang.cli import arguments as flags
-from lang.lowering.question import LoweredQuestion
+from lang.engines.lowered_question import LoweredQuestion
 from lang.support.errors import DiceError, Source
 from lang.support.options import Options
 from lang.support.watch import Watch

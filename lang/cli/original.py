@@ -88,8 +88,8 @@ def _sections(report: Report | Sweep, arguments: argparse.Namespace) -> list[Sec
     size: list[Section] = [("Final compiled BDD size", str(report.answer.nodes))]
     size *= "-show-size" in arguments
     if any([flag in arguments for flag in _PROGRAMS | _DIAGRAMS]):
-        from lang.export.sections import functions, programs, state
-        from lang.lowering.question import LoweredQuestion
+        from lang.engines.lowered_question import LoweredQuestion
+        from lang.tools.export.sections import functions, programs, state
 
         evidence, given = flags.evidence(arguments, model.names), vars(arguments)
         question = LoweredQuestion(model, flags.query(arguments), evidence)

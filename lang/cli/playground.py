@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 
 from bdd.support import console
 from lang.cli import arguments as flags
-from lang.playground.site import PYODIDE_VERSION, write_site
 from lang.support.errors import DiceError
+from lang.tools.playground.site import PYODIDE_VERSION, write_site
 
 EPILOG = """\
 examples:

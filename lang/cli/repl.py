@@ -9,10 +9,10 @@ from contextlib import suppress
 from bdd.support import console, textfile
 from bdd.support.limits import LimitError
 from lang.cli import arguments as flags
-from lang.repl.prompt import HELP, Prompt
 from lang.support.errors import DiceError, Source
 from lang.support.options import Options
 from lang.support.watch import Watch
+from lang.tools.repl.prompt import HELP, Prompt
 
 
 def main(words: list[str]) -> int:

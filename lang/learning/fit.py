@@ -8,18 +8,18 @@ from decimal import Decimal
 from random import Random
 from typing import TYPE_CHECKING, cast
 
-from compile.arithmetic.ascent import improvements, shaken
 from compile.arithmetic.circuit import Circuit, evaluated
-from compile.arithmetic.learning import Estimate, Likelihood
 from compile.arithmetic.polynomial import Values
+from compile.learning.ascent import improvements, shaken
+from compile.learning.likelihood import Estimate, Likelihood
 from compile.solution import Solution
 from lang.answers.cutoffs import CutOffs, Faults
 from lang.answers.evidence import Observation
 from lang.answers.parameters import Distributions
 from lang.answers.question import Question
+from lang.engines.parametric import ParametricCompilation
 from lang.learning.data import Columns, Data, Row, Rows
 from lang.learning.families import Families
-from lang.lowering.parametric import ParametricCompilation
 from lang.support.errors import DiceError, clip, counted
 from lang.support.options import MAX_ITERATIONS, TOLERANCE
 

@@ -1,1 +1,1 @@
-"""The default engine: from the typed tree to the core language, and queries on that."""
+"""From the checked syntax tree to the core language. It translates, and computes no answer."""

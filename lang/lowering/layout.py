@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from bdd.core.joint import from_digits
 from bdd.core.semiring import T
+from bdd.support.numerals import from_digits
 from lang.answers.values import Key
 from lang.support import limits
 from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, components

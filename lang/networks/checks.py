@@ -6,7 +6,7 @@ import re
 
 from lang.networks.draft import Draft, Piece, Table, quote
 from lang.networks.network import Network, Variable
-from lang.networks.tables import TableReader
+from lang.networks.probabilities import TableReader
 from lang.support.errors import clip, did_you_mean
 
 RESERVED = frozenset(

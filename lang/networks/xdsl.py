@@ -15,7 +15,7 @@ from functools import partial
 from bdd.support.numerals import wide_context
 from lang.networks.draft import Draft, Piece, Table, quote
 from lang.networks.network import Variable
-from lang.networks.tables import TableReader, row_count
+from lang.networks.probabilities import TableReader, row_count
 from lang.networks.xmltree import Element
 from lang.support.errors import clip, counted, did_you_mean
 from lang.syntax.numbers import sums_to_one

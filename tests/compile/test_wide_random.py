@@ -19,11 +19,11 @@ from compile.arithmetic import numbers
 from compile.diagrams import chain
 from compile.diagrams.passes import interleave
 from compile.diagrams.variables import templates
+from compile.runs import runs
 from compile.settings import PASSES
 from compile.tables import context, solution
 from compile.tables.cutting import chains, cutter, graph
 from compile.tables.elimination import elimination, inference, tree
-from compile.tables.enumeration import runs
 from lang.support.options import Options
 from lang.verify.features import select
 from lang.verify.generator import generate

@@ -11,8 +11,9 @@ from typing import Any, Generic
 
 from bdd.core.count import node_counts, node_flows
 from bdd.core.diagram import BOTTOM, TRUE, Node
-from bdd.core.joint import Joint, digits, own_rows
+from bdd.core.joint import Joint, own_rows
 from bdd.core.semiring import Field, T
+from bdd.support.numerals import digits
 from compile.arithmetic.polynomial import Values
 from compile.core.tree import Bits
 from compile.diagrams.queries.diagrams import Diagrams

@@ -15,9 +15,8 @@ from compile.budget import Cache
 from compile.core import tree as core
 from compile.core.signature import signature
 from compile.core.tree import Expr, Function
-from compile.tables.context import Context
+from compile.runs.context import Context, Outcomes
 from compile.tables.cutting.tail_calls import TailCalls
-from compile.tables.result import Outcomes
 
 SMALL_TUPLE, TUPLE_PENALTY = 4, 8  # bits; each one more doubles a table's price, up to so many
 

@@ -10,15 +10,17 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
 from typing import Any, cast
 
-from bdd.core.joint import from_digits
 from bdd.support.limits import LimitError
+from bdd.support.numerals import from_digits
 from compile.budget import Cache
 from compile.core import tree as core
 from compile.core.signature import needed, of_step
 from compile.core.tree import Expr, Function, Step
 from compile.diagrams.solver import DiagramSolver
 from compile.encoding.operators import OPERATORS, function_of
-from compile.tables.context import ROWS_PER_NODE, Context
+from compile.recursion.precision import Recursion
+from compile.runs.context import ROWS_PER_NODE, Context, Outcomes
+from compile.runs.runs import Runs, as_outcomes
 from compile.tables.cutting import terms
 from compile.tables.cutting.calls import Functions
 from compile.tables.cutting.chains import cut_chain
@@ -26,9 +28,6 @@ from compile.tables.cutting.graph import FactorGraph, Rejected
 from compile.tables.cutting.pieces import Pieces
 from compile.tables.cutting.tabulation import Rows, Tabulation
 from compile.tables.cutting.terms import ALWAYS, NEVER, Choice, Derived, Domain, Draw, Term, TooWide
-from compile.tables.enumeration.runs import Runs, as_outcomes
-from compile.tables.recursion.precision import Recursion
-from compile.tables.result import Outcomes
 from compile.tables.table import count_rows
 
 Parts = list[Derived]

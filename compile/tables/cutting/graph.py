@@ -8,13 +8,14 @@ from itertools import compress
 from typing import NamedTuple
 
 from compile.core.tree import Step
+from compile.runs.context import Outcomes
 from compile.solution import Faults
 from compile.tables.cutting import terms
 from compile.tables.cutting.tabulation import Rows, Tabulation
 from compile.tables.cutting.terms import Choice, Derived, Domain, Draw, Term, TooWide, constant
 from compile.tables.elimination import filtering
 from compile.tables.elimination.inference import Row
-from compile.tables.result import Outcomes, Result
+from compile.tables.result import Result
 from compile.tables.table import Table, Variable, count_rows
 
 ROWS_PER_LEAF = 64  # a tree of `if`s with a table this much larger than itself is worth cutting

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 
 from bdd.core.diagram import TRUE
-from bdd.core.joint import from_digits
 from bdd.support.limits import LimitError
+from bdd.support.numerals import from_digits
 from compile.arithmetic.loops import UNBOUNDED
 from compile.arithmetic.polynomial import has_unknowns
 from compile.budget import Cache
@@ -15,9 +15,8 @@ from compile.core.signature import of_step
 from compile.core.sizes import Degrees
 from compile.core.tree import Expr, Step
 from compile.diagrams.solver import DiagramSolution, DiagramSolver
-from compile.tables.context import Context
+from compile.runs.context import Context, Outcomes
 from compile.tables.cutting.terms import TooWide
-from compile.tables.result import Outcomes
 
 
 class Piece:

@@ -10,8 +10,8 @@ from functools import cached_property
 from math import lcm
 from typing import Any
 
-from bdd.core.joint import digits
 from bdd.support.limits import LimitError
+from bdd.support.numerals import digits
 from compile.arithmetic.polynomial import constant, has_unknowns
 from compile.core import tree as core
 from compile.core.signature import needed

@@ -12,10 +12,9 @@ from operator import not_
 from typing import Any
 
 from compile.budget import Cache
-from compile.tables.context import ROWS_PER_NODE, Context
+from compile.runs.context import ROWS_PER_NODE, Context, Outcomes
 from compile.tables.cutting import terms
 from compile.tables.cutting.terms import Choice, Derived, Domain, Draw, Term, TooWide
-from compile.tables.result import Outcomes
 from compile.tables.table import Column, count_rows
 
 Values = tuple[int, ...]

@@ -16,7 +16,7 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
-from compile.tables.context import Context
+from compile.runs.context import Context
 from compile.tables.elimination.elimination import Elimination
 from compile.tables.elimination.factors import Factor
 from compile.tables.elimination.plan import Plan

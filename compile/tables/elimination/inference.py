@@ -9,7 +9,7 @@ from typing import Any
 from bdd.support.limits import LimitError
 from compile.arithmetic.polynomial import normalised
 from compile.budget import remembered
-from compile.tables.context import Context
+from compile.runs.context import Context
 from compile.tables.elimination.elimination import Elimination, eliminate
 from compile.tables.elimination.factors import Factor
 from compile.tables.elimination.plan import Plan

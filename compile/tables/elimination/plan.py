@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from math import inf
 from operator import attrgetter
 
-from compile.tables.context import Context
+from compile.runs.context import Context
 from compile.tables.elimination.ordering import min_fill
 from compile.tables.elimination.tree import Tree
 from compile.tables.table import Table, Variable, propagate

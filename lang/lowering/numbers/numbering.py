@@ -10,8 +10,8 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
 
+from lang.analysis.domains import LARGEST, Domain
 from lang.answers.values import short
-from lang.lowering.numbers.domains import LARGEST, Domain
 
 OPEN_WIDTH, OPEN_WHOLE = 32, 2**29
 

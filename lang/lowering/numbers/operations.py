@@ -12,12 +12,12 @@ from contextlib import suppress
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from bdd.core.joint import from_digits
+from bdd.support.numerals import from_digits
 from compile.core import tree as core
 from compile.core.tree import Const, Expr, Op, project, resized
+from lang.analysis.domains import EMPTY, Domain, Domains, GaveUp, has_circuit, operation
 from lang.answers.cutoffs import Site
 from lang.checking import exact
-from lang.lowering.numbers.domains import EMPTY, Domain, Domains, GaveUp, has_circuit, operation
 from lang.lowering.numbers.numbering import Numbering
 from lang.lowering.numbers.tables import Known, Tables, Unknown, apply, is_flawed, misused
 from lang.support import limits

@@ -6,11 +6,11 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from bdd.core.joint import from_digits
+from bdd.support.numerals import from_digits
 from compile.core import tree as core
 from compile.core.tree import Const, Expr
+from lang.analysis.domains import Domain
 from lang.checking import exact
-from lang.lowering.numbers.domains import Domain
 from lang.lowering.numbers.numbering import Numbering
 from lang.support import limits
 from lang.support.errors import DiceError

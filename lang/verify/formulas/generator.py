@@ -17,11 +17,11 @@ from bdd.formats import dimacs
 from bdd.formats.dimacs import Clause, Cnf
 from bdd.support.limits import LimitError
 from lang.api.loaded import LoadedModel
-from lang.export.formats import weighted_cnf
-from lang.lowering.question import LoweredQuestion
+from lang.engines.lowered_question import LoweredQuestion
 from lang.support.errors import Source
 from lang.support.options import Options
 from lang.support.watch import Watch
+from lang.tools.export.formats import weighted_cnf
 from lang.verify import features as program_features
 from lang.verify import generator as programs
 from lang.verify import reference

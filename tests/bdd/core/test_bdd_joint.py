@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from bdd import LimitError, Manager
 from bdd.core.diagram import BOTTOM
-from bdd.core.joint import SAME_LEVELS, Joint, digits, substitute
+from bdd.core.joint import SAME_LEVELS, Joint, substitute
 from bdd.invariants import check_engine
 from bdd.support.limits import no_tick
+from bdd.support.numerals import digits
 
 
 def follow(nodes, u, values):

@@ -11,8 +11,8 @@ import pytest
 from bdd.support.limits import LimitError
 from compile.arithmetic.numbers import Numbers
 from compile.budget import Budget
+from compile.runs.context import Context
 from compile.settings import Settings
-from compile.tables.context import Context
 from compile.tables.elimination import factors, filtering, tree
 from compile.tables.elimination.inference import VariableElimination
 from compile.tables.elimination.ordering import min_fill

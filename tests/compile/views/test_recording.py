@@ -8,7 +8,7 @@ from compile.diagrams.passes import compiler_with
 from compile.diagrams.queries.diagrams import Diagrams
 from compile.views import recording
 from compile.views.recording import Recording
-from lang.lowering.question import LoweredQuestion
+from lang.engines.lowered_question import LoweredQuestion
 
 
 class Recounting(Recording):

@@ -100,11 +100,11 @@ def test_a_plain_run_imports_none_of_this():
         [sys.executable, "-c", code], input=b"true", capture_output=True, cwd=ROOT
     )
     modules = {
-        "lang.export",
+        "lang.tools.export",
         "lang.cli.original",
         "compile.core.printer",
         "compile.views.naming",
         "compile.views.cnf",
     }
     assert modules.isdisjoint(done.stdout.decode().split())
-    assert b"lang.lowering.compilation" in done.stdout
+    assert b"lang.engines.compiled" in done.stdout

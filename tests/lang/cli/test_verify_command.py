@@ -282,7 +282,7 @@ def test_faulty_files_are_reported_and_the_rest_still_run(capsys):
 
 
 def test_a_fault_of_ours_is_neither_a_failure_nor_a_pass(capsys, monkeypatch):
-    monkeypatch.setattr("lang.lowering.compilation.Compilation.joint", lambda *arguments: 1 // 0)
+    monkeypatch.setattr("lang.engines.compiled.Compilation.joint", lambda *arguments: 1 // 0)
     status, text = run(capsys, script(HALF), "coin.dice")
     assert status == 3 and "ZeroDivisionError" in text and "no back end is blamed" in text
 

@@ -1,0 +1,1 @@
+"""Learning parameters on an arithmetic circuit: the likelihood of data, and its maximum."""

@@ -1,0 +1,69 @@
+"""Linear equations, solved by eliminating one unknown after the other.
+
+An equation `x = a·x + b·y + c` is the row `{x: a, y: b, ...: c}`. A key that has no row of its own
+stays as it is, so one solution gives the probabilities of all outcomes of a Markov chain. The row
+means `x = (b·y + c) / (1 - a)`, and that takes the place of `x` in the other rows.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from heapq import heapify, heappop, heappush
+from typing import Any
+
+from compile.runs.context import Context
+
+Row = dict[Any, Any]
+
+WORK_PER_PRODUCT = 0.2
+
+
+def eliminate(
+    rows: dict[Any, Row], divide: Callable[[Row, Any], Row], context: Context
+) -> dict[Any, Row]:
+    """The rows in the order of elimination, so each mentions only later ones. The first of the
+    given rows comes last. `divide(row, a)` divides a row by `1 - a`.
+
+    The next unknown is one with few neighbours, by Markowitz's rule, which keeps the rows short.
+    """
+    budget, unknowns = context.budget, list(rows)
+    rows = {x: dict(row) for x, row in rows.items()}
+    users: dict[Hashable, dict[Hashable, None]] = {x: {} for x in rows}  # sets that keep order
+    for x, row in rows.items():
+        for y in row.keys() & users.keys():
+            users[y][x] = None
+    place = {x: i for i, x in enumerate(unknowns)}
+
+    def cost(x: Hashable) -> tuple[bool, int, int]:
+        loop = x in rows[x]
+        return not place[x], (len(users[x]) - loop - 1) * (len(rows[x]) - loop - 1), place[x]
+
+    queue, solved = [cost(x) for x in rows], {}
+    heapify(queue)
+    while rows:
+        x = unknowns[(least := heappop(queue))[-1]]
+        if x in solved or cost(x) != least:  # it is in the queue again, with its new cost
+            continue
+        row = rows.pop(x)
+        users[x].pop(x, None)
+        before, after = users.pop(x), [y for y in row if y in rows]
+        solved[x] = row = divide(row, row.pop(x)) if x in row else row
+        products = len(before) * len(row)
+        budget.require(products)
+        budget.charge(10 + WORK_PER_PRODUCT * products * context.numbers.effort(row.values()))
+        grown = sum([_substitute(rows[user], x, row) for user in before])
+        budget.hold(products if context.numbers.parametric else grown)
+        for y in after:
+            del users[y][x]
+            users[y].update(before if y in row else ())
+        for y in (*before, *after):
+            heappush(queue, cost(y))
+    return solved
+
+
+def _substitute(row: Row, x: Hashable, value: Row) -> int:
+    """Gives how much longer the row has become."""
+    length, weight, so_far = len(row), row.pop(x), row.get
+    for key, factor in value.items():
+        row[key] = so_far(key, 0) + weight * factor
+    return len(row) - length

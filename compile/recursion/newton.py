@@ -1,0 +1,78 @@
+"""The least solution of `x = F(x)`, for polynomials with no negative coefficient.
+
+Iterating `F` from zero approaches that solution, but at any slow pace, and nothing tells when to
+stop. Newton's method solves the equations' linear approximation at each step. From zero it also
+rises to the least solution, and in the end it gains at least a bit a step. See Etessami and
+Yannakakis (2009), and Esparza, Kiefer and Luttenberger (2010).
+"""
+
+from __future__ import annotations
+
+from decimal import Decimal, getcontext
+from math import prod
+from typing import Any
+
+from bdd.support.limits import LimitError
+from compile.arithmetic.loops import star
+from compile.recursion.linear import Row, eliminate
+from compile.runs.context import Context
+
+# For each unknown a sum of terms, each a coefficient and the numbers of some unknowns
+System = list[list[tuple[Any, list[int]]]]
+
+CONSTANT = "constant"
+STEPS_PER_DIGIT = 4
+
+
+def is_linear(system: System) -> bool:
+    return all([len(factors) <= 1 for terms in system for _, factors in terms])
+
+
+def least_solution(system: System, context: Context) -> list[Any]:
+    """An unknown comes out as zero if there were too few digits to find it."""
+    if is_linear(system):
+        return _step(system, [0] * len(system), context)
+    if context.numbers.exact:
+        raise LimitError("irrational", 0)
+    x, small = [Decimal(0)] * len(system), _half_the_digits()
+    for _ in range(STEPS_PER_DIGIT * getcontext().prec + len(system)):
+        with context.budget.temporarily():
+            step = _step(system, x, context)
+        x = [old + more for old, more in zip(x, step, strict=True)]
+        if all([abs(more) <= small * new for new, more in zip(x, step, strict=True)]):
+            return x
+    return [0] * len(system)
+
+
+def remainder(parts: list[Any]) -> Any:
+    """What they lack of one, unless that is within the error of the method."""
+    missing = 1 - sum(parts)
+    return missing if missing > 100_000 * _half_the_digits() else 0
+
+
+def _half_the_digits() -> Decimal:
+    """The relative error of a double root, in the digits that are in force."""
+    return Decimal(10) ** (2 - getcontext().prec // 2)
+
+
+def _step(system: System, x: list[Any], context: Context) -> list[Any]:
+    """The `d` with `d = F′(x)·d + F(x) - x`."""
+    rows: dict[int, Row] = {}
+    for i, terms in enumerate(system):
+        context.budget.charge(2 * len(terms))
+        row = rows[i] = {CONSTANT: -x[i]}
+        for coefficient, factors in terms:
+            values = [x[j] for j in factors]
+            row[CONSTANT] += coefficient * prod(values)
+            for at, j in enumerate(factors):
+                if slope := coefficient * prod(values[:at] + values[at + 1 :]):
+                    row[j] = row.get(j, 0) + slope
+    step: dict[Any, Any] = {CONSTANT: 1}
+    for i, row in reversed(eliminate(rows, _divide, context).items()):
+        step[i] = sum([weight * step[key] for key, weight in row.items()])
+    return [step[i] for i in rows]
+
+
+def _divide(row: Row, loop: Any) -> Row:
+    factor = star(1 + -1 * loop, loop)
+    return {key: weight * factor for key, weight in row.items()}

@@ -1,0 +1,1 @@
+"""What can be known of a checked program before it runs: the values that can occur."""

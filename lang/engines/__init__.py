@@ -1,0 +1,1 @@
+"""What answers a question: the compiler, the compiler with parameters, or the interpreter."""

@@ -1,0 +1,86 @@
+"""One recorded compilation, and the answer that is counted from its diagrams."""
+
+from __future__ import annotations
+
+from typing import Any, cast
+
+from bdd.support.limits import LimitError
+from compile.arithmetic.numbers import Numbers
+from compile.diagrams.queries.diagrams import Diagrams
+from compile.diagrams.queries.posterior import Posterior
+from compile.views.recording import Recording
+from lang.answers.answer import Answer, Number
+from lang.answers.cutoffs import Faults
+from lang.answers.values import Key, Variable
+from lang.display.preview import MAX_VARIABLES
+from lang.engines.lowered_question import LoweredQuestion
+from lang.engines.named import naming_compiler
+
+MAX_VALUES = 5000  # in one distribution; a chart shows only the likeliest few
+
+
+class Part(Answer):
+    """The distribution of the value's bits from `start` on, which hold one variable."""
+
+    def __init__(
+        self, question: LoweredQuestion, posterior: Posterior[Any], variable: Variable, start: int
+    ) -> None:
+        diagrams, layout = posterior.diagrams, question.compilation.layout
+        self.posterior, self.variable = posterior, variable
+        self.bits = diagrams.value[start : start + layout.width(variable.type)]
+        self.refusal: LimitError | None = None
+        table = None
+        try:
+            found = posterior.distribution(self.bits, min(posterior.settings.max_rows, MAX_VALUES))
+            table = {layout.key([variable.type], bits): p for bits, p in found.items()}
+        except LimitError as fault:
+            if fault.limit == "seconds":
+                raise
+            self.refusal = fault
+        faults = cast(Faults, posterior.faults())
+        super().__init__(question, posterior.evidence, faults, diagrams.size, table, variable)
+
+    def accepted(self, key: Key) -> Number:
+        """WMC(value ∧ accepting)"""
+        posterior = self.posterior
+        return self.number(posterior.field.multiply(self._list()[key], posterior.evidence))
+
+    def _list(self) -> dict[Key, Any]:
+        if self.refusal:
+            raise self.refusal
+        return super()._list()
+
+
+class Explanation:
+    """`parts` is the program's distribution alone, or else it is `marginal`: it has the first few
+    of `variable_count` queried names, or leaves of a result too wide to list."""
+
+    def __init__(self, question: LoweredQuestion) -> None:
+        self.question, self.model = question, question.model
+        compilation = question.compilation
+        self.compiler: Recording = naming_compiler(question, Recording)
+        with self.model.watch.phase("compile"):
+            self.diagrams = Diagrams(self.compiler, question.main())
+            self.names = self.compiler.level_names()
+        with self.model.watch.phase("count"):
+            self.posterior = Posterior(
+                self.diagrams,
+                Numbers(question.exact, len(self.diagrams.roles)).field,
+                compilation.settings,
+            )
+
+        variables, self.marginal = question.variables, bool(question.query)
+        self.parts = self._parts(variables)
+        if not self.marginal and self.parts[0].refusal and variables[0].type.leaves > 1:
+            variables, self.marginal = question.marginal_variables(), True
+            self.parts = self._parts(variables)
+        self.variable_count = len(variables)
+        self.answer = self.parts[-1]  # for the evidence and the warnings, on which all agree
+
+    def _parts(self, variables: list[Variable]) -> list[Part]:
+        parts, start = [], 0
+        with self.model.watch.phase("count"):
+            for variable in variables[:MAX_VARIABLES]:
+                parts.append(Part(self.question, self.posterior, variable, start))
+                start += len(parts[-1].bits)
+        return parts

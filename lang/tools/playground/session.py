@@ -1,0 +1,236 @@
+"""What the page asks of pydice, in JSON. It sends only data, and shows the replies as text."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+from bdd.support.limits import deep_recursion
+from bdd.support.numerals import format_exact
+from bdd.support.textfile import line_and_column, normalise
+from lang.answers.answer import Answer, Number, rounded
+from lang.answers.evidence import Weights, name_and_value
+from lang.api.files import guess_kind, read_text
+from lang.api.loaded import LoadedModel
+from lang.display.preview import PATIENCE, brief, likeliest, patience
+from lang.display.report import label, number_text
+from lang.engines.lowered_question import LoweredQuestion
+from lang.support.errors import DiceError, LimitError, Source, clip, counted
+from lang.support.options import Options
+from lang.support.watch import Watch
+from lang.tools.explain.page import page
+from lang.tools.playground.cells import run_cells
+
+MAX_NODES = 3_000_000  # a browser gives Python 4 GB at most, and a phone much less
+PAPER_NODES = 200_000  # for slides by the paper's rules alone; past that, the passes take over
+MAX_FILE_SIZE = 4 * 2**20
+MAX_VARIABLES, MAX_SLIDERS = 200, 60
+NAME = "program"
+
+Json = dict[str, Any]
+
+_WARNING = re.compile(rf"{NAME}(?::([0-9]+):([0-9]+))?: warning: (.*)", re.DOTALL)
+# The controls that shape a compilation, as they are at first
+OPTIONS = {"limit": "10", "length": "", "strategy": "tuned", "without": "", "inline": False}
+# Advice for the command line, and what stands for it here
+_ADVICE = {
+    "ask for --marginals, --map or --sample": "show each part of the result",
+    r"raise (?:it with )?(--max-(?!list)[\w-]+)": r"use the command line, with \1",
+    "leave out --exact": "switch off exact fractions",
+}
+_FLAGS = {"--recursion-limit": "recursion limit", "--max-list-length": "list length"}
+_FLAG = f"({'|'.join(_FLAGS)})"
+
+
+class Session:
+    """Keeps the last model, so that a slider only counts. `show` is told of progress."""
+
+    def __init__(self, show: Callable[[str], None] | None = None) -> None:
+        self.show = show
+        self.last: tuple[object, LoadedModel] | None = None
+
+    def handle(self, text: str) -> str:
+        request: Json = OPTIONS | json.loads(text)
+        if request["action"] == "python":
+            return json.dumps({"outputs": run_cells(request["cells"])})
+        try:
+            with deep_recursion:
+                action = {"run": self.run, "explain": self.explain, "open": self.open}
+                reply = action[request["action"]](request)
+        except DiceError as fault:
+            offset, source = fault.offset, fault.source
+            place = line_and_column(source.text, offset) if source and offset is not None else ()
+            words = fault.message + f"\nhint: {fault.hint}" * bool(fault.hint)
+            reply = {"messages": [_message("error", words, *place)]}
+        for message in reply.get("messages", ()):
+            message["text"] = _advice(message["text"], request.get("example", False))
+        return json.dumps(reply)
+
+    def open(self, request: Json) -> Json:
+        with Watch(Source(""), None):
+            return {"text": read_text(request["path"], MAX_FILE_SIZE, may_be_xml=True)}
+
+    def load(self, request: Json, max_nodes: int = MAX_NODES) -> LoadedModel:
+        try:
+            options = Options(
+                exact=request["exact"],
+                strategy=request["strategy"],
+                without=request["without"].split(),
+                inline_functions=request["inline"],
+                recursion_limit=_bound(request["limit"], "recursion limit", "none"),
+                max_list_length=_bound(request["length"], "list length", ""),
+                max_nodes=max_nodes,
+            )
+        except ValueError as fault:
+            raise DiceError(str(fault)) from None
+        watch = Watch(Source(normalise(request["program"]), NAME), None)
+        watch.on_tick = self.show
+        return LoadedModel(watch, guess_kind("", watch.source.text), options)
+
+    def run(self, request: Json) -> Json:
+        key = [request[name] for name in ("program", *OPTIONS)]
+        if not self.last or self.last[0] != key:
+            self.last = None  # its memory is needed
+            self.last = key, self.load(request)
+        model = self.last[1]
+        with model.watch:
+            given = _moved(model, request["parameters"])
+            asked = _evidence(request, model), request["exact"], given
+            named = request["show"] != "result" or model.is_network
+            names = [name for name in model.names if name != "_"] * (request["show"] == "names")
+            answers = model.marginals(names, *asked) if named else [model.infer(None, *asked)]
+            last, statistics = answers[-1], model.statistics()
+            return {
+                "tables": [_table(answer, named) for answer in answers[:MAX_VARIABLES]],
+                "more": max(0, len(answers) - MAX_VARIABLES),
+                "evidence": _probability(last.evidence),
+                "cut_off": _probability(last.cut_off),
+                "size": _size(last.nodes, statistics),
+                "messages": list(map(_warning, last.warnings)),
+                "compiled": [statistics.get(name, 0) for name in ("compilations", "tables")],
+                "sliders": _sliders(model, given),
+                "parameters": given,
+            }
+
+    def explain(self, request: Json) -> Json:
+        """With the strategy of `slides`. Without one, by the paper's rules if they can cope, else
+        with the passes, else as tables."""
+
+        def slides(strategy: str, max_nodes: int) -> Json:
+            model = self.load(request | {"strategy": strategy}, max_nodes)
+            with model.watch:
+                model.assign(_moved(model, request["parameters"]))
+                html, _ = page(LoweredQuestion(model, (), _evidence(request, model)))
+                return {"page": html, "strategy": strategy}
+
+        if chosen := request.get("slides"):
+            return slides(chosen, MAX_NODES)
+        for strategy in ("paper", "tuned"):
+            with suppress(LimitError):
+                return slides(strategy, PAPER_NODES)
+        return slides("split", MAX_NODES)
+
+
+def _bound(field: object, name: str, unset: str) -> int | None:
+    if (text := str(field).strip().lower()) == unset:
+        return None
+    if not re.fullmatch("[0-9]{1,6}", text):
+        raise ValueError(
+            f"the {name} must be a whole number below a million, or {unset or 'empty'}"
+        )
+    return int(text)
+
+
+def _evidence(request: Json, model: LoadedModel) -> list[tuple[str, object]]:
+    """A comma parts two observations only where another `NAME=` follows. Any other comma that is
+    not in brackets, or in the name of a state, parts the weights of a likelihood."""
+    parts = re.split(r"[,;](?=[^,;=()\[\]]+=)", request["evidence"].strip().rstrip(",;"))
+    given: list[tuple[str, object]] = []
+    for name, value in [name_and_value(part, model.names) for part in parts if part.strip()]:
+        listed = isinstance(value, str) and re.match(r"[0-9.][^()\[\]]*,", value)
+        weighed = listed and value not in model.states.get(name, ())
+        given.append((name, Weights(value) if weighed else value))
+    return given
+
+
+def _fraction(x: Number) -> str:
+    """Nothing, unless it is exact and not too long."""
+    text = number_text(x) if isinstance(x, Fraction) else ""
+    return text if len(text) <= 200 else ""
+
+
+def _probability(p: Number) -> str:
+    return _fraction(p) or brief(p)
+
+
+def _size(nodes: int, statistics: dict[str, int | float]) -> str:
+    """Tables are no nodes, but they may have done all the work."""
+    words = counted(nodes, "node")
+    if tables := int(statistics.get("tables", 0)):
+        largest = counted(int(statistics["largest_table"]), "row")
+        words += f", and {counted(tables, 'table')} of at most {largest}"
+    return words
+
+
+def _table(answer: Answer, named: bool) -> Json:
+    rows, remark = likeliest(answer)
+    return {
+        "name": answer.variables[0].name if named else "",
+        "rows": [[clip(label(answer, key), 200), _probability(p), float(p)] for key, p in rows],
+        "remark": remark,
+        "moments": _moments(answer),
+    }
+
+
+def _moments(answer: Answer) -> list[str]:
+    """The mean and the variance, where there are such things and they are quickly found."""
+    with suppress(DiceError), patience(answer.model.watch, PATIENCE):
+        return [_fraction(x) or f"{rounded(x):.10g}" for x in (answer.mean(), answer.variance())]
+    return []
+
+
+def _moved(model: LoadedModel, moves: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """The exact values after each move in turn. The page sends them back with its next one."""
+    given: list[tuple[str, str]] = []
+    for move in moves if model.program.parameters else ():
+        rows = model.parameters.read([*given, move]).items()
+        given = [(row.table, ",".join(map(format_exact, p[not row.outcomes :]))) for row, p in rows]
+    return given
+
+
+def _sliders(model: LoadedModel, given: list[tuple[str, str]]) -> list[tuple[str, float]]:
+    if not model.program.parameters:
+        return []
+    moved = model.parameters.read(given)
+    rows = {row: moved.get(row) or row.declared() for row in model.parameters.rows()}
+    sliders = [(name, float(p[i])) for row, p in rows.items() for name, i in row.entries().items()]
+    return sliders[:MAX_SLIDERS]
+
+
+def _warning(text: str) -> Json:
+    found = _WARNING.fullmatch(text)
+    assert found
+    return _message("warning", found[3], *[int(n) for n in found.group(1, 2) if n])
+
+
+def _message(kind: str, words: str, line: int = 0, column: int = 0) -> Json:
+    return {"kind": kind, "text": words, "line": line, "column": column}
+
+
+def _advice(words: str, in_example: bool) -> str:
+    """The playground has controls for the flags. An example in a lesson takes them in a comment."""
+    for pattern, advice in _ADVICE.items():
+        words = re.sub(pattern, advice, words)
+    if not re.search(_FLAG, words):
+        return words
+    if in_example:
+        return f"{words} (here, write the flag in a // comment)"
+    words = re.sub(rf"as in {_FLAG} (?=[0-9])", "such as ", words)
+    words = re.sub(rf"\bpass (?={_FLAG})", "try ", words)
+    words = re.sub(rf"(?<=[0-9]) (?={_FLAG})", " and ", words)
+    words = re.sub(rf"{_FLAG} ([0-9]+|none)", lambda m: f"a {_FLAGS[m[1]]} of {m[2]}", words)
+    return re.sub(_FLAG, lambda m: f"the {_FLAGS[m[1]]}", words) + " (under Options)"

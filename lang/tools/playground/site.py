@@ -1,0 +1,220 @@
+"""Writing the site: the playground, the pages, the packages as one archive, and perhaps Pyodide."""
+
+from __future__ import annotations
+
+import io
+import json
+import keyword
+import shutil
+import site
+import sys
+import zipfile
+from fnmatch import fnmatch
+from hashlib import sha256
+from html import escape
+from importlib.util import find_spec
+from pathlib import Path
+from string import Template
+
+import ply
+
+from bdd.support.textfile import MAX_FILE_SIZE
+from compile.settings import PASSES
+from lang.api.files import EXTENSIONS, read_text
+from lang.support.errors import DiceError, Source
+from lang.support.version import VERSION
+from lang.support.watch import Watch
+from lang.syntax.lexer import FIXED_WORDS
+from lang.tools.explain.page import script_hash
+from lang.tools.playground.addresses import Page, address, relative
+from lang.tools.playground.session import OPTIONS
+
+PYODIDE_VERSION = "314.0.8"
+PYODIDE_URL = f"https://cdn.jsdelivr.net/pyodide/v{PYODIDE_VERSION}/full/"
+PYODIDE_FILES = (
+    *("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm"),
+    *("python_stdlib.zip", "pyodide-lock.json"),
+)
+PYODIDE_SIZE = 13_530_000  # of those files, in bytes
+FIRST_EXAMPLE = "grass.dice"
+SECTIONS = {
+    "Tutorial": "docs/tutorial.md",
+    "Course": "docs/course/README.md",
+    "Language": "docs/language.md",
+}
+REFERENCE = "docs/reference.md"
+SOLUTIONS = "docs/course/*solution*"
+STRATEGIES = {
+    "tuned": "tuned: with the passes",
+    "paper": "paper: the rules alone",
+    "split": "split: as tables",
+}
+
+_HERE = Path(__file__).parent
+_ROOT = _HERE.parents[2]
+_PACKAGES = [_ROOT / name for name in ("bdd", "compile", "lang")]
+_SCRIPTS = ("common.js", "editor.js", "dice.js", "python.js")  # of every page
+_MARK = '<meta name="generator" content="pydice playground">'
+
+
+def write_site(
+    folder: Path, pyodide: Path | None, examples: Path | None, solutions: bool = False
+) -> str:
+    """Gives a remark on what could not be written, if anything.
+
+    Raises DiceError, before anything is written; or OSError.
+    """
+    for name in PYODIDE_FILES:
+        if pyodide and not (pyodide / name).is_file():
+            hint = f"npm install pyodide@{PYODIDE_VERSION} puts it in node_modules/pyodide"
+            raise DiceError(
+                f"this is not Pyodide: it has no {name}", Source("", str(pyodide)), hint=hint
+            )
+    data = _data_folder()
+    project = _files([data / "docs", data / "examples", *_PACKAGES])
+    withheld = [name for name in project if fnmatch(name, SOLUTIONS) and not solutions]
+    remark = _obstacle(project)
+    shown = {name: path for name, path in project.items() if not remark and name not in withheld}
+    menu = _examples(examples or data / "examples") if examples or data != _HERE else []
+    files = _contents(shown, _archive(data), pyodide is not None, menu)
+    for name in files:
+        if name.endswith(".html") and (folder / name).exists() and not _is_ours(folder / name):
+            hint = "choose a folder of its own for the playground"
+            raise DiceError(
+                "this page would be overwritten", Source("", str(folder / name)), hint=hint
+            )
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+    for name in withheld:  # an earlier run may have been asked for them
+        if _is_ours(old := folder / address(name)):
+            old.unlink()
+    if pyodide and pyodide.resolve() != (copy := folder / "pyodide").resolve():
+        copy.mkdir(exist_ok=True)
+        for name in PYODIDE_FILES:
+            shutil.copyfile(pyodide / name, copy / name)
+    return remark
+
+
+def _is_ours(page: Path) -> bool:
+    return page.is_file() and _MARK.encode() in page.read_bytes()
+
+
+def _obstacle(project: dict[str, Path]) -> str:
+    alone = "only the playground was written, without the reference, the tutorial and the lessons"
+    if REFERENCE not in project:
+        return f"{alone}: this copy of pydice has no docs folder"
+    if not find_spec("markdown_it"):
+        return f"{alone}\nhint: for those, pip install markdown-it-py, which is the extra 'site'"
+    return ""
+
+
+def _contents(
+    shown: dict[str, Path], archive: bytes, has_pyodide: bool, menu: list[tuple[str, str]]
+) -> dict[str, bytes]:
+    """Every file but Pyodide's, by its address."""
+    files = {"pydice.zip": archive}
+    for name in ("page.css", "page.js", "lesson.js", "worker.js", *_SCRIPTS):
+        files[name] = (_HERE / name).read_bytes()
+    sections = {title: address(name) for title, name in SECTIONS.items() if name in shown}
+    frame, reference = _Frame(archive, has_pyodide, sections), ""
+    if shown:
+        from lang.tools.playground.pages import Pages
+
+        made = Pages(shown)
+        for name in [name for name in SECTIONS.values() if name in shown]:
+            made.add(name)
+        reference = made.render(REFERENCE, "index.html").html
+        reference = (
+            f'<details id="reference" open><summary>Reference</summary>{reference}</details>'
+        )
+        files |= made.pictures
+        for place, (title, text) in made.pages.items():
+            files[place] = frame.around(Page(title, _fill("lesson", text=text)), place, "lesson.js")
+    choices = "".join([f'<option value="{k}">{words}</option>' for k, words in STRATEGIES.items()])
+    body = _fill("page", version=VERSION, strategies=choices, reference=reference)
+    playground = Page("Dice playground", body)
+    return files | {"index.html": frame.around(playground, "index.html", "page.js", examples=menu)}
+
+
+class _Frame:
+    """What all pages have in common. `sections` has the titles and addresses for the top bar."""
+
+    def __init__(self, archive: bytes, has_pyodide: bool, sections: dict[str, str]) -> None:
+        self.sections = {"Playground": "index.html", **sections} if sections else {}
+        # A browser may have old copies of the archive and the scripts, which are in it too.
+        self.stamp = sha256(archive).hexdigest()[:12]
+        dice = [word for word in FIXED_WORDS if word.isidentifier()]
+        self.settings = {
+            "pyodide": "pyodide/" if has_pyodide else PYODIDE_URL,
+            "archive": f"pydice.zip?{self.stamp}",
+            "stamp": self.stamp,
+            "size": PYODIDE_SIZE + len(archive),
+            "keywords": {"dice": dice, "python": keyword.kwlist},
+            "options": OPTIONS,
+            "passes": PASSES,
+        }
+
+    def around(self, page: Page, place: str, script: str, **more: object) -> bytes:
+        top = "../" * place.count("/")
+        links = [
+            f'<a href="{relative(to, place)}"{" aria-current=page" * (to == place)}>{title}</a>'
+            for title, to in self.sections.items()
+        ]
+        scripts = [f'<script src="{top}{js}?{self.stamp}"></script>' for js in (*_SCRIPTS, script)]
+        return _fill(
+            "frame",
+            mark=_MARK,
+            explain_hash=script_hash(),  # a frame keeps the policy of the page that made it
+            title=escape(page.title),
+            top=top,
+            stamp=self.stamp,
+            navigation=f"<nav>{''.join(links)}</nav>" if links else "",
+            body=page.html,
+            settings=json.dumps(self.settings | {"top": top} | more).replace("<", "\\u003c"),
+            scripts="\n".join(scripts),
+        ).encode()
+
+
+def _fill(template: str, **fields: str) -> str:
+    return Template((_HERE / f"{template}.html").read_text(encoding="utf-8")).substitute(fields)
+
+
+def _files(folders: list[Path]) -> dict[str, Path]:
+    """All that is in them, under names that begin with the folder's."""
+    return {
+        path.relative_to(folder.parent).as_posix(): path
+        for folder in folders
+        for path in sorted(folder.rglob("*"))
+        if path.is_file() and "__pycache__" not in path.relative_to(folder).parts
+    }
+
+
+def _archive(data: Path) -> bytes:
+    """The packages as they are installed, PLY, and the examples, which the lessons read. Equal
+    sources give equal bytes."""
+    code = _files([*_PACKAGES, Path(ply.__file__).parent])
+    files = {name: p for name, p in code.items() if p.suffix in (".py", ".html", ".css", ".js")}
+    files |= {f"examples/{p.name}": p for p in sorted(data.glob("examples/*.*")) if p.is_file()}
+    written = io.BytesIO()
+    with zipfile.ZipFile(written, "w") as archive:
+        for name, path in files.items():
+            archive.writestr(zipfile.ZipInfo(name), path.read_bytes(), zipfile.ZIP_DEFLATED)
+    return written.getvalue()
+
+
+def _data_folder() -> Path:
+    """What has `docs` and `examples`: a clone, or wherever the installer has put the data files."""
+    places = [Path(top) / "share/pydice" for top in (_ROOT, sys.prefix, site.getuserbase())]
+    return next((p for p in [_ROOT, *places] if (p / "examples" / FIRST_EXAMPLE).is_file()), _HERE)
+
+
+def _examples(folder: Path) -> list[tuple[str, str]]:
+    if not folder.is_dir():
+        raise DiceError("this is not a folder", Source("", str(folder)))
+    found = []
+    for path in sorted(folder.iterdir(), key=lambda path: (path.name != FIRST_EXAMPLE, path.name)):
+        if path.suffix.lower() in (".dice", *EXTENSIONS) and path.is_file():
+            with Watch(Source("", str(path)), None):
+                found.append((path.name, read_text(str(path), MAX_FILE_SIZE, may_be_xml=True)))
+    return found

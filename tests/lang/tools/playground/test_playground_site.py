@@ -1,0 +1,143 @@
+"""The site's files, and the Python side of the page, without a browser."""
+
+import json
+import re
+import subprocess
+import sys
+from contextlib import closing
+from http.client import HTTPConnection
+
+import pytest
+from dice_helpers import EXAMPLES, command
+
+from lang.cli import main
+from lang.tools.playground.session import Session
+from lang.tools.playground.site import PYODIDE_VERSION
+
+PLAIN = {"evidence": "", "show": "result", "exact": False, "limit": "10", "parameters": []}
+
+
+def ask(program, action="run", session=None, **fields):
+    request = PLAIN | {"action": action, "program": program} | fields
+    return json.loads((session or Session()).handle(json.dumps(request)))
+
+
+def test_the_archive_runs_by_itself(tmp_path):
+    assert main(["playground", "-o", str(tmp_path)]) == 0
+    script = "import sys; sys.path.append('pydice.zip'); import lang.tools.playground.session; "
+    script += "print(lang.infer('flip 0.25')[True])"
+    done = subprocess.run([sys.executable, "-ISc", script], cwd=tmp_path, capture_output=True)
+    assert done.stdout.strip() == b"0.25", done.stderr
+    page = (tmp_path / "index.html").read_text()
+    assert f"/v{PYODIDE_VERSION}/" in page and "monty_hall.dice" in page
+
+
+def test_a_lecturers_examples_stay_text(tmp_path):
+    (tmp_path / "own.dice").write_text("// </script><b> $mark\ntrue", encoding="utf-16")
+    for _ in range(2):
+        assert main(["playground", "-o", str(tmp_path / "site"), "--examples", str(tmp_path)]) == 0
+    data = re.search('json">(.*?)</script>', (tmp_path / "site/index.html").read_text())[1]
+    assert json.loads(data)["examples"] == [["own.dice", "// </script><b> $mark\ntrue"]]
+
+
+def test_serving():
+    words = "playground", "--serve", "--port", 0
+    with subprocess.Popen(**command(*words), stderr=subprocess.PIPE, text=True) as server:
+        try:
+            port = next(filter(None, map(re.compile(r".*:(\d+)/").match, server.stderr)))[1]
+            with closing(HTTPConnection("127.0.0.1", int(port), timeout=60)) as connection:
+                connection.request("GET", "/worker.js?1")
+                assert connection.getresponse().getheader("Content-Type") == "text/javascript"
+        finally:
+            server.terminate()
+
+
+def test_what_is_refused(tmp_path, capsys):
+    (tmp_path / "index.html").write_text("The course")
+    assert main(["playground", "-o", str(tmp_path)]) == 1
+    assert main(["playground", "-o", str(tmp_path / "new"), "--pyodide", str(tmp_path)]) == 1
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["The course"]
+    assert "has no pyodide.mjs" in capsys.readouterr().err
+
+
+def test_evidence_and_fractions():
+    program = "let t = (flip 0.5, flip 0.25) in let a = flip 0.2 in let b = flip 0.1 in fst t && b"
+    reply = ask(program, evidence="t=(true, false), a = true;", exact=True)
+    assert reply["tables"][0]["rows"] == [["true", "1/10", 0.1], ["false", "9/10", 0.9]]
+    assert reply["evidence"] == "3/40"
+    assert [table["name"] for table in ask(program, show="names")["tables"]] == ["t", "a", "b"]
+    assert "is not NAME=VALUE" in ask(program, evidence="a")["messages"][0]["text"]
+
+
+def test_a_slider_only_counts():
+    session, program = Session(), "param die = (0.5, 0.25, 0.25) discrete(die)"
+    first = ask(program, session=session)
+    moved = ask(program, session=session, parameters=[["die[0]", "0.2"]])
+    again = ask(program, session=session, parameters=[*moved["parameters"], ["die[1]", "0.7"]])
+    assert again["sliders"] == [["die[0]", 0.1], ["die[1]", 0.7], ["die[2]", 0.2]]
+    assert [row[2] for row in again["tables"][0]["rows"]] == [0.1, 0.7, 0.2, 0]
+    assert first["compiled"] == again["compiled"] == [1, 0]
+
+
+def test_advice_is_about_the_page():
+    (message,) = ask("[true, true, true]", limit="2")["messages"]
+    assert "try a list length of 3" in message["text"] and "--" not in message["text"]
+    assert ask("[true, true, true]", limit="2", length="3")["messages"] == []
+    (message,) = ask("[true, true, true]", limit="2", example=True)["messages"]
+    assert "--max-list-length 3" in message["text"] and "comment" in message["text"]
+
+
+@pytest.mark.parametrize(
+    "field",
+    [{"limit": ""}, {"limit": "-1"}, {"length": "none"}, {"without": "x"}, {"strategy": ""}],
+)
+def test_a_bad_option_is_an_error(field):
+    assert [message["kind"] for message in ask("true", **field)["messages"]] == ["error"]
+
+
+def test_the_switches_change_the_size():
+    """Two numbers of n bits: 3·2ⁿ − n − 1 nodes one after the other, and 3n + 1 side by side."""
+    session, less = Session(), "uniform(10, 0, 1024) < uniform(10, 0, 1024)"
+    for fields, size in (({}, "31"), ({"without": "share interleave"}, "3,061"), ({}, "31")):
+        assert ask(less, session=session, **fields)["size"] == f"{size} nodes"
+    assert ask(less, strategy="paper")["size"] == "3,061 nodes"
+    assert "table" in ask("flip 0.5 && flip 0.5", strategy="split")["size"]
+    assert (
+        ">strategy tuned, without share<"
+        in (ask("true", "explain", slides="tuned", without="share")["page"])
+    )
+
+
+def test_only_a_number_has_a_mean():
+    (die,) = ask("uniform(1, 7)", exact=True)["tables"]
+    assert die["moments"] == ["7/2", "35/12"]
+    assert ask("flip 0.5")["tables"][0]["moments"] == []
+    assert ask("uniform(21, 2000000, 2000002)")["tables"][0]["moments"] == ["2000000.5", "0.25"]
+
+
+def test_a_mean_that_takes_too_long_is_left_out(monkeypatch):
+    monkeypatch.setattr("lang.tools.playground.session.PATIENCE", 1e-9)
+    assert ask("uniform(12, 0, 4001)")["tables"][0]["moments"] == []
+
+
+def test_what_is_cut_off_and_how_to_avoid_it():
+    program = "fun f(): bool { if flip 0.5 then true else !f() } f()"
+    reply = ask(program, limit="2", exact=True)
+    assert reply["cut_off"] == "1/8"
+    assert reply["messages"][0]["text"].endswith("try a recursion limit of none (under Options)")
+    reply = ask(program, limit="none", exact=True)
+    assert reply["tables"][0]["rows"][0][1] == "2/3" and reply["cut_off"] == "0"
+    assert ask(program, "explain", limit="none")["strategy"] != "paper"
+
+
+@pytest.mark.parametrize(
+    ("program", "strategy"),
+    [
+        ((EXAMPLES / "sprinkler.net").read_text(), "paper"),
+        ("uniform(24, 0, 9999999) < uniform(24, 0, 9999999)", "tuned"),
+    ],
+    ids=range(2),
+)
+def test_slides_take_the_plainest_strategy_that_works(monkeypatch, program, strategy):
+    monkeypatch.setattr("lang.tools.playground.session.PAPER_NODES", 20_000)
+    assert f">strategy {strategy}<" in ask(program, "explain")["page"]
