@@ -10,8 +10,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from random import Random
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
 
-from bdd.core import diagram, models, operations, primes, weighting
+from bdd.core import models, operations, primes, weighting
 from bdd.core.chances import Chances
+from bdd.core.engine import TRUE, Node, support
 from bdd.core.operations import AND, OR, XOR, TruthTable
 from bdd.core.semiring import Semiring, T
 from bdd.core.weighting import Number
@@ -50,7 +51,7 @@ class Function:
         """The top node: its variable, its low child and its high child. None for a constant."""
         store = self._manager._store
         with store.lock:
-            if self._node <= diagram.TRUE:
+            if self._node <= TRUE:
                 return None
             level, low, high = store.engine.nodes[self._node]
             return store.names[level], store.handle(low), store.handle(high)
@@ -78,7 +79,7 @@ class Function:
         return self._manager.apply("iff", self, other)
 
     def __le__(self, other: Function | bool) -> bool:
-        return self.implies(other).node == diagram.TRUE
+        return self.implies(other).node == TRUE
 
     def __ge__(self, other: Function | bool) -> bool:
         return self._manager._own(other) <= self
@@ -103,7 +104,7 @@ class Function:
         """Its value under an assignment, which must have enough variables to decide it."""
         if lacking := (rest := self.restrict(values)).support:
             raise ValueError(f"this still depends on {lacking[0]!r}; restrict takes some variables")
-        return rest.node == diagram.TRUE
+        return rest.node == TRUE
 
     def compose(self, replacements: Mapping[Variable, Function | bool]) -> Function:
         """This function with variables replaced by functions, all at once."""
@@ -140,7 +141,7 @@ class Function:
         """The variables that it depends on, from the top down."""
         store = self._manager._store
         with store.lock:
-            levels = diagram.support(store.engine.nodes, [self._node])
+            levels = support(store.engine.nodes, [self._node])
             return tuple([store.names[level] for level in sorted(levels)])
 
     def models(self, *, over: Iterable[str | Function] | None = None) -> Iterator[dict[str, bool]]:
@@ -260,7 +261,7 @@ class Function:
 
     def _scope(
         self, over: Iterable[str | Function] | None
-    ) -> tuple[list[diagram.Node], int, dict[int, str]]:
+    ) -> tuple[list[Node], int, dict[int, str]]:
         """Its nodes, its root, and the name of each level that a model gives a value to."""
         nodes, (root,), order = self._manager._store.snapshot([self])
         chosen = set(order if over is None else self._manager._names(over))
@@ -285,7 +286,7 @@ class Function:
     def __repr__(self) -> str:
         support = self.support
         if not support:
-            return f"<Function {self._node == diagram.TRUE}>"
+            return f"<Function {self._node == TRUE}>"
         shown = ", ".join(support[:8]) + ", ..." * (len(support) > 8)
         return f"<Function of {shown}: {self.size:,} nodes>"
 

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from bdd.core.diagram import BOTTOM, TERMINALS, Node
-from bdd.core.engine import Engine
+from bdd.core.engine import BOTTOM, TERMINALS, Engine, Node
 from bdd.store import Store
 
 

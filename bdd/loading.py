@@ -12,7 +12,7 @@ import re
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
-from bdd.core.diagram import BOTTOM, TERMINALS, Node
+from bdd.core.engine import BOTTOM, TERMINALS, Node
 from bdd.formats.errors import FormatError, OversizeError, read_text
 from bdd.formats.nodetable import FORMAT, VERSION
 from bdd.function import Function

@@ -13,8 +13,7 @@ from typing import NoReturn, TypeVar
 
 from bdd import invariants
 from bdd.core import operations, weighting
-from bdd.core.diagram import FALSE, TRUE, Node, extract, reachable
-from bdd.core.engine import Engine
+from bdd.core.engine import FALSE, TRUE, Engine, Node, extract, reachable
 from bdd.core.operations import Operator, TruthTable
 from bdd.core.reordering import Reordering
 from bdd.formats import formulas, nodetable

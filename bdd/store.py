@@ -12,8 +12,7 @@ from threading import RLock
 from typing import TYPE_CHECKING
 from weakref import ref
 
-from bdd.core.diagram import Node, extract
-from bdd.core.engine import Engine
+from bdd.core.engine import Engine, Node, extract
 from bdd.support.limits import FRAMES_PER_VARIABLE, LimitError, Recursion
 
 if TYPE_CHECKING:

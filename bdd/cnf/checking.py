@@ -8,7 +8,7 @@ from typing import Any
 
 from bdd.cnf.bottom_up import conjoin_clauses
 from bdd.cnf.methods import AsCircuit, compile_cnf, count
-from bdd.core.diagram import FALSE
+from bdd.core.engine import FALSE
 from bdd.formats.dimacs import Cnf
 from bdd.formats.errors import FormatError
 from bdd.nnf import properties

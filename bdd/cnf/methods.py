@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from bdd.cnf.bottom_up import Conjoined, conjoin_clauses
 from bdd.cnf.top_down import Search
 from bdd.core.count import weighted_count
-from bdd.core.diagram import FALSE
+from bdd.core.engine import FALSE
 from bdd.core.semiring import Semiring
 from bdd.core.weighting import PRECISE, Exact, count_number
 from bdd.formats.dimacs import Cnf

@@ -13,7 +13,7 @@ from functools import cached_property
 
 from bdd.cnf.decomposition import elimination_ranks
 from bdd.cnf.units import Clauses, normal
-from bdd.core.diagram import FALSE, TRUE
+from bdd.core.engine import FALSE, TRUE
 from bdd.formats.dimacs import Clause, Cnf
 from bdd.nnf.gates import AND, Builder, Gate
 from bdd.support.limits import MAX_NODES, LimitError, Tick, deep_recursion, no_tick

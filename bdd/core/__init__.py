@@ -1,4 +1,4 @@
 """The engine: nodes as plain integers, the two tables, apply, and counting in any semiring.
 
-Read `diagram`, `engine` and `count` first. Nothing here knows a variable's name or touches a file.
+Read `engine` and `count` first. Nothing here knows a variable's name or touches a file.
 """

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Generic
 
 from bdd.core.count import node_counts, node_flows
-from bdd.core.diagram import BOTTOM, Node, cofactors
+from bdd.core.engine import BOTTOM, Node, cofactors
 from bdd.core.semiring import Field, T
 from bdd.support.limits import Tick
 

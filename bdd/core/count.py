@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Generic
 
-from bdd.core.diagram import BOTTOM, FALSE, Node
+from bdd.core.engine import BOTTOM, FALSE, Node
 from bdd.core.semiring import Semiring, T
 from bdd.support.limits import Tick, no_tick
 

@@ -1,5 +1,9 @@
 """The engine: hash-consed nodes, and the recursions that combine them.
 
+A diagram is a list of nodes, each `(level, low, high)`, and a node is known by its index. The
+terminals FALSE and TRUE come first, and their level is BOTTOM. Along every edge the level grows;
+levels need not be consecutive.
+
 Invariant: no node has equal children, and no two nodes are equal. So each Boolean function has
 exactly one node, and two functions are equal when their integers are.
 
@@ -9,10 +13,16 @@ as deep as the diagram: run them inside `bdd.support.limits.deep_recursion`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from bdd.core.diagram import FALSE, TERMINALS, TRUE, Node
 from bdd.support.limits import MAX_NODES, LimitError, Tick, no_tick
+
+Node = tuple[int, int, int]
+
+FALSE = 0
+TRUE = 1
+BOTTOM = 2**30 - 1  # CPython compares integers up to this one fastest
+TERMINALS = ((BOTTOM, FALSE, FALSE), (BOTTOM, TRUE, TRUE))
 
 CHECK_EVERY = 0xFF  # a mask: the engine looks up from its work once in 256 steps
 MIN_CACHE = 500_000  # entries that the computed tables may always hold
@@ -146,13 +156,13 @@ class Engine:
 
     def checkpoint(self, memo_size: int = 0) -> None:
         """Let the owner stop a long operation, and keep its tables in proportion to the nodes."""
-        self.other_steps += 2 * (CHECK_EVERY + 1) * bool(memo_size)
+        if memo_size:
+            self.other_steps += 2 * (CHECK_EVERY + 1)
         self.tick()
         if memo_size + len(self.nodes) > 2 * self.max_nodes:
             raise LimitError("nodes", self.max_nodes)
-        room = (
-            self.max_nodes - len(self.nodes) * 3 // 4 - memo_size
-        )  # an entry is nearly a node's size
+        # An entry of a computed table takes nearly as much memory as a node.
+        room = self.max_nodes - len(self.nodes) * 3 // 4 - memo_size
         if sum(map(len, self.computed.values())) > max(MIN_CACHE, min(2 * len(self.nodes), room)):
             self.clear_caches()
 
@@ -199,3 +209,48 @@ class Engine:
     def statistics(self) -> dict[str, tuple[int, int]]:
         """Hits and misses of the unique table and of each computed table."""
         return {name: read() for name, read in self._counters.items()}
+
+
+def extract(nodes: Sequence[Node], roots: Iterable[int]) -> tuple[list[Node], list[int]]:
+    """The nodes that `roots` reach as a list of their own, and the roots' indices in it.
+
+    Children come before their parents, and equal functions give equal lists.
+    """
+    kept: list[Node] = [*TERMINALS]
+    index = {FALSE: FALSE, TRUE: TRUE}
+    return kept, [index[u] if u in index else _keep(u, nodes, kept, index) for u in roots]
+
+
+def _keep(u: int, nodes: Sequence[Node], kept: list[Node], index: dict[int, int]) -> int:
+    level, low, high = nodes[u]
+    low = index[low] if low in index else _keep(low, nodes, kept, index)
+    high = index[high] if high in index else _keep(high, nodes, kept, index)
+    index[u] = position = len(kept)
+    kept.append((level, low, high))
+    return position
+
+
+def cofactors(nodes: Sequence[Node], u: int, level: int) -> tuple[int, int]:
+    """`u` with the variable at `level` false, and true. No variable above that may be in it."""
+    top, low, high = nodes[u]
+    return (low, high) if top == level else (u, u)
+
+
+def reachable(nodes: Sequence[Node], roots: Iterable[int]) -> set[int]:
+    """The nodes that `roots` reach, terminals included."""
+    seen = set(roots)
+    stack = list(seen)
+    while stack:
+        _, low, high = nodes[stack.pop()]
+        if low not in seen:
+            seen.add(low)
+            stack.append(low)
+        if high not in seen:
+            seen.add(high)
+            stack.append(high)
+    return seen
+
+
+def support(nodes: Sequence[Node], roots: Iterable[int]) -> set[int]:
+    """The levels that `roots` depend on."""
+    return {nodes[u][0] for u in reachable(nodes, roots) if u > TRUE}

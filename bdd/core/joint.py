@@ -9,8 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node, extract
-from bdd.core.engine import CHECK_EVERY, Engine
+from bdd.core.engine import BOTTOM, CHECK_EVERY, FALSE, TRUE, Engine, Node, extract
 from bdd.support.limits import LimitError, Tick
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from bdd.core.count import node_counts
-from bdd.core.diagram import FALSE, Node, cofactors
+from bdd.core.engine import FALSE, Node, cofactors
 from bdd.core.semiring import Semiring
 from bdd.core.weighting import PRECISE, Exact
 

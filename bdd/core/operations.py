@@ -7,8 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
 
-from bdd.core.diagram import FALSE, TRUE
-from bdd.core.engine import CHECK_EVERY, Engine
+from bdd.core.engine import CHECK_EVERY, FALSE, TRUE, Engine
 
 # An operator is its truth table: its values at (0, 0), (0, 1), (1, 0) and (1, 1).
 TruthTable = tuple[int, ...]

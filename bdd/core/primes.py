@@ -6,8 +6,7 @@ cofactor alone, with that cofactor's literal added.
 
 from __future__ import annotations
 
-from bdd.core.diagram import FALSE, TRUE
-from bdd.core.engine import Engine
+from bdd.core.engine import FALSE, TRUE, Engine
 
 Term = tuple[tuple[int, bool], ...]  # levels from the top down, with their values
 

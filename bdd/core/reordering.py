@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import count
 
-from bdd.core.diagram import TERMINALS, TRUE, Node
+from bdd.core.engine import TERMINALS, TRUE, Node
 from bdd.support.limits import LimitError, Tick
 
 MAX_GROWTH = 1.2  # a variable turns back when the size has grown by this factor over the best

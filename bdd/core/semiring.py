@@ -6,6 +6,8 @@ import decimal
 import operator
 from collections.abc import Callable
 from fractions import Fraction
+from functools import total_ordering
+from math import gcd
 from typing import Generic, TypeVar
 
 from bdd.support.numerals import wide_context
@@ -40,6 +42,45 @@ class Field(Semiring[T]):
         self.divide = divide
 
 
+@total_ordering
+class Ratio:
+    """A fraction with a positive denominator, which is reduced only once, at the end.
+
+    `Fraction` looks for a common factor after every addition, which on thousands of digits takes
+    far longer than the addition. The least common denominator is enough to keep the numbers short.
+    It is cheap to find, since neighbours in a diagram have nearly the same denominator.
+    """
+
+    __slots__ = ("above", "below")
+
+    def __init__(self, above: int, below: int) -> None:
+        self.above, self.below = above, below
+
+    def __add__(self, other: Ratio) -> Ratio:
+        common = gcd(self.below, other.below)
+        mine, theirs = self.below // common, other.below // common
+        return Ratio(self.above * theirs + other.above * mine, self.below * theirs)
+
+    def __mul__(self, other: Ratio) -> Ratio:
+        return Ratio(self.above * other.above, self.below * other.below)
+
+    def __truediv__(self, other: Ratio) -> Ratio:
+        return Ratio(self.above * other.below, self.below * other.above)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Ratio) and self.above * other.below == other.above * self.below
+
+    def __lt__(self, other: Ratio) -> bool:
+        return self.above * other.below < other.above * self.below
+
+    def __bool__(self) -> bool:
+        return self.above != 0
+
+    def as_integer_ratio(self) -> tuple[int, int]:
+        common = gcd(self.above, self.below)
+        return self.above // common, self.below // common
+
+
 def wide(digits: int) -> Field[decimal.Decimal]:
     """Floating point with `digits` decimal digits, and an exponent too wide to underflow."""
     context = wide_context(digits)
@@ -49,4 +90,5 @@ def wide(digits: int) -> Field[decimal.Decimal]:
 INTEGER = Semiring(0, 1, operator.add, operator.mul)
 FLOAT: Field[float] = Field(operator.truediv, operator.add, operator.mul, operator.truediv)
 FRACTION: Field[Fraction] = Field(Fraction, operator.add, operator.mul, operator.truediv)
+EXACT: Field[Ratio] = Field(Ratio, operator.add, operator.mul, operator.truediv)
 WIDE = wide(19)

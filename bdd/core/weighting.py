@@ -15,7 +15,7 @@ from numbers import Rational, Real
 from typing import Any
 
 from bdd.core.count import Skipped, node_counts, weighted_count
-from bdd.core.diagram import TERMINALS, TRUE, Node
+from bdd.core.engine import TERMINALS, TRUE, Node
 from bdd.core.semiring import FLOAT, FRACTION, INTEGER, WIDE, Field, Semiring, T, wide
 from bdd.support.limits import Tick, no_tick
 from bdd.support.numerals import parse_exact, rounded

@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
-from bdd.core.diagram import Node
+from bdd.core.engine import Node
 from bdd.support.numerals import format_exact
 
 FORMAT = "pydice-bdd"

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache, reduce
 
 from bdd.core.count import Skipped
-from bdd.core.diagram import BOTTOM, FALSE
+from bdd.core.engine import BOTTOM, FALSE
 from bdd.core.semiring import Semiring, T
 from bdd.nnf import sets
 from bdd.nnf.gates import AND, LITERAL, OR, Builder, Gate, Gates, fold, positions

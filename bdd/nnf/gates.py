@@ -10,9 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from bdd.core import diagram
-from bdd.core.diagram import FALSE, TRUE
-from bdd.core.engine import Engine
+from bdd.core.engine import FALSE, TRUE, Engine, Node
 from bdd.support.limits import Tick, no_tick
 
 T = TypeVar("T")
@@ -108,7 +106,7 @@ def conditioned(gates: Gates, literals: Container[int], tick: Tick = no_tick) ->
     return builder.circuit(fold(gates, rule, tick))
 
 
-def from_diagram(nodes: Sequence[diagram.Node], root: int, variables: Sequence[int]) -> list[Gate]:
+def from_diagram(nodes: Sequence[Node], root: int, variables: Sequence[int]) -> list[Gate]:
     """An OBDD is a circuit already: each node is a decision on the variable of its level."""
     builder, made = Builder(), [FALSE, TRUE]
     for level, low, high in nodes[2:]:

@@ -7,8 +7,7 @@ from functools import reduce
 from itertools import accumulate, combinations
 from typing import NamedTuple
 
-from bdd.core.diagram import FALSE, TRUE, Node
-from bdd.core.engine import Engine
+from bdd.core.engine import FALSE, TRUE, Engine, Node
 from bdd.nnf import sets
 from bdd.nnf.gates import AND, LITERAL, OR, Gates, below, fold, positions, to_diagrams
 from bdd.nnf.sets import EMPTY, Set

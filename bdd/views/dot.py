@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from bdd.core.diagram import TRUE, Node, reachable
+from bdd.core.engine import TRUE, Node, reachable
 from bdd.support.textfile import printable
 
 

@@ -12,7 +12,7 @@ from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from math import atan2, cos, sin
 
-from bdd.core.diagram import BOTTOM, FALSE, TRUE, Node, reachable
+from bdd.core.engine import BOTTOM, FALSE, TRUE, Node, reachable
 from bdd.views.layout import Item, Rows, order_rows, space_rows
 from bdd.views.shapes import (
     CUT_OFF,

@@ -7,8 +7,7 @@ from html import escape
 from itertools import product
 from typing import NamedTuple
 
-from bdd.core.diagram import TRUE, Node
-from bdd.core.engine import Engine
+from bdd.core.engine import TRUE, Engine, Node
 from bdd.support.textfile import printable
 
 MAX_ROWS = 200  # that are shown; `rows` has them all

@@ -9,8 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from bdd.core.diagram import TRUE
-from bdd.core.engine import CHECK_EVERY, Engine
+from bdd.core.engine import CHECK_EVERY, TRUE, Engine
 from bdd.core.operations import TruthTable
 from bdd.support.textfile import printable
 

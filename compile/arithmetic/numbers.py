@@ -16,8 +16,7 @@ from itertools import islice
 from math import ceil, frexp, log10
 from typing import Any
 
-from bdd.core.ratios import EXACT, Ratio
-from bdd.core.semiring import Field, wide
+from bdd.core.semiring import EXACT, Field, Ratio, wide
 from bdd.support.limits import LimitError
 from bdd.support.numerals import wide_context
 

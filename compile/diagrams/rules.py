@@ -14,8 +14,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from bdd.core.diagram import FALSE, TRUE
-from bdd.core.engine import Engine
+from bdd.core.engine import FALSE, TRUE, Engine
 from bdd.core.joint import Substitution, substitute
 from bdd.support.limits import LimitError
 from compile.core import tree as core

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from math import gcd
 from typing import Any
 
-from bdd.core.diagram import FALSE, TRUE
+from bdd.core.engine import FALSE, TRUE
 from bdd.support.limits import Tick
 from compile.core import tree as core
 from compile.core.tree import Bits, Expr, Odds

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
-from bdd.core.diagram import FALSE, TRUE
+from bdd.core.engine import FALSE, TRUE
 from bdd.support.limits import LimitError
 from bdd.support.numerals import digits
 from compile.core import tree as core

@@ -10,7 +10,7 @@ import operator
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bdd.core.diagram import FALSE, TRUE
+from bdd.core.engine import FALSE, TRUE
 from compile.core.tree import Bits, Lookup, Op
 
 Ite = Callable[[int, int, int], int]

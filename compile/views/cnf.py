@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from bdd.core.diagram import FALSE, TRUE
+from bdd.core.engine import FALSE, TRUE
 from bdd.support.limits import LimitError
 from compile.core import tree as core
 from compile.core.printer import exact_text

@@ -13,7 +13,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from bdd.core.diagram import FALSE, TRUE
+from bdd.core.engine import FALSE, TRUE
 from bdd.support.numerals import rounded
 from compile.core import tree as core
 from compile.core.printer import UNNAMED, exact_text

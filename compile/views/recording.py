@@ -13,8 +13,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from bdd.core.diagram import FALSE, TRUE, Node, extract
-from bdd.core.engine import Engine
+from bdd.core.engine import FALSE, TRUE, Engine, Node, extract
 from compile.core import tree as core
 from compile.core.tree import Bits
 from compile.diagrams.judgement import Compiled, CompiledStep, Premise

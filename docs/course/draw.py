@@ -8,7 +8,7 @@ from pathlib import Path
 
 import bdd
 import lang
-from bdd.core.diagram import FALSE, TERMINALS, TRUE
+from bdd.core.engine import FALSE, TERMINALS, TRUE
 from bdd.views.shapes import (
     FAINT_INK,
     INK,

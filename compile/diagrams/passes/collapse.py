@@ -8,8 +8,8 @@ probability to be known, so a step with a parameter's flip stays as it is.
 from __future__ import annotations
 
 from bdd.core.count import node_counts
-from bdd.core.diagram import FALSE, TRUE, extract
-from bdd.core.ratios import EXACT
+from bdd.core.engine import FALSE, TRUE, extract
+from bdd.core.semiring import EXACT
 from compile.core.tree import Step
 from compile.diagrams.judgement import CompiledStep
 from compile.diagrams.rules import Compiler

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 
-from bdd.core.diagram import BOTTOM
+from bdd.core.engine import BOTTOM
 from bdd.core.joint import Substitution
 from compile.core import tree as core
 from compile.core.tree import Bits, Expr, Odds

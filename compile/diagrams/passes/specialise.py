@@ -9,8 +9,7 @@ Parts of a value that share no variable are judged apart.
 
 from __future__ import annotations
 
-from bdd.core.diagram import BOTTOM, FALSE, TRUE
-from bdd.core.engine import Engine
+from bdd.core.engine import BOTTOM, FALSE, TRUE, Engine
 from bdd.core.joint import SAME_LEVELS, Joint, Substitution
 from bdd.support.limits import LimitError
 from compile.core import tree as core

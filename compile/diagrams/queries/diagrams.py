@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bdd.core.diagram import extract
+from bdd.core.engine import extract
 from bdd.core.semiring import Field, T
 from compile.core.tree import Chance, Expr
 from compile.diagrams.rules import Compiler

@@ -11,8 +11,7 @@ from collections import Counter
 from itertools import combinations_with_replacement
 from typing import Any
 
-from bdd.core.ratios import EXACT
-from bdd.core.semiring import wide
+from bdd.core.semiring import EXACT, wide
 from compile.diagrams.queries.posterior import Posterior
 
 

@@ -12,7 +12,7 @@ from __future__ import annotations
 from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
-from bdd.core.diagram import FALSE, TRUE
+from bdd.core.engine import FALSE, TRUE
 from bdd.support.limits import LimitError
 from compile.core.tree import Bits
 from compile.diagrams.queries.posterior import Posterior, spread

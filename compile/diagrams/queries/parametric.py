@@ -14,7 +14,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from bdd.core.diagram import BOTTOM, Node
+from bdd.core.engine import BOTTOM, Node
 from bdd.core.semiring import Field
 from bdd.support.limits import LimitError
 from compile.arithmetic.circuit import evaluated

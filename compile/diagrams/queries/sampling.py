@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from bdd.core.diagram import TRUE
+from bdd.core.engine import TRUE
 from compile.core.tree import Bits
 from compile.diagrams.queries.posterior import Posterior
 

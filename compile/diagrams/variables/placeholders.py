@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from bdd.core.diagram import FALSE, TRUE
-from bdd.core.engine import Engine
+from bdd.core.engine import FALSE, TRUE, Engine
 from bdd.core.joint import SAME_LEVELS, Joint, Substitution
 from compile.core.tree import Bits
 from compile.diagrams.variables.order import Order

@@ -11,8 +11,7 @@ from collections.abc import Callable, Hashable
 from itertools import count
 from typing import Any
 
-from bdd.core.diagram import BOTTOM, FALSE, TRUE, extract
-from bdd.core.engine import CHECK_EVERY, Engine
+from bdd.core.engine import BOTTOM, CHECK_EVERY, FALSE, TRUE, Engine, extract
 from bdd.core.joint import Substitution, relabel
 from compile.core.tree import Bits, Function
 from compile.diagrams.judgement import CompiledStep

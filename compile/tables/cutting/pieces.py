@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
-from bdd.core.diagram import TRUE
+from bdd.core.engine import TRUE
 from bdd.support.limits import LimitError
 from bdd.support.numerals import from_digits
 from compile.arithmetic.loops import UNBOUNDED

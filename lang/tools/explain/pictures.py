@@ -6,7 +6,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from bdd.core.diagram import FALSE, TRUE, Node
+from bdd.core.engine import FALSE, TRUE, Node
 from bdd.core.weighting import count_notes
 from bdd.views.svg import MANY_NODES, to_svg, with_marks
 from compile.diagrams.variables.order import Role

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from bdd.core.diagram import FALSE, TRUE, Node, extract, reachable
-from bdd.core.engine import Engine
+from bdd.core.engine import FALSE, TRUE, Engine, Node, extract, reachable
 from compile.core import tree as core
 from compile.core.printer import UNNAMED
 from compile.core.tree import is_atom

@@ -7,8 +7,7 @@ import pytest
 
 import bdd.core.engine
 import bdd.support.limits
-from bdd.core.diagram import FALSE, TERMINALS, TRUE, extract, reachable, support
-from bdd.core.engine import Engine
+from bdd.core.engine import FALSE, TERMINALS, TRUE, Engine, extract, reachable, support
 from bdd.invariants import check_engine, check_nodes
 from bdd.support.limits import LimitError, deadline, deep_recursion
 

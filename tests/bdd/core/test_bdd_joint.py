@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bdd import LimitError, Manager
-from bdd.core.diagram import BOTTOM
+from bdd.core.engine import BOTTOM
 from bdd.core.joint import SAME_LEVELS, Joint, substitute
 from bdd.invariants import check_engine
 from bdd.support.limits import no_tick

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bdd import FormatError, LimitError, Manager, load, loads
-from bdd.core.diagram import TERMINALS
+from bdd.core.engine import TERMINALS
 from bdd.formats.nodetable import to_json
 
 TABLE = {

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bdd import Manager
-from bdd.core.diagram import TERMINALS
+from bdd.core.engine import TERMINALS
 from bdd.views.dot import to_dot
 from bdd.views.svg import RADIUS, to_svg
 

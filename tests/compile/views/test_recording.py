@@ -2,7 +2,7 @@ import pytest
 from explain_helpers import chain, example
 
 import lang
-from bdd.core.diagram import reachable
+from bdd.core.engine import reachable
 from compile.diagrams import chain as memory
 from compile.diagrams.passes import compiler_with
 from compile.diagrams.queries.diagrams import Diagrams
