@@ -133,8 +133,20 @@ class Portfolio:
         return Refusal(refusal, *widest) if widest and refusal.limit in BY_WIDTH else refusal
 
     def solve(self, main: Expr, exact: bool) -> Solution:
+        """Race for the probability of the evidence. The other questions are raced when asked."""
         first = self.favourite(_has_many_names(main))
-        return _Raced(self, lambda solver: solver.solve(main, exact), first)
+        return self.race_for(lambda solver: solver.solve(main, exact), first)
+
+    def race_for(self, solve: Callable[[Solver], Solution], first: Turn) -> Winner:
+        finished: dict[Solver, Solution] = {}
+
+        def solve_once(solver: Solver) -> Solution:
+            if solver not in finished:
+                finished[solver] = solve(solver)
+            return finished[solver]
+
+        turn, solution = self.race(solve_once, first)
+        return Winner(self, solve_once, turn, solution)
 
     def weigh(self, main: Expr) -> Solution:
         """The evidence of one of many programs that differ only in what they observe. The solver
@@ -147,20 +159,12 @@ class Portfolio:
         first = self.favourite(_has_many_names(main))
         return self.race(lambda solver: solver.marginals(main, exact), first, lists=True)[1]
 
-    def statistics(self) -> dict[str, int | float]:
+    def statistics(self) -> dict[str, int]:
         """Added up over the solvers."""
         totals = Counter[str]()
         for solver in self.used:
             totals.update(solver.statistics())
-        figures: dict[str, int | float] = {}
-        for name, total in totals.items():
-            table, _, kind = name.rpartition("_")
-            if kind not in ("lookups", "hits"):
-                figures[name] = total
-            elif lookups := totals[f"{table}_lookups"]:
-                figures[f"{table}_lookups"] = lookups
-                figures[f"{table}_hit_rate"] = round(totals[f"{table}_hits"] / lookups, 4)
-        return figures
+        return dict(totals)
 
 
 def _has_many_names(main: Expr) -> bool:
@@ -169,46 +173,41 @@ def _has_many_names(main: Expr) -> bool:
     return len({part for part in parts if isinstance(part, core.Var)}) > MANY_NAMES
 
 
-class _Raced:
-    """A solution whose every question is a race, for the solver that finds the evidence first may
-    be slow to list the values."""
+class Winner:
+    """The `solution` that found the evidence first. It may still be slow to list its values, so
+    each further question is a new race, in which the winning `turn` comes first."""
 
     def __init__(
-        self, portfolio: Portfolio, solve: Callable[[Solver], Solution], first: Turn
+        self,
+        portfolio: Portfolio,
+        solve: Callable[[Solver], Solution],
+        turn: Turn,
+        solution: Solution,
     ) -> None:
-        self.portfolio, self.solve = portfolio, solve
-        self.solutions: dict[Solver, Solution] = {}
-        self.win, self.first = portfolio.race(self._solution, first)
-        self.evidence, self.faults = self.first.evidence, self.first.faults
-        self.nodes = self.first.nodes
+        self.portfolio, self.solve, self.turn, self.solution = portfolio, solve, turn, solution
+        self.evidence, self.faults, self.nodes = solution.evidence, solution.faults, solution.nodes
 
-    def _solution(self, solver: Solver) -> Solution:
-        if solver not in self.solutions:
-            self.solutions[solver] = self.solve(solver)
-        return self.solutions[solver]
-
-    def _race(self, ask: Callable[[Solution], T], lists: bool = False) -> T:
-        race = self.portfolio.race
-        return race(lambda solver: ask(self._solution(solver)), self.win, lists)[1]
+    def race(self, ask: Callable[[Solution], T], lists: bool = False) -> T:
+        _, found = self.portfolio.race(lambda solver: ask(self.solve(solver)), self.turn, lists)
+        return found
 
     def distribution(self, max_rows: int) -> dict[Bits, Any]:
-        return self._race(lambda solution: solution.distribution(max_rows), lists=True)
+        return self.race(lambda solution: solution.distribution(max_rows), lists=True)
 
     def most_probable(self) -> tuple[Bits, Any]:
-        return self._race(lambda solution: solution.most_probable())
+        return self.race(lambda solution: solution.most_probable())
 
     def samples(self, count: int, random: Random) -> list[Bits]:
         """No race, for a seed must give the same draws whatever was asked in between."""
-        return self.first.samples(count, random)
+        return self.solution.samples(count, random)
 
     def mean(self) -> Any:
-        return self._race(lambda solution: solution.mean())
+        return self.race(lambda solution: solution.mean())
 
     def variance(self) -> Any:
-        return self._race(lambda solution: solution.variance())
+        return self.race(lambda solution: solution.variance())
 
     def at(self, parameters: Values, exact: bool) -> Solution:
-        def solve(solver: Solver) -> Solution:
-            return self._solution(solver).at(parameters, exact)
-
-        return _Raced(self.portfolio, solve, self.win)
+        return self.portfolio.race_for(
+            lambda solver: self.solve(solver).at(parameters, exact), self.turn
+        )

@@ -1,4 +1,4 @@
-"""What the portfolio asks of a back end, and what it gets back."""
+"""What is asked of a back end, and what it gives back."""
 
 from __future__ import annotations
 
@@ -18,8 +18,9 @@ Faults = dict[Hashable, Any]
 class Solution(Protocol):
     """A program's posterior. Its numbers are `Decimal`s, or exact ones with `as_integer_ratio`.
 
-    `nodes` is the size of all its diagrams. The methods but for the first need the evidence to be
-    possible. The moments are those of a binary integer, or None if listing the values is as good.
+    `nodes` is the size of all its diagrams. If the evidence is impossible, the `distribution` is
+    empty, and nothing else may be asked. The mean and variance read the value as a binary integer.
+    They are None if the caller may as well compute them from the distribution.
 
     With parameters, its numbers may be polynomials, and the distribution is not yet divided by
     their sum. The other methods are then for the solution `at` some values.

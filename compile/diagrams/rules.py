@@ -42,6 +42,7 @@ class Compiler:
         self.plans: dict[Expr, Plan] = {}
         self.trees: dict[object, Expr] = {}  # of each distinct `discrete`
         self.variants: dict[type[Compiler], None] = {}  # subclasses that might have chosen better
+        self.figures = {"compilations": 0, "flips": 0}  # for `--stats`
         self.rules: dict[type, Callable[[Any], Compiled]] = {
             core.Const: self.c_const,
             core.Var: self.c_ident,

@@ -161,7 +161,17 @@ class Compilation:
         return found
 
     def statistics(self) -> dict[str, int | float]:
-        return self.portfolio.statistics()
+        """The counts of hits are given as rates."""
+        totals = self.portfolio.statistics()
+        figures: dict[str, int | float] = {}
+        for name, total in totals.items():
+            table, _, kind = name.rpartition("_")
+            if kind not in ("lookups", "hits"):
+                figures[name] = total
+            elif lookups := totals[f"{table}_lookups"]:
+                figures[f"{table}_lookups"] = lookups
+                figures[f"{table}_hit_rate"] = round(totals[f"{table}_hits"] / lookups, 4)
+        return figures
 
 
 class Solved(Answer):

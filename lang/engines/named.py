@@ -68,7 +68,7 @@ class NamedDiagrams:
         self.model = question.model
         compiler: Naming = naming_compiler(question)
         with self.model.watch.phase("compile"):
-            self.diagrams = diagrams = Diagrams(compiler, main)
+            self.diagrams = diagrams = Diagrams(compiler, compiler.c_prog(main))
         self.names = compiler.level_names({level for level, _, _ in diagrams.nodes[2:]})
         self.value = dict(zip(labels, diagrams.value, strict=True))
         self.accept = {"accept": diagrams.accept}

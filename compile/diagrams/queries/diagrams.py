@@ -1,12 +1,20 @@
-"""A compiled program, taken out of the engine: all that a query needs."""
+"""A compiled program, taken out of the engine, and the weighted count of its accepting diagram."""
 
 from __future__ import annotations
 
-from bdd.core.engine import extract
+from collections.abc import Sequence
+from typing import Generic
+
+from bdd.core.count import node_counts
+from bdd.core.engine import Node, extract
 from bdd.core.semiring import Field, T
-from compile.core.tree import Chance, Expr
+from bdd.support.limits import LimitError
+from compile.budget import Refusal
+from compile.core.tree import Bits, Chance, Expr
+from compile.diagrams.judgement import Compiled
 from compile.diagrams.rules import Compiler
 from compile.diagrams.variables.order import Indicator, Role
+from compile.settings import Settings
 
 
 class Diagrams:
@@ -16,8 +24,8 @@ class Diagrams:
     each level of either is, and `sites` has the site of each indicator's level.
     """
 
-    def __init__(self, compiler: Compiler, main: Expr) -> None:
-        value, accept, fault = compiler.c_prog(main)
+    def __init__(self, compiler: Compiler, compiled: Compiled) -> None:
+        value, accept, fault = compiled
         nodes, roles = compiler.engine.nodes, compiler.order.roles
         self.nodes, (self.accept, *self.value) = extract(nodes, (accept, *value))
         self.fault = extract(nodes, [fault])[0]
@@ -40,3 +48,55 @@ class Diagrams:
             total = if_false + if_true
             known[role] = field.ratio(if_false, total), field.ratio(if_true, total)
         return {level: known[role] for level, role in self.roles.items()}
+
+
+def compile_program(compiler: Compiler, main: Expr) -> Diagrams:
+    """Apply the rules. The engine is then emptied, and keeps only the compiled functions."""
+    try:
+        diagrams = Diagrams(compiler, compiler.c_prog(main))
+    except Refusal:
+        raise
+    except LimitError as fault:
+        raise Refusal(fault, main.origin, ()) from None
+    finally:
+        compiler.engine.collect([])
+        compiler.figures["flips"] += len(compiler.order.flip_levels())
+    compiler.figures["compilations"] += 1
+    return diagrams
+
+
+def statistics(compiler: Compiler) -> dict[str, int]:
+    """The work that a compiler has done so far."""
+    figures = compiler.figures | {"copies": compiler.templates.copies}
+    for table, (hits, misses) in compiler.engine.statistics().items():
+        figures |= {f"{table}_lookups": hits + misses, f"{table}_hits": hits}
+    return figures
+
+
+class Counts(Generic[T]):
+    """Diagrams with weights in one field, and the weighted count of each accepting node.
+
+    The count of the root is the probability that a run is `accepted`.
+    """
+
+    def __init__(self, diagrams: Diagrams, field: Field[T], settings: Settings) -> None:
+        self.diagrams, self.field, self.settings = diagrams, field, settings
+        self.weights = self.weight_function()
+        self.counts = self.count(diagrams.nodes[: diagrams.accept + 1])
+        self.accepted = self.counts[diagrams.accept]
+
+    def weight_function(self) -> dict[int, tuple[T, T]]:
+        return self.diagrams.weights(self.field)
+
+    def weighted(self, rows: list[Node]) -> list[Node]:
+        """The rows, each with the key of its `weights` in front. That is its level."""
+        return rows
+
+    def count(self, nodes: list[Node]) -> list[T]:
+        return node_counts(self.weighted(nodes), self.weights, self.field, tick=self.settings.tick)
+
+
+def spread(bits: Sequence[int], unknown: Sequence[int], found: Bits) -> Bits:
+    """The value of `bits` when the `unknown` ones among them come out as `found`."""
+    outcome = dict(zip(unknown, found, strict=True))
+    return tuple([outcome.get(bit, bit) for bit in bits])

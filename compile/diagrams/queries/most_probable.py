@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from bdd.core.engine import FALSE, TRUE
 from bdd.support.limits import LimitError
 from compile.core.tree import Bits
-from compile.diagrams.queries.posterior import Posterior, spread
+from compile.diagrams.queries.diagrams import Counts, spread
 
 State = tuple[int, ...]  # what is left of each undecided bit, and of the accepting diagram
 
@@ -29,9 +29,9 @@ class Choice(NamedTuple):
     masses: dict[State, Any]
 
 
-def most_probable(posterior: Posterior[Any]) -> tuple[Bits, Any]:
+def most_probable(counted: Counts[Any]) -> tuple[Bits, Any]:
     """A most probable value, and its probability. The evidence is possible."""
-    diagrams = posterior.diagrams
+    diagrams = counted.diagrams
     deepest = [-1, -1]
     for level, low, high in diagrams.nodes[2:]:
         deepest.append(max(level, deepest[low], deepest[high]))
@@ -39,42 +39,42 @@ def most_probable(posterior: Posterior[Any]) -> tuple[Bits, Any]:
         dict.fromkeys([u for u in diagrams.value if u > TRUE]), key=deepest.__getitem__
     )
     # Each bit makes a few states, and each state lists all the bits.
-    if len(unknown) ** 2 > POINTERS_PER_NODE * posterior.settings.max_nodes:
-        raise LimitError("nodes", posterior.settings.max_nodes)
-    start = Choice(posterior.evidence, (), {(*unknown, diagrams.accept): posterior.field.one})
+    if len(unknown) ** 2 > POINTERS_PER_NODE * counted.settings.max_nodes:
+        raise LimitError("nodes", counted.settings.max_nodes)
+    start = Choice(counted.accepted, (), {(*unknown, diagrams.accept): counted.field.one})
     best = start
     for _ in unknown:
-        best = _extend(posterior, [best])[0]
+        best = _extend(counted, [best])[0]
     choices = [start]
     for _ in unknown:
-        choices = _undominated([c for c in _extend(posterior, choices) if c.total > best.total])
-        if len(choices) * max(1, len(unknown) // POINTERS_PER_NODE) > posterior.settings.max_rows:
-            raise LimitError("candidates", posterior.settings.max_rows)
+        choices = _undominated([c for c in _extend(counted, choices) if c.total > best.total])
+        if len(choices) * max(1, len(unknown) // POINTERS_PER_NODE) > counted.settings.max_rows:
+            raise LimitError("candidates", counted.settings.max_rows)
     best = choices[0] if choices else best
-    probability = posterior.field.divide(best.total, posterior.evidence)
+    probability = counted.field.divide(best.total, counted.accepted)
     return spread(diagrams.value, unknown, best.bits), probability
 
 
-def _extend(posterior: Posterior[Any], choices: list[Choice]) -> list[Choice]:
+def _extend(counted: Counts[Any], choices: list[Choice]) -> list[Choice]:
     """Each choice with its next bit decided either way, the most probable first."""
-    field = posterior.field
+    field = counted.field
     extended = []
     for choice in choices:
-        posterior.settings.tick()
-        leaves = _flow(posterior, choice.masses)
+        counted.settings.tick()
+        leaves = _flow(counted, choice.masses)
         for bit in (1, 0):
             masses = {state[1:]: mass for state, mass in leaves.items() if state[0] == bit}
             total = field.zero
             for state, mass in masses.items():
-                total = field.add(total, field.multiply(mass, posterior.counts[state[-1]]))
+                total = field.add(total, field.multiply(mass, counted.counts[state[-1]]))
             if masses:
                 extended.append(Choice(total, (*choice.bits, bit), masses))
     return sorted(extended, key=lambda choice: choice.total, reverse=True)
 
 
-def _flow(posterior: Posterior[Any], start: dict[State, Any]) -> dict[State, Any]:
+def _flow(counted: Counts[Any], start: dict[State, Any]) -> dict[State, Any]:
     """Carry probability down from these states, level by level, until the first bit is decided."""
-    nodes, field, settings = posterior.diagrams.nodes, posterior.field, posterior.settings
+    nodes, field, settings = counted.diagrams.nodes, counted.field, counted.settings
     masses: dict[State, Any] = {}
     waiting: list[tuple[int, State]] = []
 
@@ -90,7 +90,7 @@ def _flow(posterior: Posterior[Any], start: dict[State, Any]) -> dict[State, Any
         for _ in range(0, len(state), BITS_PER_TICK):
             settings.tick()
         mass = masses.pop(state)
-        for side, weight in enumerate(posterior.weights[level], 1):
+        for side, weight in enumerate(counted.weights[level], 1):
             child = tuple([nodes[u][side] if nodes[u][0] == level else u for u in state])
             if child[-1] != FALSE and weight:
                 arrive(child, field.multiply(mass, weight))

@@ -6,45 +6,50 @@ left of the accepting diagram has a count already.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
-from typing import Any, Generic
+from itertools import combinations_with_replacement
+from typing import TYPE_CHECKING, Any
 
-from bdd.core.count import node_counts, node_flows
+from bdd.core.count import node_flows
 from bdd.core.diagram import BOTTOM, TRUE, Node
 from bdd.core.joint import Joint, own_rows
-from bdd.core.semiring import Field, T
+from bdd.core.semiring import EXACT, Field, T, wide
 from bdd.support.numerals import digits
 from compile.arithmetic.polynomial import Values
-from compile.core.tree import Bits
-from compile.diagrams.queries.diagrams import Diagrams
+from compile.core.tree import Bits, Expr
+from compile.diagrams.queries.diagrams import Counts, Diagrams, spread
 from compile.settings import Settings
 from compile.solution import Faults
 
+if TYPE_CHECKING:
+    from random import Random
 
-class Posterior(Generic[T]):
-    """Compiled diagrams, with weights in one field, and the count of each accepting node."""
+
+class Posterior(Counts[T]):
+    """The `Solution` that diagrams give."""
 
     def __init__(self, diagrams: Diagrams, field: Field[T], settings: Settings) -> None:
-        self.diagrams, self.field, self.settings = diagrams, field, settings
-        self.weights = self.weight_function()
-        self.counts = self.count(diagrams.nodes[: diagrams.accept + 1])
-        self.evidence = self.counts[diagrams.accept]
+        super().__init__(diagrams, field, settings)
+        self.evidence, self.faults, self.nodes = self.accepted, self.count_faults(), diagrams.size
 
-    def weight_function(self) -> dict[int, tuple[T, T]]:
-        return self.diagrams.weights(self.field)
+    def distribution(self, max_rows: int) -> dict[Bits, T]:
+        return self.probabilities(self.diagrams.value, max_rows)
 
-    def weighted(self, rows: list[Node]) -> list[Node]:
-        """The rows, each with the key of its `weights` in front. That is its level."""
-        return rows
-
-    def count(self, nodes: list[Node]) -> list[T]:
-        return node_counts(self.weighted(nodes), self.weights, self.field, tick=self.settings.tick)
+    def marginals(self, targets: Sequence[Expr]) -> list[dict[Bits, T]]:
+        """A distribution for each of the `targets`, if the program's value is a tuple of them."""
+        tables, start = [], 0
+        for target in targets:
+            bits = self.diagrams.value[start : start + target.width]
+            tables.append(self.probabilities(bits, self.settings.max_rows))
+            start += target.width
+        return tables
 
     def flow(self, rows: list[Node]) -> list[T]:
         """For each row, the probability that a run from the last one comes to it."""
         return node_flows(self.weighted(rows), self.weights, self.field, self.settings.tick)
 
-    def distribution(self, bits: Sequence[int], max_rows: int) -> dict[Bits, T]:
+    def probabilities(self, bits: Sequence[int], max_rows: int) -> dict[Bits, T]:
         """The probability of each value of `bits` that can occur."""
         field, diagrams, settings = self.field, self.diagrams, self.settings
         unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
@@ -59,11 +64,11 @@ class Posterior(Generic[T]):
                 share = field.multiply(mass, self.counts[rest])
                 totals[value] = field.add(totals.get(value, field.zero), share)
         return {
-            spread(bits, unknown, digits(value, len(unknown))): field.divide(total, self.evidence)
+            spread(bits, unknown, digits(value, len(unknown))): field.divide(total, self.accepted)
             for value, total in totals.items()
         }
 
-    def faults(self) -> Faults:
+    def count_faults(self) -> Faults:
         """A run meets a site if one of its indicators alone would make the fault diagram true.
         So what flows into such a node is multiplied by the count of its high child."""
         nodes, sites, field = self.diagrams.fault, self.diagrams.sites, self.field
@@ -76,12 +81,54 @@ class Posterior(Generic[T]):
                     found[sites[level]] = field.add(found.get(sites[level], field.zero), share)
         return found
 
+    # Questions that need no list of the values
+
+    def most_probable(self) -> tuple[Bits, T]:
+        from compile.diagrams.queries.most_probable import most_probable
+
+        return most_probable(self)
+
+    def samples(self, count: int, random: Random) -> list[Bits]:
+        from compile.diagrams.queries.sampling import samples
+
+        return samples(self, count, random)
+
+    def mean(self) -> T:
+        """The value is the binary integer Σ 2^i b_i, so its mean is Σ 2^i P(b_i)."""
+        field = self.field
+        total = field.zero
+        for bit, worth in self.worths().items():
+            chance = self.probabilities([bit], 2).get((1,), field.zero)
+            total = field.add(total, field.multiply(field.ratio(worth, 1), chance))
+        return total
+
+    def variance(self) -> Any:
+        """Σ 2^(i+j) Cov(b_i, b_j), where a covariance is P(1,1) P(0,0) - P(1,0) P(0,1).
+
+        No term is then more than 2 · 4^width times the variance, however large the mean is. That
+        bounds the digits that can cancel, and the count is made again with so many more.
+        """
+        precise: Posterior[Any] = self
+        if precise.field is not EXACT:
+            digits = 24 + 2 * len(self.diagrams.value) // 3
+            precise = Posterior(self.diagrams, wide(digits), self.settings)
+        field, worths = precise.field, self.worths()
+        total = zero = field.zero
+        for a, b in combinations_with_replacement(worths, 2):
+            p = precise.probabilities([a, b], 4)
+            worth = worths[a] * worths[b] * (1 if a == b else 2)
+            for sign, one, other in ((1, (1, 1), (0, 0)), (-1, (1, 0), (0, 1))):
+                product = field.multiply(p.get(one, zero), p.get(other, zero))
+                total = field.add(total, field.multiply(field.ratio(sign * worth, 1), product))
+        return total
+
+    def worths(self) -> Counter[int]:
+        """What each distinct bit adds to the integer when it is true."""
+        worths: Counter[int] = Counter()
+        for place, bit in enumerate(reversed(self.diagrams.value)):
+            worths[bit] += 1 << place
+        return worths
+
     def at(self, parameters: Values, exact: bool) -> Posterior[Any]:
-        """With these values for its parameters, of which it has none."""
+        """These diagrams have no parameter, so they are the same at all values."""
         return self
-
-
-def spread(bits: Sequence[int], unknown: Sequence[int], found: Bits) -> Bits:
-    """The value of `bits` when the `unknown` ones among them come out as `found`."""
-    outcome = dict(zip(unknown, found, strict=True))
-    return tuple([outcome.get(bit, bit) for bit in bits])

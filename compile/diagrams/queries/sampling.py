@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 from bdd.core.engine import TRUE
 from compile.core.tree import Bits
-from compile.diagrams.queries.posterior import Posterior
+from compile.diagrams.queries.diagrams import Counts
 
 if TYPE_CHECKING:
     from random import Random
 
 
-def samples(posterior: Posterior[Any], count: int, random: Random) -> list[Bits]:
+def samples(counted: Counts[Any], count: int, random: Random) -> list[Bits]:
     """`count` values of the program. The evidence must be possible."""
-    diagrams, field = posterior.diagrams, posterior.field
-    nodes, weights, counts = diagrams.nodes, posterior.weights, posterior.counts
+    diagrams, field = counted.diagrams, counted.field
+    nodes, weights, counts = diagrams.nodes, counted.weights, counted.counts
     chances: dict[int, tuple[bool, int, int]] = {}
 
     def goes_high(u: int) -> bool:
@@ -45,7 +45,7 @@ def samples(posterior: Posterior[Any], count: int, random: Random) -> list[Bits]
 
     drawn = []
     for _ in range(count):
-        posterior.settings.tick()
+        counted.settings.tick()
         flips, u = {}, diagrams.accept
         while u > TRUE:
             level, low, high = nodes[u]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 from bdd.core.engine import TRUE
 from bdd.support.limits import LimitError
@@ -14,7 +15,9 @@ from compile.core import tree as core
 from compile.core.signature import of_step
 from compile.core.sizes import Degrees
 from compile.core.tree import Expr, Step
-from compile.diagrams.solver import DiagramSolution, DiagramSolver
+from compile.diagrams.queries.diagrams import compile_program
+from compile.diagrams.queries.posterior import Posterior
+from compile.diagrams.solver import DiagramSolver
 from compile.runs.context import Context, Outcomes
 from compile.tables.cutting.terms import TooWide
 
@@ -80,10 +83,11 @@ class Pieces:
         self.known: Cache[tuple[Hashable, tuple[int, ...]], Outcomes] = Cache(context.budget)
         self.more_values_than: dict[Hashable, int] = {}
 
-    def solve(self, main: Expr) -> DiagramSolution:
+    def solve(self, main: Expr) -> Posterior[Any]:
         if main.effects and Degrees().of(main) >= UNBOUNDED:
             raise LimitError("wide call", self.context.max_values)
-        solution = self.diagrams.count(self.diagrams.compile(main), self.context.numbers)
+        diagrams = compile_program(self.diagrams.compiler, main)
+        solution = self.diagrams.count(diagrams, self.context.numbers)
         self.nodes += solution.nodes
         return solution
 
@@ -110,6 +114,6 @@ class Pieces:
         found = Outcomes(
             {from_digits(bits): weight(p) * evidence for bits, p in chances.items()},
             {site: weight(p) for site, p in solution.faults.items()},
-            rejects=solution.posterior.diagrams.accept != TRUE,
+            rejects=solution.diagrams.accept != TRUE,
         )
         return self.known.keep((form, arguments), found, len(chances))

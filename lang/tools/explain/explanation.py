@@ -31,13 +31,13 @@ class Part(Answer):
         self.refusal: LimitError | None = None
         table = None
         try:
-            found = posterior.distribution(self.bits, min(posterior.settings.max_rows, MAX_VALUES))
+            found = posterior.probabilities(self.bits, min(posterior.settings.max_rows, MAX_VALUES))
             table = {layout.key([variable.type], bits): p for bits, p in found.items()}
         except LimitError as fault:
             if fault.limit == "seconds":
                 raise
             self.refusal = fault
-        faults = cast(Faults, posterior.faults())
+        faults = cast(Faults, posterior.faults)
         super().__init__(question, posterior.evidence, faults, diagrams.size, table, variable)
 
     def accepted(self, key: Key) -> Number:
@@ -60,7 +60,7 @@ class Explanation:
         compilation = question.compilation
         self.compiler: Recording = naming_compiler(question, Recording)
         with self.model.watch.phase("compile"):
-            self.diagrams = Diagrams(self.compiler, question.main())
+            self.diagrams = Diagrams(self.compiler, self.compiler.c_prog(question.main()))
             self.names = self.compiler.level_names()
         with self.model.watch.phase("count"):
             self.posterior = Posterior(

@@ -25,7 +25,7 @@ def compiled(source, observers=(Recording,), strategy="paper"):
         question = LoweredQuestion(model._loaded, [], None)
         compiler = compiler_with(question.compilation.settings, *observers)
         compiler.recounted = []
-        return compiler, Diagrams(compiler, question.main())
+        return compiler, Diagrams(compiler, compiler.c_prog(question.main()))
 
 
 def ranked(diagrams):
