@@ -115,6 +115,6 @@ def _row(table: s.Expr | None, parents: dict[str, int]) -> list[float]:
     while isinstance(table, s.If):
         name, value = _test(table.guard)
         table = table.then if parents[name] == value else table.otherwise
-    if not isinstance(table, s.Discrete):
+    if not isinstance(table, s.Draw):
         raise ValueError("not a row")
-    return _normalised(table.probabilities)
+    return _normalised(table.literals)

@@ -18,6 +18,8 @@ from lang.checking.exact import ARITHMETIC
 from lang.support.errors import DiceError
 from lang.support.options import Options
 from lang.syntax import tree as s
+from lang.syntax.draws import KINDS
+from lang.syntax.numbers import literal
 from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, components, is_numeric
 
 FEW = 32  # whole numbers are listed up to so many; of more, only the least and greatest are kept
@@ -300,18 +302,12 @@ class Domains:
             found: Domain = self.known[name, operands]
             return found
         match e:
-            case s.Computed(plain=s.Expr() as plain):
-                return self.result(plain, name, operands)
-            case s.Computed(kind="uniform"):
-                found = span(math.ceil(operands[0].low), math.floor(operands[1].high) - 1)
-            case s.Computed(kind="binomial"):
-                found = span(0, math.floor(operands[0].high))
-            case s.Uniform():
-                found = span(e.low, e.high - 1)
-            case s.Binomial():
-                found = span(0, e.trials)
-            case s.Discrete():
-                found = span(0, len((e.parameter or e).probabilities) - 1)
+            case s.Draw(operands=[]):
+                values = [*map(literal, e.numerals)]
+                found = span(*KINDS[e.kind].extremes(values, values))
+            case s.Draw():
+                least, greatest = [x.low for x in operands], [x.high for x in operands]
+                found = span(*KINDS[e.kind].extremes(least, greatest))
             case s.Resize():
                 found = operands[0]
             case _ if name in ("+", "-", "*", "min", "max"):

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from lang.checking.calls import Functions, UnknownFunction, converting, extreme
-from lang.checking.draws import Draw, check_parameters, draw_type, plain_draw
 from lang.checking.inference import FRAMES_PER_LEVEL, Inference, error, show
 from lang.checking.widths import check_fit, index_width, merge, require_bits, settle
 from lang.support import limits
-from lang.support.errors import DiceError, Source, clip, counted
+from lang.support.errors import DiceError, Source, clip, counted, did_you_mean
 from lang.support.options import RECURSION_LIMIT
 from lang.support.watch import Watch
 from lang.syntax import tree as s
-from lang.syntax.numbers import ratio
+from lang.syntax.draws import KINDS
+from lang.syntax.numbers import Num, literal, ratio
 from lang.syntax.types import (
     BARE_INT,
     BOOL,
@@ -47,8 +47,8 @@ def check(
     watch = watch or Watch(source, None)
     checker = _Checker(program, source, max_length, depth, watch)
     with watch:
-        checker.parameters = check_parameters(program.parameters, source)
-        checker.scope = {p.name: p for p in program.parameters if not p.is_list} | checker.scope
+        for parameter in program.parameters:
+            checker.declare(parameter)
         for group in checker.functions.callees_first(watch.tick):
             checker.group(group)
         checker.closed(program.body, 0)
@@ -82,11 +82,20 @@ class _Checker(Inference):
         self.functions = Functions(program.functions)
         self.parameters: dict[str, s.Parameter] = {}
         self.current: s.Function | None = None
-        self.coins: set[str] = set()  # the probabilities of flips that are known to be sound
+        self.sound: dict[object, Type] = {}  # the draws on literals that have been checked
         self.has_arithmetic = self.has_recursion = False
         self.exact = False  # inside a probability, where no arithmetic wraps or rounds
         self.longest = 0  # of the literal lists
         self.tails: list[s.Binary] = []  # each `tail xs :: ys`
+
+    def declare(self, p: s.Parameter) -> None:
+        if p.name in self.parameters:
+            raise error(p, f"the parameter '{clip(p.name)}' is declared twice")
+        kind = "discrete" if p.is_list else "flip"
+        self.literal_draw(s.Draw(p.start, p.span[1], kind, p.probabilities))
+        self.parameters[p.name] = p
+        if not p.is_list:
+            self.scope.setdefault(p.name, p)
 
     def group(self, functions: list[s.Function]) -> None:
         self.has_recursion |= bool(functions[0].group)
@@ -150,32 +159,74 @@ class _Checker(Inference):
         e.binding = binding
         return binding.type
 
-    def flip(self, e: s.Flip, depth: int) -> Type:
-        e.parameter = None
-        if e.probability not in self.coins:
-            self.draw(e, depth)
-            if e.parameter is None:
-                self.coins.add(e.probability)
-        return BOOL
+    def draw(self, e: s.Draw, depth: int) -> Type:
+        if e.operands:
+            self.find_parameter(e)
+        if e.literals:
+            return self.literal_draw(e)
+        from lang.checking.exact import constant
 
-    def draw(self, e: Draw, depth: int) -> Type:
-        return draw_type(e, self.parameters, self.source)
-
-    def computed(self, e: s.Computed, depth: int) -> Type:
-        if plain := plain_draw(e, self.parameters, self.scope):
-            e.plain = plain
-            return self.infer(plain, depth)
-        from lang.checking.exact import check_constant_draw
-
-        outer = self.exact
+        kind, outer = KINDS[e.kind], self.exact
         for i, operand in enumerate(e.operands):
-            self.exact = outer or e.kind in ("flip", "discrete") or (e.kind, i) == ("binomial", 1)
+            self.exact = outer or kind.is_probability(i)
             e.operands[i] = self.exactly(operand, depth, e.kind)
         self.exact = outer
-        check_constant_draw(e)
-        if e.kind == "discrete":
-            return int_type((len(e.operands) - 1).bit_length() or 1)
-        return BOOL if e.kind == "flip" else int_type(e.width) if e.width else NUM
+        constants = [constant(operand) for operand in e.operands]
+        # Either operand of `binomial` can be judged alone, for 0 is sound as the other.
+        if None not in constants or e.kind == "binomial":
+            self.require_sound(e, [value or 0 for value in constants])
+        return kind.result(e.width, len(e.operands))
+
+    def literal_draw(self, e: s.Draw) -> Type:
+        key = e.kind, e.width, e.literals
+        if key not in self.sound:
+            try:
+                values = [*map(literal, e.numerals)]
+            except DiceError as fault:
+                fault.offset = e.start
+                raise
+            self.require_sound(e, values)
+            self.sound[key] = KINDS[e.kind].result(e.width, len(values))
+        return self.sound[key]
+
+    def require_sound(self, e: s.Draw, operands: Sequence[Num]) -> None:
+        if flaw := KINDS[e.kind].flaw(operands, e.width):
+            from lang.syntax.near_misses import decimal_comma, slip
+
+            hint = flaw.hint or decimal_comma(self.source, e.start, e.end)
+            if "%" in self.source.text[e.end : e.end + 2]:
+                hint = slip(self.source, e.end)
+            raise error(e, flaw.message, hint)
+
+    def find_parameter(self, e: s.Draw) -> None:
+        """Make `e` a draw on literals, if it is one but for the name of a parameter."""
+        parameter = None
+        match e.kind, e.operands:
+            case "discrete", [s.Name(name=name)]:
+                if name not in self.parameters:
+                    hint = "list the weights, as in discrete(w[0], w[1]); "
+                    hint += "or declare param w = (0.2, 0.8)"
+                    hint = did_you_mean(name, self.parameters) or hint
+                    raise error(e, f"'{clip(name)}' is not a parameter", hint)
+                parameter, literals = self.parameters[name], [name]
+            case "flip", [s.Name(name=name)]:
+                parameter, literals = self.visible_parameter(name), [name]
+            case "binomial", [s.Integer(width=None, value=trials), s.Name(name=name)] if e.width:
+                parameter, literals = self.visible_parameter(name), [str(trials), name]
+        if parameter is None:
+            return
+        if parameter.is_list != (e.kind == "discrete"):
+            what, use = ("a list", "discrete") if parameter.is_list else ("one probability", "flip")
+            hint = f"draw from it with {use}({clip(name)})"
+            raise error(e, f"the parameter '{clip(name)}' is {what}", hint)
+        e.parameter, e.literals, e.operands = parameter, tuple(literals), []
+
+    def visible_parameter(self, name: str) -> s.Parameter | None:
+        """As a probability, a parameter is hidden only by a `num` of the same name."""
+        parameter, other = self.parameters.get(name), self.scope.get(name)
+        if other and other is not parameter and other.type is NUM:
+            return None
+        return parameter
 
     def unary(self, e: s.Unary, depth: int) -> Type:
         if e.operator == "-":
@@ -432,11 +483,7 @@ _RULES: dict[type, Callable[[_Checker, Any, int], Type]] = {
     s.Integer: _Checker.integer,
     s.Decimal: _Checker.decimal,
     s.Name: _Checker.name,
-    s.Computed: _Checker.computed,
-    s.Flip: _Checker.flip,
-    s.Discrete: _Checker.draw,
-    s.Uniform: _Checker.draw,
-    s.Binomial: _Checker.draw,
+    s.Draw: _Checker.draw,
     s.Unary: _Checker.unary,
     s.Binary: _Checker.binary,
     s.Resize: _Checker.resize,

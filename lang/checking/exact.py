@@ -1,5 +1,4 @@
-"""Arithmetic on `num`s, and which operands a draw can take. The checker applies these to constants,
-and lowering to the rows of its tables. A whole number is always an `int`."""
+"""Arithmetic on `num`s. The checker applies it to constants, and lowering to its tables' rows."""
 
 from __future__ import annotations
 
@@ -12,10 +11,8 @@ from typing import Any
 from lang.support import limits
 from lang.support.errors import DiceError
 from lang.syntax import tree as s
-from lang.syntax.numbers import TOLERANCE, ratio
+from lang.syntax.numbers import Num, literal
 from lang.syntax.types import NUM
-
-Num = int | Fraction
 
 MAX_NAMES = 50  # that a constant may be computed from
 
@@ -37,14 +34,6 @@ DIVISIONS = {"/": "/", "//": "/", "%": "%"}  # each with its cause of a cut-off
 ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
-def reduced(value: Num) -> Num:
-    return value.numerator if value.denominator == 1 else value
-
-
-def literal(text: str) -> Num:
-    return reduced(Fraction(*ratio(text)))
-
-
 def compute(e: s.Expr, name: str, operands: Sequence[Num]) -> Num | None:
     """The value of an operator; None for a division by zero."""
     if name in DIVISIONS and not operands[1]:
@@ -58,30 +47,6 @@ def compute(e: s.Expr, name: str, operands: Sequence[Num]) -> Num | None:
 
 def fits(value: Num, width: int) -> bool:
     return isinstance(value, int) and not value >> width
-
-
-def flaw(e: s.Computed, operands: Sequence[Num]) -> str:
-    """Why nothing can be drawn with these operands, if so."""
-    first, last = operands[0], operands[-1]
-    if e.kind == "discrete":
-        if min(operands) < 0:
-            return "a probability cannot be negative"
-        near = TOLERANCE - 1 <= sum(operands) * TOLERANCE <= TOLERANCE + 1
-        return "" if near else "these probabilities do not sum to 1"
-    if e.kind == "uniform":
-        if not isinstance(first, int) or not isinstance(last, int):
-            return "the bounds of a range must be whole numbers"
-        if first >= last:
-            return "this range is empty"
-        if e.width and not (fits(first, e.width) and fits(last - 1, e.width)):
-            return f"this range does not fit in int({e.width})"
-        return ""
-    if e.kind == "binomial":
-        if not isinstance(first, int) or first < 0:
-            return "the number of trials must be whole, and not negative"
-        if e.width and not fits(first, e.width):
-            return f"the number of trials does not fit in int({e.width})"
-    return "this probability is not between 0 and 1" * (not 0 <= last <= 1)
 
 
 def constant(e: s.Expr, names: dict[s.Binding, Num | None] | None = None) -> Num | None:
@@ -118,11 +83,3 @@ def check_constant_fit(e: s.Expr, width: int) -> None:
     if (value := constant(e)) is not None and not fits(value, width):
         hint = "num holds any exact number, also a negative one or a fraction"
         raise DiceError(f"this number does not fit in int({width})", None, e.start, hint)
-
-
-def check_constant_draw(e: s.Computed) -> None:
-    """Each operand of `binomial` is judged alone, with 0 for the other."""
-    found = [constant(operand) for operand in e.operands]
-    if (e.kind == "binomial" or None not in found) and (why := flaw(e, [x or 0 for x in found])):
-        hint = "uniform(a, b) draws from a <= i < b" * ("empty" in why)
-        raise DiceError(why, None, e.start, hint)

@@ -41,7 +41,7 @@ def no_number(e: s.Expr, operator: str, source: Source) -> str:
         return "flip takes a probability, as in flip (if b then 0.9 else 0.1)"
     if operator == "flip" and re.match(r"\s*\[", after):
         return PARENTHESES
-    is_flip = isinstance(e, s.Flip) or (isinstance(e, s.Computed) and e.kind == "flip")
+    is_flip = isinstance(e, s.Draw) and e.kind == "flip"
     if is_flip and re.match(r"\s*[-+*/](?![\s(]*flip\b)", after):  # two flips are to be counted
         return PARENTHESES
     if s.operator(e) in ("<", "<=", ">", ">=") and re.match(r"\s*[<>]", after):

@@ -34,7 +34,8 @@ from lang.support.errors import Source, clip
 from lang.support.limits import MAX_INT_WIDTH
 from lang.support.options import RECURSION_LIMIT
 from lang.syntax import tree as s
-from lang.syntax.numbers import proportions
+from lang.syntax.draws import KINDS
+from lang.syntax.numbers import literal, proportions
 from lang.syntax.types import NUM, IntType, PairType, components
 
 MAX_WARNINGS = 10
@@ -102,23 +103,21 @@ class _Analysis:
         match e:
             case s.Name():
                 return self.names.get(e.binding, (BIT,))  # or else it is a parameter
-            case s.Computed(plain=s.Expr() as plain):
-                return self.of(plain)
             case s.Boolean():
                 return (Range(e.value, e.value),)
             case s.Integer() if e.type is not NUM:
                 return (Range(e.value, e.value, chosen=bool(e.width), unwritten=not e.width),)
-            case s.Flip():
+            case s.Draw(kind="flip", operands=[]):
                 return (Range(0, 1, self.draw()),)
-            case s.Discrete() if e.parameter:
-                return (Range(0, len(e.parameter.probabilities) - 1, self.draw(), unwritten=True),)
-            case s.Discrete():
-                possible = [i for i, p in enumerate(proportions(e.probabilities)[0]) if p]
+            case s.Draw(kind="discrete") if e.parameter:
+                return (Range(0, len(e.numerals) - 1, self.draw(), unwritten=True),)
+            case s.Draw(kind="discrete", operands=[]):
+                possible = [i for i, p in enumerate(proportions(e.literals)[0]) if p]
                 return (Range(possible[0], possible[-1], self.draw(), unwritten=True),)
-            case s.Uniform():
-                return (Range(e.low, e.high - 1, self.draw()).declared(e.width),)
-            case s.Binomial():
-                return (Range(0, e.trials, self.draw()),)
+            case s.Draw(operands=[], width=int() as width):
+                values = [*map(literal, e.numerals)]
+                drawn = Range(*KINDS[e.kind].extremes(values, values), self.draw())
+                return (drawn.declared(width) if e.kind == "uniform" else drawn,)
             case s.Let():
                 return self.let(e)
             case s.If():
@@ -135,9 +134,9 @@ class _Analysis:
             self.rounded.discard(s.children(e)[0])
         if s.operator(e) == "[]":  # an index is meant to be whole, too
             self.rounded.discard(parts[1][0].quotient)
-        if isinstance(e, s.Computed) and e.kind == "discrete":
+        if isinstance(e, s.Draw) and e.kind == "discrete":
             return (Range(0, len(parts) - 1, sources(parts) | self.draw(), unwritten=True),)
-        if isinstance(e, s.Computed):
+        if isinstance(e, s.Draw):
             return unknown(e.type, sources(parts) | self.draw())
         if isinstance(e, s.Call) and not e.builtin:
             return self.repeated(e, parts)

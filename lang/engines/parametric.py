@@ -8,19 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from copy import copy
-from functools import cached_property
-from itertools import accumulate, repeat
-from math import comb
-from operator import mul
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, cast
 
-from bdd.support.limits import Tick
 from compile.arithmetic.circuit import Circuit
 from compile.arithmetic.gradient import Gradient
-from compile.arithmetic.polynomial import Values, unknowns
+from compile.arithmetic.polynomial import Values
 from compile.budget import remembered
 from compile.core import tree as core
-from compile.core.tree import Expr
 from compile.settings import Settings
 from compile.solution import Solution
 from lang.answers.answer import Answer
@@ -31,9 +26,6 @@ from lang.answers.values import Key, Variable
 from lang.engines.compiled import Compilation, Solved
 from lang.lowering.layout import Layout
 from lang.lowering.lower import Lowering
-from lang.support.options import Options
-from lang.syntax import tree as s
-from lang.syntax.types import IntType
 
 if TYPE_CHECKING:
     from random import Random
@@ -45,42 +37,8 @@ Tables = list[dict[Key, Any]]
 MAX_DIGITS = 3000  # that a gradient adds to its decimals; if it lacks more, it takes fractions
 
 
-class ParametricLowering(Lowering):
-    """A parameter's draws get polynomials for weights, the same objects wherever it is used."""
-
-    def __init__(
-        self, program: s.Program, options: Options, tick: Tick, one_diagram: bool = False
-    ) -> None:
-        self.unknowns = {
-            p: unknowns(p.name, len(p.probabilities) if p.is_list else 2)
-            for p in program.parameters
-        }
-        self.chances = {
-            p: core.Chance(x[0], x[1]) for p, x in self.unknowns.items() if not p.is_list
-        }
-        self.binomials: dict[tuple[core.Chance, int], tuple[Any, ...]] = {}
-        super().__init__(program, options, tick, one_diagram)
-
-    def discrete(self, e: s.Discrete) -> Expr:
-        if not e.parameter:
-            return super().discrete(e)
-        assert isinstance(e.type, IntType)
-        weights = self.unknowns[e.parameter]
-        return self.encoded(core.Discrete(weights, e.type.width, chain=self.layout.one_hot))
-
-    def successes(self, e: s.Expr, n: int, chance: Any, width: int, chain: bool) -> Expr:
-        if not isinstance(chance, core.Chance):
-            return super().successes(e, n, chance, width, chain)
-        if (chance, n) not in self.binomials:
-            self.unroll(e, n * n // 64)
-            one: Any = 1
-            q, p = [[*accumulate(repeat(x, n), mul, initial=one)] for x in chance.sides]
-            self.binomials[chance, n] = tuple([comb(n, k) * p[k] * q[n - k] for k in range(n + 1)])
-        return core.Discrete(self.binomials[chance, n], width, chain)
-
-
 class ParametricCompilation(Compilation):
-    lowering = ParametricLowering
+    lowering = staticmethod(partial(Lowering, parametric=True))  # type: ignore[assignment]
 
     def __init__(self, model: LoadedModel) -> None:
         super().__init__(model)

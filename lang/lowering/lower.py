@@ -9,10 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import zip_longest
+from itertools import accumulate, repeat, zip_longest
+from math import comb
+from operator import mul
 from typing import TYPE_CHECKING, Any
 
 from bdd.support.limits import Tick
+from compile.arithmetic.polynomial import Polynomial, has_unknowns, unknowns
 from compile.core import tree as core
 from compile.core.tree import Const, Expr, Op, project, resized
 from lang.lowering.chain import MAX_DEPTH, Chain, implicit
@@ -21,13 +24,12 @@ from lang.support.errors import DiceError
 from lang.support.limits import needs_a_limit, too_many_for_a_diagram
 from lang.support.options import Options
 from lang.syntax import tree as s
-from lang.syntax.numbers import odds, proportions
+from lang.syntax.numbers import Num, literal, scaled
 from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, components
 
 if TYPE_CHECKING:
     from lang.lowering.numbers.operations import Numbers
 
-_LEAVES = {s.Flip, s.Boolean, s.Discrete}  # which never need a step
 NEGATED = {"!=": "==", "<=": ">", ">=": "<", "<=>": "^"}
 
 
@@ -35,17 +37,28 @@ class Lowering(Chain):
     """`steps` and `result` are the main expression's. `values` has an atom for each binding, and
     `positions` says after how many steps a top-level one has its value.
 
-    A parameter stands for its declared value here; `parametric.py` leaves it unknown, and
-    has its `chances`. For `one_diagram`, more is spent on finding the values of `num`s.
+    A parameter stands for its declared value. If the lowering is `parametric`, it is left open
+    instead: `unknowns` has a polynomial for each of its outcomes, and `chances` has the odds of
+    those that are one probability. For `one_diagram`, more is spent on finding the values of nums.
     """
 
-    chances: dict[s.Parameter, core.Chance] = {}
-
     def __init__(
-        self, program: s.Program, options: Options, tick: Tick, one_diagram: bool = False
+        self,
+        program: s.Program,
+        options: Options,
+        tick: Tick,
+        one_diagram: bool = False,
+        parametric: bool = False,
     ) -> None:
         super().__init__(options)
         self.program, self.tick = program, tick
+        self.unknowns: dict[s.Parameter, tuple[Polynomial, ...]] = {}
+        self.chances: dict[s.Parameter, core.Chance] = {}
+        for p in program.parameters if parametric else ():
+            self.unknowns[p] = unknowns(p.name, len(p.probabilities) if p.is_list else 2)
+            if not p.is_list:
+                self.chances[p] = core.Chance(self.unknowns[p][0], self.unknowns[p][1])
+        self.binomials: dict[tuple[core.Chance, int], tuple[Any, ...]] = {}
         self.one_diagram, one_hot = one_diagram, options.encoding == "one-hot"
         self.layout = Layout(one_hot, options.max_list_length, lambda: self.numbers.numbering)
         self.values: dict[s.Binding, Expr] = {b: Const((int(v),)) for b, v in s.PREDEFINED.items()}
@@ -86,8 +99,6 @@ class Lowering(Chain):
 
     def block(self, e: s.Expr) -> Expr:
         """`e` with steps of its own, for a place that not every run comes to."""
-        if type(e) in _LEAVES:
-            return self.lower(e)
         outer, self.steps = self.steps, []
         return self.end_block(e, self.lower(e), outer)
 
@@ -123,39 +134,53 @@ class Lowering(Chain):
     def name(self, e: s.Name) -> Expr:
         return self.values.get(e.binding) or self.numbers.literal(e)  # or else it is a parameter
 
-    def flip(self, e: s.Flip) -> Expr:
-        return core.coin(self.odds(e) if e.parameter else odds(e.probability))
+    def draw(self, e: s.Draw) -> Expr:
+        if e.operands:
+            return self.numbers.draw(e)  # a table, with a row `drawn` for any values of them
+        operands: list[Any] = [*map(literal, e.numerals)]
+        if e.parameter in self.chances:
+            operands[-1] = self.chances[e.parameter]
+        elif e.parameter in self.unknowns:
+            operands = list(self.unknowns[e.parameter])
+        if isinstance(e.type, IntType):
+            return self.encoded(self.drawn(e, operands, e.type.width))
+        return self.drawn(e, operands, 1)
 
-    def odds(self, e: s.Flip | s.Binomial) -> core.Odds | core.Chance:
-        if not e.parameter:
-            return odds(e.probability)
-        return self.chances.get(e.parameter) or odds(e.parameter.probabilities[0])
+    def drawn(self, e: s.Draw, operands: Sequence[Any], width: int) -> Expr:
+        """A draw in `width` binary digits, on numbers that are known to be sound. For a parameter
+        that is left open, a probability is a `Chance`, and the weights are polynomials."""
+        match e.kind, operands:
+            case "flip", [p]:
+                return core.coin(_odds(p))
+            case "uniform", [low, high]:
+                if high - low == 1:
+                    return core.number(low, width)
+                return core.Uniform(width, low, high - 1)
+            case "binomial", [trials, 0 | 1 as p]:
+                return core.number(trials * p, width)
+            case "binomial", [trials, p]:
+                weights = self.binomial_weights(e, trials, p)
+            case _:
+                weights = tuple(operands if has_unknowns(operands) else scaled(operands)[0])
+        return core.Discrete(weights, width, chain=self.layout.one_hot and e.type is not NUM)
 
-    def discrete(self, e: s.Discrete) -> Expr:
-        assert isinstance(e.type, IntType)
-        weights = proportions((e.parameter or e).probabilities)[0]
-        return self.encoded(core.Discrete(weights, e.type.width, chain=self.layout.one_hot))
-
-    def uniform(self, e: s.Uniform) -> Expr:
-        return self.encoded(core.Uniform(e.width, e.low, e.high - 1))
-
-    def binomial(self, e: s.Binomial) -> Expr:
-        return self.encoded(self.successes(e, e.trials, self.odds(e), e.width, self.layout.one_hot))
-
-    def successes(self, e: s.Expr, n: int, chance: Any, width: int, chain: bool) -> Expr:
-        """A `discrete` with the weights C(n, k) p^k q^(n-k): n flips, where summing takes n²."""
-        q, p = chance
-        if not p or not q:
-            return core.number(n if p else 0, width)
+    def binomial_weights(self, e: s.Draw, n: int, chance: Num | core.Chance) -> tuple[Any, ...]:
+        """C(n, k) p^k q^(n-k) for each k. A `discrete` takes n flips, where a sum would take n²."""
+        if isinstance(chance, core.Chance):
+            if (chance, n) not in self.binomials:  # equal draws must share their polynomials
+                self.unroll(e, n * n // 64)
+                one: Any = 1
+                qs, ps = [[*accumulate(repeat(x, n), mul, initial=one)] for x in chance.sides]
+                terms = [comb(n, k) * ps[k] * qs[n - k] for k in range(n + 1)]
+                self.binomials[chance, n] = tuple(terms)
+            return self.binomials[chance, n]
+        p, q = chance.numerator, chance.denominator - chance.numerator
         self.unroll(e, n * n * (p + q).bit_length() // 512)  # a step for 64 bytes of weights
         weights = [q**n]
         for k in range(n):
             self.tick()
             weights.append(weights[-1] * (n - k) * p // ((k + 1) * q))
-        return core.Discrete(tuple(weights), width, chain)
-
-    def computed(self, e: s.Computed) -> Expr:
-        return self.rules[type(e.plain)](e.plain) if e.plain else self.numbers.draw(e)
+        return tuple(weights)
 
     def convert(self, e: s.Convert) -> Expr:
         return self.numbers.convert(e)
@@ -378,6 +403,13 @@ class Lowering(Chain):
         return self.block(f.body)
 
 
+def _odds(p: Num | core.Chance) -> core.Odds | core.Chance:
+    if isinstance(p, core.Chance):
+        return p
+    above, below = p.as_integer_ratio()
+    return below - above, above
+
+
 def true() -> Expr:
     return Const((1,))
 
@@ -403,11 +435,7 @@ _RULES: dict[type, Callable[[Lowering, Any], Expr]] = {
     s.Integer: Lowering.literal,
     s.Decimal: Lowering.literal,
     s.Name: Lowering.name,
-    s.Flip: Lowering.flip,
-    s.Discrete: Lowering.discrete,
-    s.Uniform: Lowering.uniform,
-    s.Binomial: Lowering.binomial,
-    s.Computed: Lowering.computed,
+    s.Draw: Lowering.draw,
     s.Convert: Lowering.convert,
     s.Unary: Lowering.unary,
     s.Binary: Lowering.binary,

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Container
+from typing import TypeAlias
 
 from bdd.support.limits import Tick, no_tick
 from lang.networks.network import Network, Row, Variable
@@ -15,7 +16,7 @@ from lang.syntax.numbers import proportions
 from lang.syntax.tree import (
     Binary,
     Binding,
-    Discrete,
+    Draw,
     Expr,
     If,
     Integer,
@@ -25,6 +26,8 @@ from lang.syntax.tree import (
     Parameter,
     Program,
 )
+
+_Tree: TypeAlias = "_Test | Row | Parameter"
 
 
 def to_program(network: Network, tick: Tick = no_tick, varied: Container[str] = ()) -> Program:
@@ -36,7 +39,7 @@ def to_program(network: Network, tick: Tick = no_tick, varied: Container[str] = 
     for v in network.ordered:
         if v.name in varied:
             own = [Parameter(v.offset, *named, True, _span(v)) for named in v.named_rows()]
-            leaves: list[_Test | Row] = [(parameter.name,) for parameter in own]
+            leaves: list[_Tree] = [*own]
             parameters += own
         else:
             leaves = _distinct(v.rows, tick)
@@ -58,21 +61,21 @@ class _Test:
 
     __slots__ = ("parent", "branches")
 
-    def __init__(self, parent: Variable, branches: list[_Test | Row]) -> None:
+    def __init__(self, parent: Variable, branches: list[_Tree]) -> None:
         self.parent, self.branches = parent, branches
 
 
-def _distinct(rows: list[Row], tick: Tick) -> list[_Test | Row]:
+def _distinct(rows: list[Row], tick: Tick) -> list[_Tree]:
     """The rows, with equal ones as one object."""
     known: dict[tuple[int, ...], Row] = {}
-    found: list[_Test | Row] = []
+    found: list[_Tree] = []
     for row in rows:
         tick()
         found.append(known.setdefault(proportions(row)[0], row))
     return found
 
 
-def _table(variable: Variable, level: list[_Test | Row], tick: Tick) -> Expr:
+def _table(variable: Variable, level: list[_Tree], tick: Tick) -> Expr:
     """Reduces the table from its last parent up, as one would a decision diagram.
 
     Equal subtables become one object, so a test that makes no difference shows by identity.
@@ -94,11 +97,13 @@ def _table(variable: Variable, level: list[_Test | Row], tick: Tick) -> Expr:
     return _expression(level[0], *_span(variable), tick)
 
 
-def _expression(tree: _Test | Row, start: int, end: int, tick: Tick) -> Expr:
+def _expression(tree: _Tree, start: int, end: int, tick: Tick) -> Expr:
     """The recursion is shallow: each level of it at least doubles the table."""
     tick()
+    if isinstance(tree, Parameter):
+        return Draw(start, end, "discrete", (), operands=[Name(start, end, tree.name)])
     if not isinstance(tree, _Test):
-        return Discrete(start, end, tree)
+        return Draw(start, end, "discrete", tree)
     name, width = tree.parent.identifier, (len(tree.parent.states) - 1).bit_length()
     result = _expression(tree.branches[-1], start, end, tick)
     for state in reversed(range(len(tree.branches) - 1)):

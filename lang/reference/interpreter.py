@@ -139,13 +139,11 @@ class Interpreter:
     def evaluate(self, e: s.Expr, names: Environment) -> Outcomes:
         match e:
             case s.Name(binding=s.Parameter() as parameter):
-                return {self.chances(parameter, ())[-1]: CERTAIN}
+                return {self.value_of(parameter)[0]: CERTAIN}
             case s.Name():
                 return {names[e.binding]: CERTAIN}
             case s.Decimal():
                 return {Fraction(e.text): CERTAIN}
-            case s.Computed(plain=s.Expr() as plain):
-                return self.evaluate(plain, names)
             case s.Boolean() | s.Integer():
                 return {e.value: CERTAIN}
             case s.If():
@@ -155,15 +153,10 @@ class Interpreter:
                 )
             case s.Let():
                 return self.let(e, names)
-            case s.Flip():
-                return self.draw("flip", self.chances(e.parameter, [e.probability])[-1:])
-            case s.Discrete():
-                return self.draw("discrete", self.chances(e.parameter, e.probabilities))
-            case s.Uniform():
-                return self.draw("uniform", [e.low, e.high])
-            case s.Binomial():
-                p = self.chances(e.parameter, [e.probability])[-1]
-                return self.draw("binomial", [e.trials, p])
+            case s.Draw(parameter=s.Parameter() as parameter):
+                return self.draw(e, [*map(_fraction, e.literals[:-1]), *self.value_of(parameter)])
+            case s.Draw(operands=[]):
+                return self.draw(e, [*map(_fraction, e.literals)])
             case s.Call(times=int() as times):
                 self.unroll(times)
                 state = self.evaluate(e.arguments[0], names)
@@ -174,15 +167,16 @@ class Interpreter:
                 return self.fold(e, names)
         return self.then(self.together(s.children(e), names), lambda values: self.apply(e, values))
 
-    def chances(self, parameter: s.Parameter | None, written: Sequence[str]) -> Sequence[Fraction]:
-        if parameter and parameter.name in self.parameters:
-            return self.parameters[parameter.name]
-        return [_fraction(text) for text in (parameter.probabilities if parameter else written)]
+    def value_of(self, parameter: s.Parameter) -> Sequence[Fraction]:
+        """Its one probability, or its list of them."""
+        if given := self.parameters.get(parameter.name):
+            return given if parameter.is_list else given[-1:]
+        return [_fraction(text) for text in parameter.probabilities]
 
-    def draw(self, kind: str, operands: Sequence[Any]) -> Outcomes:
-        if kind == "binomial":
+    def draw(self, e: s.Draw, operands: Sequence[Any]) -> Outcomes:
+        if e.kind == "binomial":
             self.unroll(operands[0])
-        return self.collect(DRAWS[kind](*operands))
+        return self.collect(DRAWS[e.kind](*operands))
 
     def fold(self, e: s.Call, names: Environment) -> Outcomes:
         def step(states: Outcomes, items: Outcomes) -> Outcomes:
@@ -209,9 +203,9 @@ class Interpreter:
         """A form whose operands have all been evaluated."""
         result: Any
         match e, values:
-            case s.Computed(), _:
+            case s.Draw(), _:
                 defined = is_defined(e.kind, values, e.width)
-                return self.draw(e.kind, values) if defined else self.cut_off((e.start, e.kind))
+                return self.draw(e, values) if defined else self.cut_off((e.start, e.kind))
             case s.Convert(), [value]:
                 result = self.converted(value, e.type)
                 return self.cut_off((e.start, "int")) if result is None else {result: CERTAIN}

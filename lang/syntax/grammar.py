@@ -10,6 +10,7 @@ from typing import Any, TypeGuard, TypeVar
 from lang.support.errors import DiceError, LimitError, clip
 from lang.support.limits import MAX_INT_WIDTH
 from lang.syntax import tree as s
+from lang.syntax.draws import KINDS
 from lang.syntax.lexer import FIXED_WORDS, Token
 from lang.syntax.numbers import integer
 from lang.syntax.patterns import Pattern, destructure
@@ -351,12 +352,12 @@ def fraction(above: Token, _: Token, below: Token) -> Probability:
 @rule("expr : COIN")
 def coin(token: Token) -> Expr:
     word, start = token
-    return s.Flip(start, start + len(word), word[5:])
+    return s.Draw(start, start + len(word), "flip", (word[5:],))
 
 
 @rule("expr : FLIP probability")
 def flip(word: Token, p: Probability) -> Expr:
-    return s.Flip(word[1], p[1], p[0])
+    return s.Draw(word[1], p[1], "flip", (p[0],))
 
 
 @rule("expr : FLIP NAME")
@@ -367,40 +368,24 @@ def flip_of_name(word: Token, p: Token) -> Expr:
 @rule("expr : TABLE")
 def table(token: Token) -> Expr:
     word, start = token
-    return s.Discrete(start, start + len(word), _arguments(word))
+    return s.Draw(start, start + len(word), "discrete", _arguments(word))
 
 
-@rule(*[f"expr : {kind} arguments" for kind in ("FLIP", "DISCRETE", "UNIFORM", "BINOMIAL")])
+@rule(*[f"expr : {keyword.upper()} arguments" for keyword in KINDS])
 def draw(word: Token, arguments: tuple[list[Expr], int]) -> Expr:
-    (kind, start), (operands, end), bits = word, arguments, None
-    if kind in ("uniform", "binomial") and len(operands) == 3:
+    (keyword, start), (operands, end) = word, arguments
+    kind, bits = KINDS[keyword], None
+    if kind.takes_width and len(operands) - 1 == kind.arity:
         written, *operands = operands
         if not _is_bare(written):
-            raise DiceError("a width must be a literal number", None, written.start, _TAKES[kind])
+            raise DiceError("a width must be a literal number", None, written.start, kind.usage)
         bits = width((_literal(written), written.start))
-    if len(operands) != {"flip": 1, "discrete": len(operands) or 1}.get(kind, 2):
-        raise DiceError(f"'{kind}' has the wrong number of operands", None, start, _TAKES[kind])
-    texts = tuple(map(_literal, operands))
-    match kind, operands:
-        case "flip", _ if all(texts):
-            return s.Flip(start, end, texts[0])
-        case "discrete", _ if all(texts):
-            return s.Discrete(start, end, texts)
-        case "discrete", [s.Name(name=parameter)]:
-            return s.Discrete(start, end, (parameter,))
-        case "uniform", [low, high] if bits and _is_bare(low) and _is_bare(high):
-            return s.Uniform(start, end, bits, low.value, high.value)
-        case "binomial", [trials, _] if bits and _is_bare(trials) and all(texts):
-            return s.Binomial(start, end, bits, trials.value, texts[1])
-    return s.Computed(start, end, kind, bits, operands)
-
-
-_TAKES = {
-    "flip": "it takes one probability; for more outcomes, use discrete(p0, p1, ...)",
-    "discrete": "it takes a probability for each outcome, as in discrete(0.2, 0.3, 0.5)",
-    "uniform": "uniform(1, 7) is a die: from the first number up to but not including the second",
-    "binomial": "binomial(10, 0.5) counts the heads in ten tosses",
-}
+    if not operands or kind.arity not in (None, len(operands)):
+        raise DiceError(f"'{keyword}' has the wrong number of operands", None, start, kind.usage)
+    literals = tuple(map(_literal, operands))
+    if all(literals) and kind.result(bits, len(operands)) is not NUM:
+        return s.Draw(start, end, keyword, literals, bits)
+    return s.Draw(start, end, keyword, (), bits, operands)
 
 
 def _is_bare(e: Expr) -> TypeGuard[s.Integer]:

@@ -14,13 +14,14 @@ from types import SimpleNamespace
 from ply import lex
 
 from bdd.support.limits import Tick, no_tick
+from lang.syntax.draws import KINDS
 from lang.syntax.numbers import DECIMAL
 
 Token = tuple[str, int]  # the word and its offset
 
 KEYWORDS = (
     *("let", "in", "if", "then", "else", "fun", "observe", "iterate", "nth_bit"),
-    *("flip", "discrete", "uniform", "binomial", "int", "bool", "list"),
+    *("int", "bool", "list", *KINDS),
 )
 # Words that the grammar treats alike are one kind of token. Any other symbol is its own kind.
 CLASSES = {

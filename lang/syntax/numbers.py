@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from fractions import Fraction
 from functools import lru_cache
 from math import gcd, lcm
 
 from lang.support.errors import DiceError, LimitError, clip
 from lang.support.limits import MAX_DIGITS, MAX_EXPONENT
+
+Num = int | Fraction  # a whole number is always an `int`
 
 DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 TOLERANCE = 10_000  # probabilities sum to one if they do so to one part in this many
@@ -38,6 +42,23 @@ def ratio(text: str) -> tuple[int, int]:
 
 
 @lru_cache(maxsize=2**16)
+def literal(text: str) -> Num:
+    value = Fraction(*ratio(text))
+    return value.numerator if value.denominator == 1 else value
+
+
+def scaled(values: Iterable[Num]) -> tuple[list[int], int]:
+    """The numerators of `values` over their least common denominator, and that denominator."""
+    ratios = [value.as_integer_ratio() for value in values]
+    scale = lcm(*[below for _, below in ratios])
+    return [above * (scale // below) for above, below in ratios], scale
+
+
+def is_near_one(total: int, scale: int) -> bool:
+    return abs(total - scale) * TOLERANCE <= scale
+
+
+@lru_cache(maxsize=2**16)
 def odds(text: str) -> tuple[int, int]:
     """The smallest integers in the ratio of `1 - p` to `p`."""
     numerator, denominator = ratio(text)
@@ -56,5 +77,4 @@ def proportions(texts: tuple[str, ...]) -> tuple[tuple[int, ...], int, int]:
 
 
 def sums_to_one(texts: tuple[str, ...]) -> bool:
-    _, total, scale = proportions(texts)
-    return abs(total - scale) * TOLERANCE <= scale
+    return is_near_one(*proportions(texts)[1:])

@@ -36,7 +36,7 @@ def _level(e: s.Expr) -> int:
         return _LEVELS[FIXED_WORDS[e.operator]]
     if isinstance(e, s.Let | s.If) or (isinstance(e, s.List) and e.declared and not e.items):
         return _OPEN
-    return _LEVELS["SELECT"] if isinstance(e, s.Flip) or getattr(e, "kind", "") == "flip" else _ATOM
+    return _LEVELS["SELECT"] if isinstance(e, s.Draw) and e.kind == "flip" else _ATOM
 
 
 class _Printer:
@@ -87,19 +87,13 @@ class _Printer:
                 self.write(e.operand, separator)
             case s.Name():
                 put(e.name)
-            case s.Flip():
-                put(f"flip {e.probability}")
-            case s.Discrete():
-                put(f"discrete({', '.join(e.probabilities)})")
-            case s.Uniform():
-                put(f"uniform({e.width}, {e.low}, {e.high})")
-            case s.Binomial():
-                put(f"binomial({e.width}, {e.trials}, {e.probability})")
-            case s.Computed(kind="flip", operands=[s.Name(name=name)]):
-                put(f"flip {name}")
-            case s.Computed():
+            case s.Draw(kind="flip", literals=[p]) | s.Draw(kind="flip", operands=[s.Name(name=p)]):
+                put(f"flip {p}")
+            case s.Draw():
                 opening = "flip (" if e.kind == "flip" else f"{e.kind}("
-                self.sequence(opening + f"{e.width}, " * bool(e.width), e.operands, ")")
+                if e.width:
+                    opening += f"{e.width}, "
+                self.sequence(opening + ", ".join(e.literals), e.operands, ")")
             case s.Unary(operator="-"):
                 put("-")
                 self.operand(e.operand, _ATOM)  # for `--` is no word

@@ -60,56 +60,36 @@ class Name(Expr):
         self.start, self.end, self.name = start, end, name
 
 
-class Flip(Expr):
-    """This and the next three are the draws whose operands are literals. The name of a parameter
-    may stand for the probabilities, and the type checker finds that `parameter`."""
+class Draw(Expr):
+    """`flip`, `discrete`, `uniform` or `binomial`, which is its `kind`. `width` is None unless it
+    is written.
 
-    __slots__ = ("probability", "parameter")
-    parameter: Parameter | None
-
-    def __init__(self, start: int, end: int, probability: str) -> None:
-        self.start, self.end, self.probability = start, end, probability
-
-
-class Discrete(Expr):
-    __slots__ = ("probabilities", "parameter")
-    parameter: Parameter | None
-
-    def __init__(self, start: int, end: int, probabilities: tuple[str, ...]) -> None:
-        self.start, self.end, self.probabilities = start, end, probabilities
-
-
-class Uniform(Expr):
-    __slots__ = ("width", "low", "high")
-
-    def __init__(self, start: int, end: int, width: int, low: int, high: int) -> None:
-        self.start, self.end = start, end
-        self.width, self.low, self.high = width, low, high
-
-
-class Binomial(Expr):
-    __slots__ = ("width", "trials", "probability", "parameter")
-    parameter: Parameter | None
-
-    def __init__(self, start: int, end: int, width: int, trials: int, probability: str) -> None:
-        self.start, self.end = start, end
-        self.width, self.trials, self.probability = width, trials, probability
-
-
-class Computed(Expr):
-    """Any other draw. `kind` is its keyword, and `width` is None unless it is written.
-
-    Only the type checker can tell that `flip p` names a parameter. It then sets the `plain` draw.
+    A large network is little but draws on literal numbers. So unless it gives a `num`, such a draw
+    keeps their text, as `literals`, and has no `operands`. The last of these may be the name of a
+    parameter, and the type checker then finds that `parameter`.
     """
 
-    __slots__ = ("kind", "width", "operands", "plain")
+    __slots__ = ("kind", "literals", "width", "operands", "parameter")
 
     def __init__(
-        self, start: int, end: int, kind: str, width: int | None, operands: list[Expr]
+        self,
+        start: int,
+        end: int,
+        kind: str,
+        literals: tuple[str, ...],
+        width: int | None = None,
+        operands: list[Expr] | None = None,
     ) -> None:
         self.start, self.end, self.kind = start, end, kind
-        self.width, self.operands = width, operands
-        self.plain: Flip | Binomial | None = None
+        self.literals, self.width, self.operands = literals, width, operands or []
+        self.parameter: Parameter | None = None
+
+    @property
+    def numerals(self) -> tuple[str, ...]:
+        """The `literals`, with the declared value of the parameter in the place of its name."""
+        if self.parameter:
+            return self.literals[:-1] + self.parameter.probabilities
+        return self.literals
 
 
 class Unary(Expr):
@@ -323,7 +303,7 @@ def children(e: Expr) -> list[Expr]:
             return [*[binding.value for binding in e.bindings if binding.value], e.body]
         case Call():
             return e.arguments
-        case Computed(plain=None):
+        case Draw():
             return e.operands
     return []
 

@@ -10,7 +10,6 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from lang.checking.draws import Draw
 from lang.syntax import tree as s
 from lang.syntax.numbers import ratio
 from lang.verify.edits import Edit, all_places, constant, get, nodes
@@ -44,11 +43,11 @@ class Cause(NamedTuple):
 
 def needs(program: s.Program) -> Needs:
     everything = nodes(program, s.Expr)
-    draws = [e for e in everything if isinstance(e, Draw)]
+    draws = [e for e in everything if isinstance(e, s.Draw) and e.literals]
     if found := operations(program):
         return found | {"a draw" for e in draws if not _operation(e)}
     if draws == everything:
-        return frozenset([_kind(draws[0])])
+        return frozenset([draws[0].kind])
     if draws:
         return frozenset(["a draw" if len(draws) == 1 else "several draws"])
     names = [getattr(e, "operator", None) or _CARRIERS.get(type(e)) for e in everything]
@@ -85,7 +84,7 @@ def _operation(e: s.Expr) -> str | None:
             return e.operator
         case s.Call(builtin=True):
             return e.name
-        case s.Computed():
+        case s.Draw(literals=()):
             return f"{e.kind} on nums"
         case s.Convert():
             return "a conversion to or from num"
@@ -99,15 +98,9 @@ def _operation(e: s.Expr) -> str | None:
             return "int(w, e)"
         case s.List():
             return "a list"
-        case s.Flip() | s.Binomial() if _is_tiny(e.probability):
-            return f"a tiny probability in {_kind(e)}"
-        case s.Discrete() if any([_is_tiny(p) for p in e.probabilities]):
-            return "a tiny probability in discrete"
+        case s.Draw() if any([_is_tiny(p) for p in e.numerals]):
+            return f"a tiny probability in {e.kind}"
     return None
-
-
-def _kind(draw: s.Expr) -> str:
-    return type(draw).__name__.lower()
 
 
 def _is_tiny(probability: str) -> bool:

@@ -46,7 +46,7 @@ def places(roots: list[Place]) -> list[Place]:
     found = list(roots)
     for place in found:
         e = get(place)
-        if isinstance(e, s.List | s.Call | s.Computed):
+        if isinstance(e, s.List | s.Call | s.Draw):
             found += [(s.children(e), i) for i in range(len(s.children(e)))]
         found += [(e, field) for field in _FIELDS if hasattr(e, field)]
         if isinstance(e, s.Let):
@@ -146,7 +146,7 @@ def parts(program: s.Program) -> Iterator[Edit]:
         far = [forks[len(forks) >> k] for k in range(1, (len(forks) // NEAREST).bit_length())]
         simpler = far + inside[:NEAREST]
         simpler += [constant(e.type, False), constant(e.type, True)]
-        simpler += [s.Flip(0, 0, "0.5")] * (e.type is BOOL)
+        simpler += [s.Draw(0, 0, "flip", ("0.5",))] * (e.type is BOOL)
         yield from ([(place, other)] for other in simpler)
 
 
@@ -166,8 +166,8 @@ def _as_boolean(e: s.Expr, operands: list[s.Expr], connective: str) -> s.Expr:
     match e:
         case s.Integer():
             return s.Boolean(0, 0, e.value > 0)
-        case s.Discrete() | s.Uniform() | s.Binomial() | s.Computed() | s.Decimal():
-            return s.Flip(0, 0, "0.5")
+        case s.Draw() | s.Decimal():
+            return s.Draw(0, 0, "flip", ("0.5",))
         case s.Unary(operator="!" | "observe") | s.Binary(operator="&&" | "||"):
             return e
         case s.Unary() | s.Binary() | s.Resize() | s.Convert() | s.Pair() | s.List():
@@ -239,25 +239,38 @@ def signatures(program: s.Program) -> Iterator[Edit]:
 def literals(program: s.Program) -> Iterator[Edit]:
     """Smaller numbers, even odds, shorter lists and tables."""
     for e in nodes(program, s.Expr):
-        for field in ("value", "high", "low", "trials", "times"):
+        for field in ("value", "times"):
             if type(n := getattr(e, field, None)) is int:
-                for smaller in (0, 1, n // 2, n - n // 8, n - 1):
-                    if 0 <= smaller < n:
-                        yield [((e, field), smaller)]
+                for smaller in _smaller(n):
+                    yield [((e, field), smaller)]
         if isinstance(e, s.List) and len(e.items) > 1:
             yield [((e, "items"), e.items[1:])]
             yield [((e, "items"), e.items[:-1])]
-        if isinstance(e, s.Binomial):
-            yield [((e, "probability"), "0.5")]
-        if isinstance(e, s.Discrete) and len(e.probabilities) > 1:
-            zeros = ("0.0",) * (len(e.probabilities) - 2)
-            yield [((e, "probabilities"), ("0.5", "0.5", *zeros))]
-            yield [((e, "probabilities"), ("0.5", *zeros, "0.5"))]
-        if isinstance(e, s.Discrete) and "/" not in "".join(e.probabilities):
-            for i in reversed(range(len(e.probabilities) - 1 if len(e.probabilities) > 2 else 0)):
-                texts = list(e.probabilities)
-                texts[i : i + 2] = [f"{ARITHMETIC.add(Decimal(texts[i]), Decimal(texts[i + 1])):f}"]
-                yield [((e, "probabilities"), tuple(texts))]
+        if isinstance(e, s.Draw):
+            for texts in _simpler_literals(e):
+                yield [((e, "literals"), texts)]
+
+
+def _smaller(n: int) -> list[int]:
+    return [smaller for smaller in (0, 1, n // 2, n - n // 8, n - 1) if 0 <= smaller < n]
+
+
+def _simpler_literals(e: s.Draw) -> Iterator[tuple[str, ...]]:
+    match e.kind, e.literals:
+        case "uniform", [low, high] if (low + high).isdigit():
+            yield from ((low, str(smaller)) for smaller in _smaller(int(high)))
+            yield from ((str(smaller), high) for smaller in _smaller(int(low)))
+        case "binomial", [trials, p] if trials.isdigit():
+            yield from ((str(smaller), p) for smaller in _smaller(int(trials)))
+            yield trials, "0.5"
+        case "discrete", texts if len(texts) > 1:
+            zeros = ("0.0",) * (len(texts) - 2)
+            yield "0.5", "0.5", *zeros
+            yield "0.5", *zeros, "0.5"
+            if zeros and "/" not in "".join(texts):
+                for i in reversed(range(len(texts) - 1)):
+                    joined = ARITHMETIC.add(Decimal(texts[i]), Decimal(texts[i + 1]))
+                    yield *texts[:i], f"{joined:f}", *texts[i + 2 :]
 
 
 EDITS: tuple[Edits, ...] = (

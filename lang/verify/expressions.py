@@ -162,7 +162,7 @@ class Expressions:
 
     def draw(self, t: Type) -> s.Expr:
         if t is BOOL:
-            return s.Flip(0, 0, self.probability())
+            return s.Draw(0, 0, "flip", (self.probability(),))
         if not isinstance(t, IntType):
             return self.compound(t, self.leaf)
         return self.pick(
@@ -174,9 +174,9 @@ class Expressions:
 
     def discrete(self, t: IntType) -> s.Expr:
         if t.width == 1 and self.chance(0.1, "corners"):
-            return s.Discrete(0, 0, ("1",))
+            return s.Draw(0, 0, "discrete", ("1",))
         with localcontext(ARITHMETIC):
-            return s.Discrete(0, 0, self.shares((1 << t.width - 1) + 1, 1 << t.width))
+            return s.Draw(0, 0, "discrete", self.shares((1 << t.width - 1) + 1, 1 << t.width))
 
     def shares(self, fewest: int, most: int) -> tuple[str, ...]:
         count = self.random.randint(fewest, most)
@@ -196,11 +196,11 @@ class Expressions:
         low, high = sorted(self.random.sample(range((1 << t.width) + 1), 2))
         if t.width < 5 and self.chance(0.3):
             low, high = 0, 1 << t.width
-        return s.Uniform(0, 0, t.width, low, high)
+        return s.Draw(0, 0, "uniform", (str(low), str(high)), t.width)
 
     def binomial(self, t: IntType) -> s.Expr:
         trials = self.random.randint(not self.chance(0.3, "corners"), min(5, (1 << t.width) - 1))
-        return s.Binomial(0, 0, t.width, trials, self.probability())
+        return s.Draw(0, 0, "binomial", (str(trials), self.probability()), t.width)
 
     def either(self, t: IntType) -> s.Expr:
         return s.If(0, 0, self.draw(BOOL), self.constant(t), self.constant(t))

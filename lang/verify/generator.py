@@ -347,7 +347,8 @@ class _Programs(Numbers):
         """Many unlikely observations: their product is below the smallest float, about 1e-324."""
         iterated = "iterate" in self.features
         zeros, times = (4, self.random.randint(90, 120)) if iterated else (14, 26)
-        odds = [s.Flip(0, 0, f"0.{'0' * zeros}{n}") for n in self.random.sample(range(100, 104), 2)]
+        chances = [f"0.{'0' * zeros}{n}" for n in self.random.sample(range(100, 104), 2)]
+        odds = [s.Draw(0, 0, "flip", (p,)) for p in chances]
 
         def seen(name: str) -> s.Binding:
             return self.unread(unary("observe", s.If(0, 0, s.Name(0, 0, name), *odds)))

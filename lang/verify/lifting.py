@@ -48,7 +48,7 @@ def _free(e: s.Expr) -> list[s.Binding]:
 def _coin(binding: s.Binding) -> s.Expr:
     """A random value, made without a feature that the program may lack."""
     high, low = constant(binding.type, True), constant(binding.type, False)
-    coin = s.Flip(0, 0, "0.5")
+    coin = s.Draw(0, 0, "flip", ("0.5",))
     return coin if isinstance(high, s.Boolean) else s.If(0, 0, coin, high, low)
 
 

@@ -32,7 +32,7 @@ def joint(network):
             e = binding.value
             while isinstance(e, If):
                 e = e.then if values[e.guard.left.name] == e.guard.right.value else e.otherwise
-            row = [Fraction(text) for text in e.probabilities]
+            row = [Fraction(text) for text in e.literals]
             assert abs(sum(row) - 1) <= Fraction(1, 10_000)
             for state, p in enumerate(row):
                 if p:

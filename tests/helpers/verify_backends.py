@@ -48,7 +48,7 @@ class DropsRare(Correct):
 
     def evaluate(self, e, names):
         outcomes = super().evaluate(e, names)
-        if not isinstance(e, s.Discrete):
+        if not (isinstance(e, s.Draw) and e.kind == "discrete"):
             return outcomes
         return {value: p for value, p in outcomes.items() if p >= Fraction(1, 10_000)}
 
@@ -94,8 +94,8 @@ class MergesFlips(Correct):
         while todo:
             e = todo.pop()
             todo += s.children(e)
-            self.flips |= {e} if isinstance(e, s.Flip) else set()
-        uses = Counter(Fraction(e.probability) for e in self.flips)
+            self.flips |= {e} if isinstance(e, s.Draw) and e.kind == "flip" else set()
+        uses = Counter(Fraction(e.literals[0]) for e in self.flips)
         shared, weights = [p for p in uses if uses[p] > 1], Counter()
         for coins in product((True, False), repeat=len(shared)):
             self.coins = dict(zip(shared, coins, strict=True))
@@ -105,8 +105,8 @@ class MergesFlips(Correct):
         return weights
 
     def evaluate(self, e, names):
-        if e in self.flips and Fraction(e.probability) in self.coins:
-            return {self.coins[Fraction(e.probability)]: Fraction(1)}
+        if e in self.flips and Fraction(e.literals[0]) in self.coins:
+            return {self.coins[Fraction(e.literals[0])]: Fraction(1)}
         return super().evaluate(e, names)
 
 

@@ -23,6 +23,8 @@ from lang.lowering.numbers.tables import Known, Tables, Unknown, apply, is_flawe
 from lang.support import limits
 from lang.support.errors import DiceError
 from lang.syntax import tree as s
+from lang.syntax.draws import KINDS
+from lang.syntax.numbers import literal
 from lang.syntax.types import BOOL, NUM, IntType, ListType, Type, components
 
 if TYPE_CHECKING:
@@ -69,13 +71,13 @@ class Numbers:
         match e:
             case s.Name(binding=s.Parameter() as p):
                 known = Unknown(p.name) not in self.chances
-                return exact.literal(p.probabilities[0]) if known else Unknown(p.name)
+                return literal(p.probabilities[0]) if known else Unknown(p.name)
             case s.Name():
                 return int(s.PREDEFINED[e.binding])
             case s.Boolean() | s.Integer():
                 return int(e.value)
         assert isinstance(e, s.Decimal)
-        return exact.literal(e.text)
+        return literal(e.text)
 
     def number(self, value: Any) -> Const:
         return core.number(self.numbering.code(value), self.width)
@@ -242,7 +244,7 @@ class Numbers:
 
     # Draws
 
-    def draw(self, e: s.Computed) -> Expr:
+    def draw(self, e: s.Draw) -> Expr:
         lowering, known = self.lowering, self.seen(e, len(e.operands))
         operands = [self.atom(part) for part in e.operands]
         name = e.kind + f" in int({e.width})" * bool(e.width)
@@ -273,30 +275,21 @@ class Numbers:
             return Op("+", width, first, drawn)
         return lowering.encoded(drawn) if isinstance(e.type, IntType) else drawn
 
-    def drawn(self, e: s.Computed, values: Sequence[Any], width: int, moved: bool) -> Expr:
-        first, last = values[0], values[-1]
-        chain = self.lowering.layout.one_hot and e.type is not NUM
-        if e.kind == "discrete":
-            if Unknown in map(type, values):
-                weights = [value and self.chances[value].sides[1] for value in values]
-            else:
-                scale = math.lcm(*[value.denominator for value in values])
-                weights = [int(value * scale) for value in values]
-            return core.Discrete(tuple(weights), width, chain)
+    def drawn(self, e: s.Draw, values: Sequence[Any], width: int, moved: bool) -> Expr:
+        if moved:
+            values = [0, values[1] - values[0]]
         if e.type is NUM and self.numbering.is_open:
-            low, high = (first, last) if e.kind == "uniform" else (0, first)
-            if high - low > min(self.options.max_rows, self.numbering.high // 2):
+            bounds = [0 if type(value) is Unknown else value for value in values]
+            least, greatest = KINDS[e.kind].extremes(bounds, bounds)
+            if greatest - least >= min(self.options.max_rows, self.numbering.high // 2):
                 raise limits.refused("values", self.options.max_rows, e)
-        if e.kind == "uniform":
-            low, high = (0, last - first - 1) if moved else (first, last - 1)
-            return core.Uniform(width, low, high) if low < high else core.number(low, width)
-        odds = self.chances.get(last) or (last.denominator - last.numerator, last.numerator)
-        if e.kind == "binomial":
-            return self.lowering.successes(e, first, odds, width, chain)
-        return core.coin(odds)
+        operands = [self.chances.get(value, value) for value in values]
+        if e.kind == "discrete" and Unknown in map(type, values):
+            operands = [chance and chance.sides[1] for chance in operands]
+        return self.lowering.drawn(e, operands, width)
 
 
-def _is_sound(e: s.Computed, known: Known) -> bool:
+def _is_sound(e: s.Draw, known: Known) -> bool:
     """Whether the rows are few, and there is something to draw in each."""
     domains = [domain for domain in known if domain]
     if len(domains) < len(known) or math.prod([domain.size for domain in domains]) > MAX_TRIED:

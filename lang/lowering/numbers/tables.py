@@ -15,6 +15,7 @@ from lang.lowering.numbers.numbering import Numbering
 from lang.support import limits
 from lang.support.errors import DiceError
 from lang.syntax import tree as s
+from lang.syntax.draws import KINDS
 
 KEPT_ROWS = 2**16  # of one table
 
@@ -37,17 +38,17 @@ def apply(e: s.Expr, name: str, values: Sequence[Any]) -> Any:
     return exact.compute(e, name, values)
 
 
-def is_flawed(e: s.Computed, values: Sequence[Any]) -> bool:
+def is_flawed(e: s.Draw, values: Sequence[Any]) -> bool:
     """A parameter is a probability, whatever its value. So are the weights p and 1 - p."""
     unknowns = sorted([value for value in values if type(value) is Unknown])
     if not unknowns:
-        return bool(exact.flaw(e, values))
+        return bool(KINDS[e.kind].flaw(values, e.width))
     p = unknowns[0].name
     if e.kind == "discrete" and unknowns == [(p, False), (p, True)] and sum(map(bool, values)) == 2:
         return False
     if e.kind in ("discrete", "uniform") or Unknown in map(type, values[:-1]):
         raise misused(e)
-    return bool(exact.flaw(e, [*values[:-1], 0]))
+    return bool(KINDS[e.kind].flaw([*values[:-1], 0], e.width))
 
 
 def misused(e: s.Expr) -> DiceError:

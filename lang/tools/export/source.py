@@ -69,7 +69,7 @@ def _condition(given: Observation) -> s.Expr:
     for other in others:
         test = s.Binary(0, 0, "||", 0, test, other)
     test = s.Unary(0, 0, "!", test) if given.negated else test
-    flip = s.Flip(0, 0, exact_text(given.chance))
+    flip = s.Draw(0, 0, "flip", (exact_text(given.chance),))
     return s.Binary(0, 0, "||", 0, test, flip) if given.chance else test
 
 

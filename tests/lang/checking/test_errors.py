@@ -73,7 +73,7 @@ import lang
         ("(@flip 0.5) + 1", "num(b)"),
         ("@flip (3 / 2)", "not between 0 and 1"),
         ("@flip (0.5 - 1)", "not between 0 and 1"),
-        ("@discrete(0.5, 1 - 0.1)", "do not sum to 1"),
+        ("@discrete(0.5, 1 - 0.1)", "sum to 1.4, not to 1"),
         ("@uniform(3, 3)", "empty"),
         ("@binomial(2.5, uniform(0, 2))", "must be whole"),
         ("int(2, @-1)", "does not fit in int(2)"),

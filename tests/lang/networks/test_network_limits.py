@@ -9,7 +9,7 @@ from network_helpers import KINDS, example, joint, load, write
 import lang
 from lang.networks import read, to_program
 from lang.support.errors import DiceError, LimitError, Source
-from lang.syntax.tree import Discrete
+from lang.syntax.tree import Draw
 
 BIG = 20_000
 SPLINTERS = [
@@ -95,7 +95,7 @@ def test_deep_nesting(kind, old, new):
 
 
 def test_a_default_row_over_many_parents():
-    assert isinstance(to_program(load(with_default(12), "bif")).body.bindings[-1].value, Discrete)
+    assert isinstance(to_program(load(with_default(12), "bif")).body.bindings[-1].value, Draw)
     for text in (with_default(20), with_default(200), with_default(19, children=2)):
         with pytest.raises(LimitError, match="default rows pass the limit"):
             load(text, "bif")

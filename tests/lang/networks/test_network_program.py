@@ -15,7 +15,7 @@ from lang.support.errors import Source
 from lang.syntax.lexer import FIXED_WORDS
 from lang.syntax.parser import parse
 from lang.syntax.printer import unparse
-from lang.syntax.tree import Discrete, If, children
+from lang.syntax.tree import Draw, If, children
 
 
 def random_model(rng):
@@ -57,8 +57,8 @@ def child_tree(*rows):
 
 
 def show(e):
-    if isinstance(e, Discrete):
-        return " ".join(e.probabilities)
+    if isinstance(e, Draw):
+        return " ".join(e.literals)
     assert isinstance(e, If)
     name, value = e.guard.left.name, e.guard.right
     test = f"{name} {e.guard.operator} int({value.width}, {value.value})"
