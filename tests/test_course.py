@@ -1,7 +1,6 @@
 """The course's pictures and source pointers. Its code is run with that of the other docs."""
 
 import ast
-import doctest
 import re
 import runpy
 import subprocess
@@ -11,12 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from lang.cli import main
-from lang.verify.features import select
-
 COURSE = Path(__file__).resolve().parents[1] / "docs" / "course"
 PAGES = sorted(COURSE.glob("*.md"))
-LESSONS = sorted(COURSE.glob("[0-9]-*.md"))
+LESSONS = sorted(COURSE.glob("[0-9]*-*.md"))
 
 
 def read(path):
@@ -57,31 +53,6 @@ def test_links_lead_to_what_they_name(page):
         assert (COURSE / target).is_file()
         if target.endswith(".py") and not target.startswith("project/"):
             assert text.strip("`") in set(definitions(ast.parse(read(COURSE / target)))), target
-
-
-@pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
-def test_every_exercise_has_a_solution_that_needs_no_other_lesson(number, monkeypatch):
-    exercises = re.findall(r"^(\d)\. ", read(LESSONS[number - 1]).split("## Exercises")[1], re.M)
-    preamble, *sections = read(COURSE / "solutions.md").split("\n## Lesson ")
-    section = sections[number - 1]
-    _, *parts = re.split(r"^\*\*(\d)\.\*\*", section, flags=re.M)
-    assert exercises and parts[::2] == exercises
-    assert all("```pycon" in solution for solution in parts[1::2])
-    monkeypatch.chdir(COURSE.parents[1])
-    session = "\n".join(re.findall(r"^```pycon\n(.*?)^```", preamble + section, re.M | re.S))
-    test = doctest.DocTestParser().get_doctest(session, {}, f"lesson {number}", None, 0)
-    assert doctest.DocTestRunner().run(test).failed == 0
-
-
-@pytest.mark.parametrize(("module", "passes"), [("solution", True), ("skeleton", False)])
-def test_the_project_can_be_graded(monkeypatch, capsys, module, passes):
-    monkeypatch.chdir(COURSE.parents[1])
-    stages = ",".join(re.findall(r"\| `--enable (.*?)` \|", read(COURSE / "project.md")))
-    assert select(stages.split(","), ["all"]) == set(stages.split(",")) > {"observe"}
-    backend = f'"{sys.executable}" -m docs.course.project.{module} {{}}'
-    words = ["--tolerance=0", "--disable=all", "--shrink-time=0", "--jobs=2", "--count"]
-    count = "30" if passes else "3"
-    assert main(["verify", "--backend", backend, "--enable", stages, *words, count]) == (not passes)
 
 
 def test_the_project_compiles_the_longest_chain_that_it_asks_for(tmp_path):

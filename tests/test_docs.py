@@ -52,7 +52,7 @@ def test_examples(page, tmp_path, monkeypatch):
 @each_page
 def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.S)
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
+    targets = re.findall(r"\]\((?!https?:|#)([^)# ]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 

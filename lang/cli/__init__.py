@@ -20,6 +20,7 @@ COMMANDS = {
     "verify": "lang.cli.verify",
     "repl": "lang.cli.repl",
     "playground": "lang.cli.playground",
+    "course": "lang.cli.course",
 }
 
 

@@ -32,6 +32,7 @@ sub-commands (each has its own --help):
   verify --backend 'CMD {}'     compare another implementation with the exact answers
   repl                          an interactive prompt
   playground -o DIR             a web site that runs Dice in the browser
+  course EXERCISE               check your answer to an exercise of the course
 
 examples:
   python -m lang examples/grass.dice --exact

@@ -77,16 +77,23 @@ def cases(value):
     return {"true": value, "false": ~value}
 
 
-def main(compiler_class):
-    sys.setrecursionlimit(20_000)  # each `let` nests in the one before, and takes a few frames
-    functions, expression = Parser(Path(sys.argv[1]).read_text(encoding="utf-8")).program()
+def answer(text, compiler_class=Compiler):
+    """The distribution of a program's result, as a table. The grader calls this."""
+    functions, expression = Parser(text).program()
     compiler = compiler_class(functions)
     value, accepting = compiler.compile({}, expression)
     evidence = accepting.count(compiler.weights, bdd.FRACTION)
-    print("Value\tProbability")
-    for text, holds in cases(value).items():
+    lines = ["Value\tProbability"]
+    for result, holds in cases(value).items():
         weight = (holds & accepting).count(compiler.weights, bdd.FRACTION)
-        print(f"{text}\t{weight / evidence if evidence else 0}")
+        lines.append(f"{result}\t{weight / evidence if evidence else 0}")
+    return "\n".join(lines)
+
+
+def main(compiler_class):
+    sys.setrecursionlimit(20_000)  # each `let` nests in the one before, and takes a few frames
+    text = Path(sys.argv[1]).read_text(encoding="utf-8") if sys.argv[1:] else "flip 0.25"
+    print(answer(text, compiler_class))
 
 
 class Parser:
@@ -147,7 +154,7 @@ class Parser:
             case "!":
                 return "not", self.expression(2)
             case "fst" | "snd":
-                return "select", int(word == "snd"), self.operand()
+                return "select", ["fst", "snd"].index(word), self.operand()
             case "(":
                 parts = self.parts()
                 return parts[0] if len(parts) == 1 else ("pair", *parts)

@@ -58,5 +58,9 @@ def choose(guard, then, otherwise):
     return guard.ite(then, otherwise)
 
 
+def answer(text):
+    return skeleton.answer(text, Compiler)
+
+
 if __name__ == "__main__":
     skeleton.main(Compiler)

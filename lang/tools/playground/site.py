@@ -70,7 +70,7 @@ def write_site(
             raise DiceError(
                 f"this is not Pyodide: it has no {name}", Source("", str(pyodide)), hint=hint
             )
-    data = _data_folder()
+    data = data_folder()
     project = _files([data / "docs", data / "examples", *_PACKAGES])
     withheld = [name for name in project if fnmatch(name, SOLUTIONS) and not solutions]
     remark = _obstacle(project)
@@ -203,7 +203,7 @@ def _archive(data: Path) -> bytes:
     return written.getvalue()
 
 
-def _data_folder() -> Path:
+def data_folder() -> Path:
     """What has `docs` and `examples`: a clone, or wherever the installer has put the data files."""
     places = [Path(top) / "share/pydice" for top in (_ROOT, sys.prefix, site.getuserbase())]
     return next((p for p in [_ROOT, *places] if (p / "examples" / FIRST_EXAMPLE).is_file()), _HERE)

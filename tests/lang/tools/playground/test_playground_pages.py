@@ -90,7 +90,7 @@ def test_a_lecturers_own_page_is_not_overwritten(tmp_path):
     ("name", "stand_in", "words"),
     [
         ("find_spec", lambda name: None, "pip install markdown-it-py"),
-        ("_data_folder", lambda: writer._HERE, "no docs folder"),
+        ("data_folder", lambda: writer._HERE, "no docs folder"),
     ],
 )
 def test_the_playground_alone_says_so(tmp_path, monkeypatch, capsys, name, stand_in, words):
