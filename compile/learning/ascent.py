@@ -2,13 +2,22 @@
 
 Where much is hidden, EM's steps are timid, and zigzag up a ridge. So most steps are those of the
 quasi-Newton method L-BFGS, which learns how the likelihood curves from how its slope has changed.
-Its first guess at a step is EM's.
+Its first guess at a step is EM's. A step is taken only if it gains, and a series of steps is a
+*climb*.
 
 The steps move the square roots of the probabilities. Any numbers are such roots, once their squares
 are divided by their sum. So there is no edge to fall off, and a maximum at 0 is like any other.
 
-The slope also vanishes where there is no maximum: at a saddle point, and wherever a root is 0. So
-the search ends only if a climb from nearby gets no higher.
+A climb can end where there is no maximum, in two ways.
+
+- The slope also vanishes at a saddle point, as when two hidden classes start alike, and wherever a
+  root is 0. So the search goes on until climbs from random points nearby get no higher. The random
+  points are the same in every run, so a fit can be repeated.
+- Many rows may fix only some combination of the parameters, such as a product. That leaves a narrow
+  ridge, along which only the *light* terms rise: the prior, and rows that are rare. Any step that
+  goes far enough to gain from those falls off the ridge. So we give them more weight, which makes
+  the ridge broad, and take that weight away again in stages, with a climb at each. Interior-point
+  methods follow their central path in the same way.
 """
 
 from __future__ import annotations
@@ -16,6 +25,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import cached_property
 from itertools import islice
 from math import sqrt
 from operator import mul
@@ -26,37 +36,82 @@ from compile.learning.likelihood import Estimate
 Vector = list[float]  # a number for each outcome of each parameter
 
 MEMORY = 10  # steps that the curvature is learnt from
-MAX_SCALINGS = 40  # of one step, by a factor of two
+MAX_SCALINGS = 40  # times that one step may be halved or doubled
 MAX_MOVE = 1e6  # of a root at a step's first try, so that no square overflows
 FEWEST_DRAWS = 1e-3  # a parameter that is drawn still less often takes no longer strides
-SHAKE, NUDGE = 0.1, 1e-4  # how far towards a random distribution "nearby" is
-MAX_TRIES, GATES_TO_TRY = 10, 2000  # climbs from nearby; and the gates of them all together
 FIRST_STEPS = 3  # of a climb may gain little, for they only find the direction of a ridge
+
+SHAKE, NUDGE = 0.1, 1e-4  # how far towards a random distribution "nearby" is
+MAX_TRIES = 10  # climbs from nearby
+GATES_TO_TRY = 2000  # for all those climbs together, so that a large circuit gets only one
 NEW_HILL = 100  # a gain of so many times the least is more than a last step up the same hill
 
+NARROW = 30_000  # a ridge can stop a climb if the data outweighs the light terms so many times
+BROAD = 100  # and it does not if the data outweighs them so many times
+STAGE = 30  # the factor by which the light terms lose weight from one climb to the next
+ROUNDING = 1e-15  # scores that differ by less for each row are equally good
 
-def improvements(start: Estimate, least_gain: float, patience: int) -> Iterator[Estimate]:
+
+def improvements(start: Estimate, tolerance: float, patience: int) -> Iterator[Estimate]:
     """Ever better estimates. No row may have probability zero at the `start`.
 
-    A climb from nearby has `patience` steps to get higher, and these then count as one.
+    A climb ends when a step gains at most `tolerance` for each row. One that starts elsewhere has
+    `patience` steps to get higher, and these then count as one.
     """
-    yield (best := start.step())
-    circuit = start.likelihood.circuit
-    if not (circuit.gates or circuit.varies(start.likelihood.accepted)):
+    likelihood, best = start.likelihood, start.step()
+    yield best
+    if not (likelihood.circuit.gates or likelihood.circuit.varies(likelihood.accepted)):
         return  # nothing is summed out or divided by, so those were the data's counts
-    for estimate in climb(best, least_gain):
-        yield (best := estimate)
+    for better in _to_the_top(best, tolerance * likelihood.size, patience):
+        best = better
+        yield best
+    # Rare rows may have nothing to say about a ridge, so the prior first gets a try on its own.
+    rare = {wire for wire, n in likelihood.factors.items() if n * NARROW < likelihood.size}
+    for wires in [set(), rare] if rare else [rare]:
+        for better in _along_the_ridge(best, wires, tolerance, patience):
+            best = better
+            yield best
+
+
+def _to_the_top(best: Estimate, least_gain: float, patience: int) -> Iterator[Estimate]:
+    """One climb, and then climbs from nearby until none of them finds a new hill."""
+    for better in climb(best, least_gain):
+        best = better
+        yield best
     # Around a flat saddle only some directions lead up, so a small circuit gets several tries.
-    random, tries = Random(0), min(MAX_TRIES, 1 + GATES_TO_TRY // (1 + len(circuit.gates)))
+    gates, random = len(best.likelihood.circuit.gates), Random(0)
+    tries = min(MAX_TRIES, 1 + GATES_TO_TRY // (1 + gates))
     while True:
-        rest = best
-        # A long way from an edge, the slope may lead back to it though the edge is no maximum.
-        at_an_edge = any([min(row) < NUDGE for row in rest.parameters.values()])
-        for distance in [SHAKE] * tries + [NUDGE] * at_an_edge:
-            for estimate in _higher(best, shaken(best, random, distance), least_gain, patience):
-                yield (best := estimate)
-        if best.gain_over(rest) <= NEW_HILL * least_gain:
+        before, distances = best, [SHAKE] * tries
+        # From a long way off, the slope may lead back to an edge though the edge is no maximum.
+        if any([min(row) < NUDGE for row in best.parameters.values()]):
+            distances.append(NUDGE)
+        for distance in distances:
+            for better in _higher(best, shaken(best, random, distance), least_gain, patience):
+                best = better
+                yield best
+        if best.gain_over(before) <= NEW_HILL * least_gain:
             return
+
+
+def _along_the_ridge(
+    best: Estimate, rare: set[int], tolerance: float, patience: int
+) -> Iterator[Estimate]:
+    """Where the prior and the `rare` factors lead, if they are light and that is no lower."""
+    likelihood, estimate = best.likelihood, best
+    light = likelihood.pseudo_count + sum([likelihood.factors[wire] for wire in rare])
+    if not 0 < light * NARROW < likelihood.size:
+        return
+    stages = int((likelihood.size / light / BROAD).ln() / Decimal(STAGE).ln())
+    for boost in [STAGE**stage for stage in range(stages, -1, -1)]:
+        least_gain = tolerance * float(light * boost * NARROW)
+        estimate = Estimate(likelihood.boosted(rare, boost), estimate.parameters)
+        steps = climb(estimate, least_gain)
+        for better in islice(steps, patience):
+            estimate = better
+    if estimate.gain_over(best) > -ROUNDING * likelihood.size:
+        yield estimate
+        yield from steps
 
 
 def _higher(top: Estimate, start: Estimate, least_gain: float, patience: int) -> Iterator[Estimate]:
@@ -88,37 +143,39 @@ def climb(estimate: Estimate, least_gain: float) -> Iterator[Estimate]:
             yield estimate
             if gain <= least_gain and steps >= FIRST_STEPS:
                 break
-        if (following := estimate.step()).score > estimate.score:
-            yield (estimate := following)
+        following = estimate.step()
+        if following.score > estimate.score:
+            estimate = following
+            yield estimate
         if estimate.gain_over(start) <= least_gain:
             return
 
 
 class _Point:
-    """An estimate with its `roots`, and the `slope` of the score along each.
-
-    EM would move each root by about its slope times its `stride`.
-    """
+    """An estimate with its `roots`. EM would move each by about its `slope` times its `stride`."""
 
     def __init__(self, estimate: Estimate, roots: Vector) -> None:
         self.estimate, self.roots = estimate, roots
-        self.slope: Vector = []
-        self.stride: Vector = []
-        for name, row in _by_parameter(estimate, roots):
-            seen = [*map(float, estimate.counts[name])]
-            given = [*map(float, estimate.counts_given[name])]
-            net, length = sum(seen) - sum(given), _dot(row, row)
-            for x, n, m in zip(row, seen, given, strict=True):
-                self.slope.append(2 * ((n - m) / x - net * x / length) if x else 0)
-            self.stride += [length / (4 * max(sum(seen), sum(given), FEWEST_DRAWS))] * len(row)
+
+    @cached_property
+    def slope(self) -> Vector:
+        pairs = zip(self.estimate.excess(), self.roots, strict=True)
+        return [2 * excess / root if root else 0 for excess, root in pairs]
+
+    @cached_property
+    def stride(self) -> Vector:
+        strides = []
+        for name, row in _by_parameter(self.estimate, self.roots):
+            draws = max(self.estimate.draws(name), FEWEST_DRAWS)
+            strides += [_dot(row, row) / (4 * draws)] * len(row)
+        return strides
 
 
 def _quasi_newton(estimate: Estimate, least_gain: float) -> Iterator[Estimate]:
     here = _Point(estimate, [sqrt(p) for row in estimate.parameters.values() for p in row])
     memory: deque[tuple[Vector, Vector, float]] = deque(maxlen=MEMORY)
-    while found := _line_search(here, _direction(here, memory), least_gain):
-        yield found[0]
-        there = _Point(*found)
+    while there := _line_search(here, _direction(here, memory), least_gain):
+        yield there.estimate
         move, bend = _plus(there.roots, -1, here.roots), _plus(here.slope, -1, there.slope)
         if (curvature := _dot(move, bend)) > 0:
             memory.append((move, bend, curvature))
@@ -131,16 +188,14 @@ def _direction(point: _Point, memory: deque[tuple[Vector, Vector, float]]) -> Ve
     for move, bend, curvature in reversed(memory):
         shares.append(_dot(move, direction) / curvature)
         direction = _plus(direction, -shares[-1], bend)
-    direction = [*map(mul, point.stride, direction)]
+    direction = list(map(mul, point.stride, direction))
     for move, bend, curvature in memory:
         direction = _plus(direction, shares.pop() - _dot(bend, direction) / curvature, move)
     return direction
 
 
-def _line_search(
-    point: _Point, direction: Vector, least_gain: float
-) -> tuple[Estimate, Vector] | None:
-    """A better estimate that way, with its roots. The step is halved until it gains, or doubled
+def _line_search(point: _Point, direction: Vector, least_gain: float) -> _Point | None:
+    """A better point that way. The step is halved until it gains, or doubled
     while it gains nearly all that the slope promises."""
     start, promise, best = point.estimate, _dot(point.slope, direction), None
     if not promise > 0:
@@ -150,8 +205,8 @@ def _line_search(
         roots = _plus(point.roots, size, direction)
         squares = {name: [Decimal(x * x) for x in row] for name, row in _by_parameter(start, roots)}
         trial = Estimate(start.likelihood, squares)
-        if trial.score > (best[0] if best else start).score:
-            best = trial, roots
+        if trial.score > (best or point).estimate.score:
+            best = _Point(trial, roots)
             if size < first or trial.gain_over(start) < 0.75 * size * promise:
                 break
             size *= 2

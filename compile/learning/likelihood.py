@@ -11,10 +11,11 @@ and the step may lose. `ascent` needs only the slope of the likelihood, and goes
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from decimal import Decimal
 from functools import cached_property
 from math import prod
+from operator import sub
 
 from compile.arithmetic.circuit import Circuit, decimal
 from compile.arithmetic.polynomial import Values
@@ -39,6 +40,12 @@ class Likelihood:
     ) -> None:
         self.circuit, self.factors, self.size = circuit, factors, size
         self.accepted, self.pseudo_count = accepted, pseudo_count
+
+    def boosted(self, rare: Container[int], boost: int) -> Likelihood:
+        """With `boost` times the prior, and the `rare` factors' powers."""
+        factors = {wire: n * boost if wire in rare else n for wire, n in self.factors.items()}
+        size = self.size + sum(factors.values()) - sum(self.factors.values())
+        return Likelihood(self.circuit, factors, size, self.accepted, self.pseudo_count * boost)
 
 
 class Estimate:
@@ -85,27 +92,46 @@ class Estimate:
                 for name, row in self.parameters.items()
             }
 
+    def excess(self) -> list[float]:
+        """For each outcome θ in turn, θ × ∂ score / ∂θ. It is how much more often the outcome is
+        expected than its share of the parameter's draws. Floats would lose that difference."""
+        found = []
+        with self.likelihood.circuit.arithmetic():
+            for name, row in self.parameters.items():
+                net = list(map(sub, self.counts[name], self.counts_given[name]))
+                total = sum(net)
+                found += [float(n - p * total) for n, p in zip(net, row, strict=True)]
+        return found
+
+    def draws(self, name: str) -> float:
+        """About how often a parameter was drawn, in accepted and rejected runs."""
+        seen = sum(map(float, self.counts[name]))
+        if not any(self.counts_given[name]):
+            return seen
+        with self.likelihood.circuit.arithmetic():
+            return max(seen, float(max(self._favour(name))))
+
+    def _favour(self, name: str) -> list[Decimal]:
+        """For each outcome, the accepted runs that there would be if it were always drawn."""
+        pairs = zip(self.parameters[name], self.counts_given[name], strict=True)
+        return [given / p if p else ZERO for p, given in pairs]
+
     def step(self) -> Estimate:
         """One step of EM, unless it would lose. No row may have probability zero."""
         with self.likelihood.circuit.arithmetic():
-            weights = {
-                name: _with_rejected(row, self.counts[name], self.counts_given[name])
-                for name, row in self.parameters.items()
-            }
+            weights = {name: self._with_rejected(name) for name in self.parameters}
         following = Estimate(self.likelihood, weights)
         return following if following.score >= self.score else self
 
-
-def _with_rejected(
-    row: list[Decimal], counts: list[Decimal], given: list[Decimal]
-) -> list[Decimal]:
-    """The next weights of one parameter. An outcome that the program's observations favour less
-    than the best is counted more, for it was also drawn in runs that they rejected."""
-    if any(given):
-        favour = [m / p if p else ZERO for p, m in zip(row, given, strict=True)]
-        most = max(favour)
-        counts = [n + p * (most - own) for p, n, own in zip(row, counts, favour, strict=True)]
-    return counts if any(counts) else row
+    def _with_rejected(self, name: str) -> list[Decimal]:
+        """The next weights of one parameter. An outcome that the program's observations favour less
+        than the best is counted more, for it was also drawn in runs that they rejected."""
+        row, counts = self.parameters[name], self.counts[name]
+        if any(self.counts_given[name]):
+            favour = self._favour(name)
+            most = max(favour)
+            counts = [n + p * (most - own) for p, n, own in zip(row, counts, favour, strict=True)]
+        return counts if any(counts) else row
 
 
 def _normalised(weights: Iterable[Decimal]) -> list[Decimal]:

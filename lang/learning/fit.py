@@ -138,7 +138,7 @@ class Fitting:
             self.warnings.append(self.model.source.warning(message))
 
     def _iterate(self, estimate: Estimate, tolerance: float, max_iterations: int) -> Estimate:
-        for better in improvements(estimate, tolerance * self.size, max_iterations):
+        for better in improvements(estimate, tolerance, max_iterations):
             if len(self.history) > max_iterations:
                 break
             estimate = better

@@ -3,7 +3,7 @@
 import random
 from collections import Counter
 from itertools import product
-from math import inf, log, prod
+from math import inf, log, log1p, prod, sqrt
 
 import pytest
 
@@ -135,6 +135,40 @@ def test_a_narrow_ridge_is_followed():
 
     assert fit.converged and fit.iterations < 100
     assert max(map(score, nearby(fit.parameters))) < score(fit.parameters) + 1e-6
+
+
+LOPSIDED = [(10**4, 1), (10**6, 1), (10**6, 1e-3), (10**9, 1), (10**12, 0.5), (100, 1e-6)]
+
+
+@pytest.mark.parametrize("size, prior", LOPSIDED)
+def test_a_ridge_that_runs_into_a_corner(size, prior):
+    """With c = prior / size, the top is near 1 - p = √(c/2) and q = √(2c)."""
+    model = lang.loads("param p = 0.9 param q = 0.2 let x = flip p in observe x || flip q")
+    fit = model.fit([{"x": True, "n": size}], count_column="n", pseudo_count=prior)
+
+    def score(not_p, q):
+        p = 1 - not_p
+        return log(p * not_p * q * (1 - q)) - size / prior * log1p(not_p * q / p)
+
+    top = score(sqrt(prior / size / 2), sqrt(2 * prior / size))
+    assert fit.converged and score(1 - fit.parameters["p"], fit.parameters["q"]) > top - 1e-3
+
+
+@pytest.mark.parametrize("size, prior", [*LOPSIDED, (10**12, 1e-9), (100, 1e-30)])
+def test_only_the_prior_tells_two_factors_apart(size, prior):
+    """The data says p q = 1/4, and the prior treats p and q alike."""
+    model = lang.loads("param p = 0.9 param q = 0.3 let x = flip p && flip q in x")
+    rows = [{"x": True, "n": size // 4}, {"x": False, "n": size // 4 * 3}]
+    fit = model.fit(rows, count_column="n", pseudo_count=prior)
+    assert fit.converged and fit.parameters == pytest.approx({"p": 0.5, "q": 0.5}, abs=1e-3)
+
+
+@pytest.mark.parametrize("size", [10**4, 10**6, 10**12])
+def test_only_five_rows_tell_two_factors_apart(size):
+    model = lang.loads("param p = 0.9 param q = 0.3 let y = flip p in let x = y && flip q in x")
+    rows = [{"x": True, "n": size // 4}, {"x": False, "n": size // 4 * 3}]
+    fit = model.fit([*rows, {"y": True, "n": 2}, {"y": False, "n": 3}], count_column="n")
+    assert fit.converged and fit.parameters == pytest.approx({"p": 2 / 5, "q": 5 / 8}, abs=1e-3)
 
 
 def test_a_corner_from_which_only_an_edge_leads_up():
