@@ -9,9 +9,14 @@ import os
 import sys
 from collections.abc import Callable
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
 ANSWERED, BAD_INPUT, LIMIT_REACHED = 0, 1, 3  # 2, for wrong usage, is argparse's
 INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 OUT_OF_MEMORY = "error: out of memory; a lower --max-nodes stops sooner"
+ESCAPE = "backslashreplace"  # how a character is written that the encoding lacks
 
 
 def run(command: Callable[[], int]) -> int:
@@ -63,17 +68,29 @@ def _repeat_interrupt(dropped: sys.UnraisableHookArgs) -> None:
 
 
 def _prepare_streams() -> None:
-    out = sys.__stdout__
-    if out and out is sys.stdout and isinstance(out.buffer, io.FileIO):
-        # Under `python -u`, a write that the disk or a pipe cuts short would pass for a whole one.
-        raw = io.FileIO(out.fileno(), "w", closefd=False)
-        sys.stdout = io.TextIOWrapper(io.BufferedWriter(raw), out.encoding, line_buffering=True)
-    for name in ("stdout", "stderr"):
+    """A file or a pipe gets UTF-8, for under a code page of Windows it would lose names."""
+    for name, kind in (("stdout", io.FileIO), ("stderr", _LossyFile)):
         stream = getattr(sys, name)
-        if stream is None:  # started with that stream closed
+        if stream is None:  # the process was started with that stream closed
             setattr(sys, name, io.StringIO())
+        elif stream is getattr(sys, f"__{name}__") and not stream.isatty():
+            # Unbuffered, as under `python -u`, a write that is cut short would not be noticed.
+            buffer = io.BufferedWriter(kind(stream.fileno(), "w", closefd=False))
+            eager = stream.line_buffering or stream.write_through
+            stream.flush()
+            setattr(sys, name, io.TextIOWrapper(buffer, "utf-8", ESCAPE, line_buffering=eager))
         elif isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors=ESCAPE)
+
+
+class _LossyFile(io.FileIO):
+    """Drops what cannot be written, so that a warning never costs the answer."""
+
+    def write(self, data: ReadableBuffer, /) -> int:
+        try:
+            return super().write(data) or memoryview(data).nbytes
+        except OSError:
+            return memoryview(data).nbytes
 
 
 def _with_room_for_frames(command: Callable[[], int]) -> int:
@@ -93,7 +110,7 @@ def same_file(a: str | None, b: str | None) -> bool:
 
 def write_file(path: str, text: str) -> None:
     """Write UTF-8 so that a failure leaves an existing file whole. Raises OSError."""
-    data = text.encode(errors="backslashreplace")
+    data = text.encode(errors=ESCAPE)
     try:
         if os.path.isfile(path) or (os.path.basename(path) and not os.path.exists(path)):
             _replace(os.path.realpath(path), data)

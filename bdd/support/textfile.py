@@ -103,6 +103,9 @@ def excerpt(text: str, offset: int) -> str:
     end = len(text) if end < 0 else end
     left = max(start, min(offset - EXCERPT_WIDTH // 2, end - EXCERPT_WIDTH))
     right = min(end, left + EXCERPT_WIDTH)
-    before = "..." * (left > start) + printable(text[left:offset])
-    after = printable(text[offset:right]) + "..." * (right < end)
+    before, after = printable(text[left:offset]), printable(text[offset:right])
+    if left > start:
+        before = "..." + before
+    if right < end:
+        after += "..."
     return f"  {before}{after}\n  {' ' * len(before)}^"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Callable, Collection
@@ -183,8 +182,6 @@ def write_output(arguments: argparse.Namespace, text: str) -> None:
     """To the file that `-o` names, or with the same bytes to standard output."""
     if arguments.output != "-":
         return write_file(arguments.output, text)
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     sys.stdout.write(text)
 
 

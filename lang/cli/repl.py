@@ -45,7 +45,8 @@ def _converse(prompt: Prompt) -> None:
         libedit = "libedit" in (readline.__doc__ or "")  # as on macOS
         readline.parse_and_bind("bind ^I rl_complete" if libedit else "tab: complete")
 
-    print("Dice, with exact inference. Type :help for help, and :quit or Ctrl-D to leave.")
+    keys = "Ctrl-Z and Enter" if sys.platform == "win32" else "Ctrl-D"
+    print(f"Dice, with exact inference. Type :help for help, and :quit or {keys} to leave.")
     while not prompt.done:
         try:
             line = input("  ... " if prompt.pending else "dice> ")

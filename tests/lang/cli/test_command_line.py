@@ -132,9 +132,37 @@ def test_standard_input_with_options_on_either_side():
     assert (done.returncode, done.stderr) == (0, b"")
 
 
-def test_a_console_that_is_not_utf8():
-    done = process("-", "--from", "bif", stdin=NETWORK.encode(), env={"PYTHONIOENCODING": "ascii"})
-    assert done.returncode == 0 and rb"caf\xe9" + b"\tdry\t0.375" in done.stdout
+def test_samples_that_are_redirected_under_a_code_page_can_be_fitted(tmp_path):
+    network, windows = tmp_path / "n.bif", {"PYTHONIOENCODING": "cp1252"}
+    network.write_bytes(NETWORK.replace("=a,b", "ab").replace("@", "").encode())
+    drawn = process(network, "--sample", 40, "--seed", 1, "--format", "csv", env=windows).stdout
+    done = process("fit", network, "-", stdin=drawn, env=windows)
+    assert "雨".encode() in drawn and "café[雨|>=7.5]\t1".encode() in done.stdout
+
+
+@posix
+def test_a_terminal_keeps_its_own_encoding(tmp_path):
+    network, (screen, terminal) = tmp_path / "n.bif", os.openpty()
+    network.write_bytes(NETWORK.encode())
+    subprocess.run(**command(network, env={"PYTHONIOENCODING": "cp1252"}), stdout=terminal)
+    os.close(terminal)
+    with open(screen, "rb", buffering=0) as shown:
+        assert b"caf\xe9      \\u96e8" in shown.read(9999)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("errors", ["2>/dev/full", "2>&-", "2</dev/null"])
+@pytest.mark.parametrize(
+    "package, text, answer",
+    [
+        ("lang", "head (if flip 0.5 then [true] else [])", b"true\t1"),
+        ("bdd", "c t pmc\np cnf 2 1\n1 2 0", b"int 3"),
+    ],
+)
+def test_a_warning_that_cannot_be_written_does_not_cost_the_answer(package, text, answer, errors):
+    line = ["sh", "-c", f'"$0" -m {package} - {errors}', sys.executable]
+    done = subprocess.run(line, input=text.encode(), stdout=subprocess.PIPE, cwd=EXAMPLES.parent)
+    assert done.returncode == 0 and answer in done.stdout
 
 
 @posix
