@@ -41,6 +41,10 @@ class Refusal(LimitError):
         self.names = [name for name in dict.fromkeys(names) if name.strip("_")]
 
 
+class Forecast(LimitError):
+    """A solver gives up, since it expects to reach a limit. Another may find that it is wrong."""
+
+
 class Budget:
     """For one turn at a time. `widest` has the origin and the names of the widest product that was
     planned and not finished, which explains a refusal better than any one step."""

@@ -87,9 +87,8 @@ class Numbers:
         """The factor divided by a power of two that keeps it in range; and that power."""
         return factor, 0
 
-    def unload(self, weights: Iterable[Any], exponent: int = 0) -> list[Any]:
-        """Multiplied by 2 to the `exponent` again."""
-        return list(weights)
+    def unload(self, factor: dict[int, Any]) -> dict[int, Any]:
+        return factor
 
 
 class Floats(Numbers):
@@ -113,6 +112,5 @@ class Floats(Numbers):
         scale = 2.0**-exponent
         return {key: weight * scale for key, weight in factor.items()}, exponent
 
-    def unload(self, weights: Iterable[Any], exponent: int = 0) -> list[Any]:
-        scale = Decimal(2) ** exponent
-        return [Decimal(weight) * scale for weight in weights]
+    def unload(self, factor: dict[int, Any]) -> dict[int, Any]:
+        return {key: +Decimal(weight) for key, weight in factor.items()}  # `+` rounds

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from compile.core.printer import UNNAMED
 from compile.core.tree import Expr, Step
 from compile.tables.elimination.elimination import Elimination, eliminate
-from compile.tables.elimination.tree import Node
+from compile.tables.elimination.plan import Node
 from compile.tables.solution import FEW_ROWS
 from compile.tables.solver import SplitSolver
 from compile.tables.table import Table, Variable, count_rows, without_barren
@@ -39,7 +39,7 @@ class PieceTree:
             with program.context.numbers.rounding():
                 fate = "kept" if count_rows(result.variables) <= FEW_ROWS else "summed"
                 plan = result.inference.plan(result.variables, fate)
-                eliminate(plan, lambda run: self._describe(run, tables), passes=2)
+                eliminate(plan, lambda run: self._describe(run, tables))
 
     def _describe(self, run: Elimination, tables: Sequence[Table]) -> None:
         """A product that sums nothing out is shown as part of the next."""
@@ -57,7 +57,7 @@ class PieceTree:
                 inputs += waiting.pop(child, [])
             waiting[node] = inputs
             if node.eliminated or (node is run.tree.root and len(inputs) > 1):
-                box = Box([names[v] for v in node.scope], len(run.factors[node]))
+                box = Box([names[v] for v in node.scope], run.rows[node])
                 box.inputs, box.summed = inputs, [names[v] for v in node.eliminated]
                 waiting[node] = [box]
                 self.boxes.append(box)

@@ -19,11 +19,11 @@ from compile.arithmetic import numbers
 from compile.diagrams import chain
 from compile.diagrams.passes import interleave
 from compile.diagrams.variables import templates
-from compile.runs import runs
+from compile.runs import context, runs
 from compile.settings import PASSES
-from compile.tables import context, solution
+from compile.tables import solution
 from compile.tables.cutting import chains, cutter, graph
-from compile.tables.elimination import elimination, inference, tree
+from compile.tables.elimination import elimination, inference, plan
 from lang.support.options import Options
 from lang.verify.features import select
 from lang.verify.generator import generate
@@ -112,7 +112,7 @@ def shrink_thresholds(patch, random):
     patch.setattr(cutter, "LONG_BRANCH", random.choice([1, 8]))
     patch.setattr(runs, "STEPS_PER_STAGE", random.choice([1, 32]))
     patch.setattr(solution, "FEW_ROWS", random.choice([0, 256]))
-    patch.setattr(tree, "MAX_LIVE", random.choice([0, 100]))
+    patch.setattr(plan, "MAX_LIVE", random.choice([0, 100]))
     patch.setattr(elimination, "FLOATS_FROM", random.choice([0, 20_000]))
     patch.setattr(numbers, "SPREAD", random.choice([0.01, 1e-120]))
     patch.setattr(numbers, "DRIFT", random.choice([1, 1e20]))

@@ -275,7 +275,9 @@ class Cutter:
         except Rejected:
             return Outcomes({}, graph.faults(), True)
         except LimitError as fault:
-            raise TooWide if fault.limit in ("rows", "surplus") else fault from None
+            if fault.limit == "rows":
+                raise TooWide from None
+            raise
 
 
 @lru_cache(maxsize=1024)

@@ -2,48 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from decimal import Decimal
 from itertools import repeat
+from math import inf
 from operator import lshift, or_
 from typing import Any, TypeVar
 
 from bdd.support.limits import LimitError
 from compile.arithmetic.numbers import Floats, Numbers
 from compile.arithmetic.polynomial import has_unknowns
-from compile.budget import Cache
+from compile.budget import Cache, Forecast
 from compile.tables.elimination.factors import Factor, Masks, Product, Terms
-from compile.tables.elimination.plan import Plan
-from compile.tables.elimination.tree import WORK_PER_PAIR, Node
+from compile.tables.elimination.plan import WORK_PER_PAIR, Node, Plan
 from compile.tables.table import Table, Variable
 
 T = TypeVar("T")
 
-FLOATS_FROM = 20_000  # units of work; below, an answer is worth its last digit
+FLOATS_FROM = 20_000  # less work than this is done in decimals, which get the last digit right
 SURPLUS = 10  # later tables are not expected to rule out more than this many rows for each one left
 PAIRS_PER_BATCH = 50_000
-BITS_PER_NODE = 2000  # in memory, for a key
+BITS_PER_NODE = 2000  # a key of so many bits takes as much memory as a node
 
 
 def eliminate(
-    plan: Plan, read: Callable[[Elimination], T], passes: int = 1, max_rows: int | None = None
+    plan: Plan,
+    read: Callable[[Elimination], T],
+    wanted: Iterable[Variable] = (),
+    passes: int = 1,
+    max_rows: float = inf,
 ) -> T:
-    """Go up the tree, to a root of at most `max_rows` rows, and `read` the result. With several
-    `passes`, all factors are held for `read` to come down again."""
+    """Go up the tree, to a root of at most `max_rows` rows, and `read` the result. That may go
+    down again to where the `wanted` variables were eliminated. All this costs as much as so many
+    `passes` up."""
     budget, numbers = plan.budget, plan.context.numbers
 
     def run(numbers: Numbers) -> T:
         budget.expect(passes * plan.tree.work * numbers.effort())
         with budget.temporarily():
             elimination = Elimination(plan, numbers)
-            elimination.go_up(passes > 1, max_rows)
+            elimination.go_up(set(wanted), max_rows)
             found = read(elimination)
         budget.widest = None
         return found
 
     plan.improve()
     if numbers.floats_suffice and plan.tree.work > FLOATS_FROM:
-        with suppress(FloatingPointError):
+        with suppress(FloatingPointError):  # from `read`, which then needs decimals throughout
             return run(Floats())
         with budget.uninterrupted():  # or the next turn would try the floats again
             return run(numbers)
@@ -51,8 +57,8 @@ def eliminate(
 
 
 class Elimination:
-    """`factors` has those of the tree's nodes. The root's is to be multiplied by 2 to the power
-    `exponent`. `masks` has each variable's field in their keys."""
+    """`factors` has the factor of each node that is still needed. The root's is to be multiplied by
+    2 to the power `exponent`. `masks` has each variable's field in their keys."""
 
     def __init__(self, plan: Plan, numbers: Numbers) -> None:
         self.plan, self.tree, self.numbers, self.budget = plan, plan.tree, numbers, plan.budget
@@ -60,27 +66,46 @@ class Elimination:
         self.starts = self.tree.fields(widths)
         self.masks = {v: (1 << widths[v]) - 1 << start for v, start in self.starts.items()}
         self.factors: dict[Node, Factor] = {}
+        self.rows: dict[Node, int] = {}  # of every product, for whoever shows the tree
         self.exponent = 0
         self.row_size = 1 + max(self.masks.values(), default=0).bit_length() // BITS_PER_NODE
         self._leaves: Cache[tuple[int, ...], tuple[Factor, int]] = Cache(self.budget)
 
-    def go_up(self, hold: bool, max_rows: int | None) -> None:
-        factors, figures = self.factors, self.plan.context.figures
-        for node in self.tree.products:
-            for child in node.children:
-                if child.table:
-                    factors[child] = self.leaf(child.table)
-                    self.budget.hold(len(factors[child]) * hold)
-            listing = self.plan.summed.isdisjoint(node.scope)
-            product = self.product(node, max_rows if listing else None)
-            factor = product.maximised() if node.maximise else product.summed()
-            factors[node], exponent = self.numbers.rescale(factor)
-            self.exponent += exponent
-            self.budget.hold(len(factor) * self.row_size)
-            figures["largest_table"] = max(figures["largest_table"], len(factor))
-            for child in () if hold else node.children:
-                rows = len(factors.pop(child))
-                self.budget.hold(0 if child.table else -rows * self.row_size)
+    def go_up(self, wanted: set[Variable], max_rows: float) -> None:
+        """A factor is dropped once it has been multiplied, unless its parent is on the way `down`
+        to a `wanted` variable."""
+        self.down = self.tree.paths_to(wanted)
+        revisited = set(self.down)
+        for node in self.tree.depth_first():
+            try:
+                self.make_factor(node, max_rows)
+            except FloatingPointError:
+                self.leave_floats()
+                self.make_factor(node, max_rows)
+            if node not in revisited:
+                for child in node.children:
+                    self.budget.hold(-len(self.factors.pop(child)) * self.row_size)
+
+    def make_factor(self, node: Node, max_rows: float) -> None:
+        for child in node.children:
+            if child.table and child not in self.factors:
+                self.factors[child] = self.leaf(child.table)
+                self.budget.hold(len(self.factors[child]) * self.row_size)
+        lists_result = self.plan.summed.isdisjoint(node.scope)
+        product = self.product(node, max_rows if lists_result else inf)
+        factor = product.maximised() if node.maximise else product.summed()
+        self.factors[node], exponent = self.numbers.rescale(factor)
+        self.exponent += exponent
+        self.budget.hold(len(factor) * self.row_size)
+        self.rows[node], figures = len(factor), self.plan.context.figures
+        figures["largest_table"] = max(figures["largest_table"], len(factor))
+
+    def leave_floats(self) -> None:
+        """Go on in decimals, for the weights in a factor have grown too far apart."""
+        for node, factor in self.factors.items():
+            self.factors[node] = self.numbers.unload(factor)
+        self.numbers = self.plan.context.numbers
+        self._leaves.clear()
 
     def leaf(self, table: Table) -> Factor:
         """A table as a factor. Repeated steps share their lists, and mostly their fields too."""
@@ -97,7 +122,7 @@ class Elimination:
         self.exponent += found[1]
         return found[0]
 
-    def product(self, node: Node, max_rows: int | None = None) -> Product:
+    def product(self, node: Node, max_rows: float = inf) -> Product:
         """Of a node's children."""
         left, right = map(self.factors.__getitem__, node.children)
         return self.multiply(left, right, self._masks(node), max_rows, node is self.tree.root)
@@ -107,7 +132,7 @@ class Elimination:
         left: Factor,
         right: Factor,
         masks: Masks,
-        max_rows: int | None = None,
+        max_rows: float = inf,
         last: bool = False,
     ) -> Product:
         budget, numbers, figures = self.budget, self.numbers, self.plan.context.figures
@@ -115,9 +140,12 @@ class Elimination:
         gates = numbers.parametric and has_unknowns([*left.values(), *right.values()])
 
         def charge(pairs: int, rows: int) -> None:
-            if max_rows is not None and rows > max_rows * (1 if last else SURPLUS):
-                raise LimitError("rows" if last else "surplus", max_rows)  # which is only a guess
-            budget.hold(pairs * gates)  # they stay, as the arithmetic circuit
+            if last and rows > max_rows:
+                raise LimitError("rows", max_rows)
+            if rows > SURPLUS * max_rows:
+                raise Forecast("rows", max_rows)
+            if gates:  # they stay, as the arithmetic circuit
+                budget.hold(pairs)
             budget.require(rows * self.row_size)
             budget.charge(10 + WORK_PER_PAIR * pairs * effort)
             figures["table_products"] += pairs
@@ -144,5 +172,8 @@ class Elimination:
 
     def root(self) -> dict[int, Any]:
         """The root's factor, in the context's numbers."""
-        root = self.factors[self.tree.root]
-        return dict(zip(root, self.numbers.unload(root.values(), self.exponent), strict=True))
+        root = self.numbers.unload(self.factors[self.tree.root])
+        if not self.exponent:
+            return root
+        scale = Decimal(2) ** self.exponent
+        return {key: weight * scale for key, weight in root.items()}

@@ -35,6 +35,7 @@ class Product:
         self.batch, self.charge = batch, charge
         # Mostly the right factor has no variable of its own, and a row has at most one partner.
         self.lookup = self.shared == right_mask
+        self.sums_nothing = self.kept == left_mask | right_mask
         self.partners = {} if self.lookup else _index(right, self.shared)
 
     def batches(self, made: Factor) -> Iterator[Iterator[tuple[int, Any]]]:
@@ -58,16 +59,18 @@ class Product:
         partner, partners = self.right.get, self.partners.get
         zero = 0 * next(iter(self.left.values()), 0)  # of the weights' own kind, for speed
         for batch in self.batches(made):
-            if self.lookup:
+            if self.lookup and self.sums_nothing:
+                made |= {key: w * factor for key, w in batch if (factor := partner(key & shared))}
+            elif self.lookup:
                 for key, weight in batch:
                     if factor := partner(key & shared):
                         key &= kept
                         made[key] = so_far(key, zero) + weight * factor
-                continue
-            for key, weight in batch:
-                for other, factor in partners(key & shared, ()):
-                    other = (key | other) & kept
-                    made[other] = so_far(other, zero) + weight * factor
+            else:
+                for key, weight in batch:
+                    for other, factor in partners(key & shared, ()):
+                        other = (key | other) & kept
+                        made[other] = so_far(other, zero) + weight * factor
         return made
 
     def maximised(self) -> Factor:

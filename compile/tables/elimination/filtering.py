@@ -19,8 +19,7 @@ from typing import Any
 from compile.runs.context import Context
 from compile.tables.elimination.elimination import Elimination
 from compile.tables.elimination.factors import Factor
-from compile.tables.elimination.plan import Plan
-from compile.tables.elimination.tree import Node
+from compile.tables.elimination.plan import Node, Plan
 from compile.tables.table import Table, without_barren
 
 Message = list[tuple[int, Factor]]  # each factor with the mask of its variables
@@ -98,7 +97,7 @@ class _Messages:
         return self.path[-1]
 
     def upward(self, top: Node) -> Message:
-        stale = [top] * (top not in self.up)
+        stale = [] if top in self.up else [top]
         for node in stale:  # the list grows as it is read
             stale += [child for child in node.children if child not in self.up]
         for node in reversed(stale):

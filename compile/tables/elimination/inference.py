@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Sequence
+from functools import partial
 from typing import Any
 
 from bdd.support.limits import LimitError
@@ -12,14 +13,13 @@ from compile.budget import remembered
 from compile.runs.context import Context
 from compile.tables.elimination.elimination import Elimination, eliminate
 from compile.tables.elimination.factors import Factor
-from compile.tables.elimination.plan import Plan
+from compile.tables.elimination.plan import Node, Plan
 from compile.tables.elimination.sampling import Sampler
-from compile.tables.elimination.tree import Node
 from compile.tables.table import Table, Variable, without_barren
 
-SAMPLED_LEAVES = 3  # from which the cost of taking each leaf apart is estimated
-WORTH_COMPARING = 10  # if the work on one tree is this many times that of planning it
-UP_AND_DOWN = 3  # a tree costs this many times as much as going up
+SAMPLED_LEAVES = 3  # the cost of a tree for each leaf is estimated from so many
+WORTH_COMPARING = 10  # but only if the one tree costs this many times as much as planning it
+UP_AND_DOWN = 3  # marginals cost this many times as much as going up alone
 
 Row = tuple[int, ...]
 
@@ -75,15 +75,14 @@ class VariableElimination:
 
         def read(run: Elimination) -> tuple[Row, Any]:
             rows, found = {run.tree.root: 0}, dict[Variable, int]()
-            for node in reversed(run.tree.products):
-                if node.maximise:
-                    keys, weights = run.terms(node).of(rows[node])
-                    best = keys[weights.index(max(weights))]
-                    rows |= {child: best & run.mask(child) for child in node.children}
-                    found |= dict.fromkeys(node.eliminated, best)
+            for node in run.down:
+                keys, weights = run.terms(node).of(rows[node])
+                best = keys[weights.index(max(weights))]
+                rows |= {child: best & run.mask(child) for child in node.children}
+                found |= dict.fromkeys(node.eliminated, best)
             return tuple([run.value(v, found.get(v, 0)) for v in variables]), run.root()[0]
 
-        return eliminate(self.plan(variables, "maximised"), read, passes=2)
+        return eliminate(self.plan(variables, "maximised"), read, variables, passes=2)
 
     def samples(
         self, variables: Sequence[Variable], count: int, random: Callable[[], float]
@@ -96,25 +95,22 @@ class VariableElimination:
             sampler = Sampler(run, barren, random)
             return [tuple(map(sampler.draw().__getitem__, variables)) for _ in range(count)]
 
-        return eliminate(self.plan((), "kept"), read, passes=2)
+        wanted = {*variables, *[parent for table in barren for parent in table.scope]}
+        return eliminate(self.plan((), "kept"), read, wanted, passes=2)
 
     def marginals(self, variables: Sequence[Variable]) -> dict[Variable, dict[int, Any]]:
         """The distribution of each variable, or nothing if the total is zero."""
         for group in self._groups(variables):
             waiting = set(variables) - self._marginals.keys()
             if self._total != 0 and not waiting.isdisjoint(group):
-                found, self._total = self._derive(self.plan(group, "summed"), waiting)
+                plan, read = self.plan(group, "summed"), partial(_go_down, waiting)
+                found, self._total = eliminate(plan, read, waiting, UP_AND_DOWN)
                 self._marginals |= found
         return self._marginals
 
-    def _derive(
-        self, plan: Plan, waiting: set[Variable]
-    ) -> tuple[dict[Variable, dict[int, Any]], Any]:
-        return eliminate(plan, lambda run: _go_down(run, waiting), passes=UP_AND_DOWN)
-
     def _groups(self, variables: Sequence[Variable]) -> list[Sequence[Variable]]:
-        """All variables on one tree; or a tree for the ancestors of each that is a barren leaf.
-        One tree for everything can be far wider than any of those."""
+        """The variables to plan each tree for. Mostly one tree serves them all. But it can be far
+        wider than a tree for one barren leaf and its ancestors, and then each leaf gets its own."""
         whole, leaves = self.plan(variables, "summed"), _barren_leaves(self.tables, variables)
         if len(leaves) > 1 and whole.tree.work > WORTH_COMPARING * whole.work_of_a_try:
             sampled = [
@@ -126,7 +122,7 @@ class VariableElimination:
 
 
 def _go_down(
-    run: Elimination, waiting: set[Variable]
+    waiting: set[Variable], run: Elimination
 ) -> tuple[dict[Variable, dict[int, Any]], Any]:
     """The marginals of those `waiting` variables that are in the tree, and the total.
 
@@ -134,23 +130,19 @@ def _go_down(
     by it, is the part of the total that has that row: Darwiche's differential approach. One pass
     down the tree gives all those derivatives.
     """
-    root, products, one = run.root(), run.tree.products, run.plan.context.numbers.one
+    root, one = run.root(), run.plan.context.numbers.one
     if not root:
         return {}, 0 * one
     found = {v: {run.value(v, 0): one} for v in waiting & run.plan.values.keys()}
-    wanted: set[Node] = set()  # at or below which a waiting variable is eliminated
-    for node in products:
-        if not (waiting.isdisjoint(node.eliminated) and wanted.isdisjoint(node.children)):
-            wanted.add(node)
     above: dict[Node, Factor] = {run.tree.root: {0: run.numbers.one}}
-    for node in reversed(products):
-        if node in wanted:
-            derivatives = run.product(node).derivatives(run.numbers.rescale(above.pop(node))[0])
-            sides = dict(zip(node.children, derivatives, strict=True))
-            above |= {child: sides[child] for child in wanted.intersection(sides)}
-            for variable in waiting.intersection(node.eliminated):
-                child = [child for child in sides if variable in child.scope][-1]  # the smaller
-                found[variable] = _marginal(run, variable, child, sides[child])
+    revisited = set(run.down)
+    for node in run.down:
+        derivatives = run.product(node).derivatives(run.numbers.rescale(above.pop(node))[0])
+        sides = dict(zip(node.children, derivatives, strict=True))
+        above |= {child: sides[child] for child in revisited.intersection(sides)}
+        for variable in waiting.intersection(node.eliminated):
+            child = [child for child in sides if variable in child.scope][-1]  # the smaller
+            found[variable] = _marginal(run, variable, child, sides[child])
     return found, root[0]
 
 
@@ -161,8 +153,7 @@ def _marginal(
     parts: Factor = defaultdict(int)
     for key, derivative in run.numbers.rescale(derivatives)[0].items():
         parts[key & mask] += derivative * factor[key]
-    values = [run.value(variable, key) for key in parts]
-    return normalised(dict(zip(values, run.numbers.unload(parts.values()), strict=True)))
+    return normalised(run.numbers.unload({run.value(variable, key): parts[key] for key in parts}))
 
 
 def _work(plan: Plan) -> float:

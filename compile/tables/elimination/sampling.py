@@ -27,10 +27,10 @@ class Sampler:
         self.fixed = {v: run.value(v, 0) for v in run.plan.values if v not in run.masks}
         self.nodes = [
             (node, run.mask(node), run.terms(node) if node.eliminated else None)
-            for node in reversed(run.tree.products)
+            for node in run.down
         ]
         self.barren = [(table, _by_parents(table)) for table in barren]
-        # Some options, and where each one's share of [0, 1) ends
+        # For each choice that was made, its options and where each one's share of [0, 1) ends.
         self.shares: Cache[Hashable, tuple[list[int], list[float]]] = Cache(run.budget)
 
     def draw(self) -> dict[Variable, int]:

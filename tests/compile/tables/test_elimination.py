@@ -13,7 +13,7 @@ from compile.arithmetic.numbers import Numbers
 from compile.budget import Budget
 from compile.runs.context import Context
 from compile.settings import Settings
-from compile.tables.elimination import factors, filtering, tree
+from compile.tables.elimination import factors, filtering, plan
 from compile.tables.elimination.inference import VariableElimination
 from compile.tables.elimination.ordering import min_fill
 from compile.tables.table import Table, Variable
@@ -61,7 +61,7 @@ def summed(weights, places):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_every_question(seed, monkeypatch):
-    monkeypatch.setattr(tree, "MAX_LIVE", seed % 2 * 100)  # min-fill, or the order as written
+    monkeypatch.setattr(plan, "MAX_LIVE", seed % 2 * 100)  # min-fill, or the order as written
     random, context = Random(seed), exact_context()
     tables, variables, weights = random_tables(random)
     places, total = random.sample(range(6), 3), sum(weights.values())
@@ -87,7 +87,7 @@ def weight(table, row, variables):
 
 @pytest.mark.parametrize("seed", range(15))
 def test_a_condition_is_weighed_with_only_the_tables_before_it(seed, monkeypatch):
-    monkeypatch.setattr(tree, "MAX_LIVE", seed % 2 * 100)
+    monkeypatch.setattr(plan, "MAX_LIVE", seed % 2 * 100)
     tables, variables, _ = random_tables(Random(seed))
     conditions, expected = {tables[6], tables[8], tables[10]}, []
     for place in (6, 8, 10):
