@@ -9,7 +9,7 @@ limit, and whole cuts and plans by how many are `remembered`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from math import inf
 from typing import Any, TypeVar
@@ -30,15 +30,6 @@ class OutOfWork(Exception):
 
     def __init__(self, needs: float) -> None:
         self.needs = needs
-
-
-class Refusal(LimitError):
-    """A limit, with the `origin` of the step that reached it and the `names` needed at once."""
-
-    def __init__(self, fault: LimitError, origin: object, names: Iterable[str]) -> None:
-        super().__init__(fault.limit, fault.bound)
-        self.origin = origin
-        self.names = [name for name in dict.fromkeys(names) if name.strip("_")]
 
 
 class Forecast(LimitError):
@@ -71,6 +62,10 @@ class Budget:
         self.spent += work
         if self.spent > self.limit:
             raise OutOfWork(self.spent / self.progress)
+
+    def resume(self, spent: float) -> None:
+        """Go on from work that is kept, and count it as `spent` in this turn."""
+        self.spent = spent
 
     def expect(self, work: float) -> None:
         """Announce work that is to come, so that none is wasted on what cannot be finished."""

@@ -17,19 +17,19 @@ from math import inf
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from bdd.support.limits import LimitError
-from compile.arithmetic.polynomial import Values
-from compile.budget import Budget, OutOfWork, Refusal
+from compile.arithmetic.weights import Values
+from compile.budget import Budget, Forecast, OutOfWork
 from compile.core import tree as core
 from compile.core.tree import Bits, Expr
 from compile.diagrams.rules import Compiler
 from compile.diagrams.solver import DiagramSolver
-from compile.settings import Settings
+from compile.settings import Refusal, Settings
 from compile.solution import Marginals, Solution, Solver
 
 if TYPE_CHECKING:
     from random import Random
 
-    from compile.tables.solver import SplitSolver
+    from compile.tables.split import SplitSolver
 
 T = TypeVar("T")
 
@@ -63,7 +63,7 @@ class Portfolio:
 
     @cached_property
     def split(self) -> SplitSolver:
-        from compile.tables.solver import SplitSolver  # a small program is spared this
+        from compile.tables.split import SplitSolver  # a small program is spared this
 
         return SplitSolver(DiagramSolver(self.settings, self.budget, price=TABLE_SHARE))
 
@@ -116,7 +116,8 @@ class Portfolio:
             except LimitError as fault:
                 fault.__traceback__ = fault.__context__ = None  # their frames hold much memory
                 refusals[solver] = fault
-                if fault.limit == "seconds" or (fault.limit == "rows" and lists):
+                too_many = lists and fault.limit == "rows" and not isinstance(fault, Forecast)
+                if too_many or fault.limit == "seconds":
                     raise self._blamed(fault) from None
             finally:
                 budget.begin_turn(inf, 0)

@@ -1,13 +1,14 @@
-"""The choices that shape a compilation. None of them changes an answer."""
+"""The choices that shape a compilation, and its refusal at a limit. No choice changes an answer."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from bdd.support.limits import MAX_NODES, Tick, no_tick
+from bdd.support.limits import MAX_NODES, LimitError, Tick, no_tick
 
-# Each is the module of that name in `compile.diagrams.passes`.
-PASSES = ("slice", "schedule", "share", "specialise", "reuse", "collapse", "interleave", "split")
+# Each is a module in `compile.diagrams.passes`. Where two override one method, `super()` leads from
+# the earlier to the later.
+PASSES = ("schedule", "slice", "reuse", "collapse", "specialise", "interleave", "share", "split")
 RETIRED = ("probe",)  # `--without` still takes them; *split* does their work
 MAX_UNROLLED = 2_000_000
 MAX_ROWS = 100_000
@@ -36,3 +37,19 @@ class Settings:
         self.always_split = always_split
         self.reserve = reserve  # is told how deep recursions on diagrams may go
         self.parametric = parametric  # whether some weights may be polynomials
+
+
+class Refusal(LimitError):
+    """A limit, with the `origin` of the step that reached it and the `names` needed at once."""
+
+    def __init__(self, fault: LimitError, origin: object, names: Iterable[str]) -> None:
+        super().__init__(fault.limit, fault.bound)
+        self.origin = origin
+        self.names = [name for name in dict.fromkeys(names) if name.strip("_")]
+
+
+def blamed(fault: LimitError, origin: object, names: Iterable[str] = ()) -> Refusal:
+    """Every step that a fault passes may call this. The innermost one with an origin is blamed."""
+    if isinstance(fault, Refusal) and fault.origin:
+        return fault
+    return Refusal(fault, origin, names)

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, Protocol
 
-from compile.arithmetic.polynomial import Values
+from compile.arithmetic.weights import Faults, Values
 from compile.core.tree import Bits, Expr, Let
 
 if TYPE_CHECKING:
     from random import Random
-
-# For each site that a run can meet, the probability that one does before anything has rejected it
-Faults = dict[Hashable, Any]
 
 
 class Solution(Protocol):

@@ -15,15 +15,14 @@ from itertools import islice
 from typing import Any
 
 from bdd.support.limits import LimitError
-from compile.arithmetic.loops import agree, checked, star
-from compile.arithmetic.numbers import Numbers
-from compile.arithmetic.polynomial import PARAMETERS, Polynomial, Values
+from compile.arithmetic.polynomial import PARAMETERS, Polynomial, agree, checked, star
+from compile.arithmetic.weights import NumberSystem, Values
 from compile.settings import Settings
 
 GATES_PER_TICK = 4096
 
 
-class Circuit:
+class ArithmeticCircuit:
     """Wire `i` is the result of `gates[i]`, and wire `~i` is `leaves[i]`: a number, or an unknown.
 
     The values of all wires are one list, with the leaves at its end, where Python finds `~i`.
@@ -83,7 +82,7 @@ class Circuit:
 
     def arithmetic(self) -> AbstractContextManager[None]:
         """Inside this, `Decimal`s have enough digits for the circuit's values."""
-        return Numbers(False, self.degree * 10**self.extra_digits, parametric=True).rounding()
+        return NumberSystem(False, self.degree * 10**self.extra_digits, parametric=True).rounding()
 
     def evaluate(self, parameters: Values, exact: bool) -> list[Any]:
         """The value of every wire, as `Fraction`s or `Decimal`s."""
@@ -151,7 +150,10 @@ def decimal(number: Fraction | Decimal) -> Decimal:
 
 def evaluated(weights: list[Any], parameters: Values, exact: bool, settings: Settings) -> list[Any]:
     """The numbers that some polynomials come to."""
-    circuit = Circuit(settings)
+    circuit = ArithmeticCircuit(settings)
     wires = circuit.wires(weights)
     values = circuit.evaluate(parameters, exact)
     return [values[wire] for wire in wires]
+
+
+Circuit = ArithmeticCircuit

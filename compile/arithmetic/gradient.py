@@ -13,8 +13,8 @@ from functools import cached_property
 from math import log10
 from typing import Any
 
-from compile.arithmetic.circuit import Circuit, decimal
-from compile.arithmetic.polynomial import Values
+from compile.arithmetic.circuit import ArithmeticCircuit, decimal
+from compile.arithmetic.weights import Values
 
 Derivatives = dict[tuple[str, int], Any]  # by an outcome of a parameter
 
@@ -32,7 +32,7 @@ class Gradient:
 
     def __init__(
         self,
-        circuit: Circuit,
+        circuit: ArithmeticCircuit,
         values: list[Any],
         parameters: Values,
         lists: Container[str],

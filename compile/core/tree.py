@@ -10,10 +10,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bdd.support.numerals import digits
-from compile.arithmetic.polynomial import Polynomial
+
+if TYPE_CHECKING:
+    from compile.arithmetic.polynomial import Polynomial
 
 Bits = tuple[int, ...]  # each 0 or 1; or while a program is compiled, a diagram
 Odds = tuple[int, int]  # coprime weights of false and true, both positive
@@ -61,11 +63,16 @@ class Var(Expr):
 class Step(Var):
     """A variable that a `Let` defines."""
 
-    signature: Signature | None = None  # kept by `compile.core.signature`
+    signature: Signature | None = None  # kept by `compile.core.liveness`
     domain = 0  # the number of its values, kept by `compile.diagrams.passes.schedule`
 
     def __init__(self, name: str, definition: Expr) -> None:
         self.name, self.width, self.definition = name, definition.width, definition
+
+    @property
+    def place(self) -> object:
+        """The origin that a message about this step points to."""
+        return self.definition.origin or self.origin
 
 
 class Slice(Expr):
@@ -185,7 +192,7 @@ class Fault(Expr):
 class Let(Expr):
     """A chain of `let`s."""
 
-    inputs: list[Expr] | None = None  # kept by `compile.core.signature`
+    inputs: list[Expr] | None = None  # kept by `compile.core.liveness`
 
     def __init__(self, steps: Sequence[Step], body: Expr) -> None:
         self.steps, self.body = steps, body
@@ -237,6 +244,11 @@ Signature = tuple[tuple[object, ...], list[Expr], list[Var]]
 
 
 _ATOMS = {Var, Step, Const}
+DRAWS = (Flip, Discrete, Uniform)
+
+
+def is_draw(e: Expr) -> bool:
+    return type(e) in DRAWS or (type(e) is Lookup and e.label.random)
 
 
 def is_atom(e: Expr) -> bool:

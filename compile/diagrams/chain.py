@@ -9,17 +9,29 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from bdd.core.engine import Engine
+from bdd.core.joint import Substitution
 from bdd.support.limits import LimitError
-from compile.budget import Refusal
-from compile.core.signature import reads, signature
+from compile.core.liveness import reads, signature
 from compile.core.tree import Bits, Expr, Step, Var
-from compile.diagrams.judgement import Compiled, Premise
+from compile.settings import blamed
+
+# The paper's e ⇝ (φ, γ, w): the value, the accepting diagram, and our fault diagram. Each `int`
+# here is a diagram, that is, a node of the engine.
+Compiled = tuple[Bits, int, int]
+
+# What C-Let keeps of its first premise until its conclusion: the substitutions, and the
+# definition's accepting diagram and fault diagram.
+Premise = tuple[list[Substitution], int, int]
+
+# What stands for a step's name in later steps, and its premise.
+CompiledStep = tuple[Bits, Premise]
+
 
 SLACK = 500_000  # nodes that a chain may make before it is worth looking for dead ones
 STEPS_PER_CHECKPOINT = 32
 
 
-class Plan:
+class LetPlan:
     """The `steps` to compile, in order. `named` has those that something is computed on, and that
     are therefore worth a placeholder: what the steps read, and `computed_on` by the `body`."""
 
@@ -35,7 +47,7 @@ class Plan:
 class Premises:
     """The premises of a chain's steps that await their conclusions. Frees the dead nodes."""
 
-    def __init__(self, engine: Engine, plan: Plan, values: dict[Var, Bits]) -> None:
+    def __init__(self, engine: Engine, plan: LetPlan, values: dict[Var, Bits]) -> None:
         self.engine, self.nodes, self.plan, self.values = engine, engine.nodes, plan, values
         self.stack: list[Premise] = []
         self.rows = 0  # in the substitutions on the stack
@@ -47,11 +59,11 @@ class Premises:
 
     def __exit__(self, kind: object, fault: BaseException | None, traceback: object) -> None:
         """A limit is blamed on the step under way, and on the names that are live there."""
-        if type(fault) is LimitError and (steps := self.plan.steps):
+        if isinstance(fault, LimitError) and (steps := self.plan.steps):
             at = min(len(self.stack), len(steps) - 1)
             live = self.plan.live_after(at) | {steps[at]}
-            origin = steps[at].definition.origin or steps[at].origin
-            raise Refusal(fault, origin, [step.name for step in steps if step in live]) from None
+            names = [step.name for step in steps if step in live]
+            raise blamed(fault, steps[at].place, names) from None
 
     def push(self, premise: Premise) -> None:
         """After a step on the way forward, where the names that are still to be read are roots."""

@@ -18,13 +18,11 @@ from bdd.core.engine import FALSE, TRUE, Engine
 from bdd.core.joint import Substitution, substitute
 from bdd.support.limits import LimitError
 from compile.core import tree as core
-from compile.core.signature import signature
+from compile.core.liveness import signature
 from compile.core.tree import Bits, Expr
-from compile.diagrams.chain import Plan, Premises
-from compile.diagrams.judgement import Compiled, CompiledStep, Premise
-from compile.diagrams.variables import placeholders
-from compile.diagrams.variables.order import Indicator, Order, Role
-from compile.diagrams.variables.templates import Templates
+from compile.diagrams.chain import Compiled, CompiledStep, LetPlan, Premise, Premises
+from compile.diagrams.templates import Templates
+from compile.diagrams.variables import Indicator, Order, Role, bitwise, name_bits
 from compile.encoding import draws
 from compile.encoding.operators import OPERATORS
 from compile.settings import Settings
@@ -39,7 +37,7 @@ class Compiler:
         self.settings = settings
         self.engine = Engine(settings.max_nodes, settings.tick)
         self.templates = Templates(self.engine, self.fresh_level)
-        self.plans: dict[Expr, Plan] = {}
+        self.plans: dict[Expr, LetPlan] = {}
         self.trees: dict[object, Expr] = {}  # of each distinct `discrete`
         self.variants: dict[type[Compiler], None] = {}  # subclasses that might have chosen better
         self.figures = {"compilations": 0, "flips": 0}  # for `--stats`
@@ -124,7 +122,7 @@ class Compiler:
         A substitution rebuilds only the top of the diagrams, so a chain takes linear time.
         """
         if e not in self.plans:
-            self.plans[e] = Plan(self.steps_of(e), e.body, self.computed_on(e.body))
+            self.plans[e] = LetPlan(self.steps_of(e), e.body, self.computed_on(e.body))
         plan = self.plans[e]
         with Premises(self.engine, plan, self.values) as premises:
             for step in plan.steps:
@@ -230,11 +228,11 @@ class Compiler:
 
     def stand_in(self, value: Bits) -> tuple[Bits, list[Substitution]]:
         """What stands for a name's value, and how to put the value back: a placeholder a bit."""
-        return placeholders.name_bits(self.engine, self.order, value)
+        return name_bits(self.engine, self.order, value)
 
     def stand_in_for_arguments(self, arguments: Bits) -> tuple[Bits, list[Substitution]]:
         """The same for a call. With constants replaced too, one copy serves all arguments."""
-        return placeholders.bitwise(self.engine, self.order, arguments)
+        return bitwise(self.engine, self.order, arguments)
 
     def fresh_level(self, role: Role) -> int:
         """The level of a variable that is independent of all those on the way here."""

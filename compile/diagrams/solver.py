@@ -5,7 +5,7 @@ from __future__ import annotations
 from copy import copy
 from typing import Any
 
-from compile.arithmetic.numbers import Numbers
+from compile.arithmetic.weights import NumberSystem
 from compile.budget import Budget, remembered
 from compile.core import tree as core
 from compile.core.tree import Expr
@@ -36,7 +36,7 @@ class DiagramSolver:
         before, self._charged = self._charged, self.compiler.engine.steps()
         self.budget.charge(self.price * max(WORK_PER_TICK, self._charged - before))
 
-    def count(self, diagrams: Diagrams, numbers: Numbers) -> Posterior[Any]:
+    def count(self, diagrams: Diagrams, numbers: NumberSystem) -> Posterior[Any]:
         if not (self.settings.parametric and diagrams.chances):
             return Posterior(diagrams, numbers.field, self.settings)
         from compile.diagrams.queries.parametric import Polynomials
@@ -45,7 +45,7 @@ class DiagramSolver:
 
     def solve(self, main: Expr, exact: bool) -> Posterior[Any]:
         diagrams = remembered(self.recent, main, lambda: compile_program(self.compiler, main))
-        return self.count(diagrams, Numbers(exact, len(diagrams.roles)))
+        return self.count(diagrams, NumberSystem(exact, len(diagrams.roles)))
 
     def marginals(self, main: core.Let, exact: bool) -> Marginals:
         posterior = self.solve(main, exact)

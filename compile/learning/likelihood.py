@@ -17,8 +17,8 @@ from functools import cached_property
 from math import prod
 from operator import sub
 
-from compile.arithmetic.circuit import Circuit, decimal
-from compile.arithmetic.polynomial import Values
+from compile.arithmetic.circuit import ArithmeticCircuit, decimal
+from compile.arithmetic.weights import Values
 
 Parameters = dict[str, list[Decimal]]
 
@@ -32,7 +32,7 @@ class Likelihood:
 
     def __init__(
         self,
-        circuit: Circuit,
+        circuit: ArithmeticCircuit,
         factors: Mapping[int, int],
         size: int,
         accepted: int,

@@ -14,8 +14,7 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from bdd.support.graphs import components
-from compile.arithmetic.loops import no_formula
-from compile.arithmetic.polynomial import Polynomial, has_unknowns
+from compile.arithmetic.polynomial import Polynomial, has_unknowns, no_formula
 from compile.recursion import newton
 from compile.recursion.normal_form import CallSequence
 from compile.recursion.states import Lost, State, States

@@ -13,7 +13,7 @@ from math import prod
 from typing import Any
 
 from bdd.support.limits import LimitError
-from compile.arithmetic.loops import star
+from compile.arithmetic.polynomial import star
 from compile.recursion.linear import Row, eliminate
 from compile.runs.context import Context
 

@@ -8,7 +8,7 @@ grammar, and it leaves equations of degree two.
 from __future__ import annotations
 
 from compile.core import tree as core
-from compile.core.signature import needed, signature
+from compile.core.liveness import needed, signature
 from compile.core.tree import Expr, Function, RecursiveFunction, Var
 
 

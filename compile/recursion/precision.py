@@ -10,18 +10,17 @@ from __future__ import annotations
 from collections.abc import Hashable
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 from bdd.support.limits import LimitError
-from compile.arithmetic.loops import UNBOUNDED, agree, checked
-from compile.arithmetic.numbers import GOOD_DIGITS, Numbers
-from compile.arithmetic.polynomial import PARAMETERS, Polynomial, Values
-from compile.budget import Refusal
+from compile.arithmetic.polynomial import PARAMETERS, Polynomial, agree, checked
+from compile.arithmetic.weights import GOOD_DIGITS, UNBOUNDED, NumberSystem, Values
 from compile.core import tree as core
 from compile.recursion.solver import EquationSolver, apart
 from compile.recursion.states import Lost
 from compile.runs.context import Context
 from compile.runs.runs import REJECTED, Weights, increase
+from compile.settings import Refusal, blamed
 
 NOISE = Decimal("1e-30")  # a remainder below this, which shrinks with more digits, is none
 MAX_DIGITS = 50_000
@@ -48,8 +47,7 @@ class Recursion:
             with budget.uninterrupted(), budget.temporarily():
                 found = self.outcomes(function, tuple(arguments))
         except LimitError as fault:
-            located = isinstance(fault, Refusal) and fault.origin
-            refusal = cast(Refusal, fault) if located else Refusal(fault, group.origin, ())
+            refusal = blamed(fault, group.origin)
             if fault.limit == "states":
                 self.too_large[key] = refusal
             raise refusal from None
@@ -76,7 +74,7 @@ class Recursion:
             if (level := level + 1) == len(self.solvers):
                 if (digits := 2 * coarse.context.numbers.digits) > MAX_DIGITS:
                     raise LimitError("digits", MAX_DIGITS)
-                numbers = Numbers(False, 10 ** (digits - GOOD_DIGITS - 1))
+                numbers = NumberSystem(False, 10 ** (digits - GOOD_DIGITS - 1))
                 finer = Context(context.settings, context.budget, numbers, context.parameters)
                 self.solvers.append(EquationSolver(finer))
             fine = self.solvers[level]
@@ -90,7 +88,7 @@ class Recursion:
         """A gate whose value is a `Recursion` in plain numbers."""
 
         def make(parameters: Values, one: Any) -> Recursion:
-            numbers, own = Numbers(not isinstance(one, Decimal), UNBOUNDED), self.context
+            numbers, own = NumberSystem(not isinstance(one, Decimal), UNBOUNDED), self.context
             return Recursion(Context(own.settings, own.budget, numbers, parameters))
 
         return Polynomial(make, PARAMETERS, 1)

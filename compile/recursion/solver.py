@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any
 
-from compile.arithmetic.loops import is_zero, star
+from compile.arithmetic.polynomial import is_zero, star
 from compile.core import tree as core
 from compile.recursion.equations import Equations
 from compile.recursion.linear import eliminate

@@ -6,11 +6,11 @@ from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from bdd.support.limits import LimitError
-from compile.budget import Refusal
 from compile.core import tree as core
 from compile.core.tree import Expr, Function
 from compile.recursion.normal_form import CallSequence, normal_form
 from compile.runs.runs import Runs, Weights
+from compile.settings import Refusal
 
 STATES_PER_ROW = 1.25  # that a recursion may have, for each row that a table may have
 

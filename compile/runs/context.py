@@ -8,12 +8,12 @@ from math import lcm
 from typing import Any, NamedTuple
 
 from bdd.support.numerals import from_digits
-from compile.arithmetic.numbers import Numbers
-from compile.arithmetic.polynomial import Values, has_unknowns
+from compile.arithmetic.polynomial import has_unknowns
+from compile.arithmetic.weights import UNBOUNDED, Faults, NumberSystem, Values
 from compile.budget import Budget, Cache
 from compile.core import tree as core
+from compile.core.tree import Expr, is_draw
 from compile.settings import Settings
-from compile.solution import Faults
 
 ROWS_PER_NODE = 4  # in memory, for a table's row, which is a few pointers in lists
 STEP_WORK = 300_000  # that a step can always afford, at a unit for each row that it computes
@@ -29,11 +29,40 @@ class Outcomes(NamedTuple):
     rejects: bool
 
 
+class Degrees:
+    """The most draws on any run, which is the most factors in a term of the answer."""
+
+    def __init__(self) -> None:
+        self.known: dict[Expr | core.Function, int] = {}
+
+    def of(self, e: Expr) -> int:
+        if isinstance(e, core.Let):
+            for step in e.steps:
+                if step not in self.known:  # the queries share their steps
+                    self.known[step] = self.of(step.definition)
+            return sum([self.known[step] for step in e.steps]) + self.of(e.body)
+        if isinstance(e, core.If):
+            guard, then, otherwise = e.operands
+            return self.of(guard) + max(self.of(then), self.of(otherwise))
+        degree = 1 if is_draw(e) else 0
+        if isinstance(e, core.Call):
+            if (function := e.label) not in self.known:
+                self.known[function] = UNBOUNDED if function.group else self.of(function.body)
+            degree = self.known[function]
+        for operand in e.operands:
+            degree += self.of(operand)
+        return degree
+
+
 class Context:
     """Given the values of the `parameters`, no weight is a polynomial. `figures` are statistics."""
 
     def __init__(
-        self, settings: Settings, budget: Budget, numbers: Numbers, parameters: Values | None = None
+        self,
+        settings: Settings,
+        budget: Budget,
+        numbers: NumberSystem,
+        parameters: Values | None = None,
     ) -> None:
         self.settings, self.budget, self.numbers = settings, budget, numbers
         self.parameters = parameters

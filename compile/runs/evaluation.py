@@ -9,9 +9,8 @@ from typing import Any, NamedTuple, cast
 from bdd.support.numerals import from_digits
 from compile.budget import Budget, Cache
 from compile.core import tree as core
-from compile.core.signature import needed, of_step, signature
-from compile.core.sizes import is_draw
-from compile.core.tree import Expr, Step
+from compile.core.liveness import last_read, needed, signature
+from compile.core.tree import Expr, Step, is_draw
 from compile.encoding.operators import function_of
 
 Names = dict[core.Var, int]
@@ -80,13 +79,12 @@ class Evaluator:
 
     def _checks(self, steps: list[Step], codes: list[Code], body: Expr) -> list[tuple[Step, Code]]:
         """Steps that only test a few bits, as `head` does, become one that can be remembered."""
-        last_read = {var: i for i, step in enumerate(steps) for var in of_step(step)[2]}
-        last_read |= dict.fromkeys(signature(body)[2], len(steps))
+        last = last_read([[step] for step in steps], signature(body)[2])
         pairs, found, start = list(zip(steps, codes, strict=False)), [], 0
         while start < len(steps):
             stop, best, needed_until = start + 1, pairs[start], 0
             for end in range(start, min(start + MAX_CHECKS, len(steps))):
-                if (needed_until := max(needed_until, last_read.get(steps[end], 0))) <= end:
+                if (needed_until := max(needed_until, last.get(steps[end], 0))) <= end:
                     check = _let(pairs[start : end + 1], _atom(core.Const(())))
                     if not _is_narrow(check):
                         break

@@ -9,13 +9,13 @@ from math import prod
 from typing import Any, NamedTuple, cast
 
 from bdd.support.limits import LimitError
-from compile.budget import Cache, Refusal
+from compile.budget import Cache
 from compile.core import tree as core
-from compile.core.signature import needed, of_step, signature
-from compile.core.sizes import DRAWS
-from compile.core.tree import Expr, Step, Var
+from compile.core.liveness import last_read, needed, signature
+from compile.core.tree import DRAWS, Expr, Step, Var
 from compile.runs.context import Context, Outcomes
 from compile.runs.evaluation import BITS_PER_NODE, Closure, Code, Evaluator, Names
+from compile.settings import blamed
 
 # The probability of each value; or of each *event*: that a run is REJECTED, or meets a fault's site
 Weights = dict[Any, Any]
@@ -74,7 +74,7 @@ class Runs:
         chain = self.chain(main if isinstance(main, core.Let) else core.Let([], main))
         start = Position(0, [], {(): self.numbers.one}), Names(), Weights(), 0.0
         at, names, events, spent = self.paused.pop(main, start)
-        budget.spent = spent
+        budget.resume(spent)
         while True:
             # A stage adds to the events, but only overwrites names that it has no more use for.
             self.paused = {main: (at, names, dict(events), budget.spent)}
@@ -223,18 +223,15 @@ class Runs:
                     groups.append([])
                 groups[-1].append(step)
                 joins = certain
-            last_read = {
-                var: i for i, group in enumerate(groups) for s in group for var in of_step(s)[2]
-            }
-            last_read |= dict.fromkeys(signature(e.body)[2], len(groups))
+            last = last_read(groups, signature(e.body)[2])
             stages = []
             for i, group in enumerate(groups):
-                defines: list[Var] = [step for step in group if last_read.get(step, i) > i]
+                defines: list[Var] = [step for step in group if last.get(step, i) > i]
                 definition = (
                     core.Let(group, core.Tuple(defines)) if group[1:] else group[0].definition
                 )
                 stages.append(Stage(group[-1], definition, defines))
-            self.chains[e] = Chain(stages, e.body, last_read)
+            self.chains[e] = Chain(stages, e.body, last)
         return self.chains[e]
 
     def advance(self, chain: Chain, at: Position, names: Names, events: Weights) -> Position:
@@ -245,10 +242,7 @@ class Runs:
             self.budget.hold(held)
             rows = self.following(stage, at, kept, names, events)
         except LimitError as fault:
-            if isinstance(fault, Refusal) and fault.origin:
-                raise
-            origin = stage.step.definition.origin or stage.step.origin
-            raise Refusal(fault, origin, [name.name for name in at.live]) from None
+            raise blamed(fault, stage.step.place, [name.name for name in at.live]) from None
         self.budget.hold(-held)
         live = kept + stage.defines
         if len(rows) == 1:  # a name with one value need not be in the rows

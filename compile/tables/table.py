@@ -14,7 +14,7 @@ MAX_SWEEPS = 5  # any number is sound, and later ones seldom find much
 Column = Sequence[int]
 
 
-class Variable:
+class RandomVariable:
     """`name` and `origin` are for messages. `values` are those that it can take, in order."""
 
     __slots__ = ("name", "origin", "values")
@@ -35,7 +35,7 @@ class Table:
 
     def __init__(
         self,
-        scope: Sequence[Variable],
+        scope: Sequence[RandomVariable],
         columns: Sequence[Column],
         weights: Sequence[Any],
         conditional: bool = False,
@@ -45,12 +45,12 @@ class Table:
         self.conditional, self.origin = conditional, origin
 
 
-def count_rows(variables: Iterable[Variable]) -> int:
+def count_rows(variables: Iterable[RandomVariable]) -> int:
     """How many joint values they have."""
     return prod([len(variable.values) for variable in variables])
 
 
-def without_barren(tables: Sequence[Table], wanted: Iterable[Variable]) -> list[Table]:
+def without_barren(tables: Sequence[Table], wanted: Iterable[RandomVariable]) -> list[Table]:
     """Drop each conditional table whose variable nothing needs: it sums to one.
 
     A variable's conditional table comes before the others that mention it.
@@ -65,14 +65,14 @@ def without_barren(tables: Sequence[Table], wanted: Iterable[Variable]) -> list[
 
 def propagate(
     tables: Sequence[Table], budget: Budget, certain: int | None = None
-) -> tuple[list[Table], dict[Variable, set[int]]]:
+) -> tuple[list[Table], dict[RandomVariable, set[int]]]:
     """Arc consistency: drop the rows with a value that another table rules out. If only the first
     few tables are `certain` to be in the product, only they rule values out.
 
     Gives the tables, and the values that are left. A variable with only one leaves every scope.
     """
     tables = list(tables)
-    values: dict[Variable, set[int]] = {}
+    values: dict[RandomVariable, set[int]] = {}
     seen: list[list[int]] = [[] for _ in tables]  # how many values each table's variables had
     order = range(len(tables))[:certain]
     for _ in range(MAX_SWEEPS):
@@ -99,7 +99,7 @@ def propagate(
     return tables, values
 
 
-def restricted(table: Table, values: dict[Variable, set[int]]) -> Table:
+def restricted(table: Table, values: dict[RandomVariable, set[int]]) -> Table:
     """The rows in which each of these variables has one of its `values`."""
     for i, variable in enumerate(table.scope):
         if variable in values and not values[variable].issuperset(table.columns[i]):

@@ -18,9 +18,9 @@ from bdd.support.numerals import rounded
 from compile.core import tree as core
 from compile.core.printer import UNNAMED, exact_text
 from compile.core.tree import Bits
-from compile.diagrams.judgement import Compiled, CompiledStep, Premise
+from compile.diagrams.chain import Compiled, CompiledStep, Premise
 from compile.diagrams.rules import Compiler
-from compile.diagrams.variables.order import Indicator, Role
+from compile.diagrams.variables import Indicator, Role
 
 DIGITS = 6  # of a probability in a name
 MAX_OWNERS = 3  # the `let`s that a shared flip is named after

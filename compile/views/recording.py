@@ -16,7 +16,7 @@ from collections.abc import Sequence
 from bdd.core.engine import FALSE, TRUE, Engine, Node, extract
 from compile.core import tree as core
 from compile.core.tree import Bits
-from compile.diagrams.judgement import Compiled, CompiledStep, Premise
+from compile.diagrams.chain import Compiled, CompiledStep, Premise
 from compile.settings import Settings
 from compile.views.naming import Naming, placeholders
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import bdd.support.limits
-from compile.budget import Refusal
+from compile.settings import Refusal
 from lang.support.errors import LimitError, Source, clip
 
 MAX_NESTING = 100_000
@@ -44,7 +44,6 @@ _ADVICE = {
         "ask for --marginals, --map or --sample, or raise it with --max-rows",
     ),
 }
-_ADVICE["surplus"] = _ADVICE["rows"]
 
 _A_LIMIT = "give a limit, as in --recursion-limit 10"
 _UNSOLVED = {  # why a recursion is not solved without a limit

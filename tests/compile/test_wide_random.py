@@ -15,15 +15,14 @@ import lang
 from bdd.core.engine import Engine
 from bdd.invariants import check_nodes
 from compile import budget, portfolio
-from compile.arithmetic import numbers
-from compile.diagrams import chain
+from compile.arithmetic import weights
+from compile.diagrams import chain, templates
 from compile.diagrams.passes import interleave
-from compile.diagrams.variables import templates
 from compile.runs import context, runs
 from compile.settings import PASSES
-from compile.tables import solution
+from compile.tables import tabulated
 from compile.tables.cutting import chains, cutter, graph
-from compile.tables.elimination import elimination, inference, plan
+from compile.tables.elimination import elimination, plan, queries
 from lang.support.options import Options
 from lang.verify.features import select
 from lang.verify.generator import generate
@@ -111,12 +110,12 @@ def shrink_thresholds(patch, random):
     patch.setattr(chains, "FEW_BITS", random.choice([0, 1, 3, 8]))
     patch.setattr(cutter, "LONG_BRANCH", random.choice([1, 8]))
     patch.setattr(runs, "STEPS_PER_STAGE", random.choice([1, 32]))
-    patch.setattr(solution, "FEW_ROWS", random.choice([0, 256]))
+    patch.setattr(tabulated, "FEW_ROWS", random.choice([0, 256]))
     patch.setattr(plan, "MAX_LIVE", random.choice([0, 100]))
     patch.setattr(elimination, "FLOATS_FROM", random.choice([0, 20_000]))
-    patch.setattr(numbers, "SPREAD", random.choice([0.01, 1e-120]))
-    patch.setattr(numbers, "DRIFT", random.choice([1, 1e20]))
-    patch.setattr(inference, "WORTH_COMPARING", random.choice([0, 10]))
+    patch.setattr(weights, "SPREAD", random.choice([0.01, 1e-120]))
+    patch.setattr(weights, "DRIFT", random.choice([1, 1e20]))
+    patch.setattr(queries, "WORTH_COMPARING", random.choice([0, 10]))
     if random.random() < 0.5:  # so that solvers interrupt each other all the time
         patch.setattr(portfolio, "FIRST_ALLOWANCE", random.choice([1, 30]))
         patch.setattr(portfolio, "PER_STEP", 0)

@@ -11,14 +11,14 @@ from bdd.core.count import node_counts
 from bdd.core.engine import FALSE, TRUE, extract
 from bdd.core.semiring import EXACT
 from compile.core.tree import Step
-from compile.diagrams.judgement import CompiledStep
+from compile.diagrams.chain import CompiledStep
 from compile.diagrams.rules import Compiler
 
 # The probabilities are exact, so their digits add up over the flips, and multiply in nested calls.
 MAX_FLIPS, MAX_BITS = 500, 30_000
 
 
-class Collapse(Compiler):
+class CollapsePass(Compiler):
     def c_step(self, step: Step, named: bool) -> CompiledStep:
         inputs_end = self.order.cursor
         compiled = super().c_step(step, named)

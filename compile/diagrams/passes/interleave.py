@@ -15,9 +15,9 @@ from bdd.core.engine import BOTTOM
 from bdd.core.joint import Substitution
 from compile.core import tree as core
 from compile.core.tree import Bits, Expr, Odds
-from compile.diagrams.judgement import Compiled
+from compile.diagrams.chain import Compiled
 from compile.diagrams.rules import Compiler
-from compile.diagrams.variables.order import Order
+from compile.diagrams.variables import Order
 
 NARROW = 8  # a draw is wide if it has more random bits than this
 TINY = 3  # and with no more than this, never worth interleaving
@@ -127,7 +127,7 @@ class Band:
         return take
 
 
-class Interleave(Compiler):
+class InterleavePass(Compiler):
     """Follows the calls under way, each with the bands of its own groups."""
 
     def c_prog(self, main: Expr) -> Compiled:
@@ -146,7 +146,6 @@ class Interleave(Compiler):
         if random_bits(draw) > self.narrow() and self.order.last <= BOTTOM // 2:
             group, bands = self.group_of(draw)
             if self.deserves_band(group):
-                self.variants[InterleaveNone] = None
                 band = bands.get(group)
                 if band is None or band.used == band.rows or band.rows < draw.width:
                     band = bands[group] = Band(self.order, draw.width)
@@ -180,7 +179,7 @@ class Interleave(Compiler):
         return groups.tallies[CALLER], self.frames[0][1]
 
 
-class InterleaveAll(Interleave):
+class InterleaveAll(InterleavePass):
     """For draws that all meet each other, so that a diagram would have to remember several."""
 
     def narrow(self) -> int:
@@ -192,8 +191,3 @@ class InterleaveAll(Interleave):
 
     def deserves_band(self, group: Tally) -> bool:
         return group.meet and group.draws > 1
-
-
-class InterleaveNone(Interleave):
-    def deserves_band(self, group: Tally) -> bool:
-        return False

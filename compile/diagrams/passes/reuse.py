@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from compile.core import tree as core
-from compile.core.signature import of_step
+from compile.core.liveness import of_step
 from compile.core.tree import Bits
-from compile.diagrams.judgement import CompiledStep
+from compile.diagrams.chain import CompiledStep
 from compile.diagrams.rules import Compiler
 from compile.settings import Settings
 
@@ -18,7 +18,7 @@ from compile.settings import Settings
 SIMPLE, SIMPLE_PARTS = {core.Flip, core.Observe, core.Fault}, 3
 
 
-class Reuse(Compiler):
+class ReusePass(Compiler):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.forms: dict[Hashable, int] = {}

@@ -16,7 +16,7 @@ from operator import itemgetter
 
 from bdd.support.limits import Tick
 from compile.core import tree as core
-from compile.core.signature import reads
+from compile.core.liveness import reads
 from compile.core.tree import Step, Var
 from compile.diagrams.rules import Compiler
 
@@ -36,7 +36,7 @@ Link = tuple[int, "Link"] | None
 Tail = tuple[float, float, float, int, frozenset[int], Link]
 
 
-class Schedule(Compiler):
+class SchedulePass(Compiler):
     def steps_of(self, e: core.Let) -> Sequence[Step]:
         steps = super().steps_of(e)
         if not is_tangled(steps):

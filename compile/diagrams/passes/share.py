@@ -10,12 +10,12 @@ from __future__ import annotations
 from bisect import bisect_right
 
 from compile.core.tree import Chance, Expr
-from compile.diagrams.judgement import Compiled
+from compile.diagrams.chain import Compiled
 from compile.diagrams.rules import Compiler
-from compile.diagrams.variables.order import Role
+from compile.diagrams.variables import Role
 
 
-class Share(Compiler):
+class SharePass(Compiler):
     def c_prog(self, main: Expr) -> Compiled:
         self.open_ifs = 0
         self.branch_flips: dict[Role, list[int]] = {}  # the levels taken inside the open `if`s

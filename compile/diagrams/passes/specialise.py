@@ -15,8 +15,7 @@ from bdd.support.limits import LimitError
 from compile.core import tree as core
 from compile.core.tree import Bits
 from compile.diagrams.rules import Compiler
-from compile.diagrams.variables.order import Order
-from compile.diagrams.variables.placeholders import bitwise, is_variable
+from compile.diagrams.variables import Order, bitwise, is_variable
 
 # Listing a name's values may cost this many times what its diagrams did. Without a placeholder they
 # grow from step to step, so a name whose values are too many for now gets one a little later.
@@ -25,7 +24,7 @@ MERGING = 8  # and the values may be at most this part of it: a long list's path
 VARIABLES_PER_BIT = 6  # from here on, a placeholder for each bit pays
 
 
-class Specialise(Compiler):
+class SpecialisePass(Compiler):
     def computed_on(self, body: core.Expr) -> list[core.Var]:
         self.variants[NoPlaceholders] = None
         parts = body.operands if type(body) is core.Tuple else (body,)
@@ -47,7 +46,7 @@ class Specialise(Compiler):
         return arguments, []  # so a function is compiled once for each shape of its arguments
 
 
-class NoPlaceholders(Specialise):
+class NoPlaceholders(SpecialisePass):
     """For many names that are all functions of the same few flips, as in a flood through a graph.
     Placeholders would have later steps consider joint values that never occur."""
 

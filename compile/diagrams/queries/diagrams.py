@@ -9,12 +9,11 @@ from bdd.core.count import node_counts
 from bdd.core.engine import Node, extract
 from bdd.core.semiring import Field, T
 from bdd.support.limits import LimitError
-from compile.budget import Refusal
 from compile.core.tree import Bits, Chance, Expr
-from compile.diagrams.judgement import Compiled
+from compile.diagrams.chain import Compiled
 from compile.diagrams.rules import Compiler
-from compile.diagrams.variables.order import Indicator, Role
-from compile.settings import Settings
+from compile.diagrams.variables import Indicator, Role
+from compile.settings import Settings, blamed
 
 
 class Diagrams:
@@ -54,10 +53,8 @@ def compile_program(compiler: Compiler, main: Expr) -> Diagrams:
     """Apply the rules. The engine is then emptied, and keeps only the compiled functions."""
     try:
         diagrams = Diagrams(compiler, compiler.c_prog(main))
-    except Refusal:
-        raise
     except LimitError as fault:
-        raise Refusal(fault, main.origin, ()) from None
+        raise blamed(fault, main.origin) from None
     finally:
         compiler.engine.collect([])
         compiler.figures["flips"] += len(compiler.order.flip_levels())

@@ -23,7 +23,7 @@ POINTERS_PER_NODE, BITS_PER_TICK = 32, 256
 RIVALS = 16  # how many better choices each one is compared with
 
 
-class Choice(NamedTuple):
+class Candidate(NamedTuple):
     total: Any
     bits: Bits
     masses: dict[State, Any]
@@ -41,7 +41,7 @@ def most_probable(counted: Counts[Any]) -> tuple[Bits, Any]:
     # Each bit makes a few states, and each state lists all the bits.
     if len(unknown) ** 2 > POINTERS_PER_NODE * counted.settings.max_nodes:
         raise LimitError("nodes", counted.settings.max_nodes)
-    start = Choice(counted.accepted, (), {(*unknown, diagrams.accept): counted.field.one})
+    start = Candidate(counted.accepted, (), {(*unknown, diagrams.accept): counted.field.one})
     best = start
     for _ in unknown:
         best = _extend(counted, [best])[0]
@@ -55,7 +55,7 @@ def most_probable(counted: Counts[Any]) -> tuple[Bits, Any]:
     return spread(diagrams.value, unknown, best.bits), probability
 
 
-def _extend(counted: Counts[Any], choices: list[Choice]) -> list[Choice]:
+def _extend(counted: Counts[Any], choices: list[Candidate]) -> list[Candidate]:
     """Each choice with its next bit decided either way, the most probable first."""
     field = counted.field
     extended = []
@@ -68,7 +68,7 @@ def _extend(counted: Counts[Any], choices: list[Choice]) -> list[Choice]:
             for state, mass in masses.items():
                 total = field.add(total, field.multiply(mass, counted.counts[state[-1]]))
             if masses:
-                extended.append(Choice(total, (*choice.bits, bit), masses))
+                extended.append(Candidate(total, (*choice.bits, bit), masses))
     return sorted(extended, key=lambda choice: choice.total, reverse=True)
 
 
@@ -99,7 +99,7 @@ def _flow(counted: Counts[Any], start: dict[State, Any]) -> dict[State, Any]:
     return masses
 
 
-def _undominated(choices: list[Choice]) -> list[Choice]:
+def _undominated(choices: list[Candidate]) -> list[Candidate]:
     kept = []
     holders: dict[State, list[dict[State, Any]]] = {}
     for choice in choices:

@@ -18,8 +18,8 @@ from bdd.core.engine import BOTTOM, Node
 from bdd.core.semiring import Field
 from bdd.support.limits import LimitError
 from compile.arithmetic.circuit import evaluated
-from compile.arithmetic.numbers import Numbers
-from compile.arithmetic.polynomial import Values, constant
+from compile.arithmetic.polynomial import constant
+from compile.arithmetic.weights import NumberSystem, Values
 from compile.core.tree import Chance, Odds
 from compile.diagrams.queries.diagrams import Diagrams
 from compile.diagrams.queries.posterior import Posterior
@@ -69,7 +69,7 @@ class Polynomials(Posterior[Any]):
         numbers = iter(evaluated(sides, parameters, exact, self.settings))
         odds: dict[Any, Odds] = {chance: _odds(next(numbers), next(numbers)) for chance in chances}
         diagrams.roles = {level: odds.get(role, role) for level, role in diagrams.roles.items()}
-        return Posterior(diagrams, Numbers(exact, len(diagrams.roles)).field, self.settings)
+        return Posterior(diagrams, NumberSystem(exact, len(diagrams.roles)).field, self.settings)
 
 
 def _odds(*sides: Any) -> Odds:

@@ -16,11 +16,10 @@ from bdd.core.diagram import BOTTOM, TRUE, Node
 from bdd.core.joint import Joint, own_rows
 from bdd.core.semiring import EXACT, Field, T, wide
 from bdd.support.numerals import digits
-from compile.arithmetic.polynomial import Values
+from compile.arithmetic.weights import Faults, Values
 from compile.core.tree import Bits, Expr
 from compile.diagrams.queries.diagrams import Counts, Diagrams, spread
 from compile.settings import Settings
-from compile.solution import Faults
 
 if TYPE_CHECKING:
     from random import Random

@@ -14,13 +14,13 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from bdd.support.limits import LimitError
-from compile.budget import Refusal
 from compile.core import tree as core
-from compile.core.signature import of_step
+from compile.core.liveness import last_read, of_step
 from compile.core.tree import Step, Var
+from compile.settings import blamed
 from compile.tables.cutting import terms
 from compile.tables.cutting.pieces import Piece
-from compile.tables.cutting.terms import ALWAYS, Derived, Domain, TooWide
+from compile.tables.cutting.terms import ALWAYS, Derived, Grid, TooWide
 
 if TYPE_CHECKING:
     from compile.tables.cutting.cutter import Cutter
@@ -91,10 +91,7 @@ class _Chain:
                 if not self.also_wide:
                     self.close(piece, insist=True)
         except LimitError as fault:
-            if isinstance(fault, Refusal) and fault.origin:
-                raise
-            names = [var.name for var in of_step(step)[2]]
-            raise Refusal(fault, step.definition.origin or step.origin, names) from None
+            raise blamed(fault, step.place, [var.name for var in of_step(step)[2]]) from None
 
     def tabulate(self, step: Step) -> bool:
         """False if the step is too wide."""
@@ -109,8 +106,7 @@ class _Chain:
 
     @cached_property
     def last_read(self) -> dict[Var, int]:
-        read = {var: i for i, step in enumerate(self.steps) for var in of_step(step)[2]}
-        return read | dict.fromkeys(self.results, len(self.steps))
+        return last_read([[step] for step in self.steps], self.results)
 
     @cached_property
     def has_faults(self) -> bool:
@@ -155,15 +151,15 @@ class _Chain:
         stays open too, or with `insist` takes them in."""
         graph, values = self.graph, self.cutter.values
         inputs, outputs = inputs_of(piece, values), piece.outputs()
-        domain = graph.domain([[self.reached if piece.effects else ALWAYS], *inputs.values()])
-        if domain.rows * WORK_PER_INPUT > graph.context.step_work:
+        grid = graph.grid([[self.reached if piece.effects else ALWAYS], *inputs.values()])
+        if grid.rows * WORK_PER_INPUT > graph.context.step_work:
             self.also_wide = self.widest(inputs) if insist else set()
             return
         function, form = piece.function(outputs)
         outcomes = partial(self.cutter.known.pieces.outcomes, function, form)
         outer, graph.step = graph.step, (outputs or list(piece.steps))[-1]
         with suppress(TooWide):
-            whole, end = [graph.drawn(graph.call(form, outcomes, function.width, domain))], 0
+            whole, end = [graph.drawn(graph.call(form, outcomes, function.width, grid))], 0
             del self.open[piece]
             for step in outputs:
                 values[step] = terms.sliced(whole, end, end := end + step.width)
@@ -174,8 +170,8 @@ class _Chain:
         """The inputs with the most values. Only this chain's own steps can be marked as wide; if
         none of them is to blame, the whole chain is too wide."""
         own, rows, found = set(self.steps), 1, set[Var]()
-        for var in sorted(inputs, key=lambda var: (var in own, Domain([inputs[var]]).rows)):
-            more = Domain([inputs[var]]).rows
+        for var in sorted(inputs, key=lambda var: (var in own, Grid([inputs[var]]).rows)):
+            more = Grid([inputs[var]]).rows
             if more > 1 and rows * more > FEW_INPUT_ROWS and var in own:
                 found.add(var)
             else:

@@ -14,7 +14,7 @@ from bdd.support.limits import LimitError
 from bdd.support.numerals import from_digits
 from compile.budget import Cache
 from compile.core import tree as core
-from compile.core.signature import needed, of_step
+from compile.core.liveness import needed, of_step
 from compile.core.tree import Expr, Function, Step
 from compile.diagrams.solver import DiagramSolver
 from compile.encoding.operators import OPERATORS, function_of
@@ -22,12 +22,12 @@ from compile.recursion.precision import Recursion
 from compile.runs.context import ROWS_PER_NODE, Context, Outcomes
 from compile.runs.runs import Runs, as_outcomes
 from compile.tables.cutting import terms
-from compile.tables.cutting.calls import Functions
+from compile.tables.cutting.callees import Callees
 from compile.tables.cutting.chains import cut_chain
 from compile.tables.cutting.graph import FactorGraph, Rejected
 from compile.tables.cutting.pieces import Pieces
 from compile.tables.cutting.tabulation import Rows, Tabulation
-from compile.tables.cutting.terms import ALWAYS, NEVER, Choice, Derived, Domain, Draw, Term, TooWide
+from compile.tables.cutting.terms import ALWAYS, NEVER, Choice, Derived, Draw, Grid, Term, TooWide
 from compile.tables.table import count_rows
 
 Parts = list[Derived]
@@ -42,11 +42,11 @@ class Known:
     def __init__(self, context: Context, diagrams: DiagramSolver) -> None:
         self.context, self.recursion = context, Recursion(context)
         self.runs = Runs(context, self.recursion.call)
-        self.tabulation, self.functions = Tabulation(context), Functions(context)
+        self.tabulation, self.functions = Tabulation(context), Callees(context)
         self.pieces = Pieces(context, diagrams)
         self.draws: Cache[object, Term] = Cache(context.budget)
         self.chains: dict[core.Let, list[Step]] = {}  # the steps that are needed, and the body
-        # By a step's form and domain: the positions of its parents in that domain, and its rows
+        # By a step's form and grid: the positions of its parents in that grid, and its rows
         self.steps: Cache[Hashable, tuple[list[int], Rows]] = Cache(context.budget)
 
 
@@ -87,19 +87,19 @@ class Cutter:
     def cut_repeated(self, step: Step) -> Parts:
         """A tree of `if`s that becomes one table of its inputs is cut only once for its form."""
         graph, (form, inputs, _) = self.graph, of_step(step)
-        domain = Domain([self.parts(atom) for atom in inputs])
-        found = self.known.steps.get(key := (form, domain.key))
+        grid = Grid([self.parts(atom) for atom in inputs])
+        found = self.known.steps.get(key := (form, grid.key))
         if found is None:
             before = graph.mark()
             value = self.cut(step.definition, ALWAYS)
             choice = value[0] if len(value) == 1 and graph.mark() == before else None
-            if type(choice) is not Choice or not choice.variables.keys() <= domain.position.keys():
+            if type(choice) is not Choice or not choice.variables.keys() <= grid.position.keys():
                 return self.drawn(value)
             rows = self.known.tabulation.of_choice(choice)
-            found = [domain.position[variable] for variable in choice.variables], rows
+            found = [grid.position[variable] for variable in choice.variables], rows
             self.known.steps.keep(key, found, len(rows.weights) / ROWS_PER_NODE)
             self.context.figures["tables"] += 1
-        return [graph.define(step.width, [domain.variables[i] for i in found[0]], found[1])]
+        return [graph.define(step.width, [grid.variables[i] for i in found[0]], found[1])]
 
     # Names and tuples need no table
 
@@ -151,9 +151,7 @@ class Cutter:
             return Outcomes(self.context.distribution(table.row(*row)), {}, False)
 
         if table.random:
-            term = self.graph.call(
-                table, outcomes, e.width, self.graph.domain([[ALWAYS], *operands])
-            )
+            term = self.graph.call(table, outcomes, e.width, self.graph.grid([[ALWAYS], *operands]))
         else:
             term = self.graph.apply(table, table.row, e.width, *operands)
         return [term] if e.width else []
@@ -208,9 +206,9 @@ class Cutter:
         its observations would all depend on the guard, and could rule out no value."""
         if e.effects and reached is not ALWAYS and len(e.steps) >= LONG_BRANCH:
             function = self.functions.of_branch(e)
-            domain = Domain([[reached], *[self.parts(var) for var in function.parameters]])
-            few = count_rows(set(domain.variables) - {reached.variable}) <= FEW_ROWS
-            if few and (found := self.look_up(function, domain)) is not None:
+            grid = Grid([[reached], *[self.parts(var) for var in function.parameters]])
+            few = count_rows(set(grid.variables) - {reached.variable}) <= FEW_ROWS
+            if few and (found := self.look_up(function, grid)) is not None:
                 return found
         if e not in self.known.chains:
             result = Step("", e.body)
@@ -222,11 +220,11 @@ class Cutter:
 
     def cut_call(self, e: core.Call, reached: Derived) -> Terms:
         function, arguments = e.label, [self.parts(argument) for argument in e.operands]
-        domain = self.graph.domain([[reached if e.effects else ALWAYS], *arguments])
-        has_table = bool(function.group) or (function, domain.key) in self.known.tabulation.known
+        grid = self.graph.grid([[reached if e.effects else ALWAYS], *arguments])
+        has_table = bool(function.group) or (function, grid.key) in self.known.tabulation.known
         if not (has_table or self.context.settings.inline_functions):
-            has_table = self.functions.worth_a_table(function, domain.rows)
-        if has_table and (found := self.look_up(function, domain)) is not None:
+            has_table = self.functions.worth_a_table(function, grid.rows)
+        if has_table and (found := self.look_up(function, grid)) is not None:
             return found
         if function.group:
             raise TooWide
@@ -234,14 +232,14 @@ class Cutter:
         self.values.update(zip(function.parameters, arguments, strict=True))
         return self.cut(function.body, reached)
 
-    def look_up(self, function: Function, domain: Domain) -> Terms | None:
+    def look_up(self, function: Function, grid: Grid) -> Terms | None:
         """None if the function has too many values for a table."""
         if self.context.max_values <= self.functions.more_values_than.get(function, 0):
             return None
         try:
             # A lambda, for `partial` would recurse through C.
             term = self.graph.call(
-                function, lambda row: self.outcomes(function, row), function.width, domain
+                function, lambda row: self.outcomes(function, row), function.width, grid
             )
         except TooWide:
             self.functions.more_values_than[function] = self.context.max_values

@@ -7,16 +7,16 @@ from collections.abc import Callable, Hashable, Sequence
 from itertools import compress
 from typing import NamedTuple
 
+from compile.arithmetic.weights import Faults
 from compile.core.tree import Step
 from compile.runs.context import Outcomes
-from compile.solution import Faults
 from compile.tables.cutting import terms
 from compile.tables.cutting.tabulation import Rows, Tabulation
-from compile.tables.cutting.terms import Choice, Derived, Domain, Draw, Term, TooWide, constant
+from compile.tables.cutting.terms import Choice, Derived, Draw, Grid, Term, TooWide, constant
 from compile.tables.elimination import filtering
-from compile.tables.elimination.inference import Row
-from compile.tables.result import Result
-from compile.tables.table import Table, Variable, count_rows
+from compile.tables.elimination.queries import Row
+from compile.tables.table import RandomVariable, Table, count_rows
+from compile.tables.tabulated import Tabulated
 
 ROWS_PER_LEAF = 64  # a tree of `if`s with a table this much larger than itself is worth cutting
 PARENTS, PLAIN_ROWS = 8, 30_000  # unless it is a table of probabilities, and no larger than this
@@ -46,7 +46,7 @@ class FactorGraph:
         self.tables: list[Table] = []
         self.sites: dict[Table, Hashable] = {}
         self.step: Step | None = None
-        self._observed: list[tuple[Variable, tuple[int, ...]]] = []  # with its values before
+        self._observed: list[tuple[RandomVariable, tuple[int, ...]]] = []  # with its values before
         self._narrowed: dict[Derived, Derived] = {}
         self._applied: dict[Hashable, Derived] = {}  # a table of probabilities repeats its guards
 
@@ -66,7 +66,7 @@ class FactorGraph:
 
     # Adding tables
 
-    def define(self, width: int, parents: Sequence[Variable], rows: Rows) -> Derived:
+    def define(self, width: int, parents: Sequence[RandomVariable], rows: Rows) -> Derived:
         """A new variable with its table. If that rejects runs, it also weighs on the parents."""
         if len(rows.values) > self.context.max_values:
             raise TooWide
@@ -81,11 +81,11 @@ class FactorGraph:
             return terms.derived(width, parents[0], [results[x] for x in parents[0].values])
         return self._add_variable(width, parents, rows)
 
-    def _add_variable(self, width: int, parents: Sequence[Variable], rows: Rows) -> Derived:
+    def _add_variable(self, width: int, parents: Sequence[RandomVariable], rows: Rows) -> Derived:
         self.context.budget.hold(1)
         step = self.step
         origin = step and (step.origin or step.definition.origin)
-        variable = Variable(step.name if step else "", origin, rows.values)
+        variable = RandomVariable(step.name if step else "", origin, rows.values)
         scope = [*parents, variable]
         self.tables.append(Table(scope, rows.columns, rows.weights, not rows.rejects, step))
         return Derived(width, variable).settled()
@@ -128,12 +128,12 @@ class FactorGraph:
             key.append(None)
         found = self._applied.get(known := tuple(key))
         if found is None:
-            domain = self.domain(operands)
-            if len(domain.variables) > 1:
-                rows = self.tabulation.of_operator(name, function, domain)
-                return self.define(width, domain.variables, rows)
-            like = self.tabulation.of_one_variable(name, function, domain)
-            variable = domain.variables[0] if like.variable else None
+            grid = self.grid(operands)
+            if len(grid.variables) > 1:
+                rows = self.tabulation.of_operator(name, function, grid)
+                return self.define(width, grid.variables, rows)
+            like = self.tabulation.of_one_variable(name, function, grid)
+            variable = grid.variables[0] if like.variable else None
             found = self._applied[known] = Derived(width, variable, like.image, like.value)
         return found
 
@@ -144,12 +144,12 @@ class FactorGraph:
         return self.apply("join", int, sum([part.width for part in parts]), parts)
 
     def call(
-        self, name: Hashable, outcomes: Callable[[Row], Outcomes], width: int, domain: Domain
+        self, name: Hashable, outcomes: Callable[[Row], Outcomes], width: int, grid: Grid
     ) -> Term:
         """The result of a function or a piece, by its table."""
-        rows = self.tabulation.of_call(name, outcomes, domain)
-        if domain.variables or rows.rejects or rows.faults or len(rows.values) == 1:
-            return self.define(width, domain.variables, rows)
+        rows = self.tabulation.of_call(name, outcomes, grid)
+        if grid.variables or rows.rejects or rows.faults or len(rows.values) == 1:
+            return self.define(width, grid.variables, rows)
         return self.draw(width, tuple(rows.columns[0]), rows.weights)
 
     def draw(self, width: int, values: tuple[int, ...], weights: Sequence[object]) -> Term:
@@ -185,17 +185,17 @@ class FactorGraph:
             return self.define(term.width, list(term.variables), self.tabulation.of_choice(term))
         return term
 
-    def domain(self, operands: Sequence[Sequence[Derived]]) -> Domain:
+    def grid(self, operands: Sequence[Sequence[Derived]]) -> Grid:
         """What a table on these operands ranges over. A variable that only one part reads can be
         replaced by that part, if it has far fewer values."""
         operands = [[part.settled() for part in parts] for parts in operands]
-        domain = Domain(operands)
-        self.context.budget.charge(sum(map(len, domain.axes)) / 20)
-        if len(domain.variables) == 1 or domain.rows <= 16:
-            return domain
+        grid = Grid(operands)
+        self.context.budget.charge(sum(map(len, grid.axes)) / 20)
+        if len(grid.variables) == 1 or grid.rows <= 16:
+            return grid
         read = Counter([part.variable for parts in operands for part in parts])
         narrowed = [[self.narrow(p) if read[p.variable] == 1 else p for p in ps] for ps in operands]
-        return domain if narrowed == operands else Domain(narrowed)
+        return grid if narrowed == operands else Grid(narrowed)
 
     def narrow(self, part: Derived) -> Derived:
         """A variable of its own for a part with far fewer values than its variable."""
@@ -226,11 +226,11 @@ class FactorGraph:
                     faults[site] = faults.get(site, 0) + weight
         return faults
 
-    def result(self, parts: Sequence[Derived]) -> Result:
+    def result(self, parts: Sequence[Derived]) -> Tabulated:
         """Some parts side by side. Where they do not tell two values of a variable apart, a new
         variable takes its place, in which the first of those values stands for them all."""
         parts, tables, variables = [part.settled() for part in parts], self.factors(), []
-        columns: dict[Variable, list[tuple[int, ...]]] = {}
+        columns: dict[RandomVariable, list[tuple[int, ...]]] = {}
         for part in parts:
             if part.variable:
                 columns.setdefault(part.variable, []).append(part.values())
@@ -239,7 +239,7 @@ class FactorGraph:
             merged = list(map(first.setdefault, zip(*own, strict=True), old.values))
             variables.append(old)
             if len(first) < len(merged):
-                variables[-1] = new = Variable(old.name, old.origin, tuple(first.values()))
+                variables[-1] = new = RandomVariable(old.name, old.origin, tuple(first.values()))
                 ones = self.context.ones(len(merged))
                 tables.append(Table([old, new], [old.values, merged], ones, conditional=True))
         position = {variable: i for i, variable in enumerate(columns)}
@@ -251,4 +251,4 @@ class FactorGraph:
                 whole = whole << part.width | (part.image[own] if part.image else own)
             return whole
 
-        return Result(self.context, tables, variables, value, sum([p.width for p in parts]))
+        return Tabulated(self.context, tables, variables, value, sum([p.width for p in parts]))

@@ -8,17 +8,16 @@ from typing import Any
 from bdd.core.engine import TRUE
 from bdd.support.limits import LimitError
 from bdd.support.numerals import from_digits
-from compile.arithmetic.loops import UNBOUNDED
 from compile.arithmetic.polynomial import has_unknowns
+from compile.arithmetic.weights import UNBOUNDED
 from compile.budget import Cache
 from compile.core import tree as core
-from compile.core.signature import of_step
-from compile.core.sizes import Degrees
+from compile.core.liveness import of_step
 from compile.core.tree import Expr, Step
 from compile.diagrams.queries.diagrams import compile_program
 from compile.diagrams.queries.posterior import Posterior
 from compile.diagrams.solver import DiagramSolver
-from compile.runs.context import Context, Outcomes
+from compile.runs.context import Context, Degrees, Outcomes
 from compile.tables.cutting.terms import TooWide
 
 

@@ -13,19 +13,19 @@ from typing import Any
 from bdd.support.limits import LimitError
 from bdd.support.numerals import digits
 from compile.arithmetic.polynomial import constant, has_unknowns
+from compile.arithmetic.weights import Faults
 from compile.core import tree as core
-from compile.core.signature import needed
+from compile.core.liveness import needed
 from compile.core.tree import Bits, Expr, Step
 from compile.encoding.draws import weighted_choice
 from compile.settings import MAX_EXPONENT
-from compile.solution import Faults, Solution
+from compile.solution import Solution
 from compile.tables.cutting.chains import cut_chain, inputs_of
 from compile.tables.cutting.cutter import Cutter, Known
 from compile.tables.cutting.graph import Rejected
 from compile.tables.cutting.pieces import Piece
 from compile.tables.cutting.terms import ALWAYS, Derived, TooWide
-from compile.tables.result import Result
-from compile.tables.solution import TableSolution
+from compile.tables.tabulated import TableSolution, Tabulated
 
 
 class CutProgram:
@@ -69,13 +69,15 @@ class CutProgram:
     def faults(self) -> Faults:
         return self.graph.faults()
 
-    def result(self, parts: Sequence[Derived]) -> Result:
-        return Result.of(self.context, {}, True, 0) if self.rejected else self.graph.result(parts)
+    def result(self, parts: Sequence[Derived]) -> Tabulated:
+        return (
+            Tabulated.of(self.context, {}, True, 0) if self.rejected else self.graph.result(parts)
+        )
 
     # The distribution of the one target
 
     @cached_property
-    def joint(self) -> Result:
+    def joint(self) -> Tabulated:
         """A wide result is in the one open piece, and the tables are asked about its inputs."""
         (step,) = self.targets.values()
         names = inputs_of(self.open[0], self.values) if self.open else {step: self.values.get(step)}
@@ -106,7 +108,7 @@ class CutProgram:
     # The distribution of each target
 
     @cached_property
-    def apart(self) -> tuple[dict[Expr, Derived], Result]:
+    def apart(self) -> tuple[dict[Expr, Derived], Tabulated]:
         """Each target as one part; and the tables, with no result."""
         parts = {}
         for target, step in () if self.rejected else self.targets.items():
@@ -127,7 +129,7 @@ class CutProgram:
                 table[bits] = table.get(bits, 0) + p
             if len(table) > self.context.settings.max_rows:
                 raise LimitError("rows", self.context.settings.max_rows)
-        evidence = Result.of(self.context, {0: total} if total else {}, result.rejects, 0)
+        evidence = Tabulated.of(self.context, {0: total} if total else {}, result.rejects, 0)
         return tables, TableSolution(evidence, self.faults, self.nodes)
 
 

@@ -14,7 +14,7 @@ from typing import Any
 from compile.budget import Cache
 from compile.runs.context import ROWS_PER_NODE, Context, Outcomes
 from compile.tables.cutting import terms
-from compile.tables.cutting.terms import Choice, Derived, Domain, Draw, Term, TooWide
+from compile.tables.cutting.terms import Choice, Derived, Draw, Grid, Term, TooWide
 from compile.tables.table import Column, count_rows
 
 Values = tuple[int, ...]
@@ -39,7 +39,7 @@ class Tabulation:
 
     def __init__(self, context: Context) -> None:
         self.context = context
-        self.known: Cache[Hashable, Rows] = Cache(context.budget)  # by what, and on which domain
+        self.known: Cache[Hashable, Rows] = Cache(context.budget)  # by what, and on which grid
         self.images: Cache[Hashable, Derived] = Cache(context.budget)
 
     def afford(self, rows: int) -> None:
@@ -51,30 +51,28 @@ class Tabulation:
         self.context.figures["tables"] += 1
         return self.known.keep(key, rows, len(rows.weights) / ROWS_PER_NODE)
 
-    def results(self, function: Callable[..., int], domain: Domain) -> list[int]:
+    def results(self, function: Callable[..., int], grid: Grid) -> list[int]:
         """Of a function, in each row of its operands."""
-        self.afford(domain.rows)
-        self.context.charge_rows(domain.rows)
-        return list(map(function, *map(domain.column, domain.operands)))
+        self.afford(grid.rows)
+        self.context.charge_rows(grid.rows)
+        return list(map(function, *map(grid.column, grid.operands)))
 
-    def of_one_variable(
-        self, name: Hashable, function: Callable[..., int], domain: Domain
-    ) -> Derived:
+    def of_one_variable(self, name: Hashable, function: Callable[..., int], grid: Grid) -> Derived:
         """An operator needs no table if it reads one variable or none."""
-        found = self.images.get(key := (name, domain.key))
+        found = self.images.get(key := (name, grid.key))
         if found is None:
-            variable = next(iter(domain.variables), None)
-            found = terms.derived(0, variable, self.results(function, domain))
-            self.images.keep(key, found, domain.rows / 2)
+            variable = next(iter(grid.variables), None)
+            found = terms.derived(0, variable, self.results(function, grid))
+            self.images.keep(key, found, grid.rows / 2)
         return found
 
-    def of_operator(self, name: Hashable, function: Callable[..., int], domain: Domain) -> Rows:
+    def of_operator(self, name: Hashable, function: Callable[..., int], grid: Grid) -> Rows:
         """One row of weight one for each joint value of the variables that it reads."""
-        if found := self.known.get(key := (name, domain.key)):
+        if found := self.known.get(key := (name, grid.key)):
             return found
-        results = self.results(function, domain)
-        ones = self.context.ones(domain.rows)
-        return self.keep(key, Rows([*terms.all_rows(domain.axes), results], ones))
+        results = self.results(function, grid)
+        ones = self.context.ones(grid.rows)
+        return self.keep(key, Rows([*terms.all_rows(grid.axes), results], ones))
 
     def of_choice(self, choice: Choice) -> Rows:
         """Each leaf fills the rows that the guards on its way leave possible."""
@@ -118,26 +116,24 @@ class Tabulation:
                     todo.append((branch, [*axes[:i], values, *axes[i + 1 :]]))
         return leaves
 
-    def of_call(
-        self, name: Hashable, outcomes: Callable[[Values], Outcomes], domain: Domain
-    ) -> Rows:
-        """The `outcomes` for each row of arguments. The domain's first operand tells whether the
+    def of_call(self, name: Hashable, outcomes: Callable[[Values], Outcomes], grid: Grid) -> Rows:
+        """The `outcomes` for each row of arguments. The grid's first operand tells whether the
         call is reached, and the others are the arguments."""
-        if known := self.known.get(key := (name, domain.key)):
+        if known := self.known.get(key := (name, grid.key)):
             return known
-        self.afford(domain.rows)
+        self.afford(grid.rows)
         found: list[Outcomes | None] = []
-        for reached, *arguments in zip(*map(domain.column, domain.operands), strict=True):
+        for reached, *arguments in zip(*map(grid.column, grid.operands), strict=True):
             found.append(own := outcomes(tuple(arguments)) if reached else None)
             self.context.charge_rows(len(own.weights) if own else 1)
         # Where the call is not reached, any value will do. One that it has anyway adds none.
         spare = next((min(own.weights) for own in found if own and own.weights), 0)
         unreached = Outcomes({spare: self.context.numbers.one}, {}, False)
-        return self.keep(key, _gather(domain, [own or unreached for own in found]))
+        return self.keep(key, _gather(grid, [own or unreached for own in found]))
 
 
-def _gather(domain: Domain, found: list[Outcomes]) -> Rows:
-    lengths, parents = [len(own.weights) for own in found], terms.all_rows(domain.axes)
+def _gather(grid: Grid, found: list[Outcomes]) -> Rows:
+    lengths, parents = [len(own.weights) for own in found], terms.all_rows(grid.axes)
     columns = [list(chain.from_iterable(map(repeat, column, lengths))) for column in parents]
     columns.append(list(chain.from_iterable([own.weights for own in found])))
     rows = Rows(columns, list(chain.from_iterable([own.weights.values() for own in found])))

@@ -11,7 +11,7 @@ from itertools import accumulate
 from math import prod
 from typing import Any
 
-from compile.tables.table import Column, Variable
+from compile.tables.table import Column, RandomVariable
 
 
 class TooWide(Exception):
@@ -30,7 +30,7 @@ class Derived:
     def __init__(
         self,
         width: int,
-        variable: Variable | None,
+        variable: RandomVariable | None,
         image: dict[int, int] | None = None,
         value: int = 0,
     ) -> None:
@@ -73,7 +73,9 @@ class Choice:
     def __init__(self, guard: Derived, then: Term, otherwise: Term) -> None:
         assert guard.variable
         self.width, self.guard, self.branches = then.width, guard, (otherwise, then)
-        self.variables: dict[Variable, None] = {guard.variable: None}  # a set that keeps its order
+        self.variables: dict[RandomVariable, None] = {
+            guard.variable: None
+        }  # a set that keeps its order
         self.leaves = self.values = 0
         self.drawn: int = 1
         self.selects: bool = False
@@ -109,7 +111,7 @@ def count_values(term: Term) -> int:
     return min(count, 1 << term.width)
 
 
-def derived(width: int, variable: Variable | None, values: Sequence[int]) -> Derived:
+def derived(width: int, variable: RandomVariable | None, values: Sequence[int]) -> Derived:
     """The part that has these values at those of the variable."""
     if variable is None or values.count(values[0]) == len(values):
         return constant(width, values[0])
@@ -171,15 +173,15 @@ def _spread(axis: Sequence[int], inner: int, rows: int) -> list[int]:
     return [x for x in axis for x in (x,) * inner] * (rows // inner // len(axis))
 
 
-class Domain:
+class Grid:
     """All joint values of the `variables` that some operands read. Each operand is a row of parts.
 
-    Two domains with the same `key` give their operands the same columns.
+    Two grids with the same `key` give their operands the same columns.
     """
 
     def __init__(self, operands: Sequence[Sequence[Derived]]) -> None:
         self.operands = operands
-        self.position: dict[Variable, int] = {}
+        self.position: dict[RandomVariable, int] = {}
         key: list[object] = []
         for parts in operands:
             key.append(len(parts))

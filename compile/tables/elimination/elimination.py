@@ -11,12 +11,12 @@ from operator import lshift, or_
 from typing import Any, TypeVar
 
 from bdd.support.limits import LimitError
-from compile.arithmetic.numbers import Floats, Numbers
 from compile.arithmetic.polynomial import has_unknowns
+from compile.arithmetic.weights import Floats, NumberSystem
 from compile.budget import Cache, Forecast
 from compile.tables.elimination.factors import Factor, Masks, Product, Terms
-from compile.tables.elimination.plan import WORK_PER_PAIR, Node, Plan
-from compile.tables.table import Table, Variable
+from compile.tables.elimination.plan import WORK_PER_PAIR, Plan, TreeNode
+from compile.tables.table import RandomVariable, Table
 
 T = TypeVar("T")
 
@@ -29,7 +29,7 @@ BITS_PER_NODE = 2000  # a key of so many bits takes as much memory as a node
 def eliminate(
     plan: Plan,
     read: Callable[[Elimination], T],
-    wanted: Iterable[Variable] = (),
+    wanted: Iterable[RandomVariable] = (),
     passes: int = 1,
     max_rows: float = inf,
 ) -> T:
@@ -38,7 +38,7 @@ def eliminate(
     `passes` up."""
     budget, numbers = plan.budget, plan.context.numbers
 
-    def run(numbers: Numbers) -> T:
+    def run(numbers: NumberSystem) -> T:
         budget.expect(passes * plan.tree.work * numbers.effort())
         with budget.temporarily():
             elimination = Elimination(plan, numbers)
@@ -60,18 +60,18 @@ class Elimination:
     """`factors` has the factor of each node that is still needed. The root's is to be multiplied by
     2 to the power `exponent`. `masks` has each variable's field in their keys."""
 
-    def __init__(self, plan: Plan, numbers: Numbers) -> None:
+    def __init__(self, plan: Plan, numbers: NumberSystem) -> None:
         self.plan, self.tree, self.numbers, self.budget = plan, plan.tree, numbers, plan.budget
         widths = {variable: max(plan.values[variable]).bit_length() for variable in plan.sizes}
         self.starts = self.tree.fields(widths)
         self.masks = {v: (1 << widths[v]) - 1 << start for v, start in self.starts.items()}
-        self.factors: dict[Node, Factor] = {}
-        self.rows: dict[Node, int] = {}  # of every product, for whoever shows the tree
+        self.factors: dict[TreeNode, Factor] = {}
+        self.rows: dict[TreeNode, int] = {}  # of every product, for whoever shows the tree
         self.exponent = 0
         self.row_size = 1 + max(self.masks.values(), default=0).bit_length() // BITS_PER_NODE
         self._leaves: Cache[tuple[int, ...], tuple[Factor, int]] = Cache(self.budget)
 
-    def go_up(self, wanted: set[Variable], max_rows: float) -> None:
+    def go_up(self, wanted: set[RandomVariable], max_rows: float) -> None:
         """A factor is dropped once it has been multiplied, unless its parent is on the way `down`
         to a `wanted` variable."""
         self.down = self.tree.paths_to(wanted)
@@ -86,7 +86,7 @@ class Elimination:
                 for child in node.children:
                     self.budget.hold(-len(self.factors.pop(child)) * self.row_size)
 
-    def make_factor(self, node: Node, max_rows: float) -> None:
+    def make_factor(self, node: TreeNode, max_rows: float) -> None:
         for child in node.children:
             if child.table and child not in self.factors:
                 self.factors[child] = self.leaf(child.table)
@@ -122,7 +122,7 @@ class Elimination:
         self.exponent += found[1]
         return found[0]
 
-    def product(self, node: Node, max_rows: float = inf) -> Product:
+    def product(self, node: TreeNode, max_rows: float = inf) -> Product:
         """Of a node's children."""
         left, right = map(self.factors.__getitem__, node.children)
         return self.multiply(left, right, self._masks(node), max_rows, node is self.tree.root)
@@ -153,18 +153,18 @@ class Elimination:
         batch = min(PAIRS_PER_BATCH / effort, budget.max_nodes / 4) / self.row_size
         return Product(left, right, masks, int(batch), charge)
 
-    def terms(self, node: Node) -> Terms:
+    def terms(self, node: TreeNode) -> Terms:
         left, right = [self.factors[child] for child in node.children]
         self.budget.charge((len(left) + len(right)) / 4)
         return Terms(left, right, self._masks(node))
 
-    def _masks(self, node: Node) -> Masks:
+    def _masks(self, node: TreeNode) -> Masks:
         return self.mask(node.children[0]), self.mask(node.children[1]), self.mask(node)
 
-    def mask(self, node: Node) -> int:
+    def mask(self, node: TreeNode) -> int:
         return sum(map(self.masks.__getitem__, node.scope))
 
-    def value(self, variable: Variable, key: int) -> int:
+    def value(self, variable: RandomVariable, key: int) -> int:
         """What a key says of a variable in its factor's scope, or of one with only one value."""
         if variable not in self.masks:
             return min(self.plan.values[variable])

@@ -19,7 +19,7 @@ from typing import Any
 from compile.runs.context import Context
 from compile.tables.elimination.elimination import Elimination
 from compile.tables.elimination.factors import Factor
-from compile.tables.elimination.plan import Node, Plan
+from compile.tables.elimination.plan import Plan, TreeNode
 from compile.tables.table import Table, without_barren
 
 Message = list[tuple[int, Factor]]  # each factor with the mask of its variables
@@ -62,7 +62,7 @@ class _Messages:
         self.run, root = run, run.tree.root
         self.parent = {child: node for node in run.tree.products for child in node.children}
         self.leaves = {node.table: node for node in self.parent if node.table}
-        self.up: dict[Node, Message] = {node: [] for node in self.parent}
+        self.up: dict[TreeNode, Message] = {node: [] for node in self.parent}
         self.path, self.depth = [root], {root: 0}
         self.down: list[Message] = [[]]
 
@@ -82,7 +82,7 @@ class _Messages:
         ((_, total),) = self.summed([*self.down[-1], own], 0)
         return total.get(0, self.run.numbers.zero)
 
-    def move_to(self, table: Table) -> Node:
+    def move_to(self, table: Table) -> TreeNode:
         node, branch = self.leaves[table], []
         while node not in self.depth:
             branch.append(node)
@@ -96,7 +96,7 @@ class _Messages:
             self.path.append(node)
         return self.path[-1]
 
-    def upward(self, top: Node) -> Message:
+    def upward(self, top: TreeNode) -> Message:
         stale = [] if top in self.up else [top]
         for node in stale:  # the list grows as it is read
             stale += [child for child in node.children if child not in self.up]

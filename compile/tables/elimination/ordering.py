@@ -12,7 +12,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from heapq import heapify, heappop, heappush
 
 from compile.budget import Budget
-from compile.tables.table import Variable
+from compile.tables.table import RandomVariable
 
 CROWD = 24  # so many neighbours are too many to eliminate, or to count the fill among
 LAST = 1e30
@@ -20,12 +20,12 @@ EDGES_PER_NODE = 4  # in memory
 
 
 def min_fill(
-    scopes: Iterable[Collection[Variable]],
-    sizes: Mapping[Variable, int],
-    stages: Iterable[Collection[Variable]],
+    scopes: Iterable[Collection[RandomVariable]],
+    sizes: Mapping[RandomVariable, int],
+    stages: Iterable[Collection[RandomVariable]],
     noise: Callable[[], float],
     budget: Budget,
-) -> list[list[Variable]]:
+) -> list[list[RandomVariable]]:
     """An order for the variables of each stage in turn. Each score is multiplied by `noise()`."""
     variables = list(sizes)
     number = {variable: i for i, variable in enumerate(variables)}

@@ -13,7 +13,7 @@ from operator import attrgetter
 
 from compile.runs.context import Context
 from compile.tables.elimination.ordering import min_fill
-from compile.tables.table import Table, Variable, propagate
+from compile.tables.table import RandomVariable, Table, propagate
 
 WORK_PER_PAIR = 0.15
 FEW = 6  # among so many factors, every pair is tried as the next product
@@ -24,38 +24,42 @@ MAX_TRIES = 40
 LUCK = 100  # how many times cheaper than the first a later order may turn out
 
 
-class Node:
+class TreeNode:
     """A factor over `scope` of about `rows` rows: a `table`, or the product of two `children`
     with the variables in `eliminated` summed out, or maximised out. `pairs` estimates its work,
     and `leaves` counts the tables below it."""
 
     __slots__ = "scope", "rows", "table", "children", "eliminated", "maximise", "pairs", "leaves"
 
-    def __init__(self, scope: list[Variable], rows: float, table: Table | None = None) -> None:
+    def __init__(
+        self, scope: list[RandomVariable], rows: float, table: Table | None = None
+    ) -> None:
         self.scope, self.rows, self.table = scope, rows, table
-        self.children: tuple[Node, ...] = ()
-        self.eliminated: list[Variable] = []
+        self.children: tuple[TreeNode, ...] = ()
+        self.eliminated: list[RandomVariable] = []
         self.maximise, self.pairs, self.leaves = False, 0.0, 1
 
 
-class Tree:
+class EliminationTree:
     """`products` has the inner nodes, children first. A variable is eliminated from the first
     product that holds all its tables, if it belongs to the `stage` under way."""
 
-    def __init__(self, sizes: Mapping[Variable, int], context: Context) -> None:
+    def __init__(self, sizes: Mapping[RandomVariable, int], context: Context) -> None:
         self.sizes, self.budget = sizes, context.budget
         self.unit = Table((), (), context.ones(1))
-        self.products: list[Node] = []
-        self.unused: dict[Node, None] = {}  # these dicts are sets that keep their order
-        self.holders: dict[Variable, dict[Node, None]] = {variable: {} for variable in sizes}
-        self.stage: Collection[Variable] = ()
+        self.products: list[TreeNode] = []
+        self.unused: dict[TreeNode, None] = {}  # these dicts are sets that keep their order
+        self.holders: dict[RandomVariable, dict[TreeNode, None]] = {
+            variable: {} for variable in sizes
+        }
+        self.stage: Collection[RandomVariable] = ()
         self.maximise, self.work = False, 0.0
 
     @property
-    def root(self) -> Node:
+    def root(self) -> TreeNode:
         return self.products[-1]
 
-    def depth_first(self) -> list[Node]:
+    def depth_first(self) -> list[TreeNode]:
         """The products, each after its children, and the child with more leaves first. In this
         order at most log2(leaves) finished factors wait for their parents at any time."""
         order, todo = [], [self.root]
@@ -66,16 +70,16 @@ class Tree:
                 todo += sorted(node.children, key=attrgetter("leaves"), reverse=True)
         return order[::-1]
 
-    def paths_to(self, variables: set[Variable]) -> list[Node]:
+    def paths_to(self, variables: set[RandomVariable]) -> list[TreeNode]:
         """The products from the root down to those that eliminate `variables`, parents first."""
-        found: dict[Node, None] = {}
+        found: dict[TreeNode, None] = {}
         for node in self.products:
             if variables.intersection(node.eliminated) or found.keys() & node.children:
                 found[node] = None
         return list(reversed(found))
 
     def by_order(
-        self, tables: Sequence[Table], summed: list[Variable], maximised: list[Variable]
+        self, tables: Sequence[Table], summed: list[RandomVariable], maximised: list[RandomVariable]
     ) -> None:
         """Bucket elimination in these orders. The other variables are left in the root."""
         for table in tables:
@@ -85,13 +89,13 @@ class Tree:
         self.buckets(maximised)
         self.multiply_all(self.unused)
 
-    def buckets(self, order: list[Variable]) -> None:
+    def buckets(self, order: list[RandomVariable]) -> None:
         self.stage = set(order)
         for variable in order:
             if self.holders[variable]:
                 self.multiply_all(self.holders[variable])
 
-    def as_written(self, tables: Sequence[Table], summed: Collection[Variable]) -> None:
+    def as_written(self, tables: Sequence[Table], summed: Collection[RandomVariable]) -> None:
         """One table after the other, as the program runs. This needs no search, and its factors
         hold only values that occur together, which in a long computation on few draws are few."""
         self.stage, product = summed, self.leaf(self.unit)
@@ -101,22 +105,22 @@ class Tree:
                 self.work = inf
                 break
 
-    def leaf(self, table: Table) -> Node:
-        return self.add(Node(list(table.scope), len(table.weights), table))
+    def leaf(self, table: Table) -> TreeNode:
+        return self.add(TreeNode(list(table.scope), len(table.weights), table))
 
-    def add(self, node: Node) -> Node:
+    def add(self, node: TreeNode) -> TreeNode:
         self.unused[node] = None
         for variable in node.scope:
             self.holders[variable][node] = None
         return node
 
-    def multiply_all(self, nodes: Collection[Node]) -> None:
+    def multiply_all(self, nodes: Collection[TreeNode]) -> None:
         """Factors of one scope are multiplied first, and then always the cheapest pair."""
         waiting = list(nodes)
         while len(waiting) < 2:  # only a product can eliminate a variable
             waiting.append(self.leaf(self.unit))
         if len(waiting) > FEW:
-            alike: dict[frozenset[Variable], Node] = {}
+            alike: dict[frozenset[RandomVariable], TreeNode] = {}
             for node in waiting:
                 scope = frozenset(node.scope)
                 alike[scope] = self.multiply(alike[scope], node) if scope in alike else node
@@ -128,12 +132,12 @@ class Tree:
                 _, i, j = min([(self.pairs(waiting[i], waiting[j]), i, j) for i, j in choices])
             waiting.append(self.multiply(waiting.pop(j), waiting.pop(i)))
 
-    def pairs(self, a: Node, b: Node) -> float:
+    def pairs(self, a: TreeNode, b: TreeNode) -> float:
         """As a database would guess the size of a join: as if the rows were spread evenly."""
         agree = prod([self.sizes[variable] for variable in set(a.scope).intersection(b.scope)])
         return min(ENORMOUS, max(1.0, a.rows * b.rows / min(ENORMOUS, agree)))
 
-    def multiply(self, a: Node, b: Node) -> Node:
+    def multiply(self, a: TreeNode, b: TreeNode) -> TreeNode:
         holders, variables = self.holders, len(a.scope) + len(b.scope)
         self.budget.charge(6 + variables)
         self.budget.hold(variables / 32)  # pointers
@@ -141,7 +145,7 @@ class Tree:
             del self.unused[child]
             for variable in child.scope:
                 del holders[variable][child]
-        node, pairs = Node([], 0), self.pairs(a, b)
+        node, pairs = TreeNode([], 0), self.pairs(a, b)
         for variable in dict.fromkeys(a.scope + b.scope):
             needed = holders[variable] or variable not in self.stage
             (node.scope if needed else node.eliminated).append(variable)
@@ -156,10 +160,10 @@ class Tree:
         self.products.append(node)
         return self.add(node)
 
-    def fields(self, widths: Mapping[Variable, int]) -> dict[Variable, int]:
+    def fields(self, widths: Mapping[RandomVariable, int]) -> dict[RandomVariable, int]:
         """Where each variable's bits start in a key. Only variables that meet in a product need
         to keep apart, so keys stay short."""
-        starts: dict[Variable, int] = {}
+        starts: dict[RandomVariable, int] = {}
         for node in reversed(self.products):
             self.budget.charge(len(node.scope) / 4)
             taken = 0
@@ -181,8 +185,8 @@ class Plan:
         self,
         tables: Sequence[Table],
         context: Context,
-        kept: Collection[Variable] = (),
-        maximised: Collection[Variable] = (),
+        kept: Collection[RandomVariable] = (),
+        maximised: Collection[RandomVariable] = (),
         certain: int | None = None,
     ) -> None:
         self.context, self.budget = context, context.budget
@@ -193,7 +197,7 @@ class Plan:
         self.summed = self.sizes.keys() - {*kept, *maximised}
         self.maximised = self.sizes.keys() & set(maximised)
         self.tries, self.work_of_a_try = 0, 40.0 * (len(tables) + 1)  # a guess, until the first
-        self.tree = Tree(self.sizes, context)
+        self.tree = EliminationTree(self.sizes, context)
         if self.maximised:
             self.tree.work = inf
         else:
@@ -217,7 +221,7 @@ class Plan:
         budget, scopes = self.budget, [table.scope for table in self.tables]
         start, noise = budget.spent, _noise(self.tries)
         orders = min_fill(scopes, self.sizes, [self.summed, self.maximised], noise, budget)
-        tree = Tree(self.sizes, self.context)
+        tree = EliminationTree(self.sizes, self.context)
         with budget.temporarily():
             tree.by_order(self.tables, *orders)
         self.tree = min(self.tree, tree, key=attrgetter("work"))

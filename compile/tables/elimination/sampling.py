@@ -16,7 +16,7 @@ from typing import Any
 
 from compile.budget import Cache
 from compile.tables.elimination.elimination import Elimination
-from compile.tables.table import Table, Variable
+from compile.tables.table import RandomVariable, Table
 
 Options = tuple[list[int], list[Any]]  # and their weights
 
@@ -33,7 +33,7 @@ class Sampler:
         # For each choice that was made, its options and where each one's share of [0, 1) ends.
         self.shares: Cache[Hashable, tuple[list[int], list[float]]] = Cache(run.budget)
 
-    def draw(self) -> dict[Variable, int]:
+    def draw(self) -> dict[RandomVariable, int]:
         self.run.budget.charge(len(self.nodes) + len(self.barren))
         values, keys = dict(self.fixed), {self.run.tree.root: 0}
         for node, mask, terms in self.nodes:

@@ -9,7 +9,7 @@ from typing import Any
 from bdd.core.engine import FALSE, TRUE, Node
 from bdd.core.weighting import count_notes
 from bdd.views.svg import MANY_NODES, to_svg, with_marks
-from compile.diagrams.variables.order import Role
+from compile.diagrams.variables import Role
 
 BUDGET = 2_000_000  # characters of SVG for the steps
 CHARACTERS_A_NODE = 600

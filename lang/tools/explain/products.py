@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from bdd.views import shapes
 from bdd.views.layout import Item, Rows, space_rows
 from bdd.views.shapes import FAINT_INK, FONT, INK, MARGIN, text_at, text_width
-from compile.views.pieces import Box, PieceTree
+from compile.views.product_tree import Box, ProductTree
 from lang.engines.lowered_question import LoweredQuestion
 from lang.support.errors import clip, counted
 from lang.syntax import tree as s
@@ -23,7 +23,7 @@ HEIGHT, PITCH = 62, 82  # of a box, and from row to row
 class TableSteps:
     """As `Steps`, but every picture is the tree of pieces around one of its boxes."""
 
-    def __init__(self, question: LoweredQuestion, tree: PieceTree) -> None:
+    def __init__(self, question: LoweredQuestion, tree: ProductTree) -> None:
         model, boxes = question.model, tree.boxes
         self.excerpts = Excerpts(model.source.text, not model.is_network, {})
         self.pictures = Pictures({}, {}, 0)

@@ -9,24 +9,24 @@ from random import Random
 import pytest
 
 from bdd.support.limits import LimitError
-from compile.arithmetic.numbers import Numbers
+from compile.arithmetic.weights import NumberSystem
 from compile.budget import Budget
 from compile.runs.context import Context
 from compile.settings import Settings
 from compile.tables.elimination import factors, filtering, plan
-from compile.tables.elimination.inference import VariableElimination
 from compile.tables.elimination.ordering import min_fill
-from compile.tables.table import Table, Variable
+from compile.tables.elimination.queries import VariableElimination
+from compile.tables.table import RandomVariable, Table
 
 
 def exact_context(**limits):
     settings = Settings(**limits)
-    return Context(settings, Budget(settings), Numbers(exact=True))
+    return Context(settings, Budget(settings), NumberSystem(exact=True))
 
 
 def random_tables(random):
     """Tables with holes, their variables, and the weight of each assignment."""
-    variables = [Variable("", None, (0, 1, 5)[: random.randint(1, 3)]) for _ in range(6)]
+    variables = [RandomVariable("", None, (0, 1, 5)[: random.randint(1, 3)]) for _ in range(6)]
     scopes = [[v] for v in variables] + [
         random.sample(variables, random.randint(2, 3)) for _ in range(5)
     ]
@@ -109,7 +109,9 @@ def test_skewed_tables_hold_no_more_rows_than_the_limit_allows(seed, monkeypatch
 
     monkeypatch.setattr(factors.Product, "batches", watched)
     n, limit = random.randint(300, 900), random.choice([5000, 20_000])
-    hub, *spokes = variables = [Variable("", None, tuple(range(n))) for _ in range(3 + seed % 2)]
+    hub, *spokes = variables = [
+        RandomVariable("", None, tuple(range(n))) for _ in range(3 + seed % 2)
+    ]
     heavy = random.randrange(n)
     rows = [(heavy, x) for x in range(n)] + [(k, 0) for k in range(n) if k != heavy]
     tables = [Table([hub, x], [*zip(*rows, strict=True)], [1] * len(rows)) for x in spokes]
@@ -119,7 +121,7 @@ def test_skewed_tables_hold_no_more_rows_than_the_limit_allows(seed, monkeypatch
 
 
 def test_min_fill_takes_a_tree_from_its_leaves():
-    variables = [Variable(str(i), None, (0, 1)) for i in range(63)]
+    variables = [RandomVariable(str(i), None, (0, 1)) for i in range(63)]
     edges = [{variables[i], variables[(i - 1) // 2]} for i in range(1, 63)]
     sizes, budget = dict.fromkeys(variables, 2), Budget(Settings())
     (order,) = min_fill(edges, sizes, [variables], lambda: 1, budget)

@@ -13,9 +13,9 @@ from compile.budget import remembered
 from compile.runs.context import Context
 from compile.tables.elimination.elimination import Elimination, eliminate
 from compile.tables.elimination.factors import Factor
-from compile.tables.elimination.plan import Node, Plan
+from compile.tables.elimination.plan import Plan, TreeNode
 from compile.tables.elimination.sampling import Sampler
-from compile.tables.table import Table, Variable, without_barren
+from compile.tables.table import RandomVariable, Table, without_barren
 
 SAMPLED_LEAVES = 3  # the cost of a tree for each leaf is estimated from so many
 WORTH_COMPARING = 10  # but only if the one tree costs this many times as much as planning it
@@ -30,10 +30,10 @@ class VariableElimination:
     def __init__(self, tables: Sequence[Table], context: Context) -> None:
         self.tables, self.context = tables, context
         self._plans: dict[Hashable, Plan] = {}
-        self._marginals: dict[Variable, dict[int, Any]] = {}
+        self._marginals: dict[RandomVariable, dict[int, Any]] = {}
         self._total: Any = None
 
-    def plan(self, variables: Sequence[Variable], fate: str) -> Plan:
+    def plan(self, variables: Sequence[RandomVariable], fate: str) -> Plan:
         """Without the tables that are barren for `variables`, which are kept, maximised or
         summed."""
 
@@ -51,7 +51,7 @@ class VariableElimination:
             self._total = self.joint((), 1).get((), self.context.numbers.zero)
         return self._total
 
-    def joint(self, variables: Sequence[Variable], max_rows: int) -> dict[Row, Any]:
+    def joint(self, variables: Sequence[RandomVariable], max_rows: int) -> dict[Row, Any]:
         """The weight of each joint value of `variables`."""
 
         def read(run: Elimination) -> dict[Row, Any]:
@@ -66,7 +66,7 @@ class VariableElimination:
 
         return eliminate(self.plan(variables, "kept"), read, max_rows=max_rows)
 
-    def most_probable(self, variables: Sequence[Variable]) -> tuple[Row, Any]:
+    def most_probable(self, variables: Sequence[RandomVariable]) -> tuple[Row, Any]:
         """The heaviest joint value of `variables`: marginal MAP, or the MPE if they are all.
 
         The others are summed out first. Then max takes the place of Σ, and the winners are traced
@@ -74,7 +74,7 @@ class VariableElimination:
         """
 
         def read(run: Elimination) -> tuple[Row, Any]:
-            rows, found = {run.tree.root: 0}, dict[Variable, int]()
+            rows, found = {run.tree.root: 0}, dict[RandomVariable, int]()
             for node in run.down:
                 keys, weights = run.terms(node).of(rows[node])
                 best = keys[weights.index(max(weights))]
@@ -85,7 +85,7 @@ class VariableElimination:
         return eliminate(self.plan(variables, "maximised"), read, variables, passes=2)
 
     def samples(
-        self, variables: Sequence[Variable], count: int, random: Callable[[], float]
+        self, variables: Sequence[RandomVariable], count: int, random: Callable[[], float]
     ) -> list[Row]:
         """`count` joint values of `variables`. The total must not be zero."""
         observed = set(without_barren(self.tables, ()))
@@ -98,7 +98,9 @@ class VariableElimination:
         wanted = {*variables, *[parent for table in barren for parent in table.scope]}
         return eliminate(self.plan((), "kept"), read, wanted, passes=2)
 
-    def marginals(self, variables: Sequence[Variable]) -> dict[Variable, dict[int, Any]]:
+    def marginals(
+        self, variables: Sequence[RandomVariable]
+    ) -> dict[RandomVariable, dict[int, Any]]:
         """The distribution of each variable, or nothing if the total is zero."""
         for group in self._groups(variables):
             waiting = set(variables) - self._marginals.keys()
@@ -108,9 +110,9 @@ class VariableElimination:
                 self._marginals |= found
         return self._marginals
 
-    def _groups(self, variables: Sequence[Variable]) -> list[Sequence[Variable]]:
+    def _groups(self, variables: Sequence[RandomVariable]) -> list[Sequence[RandomVariable]]:
         """The variables to plan each tree for. Mostly one tree serves them all. But it can be far
-        wider than a tree for one barren leaf and its ancestors, and then each leaf gets its own."""
+        wider than a tree for one barren leaf and its ancestors, and then each gets its own."""
         whole, leaves = self.plan(variables, "summed"), _barren_leaves(self.tables, variables)
         if len(leaves) > 1 and whole.tree.work > WORTH_COMPARING * whole.work_of_a_try:
             sampled = [
@@ -122,8 +124,8 @@ class VariableElimination:
 
 
 def _go_down(
-    waiting: set[Variable], run: Elimination
-) -> tuple[dict[Variable, dict[int, Any]], Any]:
+    waiting: set[RandomVariable], run: Elimination
+) -> tuple[dict[RandomVariable, dict[int, Any]], Any]:
     """The marginals of those `waiting` variables that are in the tree, and the total.
 
     The total is linear in each row of each factor. So a row's weight, times the total's derivative
@@ -134,7 +136,7 @@ def _go_down(
     if not root:
         return {}, 0 * one
     found = {v: {run.value(v, 0): one} for v in waiting & run.plan.values.keys()}
-    above: dict[Node, Factor] = {run.tree.root: {0: run.numbers.one}}
+    above: dict[TreeNode, Factor] = {run.tree.root: {0: run.numbers.one}}
     revisited = set(run.down)
     for node in run.down:
         derivatives = run.product(node).derivatives(run.numbers.rescale(above.pop(node))[0])
@@ -147,7 +149,7 @@ def _go_down(
 
 
 def _marginal(
-    run: Elimination, variable: Variable, node: Node, derivatives: Factor
+    run: Elimination, variable: RandomVariable, node: TreeNode, derivatives: Factor
 ) -> dict[int, Any]:
     factor, mask = run.factors[node], run.masks[variable]
     parts: Factor = defaultdict(int)
@@ -160,9 +162,11 @@ def _work(plan: Plan) -> float:
     return 3 * plan.work_of_a_try + UP_AND_DOWN * plan.tree.work
 
 
-def _barren_leaves(tables: Sequence[Table], variables: Collection[Variable]) -> list[Variable]:
+def _barren_leaves(
+    tables: Sequence[Table], variables: Collection[RandomVariable]
+) -> list[RandomVariable]:
     """Those of `variables` on which neither another of them nor any evidence depends."""
-    leaves, needed = [], set[Variable]()
+    leaves, needed = [], set[RandomVariable]()
     for table in reversed(without_barren(tables, variables)):
         if table.conditional and table.scope[-1] not in needed:
             leaves.append(table.scope[-1])

@@ -5,19 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable
 
-from compile.arithmetic.numbers import Numbers
+from compile.arithmetic.weights import NumberSystem
 from compile.budget import remembered
 from compile.core import tree as core
-from compile.core.sizes import Degrees
 from compile.core.tree import Expr
 from compile.diagrams.solver import DiagramSolver
-from compile.runs.context import Context
+from compile.runs.context import Context, Degrees
 from compile.runs.runs import Weights, increase
 from compile.solution import Marginals, Solution
 from compile.tables.cutting.cutter import Known
 from compile.tables.cutting.program import CutProgram
-from compile.tables.result import Result
-from compile.tables.solution import TableSolution
+from compile.tables.tabulated import TableSolution, Tabulated
 
 
 class SplitSolver:
@@ -32,7 +30,9 @@ class SplitSolver:
 
     def known(self, main: Expr, exact: bool) -> Known:
         """All that has been worked out in numbers that are good enough for this program."""
-        numbers = Numbers(exact, 1 if exact else self.degrees.of(main), self.settings.parametric)
+        numbers = NumberSystem(
+            exact, 1 if exact else self.degrees.of(main), self.settings.parametric
+        )
         key = numbers.digits, numbers.floats_suffice
         if key not in self.by_numbers:
             context = Context(self.settings, self.budget, numbers)
@@ -44,7 +44,7 @@ class SplitSolver:
         with known.context.numbers.rounding():
             make = CutProgram.of_targets if apart else CutProgram.of_result
             program = remembered(self.programs, (main, exact, apart), lambda: make(known, main))
-        self.budget.spent = 0  # the cut is kept, so ending the turn now would only waste time
+        self.budget.resume(0)  # the cut is kept, so ending the turn now would only waste time
         return program
 
     def solve(self, main: Expr, exact: bool) -> Solution:
@@ -83,7 +83,7 @@ class EnumerationSolver:
         runs = self.split.known(main, exact).runs
         with runs.context.numbers.rounding():
             weights, faults, rejects = runs.outcomes(main)
-        return TableSolution(Result.of(runs.context, weights, rejects, main.width), faults, 0)
+        return TableSolution(Tabulated.of(runs.context, weights, rejects, main.width), faults, 0)
 
     def marginals(self, main: core.Let, exact: bool) -> Marginals:
         """From the joint distribution of the targets."""
@@ -96,7 +96,7 @@ class EnumerationSolver:
                 own, shift, mask = Weights(), shift - target.width, (1 << target.width) - 1
                 for value, weight in weights.items():
                     increase(own, value >> shift & mask, weight)
-                result = Result.of(runs.context, own, rejects, target.width)
+                result = Tabulated.of(runs.context, own, rejects, target.width)
                 solution = TableSolution(result, faults, 0)
                 tables.append(solution.distribution(self.settings.max_rows))
         return tables, solution

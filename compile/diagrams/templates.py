@@ -14,8 +14,8 @@ from typing import Any
 from bdd.core.engine import BOTTOM, CHECK_EVERY, FALSE, TRUE, Engine, extract
 from bdd.core.joint import Substitution, relabel
 from compile.core.tree import Bits, Function
-from compile.diagrams.judgement import CompiledStep
-from compile.diagrams.variables.order import Order, Role
+from compile.diagrams.chain import CompiledStep
+from compile.diagrams.variables import Order, Role
 
 # Some diagrams apart from their levels, as a number; and those levels, from the top down.
 Shape = tuple[int, list[int]]

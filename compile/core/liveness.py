@@ -1,4 +1,4 @@
-"""What an expression reads, and what it does with it.
+"""What an expression reads, and so which steps of a chain are needed, and for how long.
 
 The *inputs* are the variables from outside, or the slices of them, that it mentions. The *form* is
 the expression written out flat, with each input replaced by its number. Two steps of one form
@@ -58,6 +58,12 @@ def _free(let: Let) -> list[Expr]:
         outer = [e for e in inputs if (e.operands[0] if type(e) is Slice else e) not in own]
         let.inputs = list(dict.fromkeys(outer))
     return let.inputs
+
+
+def last_read(stages: Sequence[Iterable[Step]], results: Iterable[Var]) -> dict[Var, int]:
+    """The number of the last stage that reads each name. The `results` are read after them all."""
+    last = {var: i for i, stage in enumerate(stages) for step in stage for var in of_step(step)[2]}
+    return last | dict.fromkeys(results, len(stages))
 
 
 def needed(steps: Sequence[Step], wanted: Iterable[Var]) -> list[Step]:

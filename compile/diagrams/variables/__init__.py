@@ -1,1 +1,0 @@
-"""The diagrams' variables: their order, placeholders for names, and copies with fresh flips."""
