@@ -15,7 +15,7 @@ import lang
 from bench import ROOT
 from bench.problem import Problem, flattened, labelled
 from bench.worker import Outcome
-from lang.verify.reading import read
+from lang.verify.comparison import read
 
 PACKAGES = ("bdd", "compile", "lang")
 

@@ -10,6 +10,7 @@ from lang.cli import arguments as flags
 from lang.engines.lowered_question import LoweredQuestion
 from lang.engines.named import NamedDiagrams
 from lang.tools.export import formats
+from lang.tools.export.json_tree import json_tree
 from lang.tools.export.source import dice_source
 
 EPILOG = """\
@@ -19,6 +20,7 @@ formats:
   cnf    a weighted CNF whose count is the evidence; with --value, the evidence and that result
   core   the program as the compiler sees it
   dice   Dice source with the same answers
+  tree   the checked program as JSON, for a back end that has no parser
 
 examples:
   python -m lang export examples/grass.dice --to cnf --value true | python -m bdd -
@@ -42,7 +44,7 @@ def _parser() -> flags.Parser:
     parser = flags.Parser("export", "FILE --to FORMAT [options]", about, EPILOG)
     flags.add_file(parser)
     add = parser.add_argument
-    choices = ("dot", "cnf", "json", "core", "dice")
+    choices = ("dot", "cnf", "json", "core", "dice", "tree")
     add("--to", required=True, choices=choices, metavar="FORMAT", help=", ".join(choices))
     add("-o", "--output", default="-", metavar="OUT", help="write here, not to standard output")
     queries = parser.add_argument_group("queries")
@@ -63,6 +65,8 @@ def _export(model: LoadedModel, arguments: argparse.Namespace, warnings: list[st
     warnings += model.warnings
     if arguments.to == "dice":
         return dice_source(question)
+    if arguments.to == "tree":  # of that source, so it has the evidence and the query
+        return json_tree(dice_source(question), model.options, model.watch.tick)
     if arguments.to == "core":
         return formats.core_program(question)
     if arguments.to == "cnf":

@@ -4,22 +4,30 @@ from __future__ import annotations
 
 import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 from typing import IO
 
 from bdd.support import textfile
 from lang.verify.lifetime import Caller, running
-from lang.verify.words import split
 
 MAX_OUTPUT = 64 * 2**20
 SHOWN_BYTES = 2000
-PLACEHOLDER, OUT = "{}", "{out}"
+FILE, TREE, OUT = "{}", "{tree}", "{out}"  # in a command, these stand for paths
+
+# Outside quotes, a shell would only drop a backslash before a letter or digit: it is no escape.
+_SHELL_PIECE = re.compile(r"""'[^']*'|"(?:\\.|[^"\\])*"|\\(\w)|\\.""", re.DOTALL)
+# On Windows nothing escapes, and an apostrophe within a word is part of a name.
+_WINDOWS_PIECE = r""""([^"]*)"|(?<![^\s="'])'([^']*)'|([^\s"])"""
+_WINDOWS_WORD = re.compile(f'((?:{_WINDOWS_PIECE})+)|"')
 
 
 class BackendError(Exception):
@@ -31,22 +39,22 @@ class BackendError(Exception):
 
 
 class TimeLimitError(BackendError):
-    pass
+    """The back end gave no answer in time."""
 
 
 class StatusError(BackendError):
     """The back end itself reported an error, rather than being ended."""
 
 
-class Function:
-    """A back end in this process: from a program's text to its output. It has no time limit."""
+class InProcess:
+    """A back end in this process: from an input's text to its output. It has no time limit."""
 
     def __init__(self, function: Callable[[str], str]) -> None:
         self.function = function
 
-    def run(self, program: str, path: str | None) -> str:
+    def run(self, text: str) -> str:
         try:
-            output = self.function(program)
+            output = self.function(text)
         except Exception as fault:
             raise StatusError(f"it raised {type(fault).__name__}", str(fault)) from None
         if not isinstance(output, str):
@@ -58,6 +66,7 @@ class Command:
     """A back end in a process of its own. Raises ValueError for a command that cannot run."""
 
     SUFFIX, EXAMPLE = ".dice", "dice {}"
+    PLACEHOLDERS = FILE, TREE
     STATUSES: tuple[int, ...] = (0,)  # of a run that has answered
 
     def __init__(
@@ -69,34 +78,47 @@ class Command:
             raise ValueError(f"cannot split the command into words: {str(fault).lower()}") from None
         self.words, self.timeout = [os.fspath(word) for word in words], timeout
         self.max_file_size, self.caller = max_file_size, Caller()
-        if not any([PLACEHOLDER in word for word in self.words[1:]]):
+        self.uses = {mark for mark in self.PLACEHOLDERS if mark in " ".join(self.words[1:])}
+        if not self.uses - {OUT}:
             raise ValueError(f"the command needs {{}} where the file goes, as in '{self.EXAMPLE}'")
         self.words[0] = os.path.expanduser(self.words[0])
         if not shutil.which(self.words[0]):
             raise ValueError(f"the command '{self.words[0]}' does not exist or is not executable")
 
-    def line(self, path: str) -> list[str]:
-        return [word.replace(PLACEHOLDER, as_argument(path)) for word in self.words]
+    def line(self, path: str, tree: str = "", out: str = "circuit.nnf") -> list[str]:
+        """The placeholders are filled in one pass, since a path may have braces."""
+        paths = {FILE: as_argument(path), TREE: as_argument(tree), OUT: out}
+        pattern = "|".join(map(re.escape, self.PLACEHOLDERS))
+        return [re.sub(pattern, lambda found: paths[found[0]], word) for word in self.words]
 
-    def run(self, program: str, path: str | None) -> str:
-        """The output for the file at `path`, or else for a temporary file with the program."""
+    def run(self, text: str, path: str | None, tree: str) -> str:
+        """The output for the file at `path`, or else for a temporary file with the text. With
+        `{out}`, the output is the file that the command writes."""
         self.caller.check()
         with tempfile.TemporaryDirectory(prefix="pydice-", ignore_cleanup_errors=True) as folder:
+            tree_path, out = os.path.join(folder, "input.tree"), os.path.join(folder, "circuit.nnf")
             if path is None:
                 path = os.path.join(folder, "input" + self.SUFFIX)
-                with open(path, "wb") as file:
-                    file.write(program.encode())
-            data = self.output(path, folder)
+                Path(path).write_bytes(text.encode())
+            if tree:
+                Path(tree_path).write_bytes(tree.encode())
+            data, said = self.execute(self.line(path, tree_path, out))
+            if OUT in self.uses:
+                data = self.written(out, said)
+            elif not data.strip():
+                raise BackendError("it printed nothing on standard output", said)
         try:
             return textfile.decode(data)
         except textfile.UnreadableError:
             return data.decode(errors="replace")
 
-    def output(self, path: str, folder: str) -> bytes:
-        data, said = self.execute(self.line(path))
-        if not data.strip():
-            raise BackendError("it printed nothing on standard output", said)
-        return data
+    def written(self, out: str, said: str) -> bytes:
+        if not os.path.isfile(out):
+            raise BackendError(f"it wrote no file to {OUT}", said)
+        try:
+            return textfile.read_bytes(out, self.max_file_size)
+        except textfile.UnreadableError as fault:
+            raise BackendError(f"its file is unreadable: {fault}", said) from None
 
     def execute(self, words: list[str]) -> tuple[bytes, str]:
         """Its standard output; and the end of its standard error, or else of that output."""
@@ -132,30 +154,19 @@ class Command:
 
 
 class CounterCommand(Command):
-    """A model counter. With `{out}` it is a compiler, and its output is the file that it writes."""
+    """A model counter, or with `{out}` a compiler to circuits."""
 
     SUFFIX, EXAMPLE = ".cnf", "counter {}"
-    STATUSES = 0, 10, 20  # as SAT solvers say that there is a model, or none
+    PLACEHOLDERS = FILE, OUT
+    STATUSES = 0, 10, 20  # SAT solvers exit with 10 if there is a model, and with 20 if not
 
-    @property
-    def writes_file(self) -> bool:
-        return any([OUT in word for word in self.words[1:]])
 
-    def line(self, path: str, out: str = "circuit.nnf") -> list[str]:
-        paths = {PLACEHOLDER: as_argument(path), OUT: out}  # in one pass: a path may have braces
-        return [re.sub(r"\{(out)?\}", lambda found: paths[found[0]], word) for word in self.words]
+def _tail(file: IO[bytes]) -> str:
+    file.seek(max(0, file.seek(0, os.SEEK_END) - SHOWN_BYTES))
+    return file.read(SHOWN_BYTES).decode(errors="replace").strip()
 
-    def output(self, path: str, folder: str) -> bytes:
-        if not self.writes_file:
-            return super().output(path, folder)
-        out = os.path.join(folder, "circuit.nnf")
-        _, said = self.execute(self.line(path, out))
-        if not os.path.isfile(out):
-            raise BackendError(f"it wrote no file to {OUT}", said)
-        try:
-            return textfile.read_bytes(out, self.max_file_size)
-        except textfile.UnreadableError as fault:
-            raise BackendError(f"its file is unreadable: {fault}", said) from None
+
+# A command line as words, and back again. Windows paths keep their backslashes.
 
 
 def as_argument(path: str) -> str:
@@ -163,6 +174,29 @@ def as_argument(path: str) -> str:
     return os.path.join(os.curdir, path) if path.startswith("-") else path
 
 
-def _tail(file: IO[bytes]) -> str:
-    file.seek(max(0, file.seek(0, os.SEEK_END) - SHOWN_BYTES))
-    return file.read(SHOWN_BYTES).decode(errors="replace").strip()
+def split(command: str) -> list[str]:
+    """Raises ValueError for a quotation that is not closed."""
+    if sys.platform != "win32" and not any(_SHELL_PIECE.findall(command)):
+        return shlex.split(command)
+    words = [match[1] for match in _WINDOWS_WORD.finditer(command)]
+    if None in words:
+        raise ValueError("no closing quotation")
+    return [re.sub(_WINDOWS_PIECE, r"\1\2\3", word) for word in words]
+
+
+def join(words: Sequence[str]) -> str:
+    """The command that `split` takes apart into these words."""
+    return " ".join([word if word in (FILE, TREE, OUT) else _quoted(word) for word in words])
+
+
+def for_shell(words: Sequence[str]) -> str:
+    """What to type in this system's shell."""
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+
+
+def _quoted(word: str) -> str:
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    if re.fullmatch(r"""[^\s"']+""", word):
+        return word
+    return '"' + word.replace('"', '"\'"\'"') + '"'

@@ -7,24 +7,27 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, Future, wait
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from typing import Any, TypeVar
 
 from lang.support.options import Options
+from lang.support.version import VERSION
 from lang.verify import findings
-from lang.verify.backend import Command, Function
+from lang.verify.backend import Command, InProcess
 from lang.verify.causes import Cause
 from lang.verify.comparison import DECIMALS, TOLERANCE
+from lang.verify.features import select
 from lang.verify.findings import FAILURES, OUTCOMES, TIMEOUT, Finding
-from lang.verify.formulas.trial import FormulaTrial
+from lang.verify.formulas.counters import FormulaTrial
 from lang.verify.programs import ProgramTrial
-from lang.verify.trial import Diagnosis, Trial, Verdict
+from lang.verify.suite import Case
+from lang.verify.trial import OUR_TIME, Diagnosis, Trial, Verdict
 
 COUNT = 200
 KEEP = 10
 SHRINK_TIME = 60.0
-OUR_TIME = 60.0  # seconds for an exact answer, unless the back end has more
 IN_FLIGHT = 512  # tasks handed out at a time, so that a long campaign takes no more memory
 PULSE_SECONDS = 0.2
 SHRUNK = (*FAILURES, "disputed")
@@ -37,13 +40,17 @@ Pending = Callable[[], T] | Future[T]
 class Summary:
     """`counts` has the number of inputs with each outcome, of `total` in all.
 
-    `unconfirmed` names those whose exact answer was computed only once.
+    `suite` is the number of them that are cases of the fixed suite. `unconfirmed` names those whose
+    exact answer was computed only once. `version` is pydice's.
     """
 
     total: int
     counts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(OUTCOMES, 0))
     findings: list[Finding] = field(default_factory=list)
     unconfirmed: list[str] = field(default_factory=list)
+    suite: int = 0
+    version: str = VERSION
+    features: tuple[str, ...] = ()
 
     @property
     def failed(self) -> bool:
@@ -61,6 +68,7 @@ def verify(
     *,
     cnf: bool = False,
     count: int | None = None,
+    suite: bool = True,
     seed: int = 0,
     enable: Iterable[str] = (),
     disable: Iterable[str] = (),
@@ -76,6 +84,7 @@ def verify(
 ) -> Summary:
     """Compare a back end with the exact answers, on `files` and on `count` generated programs.
 
+    The fixed `suite` runs before any program is generated, unless that is false.
     The back end is a command with `{}` for the file, or a function from a program's text to its
     output. With `cnf` it is a model counter or a compiler, and gets formulas instead. The keywords
     are the flags of `python -m lang verify`. `progress` is called now and then with the summary so
@@ -85,29 +94,41 @@ def verify(
     count = (0 if paths else COUNT) if count is None else count
     if not (timeout > 0 and shrink_time >= 0 and count >= 0 and keep >= 0):
         raise ValueError("timeout must be positive, and count, keep and shrink_time at least 0")
-    kind, options = kind_of_trial(cnf), Options(**bounds)
-    runner = (
-        Function(backend)
-        if callable(backend)
-        else kind.COMMAND(backend, timeout, options.max_file_size)
-    )
-    closeness, features = kind.TOLERANCE(tolerance, decimals), kind.select(enable, disable)
-    trial = kind(runner, options, closeness, features, shrink_time, max(timeout, OUR_TIME))
+    trial = prepare(cnf, enable, disable, tolerance, decimals, **bounds)
+    runner: Command | InProcess
+    if callable(backend):
+        runner = InProcess(backend)
+    else:
+        runner = trial.COMMAND(backend, timeout, trial.options.max_file_size)
+    trial = replace(trial, backend=runner, shrink_time=shrink_time, our_time=max(timeout, OUR_TIME))
     folder = None if out is None else os.fspath(out)
     if folder is not None:
         os.makedirs(folder, exist_ok=True)  # now, and not after hours of work
 
-    campaign = _Campaign(trial, Summary(len(paths) + count), keep, folder, executor, progress)
+    cases = trial.suite() if suite and count else []
+    features = tuple(sorted(trial.features))
+    summary = Summary(len(paths) + len(cases) + count, suite=len(cases), features=features)
+    campaign = _Campaign(trial, summary, keep, folder, executor, progress)
     with runner.caller.waiting() if executor and isinstance(runner, Command) else nullcontext():
-        return campaign.run(paths, seed, count)
+        return campaign.run(paths, cases, seed, count)
 
 
-def kind_of_trial(cnf: bool) -> type[Trial[Any]]:
-    return FormulaTrial if cnf else ProgramTrial
+def prepare(
+    cnf: bool,
+    enable: Iterable[str],
+    disable: Iterable[str],
+    tolerance: float = TOLERANCE,
+    decimals: int = DECIMALS,
+    **bounds: Any,
+) -> Trial[Any]:
+    """A trial that has no back end yet."""
+    kind: type[Trial[Any]] = FormulaTrial if cnf else ProgramTrial
+    closeness = kind.TOLERANCE(tolerance, decimals)
+    return kind(Options(**bounds), select(enable, disable, cnf), closeness)
 
 
 @dataclass
-class _Case:
+class _Suspect:
     """An input that did not agree. It has a `diagnosis` under way if it is to be shrunk."""
 
     verdict: Verdict
@@ -116,10 +137,10 @@ class _Case:
 
 @dataclass
 class _Campaign:
-    """Inputs pass through `trials`, and then through `cases` unless they agree. Both keep order.
+    """Inputs pass through `trials`, and then through `suspects` unless they agree. Both keep order.
 
-    A diagnosis depends on the causes found before it. Workers start on it with those `known` so
-    far, and start again if another turns up, so that it ends as it would without them.
+    A diagnosis depends on the causes that were found before it. A worker starts on it with those
+    `known` so far. If another turns up it starts again, so that the jobs never change a report.
     """
 
     trial: Trial[Any]
@@ -129,12 +150,12 @@ class _Campaign:
     executor: Executor | None
     progress: Callable[[Summary], None] | None
     trials: deque[Pending[Verdict]] = field(default_factory=deque)
-    cases: deque[_Case] = field(default_factory=deque)
+    suspects: deque[_Suspect] = field(default_factory=deque)
     outdated: list[Future[Diagnosis]] = field(default_factory=list)
     known: dict[Cause, int] = field(default_factory=dict)
     kept: Counter[str] = field(default_factory=Counter)
 
-    def run(self, paths: list[str], seed: int, count: int) -> Summary:
+    def run(self, paths: list[str], cases: list[Case], seed: int, count: int) -> Summary:
         room = IN_FLIGHT if self.executor else 1
         try:
             for path in paths:
@@ -142,8 +163,10 @@ class _Campaign:
                 is_shared = path != "-" and os.path.isfile(path)  # a pipe is ours alone to read
                 self.trials.append(self.start(task) if is_shared else task)
                 self.drain(room - 1)
-            for number in range(count):
-                self.trials.append(self.start(partial(self.trial.of_generated, seed, number)))
+            fixed = [partial(self.trial.of_case, case) for case in cases]
+            generated = (partial(self.trial.of_generated, seed, n) for n in range(count))
+            for task in chain(fixed, generated):
+                self.trials.append(self.start(task))
                 self.drain(room - 1)
             self.drain(0)
             wait(self.outdated)  # no back end runs once we have returned
@@ -151,7 +174,7 @@ class _Campaign:
             self.salvage()
             raise
         finally:
-            for pending in [*self.trials, *[case.diagnosis for case in self.cases]]:
+            for pending in [*self.trials, *[suspect.diagnosis for suspect in self.suspects]]:
                 if pending and not callable(pending):
                     pending.cancel()
         return self.summary
@@ -160,9 +183,10 @@ class _Campaign:
         return self.executor.submit(task) if self.executor else task
 
     def drain(self, most: int) -> None:
-        while len(self.trials) + len(self.cases) > most:
-            if self.cases and (not self.trials or _is_ready(self.cases[0].diagnosis)):
-                self.close_case()
+        """Take results until at `most` so many tasks are open."""
+        while len(self.trials) + len(self.suspects) > most:
+            if self.suspects and (not self.trials or _is_ready(self.suspects[0].diagnosis)):
+                self.report_first()
             else:
                 self.count(self.finish(self.trials[0]))
                 self.trials.popleft()
@@ -180,9 +204,10 @@ class _Campaign:
         if not verdict.cross_checked:
             self.summary.unconfirmed.append(verdict.source.name)
         if verdict.outcome != "agreed":
-            self.cases.append(_Case(verdict, self.diagnose(verdict)))
+            self.suspects.append(_Suspect(verdict, self.diagnose(verdict)))
 
     def has_place(self, outcome: str) -> bool:
+        """Whether `keep` allows another full report with this outcome."""
         return outcome in SHRUNK and self.kept[outcome] < self.keep
 
     def diagnose(self, verdict: Verdict) -> Pending[Diagnosis] | None:
@@ -191,19 +216,19 @@ class _Campaign:
         seek_new = self.has_place(verdict.outcome)
         return self.start(partial(self.trial.diagnose, verdict, dict(self.known), seek_new))
 
-    def close_case(self) -> None:
-        first, pending = self.cases[0].verdict, self.cases[0].diagnosis
+    def report_first(self) -> None:
+        first, pending = self.suspects[0].verdict, self.suspects[0].diagnosis
         found = self.finish(pending) if pending else Diagnosis(first)
-        self.cases.popleft()
+        self.suspects.popleft()
         shrunk, cause = found.verdict, found.cause
         if shrunk.outcome != first.outcome:  # it turned out to be our own fault
             self.summary.counts[first.outcome] -= 1
             self.summary.counts[shrunk.outcome] += 1
             first = shrunk
         if cause in self.known:
-            self.summary.findings.append(findings.brief(first, str(cause)))
+            self.summary.findings.append(findings.brief(first, self.trial, str(cause)))
         elif not self.has_place(shrunk.outcome):
-            self.summary.findings.append(findings.brief(first))
+            self.summary.findings.append(findings.brief(first, self.trial))
         else:
             self.kept[shrunk.outcome] += 1
             name = str(cause) if cause else None
@@ -213,22 +238,22 @@ class _Campaign:
                 self.diagnose_again(cause.outcome)
 
     def diagnose_again(self, outcome: str) -> None:
-        affected = [case for case in self.cases if case.verdict.outcome == outcome]
-        for case in affected:
-            if case.diagnosis and not callable(case.diagnosis) and not case.diagnosis.cancel():
-                self.outdated.append(case.diagnosis)
-        for case in affected:
-            case.diagnosis = self.diagnose(case.verdict)
+        affected = [suspect for suspect in self.suspects if suspect.verdict.outcome == outcome]
+        for pending in [suspect.diagnosis for suspect in affected]:
+            if pending and not callable(pending) and not pending.cancel():
+                self.outdated.append(pending)
+        for suspect in affected:
+            suspect.diagnosis = self.diagnose(suspect.verdict)
 
     def salvage(self) -> None:
-        """Report the open cases, and the first of each kind in full: better unshrunk than lost."""
+        """Report the suspects, and the first of each kind in full: better unshrunk than lost."""
         shown = set()
-        for verdict in [case.verdict for case in self.cases]:
+        for verdict in [suspect.verdict for suspect in self.suspects]:
             if self.has_place(verdict.outcome) and verdict.outcome not in shown:
                 shown.add(verdict.outcome)
                 self.summary.findings.append(findings.full(verdict, self.trial, self.out))
             else:
-                self.summary.findings.append(findings.brief(verdict))
+                self.summary.findings.append(findings.brief(verdict, self.trial))
         self.pulse()
 
     def pulse(self) -> None:

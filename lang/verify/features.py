@@ -1,4 +1,4 @@
-"""The parts of the language that generated programs may use.
+"""The parts of the language that programs may use, and the corner cases that formulas may have.
 
 Booleans, `flip`, `let`, `if`, `!`, `&&` and `||` are always there.
 """
@@ -53,7 +53,30 @@ ADDITIONS = {
 }
 FEATURES = ORIGINAL | ADDITIONS
 
+USUAL_IN_FORMULAS = {
+    "tautologies": "a clause with a literal and its negation",
+    "repeated-literals": "a literal twice in a clause",
+    "repeated-clauses": "a clause twice",
+    "unit-clauses": "a clause of one literal",
+    "empty-clauses": "a clause of no literal",
+    "empty-formulas": "no clause at all",
+    "unused-variables": "a variable in no clause",
+    "empty-projections": "with projection: no variable shown",
+    "zero-weights": "with weights: a literal that weighs 0",
+    "unnormalised-weights": "with weights: two that do not add up to 1, or are left out",
+}
+OPTIONAL_IN_FORMULAS = {
+    "weights": "'c p weight' lines",
+    "negative-weights": "weights, and some below 0",
+    "projection": "a 'c p show' line",
+    "programs": "the weighted CNFs of generated Dice programs",
+}
+
+# Enabling a feature on the left enables that on the right, whose values it needs.
+_IMPLIES = {"computed-draws": "numbers", "negative-weights": "weights", "programs": "weights"}
+# Disabling a feature on the left disables those on the right.
 _NEEDED_BY = {
+    "weights": ("negative-weights", "programs"),
     "observe": ("underflow",),
     "tiny-probabilities": ("underflow",),
     "tuples": ("long-tuples", "patterns"),
@@ -70,14 +93,14 @@ _NEEDED_BY = {
 
 
 def select(
-    enable: Iterable[str] = (),
-    disable: Iterable[str] = (),
-    usual: Collection[str] = ORIGINAL,
-    known: Collection[str] = FEATURES,
+    enable: Iterable[str] = (), disable: Iterable[str] = (), cnf: bool = False
 ) -> frozenset[str]:
-    """The `usual` features, with and without those named. Raises ValueError for another name."""
+    """The usual features, with and without those named. Raises ValueError for another name."""
+    usual, known = ORIGINAL, FEATURES
+    if cnf:
+        usual, known = USUAL_IN_FORMULAS, USUAL_IN_FORMULAS | OPTIONAL_IN_FORMULAS
     on, off = _named(enable, known), _named(disable, known)
-    on.update(["numbers"] * ("computed-draws" in on))  # their operands are nums
+    on.update([_IMPLIES[name] for name in on if name in _IMPLIES])
     if off == set(known):  # start from nothing
         off -= on
     off.update([feature for name in off for feature in _NEEDED_BY.get(name, ())])

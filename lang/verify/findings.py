@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
 from bdd.support.console import write_file
 from bdd.support.textfile import printable
-from lang.support.options import Options
-from lang.verify.backend import Command, as_argument
+from lang.support.options import Options, spelled
+from lang.support.version import VERSION
+from lang.verify.backend import Command, as_argument, for_shell, join
 from lang.verify.comparison import DECIMALS, TOLERANCE
-from lang.verify.trial import Trial, Verdict
-from lang.verify.words import for_shell, join
+from lang.verify.reference import Run
+from lang.verify.trial import Trial, Verdict, in_columns
 
 TIMEOUT = 10.0
 
@@ -36,9 +37,10 @@ FAILURES = ("wrong", "crash", "timeout")
 class Finding:
     """A program or a formula that did not simply agree.
 
-    `name` is its file, or its seed and number. `program` is its text, shrunk if it is the one shown
-    for its `cause`, and `path` is where that was saved. `report` is the text to show. Failures that
-    seem to come from one fault have the same `cause`, which is None where none was worked out.
+    `name` is its file, its case in the suite, or its seed and number. `program` is its text, shrunk
+    if it is the one shown for its `cause`, and `path` is where that was saved. `report` is the text
+    to show. Failures that seem to come from one fault have the same `cause`, which is None where
+    none was worked out. `version` is pydice's. A small program that is shown has its `runs`.
     """
 
     name: str
@@ -48,30 +50,51 @@ class Finding:
     report: str
     path: str | None = None
     cause: str | None = None
+    version: str = VERSION
+    features: tuple[str, ...] = ()
+    runs: tuple[Run, ...] = ()
 
 
-def brief(verdict: Verdict, cause: str | None = None) -> Finding:
+def brief(verdict: Verdict, trial: Trial[Any], cause: str | None = None) -> Finding:
+    """The finding whose report is one line."""
     name, outcome, reason = verdict.source.name, verdict.outcome, verdict.reason
     line = printable(f"{name}: {outcome}: {reason}")
     report = reason if outcome in ("invalid", "too large") else line
-    return Finding(name, outcome, reason, verdict.source.text, report, None, cause)
+    text, features = verdict.source.text, tuple(sorted(trial.features))
+    return Finding(name, outcome, reason, text, report, cause=cause, features=features)
 
 
 def full(verdict: Verdict, trial: Trial[Any], out: str | None, cause: str | None = None) -> Finding:
     """The finding whose report is the input with comments. It is saved if there is an `out`."""
-    name, program = verdict.source.name, verdict.source.text.rstrip() + "\n"
+    finding, program = brief(verdict, trial, cause), verdict.source.text.rstrip() + "\n"
     path = None if out is None else _free_path(out, verdict, program, trial)
-    notes = [brief(verdict).report, *verdict.details]
+    notes = [finding.report, *verdict.details]
+    is_failure = verdict.outcome in FAILURES  # else it may be our own code that fails
+    runs = trial.runs(program) if is_failure else ()
+    if runs:
+        rows = [(run.weight, run.value or "rejected", ", ".join(run.draws)) for run in runs]
+        notes += ["the runs, each with its weight, its value and its draws:", *in_columns(rows)]
     if not verdict.cross_checked:
         notes.append(trial.UNCONFIRMED)
-    notes += trial.assumptions(trial.options)
+    notes += [", ".join([f"pydice {VERSION}", *bounds_in_words(trial)])]
+    notes += [f"features: {','.join(finding.features) or 'none'}"]
     if path:
-        notes += _commands(verdict, trial, as_argument(path))
+        notes += _commands(verdict, trial, path)
     lines = "\n".join(notes).split("\n")
     report = program + "".join([f"{trial.COMMENT} {printable(line)}\n" for line in lines])
     if path:
         write_file(path, report)
-    return Finding(name, verdict.outcome, verdict.reason, program, report.rstrip(), path, cause)
+        if is_failure and (tree := trial.wanted_tree(program)):
+            write_file(_tree_path(path), tree)
+    return replace(finding, program=program, report=report.rstrip(), path=path, runs=runs)
+
+
+def bounds_in_words(trial: Trial[Any]) -> list[str]:
+    return [f"{trial.BOUNDS[name]} {spelled(bound)}" for name, bound in trial.bounds().items()]
+
+
+def _tree_path(path: str) -> str:
+    return os.path.splitext(path)[0] + ".tree"
 
 
 def _free_path(out: str, verdict: Verdict, program: str, trial: Trial[Any]) -> str:
@@ -79,9 +102,8 @@ def _free_path(out: str, verdict: Verdict, program: str, trial: Trial[Any]) -> s
     stem = re.sub(r"[^\w-]", "", os.path.basename(verdict.source.name).partition(".")[0])[:100]
     start = f"{program}{trial.COMMENT} {printable(verdict.source.name)}: ".encode()
     for n in count(1):
-        path = os.path.join(
-            out, f"{verdict.outcome}-{stem}{f'-{n}' * (n > 1)}{trial.COMMAND.SUFFIX}"
-        )
+        number = f"-{n}" if n > 1 else ""
+        path = os.path.join(out, f"{verdict.outcome}-{stem}{number}{trial.COMMAND.SUFFIX}")
         if not os.path.lexists(path):
             break
         if os.path.isfile(path):
@@ -92,7 +114,7 @@ def _free_path(out: str, verdict: Verdict, program: str, trial: Trial[Any]) -> s
 
 
 def _commands(verdict: Verdict, trial: Trial[Any], path: str) -> list[str]:
-    options, backend = trial.options, trial.backend
+    options, backend, path = trial.options, trial.backend, as_argument(path)
     usual = Options(recursion_limit=options.recursion_limit)
     bounds = _flags(
         ("--recursion-limit", options.recursion_limit, Options().recursion_limit),
@@ -114,10 +136,14 @@ def _commands(verdict: Verdict, trial: Trial[Any], path: str) -> list[str]:
     )
     again = ["python", "-m", "lang", "verify", *trial.FLAGS, "--backend", join(backend.words)]
     again += [*bounds, *settings, path]
-    return [f"back end: {for_shell(backend.line(path))}", f"repeat: {for_shell(again)}"]
+    theirs = backend.line(path, _tree_path(path))
+    return [f"back end: {for_shell(theirs)}", f"repeat: {for_shell(again)}"]
 
 
 def _flags(*settings: tuple[str, object, object]) -> list[str]:
-    return [
-        word for flag, value, usual in settings if value != usual for word in (flag, str(value))
-    ]
+    """The words for each flag whose value is not the usual one."""
+    words = []
+    for flag, value, usual in settings:
+        if value != usual:
+            words += [flag, "none" if value is None else str(value)]
+    return words

@@ -9,21 +9,18 @@ from itertools import count
 from lang.syntax import tree as s
 from lang.verify.edits import Edit, Place, constant, get, is_call, nodes, places, readers
 from lang.verify.expressions import let
-from lang.verify.generator import is_small
 
 MOST = 64  # expressions tried at a time, so that a large file soon gets bolder edits
 CALLS = 3  # of a function, whose arguments are tried for its parameters
 
 
-def lifts(program: s.Program, max_length: int) -> Iterator[Edit]:
+def lifts(program: s.Program) -> Iterator[Edit]:
     """The smallest expressions first. The names that one reads keep their values, or get others."""
     lifter, sizes = _Lifter(program), dict[s.Expr, int]()
     for e in reversed(nodes(program, s.Expr)):
         sizes[e] = 1 + sum([sizes[inner] for inner in s.children(e)])
     worthwhile = [e for e in sizes if not isinstance(e, s.Name | s.Boolean | s.Integer)]
     for e in sorted(worthwhile, key=sizes.__getitem__)[:MOST]:
-        if not is_small(e.type, max_length):
-            continue
         if not _free(e):
             yield lifter.whole(e)
             continue

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
@@ -12,13 +12,22 @@ from bdd.support import limits
 from lang.support.errors import DiceError, LimitError, Source, clip
 from lang.support.limits import refusal
 from lang.support.options import Options
-from lang.verify.backend import BackendError, Command, Function, StatusError, TimeLimitError
+from lang.verify.backend import (
+    TREE,
+    BackendError,
+    Command,
+    InProcess,
+    StatusError,
+    TimeLimitError,
+)
 from lang.verify.causes import Cause
 from lang.verify.comparison import Tolerance
-from lang.verify.reference import DisputeError
+from lang.verify.reference import DisputeError, Run
 from lang.verify.shrink import Shrinker
+from lang.verify.suite import Case
 
 SHOWN_LINES = 8
+OUR_TIME = 60.0  # seconds for an exact answer, unless the back end has more
 
 
 @dataclass(frozen=True)
@@ -42,27 +51,33 @@ class Diagnosis:
     extent: int = 0
 
 
-class Answer(Protocol):
-    """Shrinking keeps an answer `is_defined`. If it `is_impossible`, a back end may refuse."""
+class Exact(Protocol):
+    """Our answer. Shrinking keeps it `is_defined`. If it `is_impossible`, a back end may refuse."""
 
+    source: Source
     is_defined: bool
     is_impossible: bool
     warnings: list[str]
 
+    def cross_check(self) -> bool:
+        """Whether a second method could confirm it. Raises DisputeError if that has another."""
 
-A = TypeVar("A", bound=Answer)
+    def json(self) -> str: ...
+
+
+A = TypeVar("A", bound=Exact)
 
 
 @dataclass(frozen=True)
 class Trial(ABC, Generic[A]):
     """The steps are the same for programs and for formulas. A subclass says what each means."""
 
-    backend: Command | Function
     options: Options
-    tolerance: Tolerance
     features: frozenset[str]
-    shrink_time: float
-    our_time: float  # for the exact answer
+    tolerance: Tolerance
+    backend: Command | InProcess | None = None  # `--emit` has none
+    shrink_time: float = 0
+    our_time: float = OUR_TIME
 
     COMMAND: ClassVar[type[Command]]
     TOLERANCE: ClassVar[type[Tolerance]]
@@ -70,17 +85,8 @@ class Trial(ABC, Generic[A]):
     INPUTS: ClassVar[str]  # what a summary calls them
     COMMENT: ClassVar[str]  # starts a line that their readers pass over
     FLAGS: ClassVar[tuple[str, ...]]  # of `verify`, which choose them
+    BOUNDS: ClassVar[dict[str, str]]  # the options that can change an answer, each in words
     UNCONFIRMED: ClassVar[str]  # says that an answer was computed only once
-
-    @staticmethod
-    @abstractmethod
-    def select(enable: Iterable[str], disable: Iterable[str]) -> frozenset[str]:
-        """The features of generated inputs."""
-
-    @staticmethod
-    @abstractmethod
-    def assumptions(options: Options) -> list[str]:
-        """The bounds that are part of an input's meaning, in words."""
 
     @abstractmethod
     def generate(self, seed: int, number: int) -> str: ...
@@ -94,10 +100,6 @@ class Trial(ABC, Generic[A]):
         """Raises a DiceError for a faulty or too large input."""
 
     @abstractmethod
-    def cross_check(self, exact: A, source: Source) -> bool:
-        """Whether a second method could confirm it. Raises DisputeError if that has another."""
-
-    @abstractmethod
     def objection(self, exact: A, output: str) -> tuple[str, list[str]] | None:
         """Why an output is wrong, and lines that show it. Raises ValueError if it is unreadable."""
 
@@ -109,8 +111,34 @@ class Trial(ABC, Generic[A]):
     def our_commands(self, path: str, bounds: list[str]) -> dict[str, list[str]]:
         """For each of our two methods, the command that gives its answer."""
 
+    # Only programs have a suite, a tree and runs.
+
+    def suite(self) -> list[Case]:
+        return []
+
+    def tree(self, text: str) -> str:
+        return ""
+
+    def runs(self, text: str) -> tuple[Run, ...]:
+        return ()
+
+    def confirm(self, exact: A, case: Case | None) -> bool:
+        """Whether a second answer agrees. Raises DisputeError if it differs."""
+        return exact.cross_check()
+
+    def bounds(self) -> dict[str, int | None]:
+        return {name: getattr(self.options, name) for name in self.BOUNDS}
+
+    def wanted_tree(self, text: str) -> str:
+        """The tree if the back end reads one, and otherwise nothing."""
+        is_wanted = isinstance(self.backend, Command) and TREE in self.backend.uses
+        return self.tree(text) if is_wanted else ""
+
+    def of_case(self, case: Case) -> Verdict:
+        return self.judge(Source(case.text, case.name), case=case)
+
     def of_generated(self, seed: int, number: int) -> Verdict:
-        return self.judge(Source(self.generate(seed, number), f"seed{seed}-{number}"))
+        return self.judge(Source(self.generate(seed, number), generated_name(seed, number)))
 
     def of_file(self, path: str) -> Verdict:
         source = Source("", "<stdin>" if path == "-" else path)
@@ -130,12 +158,13 @@ class Trial(ABC, Generic[A]):
         path: str | None = None,
         cross_check: bool = True,
         seconds: float | None = None,
+        case: Case | None = None,
     ) -> Verdict:
         """The back end reads `path` if there is one, and otherwise a copy of the source."""
         try:
             exact = self.exact(source, seconds or self.our_time)
-            confirmed = cross_check and self.cross_check(exact, source)
-            outcome, reason, details = self.examine(exact, source.text, path)
+            confirmed = cross_check and self.confirm(exact, case)
+            outcome, reason, details = self.examine(exact, path)
         except DisputeError as fault:
             return Verdict(source, "disputed", str(fault), is_defined=False)
         except limits.LimitError as fault:
@@ -145,9 +174,15 @@ class Trial(ABC, Generic[A]):
             return Verdict(source, outcome, str(fault))
         return Verdict(source, outcome, reason, details, confirmed, exact.is_defined)
 
-    def examine(self, exact: A, text: str, path: str | None) -> tuple[str, str, list[str]]:
+    def examine(self, exact: A, path: str | None) -> tuple[str, str, list[str]]:
+        """The outcome of the back end's run, the reason for it, and the details."""
+        assert self.backend
+        text = exact.source.text
         try:
-            output = self.backend.run(text, path)
+            if isinstance(self.backend, Command):
+                output = self.backend.run(text, path, self.wanted_tree(text))
+            else:
+                output = self.backend.run(text)
             try:
                 objection = self.objection(exact, output)
             except ValueError as fault:
@@ -181,23 +216,33 @@ class Trial(ABC, Generic[A]):
         shrinker = self.SHRINKER(fails, self.options, limits.deadline(self.shrink_time), alike)
         needs, extent = shrinker.run(first.source.text, seek_new)
         if smallest is not first and not first.cross_checked:
-            smallest = self.confirmed(smallest)
+            smallest = self.cross_checked(smallest)
         return Diagnosis(smallest, Cause(*_kind(smallest), needs), extent)
 
-    def confirmed(self, smallest: Verdict) -> Verdict:
+    def cross_checked(self, smallest: Verdict) -> Verdict:
         try:  # the input may be small enough for the second method by now
-            confirmed = self.cross_check(self.exact(smallest.source, None), smallest.source)
+            confirmed = self.exact(smallest.source, None).cross_check()
         except DisputeError as fault:
             return Verdict(smallest.source, "disputed", str(fault))
         return replace(smallest, cross_checked=confirmed)
 
 
+def generated_name(seed: int, number: int) -> str:
+    return f"seed{seed}-{number}"
+
+
+def in_columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
 def quoted(heading: str, text: str) -> list[str]:
     """The last lines of a back end's text, if it has any."""
     lines = text.strip().rsplit("\n", SHOWN_LINES)[-SHOWN_LINES:]
-    return [heading, *[f"  {clip(line, 200)}" for line in lines]] * any(lines)
+    return [heading, *[f"  {clip(line, 200)}" for line in lines]] if any(lines) else []
 
 
 def _kind(verdict: Verdict) -> tuple[str, str]:
     """The outcome, and for a crash how it showed."""
-    return verdict.outcome, verdict.reason.partition(":")[0] * (verdict.outcome == "crash")
+    symptom = verdict.reason.partition(":")[0] if verdict.outcome == "crash" else ""
+    return verdict.outcome, symptom

@@ -1,1 +1,1 @@
-"""`python -m lang export`: a model as diagrams, a weighted CNF, the core program or Dice source."""
+"""`python -m lang export`: a model as diagrams, a weighted CNF, a tree, or a program."""

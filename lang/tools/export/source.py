@@ -10,7 +10,6 @@ from bdd.support.textfile import printable
 from compile.core.printer import exact_text
 from lang.answers.evidence import Observation
 from lang.answers.values import Key, short
-from lang.api.loaded import LoadedModel
 from lang.engines.lowered_question import LoweredQuestion
 from lang.support.options import Options, spelled
 from lang.syntax import tree as s
@@ -19,19 +18,19 @@ from lang.syntax.types import NUM, IntType, ListType, PairType, Type, pair_type
 
 
 def dice_source(question: LoweredQuestion, parenthesise: bool = False) -> str:
-    comments = [f"// {printable(line)}\n" for line in _remarks(question.model)]
-    return "".join(comments) + unparse(_program(question), parenthesise)
-
-
-def _remarks(model: LoadedModel) -> Iterator[str]:
-    """What the program's text cannot say."""
-    options, usual = model.options, Options()
-    limits = options.recursion_limit, options.max_list_length
-    if limits != (usual.recursion_limit, usual.max_list_length):
-        yield "Run with --recursion-limit {} --max-list-length {}".format(*map(spelled, limits))
+    model, comments = question.model, run_with(question.model.options)
     for name, states in model.states.items():
         numbered = ", ".join([f"{i} = {_quoted(state)}" for i, state in enumerate(states)])
-        yield f"{model.names[name].name} is {_quoted(name)}: {numbered}"
+        comments += printable(f"// {model.names[name].name} is {_quoted(name)}: {numbered}") + "\n"
+    return comments + unparse(_program(question), parenthesise)
+
+
+def run_with(options: Options) -> str:
+    """The comment that names the bounds, unless they are the usual ones."""
+    usual, bounds = Options(), (options.recursion_limit, options.max_list_length)
+    if bounds == (usual.recursion_limit, usual.max_list_length):
+        return ""
+    return "// Run with --recursion-limit {} --max-list-length {}\n".format(*map(spelled, bounds))
 
 
 def _quoted(text: str) -> str:

@@ -67,7 +67,7 @@ def lingering():
 
 def test_we_agree_with_ourselves_on_two_jobs(capsys):
     command = shlex.join([sys.executable, "-m", "lang"]) + " {}"
-    status, text = run(capsys, command, "--count", "4", "--jobs", "2", "--enable", "all")
+    status, text = run(capsys, command, "--count=4", "--no-suite", "--jobs=2", "--enable=all")
     assert status == 0
     assert "programs: 4, seed 0, recursion limit 10, list length 10\ntolerance: 1e-06" in text
     assert "agreed: 4, wrong answers: 0, crashes: 0, time-outs: 0" in text

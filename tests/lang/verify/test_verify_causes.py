@@ -38,7 +38,7 @@ def counts(summary):
 
 
 def test_a_frequent_fault_leaves_room_for_a_rare_one():
-    summary = verify(TwoFaults.answer, count=40, keep=3)
+    summary = verify(TwoFaults.answer, count=40, suite=False, keep=3)
     assert [finding.cause for finding in shown(summary)] == [DROPS, SHIFTS]
     assert counts(summary)[DROPS] > counts(summary)[SHIFTS]
     assert counts(summary)[DROPS] + counts(summary)[SHIFTS] == summary.counts["wrong"]
@@ -97,14 +97,14 @@ def test_crashes_differ_by_how_they_show(files):
 
 def test_a_known_cause_takes_few_runs():
     runs = []
-    summary = verify(lambda text: runs.append(text), count=20, keep=1)
+    summary = verify(lambda text: runs.append(text), count=20, suite=False, keep=1)
     assert counts(summary) == {"crash with a constant (it returned NoneType, not text)": 20}
     assert len(runs) <= 3 * 20
 
 
 @pytest.mark.parametrize("options", [{"keep": 0}, {"keep": 2, "shrink_time": 0}])
 def test_without_shrinking_no_cause_is_claimed(options):
-    summary = verify(lambda text: "", count=4, **options)
+    summary = verify(lambda text: "", count=4, suite=False, **options)
     assert counts(summary) == {None: 4} and len(shown(summary)) == options["keep"]
 
 
@@ -116,9 +116,12 @@ def test_findings_come_in_the_programs_order_under_any_executor(
 ):
     monkeypatch.setattr(campaign, "IN_FLIGHT", room)
     paths = files("discrete(0.99998, 0.00002)", "flip 2", "int(3, 5) >> 1")
-    alone = verify(TwoFaults.answer, paths, count=15, keep=keep)
+    alone = verify(TwoFaults.answer, paths, count=15, suite=False, keep=keep)
     with pool(2) as executor:
-        assert verify(TwoFaults.answer, paths, count=15, keep=keep, executor=executor) == alone
+        assert (
+            verify(TwoFaults.answer, paths, count=15, suite=False, keep=keep, executor=executor)
+            == alone
+        )
     assert [finding.name for finding in alone.findings[:3]] == [str(path) for path in paths]
 
 

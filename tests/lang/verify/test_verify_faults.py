@@ -19,7 +19,7 @@ from lang.verify.generator import generate
 @pytest.mark.parametrize("name", FAULTY)
 def test_a_fault_is_caught_and_shrunk_to_five_lines(name):
     backend = FAULTY[name].answer
-    finding = first_finding(backend)
+    finding = first_finding(backend, suite=False)
     assert finding.outcome == "wrong"
     assert len(finding.program.splitlines()) <= 5
     assert backend(finding.program) != Correct.answer(finding.program)
@@ -27,12 +27,12 @@ def test_a_fault_is_caught_and_shrunk_to_five_lines(name):
 
 
 def test_underflow_is_caught_without_functions():
-    assert first_finding(FAULTY["Underflows"].answer, disable=["functions"], keep=0)
+    assert first_finding(FAULTY["Underflows"].answer, disable=["functions"], suite=False, keep=0)
 
 
 @pytest.mark.parametrize("enable", [[], ["all"]])
 def test_a_correct_back_end_is_not_blamed(enable):
-    summary = verify(Correct.answer, count=50, seed=2, enable=enable)
+    summary = verify(Correct.answer, count=50, suite=False, seed=2, enable=enable)
     assert (summary.counts["agreed"], summary.findings, summary.failed) == (50, [], False)
 
 
@@ -40,7 +40,7 @@ def test_a_crash_shrinks_to_its_cause():
     def backend(text):
         return 1 // 0 if "nth_bit" in text else Correct.answer(text)
 
-    finding = first_finding(backend)
+    finding = first_finding(backend, suite=False)
     assert (finding.outcome, finding.reason) == ("crash", "it raised ZeroDivisionError")
     assert re.fullmatch(r"nth_bit\(int\(\d, 0\), int\(\d, 0\)\)\n", finding.program)
 
@@ -102,7 +102,7 @@ def test_a_seed_means_its_programs():
 )
 def test_the_callers_decimal_context_changes_nothing(context):
     def results():
-        found = verify(FAULTY["DropsRare"].answer, count=8).findings
+        found = verify(FAULTY["DropsRare"].answer, count=8, suite=False).findings
         return programs(20, enable=["all"]), found
 
     usual = results()
@@ -113,8 +113,8 @@ def test_the_callers_decimal_context_changes_nothing(context):
 
 def test_without_tiny_probabilities_a_back_end_may_drop_them():
     backend = FAULTY["DropsRare"].answer
-    assert verify(backend, count=30, keep=0).failed
-    assert not verify(backend, count=30, disable=["tiny-probabilities"]).failed
+    assert verify(backend, count=30, suite=False, keep=0).failed
+    assert not verify(backend, count=30, suite=False, disable=["tiny-probabilities"]).failed
 
 
 SIGNS = {
@@ -159,6 +159,6 @@ def test_a_feature_can_be_switched_off(name):
 
 
 def test_the_least_features_still_give_programs():
-    assert verify(Correct.answer, count=10, disable="all").counts["agreed"] == 10
+    assert verify(Correct.answer, count=10, suite=False, disable="all").counts["agreed"] == 10
     with pytest.raises(ValueError, match="did you mean 'lists'"):
         verify(Correct.answer, disable=["list"])

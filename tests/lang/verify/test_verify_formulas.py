@@ -18,8 +18,9 @@ import bdd
 from bdd.cnf import methods
 from bdd.formats import dimacs
 from lang.verify import verify
-from lang.verify.formulas import generator
+from lang.verify.features import select
 from lang.verify.formulas.corners import CORNERS, corners_of
+from lang.verify.formulas.random_formulas import generate
 
 ROOT = Path(__file__).resolve().parents[3]
 OR = "p cnf 2 1\n1 2 0\n"
@@ -94,7 +95,7 @@ def test_two_faults_are_told_apart_under_any_executor():
 
 
 def corners_in(count, **features):
-    texts = [generator.generate(0, i, generator.select(**features)) for i in range(count)]
+    texts = [generate(0, i, select(**features, cnf=True)) for i in range(count)]
     formulas = [dimacs.parse(text) for text in texts]
     assert not any(cnf.warnings for cnf in formulas)
     for cnf in formulas:
@@ -107,9 +108,9 @@ def test_features_decide_which_corner_cases_come_up():
     assert corners_in(20, disable="all") == set()
     assert corners_in(20, disable="all", enable="weights") == {"weights"}
     assert corners_in(20, disable="all", enable="programs") == {"weights"}
-    assert "programs" not in generator.select("all", "weights")
+    assert "programs" not in select("all", "weights", cnf=True)
     with pytest.raises(ValueError, match="no feature 'lists'"):
-        generator.select(["lists"])
+        select(["lists"], cnf=True)
 
 
 @pytest.mark.parametrize(
@@ -119,6 +120,14 @@ def test_features_decide_which_corner_cases_come_up():
         (EIGHT, "c o hello\r\ns SATISFIABLE\r\nc s type mc\r\n  s  mc\t8 \r\nt 1 s\r\n", "agreed"),
         (EIGHT, "s 8", "agreed"),
         (EIGHT, "s 9", "wrong"),
+        (EIGHT, "Solving f.cnf\n# solutions \r\n8\r\n# END\n\ntime: 0.01s\n", "agreed"),
+        (EIGHT, "# solutions \n7\n# END\n", "wrong"),
+        (EIGHT, "# solutions 8\n# END\n", "agreed"),
+        (EIGHT, "# solutions \n# END\n", "crash"),
+        (EIGHT, "c s heuristic arb int 8", "agreed"),
+        (EIGHT, "c s heuristic arb int 9", "wrong"),
+        (WIDE, f"c s heuristic arb int {2**60}", "agreed"),
+        (WIDE, f"# solutions \n{2**60}\n# END", "wrong"),
         (EIGHT, "c s log10-estimate 0.90309\n\x1b[1;32mc s exact arb int 7\x1b[0m", "wrong"),
         (EIGHT, "c s exact double prec-sci 8.0e+00", "agreed"),
         (EIGHT, "c s log10-estimate 0.90309", "agreed"),

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from lang.verify.words import for_shell, join, split
+from lang.verify.backend import for_shell, join, split
 
 EVERYWHERE = [
     (r"C:\tools\new\dice.exe {}", [r"C:\tools\new\dice.exe", "{}"]),

@@ -18,13 +18,14 @@ from lang.verify.comparison import TRUSTED_DECIMALS, Tolerance
 SPARE_DIGITS = 30
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-_LINE = re.compile(r"^[ \t]*(?:c[ \t]+)?s[ \t].*", re.MULTILINE)
+# sharpSAT prints its count on the line after `# solutions`.
+_LINE = re.compile(r"^[ \t]*(?:(?:c[ \t]+)?s[ \t]|# solutions\b(?:[ \t\r]*\n)?).*", re.MULTILINE)
 _NUMBER = re.compile(
     r"(?i)[-+]?(?:[0-9]++/[0-9]++|(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?|nan|inf(inity)?)"
 )
 _STATUSES = "SATISFIABLE", "UNSATISFIABLE"
 _LOGARITHMS = {"log10-estimate", "neglog10-estimate", "log10"}
-_ROUNDING = {"approx", "single", "double", "quadruple"}
+_ROUNDING = {"approx", "heuristic", "single", "double", "quadruple"}
 
 
 class Claim(NamedTuple):
@@ -41,7 +42,7 @@ class Claim(NamedTuple):
         return bool(_LOGARITHMS.intersection(self.words))
 
 
-class Count(NamedTuple):
+class TrueCount(NamedTuple):
     """`magnitude` is the count with each weight made positive. Rounding errors grow with that."""
 
     value: Fraction
@@ -67,7 +68,9 @@ def read(output: str) -> list[Claim]:
 def _is_claim(words: list[str]) -> bool:
     match words:
         case ["c", "s", how, *_]:
-            return how in ("exact", "approx", *_LOGARITHMS)
+            return how in ("exact", "approx", "heuristic", *_LOGARITHMS)
+        case ["#", "solutions", _, *_]:
+            return True
         case ["s", word, *_]:
             return word in (*_STATUSES, *KINDS, "wpmc") or bool(_NUMBER.match(word))
     return False
@@ -82,7 +85,7 @@ class CountTolerance(Tolerance):
             f"none for a whole number of models; else {self.relative:g} of the count, plus {unit}"
         )
 
-    def refuted(self, claims: list[Claim], count: Count) -> list[Claim]:
+    def refuted(self, claims: list[Claim], count: TrueCount) -> list[Claim]:
         """Those that are wrong. Raises ValueError for a number that is out of all range."""
         has_count = any([not (c.is_logarithm or c.value in _STATUSES) for c in claims])
         wrong = []
@@ -97,7 +100,7 @@ class CountTolerance(Tolerance):
                 raise ValueError(f"'{clip(claim.value)}' is not a count") from None
         return wrong
 
-    def _holds(self, claim: Claim, count: Count, digits: int, precision: int) -> bool:
+    def _holds(self, claim: Claim, count: TrueCount, digits: int, precision: int) -> bool:
         if claim.value == "SATISFIABLE":
             return count.satisfiable
         if claim.value == "UNSATISFIABLE":  # some counters say so of any count of 0

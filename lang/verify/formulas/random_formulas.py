@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, count
+from itertools import combinations
 from random import Random
 
 from bdd.cnf.methods import compile_cnf
@@ -22,42 +22,14 @@ from lang.support.errors import Source
 from lang.support.options import Options
 from lang.support.watch import Watch
 from lang.tools.export.formats import weighted_cnf
-from lang.verify import features as program_features
 from lang.verify import generator as programs
 from lang.verify import reference
+from lang.verify.features import select
 from lang.verify.formulas.corners import Pair, counted_variables, kept_to, renumbered
-
-USUAL = {
-    "tautologies": "a clause with a literal and its negation",
-    "repeated-literals": "a literal twice in a clause",
-    "repeated-clauses": "a clause twice",
-    "unit-clauses": "a clause of one literal",
-    "empty-clauses": "a clause of no literal",
-    "empty-formulas": "no clause at all",
-    "unused-variables": "a variable in no clause",
-    "empty-projections": "with projection: no variable shown",
-    "zero-weights": "with weights: a literal that weighs 0",
-    "unnormalised-weights": "with weights: two that do not add up to 1, or are left out",
-}
-OPTIONAL = {
-    "weights": "'c p weight' lines",
-    "negative-weights": "weights, and some below 0",
-    "projection": "a 'c p show' line",
-    "programs": "the weighted CNFs of generated Dice programs",
-}
-NEED_WEIGHTS = "negative-weights", "programs"
 
 MAX_VARIABLES = 66  # so that a count can pass 64 bits
 MAX_TICKS = 2500  # of each method; counted, not timed, so that a seed means one formula
 THRESHOLDS = {2: 1.0, 3: 4.26, 4: 9.93}  # clauses per variable, where random k-SAT loses its models
-
-
-def select(enable: Iterable[str] = (), disable: Iterable[str] = ()) -> frozenset[str]:
-    """Features that need `weights` switch that on, and are switched off with it."""
-    off = [disable] if isinstance(disable, str) else list(disable)
-    off += NEED_WEIGHTS * ("weights" in off)
-    features = program_features.select(enable, off, USUAL, USUAL | OPTIONAL)
-    return features | {"weights"} if features.intersection(NEED_WEIGHTS) else features
 
 
 def generate(seed: int, number: int, features: frozenset[str]) -> str:
@@ -72,14 +44,8 @@ def generate(seed: int, number: int, features: frozenset[str]) -> str:
 
 
 def _is_cheap(cnf: Cnf, method: str) -> bool:
-    ticks = count()
-
-    def tick() -> None:
-        if next(ticks) > MAX_TICKS:
-            raise LimitError("steps", MAX_TICKS)
-
     try:
-        compile_cnf(cnf, method, tick=tick, for_counting=True)
+        compile_cnf(cnf, method, tick=reference.step_limit(MAX_TICKS), for_counting=True)
     except LimitError:
         return False
     return True
@@ -87,9 +53,9 @@ def _is_cheap(cnf: Cnf, method: str) -> bool:
 
 def _of_program(random: Random) -> Cnf:
     """Its count is the probability of the evidence and one result, which a float can hold."""
-    options, features = Options(), program_features.select(disable=["underflow"])
+    options, features = Options(), select(disable=["underflow"])
     source = Source(programs.generate(random.getrandbits(32), 0, features, options))
-    exact = reference.compiled(source, options)
+    exact = reference.ExactDistribution(source, options)
     value = exact.label(random.choice(sorted(exact.table)))
     with (watch := Watch(source, None)):
         question = LoweredQuestion(LoadedModel(watch, "dice", options), [], [], [value])
@@ -157,7 +123,9 @@ class _Formulas:
             own = _shifted(motif, copy * n)
             if random.random() < 0.4:
                 own[0] = (-own[0][0], *own[0][1:])
-            clauses += [clause + self.clause(hubs, int(random.random() < 0.3)) for clause in own]
+            for clause in own:
+                hub = self.clause(hubs, 1) if random.random() < 0.3 else ()
+                clauses.append(clause + hub)
         return clauses
 
     def band(self) -> list[Clause]:
@@ -190,7 +158,8 @@ class _Formulas:
         return [self.clause(range(x, n + 1)[:length], length) for x in range(1, n, length)]
 
     def with_corners(self, cnf: Cnf, number: int) -> Cnf:
-        """They take turns, so that a short campaign has each. Now and then several meet."""
+        """Corner cases take turns by the formula's number, so that a short campaign has each.
+        Most also come by chance, so that several can meet."""
         random, clauses, n = self.random, cnf.clauses, cnf.variables
 
         def has(turn: int, chance: float = 0.1) -> bool:
