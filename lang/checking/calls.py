@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator
+from functools import cache
 
 from bdd.support.graphs import components
 from bdd.support.limits import Tick
@@ -17,49 +19,87 @@ class UnknownFunction(DiceError):
 
 
 class Functions:
-    """A name means the nearest function above, and otherwise the first below."""
+    """A name means the nearest function above, and otherwise the first below.
 
-    def __init__(self, functions: list[s.Function]) -> None:
-        self.functions = functions
-        self.positions: dict[s.Function | None, int] = {f: i for i, f in enumerate(functions)}
-        self.positions[None] = len(functions)  # of the main expression
-        self.namesakes: dict[str, list[int]] = {}
-        for i, function in enumerate(functions):
-            self.namesakes.setdefault(function.name, []).append(i)
+    A call's `position` is the number of functions that begin above it.
+    """
 
-    def named(self, name: str, caller: s.Function | None) -> s.Function | None:
+    def __init__(self, program: s.Program) -> None:
+        self.program = program
+        self.positions = {f: i for i, f in enumerate(program.functions, 1)}  # of their bodies
+        self.namesakes: dict[str, list[s.Function]] = {}
+        for function in program.functions:
+            self.namesakes.setdefault(function.name, []).append(function)
+
+    def top_level(self) -> Iterator[tuple[s.Binding, int]]:
+        """Each top-level binding, with the position of its value."""
+        below = Counter([function.after for function in self.positions])
+        position = below[None]
+        for binding in self.program.bindings:
+            yield binding, position
+            position += below.get(binding, 0)
+
+    def named(self, name: str, position: int) -> s.Function | None:
         if not (found := self.namesakes.get(name)):
             return None
-        return self.functions[found[max(0, bisect_right(found, self.positions[caller]) - 1)]]
+        above = bisect_right(found, position, key=self.positions.__getitem__)
+        return found[above - 1] if above else found[0]
 
-    def resolve(self, e: s.Call, caller: s.Function | None) -> s.Function | None:
+    def resolve(self, e: s.Call, position: int) -> s.Function | None:
         """The function that is called. Makes `fold(f, e, xs)` a call of `f` that folds."""
         if e.name == "fold" and not e.folds:
-            own = self.named("fold", caller)
+            own = self.named("fold", position)
             match e.arguments:
-                case _ if own and self.positions[own] <= self.positions[caller]:
+                case _ if own and self.positions[own] <= position:
                     pass
                 case [s.Name(name=step), initial, items] if not own or step in self.namesakes:
                     e.name, e.arguments, e.folds = step, [initial, items], True
-        return self.named(e.name, caller)
+        return self.named(e.name, position)
 
-    def callees(self, caller: s.Function) -> list[s.Function]:
-        found, todo = [], [caller.body]
-        for e in todo:
-            if type(e) is s.Call and (callee := self.resolve(e, caller)):
-                found.append(callee)
-            todo += s.children(e)
+    def calls(self, root: s.Expr, position: int) -> dict[s.Call, s.Function]:
+        """Those in `root` that call a function of the program."""
+        found = {}
+        for e in s.walk(root):
+            if type(e) is s.Call and (callee := self.resolve(e, position)):
+                found[e] = callee
+                if e.count:
+                    found |= self.calls(e.count, position)
         return found
 
-    def callees_first(self, tick: Tick) -> Iterator[list[s.Function]]:
-        """The strongly connected components of the calls. Each function of one that has a cycle
-        gets it as its `group`."""
-        callees = {function: self.callees(function) for function in self.functions}
-        for group in components(self.functions, callees.__getitem__, tick):
+    def callees_first(
+        self, roots: Iterable[s.Function], done: Container[s.Function], tick: Tick
+    ) -> Iterator[list[s.Function]]:
+        """The strongly connected components of the calls from `roots`, but for the functions that
+        are `done`. Each function of a component that has a cycle gets it as its `group`."""
+
+        @cache
+        def callees(f: s.Function) -> list[s.Function]:
+            return [g for g in self.calls(f.body, self.positions[f]).values() if g not in done]
+
+        for group in components([f for f in roots if f not in done], callees, tick):
             group.sort(key=self.positions.__getitem__)
-            for member in group:
-                member.group = group if group[1:] or member in callees[member] else []
+            if len(group) > 1 or group[0] in callees(group[0]):
+                for member in group:
+                    member.group = group
             yield group
+
+
+def longest_list(program: s.Program) -> int:
+    """Of the lists that are written out. The data of a `fold` never become a list value."""
+    functions, longest = Functions(program), 0
+    roots = {f.body: position for f, position in functions.positions.items()}
+    roots |= {b.value: position for b, position in functions.top_level() if b.value}
+    roots[program.result] = len(program.functions)
+    for root, position in roots.items():
+        data = set()
+        for e in s.walk(root):
+            if isinstance(e, s.Call):
+                functions.resolve(e, position)
+                if e.folds:
+                    data.add(e.arguments[-1])
+            elif isinstance(e, s.List) and e not in data:
+                longest = max(longest, len(e.items))
+    return longest
 
 
 def converting(e: s.Call, state: Type) -> s.Function:
@@ -67,6 +107,7 @@ def converting(e: s.Call, state: Type) -> s.Function:
     own = e.function
     wrapper, call = _forwarding(e, [(p.name, p.type) for p in own.parameters], own.body.type)
     call.function, wrapper.body, wrapper.result = own, s.Convert(call, state), state
+    wrapper.reads = own.reads
     return wrapper
 
 

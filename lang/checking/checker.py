@@ -6,15 +6,24 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from lang.checking.calls import Functions, UnknownFunction, converting, extreme
-from lang.checking.inference import FRAMES_PER_LEVEL, Inference, error, show
-from lang.checking.widths import check_fit, index_width, merge, require_bits, settle
+from lang.checking.inference import (
+    FRAMES_PER_LEVEL,
+    Inference,
+    check_fit,
+    error,
+    index_width,
+    merge,
+    require_bits,
+    settle,
+    show,
+)
 from lang.support import limits
 from lang.support.errors import DiceError, Source, clip, counted, did_you_mean
 from lang.support.options import RECURSION_LIMIT
 from lang.support.watch import Watch
 from lang.syntax import tree as s
 from lang.syntax.draws import KINDS
-from lang.syntax.numbers import Num, literal, ratio
+from lang.syntax.numbers import Num, bits, literal
 from lang.syntax.types import (
     BARE_INT,
     BOOL,
@@ -47,16 +56,12 @@ def check(
     watch = watch or Watch(source, None)
     checker = _Checker(program, source, max_length, depth, watch)
     with watch:
-        for parameter in program.parameters:
-            checker.declare(parameter)
-        for group in checker.functions.callees_first(watch.tick):
-            checker.group(group)
-        checker.closed(program.body, 0)
+        checker.main()
         program.has_lists = checker.has_lists
         watch.cheaper = limits.lower_bounds(
             max_length if checker.has_lists else None,
             checker.longest,
-            depth if checker.has_recursion else None,
+            depth if any([f.group for f in program.functions]) else None,
         )
         warnings = []
         if checker.has_arithmetic:
@@ -76,17 +81,43 @@ class _Checker(Inference):
     ) -> None:
         super().__init__(source, watch)
         self.program, self.rules = program, _RULES
-        self.max_length, self.limited = max_length, depth is not None
-        self.max_depth = RECURSION_LIMIT if depth is None else depth  # for the analyses
-        self.scope: dict[str, s.Binding] = {binding.name: binding for binding in s.PREDEFINED}
-        self.functions = Functions(program.functions)
+        self.max_length, self.max_depth = max_length, depth
+        self.globals: dict[str, s.Binding] = {binding.name: binding for binding in s.PREDEFINED}
+        self.scope: dict[str, s.Binding] = {}
+        self.functions, self.position = Functions(program), 0
+        self.checked: set[s.Function] = set()
         self.parameters: dict[str, s.Parameter] = {}
         self.current: s.Function | None = None
+        self.above: set[s.Binding] = set()  # the top-level bindings above that function
+        self.reads: list[s.Binding] = []  # those of them that its group reads
+        self.caller: s.Call | None = None  # the top-level call for which it is being checked
         self.sound: dict[object, Type] = {}  # the draws on literals that have been checked
-        self.has_arithmetic = self.has_recursion = False
+        self.has_arithmetic = False
         self.exact = False  # inside a probability, where no arithmetic wraps or rounds
         self.longest = 0  # of the literal lists
         self.tails: list[s.Binary] = []  # each `tail xs :: ys`
+
+    # The top level
+
+    def main(self) -> None:
+        """A function needs the types of the `let`s that it reads, and a `let` those of the
+        functions that it calls. So where they alternate, a function waits for its first call."""
+        program = self.program
+        for parameter in program.parameters:
+            self.declare(parameter)
+        self.scope = dict(self.globals)
+        if not any([function.after for function in program.functions]):
+            self.check_functions(program.functions)
+        for binding, position in self.functions.top_level():
+            if binding.value and len(self.checked) < len(program.functions):
+                for call, callee in self.functions.calls(binding.value, position).items():
+                    self.caller = call
+                    self.check_functions([callee])
+            self.position = position
+            self.define(binding, 1)
+        self.check_functions(program.functions)
+        self.position = len(program.functions)
+        program.body.type = self.closed(program.result, 1 if program.bindings else 0)
 
     def declare(self, p: s.Parameter) -> None:
         if p.name in self.parameters:
@@ -95,31 +126,52 @@ class _Checker(Inference):
         self.literal_draw(s.Draw(p.start, p.span[1], kind, p.probabilities))
         self.parameters[p.name] = p
         if not p.is_list:
-            self.scope.setdefault(p.name, p)
+            self.globals.setdefault(p.name, p)
 
-    def group(self, functions: list[s.Function]) -> None:
-        self.has_recursion |= bool(functions[0].group)
-        for function in functions:
-            self.function(function)
+    def check_functions(self, functions: list[s.Function]) -> None:
+        """These and all that they call, but for those that have been checked."""
+        outer = self.scope
+        for group in self.functions.callees_first(functions, self.checked, self.tick):
+            self.reads = []
+            for function in group:
+                self.function(function)
+            for function in group:
+                function.reads = list(dict.fromkeys(self.reads))
+            self.checked.update(group)
+        self.scope, self.current, self.above, self.deepest = outer, None, set(), 0
 
     def function(self, function: s.Function) -> None:
-        outer, names = self.scope, set()
+        own: dict[str, s.Binding] = {}
         for parameter in function.parameters:
-            if parameter.name in names:
+            if parameter.name in own:
                 raise error(parameter, f"the parameter '{clip(parameter.name)}' is repeated")
-            names.add(parameter.name)
+            own[parameter.name] = parameter
             self.bounded(parameter.type, parameter.start)
-        self.scope = outer | {parameter.name: parameter for parameter in function.parameters}
-        self.current = function
+        above = self.program.above(function)
+        self.scope = self.globals | {binding.name: binding for binding in above} | own
+        self.current, self.above, self.deepest = function, set(above), 0
+        self.position = self.functions.positions[function]
         if function.result is None:
             self.closed(function.body, 0)
         else:
             self.bounded(function.result, function.start)
             role = "the result of '{}'"
             function.body = self.expect(function.body, function.result, 0, role, function.name)
-        self.below += (self.deepest + 1) * (self.max_depth + 1 if function.group else 1)
-        self.scope, self.current, self.deepest = outer, None, 0
+        copies = 1
+        if function.group:
+            copies += RECURSION_LIMIT if self.max_depth is None else self.max_depth
+        self.below += (self.deepest + 1) * copies
         self.watch.reserve(FRAMES_PER_LEVEL * self.below)
+
+    def define(self, binding: s.Binding, depth: int) -> None:
+        assert binding.value
+        if type(binding) is s.Part and not isinstance(binding.pair.type, PairType):
+            whole = binding.whole
+            message = f"the pattern {clip(whole.name)} does not fit the type {show(whole.type)}"
+            raise error(whole, message)
+        binding.type = self.closed(binding.value, depth)
+        self.scope[binding.name] = binding
+        self.tick()
 
     # One rule for each form
 
@@ -133,29 +185,26 @@ class _Checker(Inference):
         return int_type(e.width)
 
     def decimal(self, e: s.Decimal, depth: int) -> Type:
+        if bits(self.numerals(e, [e.text])[0]) > limits.MAX_NUM_BITS:
+            raise limits.too_long(e.start)
+        return NUM
+
+    def numerals(self, e: s.Expr, texts: Sequence[str]) -> list[Num]:
         try:
-            above, below = ratio(e.text)
+            return [*map(literal, texts)]
         except DiceError as fault:
             fault.offset = e.start
             raise
-        if (above | below).bit_length() > limits.MAX_NUM_BITS:
-            raise limits.too_long(e.start)
-        return NUM
 
     def name(self, e: s.Name, depth: int) -> Type:
         binding = self.scope.get(e.name)
         if binding is None:
-            from lang.syntax.near_misses import unknown_name
-
-            hint = unknown_name(e.name, self.scope)
-            if e.name in self.functions.namesakes:
-                hint = f"it is a function; call it as {clip(e.name)}(...)"
-            elif e.name in self.parameters:
-                hint = f"it is a list of parameters; draw from it with discrete({clip(e.name)})"
-            elif self.current and isinstance(main := self.program.body, s.Let):
-                outside = any([binding.name == e.name for binding in main.bindings])
-                hint = "a function sees only its own parameters, so pass it in" if outside else hint
-            raise error(e, f"unknown name '{clip(e.name)}'", hint)
+            self.unknown_name(e)
+        if binding in self.above:
+            if self.caller and not hasattr(binding, "type"):
+                message = f"this call reads '{clip(e.name)}', but comes before the end of its 'let'"
+                raise error(self.caller, message, "move the call below that 'let'")
+            self.reads.append(binding)
         e.binding = binding
         return binding.type
 
@@ -180,11 +229,7 @@ class _Checker(Inference):
     def literal_draw(self, e: s.Draw) -> Type:
         key = e.kind, e.width, e.literals
         if key not in self.sound:
-            try:
-                values = [*map(literal, e.numerals)]
-            except DiceError as fault:
-                fault.offset = e.start
-                raise
+            values = self.numerals(e, e.numerals)
             self.require_sound(e, values)
             self.sound[key] = KINDS[e.kind].result(e.width, len(values))
         return self.sound[key]
@@ -224,7 +269,7 @@ class _Checker(Inference):
     def visible_parameter(self, name: str) -> s.Parameter | None:
         """As a probability, a parameter is hidden only by a `num` of the same name."""
         parameter, other = self.parameters.get(name), self.scope.get(name)
-        if other and other is not parameter and other.type is NUM:
+        if other and other is not parameter and getattr(other, "type", NUM) is NUM:
             return None
         return parameter
 
@@ -260,6 +305,9 @@ class _Checker(Inference):
             return BOOL
         if operator == "::":
             return self.cons(e, depth)
+        if operator == "**":
+            e.left, e.right = self.exactly(left, depth, "**"), self.exactly(right, depth, "**")
+            return NUM
         if operator == "nth_bit":
             return self.nth_bit(e, depth)
         if operator == "[]":
@@ -304,7 +352,7 @@ class _Checker(Inference):
     def index(self, e: s.Binary, depth: int) -> Type:
         found = self.infer(e.left, depth)
         if not isinstance(found, ListType):
-            hint = "take a tuple apart with let (a, b) = ..." * isinstance(found, PairType)
+            hint = "take a tuple apart with let (a, b) = ..." if isinstance(found, PairType) else ""
             raise error(e.left, f"'[]' needs a list, but this is {show(found)}", hint)
         if not self.number(e.right, depth, "[]").settled:
             settle(e.right, int_type(index_width(e.right, self.max_length)))
@@ -341,12 +389,7 @@ class _Checker(Inference):
     def items(self, e: s.List, depth: int) -> Type:
         if len(e.items) > self.max_length:
             message = f"this list has {len(e.items)} items, but lists hold {self.max_length}"
-            hint = f"pass --max-list-length {len(e.items)}"
-            if self.has_recursion and self.limited and len(e.items) > self.max_depth:
-                hint += f", and to recurse over all of it, --recursion-limit {len(e.items)}"
-            elif any(len(f.parameters) == 2 for f in self.program.functions):
-                hint += "; a list that is written inside fold(f, e, [...]) may have any length"
-            raise error(e, message, hint)
+            raise error(e, message, f"pass --max-list-length {len(e.items)}")
         self.longest = max(self.longest, len(e.items))
         for item in e.items:
             self.infer(item, depth)
@@ -364,19 +407,10 @@ class _Checker(Inference):
         return found
 
     def let(self, e: s.Let, depth: int) -> Type:
-        scope, tick = self.scope, self.tick
-        hidden: dict[str, s.Binding | None] = {}
+        scope = self.scope
+        hidden = {binding.name: scope.get(binding.name) for binding in e.bindings}
         for binding in e.bindings:
-            assert binding.value
-            if type(binding) is s.Part and not isinstance(binding.pair.type, PairType):
-                whole = binding.whole
-                message = f"the pattern {clip(whole.name)} does not fit the type {show(whole.type)}"
-                raise error(whole, message)
-            binding.type = self.closed(binding.value, depth)
-            if binding.name not in hidden:
-                hidden[binding.name] = scope.get(binding.name)
-            scope[binding.name] = binding
-            tick()
+            self.define(binding, depth)
         found = self.infer(e.body, depth)
         for name, outer in hidden.items():
             if outer is None:
@@ -386,12 +420,13 @@ class _Checker(Inference):
         return found
 
     def call(self, e: s.Call, depth: int) -> Type:
-        function = self.functions.resolve(e, self.current)
+        function = self.functions.resolve(e, self.position)
         if not function and e.folds and e.name in ("min", "max"):
             function = extreme(e)
         if not function:
             return self.builtin(e, depth)
         e.function = function
+        self.reads += function.reads
         if e.count:
             from lang.checking.exact import constant_count
 
@@ -400,7 +435,7 @@ class _Checker(Inference):
         name, wanted = clip(e.name), len(function.parameters)
         if function.result is None and function.recurses(self.current):
             assert self.current
-            through = f" through '{clip(self.current.name)}'" * (function is not self.current)
+            through = "" if function is self.current else f" through '{clip(self.current.name)}'"
             hint = f"declare it as in fun {name}(...): bool {{ ... }}"
             raise error(e, f"'{name}' calls itself{through}, so it needs a result type", hint)
         result = function.result or function.body.type
@@ -409,7 +444,7 @@ class _Checker(Inference):
         converts = repeats and types and types[0] is not result and merge(types[0], result)
         if converts and not function.recurses(self.current):
             e.function, result = converting(e, types[0]), types[0]
-        if repeats and (wanted != 1 + e.folds or types[0] is not result):
+        if repeats and (wanted != (2 if e.folds else 1) or types[0] is not result):
             takes = clip(", ".join([str(t) for t in types]), 200) or "nothing"
             message = "iterate needs a function from one type to itself"
             if e.folds:
@@ -427,10 +462,12 @@ class _Checker(Inference):
         if e.name not in s.BUILTINS or e.folds or e.times is not None:
             self.unknown_function(e)
         e.builtin, wanted = True, s.BUILTINS[e.name]
-        if wanted == 2 < len(e.arguments):
+        if wanted == 2 and len(e.arguments) > 2:  # min(a, b, c) is min(a, min(b, c))
             half = len(e.arguments) // 2
             sides = e.arguments[:half], e.arguments[half:]
-            e.arguments = [s.Call(e.start, e.end, e.name, x) if x[1:] else x[0] for x in sides]
+            e.arguments = [
+                x[0] if len(x) == 1 else s.Call(e.start, e.end, e.name, x) for x in sides
+            ]
         if len(e.arguments) != wanted:
             self.miscounted(e, wanted)
         if e.name == "num":
@@ -458,6 +495,8 @@ class _Checker(Inference):
             e.arguments[1] = self.expect(items, list_type(item), depth, "the list for '{}'", e.name)
         return state
 
+    # Errors
+
     def miscounted(self, e: s.Call, wanted: int) -> NoReturn:
         from lang.syntax.near_misses import decimal_comma
 
@@ -466,6 +505,18 @@ class _Checker(Inference):
         if e.builtin and wanted == 2:
             hint = f"over a list, write fold({e.name}, head xs, xs)"
         raise error(e, message, hint)
+
+    def unknown_name(self, e: s.Name) -> NoReturn:
+        from lang.syntax.near_misses import unknown_name
+
+        name, hint = clip(e.name), unknown_name(e.name, self.scope)
+        if e.name in self.functions.namesakes:
+            hint = f"it is a function; call it as {name}(...)"
+        elif e.name in self.parameters:
+            hint = f"it is a list of parameters; draw from it with discrete({name})"
+        elif self.current and any([binding.name == e.name for binding in self.program.bindings]):
+            hint = f"a function reads only the names above it, so move it below the let of '{name}'"
+        raise error(e, f"unknown name '{name}'", hint)
 
     def unknown_function(self, e: s.Call) -> NoReturn:
         from lang.syntax.near_misses import unknown_name

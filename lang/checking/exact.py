@@ -11,7 +11,7 @@ from typing import Any
 from lang.support import limits
 from lang.support.errors import DiceError
 from lang.syntax import tree as s
-from lang.syntax.numbers import Num, literal
+from lang.syntax.numbers import Num, bits, literal
 from lang.syntax.types import NUM
 
 MAX_NAMES = 50  # that a constant may be computed from
@@ -23,6 +23,7 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
     "/": Fraction,
     "//": operator.floordiv,  # which is written floor(a / b)
     "%": operator.mod,
+    "**": lambda base, exponent: Fraction(base) ** exponent,
     "negate": operator.neg,
     "min": min,
     "max": max,
@@ -35,14 +36,20 @@ ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operat
 
 
 def compute(e: s.Expr, name: str, operands: Sequence[Num]) -> Num | None:
-    """The value of an operator; None for a division by zero."""
+    """The value of an operator; None where it has none, as for a division by zero."""
     if name in DIVISIONS and not operands[1]:
         return None
+    if name == "**":
+        base, exponent = operands
+        if exponent.denominator != 1 or (base == 0 and exponent < 0):
+            return None
+        # The power is refused before it is computed, if even a low estimate is too long.
+        if (bits(base) - 1) * abs(exponent.numerator) > limits.MAX_NUM_BITS:
+            raise limits.too_long(s.place(e))
     value: Num = (ARITHMETIC.get(name) or ORDERINGS[name])(*operands)
-    above, below = value.as_integer_ratio()
-    if (abs(above) | below).bit_length() > limits.MAX_NUM_BITS:
+    if bits(value) > limits.MAX_NUM_BITS:
         raise limits.too_long(s.place(e))
-    return above if below == 1 else value
+    return value.numerator if value.denominator == 1 else value
 
 
 def fits(value: Num, width: int) -> bool:
@@ -75,7 +82,7 @@ def constant_count(e: s.Expr) -> int:
     if not isinstance(count, int) or count < 0:
         message = "iterate needs a count that is a constant whole number, and not negative"
         hint = "for a count that is passed or random, let a function call itself"
-        raise DiceError(message, None, e.start, hint * (count is None))
+        raise DiceError(message, None, e.start, hint if count is None else "")
     return count
 
 

@@ -25,7 +25,7 @@ def conversion(found: Type, wanted: Type, source: Source, *parts: s.Expr) -> str
         return f"int({size}, e) widens an integer e, and num(e) takes its width away"
     if is_numeric(found) and wanted is BOOL:
         if re.match(r"[\s)]*\^", source.text[parts[0].end : parts[0].end + 20]):
-            return "^ is exclusive or, and Dice has no powers: write x * x, or a recursive function"
+            return "^ is exclusive or; for a power, write x ** n"
         if isinstance(parts[0], s.Decimal):
             return f"for a coin with this probability, write flip {clip(parts[0].text)}"
         return "compare it to get a bool, as in e != 0"

@@ -351,11 +351,11 @@ class Lowering(Chain):
             self.cut_off(e, (e.start, "call"), true())
             return core.number(0, self.layout.width(e.type))
         self.unroll(e, e.times or 1, below=size)
+        read = [self.values[name] for name in e.function.reads]
         for _ in range((e.times or 1) - 1):
-            call = core.Call(function, arguments)
-            call.origin, arguments = e, [self.bind(call)]
+            arguments = [self.named(core.Call(function, arguments + read), e)]
             self.tick()
-        return core.Call(function, arguments)
+        return core.Call(function, arguments + read)
 
     def function(self, f: s.Function) -> tuple[core.Function, int]:
         """`f` and its unrolled size."""
@@ -394,13 +394,16 @@ class Lowering(Chain):
             made.body = self.body(f, made.parameters)
 
     def parameters(self, f: s.Function) -> list[core.Var]:
-        return [core.Var(p.name, self.layout.width(p.type)) for p in f.parameters]
+        return [core.Var(p.name, self.layout.width(p.type)) for p in f.inputs]
 
     def body(self, f: s.Function, parameters: Sequence[core.Var]) -> Expr:
         self.tick()
         self.current = f
-        self.values.update(zip(f.parameters, parameters, strict=True))
-        return self.block(f.body)
+        outer = {name: self.values[name] for name in f.reads}
+        self.values.update(zip(f.inputs, parameters, strict=True))
+        body = self.block(f.body)
+        self.values.update(outer)
+        return body
 
 
 def _odds(p: Num | core.Chance) -> core.Odds | core.Chance:

@@ -161,10 +161,14 @@ class Interpreter:
                 self.unroll(times)
                 state = self.evaluate(e.arguments[0], names)
                 for _ in range(times if state else 0):
-                    state = self.then(state, lambda value: self.call(e, (value,)))
+                    state = self.then(state, lambda value: self.call(e, (value,), names))
                 return state
             case s.Call(folds=True):
                 return self.fold(e, names)
+            case s.Call(builtin=False):
+                return self.then(
+                    self.together(e.arguments, names), lambda a: self.call(e, a, names)
+                )
         return self.then(self.together(s.children(e), names), lambda values: self.apply(e, values))
 
     def value_of(self, parameter: s.Parameter) -> Sequence[Fraction]:
@@ -180,7 +184,9 @@ class Interpreter:
 
     def fold(self, e: s.Call, names: Environment) -> Outcomes:
         def step(states: Outcomes, items: Outcomes) -> Outcomes:
-            return self.then(states, lambda a: self.then(items, lambda x: self.call(e, (a, x))))
+            return self.then(
+                states, lambda a: self.then(items, lambda x: self.call(e, (a, x), names))
+            )
 
         def over(values: tuple[Any, ...]) -> Outcomes:
             states = {values[0]: CERTAIN}
@@ -209,10 +215,8 @@ class Interpreter:
             case s.Convert(), [value]:
                 result = self.converted(value, e.type)
                 return self.cut_off((e.start, "int")) if result is None else {result: CERTAIN}
-            case s.Call(builtin=True), _:
-                result = BUILTINS[e.name](*values)
             case s.Call(), _:
-                return self.call(e, values)
+                result = BUILTINS[e.name](*values)
             case s.Unary(operator="observe"), [holds]:
                 return {True: CERTAIN} if holds else {}
             case s.Unary(operator="head" | "tail"), [()]:
@@ -224,16 +228,22 @@ class Interpreter:
                 return {items[int(index)]: CERTAIN} if inside else self.cut_off((e.at, "[]"))
             case s.Binary(operator="/"), [above, below] if e.type is NUM:
                 result = Fraction(above, below)
+            case s.Binary(operator="**"), [base, exponent]:
+                if exponent % 1 or (base == 0 and exponent < 0):
+                    return self.cut_off((e.at, "**"))
+                if abs(exponent) * (_size(base).bit_length() - 1) > MAX_NUM_BITS:
+                    raise too_long(e.at)  # before the time goes into computing it
+                result = Fraction(base) ** int(exponent)
             case s.Unary(operator="-"), [number]:
                 result = -number
             case s.Unary(operator="!"), [value]:
                 result = not value
             case s.Unary(operator="fst" | "snd"), [pair]:
                 result = pair.first if e.operator == "fst" else pair.second
-            case s.Unary(), [items]:
-                result = {"length": len(items), "tail": items[1:], "head": items and items[0]}[
-                    e.operator
-                ]
+            case s.Unary(operator="head" | "tail"), [items]:
+                result = items[0] if e.operator == "head" else items[1:]
+            case s.Unary(operator="length"), [items]:
+                result = len(items)
             case s.Binary(operator="::"), [item, items]:
                 if len(items) == self.options.max_list_length:
                     self.cut_off((e.at, "::"))  # but the run goes on
@@ -252,7 +262,7 @@ class Interpreter:
                 result = int(number)
             case _:
                 result = values  # a list
-        if e.type is NUM and max(map(abs, result.as_integer_ratio())) >> MAX_NUM_BITS:
+        if e.type is NUM and _size(result) >> MAX_NUM_BITS:
             raise too_long(s.place(e))
         return {result % 2 ** _width(e) if isinstance(e.type, IntType) else result: CERTAIN}
 
@@ -275,29 +285,23 @@ class Interpreter:
         self.faults[site] = self.faults.get(site, 0) + CERTAIN
         return {}
 
-    def call(self, e: s.Call, arguments: tuple[Any, ...]) -> Outcomes:
-        function, caller = e.function, self.running
-        depth, limit = (
-            caller[1] + 1 if function.recurses(caller[0]) else 0,
-            self.options.recursion_limit,
-        )
+    def call(self, e: s.Call, arguments: tuple[Any, ...], names: Environment) -> Outcomes:
+        function, caller, limit = e.function, self.running, self.options.recursion_limit
+        depth = caller[1] + 1 if function.recurses(caller[0]) else 0
+        arguments += tuple([names[name] for name in function.reads])
         if limit is None and function.group:
             raise needs_a_limit(function.name, function.start, "the interpreter")
         if limit is not None and depth > limit:
             return self.cut_off((e.start, "call"))
         outer, self.faults = self.faults, {}
-        if (function, depth, arguments) not in self.calls:
+        key = function, depth, arguments
+        if key not in self.calls:
             self.unroll(len(self.calls))
             self.running = function, depth
-            names: Environment = s.PREDEFINED | dict(
-                zip(function.parameters, arguments, strict=True)
-            )
-            self.calls[function, depth, arguments] = (
-                self.evaluate(function.body, names),
-                self.faults,
-            )
-            self.running = caller
-        outcomes, self.faults = self.calls[function, depth, arguments]
+            own = s.PREDEFINED | dict(zip(function.inputs, arguments, strict=True))
+            outcomes = self.evaluate(function.body, own)
+            self.calls[key], self.running = (outcomes, self.faults), caller
+        outcomes, self.faults = self.calls[key]
         self.reached(CERTAIN, outer)
         return outcomes
 
@@ -345,6 +349,8 @@ class Interpreter:
                     inner = {name for child in s.children(part) for name in self.free(child)}
                     found |= inner.difference(part.bindings)
                 else:
+                    if isinstance(part, s.Call) and not part.builtin:
+                        found.update(part.function.reads)
                     todo += s.children(part)
             self.reads[e] = found
         return self.reads[e]
@@ -353,6 +359,10 @@ class Interpreter:
 def _fraction(text: str) -> Fraction:
     above, _, below = text.partition("/")
     return Fraction(above) / Fraction(below or 1)
+
+
+def _size(number: int | Fraction) -> int:
+    return max(abs(number.numerator), number.denominator)
 
 
 def _width(e: s.Expr) -> int:

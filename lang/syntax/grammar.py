@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, TypeGuard, TypeVar
+from typing import Any, TypeAlias, TypeGuard, TypeVar
 
 from lang.support.errors import DiceError, LimitError, clip
 from lang.support.limits import MAX_INT_WIDTH
@@ -13,16 +13,16 @@ from lang.syntax import tree as s
 from lang.syntax.draws import KINDS
 from lang.syntax.lexer import FIXED_WORDS, Token
 from lang.syntax.numbers import integer
-from lang.syntax.patterns import Pattern, destructure
 from lang.syntax.tree import Expr
 from lang.syntax.types import BOOL, NUM, Type, int_type, list_type, pair_type
 
 Probability = tuple[str, int, int]  # its text, and the offsets where it ends and starts
-Binder = tuple[str | list[Pattern], int]  # what stands before the `=` of a `let`, and its offset
+Pattern: TypeAlias = "Token | list[Pattern]"  # a name, or a tuple of two or more patterns
+Rule = tuple[str, Callable[..., Any]]  # a production, and what builds its value
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Loosest first. A rule binds as its last token does, so `let`, `if` and `observe` reach far right.
-# The one exception is `-e`, which binds as `fst e` does.
+# A rule that ends in %prec binds as the word after that does.
 PRECEDENCE = (
     ("right", "IN", "ELSE", "OBSERVE"),
     ("right", "CONS"),
@@ -35,45 +35,62 @@ PRECEDENCE = (
     ("left", "ADD", "MINUS"),
     ("right", "NUMBER"),  # looser than `/`, so that `flip 1/3` is one probability
     ("left", "MULTIPLY", "/"),
+    ("right", "NEGATE"),
+    ("right", "POWER"),
     ("right", "SELECT"),
     ("left", "["),
     ("right", "CROSS"),
 )
-INFIX = ("CONS", "OR", "AND", "IFF", "XOR", "COMPARE", "ADD", "MINUS", "MULTIPLY", "/")
+INFIX = ("CONS", "OR", "AND", "IFF", "XOR", "COMPARE", "ADD", "MINUS", "MULTIPLY", "/", "POWER")
 NAMED_TYPES = {"bool": BOOL, "Bool": BOOL, "num": NUM}  # only the first is a keyword
 ASCII = {"¬": "!", "∨": "||", "∧": "&&"}
 
-RULES: list[tuple[str, list[str], Callable[..., Any]]] = []
+RULES: list[Rule] = []
 
 
 def rule(*productions: str) -> Callable[[F], F]:
     def register(build: F) -> F:
-        for production in productions:
-            name, _, *symbols = production.split()
-            RULES.append((name, symbols, build))
+        RULES.extend([(production, build) for production in productions])
         return build
 
     return register
 
 
-@rule("program : functions expr")
-def program(declared: list[s.Function | s.Parameter], body: Expr) -> s.Program:
-    functions = [f for f in declared if isinstance(f, s.Function)]
-    return s.Program(functions, body, [p for p in declared if isinstance(p, s.Parameter)])
+# The top level. These rules are reduced from the end of the program to its start.
+
+
+@rule("program : expr")
+def main(body: Expr) -> s.Program:
+    return s.Program([], body)
+
+
+@rule("program : declared")
+def program(rest: s.Program) -> s.Program:
+    return rest
+
+
+@rule("declared : declaration program")
+def declare(declaration: s.Function | s.Parameter, rest: s.Program) -> s.Program:
+    if isinstance(declaration, s.Function):
+        rest.functions.insert(0, declaration)
+    else:
+        rest.parameters.insert(0, declaration)
+    return rest
+
+
+@rule("declared : definition declared")
+def let_above(bindings: list[s.Binding], rest: s.Program) -> s.Program:
+    if rest.parameters:
+        raise DiceError("a parameter cannot come after a 'let'", None, rest.parameters[0].start)
+    for function in rest.functions:
+        if function.after:
+            break
+        function.after = bindings[-1]
+    rest.body = let(bindings, rest.body)
+    return rest
 
 
 # Sequences
-
-
-@rule("functions :")
-def none() -> list[object]:
-    return []
-
-
-@rule("functions : functions function")
-def one_more(items: list[object], item: object) -> list[object]:
-    items.append(item)
-    return items
 
 
 @rule("parameters : parameter", "exprs : expr", "probabilities : probability")
@@ -90,7 +107,8 @@ def first(item: object) -> list[object]:
     "probabilities : probabilities , probability",
 )
 def after_comma(items: list[object], _: Token, item: object) -> list[object]:
-    return one_more(items, item)
+    items.append(item)
+    return items
 
 
 @rule("signature : ( )", "arguments : ( )")
@@ -111,10 +129,20 @@ def parenthesised(_open: Token, inner: object, _close: Token) -> object:
 # Functions and types
 
 
-@rule("function : FUN NAME signature { expr }", "function : FUN NAME signature : type { expr }")
-def function(_: Token, name: Token, signature: tuple[list[s.Binding], int], *rest: Any) -> object:
-    result = rest[1] if len(rest) > 3 else None
-    return s.Function(name[1], name[0], signature[0], result, rest[-2])
+@rule("declaration : FUN NAME signature result { expr }")
+def function(_fun: Token, name: Token, *rest: Any) -> s.Function:
+    (parameters, _), result, _, body, _ = rest
+    return s.Function(name[1], name[0], parameters, result, body)
+
+
+@rule("result :")
+def no_result() -> None:
+    return None
+
+
+@rule("result : : type")
+def declared_result(_: Token, result: Type) -> Type:
+    return result
 
 
 @rule("parameter : NAME : type")
@@ -168,21 +196,25 @@ def name(token: Token) -> Expr:
     return s.Name(start, start + len(word), word)
 
 
-@rule("binder : LET pattern =")
-def binder(word: Token, names: Pattern, _: Token) -> Binder:
-    """A plain name becomes the token that the lexer makes of the usual spacing."""
-    return names if isinstance(names, list) else f"let {names[0]} =", word[1]
+@rule("definition : BIND expr IN")
+def definition(opening: Token, value: Expr, _: Token) -> list[s.Binding]:
+    word, start = opening
+    return [s.Binding(start, word[4:-1].rstrip(), value)]
 
 
-@rule("expr : BIND expr IN expr", "expr : binder expr IN expr")
-def let(opening: Binder, value: Expr, _: Token, body: Expr) -> Expr:
-    bound, start = opening
-    chain = body if type(body) is s.Let else s.Let(start, body.end, deque(), body)
-    if isinstance(bound, str):
-        chain.bindings.appendleft(s.Binding(start, bound[4:-1].rstrip(), value))
-    else:
-        chain.bindings.extendleft(reversed(destructure(start, bound, value)))
-    chain.start = start
+@rule("definition : LET pattern = expr IN")
+def spaced_definition(word: Token, pattern: Pattern, *rest: Any) -> list[s.Binding]:
+    _, value, _ = rest
+    if isinstance(pattern, list):
+        return destructure(word[1], pattern, value)
+    return [s.Binding(word[1], pattern[0], value)]
+
+
+@rule("expr : definition expr %prec IN")
+def let(bindings: list[s.Binding], body: Expr) -> Expr:
+    chain = body if type(body) is s.Let else s.Let(0, body.end, deque(), body)
+    chain.bindings.extendleft(reversed(bindings))
+    chain.start = bindings[0].start
     return chain
 
 
@@ -203,7 +235,8 @@ def conditional(word: Token, guard: Expr, _: Token, then: Expr, _else: Token, ot
     return s.If(word[1], other.end, guard, then, other)
 
 
-@rule("expr : NOT expr", "expr : OBSERVE expr", "expr : SELECT expr", "expr : MINUS expr")
+@rule("expr : NOT expr", "expr : OBSERVE expr", "expr : SELECT expr")
+@rule("expr : MINUS expr %prec NEGATE")
 def unary(token: Token, operand: Expr) -> Expr:
     word, start = token
     return s.Unary(start, operand.end, ASCII.get(word, word), operand)
@@ -317,15 +350,15 @@ def resize(word: Token, _open: Token, bits: Token, _: Token, operand: Expr, clos
     return s.Resize(word[1], close[1] + 1, width(bits), operand)
 
 
-# Distributions
+# Parameters and draws
 
 
-@rule("function : PARAM probability")
+@rule("declaration : PARAM probability")
 def one_probability(opening: Token, p: Probability) -> s.Parameter:
     return _parameter(opening, [p], False, (p[2], p[1]))
 
 
-@rule("function : PARAM ( probabilities )")
+@rule("declaration : PARAM ( probabilities )")
 def probability_list(opening: Token, left: Token, ps: list[Probability], right: Token) -> object:
     return _parameter(opening, ps, True, (left[1], right[1] + 1))
 
@@ -371,7 +404,7 @@ def table(token: Token) -> Expr:
     return s.Draw(start, start + len(word), "discrete", _arguments(word))
 
 
-@rule(*[f"expr : {keyword.upper()} arguments" for keyword in KINDS])
+@rule("expr : FLIP arguments", "expr : DRAW arguments")
 def draw(word: Token, arguments: tuple[list[Expr], int]) -> Expr:
     (keyword, start), (operands, end) = word, arguments
     kind, bits = KINDS[keyword], None
@@ -392,9 +425,62 @@ def _is_bare(e: Expr) -> TypeGuard[s.Integer]:
     return isinstance(e, s.Integer) and e.width is None
 
 
-def _literal(e: Expr, whole: bool = True) -> str:
-    """The text of a number, or as a `whole` of two with a `/` between them; otherwise nothing."""
-    if whole and isinstance(e, s.Binary) and e.operator == "/":
-        above, below = _literal(e.left, False), _literal(e.right, False)
-        return above and below and f"{above}/{below}"
-    return e.text if isinstance(e, s.Decimal) else str(e.value) if _is_bare(e) else ""
+def _literal(e: Expr) -> str:
+    """The text of a number, or of two with a `/` between them; otherwise nothing."""
+    if isinstance(e, s.Binary) and e.operator == "/":
+        above, below = _numeral(e.left), _numeral(e.right)
+        return f"{above}/{below}" if above and below else ""
+    return _numeral(e)
+
+
+def _numeral(e: Expr) -> str:
+    if isinstance(e, s.Decimal):
+        return e.text
+    return str(e.value) if _is_bare(e) else ""
+
+
+# Patterns
+
+
+def destructure(start: int, pattern: list[Pattern], value: Expr) -> list[s.Binding]:
+    """`let (a, b) = e in` is short for `let t = e in let a = fst t in let b = snd t in`.
+
+    The name of that `t` is the pattern's own text, so no program can mention it.
+    """
+    root = s.Binding(start, _text(pattern), value)
+    bindings, seen = [root], set()
+    todo = _halves(root, pattern, 0)
+    while todo:
+        pair, operator, half, position = todo.pop()
+        name, at, end = f"(part {len(bindings)})", start, start + len("let")
+        if isinstance(half, tuple) and half[0] != "_":
+            name, at = half
+            end = at + len(name)
+            if name in seen:
+                raise DiceError(f"the name '{clip(name)}' is repeated in this pattern", None, at)
+            seen.add(name)
+        selection = s.Unary(at, end, operator, s.Name(at, end, pair.name))
+        bindings.append(s.Part(name, selection, pair, root))
+        if isinstance(half, list):
+            todo += _halves(bindings[-1], half, position)
+    return bindings
+
+
+def _halves(
+    pair: s.Binding, parts: list[Pattern], i: int
+) -> list[tuple[s.Binding, str, Pattern, int]]:
+    """The second and the first half of a tuple from position `i` on, each with its position."""
+    rest: tuple[Pattern, int] = (parts[-1], 0) if i + 2 == len(parts) else (parts, i + 1)
+    return [(pair, "snd", *rest), (pair, "fst", parts[i], 0)]
+
+
+def _text(pattern: Pattern) -> str:
+    words: list[str] = []
+    todo: list[Pattern | str] = [pattern]
+    while todo:
+        part = todo.pop()
+        if isinstance(part, list):
+            todo += [")", *[x for inner in reversed(part) for x in (inner, ", ")][:-1], "("]
+        else:
+            words.append(part if isinstance(part, str) else part[0])
+    return "".join(words)

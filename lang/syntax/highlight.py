@@ -5,12 +5,12 @@ from __future__ import annotations
 from pygments.lexer import RegexLexer, words
 from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, Whitespace
 
-from lang.syntax.lexer import CLASSES, FIXED_WORDS, KEYWORDS, PUNCTUATION, RULES
+from lang.syntax.lexer import CLASSES, FIXED_WORDS, PUNCTUATION, RULES
 from lang.syntax.tree import BUILTINS
 
 _TYPES = ("bool", "Bool", "int", "list")
 _CONTROL = ("let", "in", "if", "then", "else", "fun", "observe")
-_BUILTINS = [word for word in (*KEYWORDS, *CLASSES["SELECT"]) if word not in _TYPES + _CONTROL]
+_BUILTINS = ("flip", "iterate", "nth_bit", *CLASSES["DRAW"], *CLASSES["SELECT"])
 _OPERATORS = [word for word in FIXED_WORDS if not word.isidentifier() and word not in PUNCTUATION]
 
 

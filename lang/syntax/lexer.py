@@ -21,11 +21,12 @@ Token = tuple[str, int]  # the word and its offset
 
 KEYWORDS = (
     *("let", "in", "if", "then", "else", "fun", "observe", "iterate", "nth_bit"),
-    *("int", "bool", "list", *KINDS),
+    *("flip", "int", "bool", "list"),
 )
 # Words that the grammar treats alike are one kind of token. Any other symbol is its own kind.
 CLASSES = {
     "BOOLEAN": ("true", "false"),
+    "DRAW": tuple([keyword for keyword in KINDS if keyword != "flip"]),
     "SELECT": ("fst", "snd", "head", "tail", "length"),
     "NOT": ("!", "¬"),
     "CONS": ("::",),
@@ -37,6 +38,7 @@ CLASSES = {
     "ADD": ("+", "<<", ">>"),
     "MINUS": ("-",),
     "MULTIPLY": ("*", "%"),
+    "POWER": ("**",),
     "CROSS": ("×",),
 }
 PUNCTUATION = "()[]{},:=/"
@@ -62,7 +64,7 @@ RULES = {
     "NUMBER": DECIMAL,
     "COMMENT": r"//.*",
 }
-SYMBOL = r"<=>|[=!<>]=|<<|>>|&&|\|\||::|--|\S"
+SYMBOL = r"<=>|[=!<>]=|<<|>>|&&|\|\||::|--|\*\*|\S"
 END = "$end"
 WORDS_PER_TICK = 2000
 

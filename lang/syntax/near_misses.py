@@ -50,8 +50,17 @@ _NO_SUCH_FUNCTION = {
     "ceil": "for the least whole number that is not below e, write -floor(-e)",
     "round": "for the nearest whole number, write floor(e + 0.5)",
     "sum": "add up a list with fold(add, 0, xs), after fun add(a: num, b: num) { a + b }",
-    "pow": "multiply with x * x, or define the power by recursion",
-    **dict.fromkeys(("sqrt", "exp", "log"), "a num is an exact fraction, so write a decimal"),
+    "pow": "write x ** n",
+    "exp": "a num is an exact fraction, so write a decimal; for a whole x, write 2.718281828 ** x",
+    **dict.fromkeys(("sqrt", "log"), "a num is an exact fraction, so write a decimal"),
+    **dict.fromkeys(
+        ("mean", "variance", "expectation"),
+        "let the program give the number itself, and ask for its mean and variance with --mean",
+    ),
+    **dict.fromkeys(
+        ("poisson", "Poisson"),
+        "a draw has finitely many outcomes; binomial(100, rate / 100) comes close to a small rate",
+    ),
 }
 _COMMENTS = "comments start with // and run to the end of the line"
 
@@ -62,19 +71,19 @@ _SLIPS = (
     (r"flip ?[0-9]+\n,[0-9]|\nflip ?\( ?0,[0-9]", _DECIMAL_COMMA),
     (r"(flip ?\(?|[(,]) ?[0-9.]+ ?(% ?\n|\n%)", "a probability is not a percentage: write 0.5"),
     (r"(flip|\bparam \w+ ?=[ (0-9.,/]*) ?\n-", "a probability cannot be negative"),
-    (r"\* ?\n\*", "Dice has no powers: write x * x"),
     (r"\n(=>|->|⇒|→)|[=-]\n>", "Dice has no implication: for 'a implies b', write !a || b"),
     (r"\bflip( ?\n\w| [0-9.]+ ?/ ?\n| \w+ ?\n\()", PARENTHESES),
     (
         r"\bparam \w+ ?=( ?|[ (0-9.,/]*[(,/] ?)\n[^\W\d]",
         "a parameter's value is a number, or a list of them",
     ),
-    (r"\nparam ", "parameters come first, before the main expression, and take no 'in'"),
+    (r"\nparam ", "parameters come first, before any 'let', and take no 'in'"),
     (r"\bparam \w+ ?=[^=]*\nin\b", "a parameter takes no 'in'"),
     (r"\[ ?\] ?: ?\n", "the type of an empty list is written [] : list(bool)"),
+    (r": ?[(\w, ]*\n\[|\blist ?\n[\[<]", "the type of a list is written as in list(num)"),
     (r"< ?\n>", "write '!=' instead of '<>'"),
     (r"\n[\"'“‘]", "Dice has no strings; number the cases with integers"),
-    (r"\blet rec \n|\blet \w+ ?\n\(", "define a function at the top: fun f(x: bool) { ... }"),
+    (r"\blet rec \n|\blet \w+ ?\n\(", "define a function with fun: fun f(x: bool) { ... }"),
     (r"\blet \w+ ?\n,", "a pattern needs its parentheses: let (a, b) = ..."),
     (r"\blet \w+ ?\n:", "let takes no type: write let x = ..."),
     (
@@ -83,10 +92,7 @@ _SLIPS = (
     ),
     (r"(?<!: )\bint ?\( ?\n[^0-9]", "write num(e) to count a bool, and floor(e) to round down"),
     (r"\bfun \w+ ?\(([^()]*, ?)?\w+ ?\n[,)]", "a parameter needs its type, as in x: num"),
-    (
-        r"\nfun\b",
-        "functions come first, before any 'let'; a constant may be one too: fun n() { 6 }",
-    ),
+    (r"\nfun\b", "a function stands at the top level: first, or after the 'in' of a 'let'"),
 )
 _NAMES = {"NAME": "a name", "NUMBER": "a number", END: "the end of the program"}
 

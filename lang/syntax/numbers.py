@@ -47,6 +47,11 @@ def literal(text: str) -> Num:
     return value.numerator if value.denominator == 1 else value
 
 
+def bits(value: Num) -> int:
+    """The length of its numerator or its denominator, whichever is longer."""
+    return (abs(value.numerator) | value.denominator).bit_length()
+
+
 def scaled(values: Iterable[Num]) -> tuple[list[int], int]:
     """The numerators of `values` over their least common denominator, and that denominator."""
     ratios = [value.as_integer_ratio() for value in values]

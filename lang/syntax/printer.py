@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Sequence
 
 from lang.syntax import tree as s
@@ -17,9 +18,14 @@ def unparse(program: s.Program, parenthesise: bool = False) -> str:
     printer = _Printer(parenthesise)
     for p in program.parameters:
         printer.out.append(f"param {p.name} = {value_text(p.probabilities, p.is_list)}\n")
-    for function in program.functions:
-        printer.function(function)
-    printer.block(program.body, "")
+    functions, below = deque(program.functions), set(program.bindings)
+    for binding in [*program.bindings, None]:
+        while functions and functions[0].after not in below:
+            printer.function(functions.popleft())
+        if binding:
+            printer.definition(binding, "\n")
+            below.remove(binding)
+    printer.block(program.result, "")
     return "".join(printer.out)
 
 
@@ -31,7 +37,7 @@ def _level(e: s.Expr) -> int:
     if isinstance(e, s.Convert):
         return _level(e.operand)
     if s.operator(e) == "negate":
-        return _LEVELS["SELECT"]
+        return _LEVELS["NEGATE"]
     if isinstance(e, s.Unary | s.Binary) and e.operator not in ("nth_bit", "[]"):
         return _LEVELS[FIXED_WORDS[e.operator]]
     if isinstance(e, s.Let | s.If) or (isinstance(e, s.List) and e.declared and not e.items):
@@ -47,13 +53,17 @@ class _Printer:
     def function(self, function: s.Function) -> None:
         parameters = ", ".join([f"{p.name}: {p.type}" for p in function.parameters])
         result = f": {function.result}" if function.result else ""
-        long = isinstance(function.body, s.Let)
-        self.out.append(f"fun {function.name}({parameters}){result} {{" + ("\n" if long else " "))
-        if long:
+        self.out.append(f"fun {function.name}({parameters}){result} {{")
+        if isinstance(function.body, s.Let):
+            self.out.append("\n")
             self.block(function.body, "  ")
+            self.out.append("}\n")
         else:
-            self.write(function.body)
-        self.out.append("}\n" if long else " }\n")
+            self.sequence(" ", [function.body], " }\n")
+
+    def definition(self, binding: s.Binding, separator: str) -> None:
+        if binding.value and not isinstance(binding, s.Part):
+            self.sequence(f"let {binding.name} = ", [binding.value], " in" + separator)
 
     def block(self, e: s.Expr, indent: str) -> None:
         """An outermost expression, with a line for each `let`."""
@@ -62,15 +72,16 @@ class _Printer:
         self.out.append("\n")
 
     def operand(self, e: s.Expr, level: int) -> None:
-        enclose = _level(e) < (_ATOM if self.parenthesise else level)
-        self.out.append("(" * enclose)
-        self.write(e)
-        self.out.append(")" * enclose)
+        if _level(e) < (_ATOM if self.parenthesise else level):
+            self.sequence("(", [e], ")")
+        else:
+            self.write(e)
 
     def sequence(self, opening: str, parts: list[s.Expr], closing: str) -> None:
         self.out.append(opening)
         for i, part in enumerate(parts):
-            self.out.append(", " * (i > 0))
+            if i > 0:
+                self.out.append(", ")
             self.write(part)
         self.out.append(closing)
 
@@ -106,12 +117,14 @@ class _Printer:
                 self.operand(e.left, _ATOM)
                 self.sequence("[", [e.right], "]")
             case s.Binary():
-                rightward = e.operator == "::"
-                # The original lets `tail` reach over `::`.
-                prefixed = rightward and isinstance(e.left, s.Unary) and e.left.operator == "tail"
-                self.operand(e.left, _ATOM if prefixed else _level(e) + rightward)
+                left, right = _level(e), _level(e) + 1
+                if PRECEDENCE[left][0] == "right":
+                    left, right = right, left
+                if e.operator == "::" and s.operator(e.left) == "tail":
+                    left = _ATOM  # for the original lets `tail` reach over `::`
+                self.operand(e.left, left)
                 put(f" {e.operator} ")
-                self.operand(e.right, _level(e) + (not rightward))
+                self.operand(e.right, right)
             case s.Resize():
                 self.sequence(f"int({e.width}, ", [e.operand], ")")
             case s.Pair():
@@ -120,10 +133,10 @@ class _Printer:
                     e = e.second
                     parts.append(e.first)
                 self.sequence("(", [*parts, e.second], ")")
+            case s.List(items=[]) if e.declared:
+                put(f"[] : {e.declared}")
             case s.List():
-                self.sequence(
-                    "[", e.items, "]" if e.items or not e.declared else f"] : {e.declared}"
-                )
+                self.sequence("[", e.items, "]")
             case s.If():
                 put("if ")
                 self.operand(e.guard, _OPEN + 1)
@@ -132,11 +145,8 @@ class _Printer:
                 put(" else ")
                 self.operand(e.otherwise, _OPEN)
             case s.Let():
-                for binding in [b for b in e.bindings if not isinstance(b, s.Part)]:
-                    assert binding.value
-                    put(f"let {binding.name} = ")
-                    self.write(binding.value)
-                    put(" in" + separator)
+                for binding in e.bindings:
+                    self.definition(binding, separator)
                 self.write(e.body)
             case s.Call(folds=True):
                 self.sequence(f"fold({e.name}, ", e.arguments, ")")

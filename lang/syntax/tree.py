@@ -7,7 +7,7 @@ The constructors are written out because making twenty dataclasses would slow ev
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from lang.syntax.types import BOOL, NUM, Type
 
@@ -61,8 +61,7 @@ class Name(Expr):
 
 
 class Draw(Expr):
-    """`flip`, `discrete`, `uniform` or `binomial`, which is its `kind`. `width` is None unless it
-    is written.
+    """Its `kind` is `flip`, `discrete`, `uniform` or `binomial`. `width` is None unless written.
 
     A large network is little but draws on literal numbers. So unless it gives a `num`, such a draw
     keeps their text, as `literals`, and has no `operands`. The last of these may be the name of a
@@ -254,17 +253,32 @@ class Call(Expr):
 
 
 class Function:
-    """`result` is the declared type, if any. If the function is recursive, the type checker sets
-    its `group`: itself, and the functions that it calls and is called by, however indirectly."""
+    """`result` is the declared type, if any. `after` is the last top-level binding above it.
 
-    __slots__ = ("start", "name", "parameters", "result", "body", "group")
+    The type checker finds the top-level bindings that it `reads`, itself or through its calls. If
+    it is recursive, its `group` is itself and the functions that it calls and is called by.
+    """
+
+    __slots__ = ("start", "name", "parameters", "result", "body", "after", "reads", "group")
 
     def __init__(
-        self, start: int, name: str, parameters: list[Binding], result: Type | None, body: Expr
+        self,
+        start: int,
+        name: str,
+        parameters: list[Binding],
+        result: Type | None,
+        body: Expr,
+        after: Binding | None = None,
     ) -> None:
         self.start, self.name, self.parameters = start, name, parameters
-        self.result, self.body = result, body
+        self.result, self.body, self.after = result, body, after
+        self.reads: list[Binding] = []
         self.group: list[Function] = []
+
+    @property
+    def inputs(self) -> list[Binding]:
+        """All that a call passes to it: what it reads is passed like further arguments."""
+        return self.parameters + self.reads
 
     def recurses(self, caller: Function | None) -> bool:
         """Whether a call of it from there goes one level deeper towards the recursion limit."""
@@ -279,6 +293,17 @@ class Program:
     ) -> None:
         self.functions, self.body, self.parameters = functions, body, list(parameters)
         self.has_lists = False  # the type checker finds that out
+
+    @property
+    def bindings(self) -> Sequence[Binding]:
+        """Those of the top-level `let`s."""
+        return self.body.bindings if isinstance(self.body, Let) else ()
+
+    def above(self, function: Function) -> list[Binding]:
+        """The top-level bindings that a function can see."""
+        if function.after is None:
+            return []
+        return list(self.bindings)[: self.bindings.index(function.after) + 1]
 
     @property
     def result(self) -> Expr:
@@ -306,6 +331,14 @@ def children(e: Expr) -> list[Expr]:
         case Draw():
             return e.operands
     return []
+
+
+def walk(root: Expr) -> Iterator[Expr]:
+    """`root` and all the expressions inside it, each before its own children."""
+    found = [root]
+    for e in found:
+        yield e
+        found += children(e)
 
 
 def operator(e: Expr) -> str:

@@ -19,8 +19,8 @@ from lang.reference.interpreter import Interpreter
 from lang.support.errors import DiceError, Source
 from lang.support.options import Options
 from lang.syntax import tree as s
+from lang.syntax.grammar import Pattern, destructure
 from lang.syntax.parser import parse
-from lang.syntax.patterns import Pattern, destructure
 from lang.syntax.printer import unparse
 from lang.syntax.types import (
     BOOL,

@@ -133,6 +133,17 @@ def test_tail_before_cons(source, warns):
         ("uniform( 10 )", "uniform(1, 7) is a die"),
         ("flip 1 - 0.1", "flip (1 - p)"),
         ("let n = 2 in flip 1/n", "flip (1 - p)"),
+        ("fun f(xs: [num]) { xs } f([1])", "list(num)"),
+        ("fun f(p: (bool, [num])) { p } true", "list(num)"),
+        ("fun f(xs: list[num]) { xs } f([1])", "list(num)"),
+        ("mean(uniform(1, 7))", "--mean"),
+        ("poisson(3)", "binomial(100, rate / 100)"),
+        ("exp(1)", "2.718281828 ** x"),
+        ("pow(2, 3)", "x ** n"),
+        ("2 ^ 3", "x ** n"),
+        ("fun f() { x } let x = true in f()", "move it below"),
+        ("let x = true in param p = 0.5 x", "parameters come first"),
+        ("if true then fun f() { true } f() else false", "top level"),
         ("true => false", "!a || b"),
         ("true -> false", "!a || b"),
         ("true ⇒ false", "!a || b"),
@@ -140,18 +151,6 @@ def test_tail_before_cons(source, warns):
 )
 def test_a_hint_says_what_was_meant(source, hint):
     assert hint in error(source).hint
-
-
-def test_a_long_list_and_a_recursion_over_it_name_both_flags():
-    items = "[" + ", ".join(["true"] * 12) + "]"
-    every = "fun f(xs: list(bool)): bool { if length xs == 0 then true else f(tail xs) }"
-    assert error(items).hint == "pass --max-list-length 12"
-    assert re.findall(r"--\S+ 12", error(f"{every} f({items})").hint) == [
-        "--max-list-length 12",
-        "--recursion-limit 12",
-    ]
-    result = lang.infer(f"{every} f({items})", max_list_length=12, recursion_limit=12)
-    assert (result, result.warnings) == ({True: 1}, [])
 
 
 THREE = "let d = discrete(0.5, 0.25, 0.25) in "

@@ -1,7 +1,7 @@
 import pytest
 
 from lang.support.errors import Source
-from lang.syntax import lr_tables, parser
+from lang.syntax import grammar, parser
 from lang.syntax import tree as s
 from lang.syntax.lexer import tokenize
 from lang.syntax.printer import unparse
@@ -15,10 +15,19 @@ def reading(text):
     return unparse(tree(text), parenthesise=True).strip()
 
 
-def test_the_grammar_has_no_conflicts():
-    for state, _ in enumerate(lr_tables.MOVES):  # which grows as rows name new states
-        assert lr_tables.row(state)
-    assert lr_tables.TABLES.sr_conflicts == lr_tables.TABLES.rr_conflicts == []
+def test_the_kept_tables_are_those_that_ply_builds_without_a_conflict():
+    built = parser.lr_tables([production for production, _ in grammar.RULES], grammar.PRECEDENCE)
+    assert built == (parser.DICE.moves, parser.DICE.gotos)
+
+
+def test_tables_are_built_anew_for_another_grammar_or_a_damaged_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.dont_write_bytecode", False)
+    path, one, two = tmp_path / "tables", ["s : A"], ["s : A B"]
+    for rules in (one, one, two):
+        assert parser.cached_tables(path, rules, ()) == parser.lr_tables(rules, ())
+    path.write_bytes(path.read_bytes()[:30])
+    assert parser.cached_tables(path, two, ()) == parser.lr_tables(two, ())
+    assert parser.cached_tables(tmp_path / "no" / "tables", two, ()) == parser.lr_tables(two, ())
 
 
 @pytest.mark.parametrize(
@@ -37,6 +46,8 @@ def test_the_grammar_has_no_conflicts():
         ("a + b << 1", "(a + b) << 1"),
         ("a + b * c % d", "a + ((b * c) % d)"),
         ("fst p * snd p", "(fst p) * (snd p)"),
+        ("-a ** b ** -c * d", "(-(a ** (b ** (-c)))) * d"),
+        ("fst p ** xs[0]", "(fst p) ** xs[0]"),
         ("head x :: xs", "(head x) :: xs"),
         ("observe a || b", "observe (a || b)"),
         ("a && if b then c else d || e", "a && (if b then c else (d || e))"),
