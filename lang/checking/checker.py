@@ -56,6 +56,11 @@ def check(
     watch = watch or Watch(source, None)
     checker = _Checker(program, source, max_length, depth, watch)
     with watch:
+        warnings = []
+        if "tail" in source.text and "::" in source.text:
+            from lang.checking.portability import tail_warnings
+
+            warnings += tail_warnings(program, source)
         checker.main()
         program.has_lists = checker.has_lists
         watch.cheaper = limits.lower_bounds(
@@ -63,15 +68,10 @@ def check(
             checker.longest,
             depth if any([f.group for f in program.functions]) else None,
         )
-        warnings = []
         if checker.has_arithmetic:
             from lang.checking.overflow import wrap_warnings
 
             warnings += wrap_warnings(program, source, depth, watch.tick)
-        if checker.tails:
-            from lang.checking.portability import tail_warnings
-
-            warnings += tail_warnings(checker.tails, source)
     return warnings
 
 
@@ -95,7 +95,6 @@ class _Checker(Inference):
         self.has_arithmetic = False
         self.exact = False  # inside a probability, where no arithmetic wraps or rounds
         self.longest = 0  # of the literal lists
-        self.tails: list[s.Binary] = []  # each `tail xs :: ys`
 
     # The top level
 
@@ -363,8 +362,6 @@ class _Checker(Inference):
     def cons(self, e: s.Binary, depth: int) -> Type:
         item, rest = self.infer(e.left, depth), self.infer(e.right, depth)
         common = merge(list_type(item), rest)
-        if isinstance(e.left, s.Unary) and e.left.operator == "tail":
-            self.tails.append(e)
         if not isinstance(common, ListType):
             message = f"'::' needs a list({show(item)}) here, but this is {show(rest)}"
             raise error(e.right, message)

@@ -21,6 +21,10 @@ class Spans:
         self.offsets = [mark.start() for mark in marks]
         self.depths = list(accumulate([1 if m[0] == "(" else -1 for m in marks], initial=0))
 
+    def depth(self, offset: int) -> int:
+        """The number of parentheses that are open there."""
+        return self.depths[bisect_left(self.offsets, offset)]
+
     def of(self, node: s.Expr | s.Binding) -> Span:
         """Widened until its parentheses balance. A binding's is `let x = e`."""
         last = node.value if isinstance(node, s.Binding) else node
