@@ -16,7 +16,7 @@ from lang.answers.values import Key, Variable, key_of, short, texts
 from lang.api.loaded import LoadedModel
 from lang.display import formats
 from lang.display.report import Report
-from lang.reference.interpreter import CERTAIN, Interpreter, Outcomes
+from lang.reference.interpreter import CERTAIN, Environment, Interpreter, Outcomes
 from lang.support.errors import DiceError, LimitError, Source
 from lang.support.options import Options
 from lang.support.watch import Watch
@@ -154,6 +154,6 @@ class _OneRun(Interpreter):
         self.weight *= p
         return {value: CERTAIN}
 
-    def call(self, e: s.Call, arguments: tuple[Any, ...]) -> Outcomes:
+    def call(self, e: s.Call, arguments: tuple[Any, ...], names: Environment) -> Outcomes:
         self.calls.clear()  # a call that is repeated draws afresh
-        return super().call(e, arguments)
+        return super().call(e, arguments, names)
