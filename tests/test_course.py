@@ -55,6 +55,24 @@ def test_links_lead_to_what_they_name(page):
             assert text.strip("`") in set(definitions(ast.parse(read(COURSE / target)))), target
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_paths_and_headings_that_a_page_mentions_exist(page):
+    text = read(page)
+    for path in re.findall(r"(?<![\w./])(?:bdd|compile|lang|docs|examples)/[\w./-]*\w", text):
+        assert (COURSE.parents[1] / path).exists(), path
+    for target, anchor in re.findall(r"\]\(([\w./-]*)#([\w-]+)\)", text):
+        headings = re.findall(r"^#+ (.*)", read(COURSE / (target or page.name)), re.M)
+        anchors = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+        assert anchor in anchors, f"{target}#{anchor}"
+
+
+@pytest.mark.parametrize("page", [*LESSONS, COURSE / "README.md"], ids=lambda page: page.name)
+def test_a_page_promises_solutions_and_a_terminal_only_where_they_are(page):
+    shown = re.sub(r"<!-- (solutions|terminal) -->.*?<!-- /\1 -->", "", read(page), flags=re.S)
+    assert "<!--" not in shown and "solutions.md" not in shown
+    assert "```console" not in shown.split("### On your own computer")[0]
+
+
 def test_the_project_compiles_the_longest_chain_that_it_asks_for(tmp_path):
     n = int(re.search(r"and (\d+) steps", read(COURSE / "project.md"))[1])
     steps = [f"let x{i + 1} = if x{i} then flip 0.2 else flip 0.3 in " for i in range(n)]

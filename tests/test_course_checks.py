@@ -49,6 +49,26 @@ MISTAKES = [
     ("slow-iteration", ">= 0.001", ">= 0.01", "middle(4) is 0.484375"),
     ("critical-cell", "/ (1 - x)", "/ (1 - x / 2)", "newton(0.5) is"),
     ("three-daughters", "min(1, ", "(", "dies_out(0.9) is 2.54"),
+    (
+        "meaning-of-or",
+        "sum(a) * sum(b) - false",
+        "a[0] + a[1] * b[0]",
+        "((1, 0), (0, 0)) is [1, 0]",
+    ),
+    ("fair-flips", "flip 0.5 && flip 0.5", "flip 0.25", "Only `flip 0.5`"),
+    ("shared-flip", "a ^ b", "a | b", "With 0.5 for both"),
+    ("define-ite", "[x, z, -g]", "[x, z, g]", "g = False, x = False, y = False, z = False"),
+    ("exactly-one", "[before, x, -so_far], ", "", "begin with (False, False) is 1"),
+    ("leaky-or", " || flip 0.05", "", "(False, False) is 0, which is too small"),
+    ("critical", " & ~f.forall(name)", "", "critical(f, 'a') at"),
+    ("marginal-map", "f.count(weights)", "f.most_probable(weights)[1]", "is more probable"),
+    ("one-by-one", "odd_one != 2", "odd_one == 2", "`c` is true with probability 1/3"),
+    (
+        "shortest-reason",
+        "combinations(assignment.items(), size)",
+        "[list(assignment.items())[:size]]",
+        "is shorter",
+    ),
 ]
 
 
@@ -135,9 +155,10 @@ def test_the_projects_solution_passes_every_stage(monkeypatch):
     [
         (1, "names | {name: value}", "{name: value} | names"),
         (2, "return value, accepting & in_branch", "return value, in_branch"),
+        (3, "return value[index], accepting", "return value[index], self.manager.true"),
         (4, "return result, accepting & in_body", "return result, in_body"),
     ],
-    ids=["shadowing", "guard", "arguments"],
+    ids=["shadowing", "guard", "fst", "arguments"],
 )
 def test_a_faulty_compiler_fails_its_stage(stage, right, wrong, monkeypatch):
     monkeypatch.setattr(project, "SHRINK_SECONDS", 0)

@@ -54,6 +54,7 @@ def pictures() -> dict[str, str]:
         "sweep.svg": sweep(),
         **gambler(),
         **least_solution(),
+        "network.svg": network(),
     }
 
 
@@ -194,6 +195,19 @@ def arrow(start: Point, bend: Point, other_bend: Point, end: Point) -> str:
     curve = " ".join(f"{x} {y}" for x, y in (bend, other_bend, end))
     path = f'<path d="M{start[0]} {start[1]}C{curve}" {PAINT.replace("white", "none")}/>'
     return path + stroke(barbs[0], end, barbs[1])
+
+
+def network() -> str:
+    places = {"Cloudy": (150, 25), "Sprinkler": (60, 100), "Rain": (240, 100), "Grass": (150, 175)}
+    parts = []
+    for middle in ("Sprinkler", "Rain"):
+        for parent, child in [("Cloudy", middle), (middle, "Grass")]:
+            (x0, y0), (x1, y1) = places[parent], places[child]
+            start, end = (x0 + (x1 - x0) / 5, y0 + 16), (x1 - (x1 - x0) / 5, y1 - 16)
+            parts.append(arrow(start, start, start, end))
+    for name, (x, y) in places.items():
+        parts += [box(x, y, 44, PAINT), text_at(x, y, name, INK)]
+    return document("Bayesian network", 300, 200, parts)
 
 
 def gambler() -> dict[str, str]:

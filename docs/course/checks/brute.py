@@ -1,6 +1,6 @@
 """Answers by brute force, for the checks to compare with. They suit only very small inputs."""
 
-from itertools import combinations, permutations, product
+from itertools import permutations, product
 from math import prod
 
 import bdd
@@ -10,6 +10,10 @@ import bdd
 
 def rows(n):
     return list(product([False, True], repeat=n))
+
+
+def assignments(names):
+    return [dict(zip(names, row, strict=True)) for row in rows(len(names))]
 
 
 def odd(row):
@@ -28,6 +32,12 @@ def weight(some_rows, chances):
         prod(p if value else 1 - p for value, p in zip(row, chances, strict=True))
         for row in some_rows
     )
+
+
+def weight_with(part, some_assignments, chances):
+    """The probability of those of the assignments that agree with a partial one."""
+    agreeing = [a.values() for a in some_assignments if part.items() <= a.items()]
+    return weight(agreeing, chances.values())
 
 
 def satisfies(row, clause):
@@ -96,12 +106,12 @@ def pathwidth(edges):
     """One less than the fewest guards who can sweep the graph. A guard may be put on any new
     vertex, and may leave it once each of its neighbours has had one."""
     everything = frozenset(vertices(edges))
+    around = {x: reached(edges, x, ()) for x in everything}
     for guards in range(1, len(everything) + 1):
         swept = {frozenset()}
-        for size in range(1, len(everything) + 1):
-            for done in map(frozenset, combinations(everything, size - 1)):
-                busy = [x for x in done if not reached(edges, x, ()) <= done]
-                if done in swept and len(busy) < guards:
-                    swept |= {done | {x} for x in everything}
-        if everything in swept:
+        for _ in everything:
+            busy = {done: [x for x in done if around[x] - done] for done in swept}
+            can_go_on = [done for done in swept if len(busy[done]) < guards]
+            swept = {done | {x} for done in can_go_on for x in everything - done}
+        if swept:
             return guards - 1

@@ -1,14 +1,15 @@
 """The check of each exercise, under the exercise's name."""
 
 import math
+import re
 from fractions import Fraction
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 import bdd
 import lang
 
 from . import brute
-from .answer import expect, expect_untold, require, run_dice, same
+from .answer import FILE, expect, expect_untold, require, run_dice, same
 from .brute import LINKS, rows
 
 # Lesson 1
@@ -361,3 +362,129 @@ def critical_cell(answer):
 
 def three_daughters(answer):
     answer.agrees("dies_out", lambda p: returns_true(cell(p, 3)), [0.5, 0.25, 0.1, 0.9])
+
+
+# Lesson 10
+
+
+def meaning_of_or(answer):
+    def meaning(a, b):
+        # The outcome 2 of each draw stands for the runs that are rejected.
+        draws = [f"discrete({true}, {false}, {1 - true - false})" for true, false in (a, b)]
+        operands = [f"(let x = {draw} in let _ = observe x != 2 in x == 0)" for draw in draws]
+        result = lang.infer(" || ".join(operands))
+        return [result.get(value, 0) * result.evidence for value in (True, False)]
+
+    meanings = [(1, 0), (0, 1), (0, 0), (0.25, 0.75), (0.125, 0.5)]
+    answer.agrees("meaning_of_or", meaning, product(meanings, repeat=2))
+
+
+def fair_flips(answer):
+    result = run_dice(answer.text)
+    rest = re.sub(r"//.*|\bflip[\s(]*(0?\.50*|1 */ *2)(?![\d.])", "", answer.text)
+    draw = re.search(r"\b(flip|discrete|uniform|binomial)\b.*", rest)
+    require(not draw, "Only `flip 0.5` may be used, and no other draw.")
+    for value, wanted in [(True, Fraction(1, 8)), (False, Fraction(1, 2))]:
+        given = result.get(value, 0) * result.evidence
+        expect(f"The meaning's number for {str(value).lower()}", given, wanted)
+
+
+def shared_flip(answer):
+    f, g = answer["f"], answer["g"]
+    require("a" in f.support and "a" in g.support, "Both functions must depend on `a`.")
+    for p, should_multiply in [(0.5, True), (0.3, False)]:
+        first, second, both = [h.count({"a": p, "b": p}) for h in (f, g, f & g)]
+        counts = f"With {p} for both flips, f counts {first}, g counts {second}, and f & g {both}."
+        require(same(both, first * second) == should_multiply, counts)
+
+
+# Lesson 11
+
+
+def define_ite(answer):
+    for numbers in [(1, 2, 3, 4), (3, 4, 2, 1)]:
+        clauses = answer.call("define_ite", *numbers)
+        require(len(clauses) <= 4, f"There are {len(clauses)} clauses, but four are enough.")
+        known = all(abs(literal) in numbers for clause in clauses for literal in clause)
+        require(known, f"define_ite{numbers} is {clauses}, which has other variables.")
+        for row in rows(4):
+            g, x, y, z = [row[number - 1] for number in numbers]
+            holds = all(brute.satisfies(row, clause) for clause in clauses)
+            what = f"For g = {g}, x = {x}, y = {y}, z = {z}, the AND of your clauses"
+            expect(what, holds, g == (y if x else z))
+
+
+def exactly_one(answer):
+    for n in range(1, 6):
+        clauses = list(answer.call("exactly_one", n))
+        for row in rows(n):
+            fixed = [[x if value else -x] for x, value in enumerate(row, 1)]
+            what = f"exactly_one({n}) is {clauses}.\nIts number of models that begin with {row}"
+            expect(what, bdd.CNF(clauses + fixed).count(), 1 if sum(row) == 1 else 0)
+    for n in (12, 40):
+        clauses = list(answer.call("exactly_one", n))
+        require(
+            len(clauses) <= 5 * n, f"exactly_one({n}) has {len(clauses)} clauses, over {5 * n}."
+        )
+        expect(f"The number of models of exactly_one({n})", bdd.CNF(clauses).count(), n)
+
+
+def leaky_or(answer):
+    fever = {(False, False): 0.05, (False, True): 0.43, (True, False): 0.81, (True, True): 0.886}
+    joint = {case: brute.weight([case], [0.1, 0.2]) * fever[case] for case in fever}
+    result = run_dice(answer.text)
+    require(set(result) <= set(fever), "Keep the result `(flu, cold)`.")
+    for case, weight in joint.items():
+        given = result.get(case, 0) * result.evidence
+        expect_untold(f"The probability of a fever and the result {case}", given, weight)
+
+
+# Lesson 12
+
+FORMULAS = ["a", "a & b", "a ^ b", "a | b & c", "a & b | ~a & c", brute.network().to_expr()]
+
+
+def critical(answer):
+    for formula in FORMULAS:
+        f = bdd.Manager().add_expr(formula)
+        for name in f.support:
+            given = answer.call("critical", f, name)
+            for at in brute.assignments(f.support):
+                wanted = f.evaluate(at) != f.evaluate(at | {name: not at[name]})
+                expect(f"For {formula}, critical(f, {name!r}) at {at}", given.evaluate(at), wanted)
+
+
+def marginal_map(answer):
+    for formula in [*FORMULAS, f"~({FORMULAS[-1]})"]:
+        f = bdd.Manager(list(LINKS)).add_expr(formula)
+        chances = dict(zip(LINKS, [0.6, 0.7, 0.9, 0.6, 0.6], strict=True))
+        models = [model for model in brute.assignments(LINKS) if f.evaluate(model)]
+        for asked in (["a"], ["b"], ["a", "b"], ["c", "e"]):
+            given = answer.call("marginal_map", f, asked, chances)
+            what = f"For {formula} and the chances {chances}, asking for {asked} gives {given}."
+            require(set(given) == set(asked), f"{what}\nIt should have just those names.")
+            for other in brute.assignments(asked):
+                ours, theirs = [brute.weight_with(part, models, chances) for part in (given, other)]
+                require(ours > theirs - 1e-9, f"{what}\nBut {other} is more probable.")
+
+
+def one_by_one(answer):
+    joint = lang.loads(answer.text, name=FILE).infer(["a", "b", "c"], exact=True)
+    for i, name in enumerate("abc"):
+        p = sum(p for values, p in joint.items() if values[i] is True)
+        require(p > 0.5, f"`{name}` is true with probability {p}, which is not more than 1/2.")
+    together = joint.get((True, True, True), 0)
+    require(not together, f"All three are true together with probability {together}.")
+
+
+def shortest_reason(answer):
+    for formula in FORMULAS:
+        f = bdd.Manager().add_expr(formula)
+        primes = f.prime_implicants() + (~f).prime_implicants()
+        for at in brute.assignments(f.support):
+            given = answer.call("shortest_reason", f, at)
+            what = f"For {formula} at {at}, your reason is {given}."
+            require(given.items() <= at.items(), f"{what}\nIt is not a part of the assignment.")
+            require(not f.restrict(given).support, f"{what}\nIt does not settle the result.")
+            best = min([term for term in primes if term.items() <= at.items()], key=len)
+            require(len(given) == len(best), f"{what}\nBut {best} is shorter.")
