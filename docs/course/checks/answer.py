@@ -72,7 +72,9 @@ class Answer:
                 words = words.replace(f"{FILE}:{line}:", f"Line {line}, column ")
                 return Wrong(opening + words, line)
         if not lines:
-            return Wrong(f"{opening}Your answer does not have the form that is asked for.\n{words}")
+            return Wrong(
+                f"{opening}The check cannot use this answer. Has it the right form?\n{words}"
+            )
         return Wrong(f"{opening}Line {lines[-1]}: {words}", lines[-1])
 
 
