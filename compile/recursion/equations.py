@@ -17,7 +17,7 @@ from bdd.support.graphs import components
 from compile.arithmetic.polynomial import Polynomial, has_unknowns, no_formula
 from compile.recursion import newton
 from compile.recursion.normal_form import CallSequence
-from compile.recursion.states import Lost, State, States
+from compile.recursion.states import Lost, State, States, is_doubtful
 from compile.runs.runs import REJECTED, Weights, increase
 
 Term = tuple[Any, ...]  # a coefficient, and up to two unknowns
@@ -32,15 +32,17 @@ class Unknown:
 
 
 class Equations:
-    """For `start` and all the states that it comes to. `solved` gives the outcomes of a state that
-    has its solution already."""
+    """The equations of `start`, and of all the states that it comes to. `solved` gives the outcomes
+    of a state that has its solution already."""
 
     def __init__(self, states: States, start: State, solved: Callable[[State], Weights]) -> None:
-        self.states, self.solved, self.context = states, solved, states.runs.context
-        self.sites, self.one = states.runs.evaluator.sites, self.context.numbers.one
+        self.states, self.solved = states, solved
+        self.context = states.runs.context
+        self.sites = states.runs.evaluator.sites
+        self.one = self.context.numbers.one
         self.unknowns: dict[State, dict[Hashable, Unknown]] = {}
         self.count = 0
-        self.linear = True
+        self.may_lose = False  # whether calls might multiply faster than they return
         self._passed: dict[State, list[tuple[Hashable, Unknown]]] = {}
         # The callers of each state, with the factor for its unknowns. A sequence has none for its
         # first call, since it must first go on with the value.
@@ -53,13 +55,15 @@ class Equations:
         for state, own in self.unknowns.items():
             if own.keys() <= self.sites.keys():
                 for event in (states.group.site, REJECTED):
-                    self._add(state, event, (self.one,), only=True)
+                    self._unknown(state, event).value = self.one
         self._propagate()
 
     def _meet(self, state: State) -> None:
         if state not in self.unknowns:
             self.states.admit(len(self.unknowns))
-            self.unknowns[state], self._passed[state], self._waiting[state] = {}, [], []
+            self.unknowns[state] = {}
+            self._passed[state] = []
+            self._waiting[state] = []
             self._new_states.append(state)
 
     def _propagate(self) -> None:
@@ -77,9 +81,12 @@ class Equations:
         if isinstance(state.function, CallSequence) and not state.solution:
             self._wait(state, None, self.states.first(state))
             return
-        for key, p in (self.solved(state) if state.solution else self.states.row(state)).items():
+        row = self.solved(state) if state.solution else self.states.row(state)
+        for key, p in row.items():
             if type(key) is State:
                 self._wait(state, (p,), key)
+            elif is_doubtful(key):  # It will show again in what this state's outcomes lack of one.
+                self.may_lose = True
             else:
                 self._add(state, key, (p,))
 
@@ -90,13 +97,14 @@ class Equations:
             self._pass(caller, factor, outcome, unknown)
 
     def _pass(self, caller: State, factor: Term | None, outcome: Any, unknown: Unknown) -> None:
-        if factor or not isinstance(outcome, int):
-            self._add(caller, outcome, (*(factor or (self.one,)), unknown))
-        else:
+        if factor:
+            self._add(caller, outcome, (*factor, unknown))
+        elif isinstance(outcome, int):
             self._wait(caller, (self.one, unknown), self.states.rest(caller, outcome))
+        else:  # An event in the first call of a sequence is an event of the whole.
+            self._add(caller, outcome, (self.one, unknown))
 
-    def _add(self, state: State, outcome: Hashable, term: Term, only: bool = False) -> None:
-        """One more term; or the `only` one that it will ever have."""
+    def _unknown(self, state: State, outcome: Hashable) -> Unknown:
         unknown = self.unknowns[state].get(outcome)
         if unknown is None:
             self.states.admit(self.count)
@@ -104,8 +112,12 @@ class Equations:
             unknown = self.unknowns[state][outcome] = Unknown()
             self._new_unknowns.append((state, outcome, unknown))
             # Of a site that rejects nothing, we only ask whether a run can come to it.
-            if only or self.sites.get(outcome) is False:
+            if self.sites.get(outcome) is False:
                 unknown.value = self.one
+        return unknown
+
+    def _add(self, state: State, outcome: Hashable, term: Term) -> None:
+        unknown = self._unknown(state, outcome)
         if unknown.value is None:
             self.context.budget.hold(1)
             self.context.budget.charge(2)
@@ -121,23 +133,41 @@ class Equations:
                 unknown.value = value
         for state, own in self.unknowns.items():
             state.solution = {outcome: unknown.value for outcome, unknown in own.items()}
-            # Calls can multiply faster than they return.
-            ends = [p for outcome, p in state.solution.items() if outcome not in self.sites]
-            if not (self.linear or has_unknowns(ends)) and (lost := newton.remainder(ends)):
-                increase(state.solution, Lost(self.states.group.site), lost)
+        if self.may_lose:
+            self._add_losses()
+
+    def _add_losses(self) -> None:
+        """What a state's outcomes lack of one is the probability that it never ends. That loss is
+        certain, however small, if the state leads to one whose loss is too large for noise."""
+        losses = {}
+        for state, own in self.unknowns.items():
+            ends = [unknown.value for outcome, unknown in own.items() if outcome not in self.sites]
+            if not has_unknowns(ends):
+                losses[state] = newton.remainder(ends)
+        todo = [state for state, loss in losses.items() if not newton.is_noise(loss)]
+        certain = set(todo)
+        while todo:
+            callers = {caller for caller, _ in self._waiting[todo.pop()]} - certain
+            certain |= callers
+            todo += callers
+        for state, loss in losses.items():
+            assert state.solution is not None
+            # With parameters, each of their values is solved again in plain numbers.
+            if state in certain or not self.context.numbers.parametric:
+                increase(state.solution, Lost(self.states.group.site, state in certain), loss)
 
     def _values(self, component: list[Unknown], system: newton.System) -> list[Any]:
         coefficients = [coefficient for terms in system for coefficient, _ in terms]
         if not any([factors for terms in system for _, factors in terms]):
             return [component[0].value or sum(coefficients)]
         if not newton.is_linear(system):
-            self.linear = False
+            self.may_lose = True
             if has_unknowns(coefficients) and not self.context.numbers.exact:
                 return [Polynomial(no_formula, 0, 0) for _ in component]
         return newton.least_solution(system, self.context)
 
     def all_positive(self) -> bool:
-        """Each unknown is, unless digits were missing."""
+        """Every unknown is positive, so one that came out as zero was short of digits."""
         return all([unknown.value for own in self.unknowns.values() for unknown in own.values()])
 
 
@@ -146,15 +176,18 @@ def _factors(unknown: Unknown) -> list[Unknown]:
 
 
 def _system(component: list[Unknown]) -> newton.System:
-    """Their equations, with the values of all other unknowns put in."""
-    numbers, system = {unknown: i for i, unknown in enumerate(component)}, []
+    """The equations of a component, with the values of all other unknowns put in."""
+    numbers = {unknown: i for i, unknown in enumerate(component)}
+    system = []
     for unknown in component:
         terms = []
         for coefficient, *factors in unknown.terms:
+            own = []
             for factor in factors:
-                coefficient = coefficient if factor in numbers else coefficient * factor.value
-            terms.append(
-                (coefficient, [numbers[factor] for factor in factors if factor in numbers])
-            )
+                if factor in numbers:
+                    own.append(numbers[factor])
+                else:
+                    coefficient = coefficient * factor.value
+            terms.append((coefficient, own))
         system.append(terms)
     return system

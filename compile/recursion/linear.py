@@ -35,19 +35,26 @@ def eliminate(
     place = {x: i for i, x in enumerate(unknowns)}
 
     def cost(x: Hashable) -> tuple[bool, int, int]:
-        loop = x in rows[x]
-        return not place[x], (len(users[x]) - loop - 1) * (len(rows[x]) - loop - 1), place[x]
+        ways_in, ways_out = len(users[x]), len(rows[x])
+        if x in rows[x]:
+            ways_in, ways_out = ways_in - 1, ways_out - 1
+        return place[x] == 0, (ways_in - 1) * (ways_out - 1), place[x]
 
-    queue, solved = [cost(x) for x in rows], {}
+    queue = [cost(x) for x in rows]
     heapify(queue)
+    solved = {}
     while rows:
-        x = unknowns[(least := heappop(queue))[-1]]
-        if x in solved or cost(x) != least:  # it is in the queue again, with its new cost
+        least = heappop(queue)
+        x = unknowns[least[-1]]
+        if x in solved or cost(x) != least:  # It is in the queue again, with its new cost.
             continue
         row = rows.pop(x)
         users[x].pop(x, None)
-        before, after = users.pop(x), [y for y in row if y in rows]
-        solved[x] = row = divide(row, row.pop(x)) if x in row else row
+        before = users.pop(x)
+        after = [y for y in row if y in rows]
+        if x in row:
+            row = divide(row, row.pop(x))
+        solved[x] = row
         products = len(before) * len(row)
         budget.require(products)
         budget.charge(10 + WORK_PER_PRODUCT * products * context.numbers.effort(row.values()))
@@ -55,14 +62,15 @@ def eliminate(
         budget.hold(products if context.numbers.parametric else grown)
         for y in after:
             del users[y][x]
-            users[y].update(before if y in row else ())
+            if y in row:
+                users[y].update(before)
         for y in (*before, *after):
             heappush(queue, cost(y))
     return solved
 
 
 def _substitute(row: Row, x: Hashable, value: Row) -> int:
-    """Gives how much longer the row has become."""
+    """Puts the `value` of `x` into a row, and gives how much longer the row has become."""
     length, weight, so_far = len(row), row.pop(x), row.get
     for key, factor in value.items():
         row[key] = so_far(key, 0) + weight * factor

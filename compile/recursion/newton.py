@@ -22,6 +22,7 @@ System = list[list[tuple[Any, list[int]]]]
 
 CONSTANT = "constant"
 STEPS_PER_DIGIT = 4
+NOISE = Decimal("1e-30")  # One double root on top of another leaves less than half the digits.
 
 
 def is_linear(system: System) -> bool:
@@ -34,7 +35,8 @@ def least_solution(system: System, context: Context) -> list[Any]:
         return _step(system, [0] * len(system), context)
     if context.numbers.exact:
         raise LimitError("irrational", 0)
-    x, small = [Decimal(0)] * len(system), _half_the_digits()
+    x = [Decimal(0)] * len(system)
+    small = _half_the_digits()
     for _ in range(STEPS_PER_DIGIT * getcontext().prec + len(system)):
         with context.budget.temporarily():
             step = _step(system, x, context)
@@ -45,9 +47,14 @@ def least_solution(system: System, context: Context) -> list[Any]:
 
 
 def remainder(parts: list[Any]) -> Any:
-    """What they lack of one, unless that is within the error of the method."""
-    missing = 1 - sum(parts)
-    return missing if missing > 100_000 * _half_the_digits() else 0
+    """What they lack of one. It is never taken for zero, since a loss may hide behind the last
+    digit."""
+    return max(1 - sum(parts), Decimal(10) ** -getcontext().prec)
+
+
+def is_noise(number: Any) -> bool:
+    """Whether so small a remainder may be only the error of the method."""
+    return bool(number <= max(NOISE, 100_000 * _half_the_digits()))
 
 
 def _half_the_digits() -> Decimal:
@@ -74,5 +81,5 @@ def _step(system: System, x: list[Any], context: Context) -> list[Any]:
 
 
 def _divide(row: Row, loop: Any) -> Row:
-    factor = star(1 + -1 * loop, loop)
+    factor = star(1 + -1 * loop, loop)  # A polynomial has no subtraction.
     return {key: weight * factor for key, weight in row.items()}

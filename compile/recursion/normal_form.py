@@ -22,8 +22,8 @@ class CallSequence(RecursiveFunction):
 
 
 def normal_form(e: Expr, group: core.Group) -> Expr:
-    """The bodies of the new functions are left as they are, for their own turn."""
-    if not _calls(e, group):
+    """The bodies of the new functions are not rewritten until they are run."""
+    if not calls(e, group):
         return e
     if isinstance(e, core.If):
         guard, then, otherwise = e.operands
@@ -32,7 +32,7 @@ def normal_form(e: Expr, group: core.Group) -> Expr:
         return e
     steps = needed(e.steps, signature(e.body)[2])
     for i, step in enumerate(steps):
-        if _calls(step.definition, group):
+        if calls(step.definition, group):
             before, after = steps[:i], steps[i + 1 :]
             if not after and e.body is step:
                 return _let(before, normal_form(step.definition, group))
@@ -49,7 +49,7 @@ def _sequence(step: core.Step, rest: Expr, group: core.Group) -> Expr:
     return core.Call(sequence, [*first.operands, *kept])
 
 
-def _calls(e: Expr, group: core.Group) -> bool:
+def calls(e: Expr, group: core.Group) -> bool:
     """Whether it may call a function of the group. No operand does, for a call has effects."""
     if isinstance(e, core.Call):
         return e.label.group is group
@@ -57,7 +57,7 @@ def _calls(e: Expr, group: core.Group) -> bool:
     if isinstance(e, core.Let):
         parts = (*[step.definition for step in e.steps], e.body)
     for part in parts:  # noqa: SIM110, for a generator would recurse through C
-        if part.effects and _calls(part, group):
+        if part.effects and calls(part, group):
             return True
     return False
 

@@ -17,26 +17,26 @@ from compile.arithmetic.polynomial import PARAMETERS, Polynomial, agree, checked
 from compile.arithmetic.weights import GOOD_DIGITS, UNBOUNDED, NumberSystem, Values
 from compile.core import tree as core
 from compile.recursion.solver import EquationSolver, apart
-from compile.recursion.states import Lost
+from compile.recursion.states import Lost, is_doubtful
 from compile.runs.context import Context
 from compile.runs.runs import REJECTED, Weights, increase
 from compile.settings import Refusal, blamed
 
-NOISE = Decimal("1e-30")  # a remainder below this, which shrinks with more digits, is none
+SPARE_DIGITS = 8  # A doubtful loss is dropped once it touches only the last digits of a weight.
 MAX_DIGITS = 50_000
-NODES_PER_STATE = 8  # in memory
+NODES_PER_STATE = 8  # A state takes as much memory as so many nodes.
 
 
 class Recursion:
-    """Has a solver for each number of digits that was tried."""
+    """Answers calls of recursive functions. It keeps a solver for each precision that was tried."""
 
     def __init__(self, context: Context) -> None:
         self.context, self.solvers = context, [EquationSolver(context)]
         self.too_large: dict[Hashable, Refusal] = {}
 
     def call(self, function: core.Function, arguments: list[int]) -> tuple[Weights, Weights]:
-        """Its values and its events. Every solver of the portfolio would have to do the same, so
-        no turn ends in the middle of this."""
+        """The values of a call, and its events. Every solver of the portfolio would have to do
+        this same work, so no turn ends in the middle of it."""
         budget, group = self.context.budget, function.group
         assert group
         if refusal := self.too_large.get(key := (function, *arguments)):
@@ -68,10 +68,13 @@ class Recursion:
     def refined(
         self, function: core.Function, arguments: tuple[int, ...], found: Weights
     ) -> Weights:
-        """With ever more digits, until two solutions agree."""
-        context, coarse, level = self.context, self.solvers[0], 0
+        """Solves the call again with ever more digits, until two solutions agree."""
+        context, coarse = self.context, self.solvers[0]
+        negligible = Decimal(10) ** (SPARE_DIGITS - context.numbers.digits)
+        level = 0
         while True:
-            if (level := level + 1) == len(self.solvers):
+            level += 1
+            if level == len(self.solvers):
                 if (digits := 2 * coarse.context.numbers.digits) > MAX_DIGITS:
                     raise LimitError("digits", MAX_DIGITS)
                 numbers = NumberSystem(False, 10 ** (digits - GOOD_DIGITS - 1))
@@ -79,7 +82,8 @@ class Recursion:
                 self.solvers.append(EquationSolver(finer))
             fine = self.solvers[level]
             better = fine.outcomes(function, arguments)
-            if coarse.sound and fine.sound and (agreed := _agreed(found, better)) is not None:
+            agreed = _agreed(found, better, negligible)
+            if coarse.sound and fine.sound and agreed is not None:
                 return agreed
             coarse, found = fine, better
 
@@ -96,8 +100,9 @@ class Recursion:
     def as_gates(
         self, function: core.Function, arguments: tuple[int, ...], formulas: Weights
     ) -> Weights:
-        """The values are those of plain numbers, and only the derivatives those of the `formulas`.
-        A parameter that is 0 can close a way out, so there is a gate for never ending too."""
+        """A gate for each outcome. Its value comes from solving the call in plain numbers, and
+        only its derivatives from the `formulas`, which may have lost digits. A parameter that is 0
+        can close a way out, so there is a gate for never ending too."""
         formulas = {key: p for key, p in formulas.items() if type(key) is not Lost}
         sites = [group.site for group in self.solvers[0].states]
         formulas = dict.fromkeys([REJECTED, *sites], 0) | formulas
@@ -116,12 +121,14 @@ class Recursion:
         return {key: gate(key) for key in formulas}
 
 
-def _agreed(coarse: Weights, fine: Weights) -> Weights | None:
+def _agreed(coarse: Weights, fine: Weights, negligible: Decimal) -> Weights | None:
+    """The finer outcomes, without the losses that more digits have shown to be noise. None if the
+    two solutions disagree."""
     agreed = {}
     for key in coarse | fine:
         old, new = coarse.get(key, 0), fine.get(key, 0)
         if new and agree(old, new):
             agreed[key] = new
-        elif type(key) is not Lost or new > NOISE:
+        elif type(key) is not Lost or new > (negligible if is_doubtful(key) else 0):
             return None
     return agreed

@@ -12,7 +12,7 @@ from compile.recursion.normal_form import CallSequence, normal_form
 from compile.runs.runs import Runs, Weights
 from compile.settings import Refusal
 
-STATES_PER_ROW = 1.25  # that a recursion may have, for each row that a table may have
+STATES_PER_ROW = 1.25  # A recursion may have so many states for each row that a table may have.
 
 
 class State:
@@ -32,14 +32,23 @@ class State:
 
 
 class Lost(NamedTuple):
-    """The event that a run never ends, where its probability is only what is left of one. It is
-    kept apart from the others until it is known not to be a rounding error."""
+    """The event that a run never ends, where its probability is found as what the other outcomes
+    lack of one. Unless the loss is `certain`, that may be only a rounding error.
+
+    Even a doubtful loss is kept until the outermost call is solved, for a loop can magnify it.
+    """
 
     site: Hashable
+    certain: bool
+
+
+def is_doubtful(outcome: Hashable) -> bool:
+    return type(outcome) is Lost and not outcome.certain
 
 
 class States:
-    """Of one `group` of functions. `runs` gives a state in place of a value for their calls."""
+    """The states of one `group` of functions. Where a body calls one of these functions, `runs`
+    must give the state of that call in the place of a value."""
 
     def __init__(self, group: core.Group, runs: Runs) -> None:
         self.group, self.runs = group, runs
@@ -54,12 +63,12 @@ class States:
         return found
 
     def first(self, state: State) -> State:
-        """Of a sequence."""
+        """The first call of a sequence."""
         assert isinstance(sequence := state.function, CallSequence)
         return self.of(sequence.first, state.arguments[: len(sequence.first.parameters)])
 
     def rest(self, state: State, value: int) -> State:
-        """Of a sequence whose first call has returned this value."""
+        """The second call of a sequence, once the first has returned this value."""
         assert isinstance(sequence := state.function, CallSequence)
         return self.of(sequence.rest, (*state.arguments[len(sequence.first.parameters) :], value))
 
@@ -75,8 +84,9 @@ class States:
 
     def chain(self, start: State) -> dict[State, Weights] | None:
         """The rows of the unsolved states that `start` leads to, or None if one is a sequence."""
-        found, rows = [start], dict[State, Weights]({start: {}})
-        for state in found:  # the list grows as it is read
+        found = [start]
+        rows: dict[State, Weights] = {start: {}}
+        for state in found:  # The list grows as it is read.
             if isinstance(state.function, CallSequence):
                 return None
             rows[state] = row = self.row(state)
@@ -89,6 +99,6 @@ class States:
         return rows
 
     def admit(self, count: int) -> None:
-        """One more than so many states, or unknowns."""
+        """Refuse one more state, or unknown, if there are too many already."""
         if count >= self.most:
             raise Refusal(LimitError("states", self.most), self.group.origin, self.group.names)

@@ -15,14 +15,14 @@ from compile.core import tree as core
 from compile.core.tree import Expr, is_draw
 from compile.settings import Settings
 
-ROWS_PER_NODE = 4  # in memory, for a table's row, which is a few pointers in lists
-STEP_WORK = 300_000  # that a step can always afford, at a unit for each row that it computes
-WORK_PER_VALUE = 30  # of a variable, which the later steps compute on
+ROWS_PER_NODE = 4  # So many rows of a table take as much memory as a node.
+STEP_WORK = 300_000  # A step can always afford so much, at a unit for each row that it computes.
+WORK_PER_VALUE = 30  # Each value of a variable costs the later steps about so much.
 
 
 class Outcomes(NamedTuple):
-    """Of a function with its arguments fixed: the probability of having each value and being
-    accepted, and of meeting each fault. Unless it `rejects` some runs, the former sum to one."""
+    """What comes of a call. `weights` has the probability that a run is accepted with each value,
+    and `faults` that it meets each fault. Unless it `rejects` some runs, the weights sum to one."""
 
     weights: dict[int, Any]
     faults: Faults
@@ -82,7 +82,7 @@ class Context:
         return int(self.step_work / WORK_PER_VALUE)
 
     def charge_rows(self, rows: int) -> None:
-        """Before so many rows of a table are made."""
+        """Call this before so many rows of a table are made."""
         self.budget.hold(rows / ROWS_PER_NODE)
         self.budget.charge(5 + rows / 2)
 
@@ -109,7 +109,7 @@ class Context:
         return found
 
     def _at(self, weights: dict[int, Any], parameters: Values) -> dict[int, int]:
-        """Whole numbers in the same proportions."""
+        """Whole numbers in the proportions that the weights have at these `parameters`."""
         from compile.arithmetic.circuit import evaluated
 
         exact = {name: [*map(Fraction, row)] for name, row in parameters.items()}

@@ -17,8 +17,10 @@ Names = dict[core.Var, int]
 Closure = Callable[[Names], Any]  # gives the value, or None if the run is rejected
 
 WORK_PER_CLOSURE = 0.125
-FEW_BITS, FEW_NAMES, MAX_CHECKS = 10, 3, 32
-BITS_PER_NODE = 2000  # in memory
+FEW_BITS = 10  # The results of a closure that reads no more bits are worth remembering.
+FEW_NAMES = 3  # The bits that a closure reads are followed for so many names.
+MAX_CHECKS = 32  # So many steps at most are joined into one that is remembered.
+BITS_PER_NODE = 2000  # A value of so many bits takes as much memory as a node.
 
 
 class Code(NamedTuple):
@@ -48,7 +50,7 @@ class Evaluator:
         return self.known[e]
 
     def steps(self, steps: list[Step]) -> Code:
-        """For steps that draw nothing. It leaves their values among the names."""
+        """The code of steps that draw nothing. It leaves their values among the names."""
         pairs = [(step, cast(Code, self.code(step.definition))) for step in steps]
         return _let(pairs, _atom(core.Const(())))
 
@@ -73,8 +75,11 @@ class Evaluator:
             return _let(self._checks(steps, codes, e.body), codes[-1])
         if type(e) is core.Call:
             return Code(self._call(e.label, closures, work[-1]), 1 + sum(work[:-1]), None)
-        closure = (self._fault if type(e) is core.Fault else _FORMS[type(e)])(e, closures)
-        own = WORK_PER_CLOSURE + sum(work) - (min(work[1:]) if type(e) is core.If else 0)
+        make = self._fault if type(e) is core.Fault else _FORMS[type(e)]
+        closure = make(e, closures)
+        own = WORK_PER_CLOSURE + sum(work)
+        if type(e) is core.If:  # Only one branch is run.
+            own -= min(work[1:])
         return self._remembered(Code(closure, own, _together(codes)))
 
     def _checks(self, steps: list[Step], codes: list[Code], body: Expr) -> list[tuple[Step, Code]]:
@@ -94,7 +99,7 @@ class Evaluator:
         return found
 
     def _remembered(self, code: Code) -> Code:
-        """For a long computation on a few bits of one name, such as a list's length."""
+        """Keeps the results of a long computation on a few bits of one name, as a length is."""
         if code.work < 3 * WORK_PER_CLOSURE or not (code.reads and _is_narrow(code)):
             return code
         ((name, mask),), compute, met = code.reads.items(), code.closure, self.met
@@ -170,7 +175,7 @@ def _atom(e: Expr) -> Code:
 
 
 def _together(codes: list[Code], own: Collection[core.Var] = ()) -> dict[core.Var, int] | None:
-    """What they read, but for their `own` names."""
+    """The bits that some codes read together, apart from their `own` names."""
     found: dict[core.Var, int] = {}
     for code in codes:
         if code.reads is None or len(found) > FEW_NAMES:

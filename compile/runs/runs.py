@@ -17,27 +17,30 @@ from compile.runs.context import Context, Outcomes
 from compile.runs.evaluation import BITS_PER_NODE, Closure, Code, Evaluator, Names
 from compile.settings import blamed
 
-# The probability of each value; or of each *event*: that a run is REJECTED, or meets a fault's site
+# The probability of each value, or of each *event*. An event is that a run is REJECTED, or that it
+# meets the site of a fault.
 Weights = dict[Any, Any]
 Call = Callable[[core.Function, list[int]], tuple[Weights, Weights]]  # gives values and events
 
 REJECTED = "rejected"
 WORK_PER_RUN, WORK_PER_ROW, WORK_PER_NAME = 2.0, 0.15, 0.1
-FEWEST_STAGES = 3  # that tell how far a program has come; one long call does not
+FEWEST_STAGES = 3  # Fewer say nothing about how far a program has come, for one may be a long call.
 STEPS_PER_STAGE = ROWS_PER_BATCH = 32
 
 
 class Stage(NamedTuple):
-    """A `step` that draws; or some that do not, of which it is the last. Rows are merged only
-    between stages. The value of the `definition` holds the steps that it `defines` for later."""
+    """One `step` that draws, or several steps that do not, of which `step` is the last. Rows are
+    merged only between stages. The value of the `definition` holds, side by side, the values of
+    the steps that the stage `defines` for later stages."""
 
     step: Step
     definition: Expr
     defines: list[Var]
 
 
-class Chain(NamedTuple):
-    """`last_read` has the number of the last stage that reads each name; the `body` comes last."""
+class StagedLet(NamedTuple):
+    """A chain of `let`s, grouped into stages. `last_read` has the number of the last stage that
+    reads each name, where the `body` counts as one more."""
 
     stages: list[Stage]
     body: Expr
@@ -45,8 +48,8 @@ class Chain(NamedTuple):
 
 
 class Position(NamedTuple):
-    """In a chain, after so many `stages`. `rows` has the probability of each joint value of the
-    `live` names."""
+    """How far the runs have come in a chain. After so many `stages`, `rows` has the probability of
+    each joint value of the `live` names."""
 
     stages: int
     live: list[Var]
@@ -54,21 +57,21 @@ class Position(NamedTuple):
 
 
 class Runs:
-    """A call of a recursive function is left to `recursion`."""
+    """Finds the outcomes of expressions. It leaves calls of recursive functions to `recursion`."""
 
     def __init__(self, context: Context, recursion: Call) -> None:
         self.recursion = recursion
         self.context, self.budget, self.numbers = context, context.budget, context.numbers
         self.evaluator = Evaluator(context.budget)
-        self.chains: dict[core.Let, Chain] = {}
+        self.chains: dict[core.Let, StagedLet] = {}
         self.starts: dict[core.Let, tuple[Code | None, Expr]] = {}
         self.shells: dict[Expr, tuple[list[tuple[Var, Expr]], Expr]] = {}
         self.paused: dict[Expr, tuple[Position, Names, Weights, float]] = {}  # with events and work
         self.calls: Cache[Hashable, tuple[Weights, Weights]] = Cache(context.budget)
 
     def outcomes(self, main: Expr) -> Outcomes:
-        """A turn goes on from the last stage that the one before has finished. That counts as if
-        it had done all the work itself."""
+        """A turn of the portfolio goes on from the last stage that the turn before has finished.
+        It is charged for the earlier stages too, as if it had started afresh."""
         self.evaluator.met.clear()
         budget, values = self.budget, Weights()
         chain = self.chain(main if isinstance(main, core.Let) else core.Let([], main))
@@ -148,7 +151,7 @@ class Runs:
         return cast(Code, self.evaluator.code(operand)).closure(names)
 
     def add_scaled(self, own: Weights, p: Any, totals: Weights) -> None:
-        if len(own) > 1:  # one row is paid for with the run
+        if len(own) > 1:  # A single row was charged with the run.
             self.charge(len(own), p)
             self.budget.require(max(len(totals), len(own)))
         for key, q in own.items():
@@ -156,7 +159,7 @@ class Runs:
 
     def charge(self, rows: int, p: Any) -> None:
         self.budget.charge(1 + WORK_PER_ROW * rows * self.numbers.effort([p]))
-        if self.numbers.parametric:  # each product stays, as a gate
+        if self.numbers.parametric:  # Each product stays in memory, as a gate.
             self.budget.hold(rows)
 
     def call(self, function: core.Function, arguments: list[int]) -> tuple[Weights, Weights]:
@@ -173,7 +176,7 @@ class Runs:
     # Operands that draw
 
     def shell(self, e: Expr) -> tuple[list[tuple[Var, Expr]], Expr]:
-        """A name for each operand that draws; and the expression with those in their place."""
+        """A name for each operand that draws, and the expression with those in their place."""
         shell, operands, drawn = copy(e), list(e.operands), []
         for i, operand in enumerate(operands):
             if not self.evaluator.code(operand):
@@ -192,7 +195,7 @@ class Runs:
         values: Weights,
         events: Weights,
     ) -> None:
-        """They are independent, and have no effects."""
+        """The `drawn` operands are independent and have no effects, so all joint values occur."""
         options = [self.chances(operand, names).items() for _, operand in drawn]
         self.budget.expect(prod(map(len, options)) * WORK_PER_RUN)
         for choice in product(*options):
@@ -210,10 +213,11 @@ class Runs:
         steps = needed(e.steps, signature(e.body)[2])
         certain = list(takewhile(lambda step: self.evaluator.code(step.definition), steps))
         rest = core.Let(steps[len(certain) :], e.body) if certain != steps else e.body
-        self.starts[e] = self.evaluator.steps(certain) if certain else None, rest
+        code = self.evaluator.steps(certain) if certain else None
+        self.starts[e] = code, rest
         return self.starts[e]
 
-    def chain(self, e: core.Let) -> Chain:
+    def chain(self, e: core.Let) -> StagedLet:
         if e not in self.chains:
             groups: list[list[Step]] = []
             joins = False
@@ -227,14 +231,14 @@ class Runs:
             stages = []
             for i, group in enumerate(groups):
                 defines: list[Var] = [step for step in group if last.get(step, i) > i]
-                definition = (
-                    core.Let(group, core.Tuple(defines)) if group[1:] else group[0].definition
-                )
+                definition = group[0].definition
+                if len(group) > 1:
+                    definition = core.Let(group, core.Tuple(defines))
                 stages.append(Stage(group[-1], definition, defines))
-            self.chains[e] = Chain(stages, e.body, last)
+            self.chains[e] = StagedLet(stages, e.body, last)
         return self.chains[e]
 
-    def advance(self, chain: Chain, at: Position, names: Names, events: Weights) -> Position:
+    def advance(self, chain: StagedLet, at: Position, names: Names, events: Weights) -> Position:
         stage = chain.stages[at.stages]
         kept = [name for name in at.live if chain.last_read[name] > at.stages]
         held = len(at.rows) * _size(at.live)
@@ -282,7 +286,7 @@ class Runs:
         return following
 
     def finish(
-        self, chain: Chain, at: Position, names: Names, values: Weights, events: Weights
+        self, chain: StagedLet, at: Position, names: Names, values: Weights, events: Weights
     ) -> None:
         for row, p in at.rows.items():
             names.update(zip(at.live, row, strict=True))
@@ -305,7 +309,7 @@ def _parts(value: int, names: list[Var]) -> tuple[int, ...]:
 
 
 def _size(names: list[Var]) -> int:
-    """Of a row, in nodes' worth."""
+    """The memory that a row of these names takes, in nodes' worth."""
     return 1 + sum([64 + name.width for name in names]) // BITS_PER_NODE
 
 

@@ -260,3 +260,43 @@ def check_other_numbers(seed):
 @pytest.mark.parametrize("seed", range(100, 130))
 def test_random_recursions_in_fractions_and_with_a_parameter(seed):
     check_other_numbers(seed)
+
+
+DYING = "fun dies(): bool { if flip 0.4 then true else dies() && dies() }\n"  # with probability 2/3
+RARELY = {  # Each of these never ends with probability 1e-40 / 3, in all the digits of a float.
+    "another function": DYING + "fun risk(): bool { if flip 1e-40 then dies() else true }",
+    "the same function": """fun cell(bad: bool): bool {
+        if bad then (if flip 0.4 then true else cell(true) && cell(true))
+        else if flip 1e-40 then cell(true) else true }
+        fun risk(): bool { cell(false) }""",
+    "many steps away": """fun cell(n: num): bool {
+        if n == 40 then (if flip 0.4 then true else cell(n) && cell(n))
+        else if flip 0.1 then cell(n + 1) else true }
+        fun risk(): bool { cell(0) }""",
+    "nearly critical": """fun risk(): bool {
+        if flip (1 / 2 - 1e-40 / 12) then true else risk() && risk() }""",
+}
+
+
+@pytest.mark.parametrize("again", ["loop()", "!!loop()"])
+@pytest.mark.parametrize("way", RARELY)
+def test_a_loop_magnifies_a_tiny_loss(way, again):
+    loop = f"fun loop(): bool {{ let _ = risk() in if flip 1e-45 then true else {again} }}"
+    result = solve(f"{RARELY[way]} {loop} loop()")
+    assert result.evidence == pytest.approx(1e-45 / (1e-45 + 1e-40 / 3), rel=1e-14)
+    assert result.cut_off == pytest.approx(1 - result.evidence)
+
+
+@pytest.mark.parametrize("way", list(RARELY)[:3])
+def test_a_tiny_loss_is_reported(way):
+    assert solve(RARELY[way] + " risk()").cut_off == pytest.approx(1e-40 / 3, rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize("again", ["loop()", "!!loop()"])
+@pytest.mark.parametrize("p", ["0.5", "0.6"])
+def test_a_loop_does_not_magnify_rounding_errors(p, again):
+    source = DYING.replace("0.4", p)
+    source += f"fun loop(): bool {{ let _ = dies() in if flip END then true else {again} }} loop()"
+    assert solve(source.replace("END", "1e-45")).warnings == []
+    warning, _ = solve(source.replace("END", "0")).warnings
+    assert warning.startswith("<string>:2:5: warning: a call of this function may never end")
