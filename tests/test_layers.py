@@ -1,6 +1,7 @@
 """Imports go one way and never in a circle, the rules stand alone, and a plain run loads little."""
 
 import ast
+import doctest
 import re
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+import lang.pipeline
 from compile.settings import PASSES
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -19,8 +21,8 @@ LAYERS = {
     "bdd": "support core formats views nnf store invariants function manager loading cnf __main__",
     "compile": "settings arithmetic learning core budget solution encoding diagrams runs recursion "
     "tables portfolio views",
-    "lang": "support syntax checking analysis networks answers reference lowering engines learning "
-    "display api tools verify cli __main__",
+    "lang": "support syntax checking analysis networks answers reference lowering pipeline engines "
+    "learning display api tools verify cli __main__",
 }
 ORDER = [f"{package}.{part}" for package, parts in LAYERS.items() for part in parts.split()]
 MODULES = {
@@ -30,14 +32,6 @@ MODULES = {
 }
 
 
-def executed(node):
-    """The nodes of a syntax tree, but for the imports that only annotations need."""
-    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
-        yield node
-        for child in ast.iter_child_nodes(node):
-            yield from executed(child)
-
-
 @cache
 def tree(module):
     return ast.parse(MODULES[module].read_text(encoding="utf-8"))
@@ -45,9 +39,9 @@ def tree(module):
 
 @cache
 def imported(module):
-    """The modules that one imports, at its top or inside a function."""
+    """The modules that one imports, at its top, inside a function, or only for a type."""
     names = set()
-    for node in executed(tree(module)):
+    for node in ast.walk(tree(module)):
         if isinstance(node, ast.Import):
             names.update(alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -74,7 +68,7 @@ def layer(module):
 )
 def test_imports_go_one_way(package, allowed):
     used = {name.split(".")[0] for module in within(package) for name in imported(module)}
-    assert used - sys.stdlib_module_names <= allowed
+    assert used - sys.stdlib_module_names - {"_typeshed"} <= allowed
 
 
 @pytest.mark.parametrize("folder", ORDER)
@@ -115,7 +109,7 @@ def test_lang_keeps_out_of_other_objects_private_attributes():
             if isinstance(node, ast.Attribute) and re.fullmatch(r"_[a-z_]*[a-z]", node.attr):
                 owner = ast.unparse(node.value)
                 public = owner == "argparse" or node.attr == "_replace"  # of a named tuple
-                assert public or owner in ("self", "super()", "Answer"), (module, node.lineno)
+                assert public or owner in ("self", "super()"), (module, node.lineno)
 
 
 def test_a_plain_run_imports_only_what_it_needs():
@@ -133,3 +127,24 @@ def test_a_plain_run_imports_only_what_it_needs():
         ),
         *("lang.syntax.near_misses", "json", "difflib", "dataclasses", "pygments", "gzip"),
     }
+
+
+def test_the_papers_way_loads_no_pass_no_portfolio_and_no_table():
+    script = (
+        "import sys, lang.cli; lang.cli.main(['-', '--strategy', 'paper']); print(*sys.modules)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=ROOT,
+        input="flip 0.3 || flip 0.5",
+        capture_output=True,
+        text=True,
+    )
+    loaded = MODULES.keys() & done.stdout.split()
+    assert "lang.pipeline" in loaded and "0.65" in done.stdout
+    others = ("compile.diagrams.passes", "compile.portfolio", "compile.tables", "compile.runs")
+    assert [module for module in loaded if module.startswith(others)] == []
+
+
+def test_the_example_in_the_pipeline_runs():
+    assert doctest.testmod(lang.pipeline) == (0, 4)

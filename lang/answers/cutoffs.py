@@ -10,15 +10,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, Decimal, localcontext
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from bdd.core.semiring import wide
 from bdd.support.numerals import wide_context
+from lang.answers.checked import CheckedModel
 from lang.support.errors import Source
 from lang.support.options import RECURSION_LIMIT, Options
-
-if TYPE_CHECKING:
-    from lang.api.loaded import LoadedModel
+from lang.syntax import tree as s
 
 Site = tuple[int, str]  # an offset in the source, and a key of the table below
 Faults = Mapping[Site, Any]  # the probability that a run is cut off there, in an engine's numbers
@@ -82,45 +81,44 @@ class CutOffs:
             cut = _decimal(self.total)
             self.error = cut and cut / (cut + _decimal(_plain(evidence)))
 
-    def warnings(self, model: LoadedModel) -> dict[Site, str]:
-        """The site that costs most also tells what they all cost together."""
+    def warnings(self, model: CheckedModel, moments: bool = False) -> dict[Site, str]:
+        """The site that costs most also tells what they all cost together. That is a bound on
+        probabilities, so it gives no comfort where `moments` are shown."""
         source, options = model.source, model.options
         found, worst = {}, max(self.weights, key=self.weights.__getitem__, default=None)
-        eager = self._eager(model)
+        recursive = any([cause in ("call", "diverges") for _, cause in self.sites])
+        eager = _eager_places(model.program.functions) if recursive else set()
+        harmless = self.error <= HARMLESS and not moments
         for site in self.sites:
-            what, advice = [text.format(options=options) for text in _CAUSES[site[1]]]
-            if site in eager:
+            offset, cause = site
+            what, advice = [text.format(options=options) for text in _CAUSES[cause]]
+            if cause in ("call", "diverges") and offset in eager:
                 advice = f"{_EAGER}; otherwise {advice}"
-            if site[1] == "call" and model.program.has_lists:  # they would get the default length
-                length = options.max_list_length
-                advice += f" --max-list-length {length}" * (length > RECURSION_LIMIT)
+            length = options.max_list_length
+            if cause == "call" and model.program.has_lists and length > RECURSION_LIMIT:
+                advice += f" --max-list-length {length}"  # or lists would get the default length
             words = [what]
             if site in self.weights:
                 chance = _text(wide_context(3).plus(_decimal(self.weights[site])))
                 words.append(f"those runs have probability {chance}, and are rejected")
-            words += [self.verdict()] * (site == worst)
-            words += [advice] * (site[1] in CHANGES or self.error > HARMLESS)
-            found[site] = source.warning("; ".join(words), site[0])
+            if site == worst:
+                words.append(self.verdict(harmless))
+            if cause in CHANGES or not harmless:
+                words.append(advice)
+            found[site] = source.warning("; ".join(words), offset)
         return found
 
-    def _eager(self, model: LoadedModel) -> set[Site]:
-        """The sites for which `||` or `&&` may be to blame."""
-        recursive = [site for site in self.sites if site[1] in ("call", "diverges")]
-        if not recursive:
-            return set()
-        from lang.answers.eager import eager_places
-
-        places = eager_places(model.program.functions)
-        return {site for site in recursive if site[0] in places}
-
-    def verdict(self) -> str:
+    def verdict(self, harmless: bool) -> str:
         upwards = wide_context(2)
         upwards.rounding = ROUND_CEILING
         error = _text(upwards.plus(wide_context(12).plus(self.error)))
-        overall = "in all, " * (len(self.weights) > 1)
-        if self.error <= HARMLESS:
+        overall = "in all, " if len(self.weights) > 1 else ""
+        alarm = "do not trust this answer: " if self.error >= RUINOUS else ""
+        if len(self.weights) < len(self.sites):  # some runs are changed, and not rejected
+            other = "dropped items and wrapped counts can add more"
+            return f"{alarm}{overall}that can move each probability by up to {error}, and {other}"
+        if harmless:
             return f"this hardly matters: {overall}no probability is off by more than {error}"
-        alarm = "do not trust this answer: " * (self.error >= RUINOUS)
         return f"{alarm}{overall}each probability can be off by up to {error}"
 
 
@@ -132,6 +130,26 @@ def warnings(sites: Iterable[Site], source: Source, options: Options) -> list[st
         then = advice if cause in CHANGES else "those runs are rejected"
         found.append(source.warning(f"{what}; {then}", offset))
     return found
+
+
+def _eager_places(functions: Iterable[s.Function]) -> set[int]:
+    """The sites in recursions that have a recursive call to the right of a `||` or `&&`. Their
+    author may count on these to stop early, as they do in other languages."""
+    places: dict[s.Function, list[int]] = {}  # by the first function of each group
+    eager = set()
+    for function in [f for f in functions if f.group]:
+        own = places.setdefault(function.group[0], [function.group[0].start])
+        todo = [(function.body, False)]
+        for e, behind in todo:
+            if isinstance(e, s.Call) and not e.builtin and e.function.recurses(function):
+                own.append(e.start)
+                if behind:
+                    eager.add(function.group[0])
+            if isinstance(e, s.Binary) and e.operator in ("||", "&&"):
+                todo += [(e.left, behind), (e.right, True)]
+            else:
+                todo += [(part, behind) for part in s.children(e)]
+    return {place for first in eager for place in places[first]}
 
 
 def _plain(number: Any) -> Any:

@@ -7,17 +7,14 @@ which the name has the value is accepted only if a flip with that weight comes u
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from bdd.support.textfile import normalise
-from lang.answers.values import SHOWN_IN_FULL, Key, Variable, all_keys, exact_number, key_of, texts
-from lang.support.errors import DiceError, clip, counted, did_you_mean, listing
+from lang.answers.values import Key, Variable, exact_number, key_of
+from lang.support.errors import DiceError, clip, did_you_mean, listing, quote
 from lang.syntax import tree as s
-
-if TYPE_CHECKING:
-    from lang.api.loaded import LoadedModel
 
 
 class Observation(NamedTuple):
@@ -42,65 +39,51 @@ class Weights(NamedTuple):
     given: object
 
 
-def observations(
-    name: s.Binding, variable: Variable, value: object, model: LoadedModel
-) -> list[Observation]:
-    max_length = model.options.max_list_length
-    if isinstance(value, Not):
-        return [Observation(name, (known_key(variable, value.value, max_length),), True)]
-    if not isinstance(value, Weights):
-        return [Observation(name, (known_key(variable, value, max_length),))]
-    weights = _weights(variable, value.given, model)
-    found = [Observation(name, (key,), True, w) for key, w in weights.items() if w < 1]
-    if all_keys(variable, max_length, len(weights)) is None:  # some values have no weight
-        found.append(Observation(name, tuple(weights)))
-    return found
-
-
-def _weights(variable: Variable, given: object, model: LoadedModel) -> dict[Key, Fraction]:
-    """Only their ratios matter, so they are scaled down if one is too large for a flip."""
-    from lang.answers.parameters import items
-
-    name, max_length = clip(variable.name), model.options.max_list_length
-    if isinstance(given, Mapping):
-        keys, listed = [known_key(variable, v, max_length) for v in given], list(given.values())
-        if len(set(keys)) < len(keys):
-            raise DiceError(f"the likelihood of '{name}' has two weights for one value")
-    else:
-        listed = items(given)
-        keys = all_keys(variable, max_length, max(len(listed), SHOWN_IN_FULL)) or []
-        if not keys:  # of a type with many values, answers list only those that occur
-            keys = sorted(model.infer(variable.name).possible())
-        if len(keys) != len(listed):
-            wanted = f"{counted(len(keys), 'weight')}, not {len(listed):,}"
-            hint = listing("one for each of", [texts([variable], key)[0] for key in keys[:100]])
-            raise DiceError(f"the likelihood of '{name}' needs {wanted}", hint=hint)
-    weights = {}
-    for key, item in zip(keys, listed, strict=True):
-        if (weight := exact_number(item)) is None or weight < 0:
-            shown = clip(str(item).strip())
-            raise DiceError(f"a weight for '{name}' must be a number of at least 0, not '{shown}'")
-        weights[key] = weight
-    if not any(weights.values()):
-        raise DiceError(f"the likelihood of '{name}' needs a weight above 0")
-    scale = max(Fraction(1), *weights.values())
-    return {key: weight / scale for key, weight in weights.items()}
+def is_missing(value: object) -> bool:
+    """None, or what NumPy and pandas have in its place."""
+    if isinstance(value, str | int | Fraction | tuple | list):
+        return False
+    return value is None or str(value).lower() in ("nan", "<na>", "nat")
 
 
 def known_key(variable: Variable, value: object, max_length: int) -> Key:
-    """Raises DiceError if the variable cannot have this value."""
+    """The value may be spelt as in data. Raises DiceError if the variable cannot have it."""
     value = normalise(value) if isinstance(value, str) else value
     if (key := key_of(variable, value, max_length)) is not None:
         return key
+    from lang.answers.cells import cell_value
+
+    text = value if isinstance(value, str) else quote(value, 500)[1:-1]
+    if (key := key_of(variable, cell_value(variable, text.strip()), max_length)) is not None:
+        return key
     name = clip(variable.name)
-    shown = f"'{clip(str(value))}'" if isinstance(value, str | bool) else "this value"
     if variable.states:
-        hint = did_you_mean(str(value), variable.states) or listing("it has", variable.states)
-        raise DiceError(f"'{name}' has no state '{clip(str(value))}'", hint=hint)
+        hint = did_you_mean(text, variable.states) or listing("it has", variable.states)
+        raise DiceError(f"'{name}' has no state {quote(value)}", hint=hint)
     hint = did_you_mean(value, ("true", "false")) if isinstance(value, str) else ""
-    raise DiceError(
-        f"'{name}' has type {clip(str(variable.type))}, so cannot be {shown}", hint=hint
-    )
+    message = f"'{name}' has type {clip(str(variable.type))}, so cannot be {quote(value)}"
+    raise DiceError(message, hint=hint)
+
+
+def weighed(
+    name: s.Binding, variable: Variable, given: Iterable[tuple[Key, object]]
+) -> list[Observation]:
+    """The observations for a weight on each of some values. They say nothing of other values."""
+    weights, shown = {}, clip(variable.name)
+    for key, item in given:
+        if key in weights:
+            raise DiceError(f"the likelihood of '{shown}' has two weights for one value")
+        if (weight := exact_number(item)) is None or weight < 0:
+            message = f"a weight for '{shown}' must be a number of at least 0, not {quote(item)}"
+            raise DiceError(message)
+        weights[key] = weight
+    if not any(weights.values()):
+        raise DiceError(f"the likelihood of '{shown}' needs a weight above 0")
+    if len(set(weights.values())) == 1:  # equal weights tell nothing
+        return []
+    # Only their ratios matter, so they are scaled down if one is too large for a flip.
+    scale = max(Fraction(1), *weights.values())
+    return [Observation(name, (key,), True, w / scale) for key, w in weights.items() if w < scale]
 
 
 def name_and_value(text: str, names: Container[str]) -> tuple[str, str | Not]:

@@ -12,14 +12,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bdd.support.textfile import normalise
 from lang.answers.values import exact_number
-from lang.support.errors import DiceError, clip, counted, did_you_mean, listing
+from lang.support.errors import DiceError, clip, counted, did_you_mean, listing, quote
 from lang.syntax import tree as s
 from lang.syntax.numbers import TOLERANCE, odds, proportions
 
 if TYPE_CHECKING:
     from lang.networks.network import Network
-
-Distributions = dict[str, tuple[Fraction, ...]]  # by the `name` of each row
 
 
 class Row(NamedTuple):
@@ -52,14 +50,20 @@ class Parameters:
             rows = zip(v.named_rows(), v.conditions(), strict=True)
             self.tables[v.name] = [Row(n, v.name, given, v.states, r) for (n, r), given in rows]
         for p in () if network else declared:
-            outcomes = tuple(map(str, range(len(p.probabilities) * p.is_list)))
+            outcomes = tuple(map(str, range(len(p.probabilities)))) if p.is_list else ()
             self.tables[p.name] = [Row(p.name, p.name, (), outcomes, p.probabilities)]
 
     def rows(self) -> Iterator[Row]:
         return (row for rows in self.tables.values() for row in rows)
 
-    def declared(self) -> Distributions:
+    def declared(self) -> dict[str, tuple[Fraction, ...]]:
         return {row.name: row.declared() for row in self.rows()}
+
+    def entries(self, found: Mapping[str, Sequence[Any]]) -> list[tuple[str, Any]]:
+        """Each of the numbers for the rows that users see, with its name."""
+        return [
+            (name, found[row.name][i]) for row in self.rows() for name, i in row.entries().items()
+        ]
 
     def shown(self, found: Mapping[str, Sequence[Any]], number: Callable[[Any], Any]) -> Any:
         """Numbers for each row, as users see them: a number, a tuple, or a `dict` of tuples."""
@@ -165,6 +169,5 @@ def _moved(row: Row, old: Sequence[Fraction], named: dict[int, Fraction]) -> tup
 def probability(name: str, value: object) -> Fraction:
     found = exact_number(value)
     if found is None or not 0 <= found <= 1:
-        shown = f"'{clip(str(value))}'" if isinstance(value, str | float) else "this value"
-        raise DiceError(f"'{clip(name)}' needs a probability from 0 to 1, not {shown}")
+        raise DiceError(f"'{clip(name)}' needs a probability from 0 to 1, not {quote(value)}")
     return found

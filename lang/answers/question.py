@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from fractions import Fraction
 
-from bdd.support.textfile import normalise
-from lang.answers.evidence import Observation, known_key, observations
-from lang.answers.values import Key, Variable
-from lang.support.errors import DiceError, clip, did_you_mean, listing
+from lang.answers.checked import CheckedModel
+from lang.answers.evidence import Observation
+from lang.answers.values import Variable
 from lang.syntax import tree as s
 from lang.syntax.types import components
-
-if TYPE_CHECKING:
-    from lang.answers.parameters import Distributions
-    from lang.api.loaded import LoadedModel
 
 # As users give them
 Names = str | Iterable[str] | None
@@ -23,47 +18,32 @@ Given = Mapping[str, object] | Iterable[tuple[str, object]] | None
 # As engines take them
 Query = tuple[s.Binding, ...]  # top-level names; none stands for the program's result
 Evidence = tuple[Observation, ...]
+Distributions = dict[str, tuple[Fraction, ...]]  # of parameters, each by its name
 
 
 class Question:
     """`variables` are the queried names, or else the program's result as one nameless variable.
 
     The question is `joint` if its values are tuples, with a part for each name. `parameters` has
-    the values of those that differ from the model's own.
+    values that take the place of the model's own. `warnings` are about the question itself.
     """
 
     def __init__(
         self,
-        model: LoadedModel,
+        model: CheckedModel,
         query: Names = None,
-        evidence: Given = None,
+        evidence: Iterable[Observation] = (),
         exact: bool | None = None,
         parameters: Distributions | None = None,
     ) -> None:
         self.model, self.parameters = model, parameters or {}
         self.exact = model.options.exact if exact is None else exact
-        asked = [query] if isinstance(query, str) else list(query or ())
-        names = [self.known(name) for name in asked] or list(model.states)
-        self.query: Query = tuple([model.names[name] for name in names])
-        self.joint = bool(names) and not isinstance(query, str)
-        self.variables = [model.variable(name) for name in names]
-        self.variables = self.variables or [Variable("", model.program.body.type)]
-        found = []
-        for name, value in pairs(evidence):
-            variable = model.variable(self.known(name))
-            found += observations(model.names[variable.name], variable, value, model)
-        self.evidence: Evidence = tuple(sorted(found, key=lambda given: given.name.name))
-
-    def of(self, model: LoadedModel, query: Names) -> Question:
-        """With the same evidence and values, on another program for the same network."""
-        question = Question(model, query, None, self.exact, self.parameters)
-        bindings = {binding.name: binding for binding in model.names.values()}
-        question.evidence = tuple([o._replace(name=bindings[o.name.name]) for o in self.evidence])
-        return question
-
-    def key(self, variable: Variable, value: object) -> Key:
-        """Raises DiceError if the variable cannot have this value."""
-        return known_key(variable, value, self.model.options.max_list_length)
+        named = [model.variable(name) for name in listed_names(query) or model.states]
+        self.query: Query = tuple([model.names[variable.name] for variable in named])
+        self.joint = bool(named) and not isinstance(query, str)
+        self.variables = named or [Variable("", model.program.body.type)]
+        self.evidence: Evidence = tuple(sorted(evidence, key=lambda given: given.name.name))
+        self.warnings: list[str] = []
 
     def marginal_variables(self) -> list[Variable]:
         """The queried names; or the result's leaves, by their own names where they have them."""
@@ -80,14 +60,15 @@ class Question:
                 leaves[name] = Variable(name, t)
         return list(leaves.values())
 
-    def known(self, name: str) -> str:
-        name, names = normalise(str(name)), self.model.names
-        if name not in names:
-            what = "variable" if self.model.is_network else "top-level 'let'"
-            hint = did_you_mean(name, names) or listing("there are", names)
-            raise DiceError(f"there is no {what} called '{clip(name)}'", hint=hint)
-        return name
+
+def listed_names(query: Names) -> list[str]:
+    if query is None:  # NumPy's arrays and pandas' indices are neither true nor false
+        return []
+    return [query] if isinstance(query, str) else list(query)
 
 
 def pairs(given: Given) -> list[tuple[str, object]]:
-    return list(given.items() if isinstance(given, Mapping) else given or ())
+    """From anything that has `items`, as a pandas Series has, or from the pairs themselves."""
+    if given is None:
+        return []
+    return list(given.items() if hasattr(given, "items") else given)

@@ -12,8 +12,8 @@ from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
-from numbers import Rational, Real
-from typing import Any
+from numbers import Integral, Rational, Real
+from typing import Any, TypeGuard
 
 from bdd.support.limits import LimitError, Recursion
 from bdd.support.numerals import format_exact, parse_exact
@@ -83,7 +83,8 @@ def short(number: int | Fraction) -> str:
     if 10**SHORT % number.denominator or number.denominator == 1:
         return format_exact(number)
     whole, rest = divmod(int(abs(number) * 10**SHORT), 10**SHORT)
-    return f"{'-' * (number < 0)}{format_exact(whole)}.{rest:0{SHORT}}".rstrip("0")
+    sign = "-" if number < 0 else ""
+    return f"{sign}{format_exact(whole)}.{rest:0{SHORT}}".rstrip("0")
 
 
 def exact_number(value: object) -> Fraction | None:
@@ -115,6 +116,8 @@ def key_of(variable: Variable, value: object, max_length: int) -> Key | None:
     todo = [(variable.type, _read(value) if isinstance(value, str) else value)]
     while todo:
         t, part = todo.pop()
+        if hasattr(part, "tolist") and not isinstance(part, Real):
+            part = part.tolist()  # NumPy's Booleans and arrays become Python's
         if isinstance(t, PairType) and isinstance(part, tuple | list) and len(part) == 2:
             todo += [(t.second, part[1]), (t.first, part[0])]
         elif isinstance(t, PairType) and isinstance(part, tuple | list) and len(part) > 2:
@@ -123,15 +126,19 @@ def key_of(variable: Variable, value: object, max_length: int) -> Key | None:
         elif isinstance(t, ListType) and isinstance(part, tuple | list) and len(part) <= max_length:
             key.append(len(part))
             todo += [(t.item, item) for item in reversed(part)]
-        elif isinstance(t, IntType) and type(part) is int and 0 <= part < 1 << t.width:
-            key.append(part)
+        elif isinstance(t, IntType) and _is_whole(part) and 0 <= int(part) < 1 << t.width:
+            key.append(int(part))
         elif t is NUM and (number := _num(part)) is not None:
             key.append(number)
         elif t is BOOL and isinstance(part, bool):
-            key.append(int(not part))
+            key.append(0 if part else 1)
         else:
             return None
     return tuple(key)
+
+
+def _is_whole(value: object) -> TypeGuard[Integral]:
+    return isinstance(value, Integral) and not isinstance(value, bool)
 
 
 def joint_key(variables: Sequence[Variable], parts: object, max_length: int) -> list[Key] | None:

@@ -31,7 +31,7 @@ class Diagrams:
         self.weights: dict[str, tuple[Fraction, Fraction]] = weights
         self.value = tuple([roots[label] for label in named.value])
         self.accept = roots["accept"]
-        self.warnings = question.model.warnings + named.warnings()
+        self.warnings = question.model.warnings + question.warnings + named.warnings()
 
     def equals(self, value: object) -> bdd.Function:
         """The function that is true where the result has this value."""
@@ -64,8 +64,10 @@ class Diagrams:
             for f, (x, low, high) in sorted(found.items(), key=lambda row: -row[0].node)
         ]
         lines = [plain(clip(", ".join([f"{label}: {name(f)}" for label, f in roots.items()]), 400))]
-        lines += [repr(Table(("node", "flip", "low", "high", "count"), rows))] * bool(rows)
-        lines += [f"... of {size:,} nodes"] * (size - 2 > len(rows))
+        if rows:
+            lines.append(repr(Table(("node", "flip", "low", "high", "count"), rows)))
+        if size - 2 > len(rows):  # the two terminals have no row
+            lines.append(f"... of {size:,} nodes")
         return "\n".join(lines)
 
     def _repr_svg_(self) -> str:

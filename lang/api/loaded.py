@@ -3,58 +3,52 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from copy import copy
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
-from lang.answers.answer import Answer, Engine
-from lang.answers.question import Given, Names, Question, pairs
-from lang.answers.values import Variable
-from lang.checking.checker import check
+from compile.budget import remembered
+from lang import pipeline
+from lang.answers.answer import Answer, Engine, ImpossibleEvidence
+from lang.answers.checked import CheckedModel
+from lang.answers.evidence import Not, Observation, Weights, is_missing, known_key
+from lang.answers.question import Distributions, Given, Names, Question, pairs
+from lang.engines.compiled import Compilation
+from lang.support.errors import DiceError, clip
 from lang.support.options import Options
 from lang.support.watch import Watch
-from lang.syntax import tree as s
+from lang.syntax.parser import parse
 
 if TYPE_CHECKING:
-    from lang.answers.parameters import Parameters
+    from lang.api.likelihoods import Likelihoods
+    from lang.engines.parametric import Evaluation
     from lang.networks.network import Network
+
+P = TypeVar("P")
+T = TypeVar("T")
 
 KINDS = ("dice", "bif", "net", "xmlbif", "xdsl")
 
 
 class LoadedModel:
-    """The checked `program` in the text of `watch.source`. A network has become a program too.
-
-    `names` has the bindings that queries and evidence can use, and `states` a network's names for
-    their values. All work on the model runs inside `with watch:`.
-    """
+    """The `checked` model in the text of `watch.source`. It makes a `Question` of a user's names
+    and values, and hands that to the right engine. `engine` is the one that answered last."""
 
     def __init__(self, watch: Watch, kind: str, options: Options) -> None:
         if kind not in KINDS:
             raise ValueError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}")
-        self.watch, self.source, self.options = watch, watch.source, options
-        self.is_network = kind != "dice"
-        self.network: Network | None = None
-        self.states: dict[str, tuple[str, ...]] = {}
-        self.varied: frozenset[str] = frozenset()
-        self._relatives: dict[frozenset[str], LoadedModel] = {}
-        self.warnings: list[str] = []
+        self.watch, self.options = watch, options
+        self.engine: Engine | None = None
+        self._engines: dict[tuple[CheckedModel, bool], Engine] = {}
+        self._variants: dict[frozenset[str], CheckedModel] = {}
         with watch:
-            with watch.phase("parse"):
-                program = self._read_network(kind) if self.is_network else self._parse()
-            self.warnings += self.adopt(program)
+            if kind == "dice":
+                self.checked = pipeline.load(watch, options)
+            else:
+                from lang import networks
 
-    def adopt(self, program: s.Program) -> list[str]:
-        """Check a program and make it the model's. Gives its warnings."""
-        self.program = program
-        self._engine: Engine | None = None
-        bindings = program.body.bindings if isinstance(program.body, s.Let) else ()
-        self.names = {b.name: b for b in bindings if b.is_named}
-        if self.network:
-            self.names = {v.name: self.names[v.identifier] for v in self.network.variables}
-        with self.watch.phase("check"):
-            length, depth = self.options.max_list_length, self.options.recursion_limit
-            return check(program, self.source, length, self.watch, depth)
+                with watch.phase("parse"):
+                    network = networks.read(watch.source, kind, watch.tick)
+                self.checked = self._translate(network)
 
     def infer(
         self,
@@ -64,8 +58,7 @@ class LoadedModel:
         parameters: Given = None,
     ) -> Answer:
         with self.watch:
-            question = self.question(query, evidence, exact, parameters)
-            return question.model.engine.joint(question)
+            return self._joint(self.question(query, evidence, exact, parameters))
 
     def marginals(
         self,
@@ -76,36 +69,77 @@ class LoadedModel:
     ) -> Sequence[Answer]:
         with self.watch:
             question = self.question(query, evidence, exact, parameters)
-            return question.model.engine.marginals(question)
+            return self._engine_for(question).marginals(question)
+
+    def statistics(self) -> dict[str, int | float]:
+        """The engine's figures, and the time of each phase."""
+        times = {f"{name}_seconds": round(t, 4) for name, t in self.watch.seconds.items()}
+        return (self.engine.statistics() if self.engine else {}) | times
+
+    # Questions
 
     def question(
-        self, query: Names, evidence: Given, exact: bool | None, parameters: Given
+        self,
+        query: Names = None,
+        evidence: Given = None,
+        exact: bool | None = None,
+        parameters: Given = None,
     ) -> Question:
-        rows = self.parameters.read(pairs(parameters)) if parameters else {}
-        model = self.varying({row.table for row in rows})
-        return Question(model, query, evidence, exact, {row.name: p for row, p in rows.items()})
+        model, values = self.checked, Distributions()
+        if given := pairs(parameters):
+            rows = model.parameters.read(given)
+            model = self._varying([row.table for row in rows])
+            values = {row.name: p for row, p in rows.items()}
+        observations, warnings, length = [], [], self.options.max_list_length
+        for name, value in pairs(evidence):
+            variable = model.variable(name)
+            binding = model.names[variable.name]
+            if isinstance(value, Weights):
+                found, remarks = self._likelihoods.observations(binding, variable, value.given)
+                observations += found
+                warnings += remarks
+            elif isinstance(value, Not):
+                key = known_key(variable, value.value, length)
+                observations.append(Observation(binding, (key,), negated=True))
+            elif not is_missing(value):
+                observations.append(Observation(binding, (known_key(variable, value, length),)))
+            elif str(value) in (variable.states or ()):
+                words = f"{value} means that '{clip(variable.name)}' was not seen"
+                warnings.append(model.source.warning(f"{words}; for its state, write '{value}'"))
+        question = Question(model, query, observations, exact, values)
+        question.warnings = warnings
+        return question
 
     @cached_property
-    def parameters(self) -> Parameters:
-        from lang.answers.parameters import Parameters
+    def _likelihoods(self) -> Likelihoods:
+        from lang.api.likelihoods import Likelihoods
 
-        return Parameters(self.program.parameters, self.network)
+        return Likelihoods(self.checked, self._joint)
 
-    def varying(self, names: Iterable[str]) -> LoadedModel:
-        """The model in whose program these are parameters. A network's other tables stay numbers,
-        for their zeros and equal rows are much of what makes it easy."""
-        varied = frozenset(names)
-        if not self.network or varied <= self.varied:
-            return self
-        from compile.budget import remembered
+    # Engines
 
-        def relative() -> LoadedModel:
-            model = copy(self)
-            model.varied = varied
-            model.adopt(model.network_program())
-            return model
+    def _joint(self, question: Question) -> Answer:
+        return self._engine_for(question).joint(question)
 
-        return remembered(self._relatives, varied, relative)
+    def _engine_for(self, question: Question) -> Engine:
+        """Parameters are plain numbers, until a question gives them other values."""
+        model, parametric = question.model, bool(question.parameters)
+        if model.program.parameters:
+            with_unknowns = self._engine(model, parametric=True)
+            if isinstance(with_unknowns, Compilation):  # lowering refuses a misused parameter
+                with_unknowns.queries.main(question.query, question.evidence)
+        self.engine = self._engine(model, parametric)
+        return self.engine
+
+    def _engine(self, model: CheckedModel, parametric: bool) -> Engine:
+        make: Callable[[CheckedModel], Engine] = Compilation
+        if self.options.engine == "enumerate":
+            from lang.engines.interpreted import Interpretation as make
+        elif parametric:
+            from lang.engines.parametric import ParametricCompilation as make
+        return remembered(self._engines, (model, parametric), lambda: make(model))
+
+    # Parameters
 
     def assign(self, parameters: Given) -> None:
         """Give parameters other values for good, as if the source said so. Before any query."""
@@ -113,56 +147,77 @@ class LoadedModel:
             return
         from compile.core.printer import exact_text
 
-        rows = self.parameters.read(pairs(parameters))
+        rows = self.checked.parameters.read(pairs(parameters))
         texts = {row.name: tuple(map(exact_text, p)) for row, p in rows.items()}
-        del self.parameters
-        for p in self.program.parameters:
-            p.probabilities = texts[p.name][not p.is_list :] if p.name in texts else p.probabilities
-        if self.network:
-            for v in self.network.variables:
+        if network := self.checked.network:
+            for v in network.variables:
                 v.rows = [texts.get(name, row) for name, row in v.named_rows()]
-            self.adopt(self.network_program())
+            self.checked = self._translate(network)
+            return
+        program = parse(self.watch.source, self.watch.tick)  # checking has changed the other tree
+        for p in program.parameters:
+            if p.name in texts:
+                p.probabilities = texts[p.name] if p.is_list else texts[p.name][1:]
+        self.checked = pipeline.check_model(program, self.watch, self.options)
 
-    def network_program(self) -> s.Program:
+    def sweep(
+        self, name: str, values: Iterable[P], fixed: Given, ask: Callable[[Given], T]
+    ) -> dict[P, T]:
+        """What `ask` gives at each value of one probability, all under one time limit. A value is
+        left out if it makes the evidence impossible, and `ask` then has nothing to give."""
+        self.checked.parameters.entry(name)
+        found, impossible, held = {}, [], pairs(fixed)
+        with self.watch:
+            for p in values:
+                try:
+                    found[p] = ask([*held, (name, p)])
+                except ImpossibleEvidence as fault:
+                    impossible.append(fault)
+                self.watch.tick()
+        if impossible and not found:
+            raise impossible[0]
+        return found
+
+    def differentiable(self, answer: Answer) -> Evaluation:
+        """The same answer from an arithmetic circuit of all the parameters, which has gradients."""
+        from lang.engines.parametric import Evaluation
+
+        old, parameters = answer.question, self.checked.parameters
+        with self.watch:
+            if self.options.engine == "enumerate":
+                raise DiceError("the interpreter has no gradients", hint="use the default engine")
+            model = self._varying(parameters.tables)
+            if model is old.model and isinstance(answer.solution, Evaluation):
+                return answer.solution
+            bindings = {binding.name: binding for binding in model.names.values()}
+            evidence = [given._replace(name=bindings[given.name.name]) for given in old.evidence]
+            names = [variable.name for variable in answer.variables]
+            query: Names = None
+            if old.query:
+                query = names if answer.joint else names[0]
+            values = parameters.declared() | old.parameters
+            question = Question(model, query, evidence, old.exact, values)
+            if old.query or not names[0]:
+                solution = self._joint(question).solution
+            else:  # it is about one leaf of the result
+                leaves = self._engine_for(question).marginals(question)
+                (solution,) = [leaf.solution for leaf in leaves if leaf.variables[0].name in names]
+        assert isinstance(solution, Evaluation)
+        return solution
+
+    def _varying(self, tables: Iterable[str]) -> CheckedModel:
+        """The model in whose program these are parameters. A network's other tables stay numbers,
+        for their zeros and equal rows are much of what makes it easy."""
+        network, varied = self.checked.network, frozenset(tables)
+        if not network:
+            return self.checked
+        return remembered(self._variants, varied, lambda: self._translate(network, varied))
+
+    def _translate(self, network: Network, varied: frozenset[str] = frozenset()) -> CheckedModel:
         from lang.networks import to_program
 
-        assert self.network
-        return to_program(self.network, self.watch.tick, self.varied)
-
-    def variable(self, name: str) -> Variable:
-        return Variable(name, self.names[name].type, self.states.get(name))
-
-    def statistics(self) -> dict[str, int | float]:
-        """The engine's figures, and the time of each phase."""
-        times = {f"{name}_seconds": round(t, 4) for name, t in self.watch.seconds.items()}
-        if self._relatives and not (self._engine or self.varied):
-            return [*self._relatives.values()][-1].statistics()
-        return (self._engine.statistics() if self._engine else {}) | times
-
-    @property
-    def engine(self) -> Engine:
-        self._engine = self._engine or self._make_engine()
-        return self._engine
-
-    def _make_engine(self) -> Engine:
-        make: Callable[[LoadedModel], Engine]
-        if self.options.engine == "enumerate":
-            from lang.engines.interpreted import Enumeration as make
-        elif self.program.parameters:
-            from lang.engines.parametric import ParametricCompilation as make
-        else:
-            from lang.engines.compiled import Compilation as make
-        return make(self)
-
-    def _parse(self) -> s.Program:
-        from lang.syntax.parser import parse  # a network need not wait for its tables
-
-        return parse(self.source, self.watch.tick)
-
-    def _read_network(self, kind: str) -> s.Program:
-        from lang import networks
-
-        self.network = network = networks.read(self.source, kind, self.watch.tick)
-        self.states = {v.name: v.states for v in network.variables}
-        self.warnings += network.warnings
-        return self.network_program()
+        with self.watch.phase("parse"):
+            program = to_program(network, self.watch.tick, varied)
+        model = pipeline.check_model(program, self.watch, self.options)
+        model.name_after(network)
+        return model

@@ -7,13 +7,14 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from bdd.support import textfile
-from lang.answers.answer import fraction, rounded
+from lang.answers.answer import Answer
 from lang.answers.evidence import Weights
 from lang.answers.question import Given, Names, pairs
+from lang.answers.rounding import fraction, rounded
 from lang.api.files import read_model
 from lang.api.loaded import LoadedModel
 from lang.api.results import Distribution, Fit, Marginals, Sweep
-from lang.support.errors import Source
+from lang.support.errors import LimitError, Source
 from lang.support.options import MAX_ITERATIONS, TOLERANCE, Options
 from lang.support.watch import Watch
 
@@ -49,23 +50,24 @@ class Model:
     """A checked program or network; get one from `load` or `loads`.
 
     A query is a name or several: a network's variables, or a program's top-level `let`s. Evidence
-    maps such names to values, and `likelihoods` to a weight for each value. `exact` overrides the
-    option that the model was loaded with, and `parameters` the values in its source.
+    maps such names to values, and `likelihoods` to a weight for each value. None or NaN stands
+    for a value that was not seen. `exact` overrides the option that the model was loaded with, and
+    `parameters` the values in its source.
     """
 
     def __init__(self, loaded: LoadedModel) -> None:
         self._loaded = loaded
-        self.warnings = loaded.warnings
+        self.warnings = loaded.checked.warnings
 
     @property
     def variables(self) -> list[str]:
         """The names that queries and evidence can use."""
-        return list(self._loaded.names)
+        return list(self._loaded.checked.names)
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The value of each: a probability, a tuple of them, or a network's table as a `dict`."""
-        parameters, exact = self._loaded.parameters, self._loaded.options.exact
+        parameters, exact = self._loaded.checked.parameters, self._loaded.options.exact
         return dict(parameters.shown(parameters.declared(), fraction if exact else rounded))
 
     def infer(
@@ -79,7 +81,7 @@ class Model:
     ) -> Distribution:
         """The distribution of the result; of one name; or of a list of names, as tuples."""
         given = _given(evidence, likelihoods)
-        return Distribution(self._loaded.infer(query, given, exact, parameters))
+        return Distribution(self._loaded, self._loaded.infer(query, given, exact, parameters))
 
     def marginals(
         self,
@@ -92,7 +94,7 @@ class Model:
     ) -> Marginals:
         """A distribution for each name; by default, for each variable or leaf of the result."""
         given = _given(evidence, likelihoods)
-        return Marginals(self._loaded.marginals(query, given, exact, parameters))
+        return Marginals(self._loaded, self._loaded.marginals(query, given, exact, parameters))
 
     def diagrams(
         self, query: Names = None, evidence: Given = None, *, likelihoods: Given = None
@@ -102,8 +104,8 @@ class Model:
         from lang.engines.lowered_question import LoweredQuestion
 
         with self._loaded.watch:
-            names = [query] if isinstance(query, str) else list(query or ())
-            return Diagrams(LoweredQuestion(self._loaded, names, _given(evidence, likelihoods)))
+            question = self._loaded.question(query, _given(evidence, likelihoods))
+            return Diagrams(LoweredQuestion(question))
 
     def statistics(self) -> dict[str, int | float]:
         """The work so far, as `--stats` reports it. Which figures there are may change."""
@@ -122,15 +124,21 @@ class Model:
     ) -> Sweep:
         """What `infer` gives at each of some `values` of one probability."""
         query = query if query is None or isinstance(query, str) else list(query)
-        self._loaded.parameters.entry(parameter)
-        given, fixed = _given(evidence, likelihoods), pairs(parameters)
-        answers, listing = {}, True
-        with self._loaded.watch:  # one time limit for all points
-            for p in values:
-                answers[p] = [self._loaded.infer(query, given, exact, [*fixed, (parameter, p)])]
-                listing = listing and answers[p][0].can_be_listed()
-                self._loaded.watch.tick()
-        return Sweep(parameter, answers)
+        given, listable = _given(evidence, likelihoods), True
+
+        def answers(parameters: Given) -> list[Answer]:
+            """Listed at once, while the circuit still has this point's values."""
+            nonlocal listable
+            answer = self._loaded.infer(query, given, exact, parameters)
+            try:
+                if listable:
+                    answer.table()
+            except LimitError:  # it may still have a mean, or samples
+                listable = False
+            return [answer]
+
+        found = self._loaded.sweep(parameter, values, parameters, answers)
+        return Sweep(self._loaded, parameter, found)
 
     def fit(
         self,
@@ -152,8 +160,8 @@ class Model:
         from lang.learning.fit import Fitting
 
         with self._loaded.watch:
-            start = self._loaded.question(None, None, False, parameters).parameters
+            start = self._loaded.question(parameters=parameters).parameters
             data = os.fspath(rows) if isinstance(rows, os.PathLike) else rows
             columns = Columns(ignore, count_column, state_indices)
             limits = tolerance, max_iterations, pseudo_count
-            return Fit(Fitting(self._loaded, data, columns, start, *limits))
+            return Fit(Fitting(self._loaded.checked, data, columns, start, *limits))

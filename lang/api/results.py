@@ -5,15 +5,22 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from lang.answers.answer import Answer, Number
+from lang.answers.answer import Answer
+from lang.answers.rounding import Number
 from lang.answers.values import SHOWN_IN_FULL, Key, Value, joint_key
+from lang.api.loaded import LoadedModel
 from lang.display import preview
+from lang.display.report import with_zeros
 from lang.support.errors import DiceError, clip, did_you_mean, listing
 
 if TYPE_CHECKING:
+    from lang.engines.parametric import Evaluation
     from lang.learning.fit import Fitting
+
+Rows = list[dict[str, Any]]
 
 
 class _NoSuchKey(DiceError, KeyError):
@@ -23,8 +30,8 @@ class _NoSuchKey(DiceError, KeyError):
 class Result:
     """`evidence` is the probability that all observations hold; `log_evidence` its natural log."""
 
-    def __init__(self, answer: Answer) -> None:
-        self._answer = answer
+    def __init__(self, model: LoadedModel, answer: Answer) -> None:
+        self._model, self._answer = model, answer
         self.evidence, self.log_evidence = answer.evidence, answer.log_evidence
         self.nodes = answer.nodes
 
@@ -36,6 +43,7 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
+        """Once a mean or a variance has been asked for, these speak of that too."""
         return self._answer.warnings
 
 
@@ -64,7 +72,22 @@ class Distribution(Result, Mapping[Value, Number]):
     def gradient(self, value: Value) -> dict[str, Any]:
         """The derivatives of a value's probability, in the shape of `Model.parameters`."""
         key, answer = self._known_key(value), self._answer
-        return dict(answer.model.parameters.shown(answer.gradient(key), answer.number))
+        with answer.watch:
+            answer.require_evidence("gradient")
+            parameters = answer.model.parameters
+            slopes = self._differentiable.gradient(key) if parameters.tables else {}
+        return dict(parameters.shown(slopes, answer.number))
+
+    def rows(self) -> Rows:
+        """A `dict` for each row of the CSV, with its columns: what `pandas.DataFrame` takes."""
+        answer = self._answer
+        listed = with_zeros(answer, list(answer.table().items()))
+        zero = answer.number(Fraction(0))
+        return [{"Value": answer.value(key), "Probability": p or zero} for key, p in listed]
+
+    @cached_property
+    def _differentiable(self) -> Evaluation:
+        return self._model.differentiable(self._answer)
 
     def __getitem__(self, value: Value) -> Number:
         key = self._known_key(value)
@@ -106,10 +129,20 @@ class Distribution(Result, Mapping[Value, Number]):
 class Marginals(Result, Mapping[str, Distribution]):
     """Maps each name to its own distribution."""
 
-    def __init__(self, answers: Sequence[Answer]) -> None:
-        super().__init__(answers[-1])
+    def __init__(self, model: LoadedModel, answers: Sequence[Answer]) -> None:
+        super().__init__(model, answers[-1])
         self._answers = {answer.variables[0].name: answer for answer in answers}
-        self._parts = {name: Distribution(answer) for name, answer in self._answers.items()}
+        self._parts = {name: Distribution(model, answer) for name, answer in self._answers.items()}
+
+    @property
+    def warnings(self) -> list[str]:
+        """A part whose mean has been asked for may have one more than the others."""
+        with_moments = [answer for answer in self._answers.values() if answer.gave_moments]
+        return with_moments[0].warnings if with_moments else self._answer.warnings
+
+    def rows(self) -> Rows:
+        """A `dict` for each row of the CSV, with its columns: what `pandas.DataFrame` takes."""
+        return [{"Variable": name} | row for name, part in self.items() for row in part.rows()]
 
     def __getitem__(self, name: str) -> Distribution:
         if name not in self._parts:
@@ -134,13 +167,25 @@ class Sweep(Mapping[Any, Any]):
     """Maps each value of one `parameter` to the result there. A notebook shows it as a plot."""
 
     def __init__(
-        self, parameter: str, answers: Mapping[Any, Sequence[Answer]], marginal: bool = False
+        self,
+        model: LoadedModel,
+        parameter: str,
+        answers: Mapping[Any, Sequence[Answer]],
+        marginal: bool = False,
     ) -> None:
-        self.parameter, self._answers, self._marginal = parameter, answers, marginal
+        self._model, self.parameter = model, parameter
+        self._answers, self._marginal = answers, marginal
+
+    def rows(self) -> Rows:
+        """A `dict` for each row of the CSV, with its columns: what `pandas.DataFrame` takes."""
+        column = self.parameter
+        if column in ("Variable", "Value", "Probability"):  # a `dict` cannot have a key twice
+            column += " (parameter)"
+        return [{column: p} | row for p, result in self.items() for row in result.rows()]
 
     def __getitem__(self, value: Any) -> Any:
-        answers = self._answers[value]
-        return Marginals(answers) if self._marginal else Distribution(answers[0])
+        model, answers = self._model, self._answers[value]
+        return Marginals(model, answers) if self._marginal else Distribution(model, answers[0])
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._answers)
@@ -150,8 +195,9 @@ class Sweep(Mapping[Any, Any]):
 
     def __repr__(self) -> str:
         shown = [f"{p!r}: {self[p]!r}" for p in list(self)[:SHOWN_IN_FULL]]
-        more = len(self) - len(shown)
-        return "{" + ", ".join(shown + [f"... {more:,} more"] * (more > 0)) + "}"
+        if more := len(self) - len(shown):
+            shown.append(f"... {more:,} more")
+        return "{" + ", ".join(shown) + "}"
 
     def _repr_svg_(self) -> str | None:
         from lang.display.plot import sweep_plot
@@ -168,6 +214,11 @@ class Fit:
         self.history, self.log_likelihood = fitting.history, fitting.history[-1]
         self.iterations, self.converged = len(fitting.history) - 1, fitting.converged
         self.warnings = fitting.warnings
+        self._entries = fitting.model.parameters.entries(fitting.values)
+
+    def rows(self) -> Rows:
+        """A `dict` for each row of the CSV, with its columns: what `pandas.DataFrame` takes."""
+        return [{"Parameter": name, "Value": p} for name, p in self._entries]
 
     def __repr__(self) -> str:
         figures = f"log_likelihood={self.log_likelihood!r}, iterations={self.iterations}"

@@ -197,18 +197,18 @@ def settings(arguments: argparse.Namespace) -> list[tuple[str, str]]:
 
 def sweep(
     arguments: argparse.Namespace, model: LoadedModel
-) -> tuple[str, dict[Fraction, list[tuple[str, object]]]]:
-    """The name of `--sweep`; and for each of its values, the parameters to ask with."""
+) -> tuple[str, list[Fraction], list[tuple[str, str]]]:
+    """The name and the values of `--sweep`, and what `--set` fixes in the same table."""
     from lang.answers.parameters import probability
 
     ((name, *ends, count),) = arguments.sweep
-    table = model.parameters.entry(name)[0].table
+    table = model.checked.parameters.entry(name)[0].table
     if count > model.options.max_rows:
         raise LimitError("rows", model.options.max_rows)
     first, last = [probability(name, end) for end in ends]
     values = [first + (last - first) * i / max(1, count - 1) for i in range(count)]
     held = [given for given in settings(arguments) if given[0].strip().startswith(f"{table}[")]
-    return name, {p: [*held, (name, p)] for p in values}
+    return name, list(dict.fromkeys(values)), held
 
 
 def evidence(arguments: argparse.Namespace, names: Collection[str]) -> list[tuple[str, object]]:

@@ -55,9 +55,8 @@ def main(words: list[str]) -> int:
 
 
 def _explain(model: LoadedModel, arguments: argparse.Namespace, warnings: list[str]) -> str:
-    question = LoweredQuestion(
-        model, flags.query(arguments), flags.evidence(arguments, model.names)
-    )
+    evidence = flags.evidence(arguments, model.checked.names)
+    question = LoweredQuestion(model.question(flags.query(arguments), evidence))
     html, found = page(question)
     warnings += found
     return html

@@ -59,10 +59,9 @@ def _parser() -> flags.Parser:
 
 def _export(model: LoadedModel, arguments: argparse.Namespace, warnings: list[str]) -> str:
     query = arguments.query if arguments.value else flags.query(arguments)
-    question = LoweredQuestion(
-        model, query, flags.evidence(arguments, model.names), arguments.value
-    )
-    warnings += model.warnings
+    evidence = flags.evidence(arguments, model.checked.names)
+    question = LoweredQuestion(model.question(query, evidence), arguments.value)
+    warnings += question.model.warnings + question.warnings
     if arguments.to == "dice":
         return dice_source(question)
     if arguments.to == "tree":  # of that source, so it has the evidence and the query

@@ -70,22 +70,22 @@ def _amount(text: str) -> float:
 
 
 def _fit(arguments: argparse.Namespace, model: LoadedModel, notes: list[str]) -> str:
-    kind, name = "bif" if model.is_network else "dice", (arguments.output or "").lower()
+    kind, name = "bif" if model.checked.is_network else "dice", (arguments.output or "").lower()
     kinds = EXTENSIONS | {".dice": "dice", ".gz": "gz"}
     if kinds.get(os.path.splitext(name)[1], kind) != kind:
         raise DiceError(f"-o writes a .{kind} file, so it should have that name")
     limits = arguments.tolerance, arguments.max_iterations, arguments.pseudo_count
     columns = Columns(arguments.ignore, arguments.count_column, arguments.state_indices)
-    fitting = Fitting(model, arguments.data, columns, {}, *limits)
-    statistics = model.statistics() if arguments.stats else {}
+    fitting = Fitting(model.checked, arguments.data, columns, {}, *limits)
+    statistics = fitting.statistics() | model.statistics() if arguments.stats else {}
     notes += fitting.warnings + formats.figures(statistics)
     if arguments.format != "json":
         done = counted(len(fitting.history) - 1, "iteration")
         rows = counted(fitting.size, "row")
         notes.append(f"log-likelihood {fitting.history[-1]:.10g} for {rows}, after {done}")
     if arguments.output:
-        flags.write_output(arguments, saved(model, fitting.values))
-        notes += portability(model)
+        flags.write_output(arguments, saved(model.checked, fitting.values))
+        notes += portability(model.checked)
     if arguments.output == "-":
         return ""
     if arguments.format == "json":

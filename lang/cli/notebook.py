@@ -60,9 +60,9 @@ def dice(line: str, cell: str = "") -> object:
 
 
 def _result(model: LoadedModel, arguments: argparse.Namespace) -> object:
-    query, evidence = flags.query(arguments), flags.evidence(arguments, model.names)
+    query, evidence = flags.query(arguments), flags.evidence(arguments, model.checked.names)
     if arguments.diagrams:
-        return Diagrams(LoweredQuestion(model, query, evidence))
+        return Diagrams(LoweredQuestion(model.question(query, evidence)))
     marginal = bool(query or arguments.marginals)
 
     def answers(parameters: Given) -> Sequence[Answer]:
@@ -70,10 +70,11 @@ def _result(model: LoadedModel, arguments: argparse.Namespace) -> object:
         return model.marginals(*asked) if marginal else [model.infer(*asked)]
 
     if not arguments.sweep:
-        return Marginals(answers(None)) if marginal else Distribution(answers(None)[0])
-    name, values = flags.sweep(arguments, model)
-    found = {p if arguments.exact else float(p): answers(given) for p, given in values.items()}
-    return Sweep(name, found, marginal)
+        found = answers(None)
+        return Marginals(model, found) if marginal else Distribution(model, found[0])
+    name, values, fixed = flags.sweep(arguments, model)
+    points = model.sweep(name, values, fixed, answers).items()
+    return Sweep(model, name, {p if arguments.exact else float(p): a for p, a in points}, marginal)
 
 
 def register(shell: Any) -> None:

@@ -6,9 +6,10 @@ import argparse
 import time
 
 from bdd.support.console import at_least
+from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
 from lang.display.original import Section, as_json, as_text, tables
-from lang.display.parameters import Sweep
+from lang.display.parameters import SweepReport
 from lang.display.report import Report
 
 _PROGRAMS = {
@@ -71,17 +72,20 @@ def parse(parser: flags.Parser, words: list[str]) -> argparse.Namespace:
     return arguments
 
 
-def original_output(report: Report | Sweep, arguments: argparse.Namespace) -> str:
-    sections = _sections(report, arguments)
+def original_output(
+    model: LoadedModel, report: Report | SweepReport, arguments: argparse.Namespace
+) -> str:
+    sections = _sections(model, report, arguments)
     return as_json(sections) if arguments.format == "dice-json" else as_text(sections)
 
 
-def _sections(report: Report | Sweep, arguments: argparse.Namespace) -> list[Section]:
+def _sections(
+    model: LoadedModel, report: Report | SweepReport, arguments: argparse.Namespace
+) -> list[Section]:
     """In the original's order, whatever the order of the flags."""
-    model = report.answer.model
     sections = [] if "-skip-table" in arguments else tables(report)
     if "-num-recursive-calls" in arguments:
-        figures = model.engine.statistics()
+        figures = model.statistics()
         figures.pop("unique_lookups", None)  # what is left is one look-up for each step
         calls = sum([n for name, n in figures.items() if name.endswith("_lookups")])
         sections.append(("Number of recursive calls", str(calls)))
@@ -91,8 +95,8 @@ def _sections(report: Report | Sweep, arguments: argparse.Namespace) -> list[Sec
         from lang.engines.lowered_question import LoweredQuestion
         from lang.tools.export.sections import functions, programs, state
 
-        evidence, given = flags.evidence(arguments, model.names), vars(arguments)
-        question = LoweredQuestion(model, flags.query(arguments), evidence)
+        evidence, given = flags.evidence(arguments, model.checked.names), vars(arguments)
+        question = LoweredQuestion(model.question(flags.query(arguments), evidence))
         sections = [*programs(question, given), *sections, *functions(question, given)]
         size += state(question) if "-print-state-bdd" in arguments else []
     sections += size

@@ -10,7 +10,6 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from bdd.support import console
-from lang.answers.answer import ImpossibleEvidence
 from lang.answers.question import Given
 from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
@@ -20,7 +19,7 @@ from lang.support.errors import DiceError, LimitError
 from lang.support.options import CHOICES
 
 if TYPE_CHECKING:
-    from lang.display.parameters import Sweep
+    from lang.display.parameters import SweepReport
 
 FORMATS = ("table", "json", "csv", "dice", "dice-json")
 
@@ -90,8 +89,8 @@ def answer(parser: flags.Parser, words: list[str]) -> int:
 
 def _report(model: LoadedModel, arguments: argparse.Namespace, parameters: Given = None) -> Report:
     query = flags.query(arguments)
-    asked = query, flags.evidence(arguments, model.names), None, parameters
-    if "-skip-table" in arguments and not model.is_network:
+    asked = query, flags.evidence(arguments, model.checked.names), None, parameters
+    if "-skip-table" in arguments and not model.checked.is_network:
         return Report("distribution", [(model.infer(*asked), [])])  # lists no value
     if arguments.mean:
         answers = [model.infer(name, *asked[1:]) for name in query or ()]
@@ -100,7 +99,7 @@ def _report(model: LoadedModel, arguments: argparse.Namespace, parameters: Given
         report = Report.most_probable(model.infer(*asked))
     elif arguments.sample is not None:
         report = Report.samples(model.infer(*asked), arguments.sample, arguments.seed)
-    elif arguments.marginals or query or model.is_network:
+    elif arguments.marginals or query or model.checked.is_network:
         report = Report.marginals(model.marginals(*asked))
     else:
         report = Report.distribution(model.infer(*asked))
@@ -108,24 +107,17 @@ def _report(model: LoadedModel, arguments: argparse.Namespace, parameters: Given
         return report
     from lang.display.parameters import Gradients
 
-    if not model.parameters.tables:
+    if not model.checked.parameters.tables:
         raise DiceError("this program has no parameter", hint="declare one, as in: param p = 0.5")
-    return Gradients(report)
+    return Gradients(report, model.differentiable)
 
 
-def _sweep(model: LoadedModel, arguments: argparse.Namespace) -> Sweep:
-    from lang.display.parameters import Sweep
+def _sweep(model: LoadedModel, arguments: argparse.Namespace) -> SweepReport:
+    from lang.display.parameters import SweepReport
 
-    name, values = flags.sweep(arguments, model)
-    reports, impossible = [], {}
-    for p, given in values.items():
-        try:
-            reports.append((p, _report(model, arguments, given)))
-        except ImpossibleEvidence as fault:
-            impossible[p] = fault
-    if not reports:
-        raise next(iter(impossible.values()))
-    return Sweep(name, reports, list(impossible))
+    name, values, fixed = flags.sweep(arguments, model)
+    reports = model.sweep(name, values, fixed, partial(_report, model, arguments))
+    return SweepReport(name, values, reports)
 
 
 def _respond(arguments: argparse.Namespace, model: LoadedModel, notes: list[str]) -> str:
@@ -139,7 +131,7 @@ def _respond(arguments: argparse.Namespace, model: LoadedModel, notes: list[str]
     if arguments.format in ("dice", "dice-json"):
         from lang.cli.original import original_output
 
-        return original_output(report, arguments)
+        return original_output(model, report, arguments)
     if arguments.format == "json":
         fields = formats.json_fields(report) if isinstance(report, Report) else report.json_fields()
         return formats.json(fields, statistics)

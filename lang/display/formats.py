@@ -8,7 +8,8 @@ from fractions import Fraction
 from typing import Protocol
 
 from bdd.support.textfile import printable
-from lang.answers.answer import Answer, Number, logarithm
+from lang.answers.answer import Answer
+from lang.answers.rounding import Number, logarithm
 from lang.answers.values import Key, texts
 from lang.display.report import Moments, Report, Rows, decimal_text, number_text, timed
 from lang.syntax.numbers import DECIMAL
@@ -147,7 +148,7 @@ def _weight(p: Number) -> str:
 
 def json_number(p: Number) -> str:
     text = decimal_text(p)
-    return text + ".0" * text.lstrip("-").isdigit()
+    return f"{text}.0" if text.lstrip("-").isdigit() else text
 
 
 def array(items: list[str]) -> str:

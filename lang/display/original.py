@@ -10,17 +10,18 @@ from fractions import Fraction
 
 from bdd.support.limits import LimitError
 from bdd.support.numerals import rounded
-from lang.answers.answer import Answer, Number
+from lang.answers.answer import Answer
+from lang.answers.rounding import Number
 from lang.answers.values import all_keys
 from lang.display.formats import plain, quoted
-from lang.display.parameters import Gradients, Sweep
+from lang.display.parameters import Gradients, SweepReport
 from lang.display.report import Report, Rows, label, timed
 from lang.support.limits import refusal
 
 MAX_ZEROS = 100_000_000
 
-Table = list[list[str]]
-Section = tuple[str, Table | str]
+Cells = list[list[str]]
+Section = tuple[str, Cells | str]
 
 
 def as_json(sections: list[Section]) -> str:
@@ -31,20 +32,20 @@ def as_text(sections: list[Section]) -> str:
     return "".join([f"{'=' * 16}[ {plain(h)} ]{'=' * 16}\n{_text(body)}" for h, body in sections])
 
 
-def _json(body: Table | str) -> str:
+def _json(body: Cells | str) -> str:
     if isinstance(body, str):
         return quoted(body)
     return "[" + ", ".join([f"[{', '.join(map(quoted, row))}]" for row in body]) + "]"
 
 
-def _text(body: Table | str) -> str:
+def _text(body: Cells | str) -> str:
     if isinstance(body, str):
         return body.removesuffix("\n") + "\n"
     return "".join(["\t".join(map(plain, row)) + "\t\n" for row in body]) + "\n"
 
 
-def tables(report: Report | Sweep) -> list[Section]:
-    if isinstance(report, Sweep):
+def tables(report: Report | SweepReport) -> list[Section]:
+    if isinstance(report, SweepReport):
         return [
             (f"{heading} at {report.parameter}={report.text(p)}", table)
             for p, own in report.reports

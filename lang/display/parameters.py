@@ -7,47 +7,51 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from compile.core.printer import exact_text
-from lang.answers.answer import Answer, Number
+from lang.answers.answer import Answer
 from lang.answers.parameters import Parameters
+from lang.answers.rounding import Number
 from lang.answers.values import Key
 from lang.display.formats import array, json_fields, json_number, quoted, record
 from lang.display.report import Report, label, number_text
 
 if TYPE_CHECKING:
+    from lang.engines.parametric import Evaluation
     from lang.learning.fit import Fitting
 
 
 class Gradients(Report):
     """A report with each row's derivatives. Those of an impossible value need not be zero."""
 
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: Report, differentiable: Callable[[Answer], Evaluation]) -> None:
+        self.gradients: dict[tuple[Answer, Key], dict[str, list[Any]]] = {}
         parts = []
         for part, rows in report.parts:
-            keys = sorted(part.possible()) if report.kind != "map" and part.evidence else []
-            parts.append(
-                (part, [*(dict.fromkeys(keys, part.number(Fraction(0))) | dict(rows)).items()])
-            )
+            evaluation = differentiable(part) if part.evidence else None
+            if evaluation and report.kind != "map":
+                zeros = dict.fromkeys(sorted(evaluation.weights()), part.number(Fraction(0)))
+                rows = list((zeros | dict(rows)).items())
+            if evaluation:
+                self.gradients |= {(part, key): evaluation.gradient(key) for key, _ in rows}
+            parts.append((part, rows))
         super().__init__(report.kind, parts)
         self.grouped += 2
         self.parameters = self.answer.model.parameters
-        self.gradients = {(part, k): part.gradient(k) for part, rows in parts for k, _ in rows}
 
     def cells(self) -> list[list[str]]:
         """A network has very many parameters, so its rows of zeros are left out."""
-        named, brief = self.kind == "marginals", self.answer.model.is_network
-        table = [["Variable"] * named + ["Value", "Probability", "Parameter", "Derivative"]]
+        table = [["Variable", "Value", "Probability", "Parameter", "Derivative"]]
         for part, rows in self.parts:
             for key, p in rows:
-                opening = [part.variables[0].name] * named + [label(part, key), number_text(p)]
+                opening = [part.variables[0].name, label(part, key), number_text(p)]
                 gradient = self.gradients[part, key]
                 entries = [
                     [entry, number_text(part.number(gradient[row.name][i]))]
                     for row in self.parameters.rows()
-                    if not brief or any(gradient[row.name])
+                    if not part.model.is_network or any(gradient[row.name])
                     for entry, i in row.entries().items()
                 ]
                 table += [opening + entry for entry in entries or [["", ""]]]
-        return table
+        return table if self.kind == "marginals" else [row[1:] for row in table]
 
     def bars(self) -> list[Number]:
         return []
@@ -60,18 +64,17 @@ class Gradients(Report):
         return fields
 
 
-class Sweep:
-    """A report for each value of one parameter. There is no mean, sample or most probable value
-    at those that make the evidence `impossible`."""
+class SweepReport:
+    """A report for each of the `values` of one parameter. A value has none if it makes the evidence
+    impossible, and a mean, a sample or a most probable value was asked for."""
 
     def __init__(
-        self,
-        parameter: str,
-        reports: Sequence[tuple[Fraction, Report]],
-        impossible: Sequence[Fraction],
+        self, parameter: str, values: Sequence[Fraction], reports: Mapping[Fraction, Report]
     ) -> None:
-        self.parameter, self.reports, self.impossible = parameter, reports, impossible
-        self.answer, self.grouped = reports[0][1].answer, 1 + reports[0][1].grouped
+        self.parameter, self.reports = parameter, list(reports.items())
+        self.impossible = [p for p in values if p not in reports]
+        first = self.reports[0][1]
+        self.answer, self.grouped = first.answer, 1 + first.grouped
 
     def text(self, p: Fraction) -> str:
         return exact_text(p) if self.answer.exact else number_text(self.answer.number(p))
@@ -95,8 +98,9 @@ class Sweep:
         for points in causes.values():
             _, _, worst = max(points, key=lambda point: point[1].cut_offs.error)
             ps = [self.text(p) for p, _, warning in points if warning == worst]
-            where = f" ({'worst ' * (len(ps) < len(points))}at {self.parameter}={', '.join(ps)})"
-            found.append(worst + where * (len(ps) < len(self.reports)))
+            at = "worst at" if len(ps) < len(points) else "at"
+            where = f" ({at} {self.parameter}={', '.join(ps)})"
+            found.append(worst + where if len(ps) < len(self.reports) else worst)
         if self.impossible:
             where = f"{self.parameter}={', '.join(map(self.text, self.impossible))}"
             message = f"the evidence is impossible at {where}, so there is no answer there"
@@ -121,11 +125,7 @@ class Fitted:
 
     def __init__(self, fitting: Fitting) -> None:
         self.fitting, self.parameters = fitting, fitting.model.parameters
-        self.entries = [
-            (entry, fitting.values[row.name][i])
-            for row in self.parameters.rows()
-            for entry, i in row.entries().items()
-        ]
+        self.entries = self.parameters.entries(fitting.values)
 
     def cells(self) -> list[list[str]]:
         return [["Parameter", "Value"], *[[entry, number_text(p)] for entry, p in self.entries]]

@@ -74,7 +74,7 @@ def _lines(points: Mapping[float, Sequence[Answer]]) -> dict[str, Line]:
         tables = {x: parts[i].table() for x, parts in points.items()}
         name, keys = part.variables[0].name, sorted({k for t in tables.values() for k in t})
         for key in [(0,)] if part.variables[0].type is BOOL and not part.joint else keys:
-            words = f"{name}=" * bool(name and not part.joint) + label(part, key)
+            words = f"{name}={label(part, key)}" if name and not part.joint else label(part, key)
             lines[words] = {x: float(table.get(key, 0)) for x, table in tables.items()}
     return lines
 

@@ -16,7 +16,8 @@ from itertools import islice
 from bdd.support.limits import deadline
 from bdd.support.numerals import rounded
 from bdd.support.textfile import printable
-from lang.answers.answer import Answer, Number
+from lang.answers.answer import Answer
+from lang.answers.rounding import Number
 from lang.answers.values import SHOWN_IN_FULL, all_keys
 from lang.display.report import Rows, decimal_text, label, number_text, with_zeros
 from lang.support.errors import LimitError, clip
@@ -47,7 +48,7 @@ def listed(answer: Answer) -> bool:
     length = answer.model.options.max_list_length
     few = not answer.joint and all_keys(answer.variables[0], length, SHOWN_IN_FULL) is not None
     try:
-        with patience(answer.model.watch, None if few else PATIENCE):
+        with patience(answer.watch, None if few else PATIENCE):
             answer.table()
     except LimitError:
         return False
@@ -91,7 +92,7 @@ def bar(p: Number) -> str:
 def html_table(parts: Sequence[Answer], named: bool) -> str:
     """One answer, or `named` marginals, with a bar for each probability; then the warnings."""
     answer = parts[-1]
-    headings = ["Variable"] * named + ["Value", "Probability", ""]
+    headings = ["Variable", "Value", "Probability", ""] if named else ["Value", "Probability", ""]
     lines = ["<table><thead><tr>", *[f"<th{_LEFT}>{h}</th>" for h in headings], "</tr></thead>"]
     for part in parts[:MAX_VARIABLES]:
         rows, remark = likeliest(part)
@@ -104,10 +105,11 @@ def html_table(parts: Sequence[Answer], named: bool) -> str:
             name = text(part.variables[0].name)
             cells[0] = f'<th rowspan="{len(cells)}"{_LEFT}>{name}</th>{cells[0]}'
         lines += ["<tbody>", *[f"<tr>{row}</tr>" for row in cells], "</tbody>"]
-    notes = [f"... and {len(parts) - MAX_VARIABLES:,} more variables"] * (
-        len(parts) > MAX_VARIABLES
-    )
-    notes += [f"Probability of the evidence: {brief(answer.evidence)}"] * (answer.evidence != 1)
+    notes = []
+    if len(parts) > MAX_VARIABLES:
+        notes.append(f"... and {len(parts) - MAX_VARIABLES:,} more variables")
+    if answer.evidence != 1:
+        notes.append(f"Probability of the evidence: {brief(answer.evidence)}")
     notes += answer.warnings[:MAX_VARIABLES]
     return "".join([*lines, "</table>", *[f"<p>{text(note, 400)}</p>" for note in notes]])
 
@@ -123,5 +125,6 @@ def short_text(answer: Answer) -> str:
         value = repr(answer.value(key)) if shallow else label(answer, key)
         long = isinstance(p, Fraction) and p.denominator > 10**100
         items.append(f"{clip(value, 400)}: {'~' + brief(p) if long else repr(p)}")
-    items += [f"... {len(table) - len(items):,} more"] * (len(table) > len(items))
+    if more := len(table) - len(items):
+        items.append(f"... {more:,} more")
     return "{" + ", ".join(items) + "}"

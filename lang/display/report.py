@@ -7,7 +7,8 @@ from fractions import Fraction
 from typing import TypeVar
 
 from bdd.support.numerals import format_exact
-from lang.answers.answer import Answer, Number, rounded
+from lang.answers.answer import Answer
+from lang.answers.rounding import Number, rounded
 from lang.answers.values import SHOWN_IN_FULL, Key, all_keys, texts
 
 T = TypeVar("T")
@@ -20,15 +21,16 @@ class Report:
     def __init__(self, kind: str, parts: list[tuple[Answer, Rows]]) -> None:
         self.kind, self.parts = kind, parts
         self.answer = parts[-1][0]  # for the evidence and the warnings, on which all agree
-        self.grouped = int(kind == "marginals")  # leading columns, whose cells repeat
+        self.grouped = 1 if kind == "marginals" else 0  # leading columns, whose cells repeat
 
     def warnings(self) -> list[str]:
         return self.answer.warnings
 
     def bars(self) -> list[Number]:
         """The probability in each row of `cells`, if they are worth a picture."""
-        shown = [p for part, rows in self.parts for _, p in self.shown(part, rows)]
-        return [] if self.kind == "samples" else shown
+        if self.kind == "samples":
+            return []
+        return [p for part, rows in self.parts for _, p in self.shown(part, rows)]
 
     def more_fields(self, part: Answer, key: Key) -> dict[str, str]:
         """For a row of JSON, beside its value and probability."""
@@ -52,16 +54,15 @@ class Report:
 
     def cells(self) -> list[list[str]]:
         """The report as a table of text, under its heading."""
-        first, rows = self.parts[0]
-        names = [variable.name or "Value" for variable in first.variables]
         if self.kind == "samples":
+            first, rows = self.parts[0]
+            names = [variable.name or "Value" for variable in first.variables]
             return [names, *[texts(first.variables, key) for key, _ in timed(first, rows)]]
-        table = [["Variable"] * (self.kind == "marginals") + ["Value", "Probability"]]
+        table = [["Variable", "Value", "Probability"]]
         for part, rows in self.parts:
-            name = [part.variables[0].name] * (self.kind == "marginals")
             for key, p in timed(part, self.shown(part, rows)):
-                table.append([*name, label(part, key), number_text(p)])
-        return table
+                table.append([part.variables[0].name, label(part, key), number_text(p)])
+        return table if self.kind == "marginals" else [row[1:] for row in table]
 
     def shown(self, part: Answer, rows: Rows) -> Rows:
         return rows if self.kind == "map" else with_zeros(part, rows)
@@ -75,13 +76,6 @@ class Moments(Report):
         self.names = [answer.variables[0].name for answer in answers]
         self.means = [answer.mean() for answer in answers]
         self.variances = [answer.variance() for answer in answers]
-
-    def warnings(self) -> list[str]:
-        """A rare run can have a huge value."""
-        words = "runs were cut off, so the mean and variance can be off by any amount"
-        return super().warnings() + [self.answer.model.source.warning(words)] * bool(
-            self.answer.cut_off
-        )
 
     def bars(self) -> list[Number]:
         return []
@@ -102,7 +96,7 @@ def with_zeros(part: Answer, rows: Rows) -> Rows:
 
 def timed(part: Answer, rows: Iterable[T]) -> Iterator[T]:
     """The rows, under the time limit: writing out long fractions can outlast finding them."""
-    tick = part.model.watch.tick
+    tick = part.watch.tick
     for row in rows:
         tick()
         yield row

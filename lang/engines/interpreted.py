@@ -4,27 +4,25 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
+from compile.arithmetic.weights import Faults
 from lang.answers.answer import Answer
-from lang.answers.cutoffs import Site
+from lang.answers.checked import CheckedModel, reading
+from lang.answers.listed import Listed
 from lang.answers.question import Query, Question
 from lang.answers.values import Key
 from lang.reference.interpreter import Interpreter
 from lang.syntax import tree as s
 from lang.syntax.types import ListType, Type, components, pair_type
 
-if TYPE_CHECKING:
-    from lang.api.loaded import LoadedModel
 
-
-class Enumeration:
-    def __init__(self, model: LoadedModel) -> None:
+class Interpretation:
+    def __init__(self, model: CheckedModel) -> None:
         self.main, self.options, self.watch = model.program.body, model.options, model.watch
 
     def joint(self, question: Question) -> Answer:
         table, evidence, faults = self.run(question.query, question)
-        return Answer(question, evidence, faults, 0, table)
+        return Answer(question, Listed(table, evidence, faults, 0))
 
     def marginals(self, question: Question) -> list[Answer]:
         variables = question.marginal_variables()
@@ -35,15 +33,16 @@ class Enumeration:
             whole, evidence, faults = self.run((), question)
             tables = [defaultdict(Fraction) for _ in variables]
             for key, p in whole.items():
-                at = 0
+                end = 0
                 for table, leaf in zip(tables, variables, strict=True):
-                    table[key[at : (at := _end(leaf.type, key, at))]] += p
-        pairs = zip(tables, variables, strict=True)
-        return [Answer(question, evidence, faults, 0, table, leaf) for table, leaf in pairs]
+                    start, end = end, _end(leaf.type, key, end)
+                    table[key[start:end]] += p
+        return [
+            Answer(question, Listed(table, evidence, faults, 0), variable=variable)
+            for table, variable in zip(tables, variables, strict=True)
+        ]
 
-    def run(
-        self, query: Query, question: Question
-    ) -> tuple[dict[Key, Fraction], Fraction, dict[Site, Fraction]]:
+    def run(self, query: Query, question: Question) -> tuple[dict[Key, Fraction], Fraction, Faults]:
         """The posterior, the probability of the evidence, and where runs are cut off."""
         interpreter = Interpreter(self.options, self.watch.tick, question.parameters)
         with self.watch.phase("enumerate"):
@@ -51,7 +50,8 @@ class Enumeration:
                 self.asking(query) if query else self.main, question.evidence
             )
             total = sum(outcomes.values(), Fraction(0))
-            return {key: p / total for key, p in outcomes.items()}, total, interpreter.faults
+            table = {key: p / total for key, p in outcomes.items()}
+            return table, total, {site: p for site, p in interpreter.faults.items()}
 
     def statistics(self) -> dict[str, int | float]:
         return {}
@@ -63,19 +63,13 @@ class Enumeration:
         for part in s.components(self.main.body):
             if not isinstance(part, s.Name):  # it may observe
                 bindings.append(s.Binding(part.start, "_", part))
-        result = _reading(query[-1])
+        result: s.Expr = reading(query[-1])
         for name in reversed(query[:-1]):
-            rest, result = result, s.Pair(0, 0, _reading(name), result)
+            rest, result = result, s.Pair(0, 0, reading(name), result)
             result.type = pair_type(name.type, rest.type)
         main = s.Let(0, 0, bindings, result)
         main.type = result.type
         return main
-
-
-def _reading(binding: s.Binding) -> s.Expr:
-    name = s.Name(0, 0, binding.name)
-    name.binding, name.type = binding, binding.type
-    return name
 
 
 def _end(leaf: Type, key: Key, start: int) -> int:

@@ -4,32 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from compile.core import tree as core
-from lang.answers.question import Given, Question
+from lang.answers.evidence import known_key
+from lang.answers.question import Question
 from lang.answers.values import Variable
 from lang.engines.compiled import Compilation
 from lang.support.errors import DiceError
-
-if TYPE_CHECKING:
-    from lang.api.loaded import LoadedModel
 
 
 class LoweredQuestion(Question):
     """With `values`, one for each variable, the result is whether they all have those values."""
 
-    def __init__(
-        self, model: LoadedModel, query: Sequence[str], evidence: Given, values: Sequence[str] = ()
-    ) -> None:
-        super().__init__(model, query, evidence)
+    def __init__(self, question: Question, values: Sequence[str] = ()) -> None:
+        model = question.model
+        names = [variable.name for variable in question.variables] if question.query else []
+        super().__init__(model, names, question.evidence)
+        self.warnings = question.warnings
         if not self.query:
             self.variables = [Variable("value", model.program.body.type)]
         if values and len(values) != len(self.variables):
             message = f"the result has {len(self.variables):,} variables, and each needs a --value"
             raise DiceError(message, hint="choose one with --query NAME")
-        given = zip(self.variables, values, strict=False)
-        self.keys = [self.key(variable, text.strip()) for variable, text in given]
+        given, length = zip(self.variables, values, strict=False), model.options.max_list_length
+        self.keys = [known_key(variable, text.strip(), length) for variable, text in given]
 
     @cached_property
     def compilation(self) -> Compilation:
@@ -38,7 +36,7 @@ class LoweredQuestion(Question):
     def main(self) -> core.Expr:
         """The core program."""
         self.compilation.require_one_diagram()
-        main = self.compilation.core(self.query, self.evidence)
+        main = self.compilation.queries.main(self.query, self.evidence)
         if not self.keys:
             return main
         parts = zip(self.variables, self.keys, strict=True)

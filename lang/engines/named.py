@@ -32,10 +32,10 @@ class States(Vocabulary):
         if name not in self.variables:
             return name
         own, states = self.variables[name]
-        uses = [
-            ",".join([states[i] for i in use[:MAX_STATES]] + ["..."] * (len(use) > MAX_STATES))
-            for use in outcomes
-        ]
+        uses = []
+        for use in outcomes:
+            shown = ",".join([states[i] for i in use[:MAX_STATES]])
+            uses.append(f"{shown},..." if len(use) > MAX_STATES else shown)
         return f"{own}={' or '.join(uses)}"
 
     def bit(self, name: str, i: int, width: int) -> str:

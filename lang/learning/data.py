@@ -5,26 +5,23 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
 from shlex import quote as for_shell
 from typing import NamedTuple
 
 from bdd.support import textfile
-from lang.answers.question import Question
+from lang.answers.cells import NUMBER, THOUSANDS, Spellings, cell_value, folded
+from lang.answers.checked import CheckedModel
+from lang.answers.evidence import known_key
 from lang.answers.values import Key, Variable
 from lang.learning.table import Mappings, Table, TextTable
 from lang.support.errors import DiceError, Source, clip, did_you_mean, listing
-from lang.syntax.types import BOOL, NUM
 
 Rows = str | Iterable[Mapping[str, object]]  # or the path of a file of them
 Row = tuple[Key | None, ...]  # a value for each of the data's names; None if it is missing
 
 MAX_COUNT = 10**12
 MISSING = ("", "?", "*", "na", "n/a", "#n/a", "nan", "<na>")
-TRUTH = dict.fromkeys(("true", "t", "yes"), True) | dict.fromkeys(("false", "f", "no"), False)
 
-_NUMBER = re.compile(r"[-+]?(?=\.?[0-9])[0-9]{0,400}(?:[.,][0-9]{0,400})?(?:e[-+]?[0-9]{1,2})?")
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _NETICA_INDEX = re.compile(r"#([0-9]{1,9})")
 _INDEX = re.compile(r"Unnamed: 0(?:\.[0-9]+)*|\.\.\.1")  # as pandas and readr call it
 
@@ -40,9 +37,9 @@ class Columns(NamedTuple):
 class Data:
     """`counts` has the distinct rows, and `places` where each first stands in the `table`."""
 
-    def __init__(self, question: Question, rows: Rows, columns: Columns) -> None:
-        self.question, self.model, self.columns = question, question.model, columns
-        self._folded = _Spellings(self.model.names)
+    def __init__(self, model: CheckedModel, rows: Rows, columns: Columns) -> None:
+        self.model, self.columns = model, columns
+        self._spellings = Spellings(self.model.names)
         self._ignored = [columns.ignore] if isinstance(columns.ignore, str) else [*columns.ignore]
         self.table: Table = (
             self._open(rows) if isinstance(rows, str) else Mappings(rows, self.model.watch.tick)
@@ -62,8 +59,8 @@ class Data:
             source.text = textfile.decode(data)
         except textfile.UnreadableError as fault:
             raise DiceError(str(fault), source) from None
-        others = _Spellings(filter(None, [*self._ignored, self.columns.count_column]))
-        return TextTable(source, lambda cell: bool(self._folded.find(cell) or others.find(cell)))
+        others = Spellings(filter(None, [*self._ignored, self.columns.count_column]))
+        return TextTable(source, lambda cell: bool(self._spellings.find(cell) or others.find(cell)))
 
     def _read_header(self) -> None:
         place, cells = self.table.header
@@ -72,16 +69,16 @@ class Data:
         passed = {i for column in self._ignored for i in self._positions(column, "--ignore")}
         self._nameless = [i for i, cell in enumerate(cells) if i and not cell]  # 0 numbers the rows
         for i, cell in enumerate(cells):
-            name = self._folded.find(cell)
+            name = self._spellings.find(cell)
             if i in passed or i == self._counted or not cell or not name and _INDEX.fullmatch(cell):
                 continue
             if name in self.names:
                 raise self.table.error(place, f"the column '{clip(cell)}' is repeated", "", i)
             try:
-                self.names[self.question.known(name or cell)] = i
+                self.names[self.model.variable(name or cell).name] = i
             except DiceError as fault:
                 hint = fault.hint
-                if any(map(self._folded.find, cells)):
+                if any(map(self._spellings.find, cells)):
                     word = for_shell(clip(cell))
                     hint += f"\nto leave the column out, pass --ignore {word}"
                     hint += f"; if it counts the rows, --count-column {word}" * (counter is None)
@@ -89,7 +86,7 @@ class Data:
 
     def _positions(self, column: str, flag: str) -> list[int]:
         place, cells = self.table.header
-        if (spelt := _Spellings(cells).find(column.strip())) is None:
+        if (spelt := Spellings(cells).find(column.strip())) is None:
             hint = did_you_mean(column, cells) or listing("there are", cells)
             raise self.table.error(place, f"there is no column '{clip(column)}' for {flag}", hint)
         return [i for i, cell in enumerate(cells) if cell == spelt]
@@ -97,7 +94,7 @@ class Data:
     def _read_rows(self) -> None:
         """A large file has few distinct cells, so each column remembers those that it has read."""
         indices, width = self.columns.state_indices, len(self.table.header.cells)
-        columns = [(i, _Column(self.question, name, indices)) for name, i in self.names.items()]
+        columns = [(i, _Column(self.model, name, indices)) for name, i in self.names.items()]
         for place, cells in self.table.rows():
             self.model.watch.tick()
             cells += [""] * (width - len(cells))
@@ -119,7 +116,7 @@ class Data:
             self._check_indices([column for _, column in columns if column.variable.states])
 
     def _check_indices(self, columns: list[_Column]) -> None:
-        numbers = {word for column in columns for word in map(_folded, column) if word.isdigit()}
+        numbers = {word for column in columns for word in map(folded, column) if word.isdigit()}
         if numbers and "0" not in numbers:
             message = "--state-indices counts from 0, which never occurs here; "
             message += "if the data counts from 1, as R does, subtract 1"
@@ -134,13 +131,15 @@ class Data:
 class _Column(dict[str, Key | None]):
     """The value that each cell stands for."""
 
-    def __init__(self, question: Question, name: str, state_indices: bool) -> None:
-        self.question, self.variable = question, question.model.variable(name)
-        self.state_indices, self.states = state_indices, _Spellings(self.variable.states or ())
+    def __init__(self, model: CheckedModel, name: str, state_indices: bool) -> None:
+        self.variable, self.max_length = model.variable(name), model.options.max_list_length
+        self.state_indices, self.states = state_indices, Spellings(self.variable.states or ())
 
     def __missing__(self, cell: str) -> Key | None:
         value = self._value(self.variable, textfile.normalise(cell))
-        self[cell] = key = None if value is None else self.question.key(self.variable, value)
+        self[cell] = key = (
+            None if value is None else known_key(self.variable, value, self.max_length)
+        )
         return key
 
     def is_ambiguous(self) -> bool:
@@ -151,65 +150,25 @@ class _Column(dict[str, Key | None]):
 
     def _value(self, variable: Variable, cell: str) -> str | float | None:
         """The cell as evidence would spell it. A state called `NA` is that state, not missing."""
-        word, states = _folded(cell), variable.states or ()
+        word, states = folded(cell), variable.states or ()
         if (index := _NETICA_INDEX.fullmatch(cell)) and cell not in states:
             return states[int(index[1])] if int(index[1]) < len(states) else cell
-        if states and self.state_indices and _NUMBER.fullmatch(word):
+        if states and self.state_indices and NUMBER.fullmatch(word):
             if not word.isdigit() or int(word) >= len(states):
                 hint = f"with --state-indices, its states are 0 to {len(states) - 1}"
                 raise DiceError(f"'{clip(variable.name)}' has no state {clip(word)}", hint=hint)
             return states[int(word)]
         if word in MISSING and cell not in states:
             return None
-        if variable.type is BOOL:
-            return str((TRUTH | {"1": True, "0": False}).get(word, cell))
-        if variable.type is NUM and _is_rounded_float(word):
-            return float(word)
-        if not states:
-            return word if variable.type is NUM or word.isdigit() else cell
-        if state := self.states.find(cell):
-            return state
-        if word.isdigit():
+        if states and word.isdigit() and not self.states.find(cell):
             hint = f"if 0 stands for '{clip(states[0])}', and so on, pass --state-indices"
             raise DiceError(f"'{clip(variable.name)}' has no state '{clip(cell)}'", hint=hint)
-        truths = [TRUTH.get(state.lower()) for state in states]
-        if word in TRUTH and truths.count(True) == truths.count(False) == 1:
-            return states[truths.index(TRUTH[word])]
-        return cell
-
-
-class _Spellings:
-    """Finds a word by any spelling that no other word shares."""
-
-    def __init__(self, words: Iterable[str]) -> None:
-        self.words = set(words)
-        counts = Counter(map(_folded, self.words))
-        self.folded = {_folded(word): word for word in self.words if counts[_folded(word)] == 1}
-
-    def find(self, word: str) -> str | None:
-        return word if word in self.words else self.folded.get(_folded(word))
-
-
-def _folded(cell: str) -> str:
-    """In lower case, and a number in one way: pandas writes 2 as `2.0`, and NumPy as `2.0e+00`."""
-    word = cell.lower()
-    thousands = _THOUSANDS.fullmatch(word)
-    if not _NUMBER.fullmatch(word) or (thousands and thousands[1] == ","):
-        return word
-    number = f"{Decimal(word.replace(',', '.')):f}"
-    return number.rstrip("0").removesuffix(".") if "." in number else number
-
-
-def _is_rounded_float(word: str) -> bool:
-    """As pandas writes 1/3, `0.3333333333333333`, and NumPy 1/5, `0.2000000000000000111`."""
-    if not re.fullmatch(r"-?[0-9]{1,15}\.[0-9]+", word):
-        return False
-    return 16 <= len(Decimal(word).as_tuple().digits) <= 19 and Decimal(word) != float(word)
+        return cell_value(variable, cell)
 
 
 def _count(cell: str) -> int:
-    word = _folded(cell)
-    if not re.fullmatch("[0-9]+", word) or _THOUSANDS.fullmatch(cell) or int(word) > MAX_COUNT:
+    word = folded(cell)
+    if not re.fullmatch("[0-9]+", word) or THOUSANDS.fullmatch(cell) or int(word) > MAX_COUNT:
         hint = f"write a whole number from 0 to {MAX_COUNT:.0e}, with no mark between thousands"
         raise DiceError(f"'{clip(cell)}' is not a count of rows", hint=hint)
     return int(word)

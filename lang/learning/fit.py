@@ -6,25 +6,22 @@ import math
 from collections import Counter
 from decimal import Decimal
 from random import Random
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from compile.arithmetic.circuit import Circuit, evaluated
 from compile.arithmetic.polynomial import Values
 from compile.learning.ascent import improvements, shaken
 from compile.learning.likelihood import Estimate, Likelihood
 from compile.solution import Solution
+from lang.answers.checked import CheckedModel
 from lang.answers.cutoffs import CutOffs, Faults
 from lang.answers.evidence import Observation
-from lang.answers.parameters import Distributions
-from lang.answers.question import Question
-from lang.engines.parametric import ParametricCompilation
+from lang.answers.question import Distributions
+from lang.engines.compiled import Compilation
 from lang.learning.data import Columns, Data, Row, Rows
 from lang.learning.families import Families
 from lang.support.errors import DiceError, clip, counted
 from lang.support.options import MAX_ITERATIONS, TOLERANCE
-
-if TYPE_CHECKING:
-    from lang.api.loaded import LoadedModel
 
 
 class Fitting:
@@ -33,7 +30,7 @@ class Fitting:
 
     def __init__(
         self,
-        model: LoadedModel,
+        model: CheckedModel,
         rows: Rows,
         columns: Columns,
         start: Distributions,
@@ -55,11 +52,12 @@ class Fitting:
         self.model, self.warnings, watch = model, list(model.warnings), model.watch
         self.circuit = Circuit(model.options.settings(watch, True))
         self._wires: dict[Row, int] = {}  # of a program's rows
+        self._engine: Compilation | None = None  # a network needs none
         self._whole: Solution | None = None  # of a program, with no row as evidence
         try:
             with watch:
                 with watch.phase("read"):
-                    data = Data(Question(model), rows, columns)
+                    data = Data(model, rows, columns)
                 self.size = data.counts.total()
                 with watch.phase("compile"):
                     likelihood = self._likelihood(data, Decimal(str(pseudo_count)))
@@ -79,6 +77,11 @@ class Fitting:
             if not row.outcomes and found[row.name][0]:
                 self.values[row.name][1] = min(self.values[row.name][1], math.nextafter(1, 0))
 
+    def statistics(self) -> dict[str, int | float]:
+        return (self._engine.statistics() if self._engine else {}) | {
+            "gates": len(self.circuit.gates)
+        }
+
     def _likelihood(self, data: Data, pseudo_count: Decimal) -> Likelihood:
         circuit, factors = self.circuit, Counter[int]()
         if self.model.network:
@@ -93,15 +96,16 @@ class Fitting:
 
     def _compile(self, data: Data) -> int:
         """Each row as evidence. Gives the wire of the program's own observations."""
-        model, engine = self.model, self.model.engine
-        assert isinstance(engine, ParametricCompilation)
-        self._whole = engine.weigh(())
+        model = self.model
+        self._engine = engine = Compilation(model, parametric=True)
+        self._whole = engine.portfolio.weigh(engine.queries.accepted(()))
         (accepted,) = self.circuit.wires([self._whole.evidence])
         for row in data.counts:
             model.watch.detail = f" row {len(self._wires) + 1:,} of {len(data.counts):,}"
             cells = zip(data.names, row, strict=True)
             evidence = [Observation(model.names[name], (key,)) for name, key in cells if key]
-            (self._wires[row],) = self.circuit.wires([engine.weigh(tuple(evidence)).evidence])
+            solution = engine.portfolio.weigh(engine.queries.accepted(tuple(evidence)))
+            (self._wires[row],) = self.circuit.wires([solution.evidence])
         model.watch.detail = ""
         return accepted
 

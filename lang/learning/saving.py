@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
+from lang.answers.checked import CheckedModel
 from lang.networks.network import Network
 from lang.support.errors import clip
 from lang.syntax.lexer import RULES
-
-if TYPE_CHECKING:
-    from lang.api.loaded import LoadedModel
 
 Values = Mapping[str, Sequence[float]]
 
@@ -24,7 +21,7 @@ _FOR_AGRUM = re.compile(  # a word or a whole number, but no keyword
 )
 
 
-def portability(model: LoadedModel) -> list[str]:
+def portability(model: CheckedModel) -> list[str]:
     """A warning if the saved network has a name that pyAgrum's BIF has no spelling for."""
     names = [word for name, states in model.states.items() for word in (name, *states)]
     odd = [name for name in names if not _FOR_AGRUM.fullmatch(name)]
@@ -33,7 +30,7 @@ def portability(model: LoadedModel) -> list[str]:
     return [model.source.warning(message.format(clip(name))) for name in odd[:1]]
 
 
-def saved(model: LoadedModel, values: Values) -> str:
+def saved(model: CheckedModel, values: Values) -> str:
     if model.network:
         return _bif(model.network, values)
     text, parts, end = model.source.text, list[str](), 0

@@ -56,8 +56,16 @@ def clip(text: str, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
+def quote(value: object, width: int = 60) -> str:
+    """Any value of a user's, for a message."""
+    try:
+        return f"'{clip(str(value).strip(), width)}'"
+    except (ValueError, RecursionError):  # Python prints no very long number or very deep tuple
+        return "this value"
+
+
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def listing(opening: str, words: Iterable[str]) -> str:

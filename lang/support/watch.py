@@ -46,7 +46,7 @@ class Watch:
             stack.lift(sum(self._frames.values()))
 
     def phase(self, name: str) -> Watch:
-        """For `with watch.phase(name):`, inside a block that is already open."""
+        """`with watch.phase(name):` is `with watch:`, and the time counts towards that phase."""
         self._next = name
         return self
 

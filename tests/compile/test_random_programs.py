@@ -170,7 +170,7 @@ def test_every_word_and_form_occurs():
         assert any(re.search(pattern, text) for text in texts), pattern
     assert any("let (" in text for text in texts)
 
-    trees = [reference(number)._loaded.program for number in range(COUNT)]
+    trees = [reference(number)._loaded.checked.program for number in range(COUNT)]
     functions = [function for tree in trees for function in tree.functions]
     nodes = [e for owner in trees + functions for e in descendants(owner.body)]
     assert {type(e) for e in nodes} == set(s.Expr.__subclasses__())

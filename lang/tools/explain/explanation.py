@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any, cast
+from typing import Any
 
 from bdd.support.limits import LimitError
 from compile.arithmetic.numbers import Numbers
 from compile.diagrams.queries.diagrams import Diagrams
 from compile.diagrams.queries.posterior import Posterior
 from compile.views.recording import Recording
-from lang.answers.answer import Answer, Number
-from lang.answers.cutoffs import Faults
+from lang.answers.answer import Answer
+from lang.answers.listed import Listed
+from lang.answers.rounding import Number
 from lang.answers.values import Key, Variable
 from lang.display.preview import MAX_VARIABLES
 from lang.engines.lowered_question import LoweredQuestion
@@ -29,7 +30,7 @@ class Part(Answer):
         self.posterior, self.variable = posterior, variable
         self.bits = diagrams.value[start : start + layout.width(variable.type)]
         self.refusal: LimitError | None = None
-        table = None
+        table = {}
         try:
             found = posterior.probabilities(self.bits, min(posterior.settings.max_rows, MAX_VALUES))
             table = {layout.key([variable.type], bits): p for bits, p in found.items()}
@@ -37,18 +38,18 @@ class Part(Answer):
             if fault.limit == "seconds":
                 raise
             self.refusal = fault
-        faults = cast(Faults, posterior.faults)
-        super().__init__(question, posterior.evidence, faults, diagrams.size, table, variable)
+        listed = Listed(table, posterior.evidence, posterior.faults, diagrams.size)
+        super().__init__(question, listed, variable=variable)
 
     def accepted(self, key: Key) -> Number:
         """WMC(value ∧ accepting)"""
         posterior = self.posterior
-        return self.number(posterior.field.multiply(self._list()[key], posterior.evidence))
+        return self.number(posterior.field.multiply(self.weights()[key], posterior.evidence))
 
-    def _list(self) -> dict[Key, Any]:
+    def weights(self) -> dict[Key, Any]:
         if self.refusal:
             raise self.refusal
-        return super()._list()
+        return super().weights()
 
 
 class Explanation:

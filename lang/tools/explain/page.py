@@ -49,7 +49,7 @@ def page(question: LoweredQuestion) -> tuple[str, list[str]]:
     steps, sections, answer = make(question)
     pictures = list(steps.pictures.drawn)
     data = {"slides": steps.slides, "excerpts": steps.excerpts.shown}
-    main = question.compilation.core(question.query, question.evidence)
+    main = question.compilation.queries.main(question.query, question.evidence)
     html = Template(_resource("page.html")).substitute(
         sections,
         title=escape(os.path.basename(model.source.name)),
@@ -85,7 +85,7 @@ def _diagrams(question: LoweredQuestion) -> Made:
 def _tables(question: LoweredQuestion) -> Made:
     model, compilation = question.model, question.compilation
     with model.watch.phase("compile"):
-        main = compilation.core(question.query, question.evidence)
+        main = compilation.queries.main(question.query, question.evidence)
         tree = PieceTree(compilation.portfolio.split, main)
     answers = compilation.marginals(question) if question.query else [compilation.joint(question)]
     steps, rows = TableSteps(question, tree), []
@@ -110,7 +110,7 @@ def _equations(question: LoweredQuestion) -> Made:
     answers = compilation.marginals(question) if question.query else [compilation.joint(question)]
     distribution = html_table(answers, named=bool(question.query))
     with question.model.watch.phase("draw"):
-        main = compilation.core(question.query, question.evidence)
+        main = compilation.queries.main(question.query, question.evidence)
         recursion = compilation.portfolio.split.known(main, question.exact).recursion
         steps = EquationSteps(question, recursion, answers[-1])
     table = _table(["Unknown", "Equation", "Solution"], steps.rows, 2000)

@@ -8,7 +8,7 @@ from compile.core.printer import UNNAMED
 from compile.core.tree import is_atom
 from compile.encoding.operators import equal
 from compile.views.recording import EXPRESSION, FUNCTION, NAMING, PROGRAM, Event
-from lang.answers.answer import Number
+from lang.answers.rounding import Number
 from lang.answers.values import Key
 from lang.display.preview import brief, likeliest
 from lang.display.report import label

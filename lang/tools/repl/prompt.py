@@ -173,7 +173,7 @@ class Prompt:
         with self.watching(Source(text, f"<{self.count}>")) as watch:
             return Entry(watch)
 
-    def run(self, session: Session, result: Piece | None, name: str, ask: Question) -> None:
+    def run(self, session: Session, result: Piece | None, name: str, ask: Ask) -> None:
         with self.watching(session.program(result, name)) as watch:
             answer, text = ask(LoadedModel(watch, "dice", self.options))
         for warning in answer.warnings:
@@ -194,7 +194,7 @@ class Prompt:
 
     def admit(self, model: LoadedModel, entry: Entry) -> tuple[Answer, str]:
         """Refuse an entry after which no run is left. Otherwise, say what it has added."""
-        answer, program = model.infer(), model.program
+        answer, program = model.infer(), model.checked.program
         if not answer.evidence:
             raise _Impossible("the evidence would be impossible, so this is not kept", entry.source)
         functions = program.functions[len(program.functions) - len(entry.defined) :]
@@ -206,7 +206,8 @@ class Prompt:
         lines += [f"{step.name}: {step.type}" for step in steps if step.name != "_"]
         more = len(lines) - MAX_ANNOUNCED
         lines = [clip(line, 200) for line in lines[:MAX_ANNOUNCED]]
-        lines += [f"... and {more:,} more"] * (more > 0)
+        if more > 0:
+            lines.append(f"... and {more:,} more")
         if any(step.name == "_" for step in steps):
             lines.append(f"evidence: {brief(answer.evidence)}")
         return answer, "".join([line + "\n" for line in lines])
@@ -218,13 +219,13 @@ class Prompt:
         return _table(Report.marginals(model.marginals()))
 
     def size(self, model: LoadedModel) -> tuple[Answer, str]:
-        model.options = copy(model.options)
-        model.options.without = {*model.options.without, "split"}  # the size of the one diagram
+        options = model.checked.options = copy(model.checked.options)
+        options.without = {*options.without, "split"}  # the size of the one diagram
         answer = model.infer()
         return answer, counted(answer.nodes, "node") + "\n"
 
     def diagrams(self, model: LoadedModel) -> tuple[Answer, str]:
-        return model.infer(), f"{Diagrams(LoweredQuestion(model, (), None))!r}\n"
+        return model.infer(), f"{Diagrams(LoweredQuestion(model.question()))!r}\n"
 
     # Commands
 
@@ -238,7 +239,7 @@ class Prompt:
             raise DiceError(f"write ':{meant[0]}" + (f" {needs}'" if needs else "' alone"))
         self.commands[meant[0]](rest)
 
-    def query(self, text: str, ask: Question) -> None:
+    def query(self, text: str, ask: Ask) -> None:
         self.count += 1
         entry = self.entry(text)
         if entry.functions or entry.parameters or not entry.result:
@@ -260,7 +261,7 @@ class Prompt:
         return "".join([piece.text() for piece in self.history[-1].pieces()])
 
 
-Question = Callable[[LoadedModel], tuple[Answer, str]]  # gives an answer, and the text to print
+Ask = Callable[[LoadedModel], tuple[Answer, str]]  # gives an answer, and the text to print
 
 
 class _Impossible(DiceError):

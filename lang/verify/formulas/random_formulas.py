@@ -58,7 +58,7 @@ def _of_program(random: Random) -> Cnf:
     exact = reference.ExactDistribution(source, options)
     value = exact.label(random.choice(sorted(exact.table)))
     with (watch := Watch(source, None)):
-        question = LoweredQuestion(LoadedModel(watch, "dice", options), [], [], [value])
+        question = LoweredQuestion(LoadedModel(watch, "dice", options).question(), [value])
         return dimacs.parse(weighted_cnf(question))
 
 

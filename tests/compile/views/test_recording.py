@@ -22,7 +22,7 @@ class Recounting(Recording):
 def compiled(source, observers=(Recording,), strategy="paper"):
     model = lang.loads(source, strategy=strategy)
     with model._loaded.watch:
-        question = LoweredQuestion(model._loaded, [], None)
+        question = LoweredQuestion(model._loaded.question())
         compiler = compiler_with(question.compilation.settings, *observers)
         compiler.recounted = []
         return compiler, Diagrams(compiler, compiler.c_prog(question.main()))

@@ -54,7 +54,7 @@ def test_a_name_means_the_nearest_function_above_or_else_the_first_below(source,
 def test_a_long_chain_and_a_long_ring_of_calls_to_later_functions():
     chain = "".join(f"fun f{i}(): bool {{ !f{i + 1}() }}\n" for i in range(1500))
     assert exact(chain + "fun f1500() { flip 0.25 } f0()")[True] == F(1, 4)
-    ring = lang.loads(chain + "fun f1500(): bool { f0() } true")._loaded.program
+    ring = lang.loads(chain + "fun f1500(): bool { f0() } true")._loaded.checked.program
     assert {len(function.group) for function in ring.functions} == {1501}
 
 

@@ -201,7 +201,7 @@ def test_a_step_marks_the_nodes_that_it_added(tmp_path):
 def test_a_placeholder_has_the_name_of_the_bit_that_it_is(name, encoding, strategy):
     model = lang.load(ROOT / "examples" / name, strategy=strategy, encoding=encoding)._loaded
     with model.watch:
-        explanation = Explanation(LoweredQuestion(model, [], None))
+        explanation = Explanation(LoweredQuestion(model.question()))
     checked = 0
     for event in [e for e in explanation.compiler.events if e.kind == "name" and e.subject.name]:
         bit, width = explanation.compiler.vocabulary.bit, len(event.value)

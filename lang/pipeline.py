@@ -1,0 +1,81 @@
+"""From text to answer: parse, check, lower, compile by the rules, count.
+
+`--strategy paper` runs just this. The default strategy runs the same stages, but has the portfolio
+of solvers in the place of `compile_and_count`.
+
+>>> from lang.support.errors import Source
+>>> model = load(Watch(Source("flip 0.3 || flip 0.5"), None), Options(strategy="paper"))
+>>> answer = Pipeline(model).joint(Question(model))
+>>> [(answer.value(key), p) for key, p in answer.table().items()]
+[(True, 0.65), (False, 0.35)]
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from compile.arithmetic.weights import NumberSystem
+from compile.core.tree import Expr
+from compile.diagrams.queries.diagrams import compile_program
+from compile.diagrams.queries.posterior import Posterior
+from compile.diagrams.rules import Compiler
+from compile.solution import Solution
+from lang.answers.answer import Answer
+from lang.answers.checked import CheckedModel
+from lang.answers.question import Question
+from lang.checking.checker import check
+from lang.lowering.lower import Lowering
+from lang.lowering.queries import Queries
+from lang.support.options import Options
+from lang.support.watch import Watch
+from lang.syntax.parser import parse
+from lang.syntax.tree import Program
+
+
+def load(watch: Watch, options: Options) -> CheckedModel:
+    """Stage 1: the text in `watch.source` becomes a syntax tree. Then stage 2."""
+    with watch.phase("parse"):
+        program = parse(watch.source, watch.tick)
+    return check_model(program, watch, options)
+
+
+def check_model(program: Program, watch: Watch, options: Options) -> CheckedModel:
+    """Stage 2: every expression gets a type. A Bayesian network's program starts here."""
+    with watch.phase("check"):
+        length, depth = options.max_list_length, options.recursion_limit
+        warnings = check(program, watch.source, length, watch, depth)
+    return CheckedModel(program, watch, options, warnings)
+
+
+class Pipeline:
+    """A model is lowered once. It is then compiled and counted for each question."""
+
+    def __init__(
+        self, model: CheckedModel, one_diagram: bool = True, parametric: bool = False
+    ) -> None:
+        """Stage 3: the syntax tree becomes a core program, in which every value is some bits."""
+        self.model, self.watch, program, options = model, model.watch, model.program, model.options
+        self.settings = options.settings(self.watch, parametric)
+        with self.watch.phase("lower"):
+            self.lowered = Lowering(program, options, self.watch.tick, one_diagram, parametric)
+        self.layout, self.queries = self.lowered.layout, Queries(self.lowered)
+        self.compiler = Compiler(self.settings)
+
+    def joint(self, question: Question) -> Answer:
+        """The answer reads the solution's bits as Dice values again."""
+        main = self.queries.main(question.query, question.evidence)
+        solution = self.solve(main, question.exact)
+        types = [variable.type for variable in question.variables]
+        return Answer(question, solution, lambda bits: self.layout.key(types, bits))
+
+    def solve(self, main: Expr, exact: bool) -> Solution:
+        return self.compile_and_count(main, exact)
+
+    def compile_and_count(self, main: Expr, exact: bool) -> Posterior[Any]:
+        """Stage 4: the rules make diagrams of it. Stage 5: their weighted models are counted."""
+        with self.watch.phase("compile"):
+            diagrams = compile_program(self.compiler, main)
+        with self.watch.phase("count"):
+            return Posterior(
+                diagrams, NumberSystem(exact, len(diagrams.roles)).field, self.settings
+            )
