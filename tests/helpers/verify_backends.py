@@ -150,8 +150,8 @@ class ObservesBothBranches(Correct):
 class NormalisesCalls(Correct):
     """A call keeps its observations to itself, so they tell nothing about its arguments."""
 
-    def call(self, e, arguments):
-        outcomes = super().call(e, arguments)
+    def call(self, e, arguments, names):
+        outcomes = super().call(e, arguments, names)
         return {value: p / sum(outcomes.values()) for value, p in outcomes.items()}
 
 
