@@ -9,9 +9,8 @@ if TYPE_CHECKING:
     from bdd.cnf.formula import CNF
     from bdd.core.semiring import FLOAT, FRACTION, INTEGER, WIDE, Semiring
     from bdd.formats.errors import FormatError
-    from bdd.function import Function
     from bdd.loading import load, loads
-    from bdd.manager import Manager
+    from bdd.manager import Function, Manager
     from bdd.nnf.circuit import Circuit
     from bdd.support.limits import LimitError
 
@@ -35,10 +34,9 @@ _HOMES = {
     "cnf.formula": ["CNF"],
     "nnf.circuit": ["Circuit"],
     "formats.errors": ["FormatError"],
-    "function": ["Function"],
     "support.limits": ["LimitError"],
     "loading": ["load", "loads"],
-    "manager": ["Manager"],
+    "manager": ["Function", "Manager"],
     "core.semiring": ["FLOAT", "FRACTION", "INTEGER", "WIDE", "Semiring"],
 }
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from bdd.core.engine import BOTTOM, TERMINALS, Engine, Node
-from bdd.store import Store
+from bdd.store import H, Store
 
 
 def check_nodes(nodes: Sequence[Node]) -> None:
@@ -30,7 +30,7 @@ def check_engine(engine: Engine) -> None:
             _require(known, f"the computed table of '{name}' holds a freed node")
 
 
-def check_store(store: Store) -> None:
+def check_store(store: Store[H]) -> None:
     """Check the engine, the names of its levels, and the handles."""
     nodes = store.engine.nodes
     check_engine(store.engine)
@@ -40,7 +40,7 @@ def check_store(store: Store) -> None:
     _require(named, "a node's level has no variable")
     for u, known in store.handles.items():
         handle = known()
-        _require(handle is None or handle.node == u < len(nodes), f"the handle of {u} is stale")
+        _require(handle is None or handle._node == u < len(nodes), f"the handle of {u} is stale")
 
 
 def _require(condition: bool, fault: str) -> None:

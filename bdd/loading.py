@@ -15,21 +15,24 @@ from typing import Any, NamedTuple, NoReturn
 from bdd.core.engine import BOTTOM, TERMINALS, Node
 from bdd.formats.errors import FormatError, OversizeError, read_text
 from bdd.formats.nodetable import FORMAT, VERSION
-from bdd.function import Function
-from bdd.manager import Manager
+from bdd.manager import Function, Manager
 from bdd.support.limits import MAX_NODES, LimitError
 from bdd.support.numerals import parse_exact
 from bdd.support.textfile import MAX_FILE_SIZE
 
 MAX_NESTING = 32
 
+_NESTING = {"[": 1, "{": 1, "]": -1, "}": -1}
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]', re.DOTALL)
+
+
+NamedWeights = dict[str, tuple[Fraction, Fraction]]
 
 
 class Loaded(NamedTuple):
     manager: Manager
     roots: dict[str, Function]
-    weights: dict[str, tuple[Fraction, Fraction]]
+    weights: NamedWeights
 
 
 def load(
@@ -76,7 +79,7 @@ class _Reader:
     def parse(self) -> Any:
         depth = 0  # checked first, since `json` recurses in C
         for token in _STRING_OR_BRACKET.finditer(self.text):
-            depth += (token[0] in ("[", "{")) - (token[0] in ("]", "}"))
+            depth += _NESTING.get(token[0], 0)
             if depth > MAX_NESTING:
                 self.fail("this is nested too deeply for a node table", token.start())
         try:
@@ -105,7 +108,7 @@ class _Reader:
         if unknown := [key for key in item if key not in (*needed, *optional)]:
             self.fail(f"{place} has an unknown field, {unknown[0][:60]!r}")
 
-    def variables(self, items: object) -> tuple[list[str], dict[str, tuple[Fraction, Fraction]]]:
+    def variables(self, items: object) -> tuple[list[str], NamedWeights]:
         if not isinstance(items, list):
             self.fail('"variables" must be an array')
         names: dict[str, None] = {}

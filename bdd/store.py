@@ -9,35 +9,39 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from itertools import count
 from threading import RLock
-from typing import TYPE_CHECKING
+from typing import Generic, Protocol, TypeVar
 from weakref import ref
 
 from bdd.core.engine import Engine, Node, extract
 from bdd.support.limits import FRAMES_PER_VARIABLE, LimitError, Recursion
 
-if TYPE_CHECKING:
-    from bdd.function import Function
-
 FIRST_COLLECTION = 250_000  # nodes; the next comes when the survivors have doubled
 
 
-class Store:
+class Handle(Protocol):
+    _node: int
+
+
+H = TypeVar("H", bound=Handle)
+
+
+class Store(Generic[H]):
     """An engine, the names of its levels, and the handles to its nodes. Read it under `lock`."""
 
-    def __init__(self, engine: Engine, new_handle: Callable[[int], Function]) -> None:
+    def __init__(self, engine: Engine, new_handle: Callable[[int], H]) -> None:
         self.engine = engine
         self._new_handle = new_handle
         self.lock = RLock()
         self.names: list[str] = []
         self.levels: dict[str, int] = {}
-        self.handles: dict[int, ref[Function]] = {}
+        self.handles: dict[int, ref[H]] = {}
         self._collect_at = FIRST_COLLECTION
 
     def room(self) -> Recursion:
         """For a recursion through all the levels."""
         return Recursion(FRAMES_PER_VARIABLE * len(self.names))
 
-    def handle(self, u: int) -> Function:
+    def handle(self, u: int) -> H:
         known = self.handles.get(u)
         handle = known() if known else None
         if handle is None:
@@ -45,7 +49,7 @@ class Store:
             self.handles[u] = ref(handle)
         return handle
 
-    def build(self, operation: Callable[[Engine], int]) -> Function:
+    def build(self, operation: Callable[[Engine], int]) -> H:
         """The handle of an operation's result. It must look up its nodes and levels as it runs."""
         nodes = self.engine.nodes
         with self.lock, self.room():
@@ -61,13 +65,13 @@ class Store:
                     if not full or len(nodes) >= before:  # else dead nodes had taken the room
                         raise
 
-    def snapshot(self, handles: Sequence[Function]) -> tuple[list[Node], list[int], list[str]]:
+    def snapshot(self, handles: Sequence[H]) -> tuple[list[Node], list[int], list[str]]:
         """Nodes, roots and the names of the levels, as a copy that later work cannot disturb."""
         with self.lock, self.room():
-            nodes, roots = extract(self.engine.nodes, [f.node for f in handles])
+            nodes, roots = extract(self.engine.nodes, [f._node for f in handles])
             return nodes, roots, self.names[:]
 
-    def live(self) -> list[Function]:
+    def live(self) -> list[H]:
         return [f for known in self.handles.values() if (f := known()) is not None]
 
     def collect(self) -> None:
@@ -77,7 +81,7 @@ class Store:
             self.replace(handles, *self.snapshot(handles))
 
     def replace(
-        self, handles: list[Function], nodes: list[Node], roots: list[int], names: list[str]
+        self, handles: list[H], nodes: list[Node], roots: list[int], names: list[str]
     ) -> None:
         """Start afresh from other nodes, in which `roots` stand for all the live `handles`."""
         engine = self.engine
@@ -104,7 +108,7 @@ class Store:
         level = self.levels.get(name, len(self.names))
 
         def commit() -> None:
-            self.names[level : level + 1] = [name]
+            self.names[level : level + 1] = [name]  # unlike `append`, this may be repeated
             self.levels[name] = level
 
         _finish(commit)

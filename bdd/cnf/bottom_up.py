@@ -14,8 +14,7 @@ from typing import NamedTuple
 from bdd.cnf.force import force, size_bound
 from bdd.cnf.units import Clauses, normal
 from bdd.formats.dimacs import Clause, Cnf
-from bdd.function import Function
-from bdd.manager import Manager
+from bdd.manager import Function, Manager
 from bdd.support.limits import MAX_NODES, Tick, no_tick
 
 
@@ -53,17 +52,17 @@ def conjoin_clauses(
     if for_counting and cnf.shown is None:
         may_go = {x for x in order if len(set(cnf.weights.get(x, (1,)))) == 1}
     manager = Manager(map(str, order), max_nodes=max_nodes, tick=engine_tick or tick)
-    builder = _Builder(manager, tick)
+    conjoiner = _Conjoiner(manager, tick)
     if inline is None:  # inlining may rebuild a whole diagram for each gate
         inline = bool(may_go) and size_bound(order, groups) > len(order) ** 2
     if inline:
-        parts, gates = builder.inline_gates(clauses, may_go)
+        parts, gates = conjoiner.inline_gates(clauses, may_go)
     else:
-        parts, gates = [builder.clause(clause, builder.variables) for clause in clauses], set()
-    return Conjoined(builder.conjoin(parts, hidden), gates - hidden)
+        parts, gates = [conjoiner.clause(clause, conjoiner.variables) for clause in clauses], set()
+    return Conjoined(conjoiner.conjoin(parts, hidden), gates - hidden)
 
 
-class _Builder:
+class _Conjoiner:
     """Builds functions from clauses, in a manager where variable 7 has the name "7"."""
 
     def __init__(self, manager: Manager, tick: Tick) -> None:
@@ -94,15 +93,19 @@ class _Builder:
         last_use = {abs(x): y for y, mine in owned.items() for clause in mine for x in clause}
         meaning, parts, gates = dict(self.variables), [], set()
         for y, mine in owned.items():
-            allows = [self.true, self.true]  # where the clauses let y be false, and true
+            may_be_false = may_be_true = self.true
             for clause in mine:
-                allows[-y in clause] &= self.clause([x for x in clause if abs(x) != y], meaning)
-            if y in may_go and allows[False] & allows[True] == self.false:
+                rest = self.clause([x for x in clause if abs(x) != y], meaning)
+                if y in clause:
+                    may_be_false &= rest
+                else:
+                    may_be_true &= rest
+            if y in may_go and may_be_false & may_be_true == self.false:
                 gates.add(y)
-                meaning[y] = allows[True]
-                parts.append(allows[False] | allows[True])
+                meaning[y] = may_be_true
+                parts.append(may_be_false | may_be_true)
             else:
-                parts.append(meaning[y].ite(allows[True], allows[False]))
+                parts.append(meaning[y].ite(may_be_true, may_be_false))
             for x in {abs(x) for clause in mine for x in clause if last_use[abs(x)] == y}:
                 del meaning[x]  # so that its nodes can be freed
         return parts, gates

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import argparse
-import math
 import sys
 from fractions import Fraction
 from typing import Any
 
 from bdd.cnf import checking, methods
 from bdd.cnf.methods import METHODS, AsCircuit, Compiled, Count
-from bdd.cnf.trace import SearchTrace
+from bdd.cnf.top_down import SearchTrace
+from bdd.core.weighting import plain
 from bdd.formats import dimacs
 from bdd.formats.errors import FormatError, OversizeError, read_text, report
 from bdd.nnf.counting import smooth
@@ -18,7 +18,7 @@ from bdd.nnf.files import CircuitFile, is_circuit, to_c2d
 from bdd.support import console
 from bdd.support.limits import MAX_NODES, LimitError, deadline
 from bdd.support.numerals import format_exact, rounded, wide_context
-from bdd.support.textfile import MAX_FILE_SIZE
+from bdd.support.textfile import MAX_FILE_SIZE, name_of
 
 _OPTIONS = {"bytes": "--max-file-size", "nodes": "--max-nodes", "seconds": "--timeout"}
 
@@ -27,7 +27,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="python -m bdd",
         description="Count the models of a DIMACS CNF file (plain, weighted or projected), or of a "
-        "circuit from c2d, dsharp or d4.",
+        "circuit from c2d, dsharp, d4 or Ganak.",
         epilog="Exit status: 0 answered, 1 fault in the file, 2 wrong usage, 3 a limit reached.",
         allow_abbrev=False,
     )
@@ -117,7 +117,7 @@ class _Job:
         return cnf, count
 
     def read(self, path: str) -> str:
-        self.name = "<stdin>" if path == "-" else path
+        self.name = name_of(path)
         return read_text(path, self.options.max_file_size)
 
     def formula(self, text: str) -> dimacs.Cnf:
@@ -154,15 +154,16 @@ def _answer_lines(kind: str, count: Count, exact: bool) -> list[str]:
     near = rounded(count.value, 28)
     if isinstance(count.value, Fraction) and (exact or "w" not in kind):
         value = f"arb {'frac' if 'w' in kind else 'int'} {format_exact(count.value)}"
-    elif not near or sys.float_info.min <= abs(float(near)) < math.inf:
+    elif isinstance(plain(near), float):
         value = f"double float {float(near)!r}"
     else:
         value = f"arb float {rounded(near, 17):e}"
     logarithm = float(near.copy_abs().log10(wide_context(28)))
+    estimate = "neglog10-estimate" if near < 0 else "log10-estimate"
     return [
         f"c o nodes {count.nodes}",
         "s SATISFIABLE" if count.satisfiable else "s UNSATISFIABLE",
         f"c s type {kind}",
-        f"c s {'neg' * (near < 0)}log10-estimate {logarithm:.15g}",
+        f"c s {estimate} {logarithm:.15g}",
         f"c s exact {value}",
     ]

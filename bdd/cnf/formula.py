@@ -10,12 +10,10 @@ from operator import index
 
 from bdd.cnf.bottom_up import conjoin_clauses
 from bdd.cnf.methods import count_models
-from bdd.cnf.top_down import Search
-from bdd.cnf.trace import SearchTrace
+from bdd.cnf.top_down import Search, SearchTrace
 from bdd.formats import dimacs
-from bdd.formats.errors import read_text
-from bdd.function import Function
-from bdd.manager import Manager
+from bdd.formats.errors import MAX_VARIABLES, read_text
+from bdd.manager import Function, Manager
 from bdd.nnf.circuit import Circuit
 from bdd.support.limits import MAX_NODES
 
@@ -37,8 +35,8 @@ class CNF:
         self.clauses = tuple([tuple(map(index, clause)) for clause in clauses])
         used = {abs(literal) for clause in self.clauses for literal in clause}
         self.variables = max(used, default=0) if variables is None else index(variables)
-        if 0 in used or not max(used, default=0) <= self.variables <= dimacs.MAX_VARIABLES:
-            most = min(self.variables, dimacs.MAX_VARIABLES)
+        if 0 in used or not max(used, default=0) <= self.variables <= MAX_VARIABLES:
+            most = min(self.variables, MAX_VARIABLES)
             raise ValueError(f"a literal is a number from 1 to {most:,}, or its negative")
         self._cnf, self._max_nodes = dimacs.Cnf(self.variables, list(self.clauses)), max_nodes
 
@@ -59,10 +57,8 @@ class CNF:
 
     def to_function(self) -> Function:
         """Compiled bottom-up, in a new manager whose variables are "x1", "x2" and so on."""
-        formula, shown = (
-            conjoin_clauses(self._cnf, max_nodes=self._max_nodes).formula,
-            self._cnf.shown,
-        )
+        formula = conjoin_clauses(self._cnf, max_nodes=self._max_nodes).formula
+        shown = self._cnf.shown
         nodes, roots, order = formula.manager._store.snapshot([formula])
         numbers = dict.fromkeys([*map(int, order), *range(1, self.variables + 1)])
         names = {level: f"x{x}" for level, x in enumerate(numbers) if shown is None or x in shown}
@@ -71,9 +67,8 @@ class CNF:
 
     def to_circuit(self) -> Circuit:
         """Compiled top-down, to a decision-DNNF."""
-        return Circuit(
-            Search(self._cnf, self._max_nodes).run(), self.variables, (), self._cnf.shown
-        )
+        gates = Search(self._cnf, self._max_nodes).run()
+        return Circuit(gates, self.variables, over=self._cnf.shown)
 
     def trace(self) -> SearchTrace:
         """The search behind `to_circuit`, step by step. Print it."""

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from decimal import Decimal
 from fractions import Fraction
+from math import inf
 from typing import Any, NamedTuple
 
 from bdd.cnf.bottom_up import Conjoined, conjoin_clauses
 from bdd.cnf.top_down import Search
-from bdd.core.count import weighted_count
+from bdd.core.count import Weights, weighted_count
 from bdd.core.engine import FALSE
-from bdd.core.semiring import Semiring
-from bdd.core.weighting import PRECISE, Exact, count_number
+from bdd.core.semiring import Semiring, T
+from bdd.core.weighting import PRECISE, Exact, count_number, with_shifts
 from bdd.formats.dimacs import Cnf
 from bdd.nnf import counting
 from bdd.nnf.gates import AND, LITERAL, Gates, fold, from_diagram, positions
-from bdd.nnf.shifts import with_shifts
 from bdd.support.limits import MAX_NODES, LimitError, Tick, no_tick
 from bdd.support.numerals import rounded
 
@@ -40,7 +40,7 @@ class AsDiagram:
         self.variables: Collection[int] = self.order
         self.satisfiable = self.root != FALSE
 
-    def count(self, weights: Mapping[int, tuple[Any, Any]], semiring: Semiring[Any]) -> Any:
+    def count(self, weights: Weights[T], semiring: Semiring[T]) -> T:
         order = [*self.order, *weights.keys() - set(self.order)]
         by_level = {level: weights[x] for level, x in enumerate(order) if x in weights}
         return weighted_count(self.nodes, self.root, by_level, semiring, self.tick)
@@ -61,7 +61,7 @@ class AsCircuit:
     def _has_model(self, i: int, children: list[bool]) -> bool:
         return all(children) if self.gates[i][0] in (AND, LITERAL) else any(children)
 
-    def count(self, weights: Mapping[int, tuple[Any, Any]], semiring: Semiring[Any]) -> Any:
+    def count(self, weights: Weights[T], semiring: Semiring[T]) -> T:
         return counting.count(self.gates, weights, semiring, self.tick)
 
     def circuit(self) -> Gates:
@@ -81,18 +81,18 @@ def compile_cnf(
         return AsCircuit(Search(cnf, max_nodes, tick).run(), tick)
     if method == "obdd":
         return AsDiagram(conjoin_clauses(cnf, max_nodes=max_nodes, tick=tick, **options), tick)
-    turns = _Turns(Search(cnf, max_nodes), tick)
+    turns = _Turns(Search(cnf, max_nodes, tick))
     try:
-        return AsDiagram(
-            conjoin_clauses(cnf, max_nodes=max_nodes, tick=tick, engine_tick=turns.tick, **options),
-            tick,
+        conjoined = conjoin_clauses(
+            cnf, max_nodes=max_nodes, tick=tick, engine_tick=turns.tick, **options
         )
+        return AsDiagram(conjoined, tick)
     except _Found as found:
         return AsCircuit(found.args[0], tick)
     except LimitError as fault:
         if fault.limit != "nodes" or not turns.search:
             raise
-    turns.search.tick = tick
+    turns.search.max_work = inf
     return AsCircuit(turns.search.run(), tick)
 
 
@@ -100,36 +100,27 @@ class _Found(Exception):
     """The search has finished first, with these gates."""
 
 
-class _TurnOver(Exception):
-    pass
-
-
 class _Turns:
     """The two methods get equal turns, and each turn doubles the work so far. The search takes its
-    own from inside the diagram's tick, so the diagram goes on where it was."""
+    turns from inside the diagram's tick, so the diagram goes on where it was."""
 
-    def __init__(self, search: Search, outer: Tick) -> None:
-        self.search: Search | None = search
-        self.outer, search.tick = outer, self.search_tick
-        self.work, self.end = 0, FIRST_TURN  # the diagram's so far, and where both turns end
+    def __init__(self, search: Search) -> None:
+        self.search: Search | None = search  # until it has run out of nodes
+        self.outer_tick, self.work, search.max_work = search.tick, 0, FIRST_TURN
 
     def tick(self) -> None:
-        self.outer()
+        self.outer_tick()
         self.work += WORK_PER_TICK
-        if self.search and self.work > self.end:
+        if self.search and self.work > self.search.max_work:
             try:
                 raise _Found(self.search.run())
-            except _TurnOver:
-                self.end *= 2
             except LimitError as fault:
-                if fault.limit != "nodes":
+                if fault.limit == "work":
+                    self.search.max_work *= 2
+                elif fault.limit == "nodes":
+                    self.search = None
+                else:
                     raise
-                self.search = None
-
-    def search_tick(self) -> None:
-        self.outer()
-        if self.search and self.search.work > self.end:
-            raise _TurnOver
 
 
 def count(cnf: Cnf, compiled: Compiled, exact: bool = False) -> Count:
@@ -138,16 +129,17 @@ def count(cnf: Cnf, compiled: Compiled, exact: bool = False) -> Count:
     for x in [*compiled.variables, *cnf.weights]:
         if cnf.shown is None or x in cnf.shown:
             if_false, if_true = cnf.weights.get(x, (cnf.unlisted, cnf.unlisted))
+            # A gate that was put in has one value in each model, so it is counted only once.
             weights[x] = if_false, 0 if x in compiled.determined else if_true
     # Any other variable adds its two equal weights.
     others = (cnf.variables if cnf.shown is None else len(cnf.shown)) - len(weights)
     free = (2 * cnf.unlisted) ** others
     value = count_number(with_shifts(compiled.count), weights, exact or "w" not in cnf.kind)
     if isinstance(value, Decimal):
-        return Count(
-            compiled.satisfiable, PRECISE.multiply(value, rounded(free, 34)), compiled.size
-        )
-    return Count(compiled.satisfiable, value * free, compiled.size)
+        value = PRECISE.multiply(value, rounded(free, 34))
+    else:
+        value *= free
+    return Count(compiled.satisfiable, value, compiled.size)
 
 
 def count_models(cnf: Cnf, *, exact: bool = False, **options: Any) -> Count:

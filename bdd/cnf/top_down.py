@@ -10,19 +10,22 @@ from __future__ import annotations
 
 from collections.abc import Container, Sequence
 from functools import cached_property
+from math import inf
 
 from bdd.cnf.decomposition import elimination_ranks
-from bdd.cnf.units import Clauses, normal
+from bdd.cnf.units import Clauses, Propagated, normal
 from bdd.core.engine import FALSE, TRUE
 from bdd.formats.dimacs import Clause, Cnf
 from bdd.nnf.gates import AND, Builder, Gate
 from bdd.support.limits import MAX_NODES, LimitError, Tick, deep_recursion, no_tick
+from bdd.views.trace import Lines
 
 CLAUSES_PER_NODE = 4  # in memory: the cache mostly points to clauses that it shares
+MAX_SHOWN = 8  # clauses or literals in a line of the trace
 
 
 class Search:
-    """If `tick` stops it, it keeps its cache, and `run` soon gets back to where it was.
+    """If it is stopped, it keeps its cache, and `run` soon gets back to where it was.
 
     Under a projection only the shown variables are decided. Once a component has none of them, all
     that matters is whether it has a model.
@@ -34,7 +37,7 @@ class Search:
         self.builder = Builder()
         self.cache: dict[tuple[Clause, ...], int] = {}
         self.held = 0  # clauses in the cache, and in the components under way
-        self.work = 0  # their literals
+        self.work, self.max_work = 0, inf  # their literals
 
     @cached_property
     def formula(self) -> Clauses:
@@ -67,6 +70,8 @@ class Search:
     def component(self, clauses: tuple[Clause, ...]) -> int:
         if clauses not in self.cache:
             self.tick()
+            if self.work > self.max_work:
+                raise LimitError("work", self.max_work)
             self.held += len(clauses)
             self.work += sum(map(len, clauses))
             formula = Clauses(clauses)
@@ -79,7 +84,7 @@ class Search:
                 self.cache[clauses] = FALSE if unsatisfiable else TRUE
         return self.cache[clauses]
 
-    def propagate(self, formula: Clauses, *decided: int) -> tuple[list[int], list[Clause]] | None:
+    def propagate(self, formula: Clauses, *decided: int) -> Propagated:
         return formula.propagate(*decided)
 
     def split(self, clauses: Sequence[Clause]) -> list[tuple[Clause, ...]]:
@@ -108,3 +113,60 @@ class Search:
                 scores[abs(literal)] = scores.get(abs(literal), 0) + worth
         ranks, last = self.ranks, len(self.ranks)
         return max(scores, key=lambda x: (x in self.shown, ranks.get(x, last), scores[x], -x))
+
+
+class SearchTrace(Search):
+    """The same search, which writes down its steps. Print it.
+
+    It counts the `decisions`, the `conflicts` and the cache's `hits`.
+    """
+
+    def __init__(self, cnf: Cnf, max_nodes: int = MAX_NODES, tick: Tick = no_tick) -> None:
+        super().__init__(cnf, max_nodes, tick)
+        self.lines = Lines()
+        self.depth = self.decisions = self.conflicts = self.hits = 0
+
+    def branch(self, formula: Clauses, *decided: int) -> list[int]:
+        self.depth += len(decided)
+        parts = super().branch(formula, *decided)
+        self.depth -= len(decided)
+        return parts
+
+    def propagate(self, formula: Clauses, *decided: int) -> Propagated:
+        found, notes = super().propagate(formula, *decided), []
+        if found is None:
+            self.conflicts += 1
+            notes.append("conflict")
+        else:
+            if forced := found[0][len(decided) :]:
+                notes.append(f"forces {_listed(forced)}")
+            if not found[1]:
+                notes.append("satisfied")
+        line = f"set {decided[0]}" if decided else "start"
+        self.lines.write(self.depth, f"{line}: {', '.join(notes)}" if notes else line)
+        return found
+
+    def split(self, clauses: Sequence[Clause]) -> list[tuple[Clause, ...]]:
+        components = super().split(clauses)
+        if len(components) > 1:
+            self.lines.write(self.depth, f"{len(components)} components")
+        return components
+
+    def component(self, clauses: tuple[Clause, ...]) -> int:
+        line = _listed([f"({_listed(clause)})" for clause in clauses[: MAX_SHOWN + 1]])
+        if clauses in self.cache:
+            self.hits += 1
+            line += "  cache hit"
+        else:
+            self.decisions += 1
+        self.lines.write(self.depth, line)
+        return super().component(clauses)
+
+    def __repr__(self) -> str:
+        totals = f"decisions: {self.decisions:,}, conflicts: {self.conflicts:,}"
+        return "\n".join([*self.lines, f"{totals}, cache hits: {self.hits:,}"])
+
+
+def _listed(words: Sequence[object]) -> str:
+    shown = " ".join(map(str, words[:MAX_SHOWN]))
+    return f"{shown} ..." if len(words) > MAX_SHOWN else shown

@@ -7,6 +7,9 @@ from collections.abc import Iterable, Sequence
 from bdd.formats.dimacs import Clause
 from bdd.support.limits import Tick
 
+# The literals that are forced, and what is left of the other clauses; or None at a conflict.
+Propagated = tuple[list[int], list[Clause]] | None
+
 
 def normal(clauses: Iterable[Clause], tick: Tick) -> list[Clause]:
     """Each clause once, with its literals in order; and none that always holds."""
@@ -28,8 +31,7 @@ class Clauses:
             for literal in clause:
                 self.containing.setdefault(literal, []).append(i)
 
-    def propagate(self, *assumed: int) -> tuple[list[int], list[Clause]] | None:
-        """The literals that follow, and what is left of the open clauses. None at a conflict."""
+    def propagate(self, *assumed: int) -> Propagated:
         clauses, containing = self.clauses, self.containing
         left = list(map(len, clauses))  # the literals of each that are not known to be false
         if 0 in left:

@@ -5,10 +5,10 @@ Each variable's two weights add up to one here, so a level that an edge skips ch
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Generic
 
-from bdd.core.count import node_counts, node_flows
+from bdd.core.count import Weights, node_counts, node_flows
 from bdd.core.engine import BOTTOM, Node, cofactors
 from bdd.core.semiring import Field, T
 from bdd.support.limits import Tick
@@ -19,7 +19,7 @@ class Chances(Generic[T]):
         self,
         nodes: Sequence[Node],
         root: int,
-        weights: Mapping[int, tuple[T, T]],
+        weights: Weights[T],
         field: Field[T],
         tick: Tick,
     ) -> None:
@@ -47,7 +47,7 @@ class Chances(Generic[T]):
             for child, weight in zip(children, self.weights[level], strict=True):
                 through = multiply(multiply(flows[u], weight), counts[child])
                 skipping.add(position[level] + 1, position[nodes[child][0]], through)
-            true[level] = add(true[level], through)  # of the high edge
+            true[level] = add(true[level], through)  # the loop ended with the high edge
         for level, skipped in zip(self.levels, skipping.totals(), strict=True):
             weight = add(true[level], multiply(skipped, self.weights[level][1]))
             true[level] = self.field.divide(weight, counts[self.root])
@@ -75,8 +75,10 @@ class _RangeSums(Generic[T]):
     def add(self, start: int, stop: int, amount: T) -> None:
         start, stop = start + self.size, stop + self.size
         while start < stop:
-            for end in [start] * (start & 1) + [stop - 1] * (stop & 1):
-                self.sums[end] = self.plus(self.sums[end], amount)
+            if start % 2:
+                self.sums[start] = self.plus(self.sums[start], amount)
+            if stop % 2:
+                self.sums[stop - 1] = self.plus(self.sums[stop - 1], amount)
             start, stop = (start + 1) // 2, stop // 2
 
     def totals(self) -> list[T]:

@@ -1,12 +1,12 @@
 """Weighted model counting: one pass over a diagram from the terminals up, in any semiring.
 
-The functions take a list of nodes with children before parents, as `extract` gives it. `weights`
-maps a level to the weights of its variable being false and true.
+The functions take a list of nodes with children before parents, as `extract` gives it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 from typing import Generic
 
 from bdd.core.engine import BOTTOM, FALSE, Node
@@ -15,10 +15,12 @@ from bdd.support.limits import Tick, no_tick
 
 NODES_PER_TICK = 64
 
+Weights = Mapping[int, tuple[T, T]]  # for each level, of its variable being false and true
+
 
 def node_counts(
     nodes: Sequence[Node],
-    weights: Mapping[int, tuple[T, T]],
+    weights: Weights[T],
     semiring: Semiring[T],
     skipped: Callable[[int, int], T] | None = None,
     tick: Tick = no_tick,
@@ -51,7 +53,7 @@ def node_counts(
 
 def node_flows(
     nodes: Sequence[Node],
-    weights: Mapping[int, tuple[T, T]],
+    weights: Weights[T],
     semiring: Semiring[T],
     tick: Tick = no_tick,
 ) -> list[T]:
@@ -76,7 +78,7 @@ def node_flows(
 def weighted_count(
     nodes: Sequence[Node],
     root: int,
-    weights: Mapping[int, tuple[T, T]],
+    weights: Weights[T],
     semiring: Semiring[T],
     tick: Tick = no_tick,
 ) -> T:
@@ -88,6 +90,13 @@ def weighted_count(
     return semiring.multiply(skipped(-1, nodes[root][0]), counts[root])
 
 
+def product(factors: Sequence[T], semiring: Semiring[T]) -> T:
+    """By halves: one factor at a time is quadratic in the length of the answer."""
+    if len(factors) > 8:
+        return semiring.multiply(product(factors[::2], semiring), product(factors[1::2], semiring))
+    return reduce(semiring.multiply, factors) if factors else semiring.one
+
+
 class Skipped(Generic[T]):
     """Products over runs of levels, each in one multiplication, though a semiring cannot divide.
 
@@ -95,7 +104,7 @@ class Skipped(Generic[T]):
     position are kept (a disjoint sparse table, filled on demand).
     """
 
-    def __init__(self, weights: Mapping[int, tuple[T, T]], semiring: Semiring[T]) -> None:
+    def __init__(self, weights: Weights[T], semiring: Semiring[T]) -> None:
         levels = sorted(weights)
         self.position = {level: i for i, level in enumerate([*levels, BOTTOM])} | {-1: -1}
         self.sums = [semiring.add(*weights[level]) for level in levels]
@@ -103,7 +112,10 @@ class Skipped(Generic[T]):
         self.products: dict[tuple[int, int], list[T]] = {}
 
     def between(self, above: int, below: int) -> T:
-        start, stop = self.position[above] + 1, self.position[below]
+        return self.over(self.position[above] + 1, self.position[below])
+
+    def over(self, start: int, stop: int) -> T:
+        """For the levels at these positions in the order."""
         if start == stop:
             return self.semiring.one
         shift = (start ^ stop).bit_length() - 1

@@ -44,7 +44,8 @@ class Joint:
     def _refine(self, f: int, digit: int) -> None:
         """Split the rows further, until `f` is decided too: an apply of the two diagrams."""
         nodes, old, size = self.nodes, self.rows, len(self.rows)
-        rows: list[Node] = [(BOTTOM, 0, FALSE)] * (self.care != TRUE)  # so FALSE is its own row
+        # Outside the care set, all paths end in row 0, so that row has the same number as FALSE.
+        rows: list[Node] = [] if self.care == TRUE else [(BOTTOM, 0, FALSE)]
         values: set[int] = set()
         memo: dict[object, int] = {}
 
@@ -55,7 +56,7 @@ class Joint:
                 return memo[key]
             level, row0, row1 = old[row]
             if level == BOTTOM:
-                return row1 and beyond(row0, row1, f)
+                return beyond(row0, row1, f) if row1 else FALSE
             f_level, f0, f1 = nodes[f]
             if level < f_level:
                 f0 = f1 = f
@@ -82,8 +83,8 @@ class Joint:
                     f0 = f1 = f
                 elif f_level < level:
                     level, rest0, rest1 = f_level, rest, rest
-                low = rest0 and beyond(value, rest0, f0)
-                high = rest1 and beyond(value, rest1, f1)
+                low = beyond(value, rest0, f0) if rest0 else FALSE
+                high = beyond(value, rest1, f1) if rest1 else FALSE
                 rows.append((level, low, high))
             memo[key] = row = len(rows) - 1
             if not row & 0x3F:

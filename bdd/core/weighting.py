@@ -14,7 +14,7 @@ from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any
 
-from bdd.core.count import Skipped, node_counts, weighted_count
+from bdd.core.count import Skipped, Weights, node_counts, product, weighted_count
 from bdd.core.engine import TERMINALS, TRUE, Node
 from bdd.core.semiring import FLOAT, FRACTION, INTEGER, WIDE, Field, Semiring, T, wide
 from bdd.support.limits import Tick, no_tick
@@ -24,13 +24,9 @@ Number = int | Fraction | float | Decimal
 Exact = int | Fraction
 Given = Mapping[int, object]
 # Counts one diagram or circuit, given a pair of weights for each variable
-Counting = Callable[[Mapping[int, tuple[Any, Any]], Semiring[Any]], Any]
+Counting = Callable[[Weights[Any], Semiring[Any]], Any]
 
 PRECISE = wide(34)  # so many spare digits that a count's rounding errors do not reach a float
-
-
-def by_level(weights: Mapping[str, object], names: Mapping[int, str]) -> Given:
-    return {level: weights.get(name) for level, name in names.items()}
 
 
 def of_diagram(nodes: Sequence[Node], root: int, tick: Tick = no_tick) -> Counting:
@@ -55,17 +51,15 @@ def count(counting: Counting, given: Given, semiring: Semiring[Any] | None) -> A
     return result
 
 
-def exact_count(counting: Counting, pairs: Mapping[int, tuple[Exact, Exact]]) -> Fraction:
+def exact_count(counting: Counting, pairs: Weights[Exact]) -> Fraction:
     """Count in integers and divide once, since fractions would be reduced at every node."""
     scales = {level: math.lcm(a.denominator, b.denominator) for level, (a, b) in pairs.items()}
     whole = {at: (int(a * scales[at]), int(b * scales[at])) for at, (a, b) in pairs.items()}
     total = counting(whole, INTEGER)
-    return Fraction(total, _product(list(scales.values())))
+    return Fraction(total, product(list(scales.values()), INTEGER))
 
 
-def count_number(
-    counting: Counting, pairs: Mapping[int, tuple[Exact, Exact]], exactly: bool
-) -> Fraction | Decimal:
+def count_number(counting: Counting, pairs: Weights[Exact], exactly: bool) -> Fraction | Decimal:
     # Negative weights can cancel, and leave nothing but the rounding errors.
     if exactly or any(min(pair) < 0 for pair in pairs.values()):
         return exact_count(counting, pairs)
@@ -75,13 +69,13 @@ def count_number(
 
 def model_weight(values: Mapping[int, bool], given: Given) -> Number:
     """The weight of one assignment: the count of `true` when the other values weigh nothing."""
-    pairs = {at: (0, pair[values[at]]) for at, pair in exact_pairs(given).items()}
+    pairs = {at: (0, b if values[at] else a) for at, (a, b) in exact_pairs(given).items()}
     return _like(given, count_number(of_diagram(TERMINALS, TRUE), pairs, _exact(given)))
 
 
 def count_notes(nodes: Sequence[Node], given: Given) -> dict[int, str]:
     """Each inner node's count from its own level down, short enough to stand in a picture."""
-    weights = in_field(exact_pairs(given), PRECISE)
+    weights = precise_pairs(given)
     counts = node_counts(nodes, weights, PRECISE, Skipped(weights, PRECISE).between)
     return {u: note(counts[u]) for u in range(2, len(nodes))}
 
@@ -91,7 +85,7 @@ def note(count: Decimal) -> str:
     return f"{short:f}" if -5 < short.adjusted() < 6 else f"{short:e}"
 
 
-def probabilities(given: Given) -> tuple[dict[int, tuple[Any, Any]], Field[Any]]:
+def probabilities(given: Given) -> tuple[Weights[Any], Field[Any]]:
     """Each pair divided by its sum, and the field that they are in: exact if the weights are."""
     pairs = exact_pairs(given)
     if any([min(pair) < 0 or not max(pair) for pair in pairs.values()]):
@@ -101,8 +95,12 @@ def probabilities(given: Given) -> tuple[dict[int, tuple[Any, Any]], Field[Any]]
     return in_field(shares, field), field
 
 
-def exact_pairs(given: Given) -> dict[int, tuple[Exact, Exact]]:
+def exact_pairs(given: Given) -> Weights[Exact]:
     return {level: _exact_pair(weight) for level, weight in given.items()}
+
+
+def precise_pairs(given: Given) -> Weights[Decimal]:
+    return in_field(exact_pairs(given), PRECISE)
 
 
 def _exact_pair(weight: object) -> tuple[Exact, Exact]:
@@ -131,14 +129,14 @@ def _exact_number(number: object) -> Exact:
     return parse_exact(str(decimal))
 
 
-def in_field(pairs: Mapping[int, tuple[Exact, Exact]], field: Field[T]) -> dict[int, tuple[T, T]]:
+def in_field(pairs: Weights[Exact], field: Field[T]) -> Weights[T]:
     return {
         level: (field.ratio(a.numerator, a.denominator), field.ratio(b.numerator, b.denominator))
         for level, (a, b) in pairs.items()
     }
 
 
-def _own_pairs(given: Given, semiring: Semiring[T]) -> dict[int, tuple[T, T]]:
+def _own_pairs(given: Given, semiring: Semiring[T]) -> Weights[T]:
     """The weights for a user's own semiring, whose elements need not be numbers."""
     pairs = {}
     for level, weight in given.items():
@@ -177,8 +175,29 @@ def plain(number: Fraction | Decimal) -> Number:
     return float(number) if fits else number
 
 
-def _product(factors: Sequence[int]) -> int:
-    """By halves: one factor at a time is quadratic in the length of the answer."""
-    if len(factors) < 32:
-        return math.prod(factors)
-    return _product(factors[::2]) * _product(factors[1::2])
+def with_shifts(counting: Counting) -> Counting:
+    """The same, but whole numbers keep their factors of two apart: `(m, e)` stands for m × 2^e.
+
+    Each variable that a branch lacks doubles its count. With 100,000 variables, those powers of two
+    would be long numbers to keep and to multiply by. Here they only add to `e`.
+    """
+
+    def shifted(weights: Weights[Any], semiring: Semiring[Any]) -> Any:
+        if semiring is not INTEGER:
+            return counting(weights, semiring)
+        m, e = counting({x: ((a, 0), (b, 0)) for x, (a, b) in weights.items()}, _SHIFTED)
+        return m << e
+
+    return shifted
+
+
+def _add_shifted(a: tuple[int, int], b: tuple[int, int]) -> tuple[int, int]:
+    (m, e), (n, f) = (a, b) if a[1] <= b[1] else (b, a)
+    total = m + (n << f - e)
+    if total & 1 or not total:
+        return total, e
+    twos = (total & -total).bit_length() - 1
+    return total >> twos, e + twos
+
+
+_SHIFTED = Semiring((0, 0), (1, 0), _add_shifted, lambda a, b: (a[0] * b[0], a[1] + b[1]))

@@ -9,21 +9,16 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import islice
-from typing import NoReturn
 
-from bdd.formats.errors import FormatError, OversizeError, report
+from bdd.formats.errors import INTEGER, OversizeError, Place, WordReader, report
 from bdd.support.limits import LimitError, Tick, no_tick
 from bdd.support.numerals import format_number, parse_exact
 
-MAX_VARIABLES = 10_000_000
 MAX_WARNINGS = 10
 KINDS = ("mc", "wmc", "pmc", "pwmc")
 
 Clause = tuple[int, ...]
-Place = tuple[int, int]  # the offset of a line, and the index of a word in it
 
-_INTEGER = re.compile(r"[-+]?[0-9]+")
 _NUMBER = re.compile(r"[-+]?\.?[0-9]")
 _KIND = re.compile(r"[a-z]*mc(?![a-z]).*")  # also those that we lack, such as amc-complex
 _SATLIB_END = re.compile(r"\s*%\s*0?(?:\s+|c o .*)*+")  # and remarks that a tool has added
@@ -49,12 +44,12 @@ class Cnf:
 
 def parse(text: str, name: str = "<string>", tick: Tick = no_tick) -> Cnf:
     """The formula in a text with `\\n` line ends. Raises FormatError."""
-    return _Parser(text, name).parse(tick)
+    return _Parser(text, name, tick).parse()
 
 
 def unparse(cnf: Cnf) -> str:
     """In the competition's spelling. Its type follows from its lines, and `unlisted` must be 1."""
-    kind = "p" * (cnf.shown is not None) + "w" * bool(cnf.weights) + "mc"
+    kind = _kind(cnf.shown is not None, bool(cnf.weights))
     lines = [f"c t {kind}", f"p cnf {cnf.variables} {len(cnf.clauses)}"]
     if cnf.shown is not None:
         lines.append(" ".join(map(str, ["c p show", *sorted(cnf.shown), 0])))
@@ -65,15 +60,17 @@ def unparse(cnf: Cnf) -> str:
     return "\n".join([*lines, ""])
 
 
-class _Parser:
-    def __init__(self, text: str, name: str) -> None:
-        self.text = text.replace("\N{MINUS SIGN}", "-")
-        self.name = name
+def _kind(projected: bool, weighted: bool) -> str:
+    kind = "wmc" if weighted else "mc"
+    return f"p{kind}" if projected else kind
+
+
+class _Parser(WordReader):
+    def __init__(self, text: str, name: str, tick: Tick) -> None:
+        super().__init__(text, name, tick)
         self.cnf = Cnf()
-        self.line = 0  # the offset of the line being read
         self.header: Place | None = None
-        self.numbers: list[int] = []  # of the header
-        self.promised = 0
+        self.promised = 0  # clauses
         self.kind: str | None = None
         self.kind_place: Place = (0, 0)
         self.literals: list[int] = []  # of a clause that has not ended yet
@@ -81,31 +78,17 @@ class _Parser:
         self.weights: dict[int, tuple[Fraction, Place]] = {}
         self.cachet = True  # whether every weight so far is spelt as Cachet's are
         self.listed: list[tuple[Fraction, Place]] = []  # miniC2D's weights, in turn
-        # By the word that introduces them: the projected variables, and under 0 the first line
+        # The variables of the `show` lines, and of the `ind` lines. Under 0 is the first such line.
         self.shown: dict[str, dict[int, Place]] = {}
-
-    def offset(self, place: Place | int) -> int:
-        """Where a word starts, or where its line ends if it is missing."""
-        line, index = (self.line, place) if isinstance(place, int) else place
-        end = (self.text + "\n").index("\n", line)
-        word = next(islice(re.compile(r"\S+").finditer(self.text, line, end), index, None), None)
-        return word.start() if word else end
-
-    def fail(
-        self, message: str, place: Place | int, error: type[FormatError] = FormatError
-    ) -> NoReturn:
-        raise error(message, self.name, self.text, self.offset(place)) from None
 
     def warn(self, message: str, place: Place | int) -> None:
         if len(self.cnf.warnings) < MAX_WARNINGS:
             warning = report("warning", message, self.name, self.text, self.offset(place))
             self.cnf.warnings.append(warning)
 
-    def parse(self, tick: Tick) -> Cnf:
-        for line in self.text.split("\n"):
-            tick()
-            words = line.split()
-            first = words[0].lower() if words else "c"
+    def parse(self) -> Cnf:
+        for words in self.lines():
+            first = words[0].lower()
             if first.startswith("c"):
                 self.comment(words)
             elif first == "p":
@@ -119,18 +102,7 @@ class _Parser:
                 break
             else:
                 self.read_clauses(words)
-            self.line += len(line) + 1
         return self.finish()
-
-    def integer(self, words: list[str], index: int, what: str) -> int:
-        if index >= len(words):
-            self.fail(f"expected {what} before the end of the line", index)
-        word = words[index]
-        if not _INTEGER.fullmatch(word):
-            self.fail(f"expected {what}, not '{word[:30]}'", index)
-        if len(word) > 18:
-            self.fail("this number passes the limit of 18 digits", index, OversizeError)
-        return int(word)
 
     def read_header(self, words: list[str]) -> None:
         form = words[1].lower() if len(words) > 1 else ""
@@ -142,28 +114,27 @@ class _Parser:
         self.cachet &= form != "wcnf"
         numbers = [self.integer(words, 2, "the number of variables")]
         numbers.append(self.integer(words, 3, "the number of clauses"))
-        if self.header and numbers != self.numbers:
-            self.fail("this is a second header; a file holds one formula", 0)
+        if self.header and numbers != [self.cnf.variables, self.promised]:
+            self.fail("this is a second header; a file holds one formula")
         if min(numbers) < 0:
             self.fail("this number cannot be negative", 2 if numbers[0] < 0 else 3)
-        if numbers[0] > MAX_VARIABLES:
-            self.fail(str(LimitError("variables", MAX_VARIABLES)), 2, OversizeError)
-        third = len(words) > 4 and bool(_INTEGER.fullmatch(words[4]))  # of projected variables
-        if len(words) > 4 + third:
-            self.fail(f"expected nothing more after {_HEADER}", 4 + third)
+        self.check_size(numbers[0], 2)
+        # A third number, that of the projected variables, is passed over.
+        end = 5 if words[4:] and INTEGER.fullmatch(words[4]) else 4
+        if words[end:]:
+            self.fail(f"expected nothing more after {_HEADER}", end)
         self.header = self.header or (self.line, 3)
-        self.cnf.variables, self.promised = self.numbers = numbers
+        self.cnf.variables, self.promised = numbers
 
     def has_line(self, start: str) -> bool:
         return bool(re.search(rf"(?im)^[ \t]*(?:{start})[ \t]", self.text))
 
     def read_clauses(self, words: list[str]) -> None:
         if not self.header and self.has_line("h"):  # a hard clause; since 2022 there is no header
-            self.fail(_MAXSAT, 0)
+            self.fail(_MAXSAT)
         if not self.header:
-            self.fail(f"expected the header {_HEADER}, or a comment that starts with 'c'", 0)
-        for index in range(len(words)):
-            literal = self.integer(words, index, "a literal or 0")
+            self.fail(f"expected the header {_HEADER}, or a comment that starts with 'c'")
+        for index, literal in enumerate(self.integers(words, 0, "a literal or 0")):
             if len(self.cnf.clauses) == self.promised:
                 if literal:  # a stray 0 after the last clause is no empty clause
                     self.fail(f"this is a clause more than the header's {self.promised:,}", index)
@@ -221,9 +192,11 @@ class _Parser:
     def read_weight(self, words: list[str], start: int) -> None:
         """A literal, its weight, and perhaps a 0."""
         literal, weight = self.integer(words, start, "a literal"), self.number(words, start + 1)
-        rest = words[start + 2 :]
-        if rest not in ([], ["0"]):
-            self.fail("expected 0 and the end of the line", start + 2 + (rest[0] == "0"))
+        end = start + 2
+        if words[end : end + 1] == ["0"]:
+            end += 1
+        if words[end:]:
+            self.fail("expected 0 and the end of the line", end)
         self.set_weight(literal, weight, (self.line, start), start + 1)
 
     def set_weight(self, literal: int, weight: Fraction, place: Place, blame: Place | int) -> None:
@@ -233,8 +206,9 @@ class _Parser:
     def read_show(self, words: list[str], start: int, word: str) -> None:
         """Variables, and perhaps a 0."""
         shown = self.shown.setdefault(word, {0: (self.line, start - 1)})
-        for index in range(start, len(words) - (words[-1] == "0")):
-            variable = self.integer(words, index, "a variable")
+        if words[-1] == "0":
+            words = words[:-1]
+        for index, variable in enumerate(self.integers(words, start, "a variable"), start):
             if variable <= 0:
                 self.fail("expected a variable, which is a positive number", index)
             shown.setdefault(variable, (self.line, index))
@@ -249,7 +223,7 @@ class _Parser:
             found = f"the file has {len(cnf.clauses):,}"
             self.fail(f"the header promises {self.promised:,} clauses, but {found}", self.header)
         weighted = bool(self.weights or self.listed)
-        cnf.kind = self.kind or "p" * bool(self.shown) + "w" * weighted + "mc"
+        cnf.kind = self.kind or _kind(bool(self.shown), weighted)
         if weighted:
             self.finish_weights()
         if self.shown:
@@ -264,7 +238,8 @@ class _Parser:
             message = f"expected two weights for each of {cnf.variables:,} variables"
             self.fail(f"{message}, but found {len(self.listed):,} in all", self.listed[-1][1])
         for i, (weight, place) in enumerate(self.listed):
-            self.set_weight((i // 2 + 1) * (-1) ** i, weight, place, place)
+            variable = i // 2 + 1
+            self.set_weight(-variable if i % 2 else variable, weight, place, place)
         for literal, (_, place) in self.weights.items():
             self.check_variable(literal, place)
         if "w" not in cnf.kind:
@@ -285,23 +260,23 @@ class _Parser:
         first = shown.pop(0)
         for variable, place in shown.items():
             self.check_variable(variable, place)
-        if "p" in self.cnf.kind:
-            self.cnf.shown = set(shown)
-            hidden = [
-                x for x, pair in self.cnf.weights.items() if x not in shown and set(pair) != {1}
-            ]
-            if hidden:
-                _, place = self.weights.get(hidden[0]) or self.weights[-hidden[0]]
-                message = f"the weights of variable {hidden[0]} are ignored, since it is not shown"
-                self.warn(message + f" (and {len(hidden) - 1:,} more)" * (len(hidden) > 1), place)
-        else:
+        if "p" not in self.cnf.kind:
             self.warn(f"projection is ignored, since the type is {self.cnf.kind}", first)
+            return
+        self.cnf.shown = set(shown)
+        hidden = [x for x, pair in self.cnf.weights.items() if x not in shown and set(pair) != {1}]
+        if hidden:
+            _, place = self.weights.get(hidden[0]) or self.weights[-hidden[0]]
+            message = f"the weights of variable {hidden[0]} are ignored, since it is not shown"
+            if len(hidden) > 1:
+                message += f" (and {len(hidden) - 1:,} more)"
+            self.warn(message, place)
 
     def cachet_weights(self, variable: int) -> tuple[Fraction, Fraction]:
         p, (line, index) = self.weights[variable]
         if p != -1 and not 0 <= p <= 1:
             self.fail("expected a probability, or -1 for the weights 1 and 1", (line, index + 1))
-        return (-p, -p) if p == -1 else (1 - p, p)
+        return (Fraction(1), Fraction(1)) if p == -1 else (1 - p, p)
 
     def weight(self, literal: int) -> Fraction:
         if literal in self.weights:

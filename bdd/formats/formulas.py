@@ -49,13 +49,17 @@ def postfix(text: str) -> list[Step]:
             steps.append(step)
             operand_next = False
         elif word == ")" or operator not in ("", "not"):
-            least = 0 if word == ")" else _TIGHTNESS[operator] + (operator == "implies")
+            least = 0 if word == ")" else _TIGHTNESS[operator]
+            if operator == "implies":  # it groups to the right, so an earlier one goes on waiting
+                least += 1
             while waiting and _TIGHTNESS[waiting[-1][0]] >= least:
                 steps.append((waiting.pop()[0], ""))
             if word != ")":
                 waiting.append((operator, token.start()))
                 operand_next = True
-            elif not (waiting and waiting.pop()):
+            elif waiting:
+                waiting.pop()
+            else:
                 fail("this ')' has no '('", token.start())
         else:
             fail(f"expected one of & | ^ -> <->, found '{word[:30]}'", token.start())
@@ -86,7 +90,7 @@ def sum_of_products(terms: Iterable[Mapping[str, bool]]) -> str:
 
     def literal(name: str, value: bool) -> str:
         written = name if _is_plain(name) else '"' + re.sub(r'(["\\])', r"\\\1", name) + '"'
-        return "~" * (not value) + written
+        return written if value else f"~{written}"
 
     products = [" & ".join([literal(*pair) for pair in term.items()]) or "true" for term in terms]
     return " | ".join(products) or "false"

@@ -11,11 +11,9 @@ from typing import Any, TypeVar
 
 from bdd.core import weighting
 from bdd.core.semiring import Semiring
-from bdd.formats.dimacs import MAX_VARIABLES
-from bdd.formats.errors import read_text
+from bdd.formats.errors import MAX_VARIABLES, read_text
 from bdd.nnf import counting, files, picture, properties
 from bdd.nnf.gates import Gates, conditioned, positions
-from bdd.nnf.shifts import with_shifts
 from bdd.support.textfile import normalise
 
 V = TypeVar("V")
@@ -83,7 +81,7 @@ class Circuit:
         self, weights: Mapping[Any, object] | None = None, semiring: Semiring[Any] | None = None
     ) -> Any:
         """As `Function.count`. Raises ValueError unless it is decomposable and deterministic."""
-        counted = with_shifts(partial(counting.count, self._countable))
+        counted = weighting.with_shifts(partial(counting.count, self._countable))
         return weighting.count(counted, self._given(weights), semiring)
 
     def to_nnf(self) -> str:
@@ -94,11 +92,10 @@ class Circuit:
         """A picture. With `weights`, each gate has its count over its own variables beside it."""
         counts: list[Any] = []
         if weights is not None:
-            pairs = weighting.in_field(
-                weighting.exact_pairs(self._given(weights)), weighting.PRECISE
-            )
+            pairs = weighting.precise_pairs(self._given(weights))
             counting.count(self._countable, pairs, weighting.PRECISE, counts=counts)
-        return picture.to_svg(self._gates, self._name, list(map(weighting.note, counts)))
+        notes = list(map(weighting.note, counts))
+        return picture.CircuitPicture(self._gates, self._name, notes).render()
 
     def _with(self, gates: Gates) -> Circuit:
         return Circuit(gates, self.variables, self.names, self._over)

@@ -7,11 +7,11 @@ every `x` that it lacks. That is *smoothing*, and the same as for an edge that s
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cache, reduce
 
-from bdd.core.count import Skipped
-from bdd.core.engine import BOTTOM, FALSE
+from bdd.core.count import Skipped, Weights, product
+from bdd.core.engine import FALSE
 from bdd.core.semiring import Semiring, T
 from bdd.nnf import sets
 from bdd.nnf.gates import AND, LITERAL, OR, Builder, Gate, Gates, fold, positions
@@ -21,7 +21,7 @@ from bdd.support.limits import MAX_NODES, LimitError, Tick, no_tick
 
 def count(
     gates: Gates,
-    weights: Mapping[int, tuple[T, T]],
+    weights: Weights[T],
     semiring: Semiring[T],
     tick: Tick = no_tick,
     counts: list[T] | None = None,
@@ -32,26 +32,18 @@ def count(
 
     def smoothed(count: T, own: Set, scope: Set) -> T:
         for run in sets.lacking(own, scope):
-            factor = skipped.between(
-                run.start - 1, run.stop if run.stop < len(position) else BOTTOM
-            )
-            count = semiring.multiply(count, factor)
+            count = semiring.multiply(count, skipped.over(run.start, run.stop))
         return count
-
-    def product(factors: list[T]) -> T:
-        """By halves: one factor at a time is quadratic in the length of the answer."""
-        if len(factors) > 8:
-            factors = [product(factors[::2]), product(factors[1::2])]
-        return reduce(semiring.multiply, factors) if factors else semiring.one
 
     def rule(i: int, children: list[tuple[T, Set]]) -> tuple[T, Set]:
         """A count, and the variables that it is over."""
         kind, label, _ = gates[i]
         scope = sets.union([own for _, own in children])
         if kind == LITERAL:
-            total, scope = weights[abs(label)][label > 0], sets.single(position[abs(label)])
+            if_false, if_true = weights[abs(label)]
+            total, scope = if_true if label > 0 else if_false, sets.single(position[abs(label)])
         elif kind == AND:
-            total = product([count for count, _ in children])
+            total = product([count for count, _ in children], semiring)
         else:
             terms = [smoothed(count, own, scope) for count, own in children]
             total = reduce(semiring.add, terms) if terms else semiring.zero
@@ -87,10 +79,12 @@ def smooth(
         for run in sets.lacking(own, scope):
             start, stop = run.start, run.stop
             while start < stop:
-                length = min(start & -start or stop, 1 << (stop - start).bit_length() - 1)
+                # The longest block that fits, and whose length divides its start.
+                length = min(1 << (stop - start).bit_length() - 1, start & -start or stop)
                 parts.append(block(start, length))
                 start += length
-        if (edges := edges + len(parts) - 1) > max_nodes:
+        edges += len(parts) - 1
+        if edges > max_nodes:
             raise LimitError("nodes", max_nodes)
         return builder.join(AND, parts)
 

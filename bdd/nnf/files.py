@@ -1,19 +1,23 @@
-"""The files of compilers to d-DNNF: c2d's format, which dsharp writes too, and d4's."""
+"""The files of compilers to d-DNNF: the format of c2d and dsharp, and that of d4 and Ganak."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import NoReturn
+from typing import NamedTuple
 
-from bdd.formats.dimacs import MAX_VARIABLES
-from bdd.formats.errors import FormatError, OversizeError
+from bdd.formats.errors import FormatError, WordReader
 from bdd.nnf.gates import AND, LITERAL, OR, Gate, Gates, below
-from bdd.support.limits import LimitError, Tick, no_tick
+from bdd.support.limits import Tick, no_tick
 
+_C2D_FORMS = {
+    LITERAL: "'L LITERAL'",
+    AND: "'A COUNT CHILDREN', with that many children",
+    OR: "'O VARIABLE COUNT CHILDREN', with that many children",
+}
 _D4_KINDS = {"o": OR, "a": AND, "t": AND, "f": OR}
 _OPENING = re.compile(r"(?i)(?:\s+|c.*)*+(?:(nnf)\b|[oatf][ \t]+[0-9])")
-_NUMBERS = re.compile(r"(?:[-+]?[0-9]{1,18} )*+")
+_D4_LINE = "expected a node such as 'o 1 0', or an edge 'FROM TO LITERALS 0'"
 _HEADER = "'nnf NODES EDGES VARIABLES'"
 
 
@@ -24,24 +28,34 @@ def is_circuit(text: str) -> bool:
 def to_c2d(gates: Gates, variables: int) -> str:
     lines = [f"nnf {len(gates)} {sum([len(gate[2]) for gate in gates])} {variables}"]
     for kind, label, children in gates:
-        numbers = [label] * (kind != AND) + [len(children), *children] * (kind != LITERAL)
-        lines.append(" ".join([kind, *map(str, numbers)]))
+        if kind == LITERAL:
+            lines.append(f"L {label}")
+        else:
+            opening = "A" if kind == AND else f"O {label}"
+            lines.append(" ".join(map(str, [opening, len(children), *children])))
     return "\n".join([*lines, ""])
 
 
-class CircuitFile:
+class _Edge(NamedTuple):
+    """Of a d4 file: a child that is the conjunction of the node `target` and the `literals`."""
+
+    target: int
+    literals: list[int]
+    line: int
+
+
+class CircuitFile(WordReader):
     """`gates` are those that the root reaches. Reading raises FormatError.
 
     `guess` has the words of a warning if the file does not say how many `variables` there are.
     """
 
     def __init__(self, text: str, name: str = "<string>", tick: Tick = no_tick) -> None:
-        self.text, self.name, self.tick = text.replace("\N{MINUS SIGN}", "-"), name, tick
+        super().__init__(text, name, tick)
         self.gates: list[Gate] = []
         self.places: list[tuple[int, int]] = []  # of each gate: its offset, and its node's number
-        self.variables = self.line = 0
+        self.variables, self.guess = 0, ""
         opening = _OPENING.match(text)
-        self.guess = ""
         if opening and not opening[1]:
             self.read_d4()
             self.guess = (
@@ -55,24 +69,8 @@ class CircuitFile:
         offset, node = self.places[gate]
         return FormatError(f"node {node} {message}", self.name, self.text, offset)
 
-    def fail(self, message: str, word: int = 0, error: type[FormatError] = FormatError) -> NoReturn:
-        """At a word of the current line, or at its end."""
-        before = re.compile(rf"(?:[^\S\n]*+\S++){{0,{word}}}+[^\S\n]*").match(self.text, self.line)
-        raise error(message, self.name, self.text, before.end() if before else self.line)
-
     def lines(self) -> Iterator[list[str]]:
-        for line in re.finditer(r"\S.*", self.text):
-            self.tick()
-            self.line = line.start()
-            if line[0][0] not in "cC":
-                yield line[0].split()
-
-    def numbers(self, words: list[str], start: int) -> list[int]:
-        text = " ".join([*words[start:], ""])
-        if (good := _NUMBERS.match(text)) and good.end() < len(text):
-            i = start + good[0].count(" ")
-            self.fail(f"expected a whole number of at most 18 digits, not '{words[i][:30]}'", i)
-        return list(map(int, words[start:]))
+        return (words for words in super().lines() if words[0][0] not in "cC")
 
     def add(self, gate: Gate, node: int) -> int:
         self.gates.append(gate)
@@ -85,12 +83,11 @@ class CircuitFile:
         words = next(lines, [""])
         if words[0].lower() != "nnf":
             self.fail(f"expected the header {_HEADER}, or a node of d4 such as 'o 1 0'")
-        header = self.numbers(words, 1)
+        header = self.integers(words, 1)
         if len(header) != 3 or min(header) < 0:
             self.fail(f"expected the header {_HEADER}", 1)
         (promised, _, self.variables), first = header, self.line
-        if self.variables > MAX_VARIABLES:
-            self.fail(str(LimitError("variables", MAX_VARIABLES)), 3, OversizeError)
+        self.check_size(self.variables, 3)
         for node, words in enumerate(lines):
             if node == promised:
                 self.fail(f"this is a node more than the header's {promised:,}")
@@ -98,21 +95,22 @@ class CircuitFile:
         if not promised:  # dsharp's circuit for a formula without clauses
             self.add((AND, 0, ()), 0)
         if len(self.gates) < promised:
-            self.line = first
-            self.fail(
-                f"the header promises {promised:,} nodes, but the file has {len(self.gates):,}", 1
-            )
+            found = f"the file has {len(self.gates):,}"
+            self.fail(f"the header promises {promised:,} nodes, but {found}", (first, 1))
         self.gates, kept = below(self.gates, [len(self.gates) - 1])
         self.places = [self.places[old] for old in kept]
 
     def c2d_gate(self, words: list[str], node: int) -> Gate:
         kind = words[0].upper()
-        if kind not in (LITERAL, AND, OR):
+        if kind not in _C2D_FORMS:
             self.fail(f"expected L, A or O, not '{words[0][:30]}'")
-        numbers = [0] * (kind == AND) + self.numbers(words, 1) + [0] * (kind == LITERAL)
-        if len(numbers) < 2 or len(numbers) != 2 + numbers[1] or (kind == LITERAL and numbers[1]):
-            form = {LITERAL: "L LITERAL", AND: "A COUNT CHILDREN", OR: "O VARIABLE COUNT CHILDREN"}
-            self.fail(f"expected '{form[kind]}'" + ", with that many children" * (kind != LITERAL))
+        numbers = self.integers(words, 1)
+        if kind == AND:
+            numbers.insert(0, 0)  # it has no label
+        elif kind == LITERAL:
+            numbers.insert(1, 0)  # it has no children
+        if len(numbers) < 2 or len(numbers) != 2 + numbers[1]:
+            self.fail(f"expected {_C2D_FORMS[kind]}")
         label, _, *children = numbers
         if abs(label) > self.variables or (label == 0 if kind == LITERAL else label < 0):
             self.fail(f"there is no such variable: the header declares {self.variables:,}", 1)
@@ -123,64 +121,88 @@ class CircuitFile:
         return kind, label, tuple(children)
 
     def read_d4(self) -> None:
-        nodes: dict[int, tuple[str, int]] = {}  # each one's letter and offset
-        edges: dict[int, list[tuple[int, list[int], int]]] = {}  # targets, literals and offsets
+        self.nodes: dict[int, tuple[str, int]] = {}  # each one's letter and offset
+        self.edges: dict[int, list[_Edge]] = {}
         for words in self.lines():
-            letter = words[0].lower()
-            numbers = self.numbers(words, int(letter in _D4_KINDS))
-            if letter in _D4_KINDS and len(numbers) > 2 and not numbers[-1]:
+            if words[0].lower() in _D4_KINDS:
+                self.d4_node(words)
+            else:
+                self.d4_edge(words)
+        for source, edges in self.edges.items():
+            for target, _, line in edges:
+                for word, node in enumerate((source, target)):
+                    if node not in self.nodes:
+                        self.fail(f"node {node} is not declared", (line, word))
+                if self.nodes[source][0] in "tf":
+                    self.fail(f"node {source} is a constant, so no edge can leave it", (line, 0))
+        self.d4_gates(self.d4_root())
+
+    def d4_node(self, words: list[str]) -> None:
+        match self.integers(words, 1):
+            case [node, 0] if node in self.nodes:
+                self.fail("a node is declared once, as in 'o 1 0'", 1)
+            case [node, 0] if node >= 0:
+                self.nodes[node] = words[0].lower(), self.line
+            case [_, _, *_, 0]:
                 message = "a node with more numbers than 'o 1 0' is from a certified circuit"
                 self.fail(f"{message}, which is not read; run d4 without -drat", 2)
-            if len(words) < 3 or numbers[-1] or 0 in numbers[:-1] or min(numbers[:2]) < 0:
-                self.fail("expected a node such as 'o 1 0', or an edge 'FROM TO LITERALS 0'")
-            if letter not in _D4_KINDS:
-                edges.setdefault(numbers[0], []).append((numbers[1], numbers[2:-1], self.line))
-                self.variables = max([self.variables, *map(abs, numbers[2:])])
-            elif numbers[0] in nodes:
-                self.fail("a node is declared once, as in 'o 1 0'", 1)
-            else:
-                nodes[numbers[0]] = letter, self.line
-            if self.variables > MAX_VARIABLES:
-                self.fail(str(LimitError("variables", MAX_VARIABLES)), 2, OversizeError)
-        for source, own in edges.items():
-            for target, _, self.line in own:
-                for word, node in enumerate((source, target)):
-                    if node not in nodes:
-                        self.fail(f"node {node} is not declared", word)
-                if nodes[source][0] in "tf":
-                    self.fail(f"node {source} is a constant, so no edge can leave it")
-        if 1 not in nodes:
-            self.fail("node 1, the root, is not declared")
-        self.sort(nodes, edges)
+            case _:
+                self.fail(_D4_LINE)
 
-    def sort(
-        self, nodes: dict[int, tuple[str, int]], edges: dict[int, list[tuple[int, list[int], int]]]
-    ) -> None:
+    def d4_edge(self, words: list[str]) -> None:
+        match self.integers(words, 0):
+            case [source, target, *literals, 0] if 0 not in literals:
+                self.edges.setdefault(source, []).append(_Edge(target, literals, self.line))
+                self.variables = max([self.variables, *map(abs, literals)])
+                self.check_size(self.variables, 2)
+            case _:
+                self.fail(_D4_LINE)
+
+    def d4_root(self) -> int:
+        """The node without a parent, apart from constants that are declared and never used.
+
+        Ganak also leaves nodes behind from searches that it gave up. But it declares its root
+        first, and then false and true as the nodes 0 and 1, so its files leave no doubt.
+        """
+        first, *others = self.nodes
+        children = {edge.target for edges in self.edges.values() for edge in edges}
+        roots = [] if first in children else [first]
+        if roots and others[:2] == [0, 1] and self.nodes[0][0] + self.nodes[1][0] == "ft":
+            others = [0, 1]
+        roots += [node for node in others if node not in children and self.nodes[node][0] in "oa"]
+        if len(roots) > 1:
+            message = f"the root is unclear: nodes {roots[0]} and {roots[1]} both have no parent"
+            self.fail(message, (self.nodes[roots[1]][1], 1))
+        if not roots:
+            self.fail("there is no root, for every gate has a parent", (self.nodes[first][1], 1))
+        letter, line = self.nodes[roots[0]]
+        if letter in "oa" and others and roots[0] not in self.edges:
+            self.fail("the root has no edge; is the file cut short?", (line, 0))
+        return roots[0]
+
+    def d4_gates(self, root: int) -> None:
         """Depth first from the root. An edge with literals becomes an AND of its own."""
-        made: dict[int, int] = {}
+        made: dict[int, int] = {}  # the gate of each node
         leaves: dict[int, int] = {}  # the gate of each literal
-        path = {1: iter(edges.get(1, ()))}  # with the edges that each has yet to follow
+        path = {root: iter(self.edges.get(root, ()))}  # with the edges that each has yet to follow
         while path:
             self.tick()
             node = next(reversed(path))
-            for target, _, self.line in path[node]:
+            for target, _, line in path[node]:
                 if target in path:
-                    self.fail(f"this edge closes a cycle through node {target}", 1)
+                    self.fail(f"this edge closes a cycle through node {target}", (line, 1))
                 if target not in made:
-                    path[target] = iter(edges.get(target, ()))
+                    path[target] = iter(self.edges.get(target, ()))
                     break
             else:
                 children = []
-                for target, literals, self.line in edges.get(node, ()):
+                for target, literals, line in self.edges.get(node, ()):
+                    self.line = line
                     for x in literals:
                         if x not in leaves:
                             leaves[x] = self.add((LITERAL, x, ()), node)
-                    parts = [made[target], *[leaves[x] for x in literals]]
-                    children.append(
-                        self.add((AND, 0, tuple(parts)), node) if literals else parts[0]
-                    )
-                letter, self.line = nodes[node]
-                if letter in "oa" and not children and node == 1 and len(nodes) > 1:
-                    self.fail("the root has no edge; is the file cut short?")
+                    parts = (made[target], *[leaves[x] for x in literals])
+                    children.append(self.add((AND, 0, parts), node) if literals else made[target])
+                letter, self.line = self.nodes[node]
                 made[node] = self.add((_D4_KINDS[letter], 0, tuple(children)), node)
                 path.popitem()

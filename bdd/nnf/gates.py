@@ -8,12 +8,12 @@ children is true, and an OR without children false.
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from functools import reduce
+from typing import Any
 
 from bdd.core.engine import FALSE, TRUE, Engine, Node
+from bdd.core.semiring import T
 from bdd.support.limits import Tick, no_tick
-
-T = TypeVar("T")
 
 LITERAL, AND, OR = "L", "A", "O"
 
@@ -99,9 +99,9 @@ def conditioned(gates: Gates, literals: Container[int], tick: Tick = no_tick) ->
         kind, label, _ = gates[i]
         if kind != LITERAL:
             return builder.join(kind, children, label)
-        return (
-            TRUE if label in literals else FALSE if -label in literals else builder.literal(label)
-        )
+        if label in literals:
+            return TRUE
+        return FALSE if -label in literals else builder.literal(label)
 
     return builder.circuit(fold(gates, rule, tick))
 
@@ -119,12 +119,13 @@ def to_diagrams(gates: Gates, engine: Engine, levels: Mapping[int, int]) -> list
     made: list[int] = []
     for kind, label, children in gates:
         engine.tick()
-        u = TRUE if kind == AND else FALSE
         if kind == LITERAL:
-            u = engine.make(levels[abs(label)], int(label < 0), int(label > 0))
-        for child in sorted(
-            [made[c] for c in children], key=engine.nodes.__getitem__, reverse=True
-        ):
-            u = engine.conjoin(u, child) if kind == AND else engine.disjoin(u, child)
+            low, high = (FALSE, TRUE) if label > 0 else (TRUE, FALSE)
+            u = engine.make(levels[abs(label)], low, high)
+        else:
+            u, join = (TRUE, engine.conjoin) if kind == AND else (FALSE, engine.disjoin)
+            # The deepest goes first, so that each step rebuilds only the top.
+            parts = [made[child] for child in children]
+            u = reduce(join, sorted(parts, key=engine.nodes.__getitem__, reverse=True), u)
         made.append(u)
     return made

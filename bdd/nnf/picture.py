@@ -13,12 +13,9 @@ MAX_GATES, MAX_CHILDREN = 48, 12  # that are drawn, from the root down
 PITCH = 64
 
 
-def to_svg(gates: Gates, name: Callable[[int], str], notes: Sequence[str] = ()) -> Svg:
-    """`name` is that of a variable. `notes`, by gate, stand beside the inner ones."""
-    return _Picture(gates, name, notes).render()
+class CircuitPicture:
+    """`name` gives that of a variable. `notes`, by gate, stand beside the inner gates."""
 
-
-class _Picture:
     def __init__(self, gates: Gates, name: Callable[[int], str], notes: Sequence[str]) -> None:
         self.gates, self.name, self.notes = gates, name, notes
         self.rows: Rows = []
@@ -26,9 +23,8 @@ class _Picture:
         root = len(gates) - 1
         depths = {root: 0}
         shown: list[int] = []
-        for i in range(
-            root, -1, -1
-        ):  # parents come first, so that a depth is final when it is read
+        # Parents come first, so that a depth is final when it is read.
+        for i in reversed(range(len(gates))):
             if i in depths and gates[i][2] and len(shown) < MAX_GATES:
                 shown.append(i)
                 for child in gates[i][2][:MAX_CHILDREN]:
@@ -59,10 +55,11 @@ class _Picture:
     def leaf(self, i: int, row: int) -> Item:
         kind, label, children = self.gates[i]
         if kind == LITERAL:
-            return self.item(row, shapes.clipped("¬" * (label < 0) + self.name(abs(label))), "leaf")
-        return (
-            self.item(row, "...", "rest") if children else self.item(row, "FT"[kind == AND], "leaf")
-        )
+            name = self.name(abs(label))
+            return self.item(row, shapes.clipped(name if label > 0 else f"¬{name}"), "leaf")
+        if children:
+            return self.item(row, "...", "rest")
+        return self.item(row, "T" if kind == AND else "F", "leaf")
 
     def connect(self, source: Item, target: Item) -> None:
         for row in range(source.row + 1, target.row):

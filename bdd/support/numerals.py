@@ -32,6 +32,10 @@ def wide_context(digits: int) -> decimal.Context:
 _EXACT = wide_context(decimal.MAX_PREC)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def format_exact(number: int | Fraction) -> str:
     """`22` or `173/500`."""
     numerator = str(_to_decimal(number.numerator))

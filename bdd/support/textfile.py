@@ -24,6 +24,11 @@ class UnreadableError(Exception):
     """A file that is missing, damaged or not text. The message does not repeat its name."""
 
 
+def name_of(path: str) -> str:
+    """What messages call a file."""
+    return "<stdin>" if path == "-" else path
+
+
 def read_bytes(path: str, max_size: int = MAX_FILE_SIZE) -> bytes:
     """The contents of a file, or of standard input for `-`, unpacked if they are gzipped."""
     try:
@@ -89,6 +94,14 @@ def normalise(text: str) -> str:
 def line_and_column(text: str, offset: int) -> tuple[int, int]:
     """Both count from 1, the column in characters."""
     return text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
+
+
+def place(name: str, text: str, offset: int | None) -> str:
+    """`FILE:LINE:COLUMN`, or the name alone for what concerns the whole text."""
+    if offset is None:
+        return name
+    line, column = line_and_column(text, offset)
+    return f"{name}:{line}:{column}"
 
 
 def printable(text: str) -> str:

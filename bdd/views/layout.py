@@ -76,7 +76,8 @@ def _transpose(rows: Rows) -> None:
 
     def gain(a: Item, b: Item) -> int:
         sides = (a.above, b.above), (a.below, b.below)
-        return sum((p.x > q.x) - (p.x < q.x) for ps, qs in sides for p in ps for q in qs)
+        gaps = [p.x - q.x for ps, qs in sides for p in ps for q in qs if p is not q]
+        return sum([1 if gap > 0 else -1 for gap in gaps])
 
     improved = True
     while improved:
@@ -85,7 +86,9 @@ def _transpose(rows: Rows) -> None:
             for i in range(len(row) - 1):
                 a, b = row[i : i + 2]
                 if gain(a, b) > 0:
-                    row[i : i + 2], a.x, b.x, improved = (b, a), b.x, a.x, True
+                    row[i : i + 2] = b, a
+                    a.x, b.x = b.x, a.x
+                    improved = True
 
 
 def _crossings(rows: Rows) -> int:

@@ -58,8 +58,10 @@ def clipped(text: str) -> str:
 
 def text_width(text: str, font_size: float) -> float:
     """An estimate on the wide side: the font is the viewer's."""
-    broad = [c in "mwMW@%" or east_asian_width(c) in "WF" for c in text]
-    ems = [
-        1 if wide else 0.74 if c.isupper() else 0.58 for c, wide in zip(text, broad, strict=True)
-    ]
-    return font_size * sum(ems)
+    return font_size * sum(map(_ems, text))
+
+
+def _ems(character: str) -> float:
+    if character in "mwMW@%" or east_asian_width(character) in "WF":
+        return 1
+    return 0.74 if character.isupper() else 0.58

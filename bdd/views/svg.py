@@ -10,9 +10,11 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
+from itertools import islice
 from math import atan2, cos, sin
 
 from bdd.core.engine import BOTTOM, FALSE, TRUE, Node, reachable
+from bdd.support.numerals import counted
 from bdd.views.layout import Item, Rows, order_rows, space_rows
 from bdd.views.shapes import (
     CUT_OFF,
@@ -41,7 +43,7 @@ MAX_NODES = 64
 MANY_NODES = 14  # in a larger diagram, `short_false` is the clearer picture
 MAX_ROOTS = 32
 
-# From row to row: more in a wide picture, and less in one that would be TALL.
+# The pitch is the distance between rows. A wide picture gets more, and one that would be TALL less.
 PITCH, TIGHT_PITCH, MAX_PITCH, LABEL_PITCH, TALL = 66, 46, 110, 46, 600
 REST = -1  # in place of a node: all those that are not drawn
 FAN = {"low": -10, "high": 10, "root": 0}  # how edges spread that end in the rest
@@ -68,8 +70,13 @@ def to_svg(
     At most `max_nodes` inner nodes are drawn, on `max_rows` rows or else a third as many. A root
     whose label is empty gets no arrow. With `short_false`, an edge to F ends at once, in a bar.
     """
-    room = max_nodes, max_rows or max(1, max_nodes // 3), max_roots
-    return _Picture(nodes, roots, names, notes or {}, room, short_false).render()
+    shown = dict(islice(roots.items(), max_roots))
+    sizes = Counter(nodes[u][0] for u in reachable(nodes, shown.values()) if u > TRUE)
+    levels = _top_levels(sizes, max_nodes, max_rows or max(1, max_nodes // 3))
+    rows = {level: clipped(names[level]) for level in levels}
+    picture = _Picture(nodes, rows, notes or {}, _rest_label(sizes, levels), short_false)
+    picture.add_roots(shown)
+    return picture.render(len(roots) - len(shown))
 
 
 def with_marks(svg: str, marked: Container[int]) -> str:
@@ -81,38 +88,33 @@ def with_marks(svg: str, marked: Container[int]) -> str:
 
 
 class _Picture:
+    """`names` has the levels that are drawn. `rest` labels the box that stands for the others."""
+
     def __init__(
         self,
         nodes: Sequence[Node],
-        roots: Mapping[str, int],
         names: Mapping[int, str],
         notes: Mapping[int, str],
-        room: tuple[int, int, int],
+        rest: str,
         short_false: bool,
     ) -> None:
-        self.nodes, self.notes, self.short_false = nodes, notes, short_false
-        self.stubs: list[tuple[Item, str]] = []
-        max_nodes, max_rows, max_roots = room
-        self.more_roots = max(0, len(roots) - max_roots)
-        roots = dict(list(roots.items())[:max_roots])
-        sizes = Counter(nodes[u][0] for u in reachable(nodes, roots.values()) if u > TRUE)
-        levels = _top_levels(sizes, max_nodes, max_rows)
-        self.names = [clipped(names[level]) for level in levels]
-        self.row_of = {level: row for row, level in enumerate([*levels, BOTTOM], 1)}
-        self.rest = _rest_label(sizes, levels)
-        self.bottom = len(levels) + 1
+        self.nodes, self.notes, self.rest, self.short_false = nodes, notes, rest, short_false
+        self.stubs: list[tuple[Item, str]] = []  # the edges to F that end at once
+        self.names = list(names.values())
+        self.row_of = {level: row for row, level in enumerate([*names, BOTTOM], 1)}
+        self.bottom = len(names) + 1
         self.rows: Rows = [[] for _ in range(self.bottom + 2)]  # the first and last hold labels
         self.pitch: float = PITCH
         self.items: dict[int, Item] = {}
         self.waypoints: dict[tuple[int, str, int], Item] = {}
         self.links: list[tuple[Item, Item, str]] = []
         self.labels: dict[Item, str] = {}
-        self._add_roots(roots)
 
-    def _add_roots(self, roots: Mapping[str, int]) -> None:
+    def add_roots(self, roots: Mapping[str, int]) -> None:
         labels: dict[int, list[str]] = {}
         for label, u in roots.items():
-            self._add_node(u := self._shown(u))
+            u = self._shown(u)
+            self._add_node(u)
             if label:
                 labels.setdefault(u, []).append(label)
         for u, texts in labels.items():
@@ -184,18 +186,20 @@ class _Picture:
         # Wide pictures need room for their shallow edges, most of which lead to F.
         self.pitch = max(usual, min(MAX_PITCH, breadth / (22 if self.short_false else 14)))
 
-    def render(self) -> Svg:
+    def render(self, more_roots: int) -> Svg:
         items = [item for row in self.rows for item in row]
         if items:
             self._arrange()
         left = MARGIN + max((text_width(name, FONT) + 2 * GAP for name in self.names), default=0)
         for item in items:
             item.x += left
-        caption = f"... and {self.more_roots:,} more roots, not drawn" if self.more_roots else ""
+        caption = f"... and {more_roots:,} more roots, not drawn" if more_roots else ""
         edges = [text_width(caption, FONT) + MARGIN, *[item.x + item.right for item in items]]
         width = round(max(edges) + MARGIN)
-        lowest = self._y(self.bottom + bool(self.rows[-1]))
-        height = round(lowest + RADIUS + MARGIN + 2 * FONT * bool(caption))
+        lowest = self._y(self.bottom + 1 if self.rows[-1] else self.bottom)
+        height = round(lowest + RADIUS + MARGIN)
+        if caption:
+            height += 2 * FONT
         parts = [
             *[self._band(row, name, width) for row, name in enumerate(self.names, 1)],
             f'<g fill="none" stroke="{INK}" stroke-width="1.6" stroke-linecap="round">',
@@ -293,9 +297,7 @@ def _top_levels(sizes: Mapping[int, int], max_nodes: int, max_rows: int) -> list
 def _rest_label(sizes: Mapping[int, int], drawn: Sequence[int]) -> str:
     nodes = sum(sizes.values()) - sum(sizes[level] for level in drawn)
     levels = len(sizes) - len(drawn)
-    return (
-        f"cut off: {nodes:,} more node{'s' * (nodes != 1)} on {levels:,} level{'s' * (levels != 1)}"
-    )
+    return f"cut off: {counted(nodes, 'more node')} on {counted(levels, 'level')}"
 
 
 def _clamp(number: float, bound: float) -> float:

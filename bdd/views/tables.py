@@ -57,7 +57,8 @@ def truth_table(
     for row in product((0, 1), repeat=len(columns)):
         u = root
         while u > TRUE:
-            u = nodes[u][1 + row[position[names[nodes[u][0]]]]]
+            level, low, high = nodes[u]
+            u = high if row[position[names[level]]] else low
         rows.append((*row, u))
     return Table((*columns, "value"), rows)
 

@@ -7,14 +7,12 @@ in the same engine, but starts from an empty cache: every hit that it shows is i
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Generic
 
-from bdd.core.engine import CHECK_EVERY, TRUE, Engine
+from bdd.core.engine import CHECK_EVERY, TRUE, Engine, cofactors
 from bdd.core.operations import TruthTable
+from bdd.core.semiring import T
 from bdd.support.textfile import printable
-
-if TYPE_CHECKING:
-    from bdd.function import Function
 
 MAX_LINES = 500  # that are kept; the totals count every call
 
@@ -27,10 +25,10 @@ class Lines(list[str]):
             self.append("... the rest is cut off")
 
 
-class Trace:
+class Trace(Generic[T]):
     """The calls of one apply. Nodes go by their numbers in the unique table."""
 
-    result: Function
+    result: T  # the manager puts the handle here
 
     def __init__(self, name: str, table: TruthTable) -> None:
         self._name = name
@@ -58,13 +56,15 @@ class Trace:
                 self._lines.write(depth, f"{call} = {cache[key]}  cache hit")
                 return cache[key]
             top = min(nodes[f][0], nodes[g][0])
-            f0, f1 = nodes[f][1:] if nodes[f][0] == top else (f, f)
-            g0, g1 = nodes[g][1:] if nodes[g][0] == top else (g, g)
+            f0, f1 = cofactors(nodes, f, top)
+            g0, g1 = cofactors(nodes, g, top)
             self._lines.write(depth, f"{call}  split on {names[top]}")
             low, high = apply(f0, g0, depth + 1), apply(f1, g1, depth + 1)
             fresh = len(nodes)
             u = cache[key] = engine.make(top, low, high)
-            how = "no node: equal children" if low == high else "new" if u == fresh else "found"
+            how = "new" if u == fresh else "found"
+            if low == high:
+                how = "no node: equal children"
             self._lines.write(depth, f"= {u}  ({names[top]}, {low}, {high}) {how}")
             return u
 
@@ -83,7 +83,9 @@ class Trace:
             low, high, operand = table[0], table[3], f
         else:
             return None
-        return low if low == high else operand if high else None
+        if low == high:
+            return low
+        return operand if high else None  # or else it is the operand's negation, which takes work
 
     def __repr__(self) -> str:
         return "\n".join([*self._lines, f"calls: {self.calls:,}, cache hits: {self.hits:,}"])

@@ -257,12 +257,15 @@ def test_the_compilers_formats(run, text, encoding):
         ("nnf 2 1 1\nL 1\nA 2 0 1\n", None, "3:7: error: the children of node 1 must come before"),
         ("nnf 2 2 1\nL 1\nA 2 0 0\n", None, "3:1: error: node 1 is not decomposable: variable 1"),
         ("nnf 3 2 2\nL 1\nL 2\nO 1 2 0 1\n", None, "4:1: error: node 2 is not deterministic"),
-        ("o 1 0\na 2 0\n1 2 0\n2 1 0\n", None, "4:3: error: this edge closes a cycle"),
+        ("o 1 0\na 2 0\n1 2 0\n2 1 0\n", None, "1:3: error: there is no root"),
+        ("o 1 0\na 2 0\n1 2 0\n2 2 0\n", None, "4:3: error: this edge closes a cycle"),
         ("o 1 0\n1 2 1 0\n", None, "2:3: error: node 2 is not declared"),
         ("o 1 0\nt 2 0\n1 2 1\n", None, "3:1: error: expected a node"),
         ("t 1 0\nt 1 0\n", None, "2:3: error: a node is declared once"),
         ("t 1 0\nt 2 0\n1 2 0\n", None, "3:1: error: node 1 is a constant"),
-        ("t 2 0\n", None, "1:1: error: node 1, the root"),
+        ("o 1 0\no 2 0\nt 3 0\n1 3 1 0\n2 3 2 0\n", None, "2:3: error: the root is unclear"),
+        ("f 0 0\nt 1 0\no 2 0\n2 1 1 0\n", None, "3:3: error: the root is unclear"),
+        ("o 2 0\nf 0 0\nt 1 0\n", None, "1:1: error: the root has no edge"),
         (C2D, "p cnf 1 1\n1 0\n", "4:1: error: node 2 has variable 2, but the CNF has only 1"),
         (C2D, "p cnf 3 1\n1 3 0\nc p show 1 2 0\n", " error: the circuit and the projected CNF"),
     ],
@@ -279,6 +282,20 @@ def test_damaged_files_get_a_count_or_an_error(run, sample):
         text = mutate(sample, random, [*"0123-LAOoatf \n²", "9" * 30, "1 1 0\n"])
         status, out, err = run(text, cnf=random.choice([None, EITHER]))
         assert (status, bool(out)) == (0, True) or (status in (1, 3) and err.startswith("f.nnf"))
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("t 1 0\no 2 0\no 7 0\n2 1 2 0\n7 1 1 0\n7 2 -1 0\n", 3),
+        ("o 3 0\nf 0 0\nt 1 0\no 2 0\n2 1 2 0\n2 0 -2 0\n3 1 1 0\n3 2 -1 0\n", 3),
+        ("o 3 0\nf 0 0\nt 1 0\no 2 0\n2 1 2 0\n3 1 1 0\n3 1 -1 2 0\n", 3),  # 2 is left behind
+        ("f 0 0\nt 1 0\n", 0),
+        ("t 1 0\nf 0 0\n", 4),
+    ],
+)
+def test_the_root_of_d4_and_ganak_may_have_any_number(text, count):
+    assert bdd.Circuit.loads(text, variables=2).count() == count
 
 
 def test_dsharp_writes_no_node_for_true(run):
