@@ -27,6 +27,11 @@ class _Files(SimpleHTTPRequestHandler):
         """Requests are not news."""
 
 
+class _Server(ThreadingHTTPServer):
+    # Elsewhere SO_REUSEADDR only allows a quick restart. On Windows it binds a port that is taken.
+    allow_reuse_address = sys.platform != "win32"
+
+
 def main(words: list[str]) -> int:
     about = "Write a static web site on which Dice programs and the course run in the browser."
     parser = flags.Parser("playground", "[-o DIR] [--serve] [options]", about, EPILOG)
@@ -54,7 +59,7 @@ def main(words: list[str]) -> int:
 
 def _serve(folder: Path, port: int) -> None:
     try:
-        server = ThreadingHTTPServer(("127.0.0.1", port), partial(_Files, directory=str(folder)))
+        server = _Server(("127.0.0.1", port), partial(_Files, directory=str(folder)))
     except OSError as fault:
         message = f"cannot serve on port {port}: {str(fault.strerror).lower()}"
         raise DiceError(message, hint="choose another with --port") from None

@@ -7,6 +7,7 @@ import select
 import shutil
 import subprocess
 import time
+from contextlib import contextmanager
 
 NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 FLAGS = (
@@ -14,8 +15,8 @@ FLAGS = (
     *("--disable-background-networking", "--disable-component-update", "--remote-debugging-pipe"),
 )
 KEY_CODES = {"PageUp": 33, "PageDown": 34, "End": 35, "Home": 36, "ArrowLeft": 37, "ArrowRight": 39}
-KEY_CODES |= {"Tab": 9, "Enter": 13, "ArrowDown": 40, "Escape": 27}
-CTRL = 2
+KEY_CODES |= {"Tab": 9, "Enter": 13, "ArrowDown": 40, "Escape": 27, " ": 32}
+CTRL, SHIFT = 2, 8
 PATIENCE = 60
 
 
@@ -28,7 +29,13 @@ class Browser:
 
     def __init__(self, profile):
         root = hasattr(os, "geteuid") and os.geteuid() == 0
-        command = [find_chromium(), *FLAGS, f"--user-data-dir={profile}", *["--no-sandbox"] * root]
+        command = [
+            find_chromium(),
+            *FLAGS,
+            f"--user-data-dir={profile}",
+        ]
+        if root:
+            command.append("--no-sandbox")
         # Chromium reads descriptor 3 and writes to 4.
         self.process = subprocess.Popen(
             [
@@ -52,6 +59,19 @@ class Browser:
         for domain in ("Page", "Runtime", "Network", "Log"):
             self.send(f"{domain}.enable")
         self.resize(1280, 800)
+        self.target = target
+
+    @contextmanager
+    def other_tab(self):
+        """Within this block, all goes to a new tab."""
+        own = self.session, self.target
+        self.start()
+        try:
+            yield
+        finally:
+            self.send("Target.closeTarget", **self.target)
+            self.session, self.target = own
+            self.send("Page.bringToFront")
 
     def close(self):
         self.process.terminate()
@@ -89,6 +109,12 @@ class Browser:
         while not self.seen("Page.loadEventFired", "Page.navigatedWithinDocument"):
             self.read()
 
+    def reload(self):
+        self.events.clear()
+        self.send("Page.reload")
+        while not self.seen("Page.loadEventFired"):
+            self.read()
+
     def resize(self, width, height):
         size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
         self.send("Emulation.setDeviceMetricsOverride", **size)
@@ -119,10 +145,14 @@ class Browser:
         for kind in ("rawKeyDown", "keyUp"):
             self.send("Input.dispatchKeyEvent", type=kind, **event)
 
+    def type(self, text):
+        self.send("Input.insertText", text=text)
+
     def click(self, selector):
-        box = self.ask(
-            f"document.querySelector({json.dumps(selector)}).getBoundingClientRect().toJSON()"
-        )
+        found = f"document.querySelector({json.dumps(selector)})"
+        self.ask(f"{found}.scrollIntoView({{block: 'nearest'}})")
+        box = self.ask(f"{found}.getBoundingClientRect().toJSON()")
+        assert box["width"], f"{selector} is not shown"
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         for kind in ("mousePressed", "mouseReleased"):
             self.send("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)

@@ -157,6 +157,13 @@ document.addEventListener("keydown", (event) => {
 for (const id of Object.keys(targets())) byId(id).addEventListener("click", () => go(targets()[id]));
 byId("zoom").addEventListener("click", zoom);
 byId("slider").addEventListener("input", (event) => go(track()[event.target.value]));
+// In the playground this page is in a sandbox, where a link cannot lead even to a part of the same page.
+for (const link of parent === window ? [] : document.querySelectorAll("nav a")) {
+  link.addEventListener("click", (event) => {
+    event.preventDefault();
+    document.querySelector(link.hash).scrollIntoView();
+  });
+}
 addEventListener("resize", () => show(current));
 addEventListener("hashchange", followAddress);
 followAddress();

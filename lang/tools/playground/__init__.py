@@ -2,6 +2,7 @@
 
 `site` writes it, and `pages` makes the tutorial and the lessons from their Markdown.
 
-In the browser, `page.js` is the playground and `lesson.js` is every other page. The other scripts
-serve both. `worker.js` loads Python, where `session` answers requests and `cells` runs examples.
+In the browser, `page.js` is the playground. `lesson.js` is every other page, and `edits.js` finds
+the places of a student's stored edits there. The other scripts serve all pages. `worker.js` loads
+Python, where `session` answers requests, and `cells` runs the Python of examples and exercises.
 """

@@ -7,7 +7,7 @@ import io
 import sys
 import traceback
 from contextlib import redirect_stderr, redirect_stdout
-from typing import Any
+from importlib import import_module
 
 from lang.support.errors import DiceError
 
@@ -22,38 +22,48 @@ class _Output(io.StringIO):
         self.pictures: list[str] = []
 
     def write(self, text: str) -> int:
-        if (room := MAX_OUTPUT - self.tell()) >= 0:
-            super().write(text[:room] + "\n... and more\n" * (len(text) > room))
+        room = MAX_OUTPUT - self.tell()
+        if len(text) <= room:
+            super().write(text)
+        elif room >= 0:
+            super().write(f"{text[:room]}\n... and more\n")
         return len(text)
 
-    def display(self, value: Any) -> None:
+    def display(self, value: object) -> None:
         """A value that a notebook would draw is drawn."""
-        if value is None:
-            return
-        draws = hasattr(type(value), "_repr_svg_") and len(self.pictures) < MAX_PICTURES
-        if picture := draws and value._repr_svg_():
+        draw = getattr(type(value), "_repr_svg_", None)
+        if draw and len(self.pictures) < MAX_PICTURES and (picture := draw(value)):
             self.pictures.append(picture)
-        if not (picture and isinstance(value, str)):  # such a text is the picture itself
+            if isinstance(value, str):  # Such a text is the picture itself.
+                return
+        if value is not None:
             self.write(f"{value!r}\n")
 
 
-def run_cells(cells: list[str]) -> list[dict[str, Any]]:
-    """All of them in turn, from nothing. So what a cell shows depends only on the text above it,
-    however often it has been run, and whatever has been run below it."""
-    names = {"__name__": "__main__"}
+def run_cells(cells: list[str]) -> list[dict[str, object]]:
+    """Runs them in turn, with the same global names. `worker.js` undoes all that they change."""
+    names: dict[str, object] = {"__name__": "__main__"}
     return [_run(text, f"<cell {n}>", names) for n, text in enumerate(cells, 1)]
 
 
-def _run(text: str, name: str, names: dict[str, Any]) -> dict[str, Any]:
-    output, error, line = _Output(), "", 0
+def check(exercise: str, text: str, stage: int) -> dict[str, object]:
+    """The course's verdict on an answer, and what the answer printed meanwhile."""
+    with redirect_stdout(_Output()) as output, redirect_stderr(output):
+        verdict = import_module("docs.course.checks").check(exercise, text, stage)
+    return {"text": output.getvalue(), **verdict._asdict()}
+
+
+def _run(text: str, name: str, names: dict[str, object]) -> dict[str, object]:
+    output, error, line = _Output(), "", None
     hook, sys.displayhook = sys.displayhook, output.display
     try:
         with redirect_stdout(output), redirect_stderr(output):
             statements = ast.Interactive(ast.parse(text, name).body)
             exec(compile(statements, name, "single", dont_inherit=True), names)
-    except (Exception, SystemExit) as fault:
+    except BaseException as fault:
+        # The line is the last one of this cell that the error came through.
         lines = [f.lineno for f in traceback.extract_tb(fault.__traceback__) if f.filename == name]
-        line = (lines[-1] if lines else getattr(fault, "lineno", 0)) or 0
+        line = lines[-1] if lines else getattr(fault, "lineno", None)
         error = _words(fault)[:MAX_OUTPUT]
     finally:
         sys.displayhook = hook
@@ -63,6 +73,6 @@ def _run(text: str, name: str, names: dict[str, Any]) -> dict[str, Any]:
 def _words(fault: BaseException) -> str:
     if isinstance(fault, DiceError):
         return str(fault)
-    whole = traceback.TracebackException.from_exception(fault)  # only this suggests other names
-    parts = [part for part in whole.format_exception_only() if not part.startswith("  File ")]
-    return "".join(parts).rstrip()
+    # Python's own report is the one that suggests other names for a misspelt one.
+    parts = traceback.TracebackException.from_exception(fault).format_exception_only()
+    return "".join([part for part in parts if not part.startswith("  File ")]).rstrip()

@@ -8,32 +8,88 @@ function element(tag, className = "", text = "") {
   return Object.assign(document.createElement(tag), { className, textContent: text });
 }
 
-// A folder and its index.html are one page, whose memory is kept under the folder's name. It may
-// still be found under the other. 1 is the version of what is stored.
-function storageNames(key) {
-  const paths = [location.pathname, location.pathname.replace(/\/index\.html$/, "/")];
-  return paths.map((path) => `pydice 1 ${path} ${key}`);
+// The memory is the browser's localStorage. A name in it is "pydice VERSION PAGE KEY", and a value
+// is JSON. page.js and edits.js say what they keep there, and they migrate what version 1 kept.
+const VERSION = 2;
+// A folder and its index.html are one page.
+const PAGE = location.pathname.replace(/\/index\.html$/, "/");
+const PREFIX = `pydice ${VERSION} ${PAGE} `;
+
+// A browser may be full, or may refuse to store anything. What it refused lasts for this visit.
+const refused = new Map();
+
+function storedNames() {
+  try {
+    return [...new Set([...Object.keys(localStorage), ...refused.keys()])];
+  } catch {
+    return [...refused.keys()];
+  }
 }
 
-// A browser may refuse to store anything. The page then works without a memory.
-function stored(key) {
+function stored(name) {
   try {
-    const [own, shared] = storageNames(key).map((name) => localStorage.getItem(name));
-    return JSON.parse(own ?? shared);
+    return JSON.parse(refused.get(name) ?? localStorage.getItem(name));
   } catch {
     return null;
   }
 }
 
-// Null forgets. Gives whether it worked.
-function store(key, value) {
+// Storing null forgets. The result says whether the browser agreed.
+function store(name, value) {
   try {
-    const [own, shared] = storageNames(key);
-    if (value === null) localStorage.removeItem(shared);
-    else localStorage.setItem(shared, JSON.stringify(value));
-    if (own !== shared) localStorage.removeItem(own);
+    if (value === null) localStorage.removeItem(name);
+    else localStorage.setItem(name, JSON.stringify(value));
+    refused.delete(name);
     return true;
   } catch {
+    refused.set(name, JSON.stringify(value));
     return false;
   }
+}
+
+const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+
+// One piece of the user's work, such as a draft or an edit. Each has a name of its own, so that a tab
+// writes only what its user has changed.
+class Work {
+  constructor(kind, name = null) {
+    Object.assign(this, { kind, name, value: name && stored(name) });
+  }
+
+  // The latest comes first.
+  static all(kind) {
+    const names = storedNames().filter((name) => name.startsWith(`${PREFIX}${kind} `));
+    const found = names.map((name) => new Work(kind, name)).filter((work) => work.value);
+    return found.sort((a, b) => b.value.saved - a.value.saved);
+  }
+
+  // If another tab has changed this piece unseen, that version stays, and this one gets a new name.
+  save(value) {
+    if (!this.name || !same(stored(this.name), this.value)) {
+      this.name = `${PREFIX}${this.kind} ${crypto.getRandomValues(new Uint32Array(2)).join("-")}`;
+    }
+    this.value = value && { ...value, saved: Date.now() };
+    return store(this.name, this.value);
+  }
+}
+
+// Hands each key and value that version 1 stored for this page to `convert`. The old value is
+// removed only if `convert` says that all of it is stored again.
+function migrate(convert) {
+  const prefixes = [`pydice 1 ${PAGE} `, `pydice 1 ${PAGE}index.html `];
+  for (const prefix of prefixes) {
+    for (const name of storedNames().filter((name) => name.startsWith(prefix))) {
+      try {
+        if (convert(name.slice(prefix.length), stored(name))) store(name, null);
+      } catch {
+        // What cannot be read is left as it is, and must not cost the user the rest.
+      }
+    }
+  }
+}
+
+// Calls `refresh` whenever another tab may have changed the memory.
+function onOtherTabs(refresh) {
+  addEventListener("storage", ({ key }) => key?.startsWith(PREFIX) && refresh());
+  addEventListener("pageshow", ({ persisted }) => persisted && refresh());
 }

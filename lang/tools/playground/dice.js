@@ -1,8 +1,10 @@
 // A question about a Dice program, and its answer as bars. All that is shown is set as text.
 "use strict";
 
-// Links and drafts have these fields. They may lack any of them.
-const DEFAULTS = { program: "", evidence: "", show: "result", exact: false, ...settings.options };
+// A question has a field for each control of the playground, and `parameters` for its sliders. Those
+// are pairs of a name and a value. A link or a draft may lack any field.
+const CONTROLS = { program: "", evidence: "", show: "result", exact: false, ...settings.options };
+const DEFAULTS = { ...CONTROLS, parameters: [] };
 const FLAG = /--(?:(exact)\b|(recursion-limit|max-list-length|strategy|without)[ =](\w+)|(evidence) (\S+=\S*[^\s.,]))/g;
 const FIELDS = { "recursion-limit": "limit", "max-list-length": "length", strategy: "strategy" };
 
@@ -18,10 +20,12 @@ function withFlags(program) {
   return question;
 }
 
-// The end of the address at which the playground asks this question
-function fragment(question) {
-  const changed = Object.entries(question).filter(([id, x]) => id === "program" || x !== DEFAULTS[id]);
-  return `#${new URLSearchParams(changed)}`;
+// The end of the address at which the playground asks this question. A link of version 1 has no `v`.
+// Version 2 adds a field `set` for each slider, so only a link with sliders needs it.
+function fragment({ parameters, ...controls }) {
+  const fields = Object.entries(controls).filter(([id, x]) => id === "program" || x !== DEFAULTS[id]);
+  if (parameters.length) fields.push(["v", VERSION], ...parameters.map((pair) => ["set", pair.join("=")]));
+  return `#${new URLSearchParams(fields)}`;
 }
 
 function distribution({ name, rows, remark, moments }) {
@@ -45,12 +49,13 @@ function answer({ tables, more, evidence, cut_off, size }) {
   return [...parts, element("p", "size", `Size: ${size}`)];
 }
 
+// A message with a place gets a button that leads there.
 function listMessages(list, messages, editor) {
   editor.mark(messages);
   list.replaceChildren(...messages.map((message) => {
-    const item = element("li", message.kind, `${message.kind}: ${message.text}`);
-    if (message.line) {
-      const place = element("button", "", `line ${message.line}, column ${message.column}`);
+    const { kind, label = `${kind}: `, text, line, column } = message, item = element("li", kind, label + text);
+    if (line) {
+      const place = element("button", "", column ? `line ${line}, column ${column}` : `line ${line}`);
       place.addEventListener("click", () => editor.goTo(message));
       item.prepend(place, " ");
     }

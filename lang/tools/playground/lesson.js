@@ -1,68 +1,143 @@
-// A page that was made from Markdown. Its examples become editors, and run in place.
+// A page that was made from Markdown. Its examples and exercises become editors, and run in place.
 "use strict";
 
 const copyOf = (id) => byId(id).content.firstElementChild.cloneNode(true);
 
-// An example's code is in one or more cells. Each has an editor, and below it what it shows.
+// An editor, and below it what its code shows. `edit` is what is stored of it, as edits.js describes.
+class Cell {
+  constructor(code, language, about) {
+    const layers = copyOf("editor");
+    this.editor = new Editor(layers, language);
+    this.editor.text = code.textContent;
+    if (about.exercise === FREE_CELL) this.editor.area.placeholder = "# Try anything here.\n# It runs after the examples above.";
+    else if (about.exercise) this.editor.area.placeholder = "Your answer";
+    this.editor.area.ariaLabel = about.exercise ? "Your answer" : "Example";
+    this.about = { ...about, original: code.textContent };
+    this.output = code.nextElementSibling;
+    this.edit = new Work("edit");
+    code.replaceWith(layers);
+  }
+
+  get changed() {
+    return this.editor.text !== this.about.original;
+  }
+
+  get undo() {
+    return this.edit.value?.undo;
+  }
+
+  // Whether the edit was made for another text than the one that the lesson has here.
+  get revised() {
+    return this.changed && this.edit.value.original !== this.about.original;
+  }
+
+  save(undo = this.undo) {
+    const text = this.changed ? this.editor.text : undefined;
+    undo = undo === this.editor.text ? undefined : undo;
+    return this.edit.save((text ?? undo) === undefined ? null : { ...this.about, text, undo });
+  }
+
+  // The text that goes is kept for Undo, unless the lesson has it anyway.
+  replace(text) {
+    if (text === undefined || text === this.editor.text) return true;
+    const undo = this.changed ? this.editor.text : this.undo;
+    this.editor.text = text;
+    return this.save(undo);
+  }
+
+  // Shows an edit from the memory. The result says whether the text has changed by it.
+  restore(edit) {
+    const text = edit.value?.text ?? this.about.original, isNew = text !== this.editor.text;
+    this.edit = edit;
+    if (isNew) this.editor.text = text;
+    return isNew;
+  }
+
+  show({ text, pictures, error, line }) {
+    const images = pictures.map((svg) => Object.assign(element("img"), {
+      src: `data:image/svg+xml,${encodeURIComponent(svg)}`, alt: "The value above, as a picture",
+    }));
+    this.output.replaceChildren(...(text ? [element("pre", "", text)] : []), ...images);
+    const list = element("ul", "messages");
+    listMessages(list, error ? [{ kind: "error", text: error, line }] : [], this.editor);
+    if (error) this.output.append(list);
+  }
+}
+
+// An example or an exercise: one or more cells, and their buttons. This class serves an answer in
+// prose. Those below it add `request` and `show`, and so can run.
 class Example {
   constructor(box) {
-    const language = box.dataset.language, actions = copyOf("actions");
-    this.cells = [...box.querySelectorAll(".code")].map((code) => {
-      const layers = copyOf("editor"), editor = new Editor(layers, language);
-      const cell = { editor, original: code.textContent, output: code.nextElementSibling };
-      editor.area.placeholder = code.title;
-      editor.area.addEventListener("input", () => this.edited());
-      code.replaceWith(layers);
-      return cell;
-    });
-    this.box = box;
-    this.part = (name) => box.querySelector(`.${name}`);
-    box.append(actions);
-    for (const control of actions.querySelectorAll(`[data-for]:not([data-for=${language}])`)) control.remove();
-    this.part("run").addEventListener("click", () => this.run());
-    this.part("stop").addEventListener("click", () => python.stop());
-    this.part("reset").addEventListener("click", () => {
-      this.texts = this.originals;
-      this.edited();
-      this.run();
-    });
+    const { language, exercise, stages } = box.dataset, codes = [...box.querySelectorAll(".code")];
+    const example = codes.map((code) => code.textContent).join("\n");
+    const copy = examples.filter((other) => other.cells[0].about.example === example).length;
+    const about = exercise ? { exercise } : { example, copy, introduction: introduction(box) };
+    this.cells = codes.map((code) => new Cell(code, language, about));
+    for (const cell of this.cells) cell.editor.area.addEventListener("input", () => this.edited(cell.save()));
+    Object.assign(this, { box, exercise, isChecked: Boolean(exercise) && exercise !== FREE_CELL });
+
+    box.append(copyOf("actions"));
+    const on = (name, act) => this.part(name).addEventListener("click", act);
+    on("run", () => this.run());
+    on("check", () => this.check(0));
+    on("stop", () => python.stop());
+    on("reset", () => this.replace((cell) => cell.about.original, "undo"));
+    on("undo", () => this.replace((cell) => cell.undo, "reset"));
+    this.part("run").hidden = language === "text" || Boolean(stages);
+    this.part("check").hidden = language === "text" || !this.isChecked;
+    for (const control of box.querySelectorAll("[data-for]")) control.hidden = control.dataset.for !== language;
+    for (let stage = 1; stage <= stages; stage++) {
+      const button = element("button", "stage", `Stage ${stage}`);
+      button.addEventListener("click", () => this.check(stage));
+      this.part("check").before(button);
+      this.part("check").textContent = "All stages";
+    }
     box.addEventListener("keydown", (event) => {
-      if (event.key !== "Enter") return;
-      if (event.ctrlKey || event.metaKey) this.run();
-      else if (event.target.type !== "textarea" || event.isComposing || !keepIndent(event.target)) return;
+      if (!isRunKey(event)) return;
       event.preventDefault();
+      box.querySelector(".run:not([hidden]), .check:not([hidden])")?.click();
     });
-    // An edit is kept under the text that it replaces, so that it stays there when the page is revised.
-    this.originals = this.cells.map((cell) => cell.original);
-    const twins = examples.filter((other) => other.originals.join() === this.originals.join());
-    this.key = `example ${twins.length} ${JSON.stringify(this.originals)}`;
-    this.texts = stored(this.key) ?? this.originals;
+  }
+
+  part(name) {
+    return this.box.querySelector(`.actions .${name}, .actions ~ .${name}`);
   }
 
   get texts() {
     return this.cells.map((cell) => cell.editor.text);
   }
 
-  set texts(texts) {
-    this.cells.forEach((cell, i) => (cell.editor.text = texts[i]));
-  }
-
   get changed() {
-    return this.cells.some((cell) => cell.editor.text !== cell.original);
+    return this.cells.some((cell) => cell.changed);
   }
 
-  edited() {
-    if (!store(this.key, this.changed ? this.texts : null)) this.say("This edit cannot be kept for your next visit");
+  // The button that was pressed goes away, so the focus moves to the one that takes it back.
+  replace(textFor, opposite) {
+    this.edited(this.cells.map((cell) => cell.replace(textFor(cell))).every(Boolean));
+    this.part(opposite).focus();
+    if (!this.exercise) this.run();
+  }
+
+  edited(isStored = true) {
     for (const example of this.dependants()) example.box.classList.add("stale");
+    this.part("verdict").classList.add("stale");
+    if (python.view === this) python.abandon();
+    this.say(isStored ? "" : "This edit cannot be kept for your next visit");
     this.refresh();
+  }
+
+  dependants() {
+    return [this];
   }
 
   refresh() {
     this.part("reset").hidden = !this.changed;
+    this.part("undo").hidden = this.cells.every((cell) => cell.undo === undefined);
+    this.part("revised").hidden = !this.cells.some((cell) => cell.revised);
   }
 
-  // Whatever else is running is no longer wanted.
-  run() {
+  // Whatever else is running is no longer wanted. A reply is dropped if its question is out of date.
+  ask(request, show) {
     if (python.view !== this) {
       python.view?.say("");
       python.view?.stoppable(false);
@@ -71,13 +146,29 @@ class Example {
     python.abandon();
     let sent;
     python.submit({
-      message: () => ({ request: (sent = this.request()) }),
+      message: () => ({ request: (sent = request()) }),
       done: (reply) => {
-        if (JSON.stringify(sent) !== JSON.stringify(this.request())) return;
+        if (!same(sent, request())) return;
         this.say("Done");
         this.part("messages").replaceChildren();
-        this.show(reply);
+        show(reply);
       },
+    });
+  }
+
+  run() {
+    this.ask(() => this.request(), (reply) => this.show(reply));
+  }
+
+  // The stage 0 stands for all stages, and is also that of an exercise which has none.
+  check(stage) {
+    const [{ editor }] = this.cells, verdict = this.part("verdict");
+    verdict.classList.add("stale");
+    this.ask(() => ({ action: "check", exercise: this.exercise, text: editor.text, stage }), (reply) => {
+      const kind = reply.right ? "right" : "error", label = reply.right ? "✓ " : "";
+      verdict.classList.remove("stale");
+      listMessages(verdict, [{ kind, label, text: reply.message, line: reply.line }], editor);
+      if (reply.text) verdict.prepend(element("li", "printed", reply.text));
     });
   }
 
@@ -98,6 +189,7 @@ class DiceExample extends Example {
   constructor(box) {
     super(box);
     this.part("exact").addEventListener("change", () => {
+      box.classList.add("stale");
       this.refresh();
       this.run();
     });
@@ -108,16 +200,13 @@ class DiceExample extends Example {
   }
 
   request() {
-    return { action: "run", example: true, ...this.question(), parameters: [] };
-  }
-
-  dependants() {
-    return [this];
+    return { action: "run", example: true, ...this.question() };
   }
 
   refresh() {
     super.refresh();
-    const { exact } = withFlags(this.texts[0]); // the box follows the comment whenever that changes
+    // The box follows the program's comment whenever that changes.
+    const { exact } = withFlags(this.texts[0]);
     if (exact !== this.saidExact) this.part("exact").checked = this.saidExact = exact;
     this.part("open").href = `${settings.top}index.html${fragment(this.question())}`;
   }
@@ -130,10 +219,12 @@ class DiceExample extends Example {
   }
 }
 
-// The Python examples of a page are one session, so each is run after those above it.
+// The Python examples of a page are one session, so each is run after those above it. An exercise
+// stands alone, as it does when it is checked.
 class PythonExample extends Example {
   session() {
-    return examples.filter((example) => example instanceof PythonExample);
+    if (this.isChecked) return [this];
+    return examples.filter((example) => example instanceof PythonExample && !example.isChecked);
   }
 
   upToHere() {
@@ -148,46 +239,67 @@ class PythonExample extends Example {
     return { action: "python", cells: this.upToHere().flatMap((example) => example.texts) };
   }
 
-  // What is above keeps its place unless it is out of date, so that the page does not jump.
+  // What is above keeps its output unless that is out of date, so that the page does not jump.
   show({ outputs }) {
     for (const example of this.upToHere()) {
       const own = outputs.splice(0, example.cells.length);
       if (example !== this && !example.box.classList.contains("stale")) continue;
       example.box.classList.remove("stale");
-      example.cells.forEach((cell, i) => showOutput(cell, own[i]));
+      example.cells.forEach((cell, i) => cell.show(own[i]));
     }
     const above = this.upToHere().slice(0, -1);
-    if (above.some((example) => example.changed) && above.some((example) => example.part("output .error"))) {
+    if (above.some((example) => example.changed) && above.some(({ box }) => box.querySelector(".output .error"))) {
       this.say("Done, but an example above this one has an error");
     }
   }
 }
 
-function showOutput({ editor, output }, { text, pictures, error, line }) {
-  const images = pictures.map((svg) => Object.assign(element("img"), {
-    src: `data:image/svg+xml,${encodeURIComponent(svg)}`, alt: "The value above, as a picture",
-  }));
-  const column = 1 + (editor.text.split("\n")[line - 1]?.search(/\S|$/) ?? 0);
-  editor.mark(error ? [{ kind: "error", line, column }] : []);
-  output.replaceChildren(
-    ...(text ? [element("pre", "", text)] : []), ...images, ...(error ? [element("pre", "error", error)] : []),
-  );
+function introduction(box) {
+  let before = box.previousElementSibling;
+  while (before && (before.matches(".example") || !before.textContent.trim())) before = before.previousElementSibling;
+  return before?.textContent ?? "";
 }
 
-// A new line starts where the last one did. The old command is the only one that Undo knows.
-function keepIndent(area) {
-  const line = area.value.slice(0, area.selectionStart).split("\n").at(-1);
-  return document.execCommand("insertText", false, `\n${/^ */.exec(line)[0]}`);
+// Work that has no cell is shown at the top of the page, until the student discards it.
+function placeless(edit) {
+  const item = copyOf("placeless-edit"), { text, original } = edit.value, kept = edit.value;
+  item.querySelector(".text").textContent = text;
+  item.querySelector(".original").textContent = original;
+  item.querySelector("details").hidden = !original;
+  item.querySelector("button").addEventListener("click", ({ target }) => {
+    const isDiscarded = item.classList.toggle("discarded");
+    edit.save(isDiscarded ? null : kept);
+    target.textContent = isDiscarded ? "Undo" : "Discard";
+  });
+  return item;
 }
 
+function restoreEdits() {
+  const edits = Work.all("edit"), places = placeEdits(edits, examples.flatMap((example) => example.cells));
+  for (const example of examples) {
+    const news = example.cells.map((cell) => cell.restore(places.get(cell) ?? new Work("edit")));
+    if (news.includes(true)) example.edited();
+    else example.refresh();
+  }
+  const placed = new Set(places.values()), others = edits.filter((edit) => !placed.has(edit) && edit.value.text);
+  byId("placeless").hidden = !others.length;
+  byId("placeless").lastElementChild.replaceChildren(...others.map(placeless));
+}
+
+const KINDS = { dice: DiceExample, python: PythonExample, text: Example };
 const examples = [];
-for (const box of document.querySelectorAll(".example")) {
-  examples.push(box.dataset.language === "dice" ? new DiceExample(box) : new PythonExample(box));
+for (const box of document.querySelectorAll(".example")) examples.push(new KINDS[box.dataset.language](box));
+migrateEdits();
+restoreEdits();
+// An edit that is in its right place learns what stands around it today, for the next revision.
+for (const cell of examples.flatMap((example) => example.cells)) {
+  const edit = cell.edit.value;
+  if (edit && !cell.revised && edit.introduction !== cell.about.introduction) cell.save();
 }
-for (const example of examples) example.changed ? example.edited() : example.refresh();
-examples[0]?.say("Every example can be edited");
+onOtherTabs(restoreEdits);
+if (!examples[0]?.exercise) examples[0]?.say("Every example can be edited");
 
-// A source file
+// The page of a source file has a listing, and no examples.
 if (byId("listing")) {
   const text = byId("listing").textContent;
   byId("save").href = URL.createObjectURL(new Blob([text], { type: "text/plain" }));

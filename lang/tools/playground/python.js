@@ -4,6 +4,10 @@
 const PATIENCE = 1500; // milliseconds
 const NEEDS_SERVER = "this page needs a web server. Run python -m http.server in the site's folder, "
   + "or python -m lang playground --serve";
+// Browsers have different words for a stack that is full.
+const OVERFLOW = /call stack size|too much recursion/i;
+const TOO_DEEP = "this is nested too deeply for a browser's stack. Look for a recursion that never ends, "
+  + "or use a loop or a chain of lets in its place";
 
 // One job runs at a time. A later one waits, in the place of any that was waiting.
 const python = {
@@ -72,7 +76,7 @@ const python = {
     const what = this.ready ? "Python gave up" : "Python could not be loaded";
     this.end();
     this.view.say("Run tries again");
-    this.view.fail({ kind: "error", text: `${what}: ${why.split("\n").at(-1)}` });
+    this.view.fail({ kind: "error", text: `${what}: ${OVERFLOW.test(why) ? TOO_DEEP : why.split("\n").at(-1)}` });
   },
 
   stop() {

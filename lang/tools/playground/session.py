@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from typing import Any
 
@@ -23,7 +23,7 @@ from lang.support.errors import DiceError, LimitError, Source, clip, counted
 from lang.support.options import Options
 from lang.support.watch import Watch
 from lang.tools.explain.page import page
-from lang.tools.playground.cells import run_cells
+from lang.tools.playground.cells import check, run_cells
 
 MAX_NODES = 3_000_000  # a browser gives Python 4 GB at most, and a phone much less
 PAPER_NODES = 200_000  # for slides by the paper's rules alone; past that, the passes take over
@@ -39,7 +39,7 @@ OPTIONS = {"limit": "10", "length": "", "strategy": "tuned", "without": "", "inl
 # Advice for the command line, and what stands for it here
 _ADVICE = {
     "ask for --marginals, --map or --sample": "show each part of the result",
-    r"raise (?:it with )?(--max-(?!list)[\w-]+)": r"use the command line, with \1",
+    r"raise (?:it with )?(--max-(?!list)[\w-]+)": r"an installed pydice can raise it with \1",
     "leave out --exact": "switch off exact fractions",
 }
 _FLAGS = {"--recursion-limit": "recursion limit", "--max-list-length": "list length"}
@@ -57,6 +57,8 @@ class Session:
         request: Json = OPTIONS | json.loads(text)
         if request["action"] == "python":
             return json.dumps({"outputs": run_cells(request["cells"])})
+        if request["action"] == "check":
+            return json.dumps(check(request["exercise"], request["text"], request["stage"]))
         try:
             with deep_recursion:
                 action = {"run": self.run, "explain": self.explain, "open": self.open}
@@ -64,7 +66,7 @@ class Session:
         except DiceError as fault:
             offset, source = fault.offset, fault.source
             place = line_and_column(source.text, offset) if source and offset is not None else ()
-            words = fault.message + f"\nhint: {fault.hint}" * bool(fault.hint)
+            words = f"{fault.message}\nhint: {fault.hint}" if fault.hint else fault.message
             reply = {"messages": [_message("error", words, *place)]}
         for message in reply.get("messages", ()):
             message["text"] = _advice(message["text"], request.get("example", False))
@@ -101,7 +103,9 @@ class Session:
             given = _moved(model, request["parameters"])
             asked = _evidence(request, model), request["exact"], given
             named = request["show"] != "result" or model.is_network
-            names = [name for name in model.names if name != "_"] * (request["show"] == "names")
+            names = []
+            if request["show"] == "names":
+                names = [name for name in model.names if name != "_"]
             answers = model.marginals(names, *asked) if named else [model.infer(None, *asked)]
             last, statistics = answers[-1], model.statistics()
             return {
@@ -135,6 +139,17 @@ class Session:
         return slides("split", MAX_NODES)
 
 
+@contextmanager
+def _blaming(control: str) -> Iterator[None]:
+    """An error that has no place in the program says which control of the page it is about."""
+    try:
+        yield
+    except DiceError as fault:
+        if fault.offset is None:
+            fault.message = f"in {control}: {fault.message}"
+        raise
+
+
 def _bound(field: object, name: str, unset: str) -> int | None:
     if (text := str(field).strip().lower()) == unset:
         return None
@@ -145,6 +160,7 @@ def _bound(field: object, name: str, unset: str) -> int | None:
     return int(text)
 
 
+@_blaming("Given")
 def _evidence(request: Json, model: LoadedModel) -> list[tuple[str, object]]:
     """A comma parts two observations only where another `NAME=` follows. Any other comma that is
     not in brackets, or in the name of a state, parts the weights of a likelihood."""
@@ -154,6 +170,7 @@ def _evidence(request: Json, model: LoadedModel) -> list[tuple[str, object]]:
         listed = isinstance(value, str) and re.match(r"[0-9.][^()\[\]]*,", value)
         weighed = listed and value not in model.states.get(name, ())
         given.append((name, Weights(value) if weighed else value))
+    model.question(None, given, None, None)  # This finds unknown names and values.
     return given
 
 
@@ -193,12 +210,15 @@ def _moments(answer: Answer) -> list[str]:
     return []
 
 
+@_blaming("the sliders")
 def _moved(model: LoadedModel, moves: list[tuple[str, str]]) -> list[tuple[str, str]]:
     """The exact values after each move in turn. The page sends them back with its next one."""
     given: list[tuple[str, str]] = []
     for move in moves if model.program.parameters else ():
         rows = model.parameters.read([*given, move]).items()
-        given = [(row.table, ",".join(map(format_exact, p[not row.outcomes :]))) for row, p in rows]
+        # A flip's parameter is given by its probability of true alone.
+        shown = {row.table: p if row.outcomes else p[1:] for row, p in rows}
+        given = [(name, ",".join(map(format_exact, p))) for name, p in shown.items()]
     return given
 
 

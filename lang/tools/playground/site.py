@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import json
 import keyword
+import re
 import shutil
 import site
 import sys
@@ -18,15 +19,13 @@ from string import Template
 
 import ply
 
-from bdd.support.textfile import MAX_FILE_SIZE
 from compile.settings import PASSES
-from lang.api.files import EXTENSIONS, read_text
+from lang.api.files import EXTENSIONS
 from lang.support.errors import DiceError, Source
 from lang.support.version import VERSION
-from lang.support.watch import Watch
 from lang.syntax.lexer import FIXED_WORDS
 from lang.tools.explain.page import script_hash
-from lang.tools.playground.addresses import Page, address, relative
+from lang.tools.playground.pages import Page, Pages, address, read, relative, without
 from lang.tools.playground.session import OPTIONS
 
 PYODIDE_VERSION = "314.0.8"
@@ -53,7 +52,9 @@ STRATEGIES = {
 _HERE = Path(__file__).parent
 _ROOT = _HERE.parents[2]
 _PACKAGES = [_ROOT / name for name in ("bdd", "compile", "lang")]
-_SCRIPTS = ("common.js", "editor.js", "dice.js", "python.js")  # of every page
+_SCRIPTS = ("common.js", "editor.js", "dice.js", "python.js", "edits.js")  # of every page
+# The lessons read the examples, and the checks of the exercises read the lessons.
+_ARCHIVED = r"(bdd|compile|lang|ply)/.*\.(py|html|css|js)|examples/[^/]*|docs/course/.*\.(py|md)"
 _MARK = '<meta name="generator" content="pydice playground">'
 
 
@@ -76,7 +77,7 @@ def write_site(
     remark = _obstacle(project)
     shown = {name: path for name, path in project.items() if not remark and name not in withheld}
     menu = _examples(examples or data / "examples") if examples or data != _HERE else []
-    files = _contents(shown, _archive(data), pyodide is not None, menu)
+    files = _contents(shown, solutions, _archive(project), pyodide is not None, menu)
     for name in files:
         if name.endswith(".html") and (folder / name).exists() and not _is_ours(folder / name):
             hint = "choose a folder of its own for the playground"
@@ -110,7 +111,11 @@ def _obstacle(project: dict[str, Path]) -> str:
 
 
 def _contents(
-    shown: dict[str, Path], archive: bytes, has_pyodide: bool, menu: list[tuple[str, str]]
+    shown: dict[str, Path],
+    solutions: bool,
+    archive: bytes,
+    has_pyodide: bool,
+    menu: list[tuple[str, str]],
 ) -> dict[str, bytes]:
     """Every file but Pyodide's, by its address."""
     files = {"pydice.zip": archive}
@@ -119,9 +124,7 @@ def _contents(
     sections = {title: address(name) for title, name in SECTIONS.items() if name in shown}
     frame, reference = _Frame(archive, has_pyodide, sections), ""
     if shown:
-        from lang.tools.playground.pages import Pages
-
-        made = Pages(shown)
+        made = Pages(shown, solutions)
         for name in [name for name in SECTIONS.values() if name in shown]:
             made.add(name)
         reference = made.render(REFERENCE, "index.html").html
@@ -141,8 +144,11 @@ class _Frame:
     """What all pages have in common. `sections` has the titles and addresses for the top bar."""
 
     def __init__(self, archive: bytes, has_pyodide: bool, sections: dict[str, str]) -> None:
-        self.sections = {"Playground": "index.html", **sections} if sections else {}
-        # A browser may have old copies of the archive and the scripts, which are in it too.
+        self.sections = sections
+        if sections:
+            self.sections = {"Playground": "index.html", **sections, "Download": "pydice.zip"}
+        # The stamp in an address keeps a browser from using an old copy. The scripts are in the
+        # archive too, so its hash serves for them.
         self.stamp = sha256(archive).hexdigest()[:12]
         dice = [word for word in FIXED_WORDS if word.isidentifier()]
         self.settings = {
@@ -157,10 +163,10 @@ class _Frame:
 
     def around(self, page: Page, place: str, script: str, **more: object) -> bytes:
         top = "../" * place.count("/")
-        links = [
-            f'<a href="{relative(to, place)}"{" aria-current=page" * (to == place)}>{title}</a>'
-            for title, to in self.sections.items()
-        ]
+        links = []
+        for title, to in self.sections.items():
+            current = " aria-current=page" if to == place else ""
+            links.append(f'<a href="{relative(to, place)}"{current}>{title}</a>')
         scripts = [f'<script src="{top}{js}?{self.stamp}"></script>' for js in (*_SCRIPTS, script)]
         return _fill(
             "frame",
@@ -190,16 +196,15 @@ def _files(folders: list[Path]) -> dict[str, Path]:
     }
 
 
-def _archive(data: Path) -> bytes:
-    """The packages as they are installed, PLY, and the examples, which the lessons read. Equal
-    sources give equal bytes."""
-    code = _files([*_PACKAGES, Path(ply.__file__).parent])
-    files = {name: p for name, p in code.items() if p.suffix in (".py", ".html", ".css", ".js")}
-    files |= {f"examples/{p.name}": p for p in sorted(data.glob("examples/*.*")) if p.is_file()}
+def _archive(project: dict[str, Path]) -> bytes:
+    """What the browser runs, and a student can download. Equal sources give equal bytes."""
     written = io.BytesIO()
     with zipfile.ZipFile(written, "w") as archive:
-        for name, path in files.items():
-            archive.writestr(zipfile.ZipInfo(name), path.read_bytes(), zipfile.ZIP_DEFLATED)
+        for name, path in (project | _files([Path(ply.__file__).parent])).items():
+            if re.fullmatch(_ARCHIVED, name) and not fnmatch(name, SOLUTIONS):
+                is_text = name.endswith(".md")
+                content = without("solutions", read(path)) if is_text else path.read_bytes()
+                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return written.getvalue()
 
 
@@ -212,9 +217,6 @@ def data_folder() -> Path:
 def _examples(folder: Path) -> list[tuple[str, str]]:
     if not folder.is_dir():
         raise DiceError("this is not a folder", Source("", str(folder)))
-    found = []
-    for path in sorted(folder.iterdir(), key=lambda path: (path.name != FIRST_EXAMPLE, path.name)):
-        if path.suffix.lower() in (".dice", *EXTENSIONS) and path.is_file():
-            with Watch(Source("", str(path)), None):
-                found.append((path.name, read_text(str(path), MAX_FILE_SIZE, may_be_xml=True)))
-    return found
+    paths = sorted(folder.iterdir(), key=lambda path: (path.name != FIRST_EXAMPLE, path.name))
+    suffixes = (".dice", *EXTENSIONS)
+    return [(p.name, read(p)) for p in paths if p.suffix.lower() in suffixes and p.is_file()]

@@ -1,68 +1,35 @@
 """The real page and the real Pyodide, from a local copy that PYDICE_PYODIDE names."""
 
 import json
-import os
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from threading import Thread
+from contextlib import contextmanager
 from urllib.parse import quote
 
 import pytest
-from browser import CTRL, Browser, find_chromium
+from browser import CTRL
 from dice_helpers import EXAMPLES
+from site_helpers import IDLE, NEEDS_BROWSER, remember_version_1, visit
 
-from lang.cli import main
-
-PYODIDE = os.environ.get("PYDICE_PYODIDE")
-IDLE = "!python.running && !python.waiting"
-
-pytestmark = pytest.mark.skipif(
-    not (PYODIDE and find_chromium() and os.name == "posix"),
-    reason="needs Chromium, and PYDICE_PYODIDE set to a folder with Pyodide",
-)
-
-
-class LikeNginx(SimpleHTTPRequestHandler):
-    extensions_map = dict.fromkeys((".mjs", ".wasm"), "application/octet-stream")
-
-    def log_message(self, *_):
-        pass
+pytestmark = NEEDS_BROWSER
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
-    assert main(["playground", "-o", str(folder), "--pyodide", PYODIDE]) == 0
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(LikeNginx, directory=folder)) as server:
-        Thread(target=server.serve_forever, daemon=True).start()
-        yield folder, f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def chromium(tmp_path_factory, site):
-    browser = Browser(tmp_path_factory.mktemp("profile"))
-    try:
-        browser.start()
-        browser.open(site[1])
-        browser.wait(IDLE)
-        browser.first = rows(browser)
-        yield browser
-    finally:
-        browser.close()
+    with visit(tmp_path_factory) as site:
+        site.browser.open(site.url)
+        site.browser.first = rows(site.browser)
+        yield site
 
 
 @pytest.fixture
-def page(chromium, site):
+def page(site):
     """No test may make the page raise, or load anything from elsewhere."""
-    if not chromium.ask("window.load && location.protocol == 'http:'"):
-        chromium.open(site[1])
-    chromium.ask("load({program: 'true'})")
-    chromium.wait(IDLE)
-    yield chromium
-    assert not chromium.seen("Runtime.exceptionThrown")
-    requests = [event["request"]["url"] for event in chromium.seen("Network.requestWillBeSent")]
-    assert all(url.startswith((site[1], "blob:", "data:")) for url in requests)
+    browser = site.browser
+    if not browser.ask("window.load && location.protocol == 'http:'"):
+        browser.open(site.url)
+    browser.ask("localStorage.clear(), load({program: 'true'}), remember()")
+    browser.wait(IDLE)
+    yield browser
+    site.assert_calm()
 
 
 def rows(page):
@@ -72,15 +39,35 @@ def rows(page):
 
 def enter(page, text, field="program"):
     page.ask(f"byId('{field}').focus(), byId('{field}').select()")
-    page.send("Input.insertText", text=text)
+    page.type(text)
     page.press("Enter", CTRL)
 
 
-def reload(page):
-    page.events.clear()
-    page.send("Page.reload")
-    while not page.seen("Page.loadEventFired"):
-        page.read()
+def drafts(page):
+    return page.ask("[...byId('drafts').children].map(option => stored(option.value).program)")
+
+
+def choose(page, words):
+    page.ask("byId('examples').focus()")
+    option = f"[...byId('examples').options].find(o => o.text.startsWith({json.dumps(words)}))"
+    page.ask(f"byId('examples').value = {option}.value")
+    page.ask("byId('examples').dispatchEvent(new Event('change'))")
+
+
+@contextmanager
+def in_slides(page):
+    """Within this block, scripts run in the frame of the slides."""
+    page.wait("byId('slides').open && document.activeElement == byId('frame')")
+    frames = []
+    while not frames:
+        targets = page.send("Target.getTargets")["targetInfos"]
+        frames = [t["targetId"] for t in targets if t["url"].startswith("blob:")]
+    own = page.session
+    page.session = page.send("Target.attachToTarget", flatten=True, targetId=frames[0])
+    try:
+        yield
+    finally:
+        page.session = own
 
 
 def test_the_first_example_runs_by_itself(page):
@@ -137,24 +124,109 @@ def test_the_switches_and_the_bars(page):
     assert widths == pytest.approx([100 * 1023 / 1025, 100], abs=0.01)
 
 
-def test_a_link_and_a_draft_of_version_1(page, site):
-    draft = {"program": "[true]", "evidence": "", "show": "leaves", "exact": True, "limit": "2"}
-    page.ask(f"localStorage.setItem('pydice 1 / draft', {json.dumps(json.dumps(draft))})")
-    page.ask("chooseExample('draft')")
-    assert page.ask("state()").items() >= draft.items()
+def test_a_link_and_the_drafts_of_version_1(page, site):
+    page.ask("localStorage.clear()")
+    old = remember_version_1(page)
+    page.reload()
+    assert page.ask("state()") == old["pydice 1 / current"] | {"parameters": []}
+    choose(page, "let a = flip 0.5 in")
+    assert page.ask("state()") == old["pydice 1 / draft"] | {"parameters": []}
+    assert rows(page) == {"true": "2/3", "false": "1/3"}
     program = "let+a+%3D+flip+0.5+in+let+b+%3D+a+%7C%7C+flip+0.5+in+length+%5Ba%2C+b%5D"
-    page.open(site[1], f"#program={program}&evidence=b%3Dtrue&show=names&exact=true&limit=2")
+    page.open(site.url, f"#program={program}&evidence=b%3Dtrue&show=names&exact=true&limit=2")
     page.wait("document.querySelectorAll('caption').length == 2")
     assert page.texts("#answer th + td") == ["2/3", "1/3", "1", "0"]
+    assert drafts(page) == [old["pydice 1 / draft"]["program"]]
 
 
-def test_stop_works_and_the_page_goes_on(page):
-    enter(page, "uniform(30, 0, 999999999) * uniform(30, 0, 999999999) > 5")
+def test_typing_in_an_example_or_a_link_leaves_the_draft(page, site):
+    enter(page, mine := "let a = flip 0.5 in let b = a || flip 0.5 in a")
+    page.click("#exact")
+    page.click("#evidence")
+    page.type("b=true")
+    choose(page, "grass.dice")
+    page.click("#program")
+    page.type(" ")
+    page.open(site.url, "#program=false")
+    page.wait("editor.text == 'false'")
+    enter(page, "!false")
+    assert len(drafts(page)) == 3 and {mine, "!false"} < set(drafts(page))
+    page.click("#discard")
+    assert len(drafts(page)) == 2 and page.ask("editor.text") == "!false"
+    choose(page, "let a = flip")
+    assert rows(page) == {"true": "2/3", "false": "1/3"}
+
+
+def test_two_tabs_that_change_one_draft_keep_both_versions(page, site):
+    enter(page, "flip 0.1")
+    with page.other_tab():
+        page.open(site.url)
+        page.wait("editor.text == 'flip 0.1'")
+        enter(page, "flip 0.2")
+    page.wait("byId('drafts').textContent.includes('flip 0.2')")
+    enter(page, "flip 0.3")
+    assert drafts(page) == ["flip 0.3", "flip 0.2"]
+
+
+def test_a_link_and_a_reload_keep_the_sliders(page, site):
+    enter(page, "param p = 0.5\nparam die = (0.5, 0.25, 0.25)\nflip p && discrete(die) == 2")
+    rows(page)
+    for slider, key in ((0, "End"), (0, "ArrowLeft"), (1, "Home")):
+        page.ask(f"document.querySelectorAll('#sliders input')[{slider}].focus()")
+        page.press(key)
+    assert rows(page)["true"] == "0.495"
+    page.click("#link")
+    link = page.ask("location.hash")
+    assert "&v=2&set=" in link
+    page.ask("history.replaceState(null, '', '/')")
+    page.reload()
+    assert rows(page)["true"] == "0.495"
+    choose(page, "grass.dice")
+    page.open(site.url, link)
+    page.wait("editor.text.startsWith('param')")
+    assert rows(page)["true"] == "0.495"
+    assert page.texts("#sliders span:last-child") == ["0.99", "0", "0.5", "0.5"]
+    page.open(site.url, link.replace("set=p", "set=q"))
+    page.wait("byId('messages').textContent.includes('in the sliders')")
+    page.click("#run")
+    assert rows(page)["true"] == "0.125"
+
+
+def test_a_change_does_not_wait_and_stop_leaves_the_old_answer_dimmed(page):
+    enter(page, "uniform(30, 0, 999999999) < uniform(30, 0, 999999999)")
+    assert rows(page) and not page.ask("byId('answer').className")
+    page.click("#options summary")
+    page.click("[name=interleave]")
+    page.wait("byId('status').textContent.startsWith('Working: ')")
+    page.click("[name=interleave]")
+    assert rows(page)["true"] == "0.5" and not page.ask("byId('answer').className")
+    page.click("[name=interleave]")
     page.wait("byId('status').textContent.startsWith('Working: ')")
     page.click("#stop")
-    assert page.text("#status") == "Stopped"
-    enter(page, "flip 0.25")
+    page.click("#options summary")
+    assert page.text("#status") == "Stopped" and page.ask("byId('answer').className") == "stale"
+    page.ask("load({program: 'flip 0.25'})")
     assert rows(page)["true"] == "0.25"
+
+
+def test_the_gambler_at_a_limit_of_1000(page):
+    page.ask(f"load({json.dumps({'program': (EXAMPLES / 'ruin.dice').read_text()})})")
+    page.click("#options summary")
+    enter(page, "1000", "limit")
+    page.click("#options summary")
+    assert rows(page) == {"true": "0.3", "false": "0.7"}
+
+
+def test_a_click_on_an_error_scrolls_sideways_to_it(page):
+    enter(page, "true && " * 100 + "rian" + " && true" * 100)
+    rows(page)
+    page.ask("editor.area.scrollTo(0, 0)")
+    page.click("#messages button")
+    assert page.wait("""{
+        const mark = document.querySelector('#painted .error').getBoundingClientRect();
+        const pane = editor.area.getBoundingClientRect();
+        pane.left < mark.left && mark.right < pane.right;
+    }""")
 
 
 def test_a_long_chain_and_a_deep_program(page):
@@ -172,35 +244,45 @@ def test_a_file_is_decoded_as_on_the_command_line(page, tmp_path):
     assert rows(page)["wet"] == "0.6471"
 
 
-def test_the_slides_run_in_their_frame(page):
+def test_the_slides_take_keys_and_their_links_work(page):
     enter(page, "flip 0.5 && flip 0.5")
     rows(page)
     page.click("#explain")
-    page.wait("byId('slides').open")
-    for _ in range(200):
-        frames = [
-            t for t in page.send("Target.getTargets")["targetInfos"] if t["url"][:5] == "blob:"
-        ]
-        if frames:
-            break
-    own, page.session = (
-        page.session,
-        page.send("Target.attachToTarget", flatten=True, targetId=frames[0]["targetId"]),
-    )
-    try:
-        page.wait("document.getElementById('place')?.textContent == 'Step 1 of 4'")
-        page.ask("document.getElementById('next').click()")
-        assert page.text("#place") == "Step 2 of 4"
-    finally:
-        page.session = own
+    with in_slides(page):
+        page.wait("document.hasFocus() && window.show && byId('place').textContent")
+    page.press("ArrowRight")
+    with in_slides(page):
+        page.wait("byId('place').textContent == 'Step 2 of 4'")
+        for part in ("answer", "programs", "sizes"):
+            page.ask(f"scrollTo(0, 0), document.querySelector('[href=\"#{part}\"]').click()")
+            page.wait(f"scrollY && byId('{part}').getBoundingClientRect().top < innerHeight")
     page.press("Escape")
     page.wait("!byId('slides').open")
+
+
+def test_slides_that_are_closed_stay_closed(page):
+    page.click("#explain")
+    page.wait("byId('slides').open && document.activeElement == byId('frame')")
+    # The reply is held back until Esc has been pressed.
+    page.ask("""{
+        const hear = python.hear;
+        python.hear = (data) => {
+            if (data.reply) window.late = () => (python.hear = hear).call(python, data);
+        };
+    }""")
+    page.ask("byId('by').focus()")
+    page.press("ArrowDown")
+    page.wait("Boolean(window.late)")
+    page.press("Escape")
+    page.wait("!byId('slides').open")
+    page.ask("late()")
+    assert page.wait(IDLE) and not page.ask("byId('slides').open")
 
 
 def test_a_link_stays_text_and_a_draft_survives(page, site):
     enter(page, "flip 0.125 // mine")
     hostile = "// </textarea><img src=x onerror='window.ran=1'>\n'); import js #"
-    page.open(site[1], f"#program={quote(hostile)}&show=<b>&evidence=<img src=x>")
+    page.open(site.url, f"#program={quote(hostile)}&show=<b>&evidence=<img src=x>")
     page.wait("byId('messages').textContent")
     assert page.ask("[byId('program').value, window.ran, document.images.length]") == [
         hostile,
@@ -209,7 +291,7 @@ def test_a_link_stays_text_and_a_draft_survives(page, site):
     ]
     page.ask("byId('examples').focus()")
     page.press("ArrowDown")
-    reload(page)
+    page.reload()
     assert page.ask("byId('program').value") == "flip 0.125 // mine"
     page.click("#exact")
     page.click("#link")
@@ -232,47 +314,19 @@ def test_a_phone_and_a_keyboard(page):
     assert " ".join(reached) == "open link program run stop explain show exact evidence"
 
 
-def test_a_lesson_is_edited_and_run_in_place(page, site):
-    def rewrite(example, text):
-        page.ask(f"{example}.cells[0].editor.area.focus(), document.activeElement.select()")
-        page.send("Input.insertText", text=text)
-
-    def shown(example):
-        page.press("Enter", CTRL)
-        page.wait(IDLE)
-        return page.ask(f"{example}.cells[0].output.innerText")
-
-    dice = "examples.find(e => e instanceof DiceExample)"
-    first, last = "examples.find(e => e instanceof PythonExample)", "examples.at(-1)"
-    page.open(site[1] + "docs/course/4-programs.html")
-    rewrite(dice, "// Run with --max-list-length 1\n[true, true]")
-    assert not shown(dice) and "--max-list-length 2" in page.ask(f"{dice}.box.innerText")
-    rewrite(dice, "flip 0.5 && flip 0.25")
-    assert "0.125" in shown(dice)
-    rewrite(first, "import bdd, lang\nmine = lang.load('examples/grass.dice')")
-    rewrite(last, "print('<b>', mine.infer(exact=True)[True])\nbdd.Manager(['x']).var('x')")
-    assert shown(last).startswith("<b> 509/719") and page.wait(f"{last}.part('output img').width")
-    page.resize(360, 700)
-    fits = page.ask("document.documentElement.scrollWidth <= innerWidth")
-    page.resize(1280, 800)
-    reload(page)
-    assert fits and page.ask(f"{dice}.texts") == ["flip 0.5 && flip 0.25"]
-    assert page.ask(f"{dice}.part('open').hash") == "#program=flip+0.5+%26%26+flip+0.25"
-
-
-def test_a_plain_file_says_that_it_needs_a_server(chromium, site):
-    chromium.open(site[0] / "index.html")
-    assert "needs a web server" in chromium.text("#messages")
+def test_a_plain_file_says_that_it_needs_a_server(site):
+    site.browser.open(site.folder / "index.html")
+    assert "needs a web server" in site.browser.text("#messages")
 
 
 @pytest.mark.parametrize("name", ["pyodide/pyodide.mjs", "pyodide/pyodide.asm.wasm", "pydice.zip"])
-def test_a_failure_to_load_says_why(chromium, site, name):
-    path = site[0] / name
+def test_a_failure_to_load_says_why(site, name):
+    path = site.folder / name
     hidden = path.rename(path.with_suffix(".gone"))
-    chromium.send("Network.clearBrowserCache")
+    site.browser.send("Network.clearBrowserCache")
     try:
-        chromium.open(site[1])
-        words = chromium.wait("byId('messages').textContent")
+        site.browser.open(site.url)
+        words = site.browser.wait("byId('messages').textContent")
     finally:
         hidden.rename(path)
     assert "could not be loaded" in words and name in words

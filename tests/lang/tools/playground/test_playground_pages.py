@@ -6,6 +6,7 @@ import re
 from html import unescape
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
+from zipfile import ZipFile
 
 import pytest
 
@@ -13,6 +14,7 @@ import lang
 from lang.cli import main
 from lang.tools.playground import site as writer
 from lang.tools.playground.cells import MAX_OUTPUT, run_cells
+from lang.tools.playground.pages import Pages
 
 pytest.importorskip("markdown_it", reason="markdown-it-py is not installed")
 
@@ -29,11 +31,9 @@ def write(folder, *flags):
 
 
 def rendered(folder, **texts):
-    from lang.tools.playground.pages import Pages
-
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8")
-    pages = Pages({f"docs/{name.replace('_', '.')}": folder / name for name in texts})
+    pages = Pages({f"docs/{name.replace('_', '.')}": folder / name for name in texts}, False)
     return pages.pages[pages.add("docs/a.md")].html
 
 
@@ -52,9 +52,10 @@ def test_every_lesson_is_there_and_every_link_leads_somewhere(site):
         for link in re.findall(r'<\w+ [^<>]*?(?:href|src)="([^"]*)"', text):
             parts = urlsplit(unescape(link))
             target = (path.parent / unquote(parts.path)).resolve() if parts.path else path
-            anchor = unquote(parts.fragment) * (not parts.fragment.startswith("example="))
+            anchor = "" if parts.fragment.startswith("example=") else unquote(parts.fragment)
             found = link and target.is_file() and (not anchor or f'id="{anchor}"' in pages[target])
-            broken += [(path.name, link)] * (not parts.scheme and not found)
+            if not parts.scheme and not found:
+                broken.append((path.name, link))
     assert broken == []
 
 
@@ -62,9 +63,9 @@ def test_a_lessons_cells_show_what_its_markdown_says(site, monkeypatch):
     monkeypatch.chdir(ROOT)
     text = read(site / "docs/course/2-apply.html")
     cell = r'<pre class="code"[^>]*>([^<]*)</pre><div class="output">(?:<pre>([^<]*))?'
-    boxes = "".join(re.findall(r'data-language="python">.*?</div></div>', text, re.S))
+    boxes = "".join(re.findall(r'data-language="python">.*?</div></div>\n', text, re.S))
     codes, wanted = zip(*[map(unescape, pair) for pair in re.findall(cell, boxes)], strict=True)
-    assert any(wanted) and codes[-1] == ""  # the one for the exercises
+    assert any(wanted)
     for want, got in zip(wanted, run_cells(codes), strict=True):
         flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
         assert doctest.OutputChecker().check_output(want, got["text"] + got["error"], flags)
@@ -77,6 +78,27 @@ def test_solutions_are_there_only_while_they_are_asked_for(tmp_path):
     assert {"docs/course/solutions.html", "source/docs/course/project/solution_py.html"} <= asked
     assert not [name for name in plain if re.search("course.*solution", name)]
     assert "solutions.html" not in read(tmp_path / "docs/course/1-reduction.html")
+
+
+def test_a_site_without_solutions_promises_none_and_ships_none(site):
+    for page in (site / "docs/course").glob("*.html"):
+        assert not re.search(r'class="absent"|\bSolutions\b', read(page)), page.name
+    with ZipFile(site / "pydice.zip") as archive:
+        course = [name for name in archive.namelist() if name.startswith("docs/")]
+        assert "docs/course/project/skeleton.py" in course
+        assert not [name for name in course if "solution" in name]
+        assert b"solutions.md" not in archive.read("docs/course/1-reduction.md")
+
+
+def test_each_exercise_has_one_cell(site):
+    for lesson in (ROOT / "docs/course").glob("[0-9]*.md"):
+        cells = re.findall('data-exercise="(.*?)"', read(site / f"docs/course/{lesson.stem}.html"))
+        assert cells == [*re.findall(r"``\w+ exercise=(\S+)", read(lesson)), "free-cell"]
+
+
+def test_what_is_for_a_terminal_is_left_out(tmp_path):
+    text = "One<!-- terminal -->, two\n\n`python`<!-- /terminal --> three"
+    assert rendered(tmp_path, a_md=text) == "<p>One three</p>\n"
 
 
 def test_a_lecturers_own_page_is_not_overwritten(tmp_path):
@@ -131,7 +153,7 @@ def test_cells_share_names_and_go_on_after_an_error():
     ]
     shown = [(c["text"], c["error"].split("\n")[-1][:10], c["line"]) for c in run_cells(cells)]
     errors = [("2\n", "ZeroDivisi", 3), ("", "SyntaxErro", 1), ("", "SystemExit", 1)]
-    assert shown == [("2\n4\n", "", 0), *errors, ("2\n", "", 0)]
+    assert shown == [("2\n4\n", "", None), *errors, ("2\n", "", None)]
     assert run_cells(["x"])[0]["error"].startswith("NameError")
 
 

@@ -2,10 +2,12 @@
 
 import json
 import re
+import socket
 import subprocess
 import sys
 from contextlib import closing
 from http.client import HTTPConnection
+from zipfile import ZipFile
 
 import pytest
 from dice_helpers import EXAMPLES, command
@@ -28,6 +30,12 @@ def test_the_archive_runs_by_itself(tmp_path):
     script += "print(lang.infer('flip 0.25')[True])"
     done = subprocess.run([sys.executable, "-ISc", script], cwd=tmp_path, capture_output=True)
     assert done.stdout.strip() == b"0.25", done.stderr
+    with ZipFile(tmp_path / "pydice.zip") as archive:
+        archive.extractall(tmp_path / "download")
+    for status, words in ((0, b"Wrote parity.py"), (1, b"parity")):
+        course = [sys.executable, "-S", "-m", "lang", "course", "parity"]
+        done = subprocess.run(course, cwd=tmp_path / "download", capture_output=True)
+        assert done.returncode == status and words in done.stdout, done.stderr
     page = (tmp_path / "index.html").read_text()
     assert f"/v{PYODIDE_VERSION}/" in page and "monty_hall.dice" in page
 
@@ -52,6 +60,18 @@ def test_serving():
             server.terminate()
 
 
+def test_a_port_that_is_taken_is_refused(tmp_path, capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert main(["playground", "--serve", "--port", str(taken.getsockname()[1])]) == 1
+    assert "choose another with --port" in capsys.readouterr().err
+
+
+def test_windows_is_not_asked_to_share_a_port():
+    script = "import sys, lang.tools.playground.site, http.server; sys.platform = 'win32'; "
+    script += "from lang.cli.playground import _Server; sys.exit(_Server.allow_reuse_address)"
+    assert subprocess.run([sys.executable, "-c", script], cwd=EXAMPLES.parent).returncode == 0
+
+
 def test_what_is_refused(tmp_path, capsys):
     (tmp_path / "index.html").write_text("The course")
     assert main(["playground", "-o", str(tmp_path)]) == 1
@@ -66,7 +86,13 @@ def test_evidence_and_fractions():
     assert reply["tables"][0]["rows"] == [["true", "1/10", 0.1], ["false", "9/10", 0.9]]
     assert reply["evidence"] == "3/40"
     assert [table["name"] for table in ask(program, show="names")["tables"]] == ["t", "a", "b"]
-    assert "is not NAME=VALUE" in ask(program, evidence="a")["messages"][0]["text"]
+
+
+@pytest.mark.parametrize("action", ["run", "explain"])
+@pytest.mark.parametrize("given", ["a", "b=true", "a=3", "a=0.5,0.2,0.3"])
+def test_an_error_from_given_names_given(action, given):
+    (message,) = ask("let a = flip 0.5 in a", action, evidence=given)["messages"]
+    assert message["text"].startswith("in Given: ") and not message["line"]
 
 
 def test_a_slider_only_counts():
