@@ -24,7 +24,7 @@ def unparse(program: s.Program, parenthesise: bool = False) -> str:
             printer.function(functions.popleft())
         if binding:
             printer.definition(binding, "\n")
-            below.remove(binding)
+            below.discard(binding)
     printer.block(program.result, "")
     return "".join(printer.out)
 
