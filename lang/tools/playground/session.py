@@ -12,8 +12,9 @@ from typing import Any
 from bdd.support.limits import deep_recursion
 from bdd.support.numerals import format_exact
 from bdd.support.textfile import line_and_column, normalise
-from lang.answers.answer import Answer, Number, rounded
+from lang.answers.answer import Answer
 from lang.answers.evidence import Weights, name_and_value
+from lang.answers.rounding import Number, rounded
 from lang.api.files import guess_kind, read_text
 from lang.api.loaded import LoadedModel
 from lang.display.preview import PATIENCE, brief, likeliest, patience
@@ -102,10 +103,10 @@ class Session:
         with model.watch:
             given = _moved(model, request["parameters"])
             asked = _evidence(request, model), request["exact"], given
-            named = request["show"] != "result" or model.is_network
+            named = request["show"] != "result" or model.checked.is_network
             names = []
             if request["show"] == "names":
-                names = [name for name in model.names if name != "_"]
+                names = [name for name in model.checked.names if name != "_"]
             answers = model.marginals(names, *asked) if named else [model.infer(None, *asked)]
             last, statistics = answers[-1], model.statistics()
             return {
@@ -128,7 +129,7 @@ class Session:
             model = self.load(request | {"strategy": strategy}, max_nodes)
             with model.watch:
                 model.assign(_moved(model, request["parameters"]))
-                html, _ = page(LoweredQuestion(model, (), _evidence(request, model)))
+                html, _ = page(LoweredQuestion(model.question(None, _evidence(request, model))))
                 return {"page": html, "strategy": strategy}
 
         if chosen := request.get("slides"):
@@ -166,11 +167,13 @@ def _evidence(request: Json, model: LoadedModel) -> list[tuple[str, object]]:
     not in brackets, or in the name of a state, parts the weights of a likelihood."""
     parts = re.split(r"[,;](?=[^,;=()\[\]]+=)", request["evidence"].strip().rstrip(",;"))
     given: list[tuple[str, object]] = []
-    for name, value in [name_and_value(part, model.names) for part in parts if part.strip()]:
+    for name, value in [
+        name_and_value(part, model.checked.names) for part in parts if part.strip()
+    ]:
         listed = isinstance(value, str) and re.match(r"[0-9.][^()\[\]]*,", value)
-        weighed = listed and value not in model.states.get(name, ())
+        weighed = listed and value not in model.checked.states.get(name, ())
         given.append((name, Weights(value) if weighed else value))
-    model.question(None, given, None, None)  # This finds unknown names and values.
+    model.question(None, given)  # This finds unknown names and values.
     return given
 
 
@@ -214,8 +217,8 @@ def _moments(answer: Answer) -> list[str]:
 def _moved(model: LoadedModel, moves: list[tuple[str, str]]) -> list[tuple[str, str]]:
     """The exact values after each move in turn. The page sends them back with its next one."""
     given: list[tuple[str, str]] = []
-    for move in moves if model.program.parameters else ():
-        rows = model.parameters.read([*given, move]).items()
+    for move in moves if model.checked.program.parameters else ():
+        rows = model.checked.parameters.read([*given, move]).items()
         # A flip's parameter is given by its probability of true alone.
         shown = {row.table: p if row.outcomes else p[1:] for row, p in rows}
         given = [(name, ",".join(map(format_exact, p))) for name, p in shown.items()]
@@ -223,10 +226,10 @@ def _moved(model: LoadedModel, moves: list[tuple[str, str]]) -> list[tuple[str, 
 
 
 def _sliders(model: LoadedModel, given: list[tuple[str, str]]) -> list[tuple[str, float]]:
-    if not model.program.parameters:
+    if not model.checked.program.parameters:
         return []
-    moved = model.parameters.read(given)
-    rows = {row: moved.get(row) or row.declared() for row in model.parameters.rows()}
+    moved = model.checked.parameters.read(given)
+    rows = {row: moved.get(row) or row.declared() for row in model.checked.parameters.rows()}
     sliders = [(name, float(p[i])) for row, p in rows.items() for name, i in row.entries().items()]
     return sliders[:MAX_SLIDERS]
 
