@@ -13,7 +13,9 @@ from bdd.support.limits import deep_recursion
 from bdd.support.numerals import format_exact
 from bdd.support.textfile import line_and_column, normalise
 from lang.answers.answer import Answer
+from lang.answers.checked import CheckedModel
 from lang.answers.evidence import Weights, name_and_value
+from lang.answers.parameters import Row
 from lang.answers.rounding import Number, rounded
 from lang.api.files import guess_kind, read_text
 from lang.api.loaded import LoadedModel
@@ -33,11 +35,12 @@ MAX_VARIABLES, MAX_SLIDERS = 200, 60
 NAME = "program"
 
 Json = dict[str, Any]
+Values = dict[Row, tuple[Fraction, ...]]
 
 _WARNING = re.compile(rf"{NAME}(?::([0-9]+):([0-9]+))?: warning: (.*)", re.DOTALL)
-# The controls that shape a compilation, as they are at first
+# The controls that shape a compilation, with the values that they start with.
 OPTIONS = {"limit": "10", "length": "", "strategy": "tuned", "without": "", "inline": False}
-# Advice for the command line, and what stands for it here
+# Hints are written for the command line. These words take the place of theirs.
 _ADVICE = {
     "ask for --marginals, --map or --sample": "show each part of the result",
     r"raise (?:it with )?(--max-(?!list)[\w-]+)": r"an installed pydice can raise it with \1",
@@ -97,12 +100,18 @@ class Session:
     def run(self, request: Json) -> Json:
         key = [request[name] for name in ("program", *OPTIONS)]
         if not self.last or self.last[0] != key:
-            self.last = None  # its memory is needed
+            self.last = None  # The new model needs its memory.
             self.last = key, self.load(request)
         model = self.last[1]
         with model.watch:
-            given = _moved(model, request["parameters"])
-            asked = _evidence(request, model), request["exact"], given
+            # All parameters are given, so that even the first move needs no new compilation.
+            values = _parameters(model.checked, request["parameters"])
+            asked = _evidence(request["evidence"], model), request["exact"], _written(values)
+            sliders = [
+                (name, float(p[i]))
+                for row, p in values.items()
+                for name, i in row.entries().items()
+            ]
             named = request["show"] != "result" or model.checked.is_network
             names = []
             if request["show"] == "names":
@@ -117,19 +126,20 @@ class Session:
                 "size": _size(last.nodes, statistics),
                 "messages": list(map(_warning, last.warnings)),
                 "compiled": [statistics.get(name, 0) for name in ("compilations", "tables")],
-                "sliders": _sliders(model, given),
-                "parameters": given,
+                "sliders": sliders[:MAX_SLIDERS],
+                "parameters": _written({r: p for r, p in values.items() if p != r.declared()}),
             }
 
     def explain(self, request: Json) -> Json:
-        """With the strategy of `slides`. Without one, by the paper's rules if they can cope, else
-        with the passes, else as tables."""
+        """The field `slides` may name a strategy. Otherwise the plainest that can cope is used."""
 
         def slides(strategy: str, max_nodes: int) -> Json:
             model = self.load(request | {"strategy": strategy}, max_nodes)
             with model.watch:
-                model.assign(_moved(model, request["parameters"]))
-                html, _ = page(LoweredQuestion(model.question(None, _evidence(request, model))))
+                if request["parameters"]:
+                    model.assign(_written(_parameters(model.checked, request["parameters"])))
+                question = model.question(None, _evidence(request["evidence"], model))
+                html, _ = page(LoweredQuestion(question))
                 return {"page": html, "strategy": strategy}
 
         if chosen := request.get("slides"):
@@ -162,23 +172,22 @@ def _bound(field: object, name: str, unset: str) -> int | None:
 
 
 @_blaming("Given")
-def _evidence(request: Json, model: LoadedModel) -> list[tuple[str, object]]:
+def _evidence(text: str, model: LoadedModel) -> list[tuple[str, object]]:
     """A comma parts two observations only where another `NAME=` follows. Any other comma that is
     not in brackets, or in the name of a state, parts the weights of a likelihood."""
-    parts = re.split(r"[,;](?=[^,;=()\[\]]+=)", request["evidence"].strip().rstrip(",;"))
+    parts = re.split(r"[,;](?=[^,;=()\[\]]+=)", text.strip().rstrip(",;"))
     given: list[tuple[str, object]] = []
-    for name, value in [
-        name_and_value(part, model.checked.names) for part in parts if part.strip()
-    ]:
+    for part in filter(str.strip, parts):
+        name, value = name_and_value(part, model.checked.names)
         listed = isinstance(value, str) and re.match(r"[0-9.][^()\[\]]*,", value)
         weighed = listed and value not in model.checked.states.get(name, ())
         given.append((name, Weights(value) if weighed else value))
-    model.question(None, given)  # This finds unknown names and values.
+    model.question(None, given)  # This refuses unknown names and values.
     return given
 
 
 def _fraction(x: Number) -> str:
-    """Nothing, unless it is exact and not too long."""
+    """The number as a fraction, or nothing if it is not exact or is too long."""
     text = number_text(x) if isinstance(x, Fraction) else ""
     return text if len(text) <= 200 else ""
 
@@ -188,7 +197,7 @@ def _probability(p: Number) -> str:
 
 
 def _size(nodes: int, statistics: dict[str, int | float]) -> str:
-    """Tables are no nodes, but they may have done all the work."""
+    """Tables are counted beside the nodes, for they may have done all the work."""
     words = counted(nodes, "node")
     if tables := int(statistics.get("tables", 0)):
         largest = counted(int(statistics["largest_table"]), "row")
@@ -214,24 +223,22 @@ def _moments(answer: Answer) -> list[str]:
 
 
 @_blaming("the sliders")
-def _moved(model: LoadedModel, moves: list[tuple[str, str]]) -> list[tuple[str, str]]:
-    """The exact values after each move in turn. The page sends them back with its next one."""
-    given: list[tuple[str, str]] = []
-    for move in moves if model.checked.program.parameters else ():
-        rows = model.checked.parameters.read([*given, move]).items()
-        # A flip's parameter is given by its probability of true alone.
-        shown = {row.table: p if row.outcomes else p[1:] for row, p in rows}
-        given = [(name, ",".join(map(format_exact, p))) for name, p in shown.items()]
-    return given
+def _parameters(model: CheckedModel, moves: list[tuple[str, str]]) -> Values:
+    """The value of each parameter after the sliders' moves. A network has no sliders."""
+    if not model.program.parameters:
+        return {}
+    values = {row: row.declared() for row in model.parameters.rows()}
+    for move in moves:
+        values |= model.parameters.read([*_written(values), move])
+    return values
 
 
-def _sliders(model: LoadedModel, given: list[tuple[str, str]]) -> list[tuple[str, float]]:
-    if not model.checked.program.parameters:
-        return []
-    moved = model.checked.parameters.read(given)
-    rows = {row: moved.get(row) or row.declared() for row in model.checked.parameters.rows()}
-    sliders = [(name, float(p[i])) for row, p in rows.items() for name, i in row.entries().items()]
-    return sliders[:MAX_SLIDERS]
+def _written(values: Values) -> list[tuple[str, str]]:
+    """As `--set` takes them. A flip's parameter is written as its probability of true alone."""
+    return [
+        (row.table, ",".join(map(format_exact, p if row.outcomes else p[1:])))
+        for row, p in values.items()
+    ]
 
 
 def _warning(text: str) -> Json:
