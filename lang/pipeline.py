@@ -12,14 +12,13 @@ of solvers in the place of `compile_and_count`.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from compile.arithmetic.weights import NumberSystem
 from compile.core.tree import Expr
 from compile.diagrams.queries.diagrams import compile_program
 from compile.diagrams.queries.posterior import Posterior
 from compile.diagrams.rules import Compiler
-from compile.solution import Solution
 from lang.answers.answer import Answer
 from lang.answers.checked import CheckedModel
 from lang.answers.question import Question
@@ -30,6 +29,9 @@ from lang.support.options import Options
 from lang.support.watch import Watch
 from lang.syntax.parser import parse
 from lang.syntax.tree import Program
+
+if TYPE_CHECKING:
+    from compile.solution import Solution
 
 
 def load(watch: Watch, options: Options) -> CheckedModel:

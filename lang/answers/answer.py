@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 from bdd.support.limits import LimitError
 from compile.core.tree import Bits
-from compile.solution import Solution
 from lang.answers.cutoffs import CutOffs, Faults
-from lang.answers.listed import moments
 from lang.answers.question import Question
 from lang.answers.rounding import Number, fraction, logarithm, rounded, without_noise
 from lang.answers.values import Key, Value, Variable, values
@@ -19,12 +17,15 @@ from lang.support.errors import DiceError
 from lang.support.limits import SAMPLES_PER_ROW
 from lang.syntax.types import is_numeric
 
+if TYPE_CHECKING:
+    from compile.solution import Solution
+
 
 class ImpossibleEvidence(DiceError):
     """There is no posterior to ask about."""
 
 
-class Binary(NamedTuple):
+class Shifted(NamedTuple):
     """A number as `offset` plus a binary integer. The `solution` for that integer can give its
     mean and variance from the bits, however many values it has."""
 
@@ -52,7 +53,7 @@ class Answer:
         self.joint = question.joint and not variable
         self.evidence, self.nodes = self.number(solution.evidence), solution.nodes
         self.faults = cast(Faults, solution.faults)
-        self.find_binary: Callable[[], Binary | None] | None = None  # an engine may offer this
+        self.as_integer: Callable[[], Shifted | None] | None = None  # an engine may offer this
         self.gave_moments = False
         self._table: dict[Key, Number] | None = None
 
@@ -96,32 +97,34 @@ class Answer:
     def mean(self) -> Number:
         with self.watch.phase("count"):
             self._require_number("mean")
-            binary = self._binary
-            mean = binary.solution.mean() if binary else None
-            if not binary or mean is None:
+            integer = self._integer
+            mean = integer.solution.mean() if integer else None
+            if not integer or mean is None:
                 mean = self._listed_moments[0]
-            elif binary.offset:
-                mean = fraction(mean) + binary.offset
+            elif integer.offset:
+                mean = fraction(mean) + integer.offset
                 if not self.exact:
-                    mean = without_noise(mean, Fraction(-binary.offset))
+                    mean = without_noise(mean, Fraction(-integer.offset))
         self.gave_moments = True
         return self.number(mean)
 
     def variance(self) -> Number:
         with self.watch.phase("count"):
             self._require_number("variance")
-            variance = self._binary.solution.variance() if self._binary else None
+            variance = self._integer.solution.variance() if self._integer else None
             if variance is None:
                 variance = self._listed_moments[1]
         self.gave_moments = True
         return self.number(variance)
 
     @cached_property
-    def _binary(self) -> Binary | None:
-        return self.find_binary() if self.find_binary else None
+    def _integer(self) -> Shifted | None:
+        return self.as_integer() if self.as_integer else None
 
     @cached_property
     def _listed_moments(self) -> tuple[Any, Any]:
+        from lang.answers.listed import moments
+
         return moments(self.weights())
 
     def _require_number(self, what: str) -> None:
@@ -184,7 +187,7 @@ class Answer:
         return tuple(parts) if self.joint else parts[0]
 
 
-class Engine(Protocol):
+class InferenceEngine(Protocol):
     """What answers questions: one of the classes in `lang.engines`."""
 
     def joint(self, question: Question) -> Answer:

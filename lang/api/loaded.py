@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from compile.budget import remembered
 from lang import pipeline
-from lang.answers.answer import Answer, Engine, ImpossibleEvidence
+from lang.answers.answer import Answer, ImpossibleEvidence, InferenceEngine
 from lang.answers.checked import CheckedModel
 from lang.answers.evidence import Not, Observation, Weights, is_missing, known_key
 from lang.answers.question import Distributions, Given, Names, Question, pairs
@@ -37,8 +37,8 @@ class LoadedModel:
         if kind not in KINDS:
             raise ValueError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}")
         self.watch, self.options = watch, options
-        self.engine: Engine | None = None
-        self._engines: dict[tuple[CheckedModel, bool], Engine] = {}
+        self.engine: InferenceEngine | None = None
+        self._engines: dict[tuple[CheckedModel, bool], InferenceEngine] = {}
         self._variants: dict[frozenset[str], CheckedModel] = {}
         with watch:
             if kind == "dice":
@@ -121,7 +121,7 @@ class LoadedModel:
     def _joint(self, question: Question) -> Answer:
         return self._engine_for(question).joint(question)
 
-    def _engine_for(self, question: Question) -> Engine:
+    def _engine_for(self, question: Question) -> InferenceEngine:
         """Parameters are plain numbers, until a question gives them other values."""
         model, parametric = question.model, bool(question.parameters)
         if model.program.parameters:
@@ -131,8 +131,8 @@ class LoadedModel:
         self.engine = self._engine(model, parametric)
         return self.engine
 
-    def _engine(self, model: CheckedModel, parametric: bool) -> Engine:
-        make: Callable[[CheckedModel], Engine] = Compilation
+    def _engine(self, model: CheckedModel, parametric: bool) -> InferenceEngine:
+        make: Callable[[CheckedModel], InferenceEngine] = Compilation
         if self.options.engine == "enumerate":
             from lang.engines.interpreted import Interpretation as make
         elif parametric:

@@ -19,8 +19,7 @@ from lang.api.loaded import KINDS, LoadedModel
 from lang.support import version
 from lang.support.errors import Source, did_you_mean
 from lang.support.options import CHOICES, Options
-from lang.support.progress import ProgressLine
-from lang.support.watch import Watch
+from lang.support.watch import ProgressLine, Watch
 
 VERSION = f"pydice {version.VERSION}"
 

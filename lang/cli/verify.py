@@ -12,7 +12,7 @@ from typing import Any
 from bdd.support import console
 from bdd.support.textfile import printable
 from lang.cli import arguments as flags
-from lang.support.progress import ProgressLine
+from lang.support.watch import ProgressLine
 from lang.verify import campaign, features
 from lang.verify.comparison import DECIMALS, TOLERANCE
 from lang.verify.emit import emit

@@ -10,10 +10,8 @@ from compile.budget import remembered
 from compile.core import tree as core
 from compile.core.tree import Expr
 from compile.diagrams.queries.diagrams import statistics
-from compile.solution import Solution
-from lang.answers.answer import Answer, Binary
+from lang.answers.answer import Answer, Shifted
 from lang.answers.checked import CheckedModel
-from lang.answers.listed import Listed
 from lang.answers.question import Evidence, Query, Question
 from lang.answers.values import Key, Variable
 from lang.pipeline import Pipeline
@@ -22,6 +20,7 @@ from lang.syntax.types import NUM, IntType
 
 if TYPE_CHECKING:
     from compile.portfolio import Portfolio
+    from compile.solution import Solution
 
 
 class Compilation(Pipeline):
@@ -36,7 +35,7 @@ class Compilation(Pipeline):
             self.require_one_diagram()
         self.rules_alone = model.options.strategy == "paper" and not parametric
         self.posteriors: dict[tuple[Expr, bool], Solution] = {}
-        self.known: dict[tuple[Evidence, bool], dict[object, Listed]] = {}
+        self.known: dict[tuple[Evidence, bool], dict[object, Solution]] = {}
 
     def require_one_diagram(self) -> None:
         """Refuse a program that is too large with all its calls unrolled."""
@@ -57,26 +56,28 @@ class Compilation(Pipeline):
 
     def joint(self, question: Question) -> Answer:
         answer = super().joint(question)
-        answer.find_binary = partial(self.binary, question, answer.solution)
+        answer.as_integer = partial(self.as_integer, question, answer.solution)
         return answer
 
-    def binary(self, question: Question, solution: Solution) -> Binary | None:
+    def as_integer(self, question: Question, solution: Solution) -> Shifted | None:
         """The queried number as a binary integer, if it is one or has too many values to list."""
         if isinstance(question.variables[0].type, IntType):
-            return None if self.layout.one_hot else Binary(solution, 0)
+            return None if self.layout.one_hot else Shifted(solution, 0)
         assert question.variables[0].type is NUM
         numbers, query = self.lowered.numbers, question.query
         least = numbers.least(query[0] if query else None)
         if least is None or 1 << numbers.width <= self.settings.max_rows:
             return None
         if least >= 0:
-            return Binary(solution, 0)
+            return Shifted(solution, 0)
         step = core.Step("", self.queries.main(query, question.evidence))
         shifted = core.Let([step], core.Op("-", step.width, step, numbers.number(least)))
-        return Binary(self.solve(shifted, question.exact), least)
+        return Shifted(self.solve(shifted, question.exact), least)
 
     def marginals(self, question: Question) -> Sequence[Answer]:
         """Those that are not known yet are found together."""
+        from lang.answers.listed import Listed
+
         known = remembered(self.known, (question.evidence, question.exact), dict)
         leaves = question.marginal_variables()
         targets: Sequence[object] = question.query or range(len(leaves))

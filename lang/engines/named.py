@@ -21,7 +21,7 @@ T = TypeVar("T")
 MAX_STATES = 4  # in one name
 
 
-class States(Vocabulary):
+class StateNames(Vocabulary):
     """A network's flips and bits are named by the states that their being true stands for."""
 
     def __init__(self, question: LoweredQuestion) -> None:
@@ -47,13 +47,13 @@ class States(Vocabulary):
 
 def naming_compiler(question: LoweredQuestion, observer: type[Naming] = Naming) -> Any:
     compiler = compiler_with(question.compilation.settings, observer)
-    compiler.vocabulary = States(question)
+    compiler.vocabulary = StateNames(question)
     return compiler
 
 
 def shown_roots(question: LoweredQuestion, value: Sequence[T], accept: T) -> dict[str, T]:
     """For pictures: γ, and the value's bits. They are φ, unless the question has names for them."""
-    roots, words, bits = {"γ": accept}, States(question), iter(value)
+    roots, words, bits = {"γ": accept}, StateNames(question), iter(value)
     for binding, variable in zip(question.query or [None], question.variables, strict=True):
         width = question.compilation.layout.width(variable.type)
         for i in range(width):

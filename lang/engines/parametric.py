@@ -16,7 +16,7 @@ from compile.arithmetic.gradient import Gradient
 from compile.arithmetic.weights import Values
 from compile.budget import remembered
 from compile.solution import Solution
-from lang.answers.answer import Answer, Binary
+from lang.answers.answer import Answer, Shifted
 from lang.answers.checked import CheckedModel
 from lang.answers.listed import Listed
 from lang.answers.parameters import Parameters
@@ -42,7 +42,7 @@ class ParametricCompilation(Compilation):
         evaluation = Evaluation(self, question, self.values_for(question))
         answer = Answer(question, evaluation)
         if isinstance(question.variables[0].type, IntType) and not self.layout.one_hot:
-            answer.find_binary = lambda: Binary(evaluation.numeric, 0)
+            answer.as_integer = lambda: Shifted(evaluation.numeric, 0)
         return answer
 
     def marginals(self, question: Question) -> Sequence[Answer]:

@@ -1,1 +1,1 @@
-"""What every stage needs: errors and their places, limits, options, the clock and progress."""
+"""What every stage needs: errors and their places, limits, options, and the clock."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import time
 from _thread import RLock
 from collections.abc import Callable
@@ -10,6 +11,8 @@ import bdd.support.limits
 from bdd.support.limits import stack
 from lang.support.errors import DiceError, Source
 from lang.support.limits import refusal
+
+QUIET_SECONDS, REFRESH_SECONDS = 1.0, 0.1  # of the progress line
 
 
 class Watch:
@@ -76,3 +79,26 @@ class Watch:
         if self._phases and (name := self._phases[-1]):
             self.seconds[name] = self.seconds.get(name, 0.0) + now - self._since
         self._since = now
+
+
+class ProgressLine:
+    """An `on_tick` that shows that a long run is alive, if standard error is a terminal."""
+
+    def __init__(self) -> None:
+        self.start = time.monotonic()
+        self.due = self.start + QUIET_SECONDS if sys.stderr.isatty() else float("inf")
+        self.width = 0
+
+    def show(self, doing: str) -> None:
+        now = time.monotonic()
+        if now >= self.due:
+            self.due = now + REFRESH_SECONDS
+            self._write(f"{now - self.start:5.1f} s  {doing}")
+
+    def clear(self) -> None:
+        if self.width:
+            self._write("")
+
+    def _write(self, text: str) -> None:
+        print(f"\r{text:{self.width}}\r", end="", file=sys.stderr, flush=True)
+        self.width = len(text)

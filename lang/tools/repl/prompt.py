@@ -25,8 +25,7 @@ from lang.display.report import Report
 from lang.engines.lowered_question import LoweredQuestion
 from lang.support.errors import DiceError, LimitError, Source, clip, counted, did_you_mean
 from lang.support.options import Options
-from lang.support.progress import ProgressLine
-from lang.support.watch import Watch
+from lang.support.watch import ProgressLine, Watch
 from lang.syntax import tree as s
 from lang.syntax.lexer import FIXED_WORDS
 from lang.tools.repl.session import Entry, Joined, Piece, Session, Unfinished

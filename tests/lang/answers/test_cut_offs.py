@@ -113,3 +113,32 @@ def test_the_advice_to_drop_the_limit_keeps_the_length_of_lists(run):
     flags = run(source, "--recursion-limit", 20).err.splitlines()[0].split("or pass ")[1]
     done = run(source, *flags.split())
     assert done.err == "" and "true\t1" in done.out
+
+
+# Its mean is infinite, though hardly any run is cut off.
+STAKE = "param p = 0.9 fun f(n: num): num { if flip p then n else f(n * 10) } let x = f(1) in x"
+
+
+def test_a_mean_has_its_warning_in_python():
+    model = lang.loads(STAKE)
+    swept, marginals = model.sweep("p", [0.9]), model.marginals(["x"])
+    for result, part in [(swept[0.9], swept[0.9]), (marginals, marginals["x"])]:
+        assert "hardly" in result.warnings[0] and len(result.warnings) == 1
+        part.mean()
+        assert "hardly" not in result.warnings[0] and "mean and variance" in result.warnings[1]
+
+
+@pytest.mark.parametrize("flags", [[], ["--sweep", "p=0.8:1:3"], ["--query", "x"]])
+def test_a_mean_has_its_warning_on_the_command_line(tmp_path, flags):
+    (path := tmp_path / "p.dice").write_text(STAKE)
+    _, out, err = run(path, "--mean", "--format", "json", *flags)
+    assert "mean and variance" in err and "mean and variance" in json.loads(out)["warnings"][1]
+    assert "hardly" not in err
+
+
+def test_the_bound_says_that_it_does_not_cover_dropped_items():
+    source = (
+        "fun f(xs: list(bool)): list(bool) { if flip 0.9 then xs else f(true :: xs) } f([T, T])"
+    )
+    cut, dropped = lang.infer(source).warnings
+    assert "can add more" in cut and "hardly" not in cut and "dropped" in dropped

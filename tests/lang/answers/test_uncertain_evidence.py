@@ -2,6 +2,7 @@
 
 import json
 from fractions import Fraction as F
+from math import comb
 
 import pytest
 from dice_helpers import WAYS
@@ -126,3 +127,34 @@ def test_the_playground():
 def test_what_is_refused(given, words):
     with pytest.raises(lang.DiceError, match=words):
         lang.loads("let wide = int(40, 0) in " + DIE).infer(likelihoods=given)
+
+
+# The recursion limit of 10 cuts off the four largest of the fifteen values.
+HEADS = """fun heads(n: num): num { if n == 0 then 0 else num(flip 0.5) + heads(n - 1) }
+let n = uniform(0, 15) in heads(n) > 5"""
+
+
+@pytest.mark.parametrize("way", WAYS, ids=str)
+@pytest.mark.parametrize("weights", [[1] * 15, [0.5] * 15, dict.fromkeys(range(15), 7), [0.5] * 11])
+def test_equal_weights_change_nothing(way, weights):
+    answer = lang.loads(HEADS, exact=True, **way).infer(likelihoods={"n": weights})
+    many = sum(F(comb(n, k), 2**n) for n in range(11) for k in range(6, n + 1))
+    assert (answer[True], answer.evidence, answer.cut_off) == (many / 11, F(11, 15), F(4, 15))
+    short = [warning for warning in answer.warnings if warning.endswith(": 11, 12, 13, 14")]
+    assert len(short) == (1 if len(weights) == 11 else 0)
+
+
+@pytest.mark.parametrize("way", WAYS, ids=str)
+def test_weights_are_for_the_values_where_the_name_is_defined(way):
+    model = lang.loads("let n = uniform(0, 4) in let _ = observe n > 1 in n", exact=True, **way)
+    whole, short = [model.infer(likelihoods={"n": given}) for given in ([9, 9, 1, 3], [1, 3])]
+    assert whole == short == {2: F(1, 4), 3: F(3, 4)}
+    assert not whole.warnings and "leaves out" in short.warnings[0]
+    with pytest.raises(lang.DiceError, match="needs 4 weights, not 3(.|\n)*0, 1, 2, 3"):
+        model.infer(likelihoods={"n": [1, 2, 3]})
+
+
+def test_a_few_weights_will_do_where_the_other_values_are_too_many_to_list():
+    model = lang.loads("let n = uniform(20, 0, 999) in let _ = observe n < 2 in n", max_rows=100)
+    answer = model.infer(likelihoods={"n": [1, 3]})
+    assert answer[1] == pytest.approx(0.75) and "leaves out" in answer.warnings[0]

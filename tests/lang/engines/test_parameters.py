@@ -363,3 +363,10 @@ def test_each_entry_that_is_named_has_its_value(run):
         "0,2,0.5",
     ]
     assert "sum to 1.1" in run(text, *words, "--set", "d[1]=0.6").err
+
+
+def test_a_parameter_is_a_number_until_it_is_varied():
+    model = lang.loads("param p = 0.25 flip p || flip p", exact=True)
+    answer = model.infer()
+    assert answer[True] == F(7, 16) and "gates" not in model.statistics()
+    assert answer.gradient(True) == {"p": F(3, 2)} and model.statistics()["gates"]
