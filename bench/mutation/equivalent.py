@@ -1,0 +1,3 @@
+"""The mutants that change no answer, each under the reason why."""
+
+EQUIVALENT: dict[str, list[str]] = {}
