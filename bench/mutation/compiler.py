@@ -135,12 +135,14 @@ class Compiler:
         return FALSE
 
     def let(self, node: Node, names: Names, calls: Place, depth: int) -> Result:
-        accept = TRUE
+        steps = []
         for name, operand in zip(node["names"], node["operands"][:-1], strict=True):
             names[name], own = self.compile(operand, names, calls, depth)
-            accept = accept & own
-        value, own = self.compile(node["operands"][-1], names, calls, depth)
-        return value, accept & own
+            steps.append(own)
+        value, accept = self.compile(node["operands"][-1], names, calls, depth)
+        while steps:  # back to front, so that a long chain takes linear time
+            accept = accept & steps.pop()
+        return value, accept
 
     def branch(self, operands: list[int], names: Names, calls: Place, depth: int) -> Result:
         guard, accept = self.compile(operands[0], names, calls, depth)

@@ -5,9 +5,11 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import cache
 
+BOTTOM = 10**9  # the level of the terminals
+
 
 class Diagram:
-    """Variable 0 is at the bottom, so a new flip goes on top. Terminals have the level -1."""
+    """Variable 0 is at the top. A terminal is its own two children."""
 
     def __init__(self, level: int, low: Diagram | None = None, high: Diagram | None = None) -> None:
         self.level, self.low, self.high = level, low or self, high or self
@@ -25,7 +27,7 @@ class Diagram:
         return ite(self, ~other, other)
 
 
-TRUE, FALSE = Diagram(-1), Diagram(-1)
+TRUE, FALSE = Diagram(BOTTOM), Diagram(BOTTOM)
 unique = cache(Diagram)
 
 
@@ -39,15 +41,19 @@ def ite(f: Diagram, g: Diagram, h: Diagram) -> Diagram:
         return g
     if f is FALSE:
         return h
-    level = max(f.level, g.level, h.level)
-    low = ite(*[x.low if x.level == level else x for x in (f, g, h)])
-    high = ite(*[x.high if x.level == level else x for x in (f, g, h)])
+    if g is TRUE and h is FALSE:
+        return f
+    level = min(f.level, g.level, h.level)
+    f0, f1 = (f.low, f.high) if f.level == level else (f, f)
+    g0, g1 = (g.low, g.high) if g.level == level else (g, g)
+    h0, h1 = (h.low, h.high) if h.level == level else (h, h)
+    low, high = ite(f0, g0, h0), ite(f1, g1, h1)
     return low if low is high else unique(level, low, high)
 
 
 def probability(f: Diagram, chances: list[Fraction], known: dict[Diagram, Fraction]) -> Fraction:
     """`chances` has the probability that each variable is true."""
-    if f.level < 0:
+    if f.level == BOTTOM:
         return Fraction(1) if f is TRUE else Fraction(0)
     if f not in known:
         low, high = probability(f.low, chances, known), probability(f.high, chances, known)

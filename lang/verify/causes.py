@@ -6,13 +6,14 @@ the kind of draw, `let`, `if`, pairs and connectives. Those count only where the
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 from lang.syntax import tree as s
-from lang.syntax.numbers import ratio
+from lang.syntax.numbers import literal
 from lang.verify.edits import Edit, all_places, constant, get, nodes
+from lang.verify.shrink import Known, Needs
 
 TINY = Fraction(1, 10_000)
 
@@ -25,9 +26,6 @@ _CARRIERS = {
     s.Decimal: "a decimal",
 }
 
-Needs = frozenset[str]
-Known = Mapping[Needs, int]  # for each cause, the extent of its example
-
 
 class Cause(NamedTuple):
     """`symptom` tells crashes apart, by the exit status or the like."""
@@ -38,7 +36,8 @@ class Cause(NamedTuple):
 
     def __str__(self) -> str:
         needs = ", ".join(sorted(self.needs)) or "a constant"
-        return f"{self.outcome} with {needs}" + f" ({self.symptom})" * bool(self.symptom)
+        symptom = f" ({self.symptom})" if self.symptom else ""
+        return f"{self.outcome} with {needs}{symptom}"
 
 
 def needs(program: s.Program) -> Needs:
@@ -104,5 +103,5 @@ def _operation(e: s.Expr) -> str | None:
 
 
 def _is_tiny(probability: str) -> bool:
-    p = Fraction(*ratio(probability))
+    p = literal(probability)
     return 0 < min(p, 1 - p) <= TINY

@@ -14,7 +14,8 @@ from typing import Any, TypeGuard
 
 from lang.syntax import tree as s
 from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type
-from lang.verify.expressions import ARITHMETIC, binary
+from lang.verify.expressions import ARITHMETIC, binary, flip
+from lang.verify.shrink import chunks
 
 Place = tuple[Any, str | int]  # a node and one of its fields, or a list and an index
 Edit = list[tuple[Place, Any]]
@@ -75,27 +76,22 @@ def readers(program: s.Program) -> dict[s.Binding, list[Place]]:
     return found
 
 
-def _reads(place: Place) -> list[s.Binding]:
-    return [e.binding for e in map(get, places([place])) if isinstance(e, s.Name)]
+def _reads(binding: s.Binding) -> list[s.Binding]:
+    assert binding.value
+    return [e.binding for e in s.walk(binding.value) if isinstance(e, s.Name)]
 
 
 def constant(t: Type, high: bool) -> s.Expr:
+    """A type's least value, or a `high` one."""
     if isinstance(t, PairType):
         return s.Pair(0, 0, constant(t.first, high), constant(t.second, high))
     if isinstance(t, ListType):
-        return s.List(0, 0, [constant(t.item, high)] * high, t)
+        return s.List(0, 0, [constant(t.item, high)] if high else [], t)
     if isinstance(t, IntType):
         return s.Integer(0, 0, t.width or None, (1 << t.width) - 1 if high else 0)
-    return s.Decimal(0, 0, f"{high:.1f}") if t is NUM else s.Boolean(0, 0, high)
-
-
-def _chunks(count: int) -> Iterator[range]:
-    """All, then halves, quarters and so on down to single items, each time from the end."""
-    size = count
-    while size:
-        for stop in range(count, 0, -size):
-            yield range(max(0, stop - size), stop)
-        size = (size + 1) // 2 if size > 1 else 0
+    if t is NUM:
+        return s.Decimal(0, 0, "1.0" if high else "0.0")
+    return s.Boolean(0, 0, high)
 
 
 def nothing(program: s.Program) -> Iterator[Edit]:
@@ -111,7 +107,7 @@ def results(program: s.Program) -> Iterator[Edit]:
             needed, kept = {last}, deque[s.Binding]()
             for binding in reversed(main.bindings):
                 if binding in needed:
-                    needed.update(_reads((binding, "value")))
+                    needed.update(_reads(binding))
                     kept.appendleft(binding)
             yield [((main, "bindings"), kept), ((main, "body"), s.Name(0, 0, last.name))]
 
@@ -129,8 +125,8 @@ def steps(program: s.Program) -> Iterator[Edit]:
     everywhere = Counter([name.binding for name in nodes(program, s.Name)])
     for e in nodes(program, s.Let):
         bindings = list(e.bindings)
-        for chunk in _chunks(len(bindings)):
-            inside = Counter([name for i in chunk for name in _reads((bindings[i], "value"))])
+        for chunk in chunks(len(bindings)):
+            inside = Counter([name for i in chunk for name in _reads(bindings[i])])
             read = [bindings[i] for i in chunk if everywhere[bindings[i]] > inside[bindings[i]]]
             fixed = [s.Binding(0, b.name, constant(b.type, True)) for b in read]
             kept = bindings[: chunk.start] + fixed + bindings[chunk.stop :]
@@ -141,12 +137,14 @@ def parts(program: s.Program) -> Iterator[Edit]:
     """Put something from inside an expression in its place, or a constant, or a fair coin."""
     for place in all_places(program):
         e = get(place)
-        inside = [get(inner) for inner in places([place])[1:]]
+        inside = list(s.walk(e))[1:]
         forks = [inner for inner in inside if s.children(inner)]
+        # In a deep expression, those half, a quarter and so on of the way down save many steps.
         far = [forks[len(forks) >> k] for k in range(1, (len(forks) // NEAREST).bit_length())]
         simpler = far + inside[:NEAREST]
         simpler += [constant(e.type, False), constant(e.type, True)]
-        simpler += [s.Draw(0, 0, "flip", ("0.5",))] * (e.type is BOOL)
+        if e.type is BOOL:
+            simpler.append(flip("0.5"))
         yield from ([(place, other)] for other in simpler)
 
 
@@ -167,7 +165,7 @@ def _as_boolean(e: s.Expr, operands: list[s.Expr], connective: str) -> s.Expr:
         case s.Integer():
             return s.Boolean(0, 0, e.value > 0)
         case s.Draw() | s.Decimal():
-            return s.Draw(0, 0, "flip", ("0.5",))
+            return flip("0.5")
         case s.Unary(operator="!" | "observe") | s.Binary(operator="&&" | "||"):
             return e
         case s.Unary() | s.Binary() | s.Resize() | s.Convert() | s.Pair() | s.List():

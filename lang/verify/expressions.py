@@ -47,6 +47,10 @@ def unary(operator: str, operand: s.Expr) -> s.Expr:
     return s.Unary(0, 0, operator, operand)
 
 
+def flip(p: str) -> s.Expr:
+    return s.Draw(0, 0, "flip", (p,))
+
+
 def let(bindings: Sequence[s.Binding], body: s.Expr) -> s.Expr:
     """One flat chain, as the parser would make it."""
     if isinstance(body, s.Let):
@@ -100,11 +104,14 @@ class Expressions:
     def new_name(self) -> str:
         if self.chance(0.05, "spellings") and "shadowing" in self.features:
             return self.random.choice("TF")
-        unused = [name for name in NAMES if name not in self.scope]
         if self.chance(0.2, "shadowing"):
             return self.random.choice(NAMES)
+        unused = [name for name in NAMES if name not in self.scope]
+        return self.random.choice(unused) if unused else self.fresh_name()
+
+    def fresh_name(self) -> str:
         self.names_made += 1
-        return self.random.choice(unused) if unused else f"v{self.names_made}"
+        return f"v{self.names_made}"
 
     def bind(self, value: s.Expr, t: Type, name: str = "") -> s.Binding:
         name = name or self.new_name()
@@ -162,7 +169,7 @@ class Expressions:
 
     def draw(self, t: Type) -> s.Expr:
         if t is BOOL:
-            return s.Draw(0, 0, "flip", (self.probability(),))
+            return flip(self.probability())
         if not isinstance(t, IntType):
             return self.compound(t, self.leaf)
         return self.pick(
@@ -179,6 +186,7 @@ class Expressions:
             return s.Draw(0, 0, "discrete", self.shares((1 << t.width - 1) + 1, 1 << t.width))
 
     def shares(self, fewest: int, most: int) -> tuple[str, ...]:
+        """Probabilities that sum to 1: the lengths of the pieces between random cuts."""
         count = self.random.randint(fewest, most)
         grain = self.random.choice((10, 20, 100))
         ends = sorted([self.random.randint(0, grain) for _ in range(count - 1)])
@@ -199,7 +207,8 @@ class Expressions:
         return s.Draw(0, 0, "uniform", (str(low), str(high)), t.width)
 
     def binomial(self, t: IntType) -> s.Expr:
-        trials = self.random.randint(not self.chance(0.3, "corners"), min(5, (1 << t.width) - 1))
+        fewest = 0 if self.chance(0.3, "corners") else 1
+        trials = self.random.randint(fewest, min(5, (1 << t.width) - 1))
         return s.Draw(0, 0, "binomial", (str(trials), self.probability()), t.width)
 
     def either(self, t: IntType) -> s.Expr:
@@ -208,25 +217,30 @@ class Expressions:
     # Forms of any type
 
     def expression(self, t: Type, depth: int) -> s.Expr:
+        if self.chance(0.08, "observe"):  # in any operand, since a back end may forget any
+            return self.observing(t, depth)
         return self.pick(*self.forms(t))(t, depth - 1) if depth > 0 else self.leaf(t)
 
     def forms(self, t: Type) -> Forms:
-        callable_ = any([result is t for _, result in self.functions])
         forms: Forms = [
-            (3, "", lambda t, _: self.leaf(t)),
+            (2, "", lambda t, _: self.leaf(t)),
+            (1, "", lambda t, _: self.constant(t)),
             (3, "", self.conditional),
             (1, "", self.block),
-            (0.5, "tuples", self.projection),
+            (1.5, "tuples", self.projection),
             (0.5, "lists", self.head),
             (0.7, "indexing", self.index),
-            (5 * callable_, "functions", self.call),
         ]
+        if any([result is t for _, result in self.functions]):
+            forms.append((5, "functions", self.call))
+        if t is self.length_type:
+            forms.append((3, "lists", self.length))
         if t is BOOL:
             forms += [
                 (2.5, "", lambda t, depth: unary("!", self.expression(t, depth))),
                 (4, "", self.operator("&&", "||")),
                 (2, "xor", self.operator("^", "<=>")),
-                (0.5, "observe", lambda _, depth: self.observation(depth)),
+                (1, "observe", lambda _, depth: self.observation(depth)),
                 (1.5, "integers", self.comparison("==", "!=")),
                 (4, "comparisons", self.comparison("<", "<=", ">", ">=")),
                 (1.5, "equality", self.equality),
@@ -239,8 +253,7 @@ class Expressions:
                 (2, "division", self.operator("/", "%")),
                 (3, "shifts", self.shift),
                 (1.5, "resize", self.resize),
-                (1.5, "bool-to-int", self.count),
-                (3 * (t is self.length_type), "lists", self.length),
+                (1.5, "bool-to-int", self.indicator),
             ]
         elif t is not NUM:
             forms.append((3, "", lambda t, d: self.compound(t, lambda u: self.expression(u, d))))
@@ -273,9 +286,10 @@ class Expressions:
 
     def conditional(self, t: Type, depth: int) -> s.Expr:
         guard = self.expression(BOOL, depth)
-        if not self.chance(0.2, "observe"):
+        if not self.chance(0.3, "observe"):
             return s.If(0, 0, guard, *self.two(t, depth))
-        branches = [self.observing(t, depth), self.loose(t, depth)]
+        other = self.observing if self.chance(0.5) else self.loose
+        branches = [self.observing(t, depth), other(t, depth)]
         return s.If(0, 0, guard, *self.random.sample(branches, 2))
 
     def block(self, t: Type, depth: int) -> s.Expr:
@@ -288,15 +302,22 @@ class Expressions:
         return let(bindings, body)
 
     def observing(self, t: Type, depth: int) -> s.Expr:
-        outer = dict(self.scope)
-        binding = self.bind(self.observation(depth), BOOL)
-        body = self.expression(t, depth)
-        self.scope = outer
-        return let([binding], body)
+        return let([self.unread(self.observation(depth - 1))], self.expression(t, depth))
 
     def observation(self, depth: int) -> s.Expr:
-        seen = self.expression(BOOL, min(depth, 1))
-        return unary("observe", binary("||", seen, self.draw(BOOL)) if self.chance(0.4) else seen)
+        """Mostly about a name, since the result can show that. A coin keeps most runs alive."""
+        about = [t for t in self.scope.values() if t is BOOL or isinstance(t, IntType)]
+        if about and self.chance(0.6):
+            t = self.random.choice(about)
+            seen = self.random.choice(self.readings(t))
+            if t is not BOOL:
+                seen = binary("==", seen, self.draw(t))
+        else:
+            seen = self.expression(BOOL, min(depth, 1))
+        return unary("observe", binary("||", seen, self.draw(BOOL)) if self.chance(0.7) else seen)
+
+    def unread(self, e: s.Expr) -> s.Binding:
+        return s.Binding(0, "_" if self.chance(0.5, "shadowing") else self.fresh_name(), e)
 
     def projection(self, t: Type, depth: int) -> s.Expr:
         if self.chance(0.5):
@@ -329,14 +350,15 @@ class Expressions:
         return binary("nth_bit", index, self.expression(t, depth))
 
     def shift(self, t: IntType, depth: int) -> s.Expr:
-        distance = self.random.randint(0, t.width + 2 * self.chance(0.3, "corners"))
+        farthest = t.width + 2 if self.chance(0.3, "corners") else t.width
+        distance = self.random.randint(0, farthest)
         literal = s.Integer(0, 0, None, 1 if self.chance(0.3) else distance)
         return binary(self.random.choice(("<<", ">>")), self.expression(t, depth), literal)
 
     def resize(self, t: IntType, depth: int) -> s.Expr:
         return s.Resize(0, 0, t.width, self.expression(int_type(self.random.randint(1, 4)), depth))
 
-    def count(self, t: IntType, depth: int) -> s.Expr:
+    def indicator(self, t: IntType, depth: int) -> s.Expr:
         return s.Resize(0, 0, t.width, self.expression(BOOL, depth))
 
     # Lists

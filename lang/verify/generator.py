@@ -9,18 +9,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import count
+from copy import copy
+from functools import partial
 from random import Random
 
 from bdd.support.limits import LimitError
 from lang.answers.values import Variable, all_keys
-from lang.checking.checker import check
 from lang.reference.interpreter import Interpreter
-from lang.support.errors import DiceError, Source
+from lang.support.errors import DiceError
 from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.grammar import Pattern, destructure
-from lang.syntax.parser import parse
 from lang.syntax.printer import unparse
 from lang.syntax.types import (
     BOOL,
@@ -33,8 +32,10 @@ from lang.syntax.types import (
     list_type,
     pair_type,
 )
-from lang.verify.expressions import NAMES, binary, let, retyped, unary
-from lang.verify.numbers import Numbers
+from lang.tools.export.json_tree import checked
+from lang.verify.expressions import NAMES, binary, flip, let, retyped, unary
+from lang.verify.nums import NumExpressions
+from lang.verify.reference import step_limit
 
 MAX_STEPS = 6000  # of the interpreter; counted, not timed, so that a seed means one program
 MAX_RESULT_VALUES = 512  # the original prints a row for every value of the type
@@ -80,25 +81,16 @@ def spell(program: s.Program, random: Random, features: frozenset[str]) -> str:
 
 def is_small(t: Type, max_length: int) -> bool:
     """Whether the type will do for a result. A `num` is taken to have few values."""
-    return (
-        all_keys(Variable("", retyped(t, NUM, int_type(3))), max_length, MAX_RESULT_VALUES)
-        is not None
-    )
+    result = Variable("", retyped(t, NUM, int_type(3)))
+    return all_keys(result, max_length, MAX_RESULT_VALUES) is not None
 
 
 def _is_suitable(text: str, random: Random, features: frozenset[str], options: Options) -> bool:
-    source, steps = Source(text), count()
-
-    def tick() -> None:
-        if next(steps) > MAX_STEPS:
-            raise LimitError("steps", MAX_STEPS)
-
-    program, interpreter = parse(source), Interpreter(options, tick)
+    interpreter = Interpreter(options, step_limit(MAX_STEPS))
     try:
-        check(program, source, options.max_list_length)
-        outcomes = interpreter.run(program.body, ())
+        outcomes = interpreter.run(checked(text, options).body, ())
     except DiceError:
-        if "numbers" not in features:  # whose constants may be unsound, or grow too long
+        if "numbers" not in features:  # only a num constant can be invalid, or grow too long
             raise
         return False
     except LimitError:
@@ -108,21 +100,21 @@ def _is_suitable(text: str, random: Random, features: frozenset[str], options: O
     return len(outcomes) > 1 or random.random() < 0.2  # a certain result tells little
 
 
-class _Programs(Numbers):
+class _Programs(NumExpressions):
     def __init__(self, random: Random, features: frozenset[str], options: Options) -> None:
         super().__init__(random, features, options.max_list_length)
-        self.shallow = options.recursion_limit in range(4)
+        self.is_shallow = options.recursion_limit in range(4)  # so a function may recurse twice
         self.definitions: list[s.Function] = []
 
     def program(self) -> s.Program:
-        bindings: list[s.Binding] = []
-        for _ in range(self.random.randint(1, 5)):
+        bindings = list(self.drawn())
+        for _ in range(self.random.randint(1, 4)):
             motif: Callable[[], Iterator[s.Binding]] = self.pick(
-                (4, "", self.drawn),
+                (2, "", self.drawn),
                 (6, "", self.computed),
                 (2, "observe", self.observed),
-                (2.5, "functions", self.called),
-                (1.5, "functions", self.swapped),
+                (4, "functions", self.called),
+                (1, "functions", self.swapped),
                 (1, "iterate", self.iterated),
                 (1.2, "recursion", self.recursed),
                 (1.2, "mutual-recursion", lambda: self.recursed(self.random.randint(2, 3))),
@@ -138,13 +130,15 @@ class _Programs(Numbers):
         return s.Program(self.definitions, let(bindings, self.result()))
 
     def result(self) -> s.Expr:
-        """The latest names, as far as they fit, so that a wrong value is seen."""
+        """The first name and the latest, as far as they fit, so that a wrong value is seen."""
         parts: list[tuple[s.Expr, Type]] = []
-        for name, t in list(self.scope.items())[-3:]:
+        first, *others = self.scope.items()
+        for name, t in [first, *others[-3:]]:
             read: s.Expr = s.Name(0, 0, name)
             if isinstance(t, ListType) and not is_small(t, self.max_length):
                 read, t = unary("head", read), t.item
-            parts += [(read, t)] * is_small(t, self.max_length)
+            if is_small(t, self.max_length):
+                parts.append((read, t))
         if not parts or self.chance(0.3):
             t = self.type(0)
             parts.append((self.expression(t, 2), t))
@@ -152,6 +146,8 @@ class _Programs(Numbers):
         for part, t in reversed(parts):
             if self.chance(0.8, "tuples") and is_small(pair_type(t, whole), self.max_length):
                 result, whole = s.Pair(0, 0, part, result), pair_type(t, whole)
+            elif t is BOOL and self.chance(0.6):
+                result = s.If(0, 0, part, result, self.draw(whole))
         return result
 
     def define(self, types: list[Type], t: Type, body: Callable[[], s.Expr]) -> s.Function:
@@ -192,17 +188,34 @@ class _Programs(Numbers):
             e = s.If(0, 0, self.leaf(BOOL), *self.random.sample([e, self.leaf(BOOL)], 2))
         yield self.unread(e)
 
-    def unread(self, e: s.Expr) -> s.Binding:
-        self.names_made += 1
-        return s.Binding(0, "_" if self.chance(0.5, "shadowing") else f"o{self.names_made}", e)
-
     def called(self) -> Iterator[s.Binding]:
+        """Functions of which each calls the one before, and then calls of the last."""
         least = 0 if self.chance(0.3, "corners") else 1
         types = [self.type() for _ in range(self.random.randint(least, 3))]
         t = self.random.choice([*types, self.type()])
-        self.function(types, t)
-        for _ in range(self.random.randint(1, 2)):
-            yield self.bind(self.call(t, 1), t)
+        function = self.function(types, t)
+        for _ in range(self.random.choice((0, 1, 1, 2))):
+            function = self.define(types, t, partial(self.calling, function, t))
+            self.functions.append((function, t))
+        yield from self.calls(function, t, self.random.randint(1, 3))
+
+    def calling(self, function: s.Function, t: Type) -> s.Expr:
+        bindings = list(self.calls(function, t, self.random.randint(1, 2)))
+        first, last = s.Name(0, 0, bindings[0].name), s.Name(0, 0, bindings[-1].name)
+        if len(bindings) == 1:
+            return let(bindings, last if self.chance(0.7) else self.expression(t, 1))
+        if t is BOOL:
+            return let(bindings, binary(self.random.choice(("&&", "||")), first, last))
+        return let(bindings, s.If(0, 0, self.leaf(BOOL), first, last))
+
+    def calls(self, function: s.Function, t: Type, count: int) -> Iterator[s.Binding]:
+        """Often with equal arguments: a back end may wrongly take such calls for one."""
+        arguments: list[s.Expr] = []
+        for _ in range(count):
+            if not arguments or self.chance(0.4):
+                depth = self.random.choice((0, 0, 1))
+                arguments = [self.argument(p.type, depth) for p in function.parameters]
+            yield self.bind(s.Call(0, 0, function.name, arguments), t, self.fresh_name())
 
     def swapped(self) -> Iterator[s.Binding]:
         """`f(b, a)`, where `a` and `b` also name the parameters: inlining may capture them."""
@@ -226,26 +239,24 @@ class _Programs(Numbers):
     def recursed(self, count: int = 1) -> Iterator[s.Binding]:
         """Recursion on an integer or a list that shrinks, or until a coin says stop. With a `count`
         of functions, each calls any of them."""
-        number = self.integer_type()
-        measured = "integers" in self.features
-        driver = self.pick(
-            (2 * (number.width < 4), "addition", number),
-            (2 * ({"addition", "comparisons"} <= self.features), "numbers", NUM),
-            (2 * measured, "lists", list_type(self.type(0))),
-            (1, "cut-offs", BOOL),
-            (0.2, "", BOOL),
-        )
+        drivers: list[tuple[float, str, Type]] = [(0.5, "", BOOL), (1, "cut-offs", BOOL)]
+        if "integers" in self.features:
+            drivers += [(2, "addition", int_type(self.random.randint(1, 3)))]
+            drivers += [(2, "lists", list_type(self.type(0)))]
+        if {"addition", "comparisons"} <= self.features:
+            drivers += [(2, "numbers", NUM)]
+        driver = self.pick(*drivers)
         types = [driver, *[self.type(1) for _ in range(self.random.randint(0, 1))]]
         t = self.random.choice([*types, self.type(1)])
         names = [self.next_function(i) for i in range(count)]
         for _ in names:
             self.define(types, t, lambda: self.recursive_body(names, types, t)).result = t
-        yield self.bind(s.Call(0, 0, self.one_of(names), [self.loose(u, 1) for u in types]), t)
-
-    def one_of(self, names: list[str]) -> str:
-        return self.random.choice(names) if names[1:] else names[0]
+        yield self.bind(
+            s.Call(0, 0, self.random.choice(names), [self.loose(u, 1) for u in types]), t
+        )
 
     def recursive_body(self, names: list[str], types: list[Type], t: Type) -> s.Expr:
+        """It ends where `stop` holds. Otherwise it calls with `less` as the first argument."""
         driver, stop = types[0], self.draw(BOOL)
         less: s.Expr = s.Name(0, 0, NAMES[0])
         if isinstance(driver, IntType):
@@ -262,13 +273,14 @@ class _Programs(Numbers):
         base = self.loose(t, 1)
         if "recursion" not in self.features:
             names = [name for name in names if name != self.next_function()]
+        count = 2 if self.is_shallow and self.chance(0.3) else 1
         calls = [
-            s.Call(0, 0, self.one_of(names), [less, *[self.loose(u, 1) for u in types[1:]]])
-            for _ in range(1 + (self.shallow and self.chance(0.3)))
+            s.Call(0, 0, self.random.choice(names), [less, *[self.loose(u, 1) for u in types[1:]]])
+            for _ in range(count)
         ]
         if self.chance(0.3):
             return s.If(0, 0, stop, base, calls[0])
-        bindings = [self.bind(call, t, f"r{i}") for i, call in enumerate(calls)]
+        bindings = [self.bind(call, t, self.fresh_name()) for call in calls]
         return s.If(0, 0, stop, base, let(bindings, self.expression(t, 2)))
 
     def repeated(self) -> Iterator[s.Binding]:
@@ -278,7 +290,8 @@ class _Programs(Numbers):
         step = [self.bind(self.conditional(t, 1), t, first.name)]
         if self.chance(0.4, "observe"):
             step.append(self.unread(self.observation(1)))
-        yield from [first, *step * self.random.randint(2, 4)]
+        yield first
+        yield from map(copy, step * self.random.randint(2, 4))
 
     def table(self) -> Iterator[s.Binding]:
         """Nodes of a Bayesian network: a `discrete` for each value of the parents, some alike."""
@@ -300,7 +313,7 @@ class _Programs(Numbers):
 
     def listed(self) -> Iterator[s.Binding]:
         """A list whose length is random, and then its parts."""
-        item = self.type(self.chance(0.2))
+        item = self.type(1 if self.chance(0.3) else 0)
         t = list_type(item)
         items = self.bind(s.If(0, 0, self.draw(BOOL), self.draw(t), self.expression(t, 1)), t)
         yield items
@@ -347,8 +360,7 @@ class _Programs(Numbers):
         """Many unlikely observations: their product is below the smallest float, about 1e-324."""
         iterated = "iterate" in self.features
         zeros, times = (4, self.random.randint(90, 120)) if iterated else (14, 26)
-        chances = [f"0.{'0' * zeros}{n}" for n in self.random.sample(range(100, 104), 2)]
-        odds = [s.Draw(0, 0, "flip", (p,)) for p in chances]
+        odds = [flip(f"0.{'0' * zeros}{n}") for n in self.random.sample(range(100, 104), 2)]
 
         def seen(name: str) -> s.Binding:
             return self.unread(unary("observe", s.If(0, 0, s.Name(0, 0, name), *odds)))

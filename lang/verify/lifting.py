@@ -8,7 +8,7 @@ from itertools import count
 
 from lang.syntax import tree as s
 from lang.verify.edits import Edit, Place, constant, get, is_call, nodes, places, readers
-from lang.verify.expressions import let
+from lang.verify.expressions import flip, let
 
 MOST = 64  # expressions tried at a time, so that a large file soon gets bolder edits
 CALLS = 3  # of a function, whose arguments are tried for its parameters
@@ -30,13 +30,9 @@ def lifts(program: s.Program) -> Iterator[Edit]:
         yield lifter.with_values(e, _coin)
 
 
-def _inside(e: s.Expr) -> list[s.Expr]:
-    return [get(place) for place in places([([e], 0)])]
-
-
 def _free(e: s.Expr) -> list[s.Binding]:
     """What `e` reads, but does not define."""
-    inside = _inside(e)
+    inside = list(s.walk(e))
     own = {b for inner in inside if isinstance(inner, s.Let) for b in inner.bindings}
     read = dict.fromkeys([inner.binding for inner in inside if isinstance(inner, s.Name)])
     return [binding for binding in read if binding not in own and binding not in s.PREDEFINED]
@@ -45,7 +41,7 @@ def _free(e: s.Expr) -> list[s.Binding]:
 def _coin(binding: s.Binding) -> s.Expr:
     """A random value, made without a feature that the program may lack."""
     high, low = constant(binding.type, True), constant(binding.type, False)
-    coin = s.Draw(0, 0, "flip", ("0.5",))
+    coin = flip("0.5")
     return coin if isinstance(high, s.Boolean) else s.If(0, 0, coin, high, low)
 
 
@@ -56,7 +52,7 @@ class _Lifter:
         self.arguments: dict[s.Binding, list[s.Expr]] = {}
         owners: list[s.Program | s.Function] = [program, *reversed(program.functions)]
         for owner in owners:
-            for call in _inside(owner.body):
+            for call in s.walk(owner.body):
                 if is_call(call) and call.function is not owner:
                     for parameter, e in zip(call.function.parameters, call.arguments, strict=True):
                         self.arguments.setdefault(parameter, []).append(e)
@@ -65,7 +61,7 @@ class _Lifter:
         """`e` as the main expression, with only the functions that it needs."""
         called, todo = set(), [e]
         while todo:
-            for inner in _inside(todo.pop()):
+            for inner in s.walk(todo.pop()):
                 if is_call(inner) and inner.function not in called:
                     called.add(inner.function)
                     todo.append(inner.function.body)

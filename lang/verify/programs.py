@@ -19,7 +19,7 @@ from lang.verify.edits import EDITS, Edit, Edits, all_places, nothing, perform
 from lang.verify.generator import generate, is_small
 from lang.verify.lifting import lifts
 from lang.verify.reference import ExactDistribution
-from lang.verify.shrink import Shrinker, Size
+from lang.verify.shrink import Needs, Shrinker, Size
 from lang.verify.suite import Case, cases
 from lang.verify.trial import Trial, in_columns
 
@@ -63,7 +63,7 @@ class ProgramShrinker(Shrinker[s.Program, Edit]):
     def others(self) -> Sequence[Edits]:
         return EDITS
 
-    def needs(self, subject: s.Program) -> causes.Needs:
+    def needs(self, subject: s.Program) -> Needs:
         return causes.needs(subject)
 
     def extent(self, subject: s.Program) -> int:

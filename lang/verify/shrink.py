@@ -6,7 +6,7 @@ Every step lowers its `Size`, so the search ends; it also ends when the caller's
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -14,14 +14,18 @@ from typing import Generic, TypeVar
 
 from bdd.support.limits import LimitError, Tick, deep_recursion
 from lang.support.options import Options
-from lang.verify.causes import Known, Needs
 
-SLACK = 2  # how far an input's extent may pass that of the example of its cause
+# An input's extent is its number of expressions or literals. It is taken to have a known cause if
+# it needs the same as that cause's example, and its extent is at most this much greater.
+SLACK = 2
 
 T = TypeVar("T")  # a program or a formula
 E = TypeVar("E")  # an edit of one
 
-# What a failure would be blamed on comes first, then two measures of length, and the text last.
+Needs = frozenset[str]  # the constructs or corner cases that are left in a shrunk input
+Known = Mapping[Needs, int]  # for each cause that is known, the extent of its example
+
+# Sizes compare by the number of constructs that could be blamed, then by two lengths, then by text.
 Size = tuple[int, int, int, str]
 
 
@@ -62,8 +66,8 @@ class Shrinker(ABC, Generic[T, E]):
     def extent(self, subject: T) -> int: ...
 
     def run(self, text: str, seek_new: bool) -> tuple[Needs, int]:
-        """It stops early at a `known` cause. Unless it is to `seek_new` ones, it tries nothing
-        else. Gives the needs and the extent of what is left."""
+        """Gives the needs and the extent of what is left. It stops early at a `known` cause.
+        Without `seek_new`, it tries only the edits that lead straight to such a cause."""
         self.best, self.size = self.start(text)
         with suppress(LimitError):  # the time is up
             if seek_new:  # first, or a frequent fault would hide a rare one in the same input
@@ -110,3 +114,12 @@ class Shrinker(ABC, Generic[T, E]):
             return False
         self.best, self.size = found
         return True
+
+
+def chunks(count: int) -> Iterator[range]:
+    """All positions, then halves, quarters and so on down to single ones, each from the end."""
+    size = count
+    while size:
+        for stop in range(count, 0, -size):
+            yield range(max(0, stop - size), stop)
+        size = (size + 1) // 2 if size > 1 else 0

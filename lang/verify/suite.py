@@ -179,13 +179,17 @@ SEEN, NOISE = "0.4", "0.25"
 
 
 def _in_every_role(construct: Construct, has_tuples: bool) -> Iterator[Case]:
-    """Each operand is a draw, a draw after an observation, or a constant at either edge."""
+    """An operand is a draw, or a constant at either edge. One may also observe before it draws, or
+    before it gives a constant."""
     count = len(construct.operands)
     for roles in product(("draw", "observation", "least", "greatest"), repeat=count):
         constants = roles.count("least") + roles.count("greatest")
         # Constants alone only test the edges of an integer operator.
         if roles.count("observation") < 2 and (constants < 2 or "integers" in construct.features):
             yield _case(construct, roles, has_tuples)
+    for position in range(count):
+        own = ["observation-then-constant" if i == position else "draw" for i in range(count)]
+        yield _case(construct, own, has_tuples)
 
 
 def _other_widths() -> Iterator[Case]:
@@ -200,7 +204,8 @@ def _case(construct: Construct, roles: Sequence[str], has_tuples: bool) -> Case:
     definitions, _, body = construct.text.rpartition("\n")
     body = Template(body).substitute(dict(zip("abc", texts, strict=False)))
     features, weights = construct.features, defaultdict[Any, Fraction](Fraction)
-    if "observation" in roles:
+    observing = [i for i, role in enumerate(roles) if role.startswith("observation")]
+    if observing:
         # The observation is about `seen`, and the result shows whether it has counted.
         features += " observe"
         result = f"(seen, {body})" if has_tuples else f"let r = {body} in\nseen"
@@ -210,12 +215,12 @@ def _case(construct: Construct, roles: Sequence[str], has_tuples: bool) -> Case:
         value = construct.meaning(*values)
         if value is None:
             continue
-        if "observation" not in roles:
+        if not observing:
             weights[value] += p
             continue
         unseen = 1 - Fraction(SEEN)
         not_taken = 2 if values[0] else 1
-        if construct.name != "if" or roles[not_taken] != "observation":
+        if construct.name != "if" or not_taken not in observing:
             unseen *= Fraction(NOISE)
         for seen, q in ((True, Fraction(SEEN)), (False, unseen)):
             weights[(seen, value) if has_tuples else seen] += p * q
@@ -229,20 +234,24 @@ def _operand(edges: Edges, role: str, chance: str) -> tuple[str, dict[Any, Fract
     if role == "least" and others:
         text = others[0]
     outcomes = {edges[text]: Fraction(1)}
-    if role in ("least", "greatest"):
-        return text, outcomes
-    for other in others:
-        text = f"(if flip {chance} then {text} else {other})"
-        outcomes = {value: p * Fraction(chance) for value, p in outcomes.items()}
-        outcomes[edges[other]] = 1 - Fraction(chance)
-    if edges is BOOL:
-        text = f"(flip {chance})"
-    if role == "observation":
+    if role in ("draw", "observation"):
+        for other in others:
+            text = f"(if flip {chance} then {text} else {other})"
+            outcomes = {value: p * Fraction(chance) for value, p in outcomes.items()}
+            outcomes[edges[other]] = 1 - Fraction(chance)
+        if edges is BOOL:
+            text = f"(flip {chance})"
+    if role.startswith("observation"):
         text = f"(let o = observe (seen || (flip {NOISE})) in {text})"
     return text, outcomes
 
 
 def _draws() -> Iterator[Case]:
+    for draw in ("discrete(0.5, 0.5)", "uniform(1, 0, 2)", "binomial(1, 1, 0.5)"):
+        kind, even = draw.partition("(")[0], {True: "0.5", False: "0.5"}
+        yield Case(f"equal-{kind}s-are-two", kind, f"{draw} == {draw}", even)
+        text = f"fun f(a: bool) {{ {draw} }}\nf(true) == f(true)"
+        yield Case(f"each-call-has-its-own-{kind}", f"{kind} functions", text, even)
     for feature, p in (("", "0.0"), ("", "0.3"), ("", "1.0"), ("tiny-probabilities", "0.00002")):
         name = p.replace(".", "_")
         yield Case(f"flip-{name}", feature, f"flip {p}", {True: p, False: 1 - Fraction(p)})
@@ -423,6 +432,13 @@ WRITTEN = [
         TWO_COINS,
     ),
     Case(
+        "recursion-on-a-random-integer",
+        "recursion addition uniform",
+        "fun f(n: int(2)): bool { if (n == int(2, 0)) then true\n"
+        "  else ((flip 0.5) && f(n - int(2, 1))) }\nf(uniform(2, 0, 4))",
+        {True: "15/32", False: "17/32"},  # (1 + 1/2 + 1/4 + 1/8) / 4
+    ),
+    Case(
         "recursion-observes-each-time",
         "recursion observe",
         LOOK + "fun f(a: bool, x: bool): bool { let o = look(x) in if a then f(false, x) else x }\n"
@@ -496,12 +512,6 @@ WRITTEN = [
         {2: "0.3", 0: "0.7"},
     ),
     Case(
-        "equal-discretes-are-two",
-        "discrete",
-        "discrete(0.3, 0.7) == discrete(0.3, 0.7)",
-        {True: "0.58", False: "0.42"},
-    ),
-    Case(
         "cons-keeps-the-order",
         "lists",
         "head (tail (tail (true :: (false :: [flip 0.3, true]))))",
@@ -513,6 +523,13 @@ WRITTEN = [
         "lists",
         "head (head (tail [[] : list(bool), [flip 0.3, true], [false]]))",
         ONE_COIN,
+    ),
+    Case(
+        "lists-of-pairs-and-integers",
+        "lists tuples integers",
+        "head (if flip 0.3 then [(int(2, 1), true)]\n"
+        "else (tail [(int(2, 2), true), (int(2, 3), false)]))",
+        {(1, True): "0.3", (3, False): "0.7"},
     ),
     Case(
         "head-only-where-the-list-has-one",

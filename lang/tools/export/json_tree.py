@@ -95,9 +95,9 @@ class _TreeWriter:
 
     def function(self, function: s.Function) -> None:
         self.caller = function
-        parameters = [
-            {"name": self.name(p), "type": self.type(p.type)} for p in function.parameters
-        ]
+        for outer in function.reads:  # here it is a parameter, with a name of its own
+            self.names.pop(outer)
+        parameters = [{"name": self.name(p), "type": self.type(p.type)} for p in function.inputs]
         body = self.expression(function.body)
         self.functions.append({"name": self.name(function), "parameters": parameters, "body": body})
 
@@ -147,6 +147,8 @@ class _TreeWriter:
     def call(self, e: s.Call, arguments: list[int]) -> int:
         if e.function not in self.names:
             self.called.append(e.function)
+        for outer in e.function.reads:  # a top-level name is passed like an argument
+            arguments.append(self.node("variable", outer.type, name=self.name(outer)))
         name, recursive = self.name(e.function), e.function.recurses(self.caller)
         return self.node("call", e.type, arguments, name=name, recursive=recursive)
 

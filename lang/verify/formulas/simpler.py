@@ -9,7 +9,6 @@ from fractions import Fraction
 from bdd.cnf.methods import count_models
 from bdd.formats import dimacs
 from bdd.formats.dimacs import Cnf
-from lang.verify.causes import Needs
 from lang.verify.formulas.corners import (
     CORNERS,
     PLAIN,
@@ -20,7 +19,7 @@ from lang.verify.formulas.corners import (
     renumbered,
     with_clauses,
 )
-from lang.verify.shrink import Shrinker, Size
+from lang.verify.shrink import Needs, Shrinker, Size, chunks
 
 MANY_VARIABLES = 30  # enough for a count beyond 32 bits, or nearly
 CONTRADICTION = Cnf(2, [(1, 2), (1, -2), (-1, 2), (-1, -2)])
@@ -82,15 +81,15 @@ def fewer_corners(cnf: Cnf) -> Iterator[Cnf]:
 
 
 def fewer_clauses(cnf: Cnf) -> Iterator[Cnf]:
-    for part in _parts(len(cnf.clauses)):
+    for part in chunks(len(cnf.clauses)):
         yield with_clauses(cnf, cnf.clauses[: part.start] + cnf.clauses[part.stop :])
 
 
 def fewer_variables(cnf: Cnf) -> Iterator[Cnf]:
     """Set some variables to false, or to true."""
     variables = range(1, cnf.variables + 1)
-    for part in _parts(cnf.variables):
-        gone = variables[part]
+    for part in chunks(cnf.variables):
+        gone = variables[part.start : part.stop]
         for sign in (-1, 1):
             left = [c for c in cnf.clauses if not any([sign * x in gone for x in c])]
             yield renumbered(with_clauses(cnf, left), [x for x in variables if x not in gone])
@@ -98,21 +97,15 @@ def fewer_variables(cnf: Cnf) -> Iterator[Cnf]:
 
 def shorter_clauses(cnf: Cnf) -> Iterator[Cnf]:
     for i, clause in enumerate(cnf.clauses):
-        for part in _parts(len(clause)):
+        for part in chunks(len(clause)):
             shorter = clause[: part.start] + clause[part.stop :]
             yield with_clauses(cnf, [*cnf.clauses[:i], shorter, *cnf.clauses[i + 1 :]])
 
 
 def plainer_weights(cnf: Cnf) -> Iterator[Cnf]:
     variables = sorted(cnf.weights)
-    for part in _parts(len(variables)):
+    for part in chunks(len(variables)):
+        chosen = variables[part.start : part.stop]
         for pair in (USUAL_PAIR, UNNORMALISED_PAIR):
-            yield replace(cnf, weights=cnf.weights | dict.fromkeys(variables[part], pair))
-        yield replace(cnf, weights={x: cnf.weights[x] for x in {*variables} - {*variables[part]}})
-
-
-def _parts(length: int) -> Iterator[slice]:
-    """The whole of a list, its halves, its quarters and so on, down to each item."""
-    for power in reversed(range(length.bit_length() + 1)):
-        for start in range(0, length, 2**power):
-            yield slice(start, start + 2**power)
+            yield replace(cnf, weights=cnf.weights | dict.fromkeys(chosen, pair))
+        yield replace(cnf, weights={x: cnf.weights[x] for x in set(variables) - set(chosen)})

@@ -25,7 +25,7 @@ def draw(kind: str, *operands: s.Expr) -> s.Expr:
     return grammar.draw((kind, 0), (list(operands), 0))
 
 
-class Numbers(Expressions):
+class NumExpressions(Expressions):
     def type(self, depth: int = 2) -> Type:
         return NUM if self.chance(0.3, "numbers") else super().type(depth)
 
@@ -60,7 +60,7 @@ class Numbers(Expressions):
     def forms(self, t: Type) -> Forms:
         forms = super().forms(t)
         if t is BOOL:
-            orderings = ("<", "<=", ">", ">=") * ("comparisons" in self.features)
+            orderings = ("<", "<=", ">", ">=") if "comparisons" in self.features else ()
             tests = self.operator("==", "!=", *orderings)
             forms += [
                 (4, "numbers", lambda _, depth: tests(NUM, depth)),
@@ -71,8 +71,9 @@ class Numbers(Expressions):
                 (1.5, "extremes", self.extreme),
                 (1.5, "numbers", lambda t, depth: s.Resize(0, 0, t.width, self.whole(depth))),
                 (1.5, "computed-draws", self.computed_draw),
-                (3 * (t.width < 3 and "discrete" in self.features), "computed-draws", self.weights),
             ]
+            if t.width < 3 and "discrete" in self.features:
+                forms.append((3, "computed-draws", self.computed_discrete))
         elif t is NUM:
             forms += [
                 (4, "addition", self.operator("+", "-")),
@@ -115,11 +116,12 @@ class Numbers(Expressions):
             return draw("binomial", *width, self.whole(depth), self.fraction(depth))
         if "uniform" not in self.features:
             return self.draw(t)
-        low = self.whole(depth) if self.chance(0.3) else bare(self.random.randint(-(t is NUM), 0))
+        least = -1 if t is NUM else 0
+        low = self.whole(depth) if self.chance(0.3) else bare(self.random.randint(least, 0))
         return draw("uniform", *width, low, binary("+", self.whole(depth), bare(2)))
 
-    def weights(self, t: IntType, depth: int) -> s.Expr:
-        """They sum to 1 on the runs where two draws agree, or if `p` only reads names."""
+    def computed_discrete(self, t: IntType, depth: int) -> s.Expr:
+        """`p` is written more than once. If it draws, some runs get a sum other than 1."""
         p = self.fraction(0)
         halves = [binary("/", p, bare(2))] * 2 if t.width > 1 else [p]
         return draw("discrete", binary("-", bare(1), p), *halves)
