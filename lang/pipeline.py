@@ -22,7 +22,7 @@ from compile.diagrams.rules import Compiler
 from lang.answers.answer import Answer
 from lang.answers.checked import CheckedModel
 from lang.answers.question import Question
-from lang.checking.checker import check
+from lang.checking.checker import check_with
 from lang.lowering.lower import Lowering
 from lang.lowering.queries import Queries
 from lang.support.options import Options
@@ -44,8 +44,7 @@ def load(watch: Watch, options: Options) -> CheckedModel:
 def check_model(program: Program, watch: Watch, options: Options) -> CheckedModel:
     """Stage 2: every expression gets a type. A Bayesian network's program starts here."""
     with watch.phase("check"):
-        length, depth = options.max_list_length, options.recursion_limit
-        warnings = check(program, watch.source, length, watch, depth)
+        options, warnings = check_with(program, watch, options)
     return CheckedModel(program, watch, options, warnings)
 
 

@@ -29,6 +29,10 @@ CHANGES = ("::", "+", "length")  # the causes that change a run, but do not reje
 _CAUSES = {
     "/": ("division by zero can happen here", "test the divisor first"),
     "%": ("remainder by zero can happen here", "test the divisor first"),
+    "**": (
+        "a power that is not whole, or a negative power of zero, can happen here",
+        "test the operands first",
+    ),
     "head": ("head of an empty list can happen here", "test its length first"),
     "tail": ("tail of an empty list can happen here", "test its length first"),
     "[]": ("an index outside the list can happen here", "test the index first"),

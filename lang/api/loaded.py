@@ -36,19 +36,36 @@ class LoadedModel:
     def __init__(self, watch: Watch, kind: str, options: Options) -> None:
         if kind not in KINDS:
             raise ValueError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}")
-        self.watch, self.options = watch, options
+        self.watch, self._given = watch, options if kind == "dice" else options.fixed()
+        self._assigned: Given = None
         self.engine: InferenceEngine | None = None
         self._engines: dict[tuple[CheckedModel, bool], InferenceEngine] = {}
         self._variants: dict[frozenset[str], CheckedModel] = {}
         with watch:
             if kind == "dice":
                 self.checked = pipeline.load(watch, options)
+            elif options.portable:
+                hint = "make a program of it with: python -m lang export FILE --to dice"
+                raise DiceError("not portable: the original dice reads no networks", hint=hint)
             else:
                 from lang import networks
 
                 with watch.phase("parse"):
                     network = networks.read(watch.source, kind, watch.tick)
                 self.checked = self._translate(network)
+
+    @property
+    def options(self) -> Options:
+        """With the bounds that the program has set for itself."""
+        return self.checked.options
+
+    def finite(self) -> LoadedModel:
+        """For what needs one diagram: the model without the `none` of its `// Run with` line."""
+        if self.options.recursion_limit is not None or self._given.recursion_limit is None:
+            return self
+        model = LoadedModel(self.watch, "dice", self._given.for_one_diagram())
+        model.assign(self._assigned)
+        return model
 
     def infer(
         self,
@@ -147,7 +164,8 @@ class LoadedModel:
             return
         from compile.core.printer import exact_text
 
-        rows = self.checked.parameters.read(pairs(parameters))
+        self._assigned = pairs(parameters)
+        rows = self.checked.parameters.read(self._assigned)
         texts = {row.name: tuple(map(exact_text, p)) for row, p in rows.items()}
         if network := self.checked.network:
             for v in network.variables:
@@ -158,7 +176,7 @@ class LoadedModel:
         for p in program.parameters:
             if p.name in texts:
                 p.probabilities = texts[p.name] if p.is_list else texts[p.name][1:]
-        self.checked = pipeline.check_model(program, self.watch, self.options)
+        self.checked = pipeline.check_model(program, self.watch, self._given)
 
     def sweep(
         self, name: str, values: Iterable[P], fixed: Given, ask: Callable[[Given], T]
@@ -218,6 +236,6 @@ class LoadedModel:
 
         with self.watch.phase("parse"):
             program = to_program(network, self.watch.tick, varied)
-        model = pipeline.check_model(program, self.watch, self.options)
+        model = pipeline.check_model(program, self.watch, self._given)
         model.name_after(network)
         return model

@@ -104,7 +104,7 @@ class Model:
         from lang.engines.lowered_question import LoweredQuestion
 
         with self._loaded.watch:
-            question = self._loaded.question(query, _given(evidence, likelihoods))
+            question = self._loaded.finite().question(query, _given(evidence, likelihoods))
             return Diagrams(LoweredQuestion(question))
 
     def statistics(self) -> dict[str, int | float]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from lang.checking.calls import Functions, UnknownFunction, converting, extreme
+from lang.checking.calls import Functions, UnknownFunction, converting, extreme, longest_list
 from lang.checking.inference import (
     FRAMES_PER_LEVEL,
     Inference,
@@ -19,7 +19,7 @@ from lang.checking.inference import (
 )
 from lang.support import limits
 from lang.support.errors import DiceError, Source, clip, counted, did_you_mean
-from lang.support.options import RECURSION_LIMIT
+from lang.support.options import RECURSION_LIMIT, Options
 from lang.support.watch import Watch
 from lang.syntax import tree as s
 from lang.syntax.draws import KINDS
@@ -41,6 +41,23 @@ from lang.syntax.types import (
 
 LOGICAL = ("&&", "||", "^", "<=>")
 ORDERINGS = ("<", "<=", ">", ">=")
+
+
+def check_with(program: s.Program, watch: Watch, given: Options) -> tuple[Options, list[str]]:
+    """Check a program under the bounds that it sets for itself, where none are `given`. Returns
+    the options with those bounds, and the warnings."""
+    source, longest = watch.source, 0
+    if (
+        given.defaults and "[" in source.text and not given.portable
+    ):  # the original's lists do not grow
+        longest = longest_list(program)
+    options, warnings = given.for_program(source, longest)
+    warnings += check(program, source, options.max_list_length, watch, options.recursion_limit)
+    if options.portable:
+        from lang.checking.portability import require_portable
+
+        require_portable(program, source, watch.tick)
+    return options, warnings
 
 
 def check(

@@ -39,12 +39,19 @@ def main(words: list[str]) -> int:
     flags.add_bounds(parser)
     parser.set_defaults(strategy=None)
     arguments = parser.parse(words)
-    if not arguments.strategy:  # the rules alone cannot solve a recursion that has no limit
-        arguments.strategy = "tuned" if arguments.recursion_limit == "none" else "paper"
-    if arguments.strategy == "paper":
+    is_chosen = arguments.strategy is not None
+    arguments.strategy = arguments.strategy or "tuned"
+    if arguments.strategy == "paper" or not (is_chosen or arguments.recursion_limit == "none"):
         arguments.timeout = arguments.timeout or PAPER_SECONDS
+
+    def explain(model: LoadedModel, warnings: list[str]) -> str:
+        # The default is the rules alone, but they cannot solve a recursion that has no limit.
+        if not is_chosen and model.options.recursion_limit is not None:
+            model.options.strategy = arguments.strategy = "paper"
+        return _explain(model, arguments, warnings)
+
     try:
-        html = flags.with_model(arguments, lambda model, notes: _explain(model, arguments, notes))
+        html = flags.with_model(arguments, explain)
     except LimitError as fault:
         if arguments.strategy == "paper" and fault.hint.endswith(_STRATEGY_MATTERS):
             others = "--strategy tuned for smaller diagrams, or --strategy split for tables"

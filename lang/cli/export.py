@@ -58,6 +58,8 @@ def _parser() -> flags.Parser:
 
 
 def _export(model: LoadedModel, arguments: argparse.Namespace, warnings: list[str]) -> str:
+    if arguments.to != "dice":
+        model = model.finite()
     query = arguments.query if arguments.value else flags.query(arguments)
     evidence = flags.evidence(arguments, model.checked.names)
     question = LoweredQuestion(model.question(query, evidence), arguments.value)

@@ -62,7 +62,7 @@ def dice(line: str, cell: str = "") -> object:
 def _result(model: LoadedModel, arguments: argparse.Namespace) -> object:
     query, evidence = flags.query(arguments), flags.evidence(arguments, model.checked.names)
     if arguments.diagrams:
-        return Diagrams(LoweredQuestion(model.question(query, evidence)))
+        return Diagrams(LoweredQuestion(model.finite().question(query, evidence)))
     marginal = bool(query or arguments.marginals)
 
     def answers(parameters: Given) -> Sequence[Answer]:

@@ -22,7 +22,13 @@ _DIAGRAMS = {
     "-print-function-bdd": "print each function's diagrams in DOT",
     "-print-state-bdd": "print the value and accepting diagrams in DOT",
 }
-_HINTS = ("-eager-eval", "-flip-lifting", "-branch-elimination", "-determinism", "-no-determinism")
+_HINTS = (
+    "-eager-eval",
+    "-flip-lifting",
+    "-branch-elimination",
+    "-determinism",
+    "-no-determinism",
+)
 _SWITCHES = {
     "-json": "answer in JSON",
     "-skip-table": "do not list the values",
@@ -47,6 +53,7 @@ def add_flags(parser: flags.Parser) -> None:
         add(flag, dest=flag, action="store_true", help=text)
     for flag in ("-recursion-limit", "-max-list-length"):
         add(flag, dest=flag, type=at_least(0), metavar="N", help=f"as -{flag}")
+    add("-sample", dest="-sample", type=int, metavar="N", help="accepted and ignored")
     add(
         "-wmc-type",
         dest="-wmc-type",
@@ -68,6 +75,8 @@ def parse(parser: flags.Parser, words: list[str]) -> argparse.Namespace:
     arguments.exact |= given.get("-wmc-type") == "1"
     for name in _OURS_TOO:
         setattr(arguments, name, given.get("-" + name.replace("_", "-"), getattr(arguments, name)))
+    if given.keys() & {"-show-size", "-num-recursive-calls"}:
+        arguments.without = [*(arguments.without or ()), "split"]  # they ask about the one diagram
     arguments.started = time.perf_counter()
     return arguments
 
@@ -89,16 +98,20 @@ def _sections(
         figures.pop("unique_lookups", None)  # what is left is one look-up for each step
         calls = sum([n for name, n in figures.items() if name.endswith("_lookups")])
         sections.append(("Number of recursive calls", str(calls)))
-    size: list[Section] = [("Final compiled BDD size", str(report.answer.nodes))]
-    size *= "-show-size" in arguments
+    size: list[Section] = []
+    if "-show-size" in arguments:
+        size.append(("Final compiled BDD size", str(report.answer.nodes)))
     if any([flag in arguments for flag in _PROGRAMS | _DIAGRAMS]):
         from lang.engines.lowered_question import LoweredQuestion
         from lang.tools.export.sections import functions, programs, state
 
         evidence, given = flags.evidence(arguments, model.checked.names), vars(arguments)
+        if given.keys() & {"-show-internal", *_DIAGRAMS}:
+            model = model.finite()
         question = LoweredQuestion(model.question(flags.query(arguments), evidence))
         sections = [*programs(question, given), *sections, *functions(question, given)]
-        size += state(question) if "-print-state-bdd" in arguments else []
+        if "-print-state-bdd" in arguments:
+            size += state(question)
     sections += size
     if "-time" in arguments:
         sections.append(("Total time", f"{time.perf_counter() - arguments.started:.6f}"))

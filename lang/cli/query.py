@@ -51,6 +51,8 @@ def make_parser(commands: Collection[str]) -> flags.Parser:
     parser.add_argument("--format", choices=FORMATS, help="dice is the original's (default: table)")
     parser.add_argument("--exact", action="store_true", help="answer in fractions")
     parser.add_argument("--stats", action="store_true", help="report sizes, hit rates and times")
+    text = "refuse what the original dice rejects or reads otherwise"
+    parser.add_argument("--portable", action="store_true", help=text)
     parser.add_argument("--engine", choices=CHOICES["engine"], help="enumerate is the reference")
     queries = parser.add_argument_group("queries")
     flags.add_query(queries)
@@ -81,8 +83,6 @@ def answer(parser: flags.Parser, words: list[str]) -> int:
         parser.error("samples have no --gradient")
     if arguments.gradient and arguments.mean:
         parser.error("--mean has no --gradient")
-    if "-show-size" in arguments or "-num-recursive-calls" in arguments:
-        arguments.without = [*(arguments.without or ()), "split"]  # they ask about the one diagram
     sys.stdout.write(flags.with_model(arguments, partial(_respond, arguments)))
     return console.ANSWERED
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
@@ -42,7 +41,7 @@ class ExactDistribution:
     def __init__(
         self, source: Source, options: Options, seconds: float | None = None, engine: str = "bdd"
     ) -> None:
-        self.source, self.options = source, copy(options)
+        self.source, self.options = source, options.fixed()
         self.options.engine, self.options.exact = engine, True
         self.watch = Watch(source, seconds)
         with our_work(f"engine '{engine}'"), self.watch:

@@ -70,7 +70,10 @@ class EquationSteps:
     def name(self, unknown: Unknown) -> str:
         state, value = unknown
         function = self.functions[state.function]
-        arguments = map(self.value, [p.type for p in function.parameters], state.arguments)
+        arguments = []
+        for name, bits in zip(function.inputs, state.arguments, strict=True):
+            text = self.value(name.type, bits)
+            arguments.append(f"{clip(name.name, 24)}={text}" if name in function.reads else text)
         call = f"{clip(function.name, 24)}({', '.join(arguments)})"
         return f"Pr({call} = {self.value(function.body.type, value)})"
 

@@ -11,7 +11,6 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from copy import copy
 
 from bdd.support import console
 from lang.answers.answer import Answer
@@ -28,7 +27,7 @@ from lang.support.options import Options
 from lang.support.watch import ProgressLine, Watch
 from lang.syntax import tree as s
 from lang.syntax.lexer import FIXED_WORDS
-from lang.tools.repl.session import Entry, Joined, Piece, Session, Unfinished
+from lang.tools.repl.session import Entry, Joined, Piece, Session, Unfinished, run_with
 
 HELP = """\
 fun f(x: bool) { ... }   keep a function
@@ -99,6 +98,9 @@ class Prompt:
         if not self.pending:  # a pasted program may put `in` after the `let` that was just kept
             line = re.sub(r"^\s*in\b", lambda word: " " * len(word[0]), line)
             if not _code(line).strip():
+                session, heading = self.history[-1], run_with(Source(line))
+                if heading and not (session.kept or session.parameters):
+                    self.history.append(Session(session.heading + heading))
                 return
             self.count += 1
         self.pending += line + "\n"
@@ -197,7 +199,7 @@ class Prompt:
         if not answer.evidence:
             raise _Impossible("the evidence would be impossible, so this is not kept", entry.source)
         functions = program.functions[len(program.functions) - len(entry.defined) :]
-        steps = list(program.body.bindings) if isinstance(program.body, s.Let) else []
+        steps = list(program.bindings)
         parts = sum([isinstance(binding, s.Part) for binding in entry.bindings])
         steps = [step for step in steps[len(steps) - len(entry.steps) - parts :] if step.is_named]
         lines = [f"{name}: parameter" for name in entry.parameters]
@@ -218,12 +220,13 @@ class Prompt:
         return _table(Report.marginals(model.marginals()))
 
     def size(self, model: LoadedModel) -> tuple[Answer, str]:
-        options = model.checked.options = copy(model.checked.options)
-        options.without = {*options.without, "split"}  # the size of the one diagram
+        model = model.finite()
+        model.checked.options = model.options.for_one_diagram()
         answer = model.infer()
         return answer, counted(answer.nodes, "node") + "\n"
 
     def diagrams(self, model: LoadedModel) -> tuple[Answer, str]:
+        model = model.finite()
         return model.infer(), f"{Diagrams(LoweredQuestion(model.question()))!r}\n"
 
     # Commands
@@ -249,7 +252,7 @@ class Prompt:
         with self.watching(Source("", path)) as watch:
             read_program(os.path.join(".", path), watch.source, self.options.max_file_size)
             entry = Entry(watch, whole_file=True)
-        self.enter(Session(), entry)
+        self.enter(Session(run_with(entry.source)), entry)
 
     def undo(self) -> None:
         if len(self.history) == 1:

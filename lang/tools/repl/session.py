@@ -10,7 +10,8 @@ from collections.abc import Iterable, Mapping
 from itertools import accumulate
 from typing import NamedTuple
 
-from lang.support.errors import DiceError, Source, clip
+from lang.support.errors import DiceError, Source
+from lang.support.options import run_with_lines
 from lang.support.watch import Watch
 from lang.syntax import tree as s
 from lang.syntax.lexer import tokenize
@@ -58,9 +59,10 @@ class Unfinished(DiceError):
 
 
 class Entry:
-    """Some input: declarations, then steps (`let`s, or an observation), then perhaps a `result`.
+    """Some input: declarations and steps (`let`s, or an observation), then perhaps a `result`.
 
-    `let`s that lead to a result belong to it, unless the entry is a `whole_file`.
+    `let`s that lead to a result belong to it, unless the entry is a `whole_file` or has a function
+    below one of them.
     """
 
     def __init__(self, watch: Watch, whole_file: bool = False) -> None:
@@ -74,8 +76,8 @@ class Entry:
         self.defined = [function.name for function in program.functions]
         spans, rest = Spans(source.text), program.body
         self.bindings: list[s.Binding] = []
-        if isinstance(rest, s.Let) and (whole_file or not closed):
-            self.bindings, rest = list(rest.bindings), rest.body
+        if whole_file or not closed or any([f.after for f in program.functions]):
+            self.bindings, rest = list(program.bindings), program.result
         self.steps = [
             Piece(source, *spans.of(b), after=" in")
             for b in self.bindings
@@ -87,7 +89,7 @@ class Entry:
         if self.result and self.observes:
             self.steps.append(self.result._replace(before="let _ = ", after=" in"))
             self.result, kept = None, [*kept, rest]
-        self.calls = _calls(kept)
+        self.builtins = _builtins(kept)
 
 
 def _parse(watch: Watch) -> tuple[s.Program, bool]:
@@ -109,43 +111,42 @@ def _parse(watch: Watch) -> tuple[s.Program, bool]:
     raise unfinished
 
 
-def _calls(todo: list[s.Expr]) -> set[str]:
-    names = set()
-    while todo:
-        e = todo.pop()
-        todo += s.children(e)
-        if isinstance(e, s.Call):
-            names.add(e.name)
-            if e.name == "fold":
-                names.update([f.name for f in e.arguments[:1] if isinstance(f, s.Name)])
-    return names
+def _builtins(kept: list[s.Expr]) -> set[str]:
+    """The names of built-in functions that are called, or given to `fold`."""
+    names = [e.name for root in kept for e in s.walk(root) if isinstance(e, s.Call | s.Name)]
+    return {"fold", *s.BUILTINS}.intersection(names)
+
+
+def run_with(source: Source) -> tuple[Piece, ...]:
+    return tuple([Piece(source, *line.span()) for line in run_with_lines(source.text)])
 
 
 class Session(NamedTuple):
-    """`calls` has the functions that the steps call. A parameter may be declared anew."""
+    """`heading` has the `// Run with` lines, `kept` the functions and steps, and `builtins` those
+    that the steps call. A parameter may be declared anew."""
 
-    functions: tuple[Piece, ...] = ()
-    steps: tuple[Piece, ...] = ()
-    calls: frozenset[str] = frozenset()
+    heading: tuple[Piece, ...] = ()
+    kept: tuple[Piece, ...] = ()
+    builtins: frozenset[str] = frozenset()
     parameters: Mapping[str, Piece] = {}
     names: frozenset[str] = frozenset()  # of all that is kept
 
     def plus(self, entry: Entry) -> Session:
-        # Functions come first in a program, so a new one would change what the steps meant.
-        if used := sorted(self.calls.intersection(entry.defined)):
-            message = f"'{clip(used[0])}' cannot be defined again, since an earlier entry calls it"
+        # A call with no such function above it means one below, so the steps' meaning would change.
+        if used := sorted(self.builtins.intersection(entry.defined)):
+            message = f"'{used[0]}' cannot be defined again, since an earlier entry calls it"
             hint = "choose another name, or go back with :undo or :reset"
             raise DiceError(message, entry.source, entry.functions[0].start, hint)
         return Session(
-            (*self.functions, *entry.functions),
-            (*self.steps, *entry.steps),
-            self.calls | entry.calls,
+            self.heading,
+            (*self.kept, *sorted(entry.functions + entry.steps, key=lambda piece: piece.start)),
+            self.builtins | entry.builtins,
             {**self.parameters, **entry.parameters},
             self.names.union(entry.defined, entry.parameters, [b.name for b in entry.bindings]),
         )
 
     def pieces(self) -> list[Piece]:
-        return [*self.parameters.values(), *self.functions, *self.steps]
+        return [*self.heading, *self.parameters.values(), *self.kept]
 
     def program(self, result: Piece | None, name: str) -> Joined:
         """Without a result, the program is good for its types and its evidence."""
