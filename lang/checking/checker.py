@@ -47,9 +47,8 @@ def check_with(program: s.Program, watch: Watch, given: Options) -> tuple[Option
     """Check a program under the bounds that it sets for itself, where none are `given`. Returns
     the options with those bounds, and the warnings."""
     source, longest = watch.source, 0
-    if (
-        given.defaults and "[" in source.text and not given.portable
-    ):  # the original's lists do not grow
+    may_grow = given.defaults and not given.portable  # the original's lists do not
+    if may_grow and "[" in source.text:
         longest = longest_list(program)
     options, warnings = given.for_program(source, longest)
     warnings += check(program, source, options.max_list_length, watch, options.recursion_limit)

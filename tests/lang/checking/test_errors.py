@@ -51,7 +51,6 @@ import lang
         ("@[]", "needs its type"),
         ("[true, @int(1, 0)]", "differ in type: bool and int(1)"),
         ("true :: @true", "needs a list(bool)"),
-        ("@[" + "true, " * 10 + "true]", "--max-list-length"),
         ("head @(true, true)", "needs a list"),
         ("int(2, 1) * @int(3, 1)", "int(3, e) widens"),
         ("@true < false", "needs a number"),

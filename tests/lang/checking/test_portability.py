@@ -3,11 +3,14 @@
 from itertools import product
 
 import pytest
+from export_helpers import run
 
 from lang.checking.checker import check
 from lang.checking.portability import require_portable
 from lang.support.errors import DiceError, Source
+from lang.support.options import Options
 from lang.syntax.parser import parse
+from lang.verify import features, generator, suite
 
 A = "let a = int(2, 1) in let b = true in let p = (b, a) in let xs = [b] in "
 
@@ -104,3 +107,19 @@ def test_two_operators_on_integers_are_refused_exactly_where_the_orders_differ()
         if ours[first] or ours[second]:
             differ = (ours[first] >= ours[second]) != (theirs[first] >= theirs[second])
             assert bool(refusal(f"{A} a {first} a {second} a")) == differ
+
+
+def test_the_suite_and_the_generated_programs_of_the_default_features_are_portable():
+    chosen, options = features.select(), Options()
+    texts = [case.text for case in suite.cases(chosen, options)]
+    texts += [generator.generate(1, number, chosen, options) for number in range(60)]
+    assert [str(fault) for fault in map(refusal, texts) if fault] == []
+
+
+def test_the_flag():
+    assert run("flip 0.4", "FILE", "--portable") == run("flip 0.4", "FILE")
+    for text, words in ("T", ":1:1: error: not portable"), (f"[{'true, ' * 10}true]", "hold 10"):
+        status, out, err = run(text, "FILE", "--portable")
+        assert (status, out) == (1, "") and words in err
+    status, _, err = run("", "examples/sprinkler.bif", "--portable")
+    assert status == 1 and "--to dice" in err

@@ -31,7 +31,12 @@ def rows(source, *words):
     [
         *["--format dice", "-wmc-type 0", "-wmc-type 1", "-wmc-type 2", "-inline-functions"],
         *["-eager-eval", "-flip-lifting", "-branch-elimination", "-determinism", "-no-determinism"],
-        *["-recursion-limit 3", "-max-list-length 3", "-eager-eval --engine enumerate"],
+        *[
+            "-recursion-limit 3",
+            "-max-list-length 3",
+            "-sample 5",
+            "-eager-eval --engine enumerate",
+        ],
     ],
 )
 def test_the_bytes_of_the_table(words):

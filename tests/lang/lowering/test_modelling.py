@@ -109,7 +109,6 @@ def test_a_long_pattern():
         (COUNT + "fold(add, 0, [T, 1])", "an item for 'add' must be bool"),
         (COUNT + "fold(add, 0, T)", "the list for 'add' must be list(bool)"),
         ("fun f(a: bool) { a } fold(f, T, [T])", "fold needs a function from a state and an item"),
-        (COUNT + f"let xs = [{'T, ' * 11}T] in fold(add, 0, xs)", "--max-list-length 12"),
     ],
 )
 def test_mistakes(source, message):

@@ -65,7 +65,7 @@ def test_a_wrap_is_seen_through_a_group():
 
 def test_without_a_limit_lists_hold_ten_items():
     assert exact("length [true]", recursion_limit=None) == {1: 1}
-    assert "lists hold 10" in error(f"[{'true, ' * 10}true]", recursion_limit=None).message
+    assert exact(f"length (true :: [{'true, ' * 9}true])", recursion_limit=None) == {10: 1}
 
 
 @pytest.mark.parametrize(

@@ -35,10 +35,22 @@ def test_a_pattern_announces_its_names(repl):
     assert (out, err) == ("a: bool\nb: bool\nc: bool\nd: int(2)\n" + FAIR, "")
 
 
-def test_a_folded_function_cannot_change_afterwards(repl):
-    define = "fun f(a: bool, b: bool) {{ a {} b }}\n".format
-    out, err = repl(define("&&") + "let x = fold(f, true, [flip 0.5])\n" + define("||") + "x")
-    assert out.endswith(FAIR) and "'f' cannot be defined again" in err
+def test_a_function_reads_the_names_kept_above_it(repl):
+    out, err = repl("let a = flip 0.5\nfun f() { a }\nlet a = !a\nf() ^ a\n:list")
+    assert not err and "true\t1\n" in out
+    assert out.endswith("let a = flip 0.5 in\nfun f() { a }\nlet a = !a in\n")
+
+
+def test_a_builtin_that_was_called_cannot_be_defined(repl):
+    out, err = repl("let x = min(1, 2) == 1\nfun min(a: num, b: num) { b }\nx")
+    assert "true\t1\n" in out and "'min' cannot be defined again" in err
+
+
+def test_a_run_with_line_counts_when_it_is_typed_first_or_loaded(repl):
+    ruin = ROOT / "examples/ruin.dice"
+    for text in (ruin.read_text(), f":load {ruin}"):
+        out, err = repl(text + "\n:list\n:size true\n:diagrams true")
+        assert "true\t3/10\n" in out and "// Run with" in out and not err
 
 
 def test_a_query_keeps_nothing(repl):
@@ -68,7 +80,7 @@ def test_a_program_piped_or_loaded_gives_its_answer(repl, name):
         ("let c = )", "<3>:1:9: error: expected an expression"),
         ("let c = (a,\n:list", "<3>:1:12: error: expected an expression"),
         ("observe int(2, 1)", "<3>:1:9: error: "),
-        ("fun f(x: bool) { a }", "<3>:1:18: error: "),
+        ("fun f(x: bool) { z }", "<3>:1:18: error: "),
         ("observe a && !a", "<3>: warning: the evidence would be impossible"),
         ("let c = observe false", "<3>: warning: the evidence would be impossible"),
         ("uniform(8, 0, 256)", "ask for :marginals"),
@@ -105,7 +117,7 @@ def test_undo_reset_and_quit(repl):
 def test_defining_a_function_again_never_changes_a_kept_name(repl):
     text = "fun f() { false }\nfun g() { f() }\nfun f() { true }\nlet x = (f(), g())\n"
     out, err = repl(text + "fun f() { false }\nx")
-    assert "(true, false)\t1\n" in out and "'f' cannot be defined again" in err
+    assert "(true, false)\t1\n" in out and not err
 
 
 def test_size_marginals_and_help(repl):
