@@ -175,7 +175,7 @@ def test_the_skeleton_fails_at_a_rule_that_is_left_to_write():
 def test_the_command_writes_the_starting_text_and_then_checks_it(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
-    assert [main(["course", "careless-host"]) for _ in range(2)] == [0, 1]
+    assert [main(["course", "careless-host"]) for _ in range(2)] == [1, 1]
     assert (tmp_path / "careless-host.dice").read_text() == EXERCISES["careless-host"].starter
     (tmp_path / "mine.py").write_text(solution("parity"), encoding="utf-16")
     assert main(["course", "parity", "mine.py"]) == 0

@@ -40,7 +40,7 @@ def main(words: list[str]) -> int:
     if not os.path.exists(path):
         console.write_file(path, exercise.starter)
         print(f"Wrote {path}. Put your answer in it, and run this command again.")
-        return console.ANSWERED
+        return console.BAD_INPUT  # a script that grades must not take a missing answer for right
     with Watch(Source("", path), None):
         text = read_text(path, MAX_FILE_SIZE)
     verdict = checks.check(arguments.name, text, arguments.stage or 0)
