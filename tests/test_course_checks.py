@@ -138,6 +138,26 @@ def test_an_error_has_its_line(name, text, line, words):
     assert (verdict.right, verdict.line) == (False, line) and words in verdict.message
 
 
+@pytest.mark.parametrize(
+    ("name", "ours", "theirs"),
+    [
+        ("exactly-one", "n + x - 1", "2 * (n + x)"),
+        ("bandwidth", "zero=0", "zero=-math.inf"),
+        (
+            "ring",
+            "{0, i, i + 1} for i in range(1, n - 1)",
+            "(i, i + 1, n - 1) for i in range(n - 2)",
+        ),
+        ("careless-host", "uniform(1, 3)", "if flip 0.5 then 1 else 2"),
+        ("fair-flips", "flip 0.5 && flip 0.5", "flip(1/2) && flip .5"),
+        ("fair-coin", "1 / 2 if", "__import__('fractions').Fraction(1, 2) if"),
+    ],
+)
+def test_another_right_answer_passes_too(name, ours, theirs):
+    assert ours in solution(name)
+    assert check(name, solution(name).replace(ours, theirs)).right
+
+
 def compiler(right="", wrong=""):
     text = (COURSE / "project" / "solution.py").read_text(encoding="utf-8")
     assert right in text

@@ -55,6 +55,8 @@ def pictures() -> dict[str, str]:
         **gambler(),
         **least_solution(),
         "network.svg": network(),
+        "guess.svg": bdd.Manager(["guess", "coin"]).add_expr("guess <-> coin").to_svg(),
+        "peek.svg": bdd.Manager(["coin", "guess"]).add_expr("guess <-> coin").to_svg(),
     }
 
 
@@ -203,7 +205,7 @@ def network() -> str:
     for middle in ("Sprinkler", "Rain"):
         for parent, child in [("Cloudy", middle), (middle, "Grass")]:
             (x0, y0), (x1, y1) = places[parent], places[child]
-            start, end = (x0 + (x1 - x0) / 5, y0 + 16), (x1 - (x1 - x0) / 5, y1 - 16)
+            start, end = (x0 + (x1 - x0) / 5, y0 + 20), (x1 - (x1 - x0) / 5, y1 - 22)
             parts.append(arrow(start, start, start, end))
     for name, (x, y) in places.items():
         parts += [box(x, y, 44, PAINT), text_at(x, y, name, INK)]

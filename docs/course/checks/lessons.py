@@ -415,18 +415,23 @@ def define_ite(answer):
 
 
 def exactly_one(answer):
+    def models(clauses, n):
+        """A number that the answer has skipped is no variable, and must not double the count."""
+        used = {abs(literal) for clause in clauses for literal in clause} | set(range(1, n + 1))
+        return bdd.CNF(clauses, max(used)).count() // 2 ** (max(used) - len(used))
+
     for n in range(1, 6):
         clauses = list(answer.call("exactly_one", n))
         for row in rows(n):
             fixed = [[x if value else -x] for x, value in enumerate(row, 1)]
             what = f"exactly_one({n}) is {clauses}.\nIts number of models that begin with {row}"
-            expect(what, bdd.CNF(clauses + fixed).count(), 1 if sum(row) == 1 else 0)
+            expect(what, models(clauses + fixed, n), 1 if sum(row) == 1 else 0)
     for n in (12, 40):
         clauses = list(answer.call("exactly_one", n))
         require(
             len(clauses) <= 5 * n, f"exactly_one({n}) has {len(clauses)} clauses, over {5 * n}."
         )
-        expect(f"The number of models of exactly_one({n})", bdd.CNF(clauses).count(), n)
+        expect(f"The number of models of exactly_one({n})", models(clauses, n), n)
 
 
 def leaky_or(answer):
