@@ -75,6 +75,7 @@ class Expressions:
         self.scope: dict[str, Type] = {}
         self.functions: list[tuple[s.Function, Type]] = []
         self.names_made = 0
+        self.observes = 0.05  # the chance that an expression begins with an observation
         self.widths = random.choices((1, 2, 3, 4, 5), (2, 6, 5, 2, 1), k=2)
         self.probabilities = random.sample(PROBABILITIES, 3)
         self.length_type = int_type(max_length.bit_length() or 1)
@@ -136,9 +137,11 @@ class Expressions:
 
     def leaf(self, t: Type) -> s.Expr:
         readings = self.readings(t)
+        if self.chance(0.15):
+            return self.constant(t)
         if readings and self.chance(0.7):
             return self.random.choice(readings + readings[-2:])
-        return self.draw(t) if self.chance(0.75) else self.constant(t)
+        return self.draw(t)
 
     def constant(self, t: Type, bare: bool = False) -> s.Expr:
         if isinstance(t, IntType):
@@ -171,7 +174,7 @@ class Expressions:
         if t is BOOL:
             return flip(self.probability())
         if not isinstance(t, IntType):
-            return self.compound(t, self.leaf)
+            return self.compound(t, lambda part: self.expression(part, 0))
         return self.pick(
             (5 if t.width < 4 else 1, "discrete", self.discrete),
             (3, "uniform", self.uniform),
@@ -217,7 +220,7 @@ class Expressions:
     # Forms of any type
 
     def expression(self, t: Type, depth: int) -> s.Expr:
-        if self.chance(0.08, "observe"):  # in any operand, since a back end may forget any
+        if self.chance(self.observes, "observe"):  # in any operand, since a back end may forget any
             return self.observing(t, depth)
         return self.pick(*self.forms(t))(t, depth - 1) if depth > 0 else self.leaf(t)
 
@@ -295,8 +298,10 @@ class Expressions:
     def block(self, t: Type, depth: int) -> s.Expr:
         outer, bindings = dict(self.scope), []
         for _ in range(self.random.randint(1, 2)):
-            own = t if self.chance(0.5) else self.type()
-            bindings.append(self.bind(self.expression(own, depth), own))
+            name, own = "", t if self.chance(0.5) else self.type()
+            if outer and self.chance(0.4, "shadowing"):
+                name, own = self.random.choice(list(outer.items()))
+            bindings.append(self.bind(self.expression(own, depth), own, name))
         body = self.expression(t, depth)
         self.scope = outer
         return let(bindings, body)
@@ -305,11 +310,12 @@ class Expressions:
         return let([self.unread(self.observation(depth - 1))], self.expression(t, depth))
 
     def observation(self, depth: int) -> s.Expr:
-        """Mostly about a name, since the result can show that. A coin keeps most runs alive."""
-        about = [t for t in self.scope.values() if t is BOOL or isinstance(t, IntType)]
-        if about and self.chance(0.6):
-            t = self.random.choice(about)
-            seen = self.random.choice(self.readings(t))
+        """Mostly about the first name, which the result shows. A coin keeps most runs alive."""
+        about = [name for name, t in self.scope.items() if t is BOOL or isinstance(t, IntType)]
+        if about and self.chance(0.7):
+            name = about[0] if self.chance(0.6) else self.random.choice(about)
+            seen: s.Expr = s.Name(0, 0, name)
+            t = self.scope[name]
             if t is not BOOL:
                 seen = binary("==", seen, self.draw(t))
         else:

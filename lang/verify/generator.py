@@ -37,7 +37,7 @@ from lang.verify.expressions import NAMES, binary, flip, let, retyped, unary
 from lang.verify.nums import NumExpressions
 from lang.verify.reference import step_limit
 
-MAX_STEPS = 6000  # of the interpreter; counted, not timed, so that a seed means one program
+MAX_STEPS = 2500  # of the interpreter; counted, not timed, so that a seed means one program
 MAX_RESULT_VALUES = 512  # the original prints a row for every value of the type
 
 _SIMPLE_TYPE = r"(bool|int\(\d+\))"
@@ -108,11 +108,12 @@ class _Programs(NumExpressions):
 
     def program(self) -> s.Program:
         bindings = list(self.drawn())
-        for _ in range(self.random.randint(1, 4)):
+        for _ in range(self.random.choice((1, 1, 2, 2, 3, 4))):
             motif: Callable[[], Iterator[s.Binding]] = self.pick(
                 (2, "", self.drawn),
                 (6, "", self.computed),
                 (2, "observe", self.observed),
+                (6, "observe", self.probed),
                 (4, "functions", self.called),
                 (1, "functions", self.swapped),
                 (1, "iterate", self.iterated),
@@ -133,7 +134,7 @@ class _Programs(NumExpressions):
         """The first name and the latest, as far as they fit, so that a wrong value is seen."""
         parts: list[tuple[s.Expr, Type]] = []
         first, *others = self.scope.items()
-        for name, t in [first, *others[-3:]]:
+        for name, t in [first, *others[-2:]]:
             read: s.Expr = s.Name(0, 0, name)
             if isinstance(t, ListType) and not is_small(t, self.max_length):
                 read, t = unary("head", read), t.item
@@ -187,6 +188,14 @@ class _Programs(NumExpressions):
         if self.chance(0.6):
             e = s.If(0, 0, self.leaf(BOOL), *self.random.sample([e, self.leaf(BOOL)], 2))
         yield self.unread(e)
+
+    def probed(self) -> Iterator[s.Binding]:
+        """A few operators whose operands often observe."""
+        usual, self.observes = self.observes, 0.35
+        for _ in range(3):
+            t = self.type(0)
+            yield self.bind(self.pick(*self.forms(t))(t, self.random.choice((0, 0, 1))), t)
+        self.observes = usual
 
     def called(self) -> Iterator[s.Binding]:
         """Functions of which each calls the one before, and then calls of the last."""

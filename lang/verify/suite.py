@@ -41,7 +41,8 @@ def cases(features: frozenset[str], options: Options) -> list[Case]:
     found = list(_draws())
     for construct in CONSTRUCTS:
         found += _in_every_role(construct, "tuples" in features)
-    found += [*_other_widths(), *WRITTEN, *_at_the_bounds(min(depth, 100), options.max_list_length)]
+    found += [*_other_widths(), *WRITTEN, *_nested_calls()]
+    found += _at_the_bounds(min(depth, 100), options.max_list_length)
     return [case for case in found if case.weights and features.issuperset(case.features.split())]
 
 
@@ -103,8 +104,12 @@ def _second(_: Any, b: Any) -> Any:
     return b
 
 
+def _choose(a: bool, b: Any, c: Any) -> Any:
+    return b if a else c
+
+
 BOOL: Edges = {"false": False, "true": True}
-TWO = BOOL, BOOL
+TWO, THREE = (BOOL, BOOL), (BOOL, BOOL, BOOL)
 PAIR: Edges = {"(false, true)": (False, True), "(true, false)": (True, False)}
 ITEMS: Edges = {"[true, false]": (True, False), "[false, true, true]": (False, True, True)}
 LIST: Edges = {"([] : list(bool))": (), "[true]": (True,), **ITEMS}
@@ -112,6 +117,7 @@ NUM: Edges = {"(-1.5)": Fraction(-3, 2), "0.25": Fraction(1, 4), "2.0": Fraction
 NUMS = NUM, NUM
 INDEX = _integers(1, 0, 1)
 BUT_NOT = "fun f(x: bool, y: bool) { x && (!y) }\n"
+CHOOSE = "fun f(x: bool, y: bool, z: bool) { if x then y else z }\n"
 NOT = "fun f(x: bool) { !x }\n"
 
 CONSTRUCTS = [
@@ -120,7 +126,7 @@ CONSTRUCTS = [
     Construct("or", "", "$a || $b", TWO, operator.or_),
     Construct("xor", "xor", "$a ^ $b", TWO, operator.ne),
     Construct("iff", "xor", "$a <=> $b", TWO, operator.eq),
-    Construct("if", "", "if $a then $b else $c", [BOOL, *TWO], lambda a, b, c: b if a else c),
+    Construct("if", "", "if $a then $b else $c", THREE, _choose),
     Construct("let", "", "let x = $a in x && $b", TWO, operator.and_),
     Construct("unread-let", "", "let x = $a in flip 1.0", [BOOL], lambda a: True),
     Construct("observe", "observe", "observe $a", [BOOL], lambda a: a or None),
@@ -129,7 +135,7 @@ CONSTRUCTS = [
     Construct("snd", "tuples", "snd $a", [PAIR], lambda a: a[1]),
     Construct("fst-of-pair", "tuples", "fst ($a, $b)", TWO, _first),
     Construct("snd-of-pair", "tuples", "snd ($a, $b)", TWO, _second),
-    Construct("call", "functions", BUT_NOT + "f($a, $b)", TWO, operator.gt),
+    Construct("call", "functions", CHOOSE + "f($a, $b, $c)", THREE, _choose),
     Construct(
         "unread-argument", "functions", "fun f(x: bool) { true }\nf($a)", [BOOL], lambda a: True
     ),
@@ -276,6 +282,24 @@ def _draws() -> Iterator[Case]:
         yield Case(f"discrete-{name}", f"discrete {feature}", f"discrete({shares})", table)
 
 
+def _nested_calls() -> Iterator[Case]:
+    """Each function calls the one above it. At one level, it does so twice with one argument."""
+    for depth in range(1, 5):
+        for twice in range(1, depth + 1):
+            functions, call = "", "f0(a)"
+            for level in range(1, depth + 1):
+                if level == twice:
+                    call = f"{call} && {call}"
+                if level < depth:
+                    functions += f"fun f{level}(a: bool) {{ {call} }}\n"
+                    call = f"f{level}(a)"
+            name = f"calls-{depth}-deep-and-twice-at-level-{twice}"
+            text = f"{COIN.replace('coin', 'f0')}{functions}let a = flip 0.5 in {call}"
+            yield Case(f"{name}-draw", "functions", text, {True: "0.045", False: "0.955"})
+            text = f"{LOOK.replace('look', 'f0')}{functions}let a = flip 0.3 in let o = {call} in a"
+            yield Case(f"{name}-observe", "functions observe", text, TWO_LOOKS)
+
+
 def _at_the_bounds(depth: int, length: int) -> Iterator[Case]:
     items = ", ".join(["false"] * (length - 1))
     text = f"length (if flip 0.3 then (true :: [{items}]) else (tail [true, {items}]))"
@@ -336,32 +360,14 @@ WRITTEN = [
     Case(
         "nested-pairs",
         "tuples",
-        "let p = ((true, flip 0.3), (flip 0.6, false)) in (snd (fst p)) && (!(fst (snd p)))",
+        "let p = if flip 0.3 then ((false, true), (flip 0.6, false))\n"
+        "else ((true, false), (false, true)) in (snd (fst p)) && (!(fst (snd p)))",
         A_BUT_NOT_B,
     ),
     # Calls
     Case("calls-with-equal-constants", "functions", COIN + "coin(true) && coin(true)", TWO_COINS),
-    Case(
-        "calls-with-equal-names",
-        "functions",
-        COIN + "let x = flip 0.5 in coin(x) && coin(x)",
-        {True: "0.045", False: "0.955"},
-    ),
     Case("a-call-as-its-own-argument", "functions", COIN + "coin(coin(true))", TWO_COINS),
-    Case("nested-calls-repeated", "functions", OUTER + "outer(true) && outer(true)", TWO_COINS),
     Case("nested-and-direct-calls", "functions", OUTER + "coin(true) && outer(true)", TWO_COINS),
-    Case(
-        "calls-nested-three-deep-repeated",
-        "functions",
-        OUTER + "fun top(a: bool) { outer(a) }\ntop(true) && top(true)",
-        TWO_COINS,
-    ),
-    Case(
-        "calls-repeated-within-a-function",
-        "functions",
-        COIN + "fun both(a: bool) { coin(a) && coin(a) }\nboth(true)",
-        TWO_COINS,
-    ),
     Case(
         "an-argument-is-one-outcome",
         "functions",
@@ -398,13 +404,6 @@ WRITTEN = [
         "functions observe",
         LOOK + "let x = flip 0.3 in let o = look(x) in x",
         ONE_LOOK,
-    ),
-    Case(
-        "nested-calls-observe-twice",
-        "functions observe",
-        LOOK + "fun outer(a: bool) { look(a) }\n"
-        "let x = flip 0.3 in let o = outer(x) && outer(x) in x",
-        TWO_LOOKS,
     ),
     Case(
         "a-call-observes-only-in-its-branch",
