@@ -91,7 +91,7 @@ class Inference:
         if found is wanted:
             return e
         if merge(found, wanted) is None:
-            from lang.checking.hints import conversion
+            from lang.syntax.near_misses import conversion
 
             message = f"{role.format(clip(name))} must be {show(wanted)}, but this is {show(found)}"
             raise error(e, message, conversion(found, wanted, self.source, e))
@@ -103,7 +103,7 @@ class Inference:
         for part in parts[1:]:
             merged = merge(common, part.type)
             if merged is None:
-                from lang.checking.hints import conversion
+                from lang.syntax.near_misses import conversion
 
                 message = f"{what} differ in type: {show(common)} and {show(part.type)}"
                 raise error(
@@ -115,7 +115,7 @@ class Inference:
     def number(self, e: s.Expr, depth: int, operator: str) -> Type:
         found = self.infer(e, depth)
         if not is_numeric(found):
-            from lang.checking.hints import no_number
+            from lang.syntax.near_misses import no_number
 
             message = f"'{operator}' needs a number, but this is {show(found)}"
             raise error(e, message, no_number(e, operator, self.source))

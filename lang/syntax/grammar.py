@@ -16,7 +16,7 @@ from lang.syntax.numbers import integer
 from lang.syntax.tree import Expr
 from lang.syntax.types import BOOL, NUM, Type, int_type, list_type, pair_type
 
-Probability = tuple[str, int, int]  # its text, and the offsets where it ends and starts
+Probability = tuple[str, int, int]  # its text, and the offsets where it starts and ends
 Pattern: TypeAlias = "Token | list[Pattern]"  # a name, or a tuple of two or more patterns
 Rule = tuple[str, Callable[..., Any]]  # a production, and what builds its value
 F = TypeVar("F", bound=Callable[..., Any])
@@ -64,9 +64,9 @@ def main(body: Expr) -> s.Program:
     return s.Program([], body)
 
 
-@rule("program : declared")
-def program(rest: s.Program) -> s.Program:
-    return rest
+@rule("program : declared", "pattern : NAME", "result :")
+def same(value: object = None) -> object:
+    return value
 
 
 @rule("declared : declaration program")
@@ -133,11 +133,6 @@ def parenthesised(_open: Token, inner: object, _close: Token) -> object:
 def function(_fun: Token, name: Token, *rest: Any) -> s.Function:
     (parameters, _), result, _, body, _ = rest
     return s.Function(name[1], name[0], parameters, result, body)
-
-
-@rule("result :")
-def no_result() -> None:
-    return None
 
 
 @rule("result : : type")
@@ -218,11 +213,6 @@ def let(bindings: list[s.Binding], body: Expr) -> Expr:
     return chain
 
 
-@rule("pattern : NAME")
-def name_pattern(name: Token) -> Pattern:
-    return name
-
-
 @rule("pattern : ( pattern , patterns )")
 def tuple_pattern(
     _open: Token, left: Pattern, _: Token, others: list[Pattern], _close: Token
@@ -273,19 +263,24 @@ def bare_list(opening: Token, close: Token) -> Expr:
 
 @rule("expr : [ ] : LIST ( type )")
 def empty_list(opening: Token, *rest: Any) -> Expr:
-    return s.List(opening[1], rest[-1][1] + 1, [], list_type(rest[-2]))
+    *_, item, close = rest
+    return s.List(opening[1], close[1] + 1, [], list_type(item))
 
 
 @rule("expr : NAME arguments")
 def call(name: Token, arguments: tuple[list[Expr], int]) -> Expr:
-    return s.Call(name[1], arguments[1], name[0], arguments[0])
+    (word, start), (operands, end) = name, arguments
+    return s.Call(start, end, word, operands)
 
 
 @rule("expr : ITERATE ( NAME , expr , expr )")
 def iterate(word: Token, *rest: Any) -> Expr:
     _, name, _, initial, _, times, close = rest
-    e = s.Call(word[1], close[1] + 1, name[0], [initial], times.value if _is_bare(times) else 0)
-    e.count = None if _is_bare(times) else times
+    e = s.Call(word[1], close[1] + 1, name[0], [initial], times=0)
+    if _is_bare(times):
+        e.times = times.value
+    else:
+        e.count = times
     return e
 
 
@@ -355,7 +350,7 @@ def resize(word: Token, _open: Token, bits: Token, _: Token, operand: Expr, clos
 
 @rule("declaration : PARAM probability")
 def one_probability(opening: Token, p: Probability) -> s.Parameter:
-    return _parameter(opening, [p], False, (p[2], p[1]))
+    return _parameter(opening, [p], False, p[1:])
 
 
 @rule("declaration : PARAM ( probabilities )")
@@ -374,12 +369,13 @@ def _parameter(
 
 @rule("probability : NUMBER")
 def decimal(number: Token) -> Probability:
-    return number[0], number[1] + len(number[0]), number[1]
+    text, start = number
+    return text, start, start + len(text)
 
 
 @rule("probability : NUMBER / NUMBER")
 def fraction(above: Token, _: Token, below: Token) -> Probability:
-    return f"{above[0]}/{below[0]}", below[1] + len(below[0]), above[1]
+    return f"{above[0]}/{below[0]}", above[1], below[1] + len(below[0])
 
 
 @rule("expr : COIN")
@@ -390,7 +386,7 @@ def coin(token: Token) -> Expr:
 
 @rule("expr : FLIP probability")
 def flip(word: Token, p: Probability) -> Expr:
-    return s.Draw(word[1], p[1], "flip", (p[0],))
+    return s.Draw(word[1], p[2], "flip", (p[0],))
 
 
 @rule("expr : FLIP NAME")
@@ -475,12 +471,16 @@ def _halves(
 
 
 def _text(pattern: Pattern) -> str:
+    """Without recursion, for the parser puts no limit on nesting."""
     words: list[str] = []
     todo: list[Pattern | str] = [pattern]
     while todo:
         part = todo.pop()
         if isinstance(part, list):
-            todo += [")", *[x for inner in reversed(part) for x in (inner, ", ")][:-1], "("]
+            todo.append(")")
+            for inner in reversed(part):
+                todo += [inner, ", "]
+            todo[-1] = "("
         else:
             words.append(part if isinstance(part, str) else part[0])
     return "".join(words)

@@ -68,7 +68,8 @@ SYMBOL = r"<=>|[=!<>]=|<<|>>|&&|\|\||::|--|\*\*|\S"
 END = "$end"
 WORDS_PER_TICK = 2000
 
-_PHRASE_ENDINGS = (" in\n", " else ")  # any would do that no word reaches across
+# The text is cut into phrases after these. No word reaches across either of them.
+_PHRASE_ENDINGS = (" in\n", " else ")
 # A word of a phrase: its kind, its text unless that has digits, its offset there and its length.
 _Word = tuple[str, str, int, int]
 
@@ -80,7 +81,7 @@ def _stray(token: lex.LexToken) -> lex.LexToken:
 
 
 _WORD = re.compile("(?:" + "|".join([*RULES.values(), SYMBOL]) + r")\s*+")
-# For `str.translate`, which is slow on any character that its table lacks.
+# This turns digits into zeros. It lists all of ASCII, for `str.translate` is slow on a gap.
 _ZEROS = [ord("0") if chr(code).isdigit() else code for code in range(128)]
 _LEXER = lex.lex(
     object=SimpleNamespace(
@@ -125,7 +126,7 @@ def scan(text: str, tick: Tick = no_tick) -> Iterator[tuple[str, Token]]:
     text = re.sub(RULES["COMMENT"], lambda comment: " " * len(comment[0]), text)
     zeroed = text.translate(_ZEROS)
     for ending in _PHRASE_ENDINGS:
-        zeroed = zeroed.replace(ending, ending + "1")  # a mark that is nowhere else by now
+        zeroed = zeroed.replace(ending, ending + "1")  # no other "1" is left, so it marks a cut
     cutter, at = _Cutter(tick), 0
     known: dict[str, list[_Word]] = {}
     for phrase in zeroed.split("1"):

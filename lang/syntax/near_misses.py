@@ -6,9 +6,10 @@ import re
 from collections.abc import Iterable
 
 from lang.support.errors import DiceError, Source, clip, did_you_mean
+from lang.syntax import tree as s
 from lang.syntax.grammar import INFIX
 from lang.syntax.lexer import END, FIXED_WORDS, Token
-from lang.syntax.tree import BUILTINS
+from lang.syntax.types import BOOL, IntType, ListType, Type, is_numeric
 
 _OTHER_LANGUAGES = {
     "True": "true",
@@ -45,7 +46,8 @@ _OTHER_LANGUAGES = {
     "randint": "uniform",
 }
 _DECIMAL_COMMA = "decimals take a point, not a comma: 0.5"
-PARENTHESES = "a probability that is computed needs parentheses, as in flip (1 - p)"
+_PARENTHESES = "a probability that is computed needs parentheses, as in flip (1 - p)"
+_COUNT = "to count a bool b as 1 or 0, write num(b)"
 _NO_SUCH_FUNCTION = {
     "ceil": "for the least whole number that is not below e, write -floor(-e)",
     "round": "for the nearest whole number, write floor(e + 0.5)",
@@ -72,7 +74,7 @@ _SLIPS = (
     (r"(flip ?\(?|[(,]) ?[0-9.]+ ?(% ?\n|\n%)", "a probability is not a percentage: write 0.5"),
     (r"(flip|\bparam \w+ ?=[ (0-9.,/]*) ?\n-", "a probability cannot be negative"),
     (r"\n(=>|->|⇒|→)|[=-]\n>", "Dice has no implication: for 'a implies b', write !a || b"),
-    (r"\bflip( ?\n\w| [0-9.]+ ?/ ?\n| \w+ ?\n\()", PARENTHESES),
+    (r"\bflip( ?\n\w| [0-9.]+ ?/ ?\n| \w+ ?\n\()", _PARENTHESES),
     (
         r"\bparam \w+ ?=( ?|[ (0-9.,/]*[(,/] ?)\n[^\W\d]",
         "a parameter's value is a number, or a list of them",
@@ -140,15 +142,12 @@ def _hint(source: Source, word: str, offset: int, expected: set[str]) -> str:
         return "write '==' to compare; '=' belongs to 'let'"
     if "ELSE" in expected and not word.startswith("el"):
         return "every 'if' needs an 'else'"
-    if word.isalpha() and (hint := did_you_mean(word, _keywords(expected))):
+    keywords = [k for k, kind in FIXED_WORDS.items() if kind in expected and k.isalpha()]
+    if word.isalpha() and (hint := did_you_mean(word, keywords)):
         return "" if word in FIXED_WORDS else hint
     if previous.isalpha() and previous not in FIXED_WORDS:
         return did_you_mean(previous, ("let", "if", "fun", "flip", "observe", "head", "tail"))
     return ""
-
-
-def _keywords(kinds: set[str]) -> list[str]:
-    return [word for word, kind in FIXED_WORDS.items() if kind in kinds and word.isalpha()]
 
 
 def _instead(word: str) -> str:
@@ -159,12 +158,52 @@ def unknown_name(word: str, known: Iterable[str]) -> str:
     """The hint for a variable or function that is not defined."""
     if word in _OTHER_LANGUAGES:
         return _instead(word)
-    keywords = _keywords(set(FIXED_WORDS.values())) if len(word) > 2 else []
+    keywords = [k for k in FIXED_WORDS if k.isalpha() and min(len(k), len(word)) > 2]
     near = did_you_mean(word, known) or _NO_SUCH_FUNCTION.get(word)
-    return near or did_you_mean(word, [*[k for k in keywords if len(k) > 2], *BUILTINS])
+    return near or did_you_mean(word, [*keywords, *s.BUILTINS])
 
 
 def decimal_comma(source: Source, start: int, end: int) -> str:
     """A hint if `0,5` stands at this span, where the grammar took it for two things."""
     text = source.text[max(0, start - 12) : end + 1]
     return _DECIMAL_COMMA if re.search(r"(flip|discrete)\s*\(?0,[0-9]+\b(?!\.)", text) else ""
+
+
+# Hints for type errors
+
+
+def conversion(found: Type, wanted: Type, source: Source, *parts: s.Expr) -> str:
+    """The first of the `parts` has the type that was `found`."""
+    if isinstance(found, IntType) and isinstance(wanted, IntType):
+        narrow, size = sorted([found.width, wanted.width])
+        # The Dice of 2020 wrote the number of values where the width now stands.
+        literals = [part for part in parts if isinstance(part, s.Integer)]
+        value = literals[0].value if len(literals) == 1 and literals[0].width == size else size
+        if (size - 1).bit_length() == narrow and value < size:
+            meant = f"write int({narrow}, {value}), or just {value}"
+            return f"the first number is a width in bits, not a count of values: {meant}"
+        return f"int({size}, e) widens an integer e, and num(e) takes its width away"
+    if is_numeric(found) and wanted is BOOL:
+        if re.match(r"[\s)]*\^", source.text[parts[0].end : parts[0].end + 20]):
+            return "^ is exclusive or; for a power, write x ** n"
+        if isinstance(parts[0], s.Decimal):
+            return f"for a coin with this probability, write flip {clip(parts[0].text)}"
+        return "compare it to get a bool, as in e != 0"
+    return _COUNT if found is BOOL and is_numeric(wanted) else ""
+
+
+def no_number(e: s.Expr, operator: str, source: Source) -> str:
+    """For something else in the place of a number."""
+    after = source.text[e.end : e.end + 20]
+    if operator == "discrete" and isinstance(e.type, ListType):
+        return "list the weights, as in discrete(w[0], w[1])"
+    if operator == "flip" and e.type is BOOL:
+        return "flip takes a probability, as in flip (if b then 0.9 else 0.1)"
+    if operator == "flip" and re.match(r"\s*\[", after):
+        return _PARENTHESES
+    is_flip = isinstance(e, s.Draw) and e.kind == "flip"
+    if is_flip and re.match(r"\s*[-+*/](?![\s(]*flip\b)", after):  # two flips are to be counted
+        return _PARENTHESES
+    if s.operator(e) in ("<", "<=", ">", ">=") and re.match(r"\s*[<>]", after):
+        return "comparisons do not chain: write a < b && b < c"
+    return _COUNT if e.type is BOOL else ""

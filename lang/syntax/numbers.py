@@ -74,9 +74,7 @@ def odds(text: str) -> tuple[int, int]:
 @lru_cache(maxsize=2**14)
 def proportions(texts: tuple[str, ...]) -> tuple[tuple[int, ...], int, int]:
     """The smallest integers in the ratio of `texts`; then their sum, as a fraction's two parts."""
-    ratios = [ratio(text) for text in texts]
-    scale = lcm(*[d for _, d in ratios])
-    weights = [n * (scale // d) for n, d in ratios]
+    weights, scale = scaled(map(literal, texts))
     common = gcd(*weights) or 1
     return tuple([weight // common for weight in weights]), sum(weights), scale
 
