@@ -16,8 +16,9 @@ from decimal import Decimal
 from functools import cached_property
 from math import prod
 from operator import sub
+from typing import NamedTuple
 
-from compile.arithmetic.circuit import ArithmeticCircuit, decimal
+from compile.arithmetic.circuit import Circuit, decimal
 from compile.arithmetic.weights import Values
 
 Parameters = dict[str, list[Decimal]]
@@ -25,27 +26,23 @@ Parameters = dict[str, list[Decimal]]
 ZERO = Decimal(0)
 
 
-class Likelihood:
+class Likelihood(NamedTuple):
     """`factors` has the wires whose product is the probability of the `size` rows, each with its
     power. `accepted` is the wire of the program's own observations. `pseudo_count` is added to
-    every expected count."""
+    every expected count. The `held` parameters are not learnt, and stay at these values."""
 
-    def __init__(
-        self,
-        circuit: ArithmeticCircuit,
-        factors: Mapping[int, int],
-        size: int,
-        accepted: int,
-        pseudo_count: Decimal,
-    ) -> None:
-        self.circuit, self.factors, self.size = circuit, factors, size
-        self.accepted, self.pseudo_count = accepted, pseudo_count
+    circuit: Circuit
+    factors: Mapping[int, int]
+    size: int
+    accepted: int
+    pseudo_count: Decimal
+    held: Values
 
     def boosted(self, rare: Container[int], boost: int) -> Likelihood:
-        """With `boost` times the prior, and the `rare` factors' powers."""
+        """The same, but the prior and the `rare` factors count `boost` times as much."""
         factors = {wire: n * boost if wire in rare else n for wire, n in self.factors.items()}
         size = self.size + sum(factors.values()) - sum(self.factors.values())
-        return Likelihood(self.circuit, factors, size, self.accepted, self.pseudo_count * boost)
+        return self._replace(factors=factors, size=size, pseudo_count=self.pseudo_count * boost)
 
 
 class Estimate:
@@ -58,7 +55,7 @@ class Estimate:
         self.likelihood, circuit = likelihood, likelihood.circuit
         with circuit.arithmetic():
             self.parameters = {name: _normalised(row) for name, row in weights.items()}
-            self.values = values = circuit.evaluate(self.parameters, exact=False)
+            self.values = values = circuit.evaluate({**likelihood.held, **self.parameters}, False)
             seen = prod([values[wire] ** n for wire, n in likelihood.factors.items()])
             given = values[likelihood.accepted] ** likelihood.size
             self.score = self.log_likelihood = (seen / given if seen else ZERO).ln()

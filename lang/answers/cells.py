@@ -42,7 +42,11 @@ class Spellings:
         self.folded = {folded(word): word for word in self.words if counts[folded(word)] == 1}
 
     def find(self, word: str) -> str | None:
-        return word if word in self.words else self.folded.get(folded(word))
+        """Our own CSV puts a `'` before what a spreadsheet would take for a formula."""
+        for spelling in (word, word.removeprefix("'")):
+            if spelling in self.words:
+                return spelling
+        return self.folded.get(folded(word))
 
 
 def folded(cell: str) -> str:

@@ -14,7 +14,7 @@ from bdd.support.textfile import normalise
 from lang.answers.values import exact_number
 from lang.support.errors import DiceError, clip, counted, did_you_mean, listing, quote
 from lang.syntax import tree as s
-from lang.syntax.numbers import TOLERANCE, odds, proportions
+from lang.syntax.numbers import TOLERANCE, literal, proportions
 
 if TYPE_CHECKING:
     from lang.networks.network import Network
@@ -30,9 +30,10 @@ class Row(NamedTuple):
     written: tuple[str, ...]
 
     def declared(self) -> tuple[Fraction, ...]:
-        weights = proportions(self.written)[0] if self.outcomes else odds(self.written[0])
-        total = sum(weights)
-        return tuple([Fraction(weight, total) for weight in weights])
+        if self.outcomes:
+            return distribution(self.written)
+        p = Fraction(literal(self.written[0]))
+        return 1 - p, p
 
     def entries(self) -> dict[str, int]:
         """The name and position of each number that users see: `p`, `die[0]`, `Rain[yes|no]`."""
@@ -42,19 +43,32 @@ class Row(NamedTuple):
 
 
 class Parameters:
-    """`tables` has the rows of each parameter, by the name that users know it by."""
+    """`tables` has the names that users know the parameters by.
+
+    A noisy-MAX is written out only when its rows are asked for. One that is too large for that is
+    not among the `tables`, but it is among the `names`, so that asking for it gets a fitting error.
+    """
 
     def __init__(self, declared: Sequence[s.Parameter], network: Network | None) -> None:
-        self.tables: dict[str, list[Row]] = {}
-        for v in network.variables if network else ():
-            rows = zip(v.named_rows(), v.conditions(), strict=True)
-            self.tables[v.name] = [Row(n, v.name, given, v.states, r) for (n, r), given in rows]
+        self._variables = {v.name: v for v in network.variables} if network else {}
+        self._rows: dict[str, list[Row]] = {}
         for p in () if network else declared:
             outcomes = tuple(map(str, range(len(p.probabilities)))) if p.is_list else ()
-            self.tables[p.name] = [Row(p.name, p.name, (), outcomes, p.probabilities)]
+            self._rows[p.name] = [Row(p.name, p.name, (), outcomes, p.probabilities)]
+        self.names = dict.fromkeys([*self._rows, *self._variables])
+        self.tables = [*self._rows, *[v.name for v in self._variables.values() if not v.is_large()]]
+
+    def table(self, name: str) -> list[Row]:
+        if name not in self._rows:
+            v = self._variables[name]
+            rows = enumerate(zip(v.rows, v.conditions(), strict=True))
+            self._rows[name] = [
+                Row(v.row_name(i), name, given, v.states, r) for i, (r, given) in rows
+            ]
+        return self._rows[name]
 
     def rows(self) -> Iterator[Row]:
-        return (row for rows in self.tables.values() for row in rows)
+        return (row for name in self.tables for row in self.table(name))
 
     def declared(self) -> dict[str, tuple[Fraction, ...]]:
         return {row.name: row.declared() for row in self.rows()}
@@ -73,8 +87,8 @@ class Parameters:
             return own if row.outcomes else own[1]
 
         return {
-            name: {row.given: of(row) for row in rows} if rows[0].given else of(rows[0])
-            for name, rows in self.tables.items()
+            rows[0].table: {row.given: of(row) for row in rows} if rows[0].given else of(rows[0])
+            for rows in map(self.table, self.tables)
         }
 
     def read(self, given: Iterable[tuple[str, object]]) -> dict[Row, tuple[Fraction, ...]]:
@@ -83,9 +97,9 @@ class Parameters:
         named: dict[Row, dict[int, Fraction]] = {}
         for name, value in given:
             name = normalise(str(name)).strip()
-            if name in self.tables:
-                for row, own in _by_row(self.tables[name], value):
-                    found[row], named[row] = _distribution(row, own), {}
+            if name in self.names:
+                for row, own in _by_row(self.table(name), value):
+                    found[row], named[row] = _given_row(row, own), {}
             else:
                 row, i = self.entry(name)
                 named.setdefault(row, {})[i] = probability(name, value)
@@ -93,19 +107,25 @@ class Parameters:
 
     def entry(self, name: str) -> tuple[Row, int]:
         """Where one number stands."""
-        tables = [t for t in self.tables if name == t or name.startswith(f"{t}[")]
-        rows = [row for table in tables for row in self.tables[table]]
+        tables = [t for t in self.names if name == t or name.startswith(f"{t}[")]
+        rows = [row for table in tables for row in self.table(table)]
         known = {entry: (row, i) for row in rows for entry, i in row.entries().items()}
         spaced = {entry.replace(" ", ""): place for entry, place in known.items()}
         if found := known.get(name) or spaced.get(name.replace(" ", "")):
             return found
-        if name in self.tables:
+        if name in self.names:
             hint = f"name one of them, as in {clip(next(iter(known)))}"
             raise DiceError(f"'{clip(name)}' has several probabilities", hint=hint)
-        names = known or self.tables
+        names = known or self.names
         hint = did_you_mean(name, names) or listing("there are", names)
         hint = hint or "declare one before the main expression: param p = 0.5"
         raise DiceError(f"there is no parameter called '{clip(name)}'", hint=hint)
+
+
+def distribution(written: tuple[str, ...]) -> tuple[Fraction, ...]:
+    weights = proportions(written)[0]
+    total = sum(weights)
+    return tuple([Fraction(weight, total) for weight in weights])
 
 
 def _by_row(rows: list[Row], value: object) -> Iterable[tuple[Row, Any]]:
@@ -141,7 +161,7 @@ def items(value: object) -> list[object]:
     return [value]
 
 
-def _distribution(row: Row, value: object) -> tuple[Fraction, ...]:
+def _given_row(row: Row, value: object) -> tuple[Fraction, ...]:
     if not row.outcomes:
         p = probability(row.table, value)
         return 1 - p, p

@@ -21,21 +21,26 @@ _OPENINGS = {
     **dict.fromkeys(("net", "node", "potential", "class"), "net"),
 }
 _REMARKS = r"(?:\s+|(?://|[%#]).*|/\*(?s:.*?)\*/)*+"
+_UAI_REMARKS = r"(?:\s+|(?:#|//|c\b).*)*+"
 _IN_GENIE = "open it in GeNIe, and save it as .xdsl"
 _NETICA = "a Netica network", _IN_GENIE
 # Formats that are not read, by how they begin
 _FOREIGN = {
     r"bnet\s+\w+\s*\{": _NETICA,
+    r"belief\s+network\b": (
+        "a network in the DSC format",
+        f"{_IN_GENIE}; or in R, with bnlearn: write.bif('FILE.bif', read.dsc('FILE.dsc'))",
+    ),
     rf"net\s+\w+\s*\{{{_REMARKS}(?:node\s+\w+\s*\{{\s*)?(?:HEADER|TYPE)\s*=": (
         "a network in GeNIe's old DSL format",
         _IN_GENIE,
     ),
-    rf"BAYES\s{_REMARKS}[0-9]": (
+    rf"BAYES\s{_UAI_REMARKS}[0-9]": (
         "a network in the UAI format",
         "in pydice's source, run: python examples/uai_to_bif.py FILE.uai > FILE.bif; but if "
         "pyAgrum wrote the file, let pyAgrum save it as BIF, for it has its own order of rows",
     ),
-    rf"MARKOV\s{_REMARKS}[0-9]": (
+    rf"MARKOV\s{_UAI_REMARKS}[0-9]": (
         "a Markov network in the UAI format",
         "write it as a Dice program: a uniform draw for each variable, and for each factor an "
         "'observe flip W' with the weight of the values drawn, scaled to at most 1",
@@ -44,7 +49,7 @@ _FOREIGN = {
 
 
 def read_model(path: str, kind: str | None, options: Options, watch: Watch) -> LoadedModel:
-    watch.source.name = "<stdin>" if path == "-" else path
+    watch.source.name = textfile.name_of(path)
     with watch:
         extension = _extension(path)
         kind = kind or EXTENSIONS.get(extension)
@@ -81,7 +86,7 @@ def read_program(path: str, source: Source, max_size: int) -> None:
 
 
 def _refuse_foreign(text: str) -> None:
-    first = re.match(_REMARKS + "(?=bnet|net|BAYES|MARKOV)", text)
+    first = re.match(f"{_REMARKS}{_UAI_REMARKS}(?=bnet|net|belief|BAYES|MARKOV)", text)
     for opening, words in _FOREIGN.items():
         if first and re.compile(opening).match(text, first.end()):
             raise _foreign(*words)

@@ -168,8 +168,11 @@ class LoadedModel:
         rows = self.checked.parameters.read(self._assigned)
         texts = {row.name: tuple(map(exact_text, p)) for row, p in rows.items()}
         if network := self.checked.network:
+            changed = {row.table for row in rows}
             for v in network.variables:
-                v.rows = [texts.get(name, row) for name, row in v.named_rows()]
+                if v.name in changed:
+                    v.rows = [texts.get(v.row_name(i), row) for i, row in enumerate(v.rows)]
+                    v.is_chain = False
             self.checked = self._translate(network)
             return
         program = parse(self.watch.source, self.watch.tick)  # checking has changed the other tree

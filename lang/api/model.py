@@ -145,6 +145,7 @@ class Model:
         rows: Iterable[Mapping[str, object]] | str | os.PathLike[str],
         *,
         parameters: Given = None,
+        hold: Iterable[str] = (),
         tolerance: float = TOLERANCE,
         max_iterations: int = MAX_ITERATIONS,
         pseudo_count: float = 0,
@@ -154,14 +155,15 @@ class Model:
     ) -> Fit:
         """The parameters under which some rows, or those of a CSV file, are most likely.
 
-        The search starts from the model's own values and `parameters`. The model is not changed.
+        The search starts from the model's own values and `parameters`, and leaves those in `hold`
+        as they are. The model is not changed.
         """
         from lang.learning.data import Columns
-        from lang.learning.fit import Fitting
+        from lang.learning.fitting import Fitting
 
         with self._loaded.watch:
             start = self._loaded.question(parameters=parameters).parameters
             data = os.fspath(rows) if isinstance(rows, os.PathLike) else rows
             columns = Columns(ignore, count_column, state_indices)
             limits = tolerance, max_iterations, pseudo_count
-            return Fit(Fitting(self._loaded.checked, data, columns, start, *limits))
+            return Fit(Fitting(self._loaded.checked, data, columns, start, hold, *limits))

@@ -18,7 +18,7 @@ from lang.support.errors import DiceError, clip, did_you_mean, listing
 
 if TYPE_CHECKING:
     from lang.engines.parametric import Evaluation
-    from lang.learning.fit import Fitting
+    from lang.learning.fitting import Fitting
 
 Rows = list[dict[str, Any]]
 

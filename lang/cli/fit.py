@@ -15,8 +15,8 @@ from lang.cli import arguments as flags
 from lang.display import formats
 from lang.display.parameters import Fitted
 from lang.learning.data import Columns
-from lang.learning.fit import Fitting
-from lang.learning.saving import portability, saved
+from lang.learning.fitting import Fitting
+from lang.learning.saving import check_saving, saved
 from lang.support.errors import DiceError, counted
 from lang.support.options import MAX_ITERATIONS, TOLERANCE
 
@@ -43,6 +43,8 @@ def main(words: list[str]) -> int:
     add("--count-column", metavar="COLUMN", help="it says how many rows each row stands for")
     add("--state-indices", action="store_true", help="a network's states are given as 0, 1, 2, ...")
     add = flags.add_parameters(parser).add_argument
+    text = "leave a parameter, or a variable's table, as it is; repeatable"
+    add("--hold", action="append", default=[], metavar="NAME", help=text)
     text = f"stop at this gain in log-likelihood for each row (default: {TOLERANCE})"
     add("--tolerance", type=_amount, default=TOLERANCE, metavar="X", help=text)
     text = f"or after so many iterations (default: {MAX_ITERATIONS:,})"
@@ -74,9 +76,10 @@ def _fit(arguments: argparse.Namespace, model: LoadedModel, notes: list[str]) ->
     kinds = EXTENSIONS | {".dice": "dice", ".gz": "gz"}
     if kinds.get(os.path.splitext(name)[1], kind) != kind:
         raise DiceError(f"-o writes a .{kind} file, so it should have that name")
+    doubts = check_saving(model.checked) if arguments.output else []
     limits = arguments.tolerance, arguments.max_iterations, arguments.pseudo_count
     columns = Columns(arguments.ignore, arguments.count_column, arguments.state_indices)
-    fitting = Fitting(model.checked, arguments.data, columns, {}, *limits)
+    fitting = Fitting(model.checked, arguments.data, columns, {}, arguments.hold, *limits)
     statistics = fitting.statistics() | model.statistics() if arguments.stats else {}
     notes += fitting.warnings + formats.figures(statistics)
     if arguments.format != "json":
@@ -84,8 +87,8 @@ def _fit(arguments: argparse.Namespace, model: LoadedModel, notes: list[str]) ->
         rows = counted(fitting.size, "row")
         notes.append(f"log-likelihood {fitting.history[-1]:.10g} for {rows}, after {done}")
     if arguments.output:
-        flags.write_output(arguments, saved(model.checked, fitting.values))
-        notes += portability(model.checked)
+        flags.write_output(arguments, saved(model.checked, fitting.values, fitting.held))
+        notes += doubts
     if arguments.output == "-":
         return ""
     if arguments.format == "json":

@@ -16,7 +16,7 @@ from lang.display.report import Report, label, number_text
 
 if TYPE_CHECKING:
     from lang.engines.parametric import Evaluation
-    from lang.learning.fit import Fitting
+    from lang.learning.fitting import Fitting
 
 
 class Gradients(Report):

@@ -19,17 +19,19 @@ from bdd.support.limits import LimitError
 from compile.arithmetic.polynomial import Polynomial, unknowns
 from compile.settings import Settings
 from lang.answers.values import Key
-from lang.learning.data import Data, Row
-from lang.networks.network import Network, Variable
+from lang.learning.data import Row
+from lang.networks.network import Family, RandomVariable
 
 
 class Factor:
     """A weight for each choice of states in the `scope`. The last variable varies fastest."""
 
-    def __init__(self, scope: Sequence[Variable], weights: list[Polynomial]) -> None:
+    def __init__(self, scope: Sequence[RandomVariable], weights: list[Polynomial]) -> None:
         self.scope, self.weights = scope, weights
 
-    def over(self, scope: Sequence[Variable], seen: Mapping[Variable, Key]) -> list[Polynomial]:
+    def over(
+        self, scope: Sequence[RandomVariable], seen: Mapping[RandomVariable, Key]
+    ) -> list[Polynomial]:
         """Its weights for another scope, which has all of its variables that are not `seen`."""
         strides, stride = {}, 1
         for v in reversed(self.scope):
@@ -44,41 +46,43 @@ class Factor:
 class Families:
     """Every factor is made once, so equal ones are the same object and share their gates."""
 
-    def __init__(self, network: Network, settings: Settings) -> None:
-        self.network, self.settings = network, settings
-        self.tables: dict[Variable, Factor] = {}
-        self.own: dict[Variable, list[int]] = {}  # the families that a variable is in, by position
-        for position, v in enumerate(network.ordered):
-            entries = [x for name, _ in v.named_rows() for x in unknowns(name, len(v.states))]
-            self.tables[v] = Factor([*v.parents, v], entries)
+    def __init__(
+        self, families: list[Family], columns: list[RandomVariable], settings: Settings
+    ) -> None:
+        self.columns, self.settings = columns, settings
+        self.ordered = [family.child for family in families]
+        self.tables: dict[RandomVariable, Factor] = {}
+        # For each variable, the positions of the families that it is in.
+        self.own: dict[RandomVariable, list[int]] = {}
+        for position, (v, parents, rows) in enumerate(families):
+            entries = [x for i in range(len(rows)) for x in unknowns(v.row_name(i), len(v.states))]
+            self.tables[v] = Factor([*parents, v], entries)
             for u in self.tables[v].scope:
                 self.own.setdefault(u, []).append(position)
         self.made: dict[tuple[object, object], Factor] = {}  # by what each was made of
         self.gates = 0
 
-    def count(self, data: Data) -> Counter[Polynomial]:
+    def count(self, counts: Mapping[Row, int]) -> Counter[Polynomial]:
         """How often each polynomial is a factor of the probability of all the rows."""
         found = Counter[Polynomial]()
-        named = {v.name: v for v in self.network.variables}
-        variables = [named[name] for name in data.names]
-        columns = dict(zip(variables, zip(*data.counts, strict=True), strict=True))
+        columns = dict(zip(self.columns, zip(*counts, strict=True), strict=True))
         for v, table in self.tables.items():
             self.settings.tick()
             family = zip(*[columns.get(u, repeat(None)) for u in table.scope], strict=False)
             totals: dict[Row, int] = {}
-            for cells, count in zip(family, data.counts.values(), strict=False):
+            for cells, count in zip(family, counts.values(), strict=False):
                 totals[cells] = totals.get(cells, 0) + count
             for cells, count in totals.items():
                 if all(cells):
                     found[self.restrict(v, cells).weights[0]] += count
-        for row, count in data.counts.items():
+        for row, count in counts.items():
             self.settings.tick()
-            if len(row) < len(named) or not all(row):
-                for total in self.sums(dict(zip(variables, row, strict=True))):
+            if len(row) < len(self.ordered) or not all(row):
+                for total in self.sums(dict(zip(self.columns, row, strict=True))):
                     found[total] += count
         return found
 
-    def restrict(self, v: Variable, cells: Row) -> Factor:
+    def restrict(self, v: RandomVariable, cells: Row) -> Factor:
         """The part of a variable's table that agrees with the cells of its family."""
         if (v, cells) not in self.made:
             table = self.tables[v]
@@ -87,12 +91,12 @@ class Families:
             self.made[v, cells] = Factor(scope, table.over(scope, seen))
         return self.made[v, cells]
 
-    def sums(self, row: Mapping[Variable, Key | None]) -> Iterator[Polynomial]:
+    def sums(self, row: Mapping[RandomVariable, Key | None]) -> Iterator[Polynomial]:
         """Variable elimination on the missing cells, always with the smallest product next."""
-        holding: dict[Variable, list[Factor]] = {}  # the factors that each missing cell is in
+        holding: dict[RandomVariable, list[Factor]] = {}  # the factors that each missing cell is in
         touched = {position for v, own in self.own.items() if not row.get(v) for position in own}
         for position in sorted(touched, reverse=True):
-            v = self.network.ordered[position]
+            v = self.ordered[position]
             # A missing cell with nothing seen below it is barren: its table sums to one.
             if row.get(v) or v in holding:
                 factor = self.restrict(v, tuple(map(row.get, self.tables[v].scope)))
@@ -118,7 +122,7 @@ class Families:
             self.made[one, other] = Factor(scope, list(weights))
         return self.made[one, other]
 
-    def sum_out(self, v: Variable, factor: Factor) -> Factor:
+    def sum_out(self, v: RandomVariable, factor: Factor) -> Factor:
         if (v, factor) not in self.made:
             self.charge(len(factor.weights))
             scope, width = [u for u in factor.scope if u is not v], len(v.states)
@@ -134,9 +138,9 @@ class Families:
             raise LimitError("nodes", self.settings.max_nodes)
 
 
-def _scope(factors: list[Factor]) -> list[Variable]:
+def _scope(factors: list[Factor]) -> list[RandomVariable]:
     return list({v: None for factor in factors for v in factor.scope})
 
 
-def _size(scope: list[Variable]) -> int:
+def _size(scope: list[RandomVariable]) -> int:
     return prod([len(v.states) for v in scope])

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from lang.answers.checked import CheckedModel
 from lang.networks.network import Network
-from lang.support.errors import clip
+from lang.support.errors import quote
 from lang.syntax.lexer import RULES
 
 Values = Mapping[str, Sequence[float]]
@@ -15,31 +15,42 @@ Values = Mapping[str, Sequence[float]]
 _COMMENT_OR_NUMBER = re.compile(
     r"{COMMENT}|({NUMBER})(?:((?:\s|{COMMENT})*+)/((?:\s|{COMMENT})*+){NUMBER})?".format_map(RULES)
 )
-_FOR_AGRUM = re.compile(  # a word or a whole number, but no keyword
+_AGRUM_WORD = re.compile(
     r"(?!(?:network|variable|probability|property|type|discrete|default|table)$)"
-    r"(?![0-9]+[eE]-?[0-9]+$)(?:-?[0-9]+|[0-9]*[A-Za-z_][A-Za-z0-9_.%-]*)"
+    r"(?![0-9]+[eE])[0-9]*[A-Za-z_][A-Za-z0-9_.%-]*"
 )
 
 
-def portability(model: CheckedModel) -> list[str]:
-    """A warning if the saved network has a name that pyAgrum's BIF has no spelling for."""
-    names = [word for name, states in model.states.items() for word in (name, *states)]
-    odd = [name for name in names if not _FOR_AGRUM.fullmatch(name)]
-    message = "pyAgrum will not read the saved file, for it allows no name like '{}' in BIF"
-    message += "; pgmpy may fail on it too"
-    return [model.source.warning(message.format(clip(name))) for name in odd[:1]]
+def check_saving(model: CheckedModel) -> list[str]:
+    """Raises LimitError if a table is too large to save. Warns if pyAgrum's BIF has no spelling for
+    a name: it takes a plain word, and for a state also a whole number."""
+    names = []
+    for v in model.network.variables if model.network else ():
+        if v.rows:
+            names += [v.name, *[s for s in v.states if not re.fullmatch("[-+]?[0-9]+", s)]]
+    for name in names:
+        if not _AGRUM_WORD.fullmatch(name):
+            message = (
+                f"pyAgrum will not read the saved file, for it allows no name like {quote(name)}"
+            )
+            return [model.source.warning(f"{message} in BIF; pgmpy may fail on it too")]
+    return []
 
 
-def saved(model: CheckedModel, values: Values) -> str:
+def saved(model: CheckedModel, values: Values, held: Container[str]) -> str:
+    """A `held` parameter of a program stays exact: 1/3 does not become 0.3333333333333333."""
     if model.network:
         return _bif(model.network, values)
     text, parts, end = model.source.text, list[str](), 0
     for p in model.program.parameters:
-        numbers = iter(values[p.name][not p.is_list :])
+        learnt = values[p.name] if p.is_list else values[p.name][1:]
+        numbers = iter(p.probabilities if p.name in held else map(repr, learnt))
         for old in _COMMENT_OR_NUMBER.finditer(text, *p.span):
             if old[1]:
-                inside = (old[2] or "") + (old[3] or "")  # of a fraction, there may be a comment
-                parts += (text[end : old.start()], repr(next(numbers)), inside * ("//" in inside))
+                parts += (text[end : old.start()], next(numbers))
+                around_the_bar = (old[2] or "") + (old[3] or "")
+                if "//" in around_the_bar:  # a comment inside a fraction is kept
+                    parts.append(around_the_bar)
                 end = old.end()
     return "".join(parts) + text[end:]
 
@@ -48,19 +59,23 @@ def _bif(network: Network, values: Values) -> str:
     lines = ["network fitted {", "}"]
     for v in network.variables:
         states = f"  type discrete [ {len(v.states)} ] {{ {_names(v.states)} }};"
-        lines += [f"variable {_names([v.name])} {{", states, "}"]
+        lines += [f"variable {_name(v.name)} {{", states, "}"]
     for v in network.variables:
         given = f" | {_names([parent.name for parent in v.parents])}" if v.parents else ""
-        lines.append(f"probability ( {_names([v.name])}{given} ) {{")
-        for (name, _), states_given in zip(v.named_rows(), v.conditions(), strict=True):
+        lines.append(f"probability ( {_name(v.name)}{given} ) {{")
+        for i, states_given in enumerate(v.conditions()):
             label = f"({_names(states_given)})" if v.parents else "table"
-            lines.append(f"  {label} {', '.join(map(repr, values[name]))};")
+            lines.append(f"  {label} {', '.join(map(repr, values[v.row_name(i)]))};")
         lines.append("}")
     return "\n".join([*lines, ""])
 
 
 def _names(names: Sequence[str]) -> str:
+    return ", ".join(map(_name, names))
+
+
+def _name(name: str) -> str:
     """Other tools know no quotation marks, so only a name that needs them gets them."""
-    quoted = ['"' + re.sub(r'(["\\])', r"\\\1", name) + '"' for name in names]
-    pairs = zip(names, quoted, strict=True)
-    return ", ".join([name if re.fullmatch(r"[\w.%+-]+", name) else own for name, own in pairs])
+    if re.fullmatch(r"[\w.%+-]+", name):
+        return name
+    return '"' + re.sub(r'(["\\])', r"\\\1", name) + '"'

@@ -1,7 +1,8 @@
 """Bayesian networks from files, as ordinary Dice programs.
 
 A reader (`bif`, `hugin`, `xmlbif`, `xdsl`) knows one syntax, and only writes down what the file
-says, in a `Draft`. `checks` and `tables` make that a sound `Network`, and `program` a syntax tree.
+says, in a `Draft`. `checks` and `probabilities` make that a sound `Network`, and `program`
+makes that a syntax tree.
 """
 
 from __future__ import annotations
@@ -19,22 +20,23 @@ __all__ = ["read", "to_program"]
 def read(source: Source, kind: str, tick: Tick = no_tick) -> Network:
     """`kind` is "bif", "net", "xmlbif" or "xdsl". XML tells its own: it may be called `.bif`."""
     if kind in ("xmlbif", "xdsl") or source.text.lstrip().startswith("<"):
-        return check(_parse_xml(source, tick))
-    if kind == "net":
-        from lang.networks.hugin import parse
+        reader = _read_xml
+    elif kind == "net":
+        from lang.networks.hugin import read_hugin as reader
     else:
-        from lang.networks.bif import parse
-    return check(parse(source, tick))
+        from lang.networks.bif import read_bif as reader
+    draft = Draft(source, tick)
+    reader(draft)
+    return check(draft)
 
 
-def _parse_xml(source: Source, tick: Tick) -> Draft:
+def _read_xml(draft: Draft) -> None:
     from lang.networks.xdsl import read_xdsl
     from lang.networks.xmlbif import read_xmlbif
-    from lang.networks.xmltree import parse_xml
+    from lang.networks.xmltree import XmlReader
 
-    draft, root = Draft(source, tick), parse_xml(source, tick)
+    root = XmlReader(draft.source, draft.tick).root()
     if not (reader := {"BIF": read_xmlbif, "SMILE": read_xdsl}.get(root.tag)):
         found = f"expected <BIF> or <smile>, found <{clip(root.tag)}>"
         raise root.error(f"this is not XMLBIF or XDSL: {found}")
     reader(draft, root)
-    return draft

@@ -10,10 +10,9 @@ from __future__ import annotations
 
 import re
 
-from bdd.support.limits import Tick
-from lang.networks.draft import Draft, Piece, Table, quote
+from lang.networks.draft import Draft, DraftTable, Piece
 from lang.networks.scanner import Scanner, names, with_intervals
-from lang.support.errors import Source, counted
+from lang.support.errors import counted, quote
 
 # Nearly all of a big file is rows like this. Any other row is read token by token.
 _PLAIN_ROW = re.compile(r'\s*(\()([^()"“/|;{}]*)\)([-+0-9.eE,\s]*);')
@@ -24,8 +23,7 @@ _PROPERTY = "(?:" + _STRING + r"|[^;\n]|\n(?![ \t]*(?:[(}]|(?i:table|default|typ
 _BLOCKS = ("network", "variable", "probability")
 
 
-def parse(source: Source, tick: Tick) -> Draft:
-    draft = Draft(source, tick)
+def read_bif(draft: Draft) -> None:
     scanner = Scanner(draft, r"//[^\n]*|/\*(?s:.*?)\*/", _STRING, "(){},;|")
     declared: set[str] = set()
     wrapped = False  # whether the `network` block is still open, around the others
@@ -47,7 +45,6 @@ def parse(source: Source, tick: Tick) -> Draft:
             raise scanner.expected(*_BLOCKS)
     if wrapped:
         raise scanner.expected("}")
-    return draft
 
 
 def _statement_follows(scanner: Scanner, variable: str = "") -> bool:
@@ -110,6 +107,7 @@ def _states(tokens: list[Piece], count: int) -> list[Piece]:
     if len(words) <= count:
         return words
     starts = {offset for _, offset in tokens}
+    # In one reading, only a comma with a space after it parts two states.
     loose = [(", " if text == "," and at + 1 not in starts else text, at) for text, at in tokens]
     whole = with_intervals(tokens)
     readings = names(tokens, spaced=True), names(loose, (", ",), spaced=True)
@@ -142,15 +140,14 @@ def _probability(scanner: Scanner, declared: set[str]) -> None:
             scanner.expect(";")
         _plain_rows(scanner, table)
     # As in JavaBayes, a row after the table corrects it.
-    if table.flat and (
-        table.flat[1:] or table.default or table.rows and table.rows[0][1] < table.flat[0][1]
-    ):
+    rows_first = table.flat and table.rows and table.rows[0][1] < table.flat[0][1]
+    if rows_first or len(table.flat) > 1 or (table.flat and table.default):
         message = f"rows of {quote(table.child[0])} are repeated: this 'table' gives all of them"
         raise scanner.draft.error(message, table.flat[0][1])
     scanner.draft.tables.append(table)
 
 
-def _heading(scanner: Scanner, declared: set[str]) -> Table:
+def _heading(scanner: Scanner, declared: set[str]) -> DraftTable:
     """`( child | parent, parent )`"""
     start = scanner.offset
     scanner.expect("(")
@@ -159,12 +156,13 @@ def _heading(scanner: Scanner, declared: set[str]) -> Table:
     found = names(tokens, (",", "|"), spaced=True)
     if not any(" " in name and name in declared for name, _ in found):
         found = names(tokens, (",", "|"))
-    if not found or any(sum(at < bar for _, at in found) != 1 for bar in bars[:1] + bars[-1:]):
+    before = [[name for name, at in found if at < bar] for bar in bars[:1] + bars[-1:]]
+    if not found or any(len(children) != 1 for children in before):
         raise scanner.draft.error("expected one variable, then '|' and its parents", start)
-    return Table(found[0], found[1:])
+    return DraftTable(found[0], found[1:])
 
 
-def _plain_rows(scanner: Scanner, table: Table) -> None:
+def _plain_rows(scanner: Scanner, table: DraftTable) -> None:
     position = scanner.offset
     while row := _PLAIN_ROW.match(scanner.text, position):
         scanner.draft.tick()

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import re
 
-from lang.networks.draft import Draft, Piece, Table, quote
-from lang.networks.network import Network, Variable
+from bdd.support.graphs import components
+from lang.networks.draft import Draft, DraftTable, Piece
+from lang.networks.network import Network, RandomVariable
 from lang.networks.probabilities import TableReader
-from lang.support.errors import clip, did_you_mean
+from lang.support.errors import DiceError, clip, did_you_mean, quote
+
+Tables = dict[RandomVariable, DraftTable]
 
 RESERVED = frozenset(
     {"let", "in", "if", "then", "else", "fun", "true", "false", "flip", "observe", "discrete"}
@@ -19,14 +22,22 @@ RESERVED = frozenset(
 def check(draft: Draft) -> Network:
     variables = _declare(draft)
     tables = _connect(draft, variables)
-    ordered = _parents_first(draft, list(variables.values()), tables)
+    # This keeps the file's order, except that a parent moves up to just before its first child.
+    ordered = []
+    for component in components(variables.values(), _parents, draft.tick):
+        if len(component) > 1 or component[0] in component[0].parents:
+            raise _cycle(draft, component, tables)
+        ordered += component
     reader = TableReader(draft)
     for variable, table in tables.items():
-        variable.rows = reader.rows(variable, table)
+        if table.rule:
+            table.rule(variable)
+        else:
+            variable.rows = reader.rows(variable, table)
     return Network(list(variables.values()), ordered, draft.warnings() + reader.warnings())
 
 
-def _declare(draft: Draft) -> dict[str, Variable]:
+def _declare(draft: Draft) -> dict[str, RandomVariable]:
     if not draft.variables:
         raise draft.error("this network has no variables", 0)
     identifiers = _identifiers(_distinct(draft, [name for name, _ in draft.variables], "variable"))
@@ -35,7 +46,7 @@ def _declare(draft: Draft) -> dict[str, Variable]:
         if not states:
             raise draft.error(f"{quote(name)} has no states", offset)
         names = _distinct(draft, states, "state")
-        variables[name] = Variable(name, names, offset, identifiers[name])
+        variables[name] = RandomVariable(name, names, offset, identifiers[name])
     return variables
 
 
@@ -69,17 +80,17 @@ def _identifiers(names: tuple[str, ...]) -> dict[str, str]:
     return identifiers
 
 
-def _connect(draft: Draft, variables: dict[str, Variable]) -> dict[Variable, Table]:
+def _connect(draft: Draft, variables: dict[str, RandomVariable]) -> Tables:
     """Gives each variable its parents, and finds its table."""
 
-    def find(piece: Piece, what: str) -> Variable:
+    def find(piece: Piece, what: str) -> RandomVariable:
         name, offset = piece
         if name not in variables:
             hint = did_you_mean(name, variables)
             raise draft.error(f"unknown {what} {quote(name)}", offset, hint)
         return variables[name]
 
-    tables: dict[Variable, Table] = {}
+    tables: Tables = {}
     for table in draft.tables:
         child = find(table.child, "variable")
         if child in tables:
@@ -94,31 +105,17 @@ def _connect(draft: Draft, variables: dict[str, Variable]) -> dict[Variable, Tab
     return tables
 
 
-def _parents_first(
-    draft: Draft, variables: list[Variable], tables: dict[Variable, Table]
-) -> list[Variable]:
-    """The file's order, except that a parent moves up to just before its first child."""
-    placed: dict[Variable, None] = {}
-    waiting: dict[Variable, list[Variable]] = {}  # the path, and what each on it still waits for
-    for first in variables:
-        path = [] if first in placed else [first]
-        while path:
-            draft.tick()
-            child = path[-1]
-            if child not in waiting:
-                waiting[child] = sorted(child.parents, key=lambda parent: -parent.offset)
-            if not waiting[child]:
-                del waiting[child]
-                placed[path.pop()] = None
-            elif (parent := waiting[child].pop()) in waiting:
-                cycle = [parent, *reversed(path[path.index(parent) :])]
-                offset = tables[child].parents[child.parents.index(parent)][1]
-                raise draft.error(f"the network has a cycle: {_arrows(cycle)}", offset)
-            elif parent not in placed:
-                path.append(parent)
-    return list(placed)
+def _parents(variable: RandomVariable) -> list[RandomVariable]:
+    return sorted(variable.parents, key=lambda parent: parent.offset)
 
 
-def _arrows(cycle: list[Variable]) -> str:
-    names = [clip(variable.name) for variable in cycle]
-    return " -> ".join(names if len(names) <= 10 else [*names[:5], "...", *names[-4:]])
+def _cycle(draft: Draft, component: list[RandomVariable], tables: Tables) -> DiceError:
+    """Each of these has a parent among them, so going from child to parent must come round."""
+    members, path = set(component), {component[0]: 0}
+    child = component[0]
+    while (parent := next(filter(members.__contains__, _parents(child)))) not in path:
+        path[parent], child = len(path), parent
+    names = [clip(v.name) for v in [parent, *reversed(list(path)[path[parent] :])]]
+    arrows = " -> ".join(names if len(names) <= 10 else [*names[:5], "...", *names[-4:]])
+    _, offset = tables[child].parents[child.parents.index(parent)]
+    return draft.error(f"the network has a cycle: {arrows}", offset)

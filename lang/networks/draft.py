@@ -4,26 +4,25 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from itertools import pairwise
 
 from bdd.support.limits import Tick
-from lang.networks.network import Variable
-from lang.support.errors import DiceError, Source, clip, counted
+from lang.networks.network import MAX_FILLED, RandomVariable
+from lang.support.errors import DiceError, LimitError, Source, clip, counted, did_you_mean, quote
 
 # Some text, and its offset in the source. A run of numbers stays in one piece, which is quicker
 # than a token for each; the place of a single number is worked out when a message needs it.
 Piece = tuple[str, int]
 
 
-class Table:
+class DraftTable:
     """The numbers come in one of three ways.
 
     `flat` has all of them, cut where the file groups them; the child varies fastest unless
     `child_slowest`. Or each of `rows` has the parents' states, their offset and the numbers,
     and `default` stands for the rest. Rows beside `flat` replace those that it has.
-    Or a `rule` gives `flat`, once the variable knows its parents.
+    Or a `rule` gives the variable its distribution, once that knows its parents.
     """
-
-    __slots__ = ("child", "parents", "flat", "child_slowest", "rows", "default", "rule")
 
     def __init__(self, child: Piece, parents: list[Piece]) -> None:
         self.child, self.parents = child, parents
@@ -31,7 +30,7 @@ class Table:
         self.child_slowest = False
         self.rows: list[tuple[list[str], int, Piece]] = []
         self.default: Piece | None = None
-        self.rule: Callable[[Variable], list[Piece]] | None = None
+        self.rule: Callable[[RandomVariable], None] | None = None
 
 
 class Draft:
@@ -40,9 +39,10 @@ class Draft:
     def __init__(self, source: Source, tick: Tick) -> None:
         self.source, self.tick = source, tick
         self.variables: list[tuple[Piece, list[Piece]]] = []
-        self.tables: list[Table] = []
+        self.tables: list[DraftTable] = []
         self.observed: list[tuple[str, Piece]] = []  # evidence that was saved with the network
         self.doubts: dict[str, list[int]] = {}  # what to warn of, and where
+        self._filled = 0
 
     def warn(self, message: str, offset: int) -> None:
         self.doubts.setdefault(message, []).append(offset)
@@ -51,16 +51,16 @@ class Draft:
         """JavaBayes saves evidence as the property `observed STATE`."""
         if seen := re.fullmatch(r'\s*"?\s*observed[ \t=]+"?([^\n]*)\s*', text[0]):
             state = seen[1].rstrip('" \t')
-            self.observed += [(variable, (state, text[1]))] if state else []
+            if state:
+                self.observed.append((variable, (state, text[1])))
 
     def warnings(self) -> list[str]:
         """One for each message, at its first place."""
-        found = [
-            self.source.warning(
-                message + f" (and in {counted(len(more), 'more place')})" * bool(more), first
-            )
-            for message, (first, *more) in self.doubts.items()
-        ]
+        found = []
+        for message, (first, *more) in self.doubts.items():
+            if more:
+                message += f" (and in {counted(len(more), 'more place')})"
+            found.append(self.source.warning(message, first))
         if self.observed:
             from shlex import quote as for_shell
 
@@ -71,15 +71,28 @@ class Draft:
             found.append(self.source.warning(message, self.observed[0][1][1]))
         return found
 
+    def fill(self, what: str, variable: RandomVariable, rows: int, offset: int) -> None:
+        """Count rows that the file does not spell out, before they are made."""
+        self._filled += rows * len(variable.states)
+        if self._filled > MAX_FILLED:
+            message = f"{what} pass the limit of {MAX_FILLED:,} numbers filled in"
+            hint = f"{quote(variable.name)} has {counted(len(variable.parents), 'parent')}"
+            raise LimitError(message, self.source, offset, hint)
+
     def error(self, message: str, offset: int | None, hint: str = "") -> DiceError:
         return DiceError(message, self.source, offset, hint)
 
-    def unsupported(self, name: str, kind: str, offset: int) -> DiceError:
+    def no_state(self, variable: RandomVariable, state: Piece) -> DiceError:
+        label, offset = state
+        hint = did_you_mean(label, variable.states)
+        hint = hint or f"its states are {clip(', '.join(variable.states))}"
+        return self.error(f"{quote(variable.name)} has no state {quote(label)}", offset, hint)
+
+    def unsupported(self, name: str, kind: str, offset: int, hint: str = "") -> DiceError:
         """The refusal of a decision, utility or continuous node."""
+        message = f"{quote(name)} is a {clip(kind)} node, which is not supported"
         return self.error(
-            f"{quote(name)} is a {clip(kind)} node, which is not supported",
-            offset,
-            "only Bayesian networks of discrete chance nodes can be read",
+            message, offset, hint or "only Bayesian networks of discrete chance nodes can be read"
         )
 
 
@@ -91,5 +104,13 @@ def plain_spaces(text: str) -> str:
     return text
 
 
-def quote(name: str) -> str:
-    return f"'{clip(name)}'"
+def intervals(bounds: list[Piece]) -> list[Piece]:
+    """Names for the states that lie between these numbers."""
+    return [(f"{low} - {high}", offset) for (low, offset), (high, _) in pairwise(bounds)]
+
+
+def labelled(states: list[Piece], spare: list[Piece]) -> list[Piece]:
+    """A state without a label takes its `spare` name, or its number if those do not fit."""
+    if len(spare) != len(states):
+        spare = [(str(index), offset) for index, (_, offset) in enumerate(states)]
+    return [own if own[0] else other for own, other in zip(states, spare, strict=True)]

@@ -11,18 +11,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from bdd.support.limits import Tick
-from lang.networks.draft import Draft, Piece, Table, quote
+from lang.networks.draft import Draft, DraftTable, Piece, intervals, labelled
 from lang.networks.scanner import QUOTES, Scanner, names, with_intervals
-from lang.support.errors import Source
+from lang.support.errors import quote
 
 _STRING = r'"[^"\\]*(?:\\(?s:.)[^"\\]*)*"'
 _OTHER_NODES = ("continuous", "decision", "utility", "function", "temporal")
 _KEYWORDS = ("net", "node", "potential", "discrete", "class", "instance", ";", *_OTHER_NODES)
 
 
-def parse(source: Source, tick: Tick) -> Draft:
-    draft = Draft(source, tick)
+def read_hugin(draft: Draft) -> None:
     scanner = Scanner(draft, r"(?:%|//)[^\n]*|/\*(?s:.*?)\*/", _STRING, "(){},;|=%")
     if scanner.accept("class"):  # Hugin wraps even a plain network in one
         scanner.until("{")
@@ -36,7 +34,6 @@ def parse(source: Source, tick: Tick) -> Draft:
         if not scanner.skip_remark(_KEYWORDS):
             _definition(scanner, in_class=False)
     _join_parents(draft)
-    return draft
 
 
 def _definition(scanner: Scanner, in_class: bool) -> None:
@@ -86,7 +83,7 @@ def _value(scanner: Scanner) -> list[Piece]:
     """The tokens of any value, up to its `;`."""
     tokens, depth = [], 0
     while scanner.token not in ("", ";", "{", "}") and (depth or scanner.token != "="):
-        depth += (scanner.token == "(") - (scanner.token == ")")
+        depth += {"(": 1, ")": -1}.get(scanner.token, 0)
         tokens.append(scanner.take())
     if scanner.token not in (";", "}"):
         raise scanner.expected(";")
@@ -139,12 +136,8 @@ def _node(scanner: Scanner) -> None:
             states = _states(scanner)
         else:
             values[attribute] = _value(scanner)
-    if not any(label for label, _ in states):
-        states = _unlabelled(states, values)
-    elif not all(label for label, _ in states):
-        spare = _unlabelled(states, values)
-        spare = spare if len(spare) == len(states) else _unlabelled(states, {})
-        states = [own if own[0] else other for own, other in zip(states, spare, strict=True)]
+    spare = _spare_names(states, values)
+    states = labelled(states, spare) if any(label for label, _ in states) or not spare else spare
     scanner.draft.variables.append((name, states))
 
 
@@ -158,16 +151,13 @@ def _states(scanner: Scanner) -> list[Piece]:
     return names(with_intervals(tokens))
 
 
-def _unlabelled(states: list[Piece], values: dict[str, list[Piece]]) -> list[Piece]:
-    """Hugin may leave labels empty: such states go by their values, or else by number."""
+def _spare_names(states: list[Piece], values: dict[str, list[Piece]]) -> list[Piece]:
+    """Hugin may leave labels empty, and such states go by their values."""
     subtype = "".join([text for text, _ in values.get("subtype", [])]).lower()
     numbers = names(values.get("state_values", []), ("(", ")", ","))
-    if subtype == "interval" and numbers:
-        bounds = zip(numbers, numbers[1:], strict=False)
-        return [(f"{low} - {high}", offset) for (low, offset), (high, _) in bounds]
     if subtype == "boolean" and len(states) == 2:
         return [("false", states[0][1]), ("true", states[1][1])]
-    return numbers or [(str(index), offset) for index, (_, offset) in enumerate(states)]
+    return intervals(numbers) if subtype == "interval" else numbers
 
 
 def _potential(scanner: Scanner) -> None:
@@ -176,15 +166,14 @@ def _potential(scanner: Scanner) -> None:
     child = _name(scanner, ("|", ")"))
     if scanner.token != ")" and not scanner.accept("|"):
         raise scanner.expected("|", ")")
-    table = Table(child, names(scanner.until(")")))
+    table = DraftTable(child, names(scanner.until(")")))
     scanner.expect("{")
     modelled = False
     for attribute, offset in _attributes(scanner):
         if attribute == "data":
             table.flat = _data(scanner)
-        else:
-            if names(_value(scanner), ("(", ")")) and attribute == "model_data":
-                modelled, start = True, offset
+        elif names(_value(scanner), ("(", ")")) and attribute == "model_data":
+            modelled, start = True, offset
     if modelled and not table.flat:
         message = f"the table of {quote(child[0])} is given by expressions, which are not supported"
         raise scanner.draft.error(message, start, "generate its 'data', and save the network again")

@@ -11,16 +11,14 @@ from itertools import islice
 from math import gcd
 
 from bdd.support.numerals import wide_context
-from lang.networks.draft import Draft, Piece, Table, quote
-from lang.networks.network import Row, Variable
-from lang.support.errors import DiceError, LimitError, clip, counted, did_you_mean
+from lang.networks.draft import Draft, DraftTable, Piece
+from lang.networks.network import COUNTLESS, RandomVariable, Row
+from lang.support.errors import DiceError, LimitError, clip, counted, quote
 from lang.support.limits import MAX_DIGITS
 from lang.syntax.numbers import DECIMAL, proportions, ratio, sums_to_one
 
-MAX_FILLED = 2_000_000  # numbers that the `default` rows and the rules of one network may stand for
 MAX_WARNINGS = 100  # finding a line number takes a pass over the text
 
-_COUNTLESS = 10**18  # more rows than any file holds
 _SIGNED = re.compile(rf"([-+]?)({DECIMAL})")
 
 
@@ -35,14 +33,7 @@ def _place(numbers: Piece, index: int = 0) -> int:
     return offset + (found.start() if found else 0)
 
 
-def row_count(variable: Variable) -> int:
-    count = 1
-    for parent in variable.parents:
-        count = min(count * len(parent.states), _COUNTLESS)
-    return count
-
-
-def _describe(variable: Variable, index: int | None) -> str:
+def _describe(variable: RandomVariable, index: int | None) -> str:
     """A row in words. The default row has no index."""
     if index is None:
         return f"the default row of {quote(variable.name)}"
@@ -55,11 +46,6 @@ def _describe(variable: Variable, index: int | None) -> str:
     return f"the row ({clip(', '.join(reversed(states)))}) of {quote(variable.name)}"
 
 
-def _sum(row: Row) -> str:
-    _, total, scale = proportions(row)
-    return f"{wide_context(6).divide(total, scale):g}"
-
-
 class TableReader:
     """Reads the tables of one network. Real ones repeat rows a lot, so each is checked once."""
 
@@ -67,33 +53,27 @@ class TableReader:
         self._draft = draft
         self._plain: set[str] = set()  # numbers known to be good as they are written
         self._sound: dict[Row, Row] = {}  # rows known to sum to one
-        self._normalised: dict[Variable, list[tuple[int | None, Row, Piece, int]]] = {}
-        self._filled = 0
+        # For each table with rows to normalise: words for the first of them, and all their places.
+        self._normalised: dict[RandomVariable, tuple[str, Piece, list[int]]] = {}
 
-    def rows(self, variable: Variable, table: Table) -> list[Row]:
-        if table.rule:
-            self._fill("the tables of such nodes", variable, row_count(variable), table.child)
-            return self._flat(variable, table.rule(variable), child_slowest=False, given={})
+    def rows(self, variable: RandomVariable, table: DraftTable) -> list[Row]:
         if table.flat:
-            given = self._given(variable, table)
-            return self._flat(variable, table.flat, table.child_slowest, given)
+            return self._flat(variable, table, table.flat)
         if table.rows:
             return self._labelled(variable, table)
         if table.default is None:
             message = f"the table of {quote(variable.name)} has no numbers"
             raise self._draft.error(message, table.child[1])
-        if len(_split(table.default)) == len(variable.states) * row_count(variable):
-            return self._flat(variable, [table.default], child_slowest=True, given={})
+        if len(_split(table.default)) == len(variable.states) * variable.row_count():
+            return self._flat(variable, table, [table.default])
         return self._labelled(variable, table)
 
     def warnings(self) -> list[str]:
         """One for each table that had a row to normalise."""
         source, warnings = self._draft.source, []
-        for variable, rows in islice(self._normalised.items(), MAX_WARNINGS):
-            index, row, numbers, first = rows[0]
-            message = f"{_describe(variable, index)} sums to {_sum(row)}, and was normalised"
-            if len(rows) > 1:
-                message += f", like {counted(len(rows) - 1, 'more row')} of this table"
+        for message, numbers, (first, *others) in islice(self._normalised.values(), MAX_WARNINGS):
+            if others:
+                message += f", like {counted(len(others), 'more row')} of this table"
             warnings.append(source.warning(message, _place(numbers, first)))
         if (more := len(self._normalised) - MAX_WARNINGS) > 0:
             warnings.append(
@@ -101,10 +81,9 @@ class TableReader:
             )
         return warnings
 
-    def _flat(
-        self, variable: Variable, groups: list[Piece], child_slowest: bool, given: dict[int, Row]
-    ) -> list[Row]:
-        width, count = len(variable.states), row_count(variable)
+    def _flat(self, variable: RandomVariable, table: DraftTable, groups: list[Piece]) -> list[Row]:
+        given = self._given(variable, table)
+        width, count = len(variable.states), variable.row_count()
         split = [self.numbers(group) for group in groups]
         for group, texts in zip(groups, split, strict=True):
             if len(groups) > 1 and len(texts) % width:
@@ -113,7 +92,7 @@ class TableReader:
         if (found := sum(map(len, split))) != width * count:
             what = f"the table of {quote(variable.name)}"
             raise self._miscount(what, found, width, groups[0], count)
-        if child_slowest:
+        if table.child_slowest:
             return [
                 given.get(i) or self._row(variable, i, split[0][i::count], groups[0], i)
                 for i in range(count)
@@ -124,7 +103,7 @@ class TableReader:
                 rows.append(self._row(variable, len(rows), texts[i : i + width], group, i))
         return rows
 
-    def _given(self, variable: Variable, table: Table) -> dict[int, Row]:
+    def _given(self, variable: RandomVariable, table: DraftTable) -> dict[int, Row]:
         """The rows that have labels, by their index."""
         positions = [{state: i for i, state in enumerate(p.states)} for p in variable.parents]
         given: dict[int, Row] = {}
@@ -140,26 +119,18 @@ class TableReader:
             given[index] = self._whole_row(variable, index, numbers)
         return given
 
-    def _labelled(self, variable: Variable, table: Table) -> list[Row]:
-        count, given = row_count(variable), self._given(variable, table)
+    def _labelled(self, variable: RandomVariable, table: DraftTable) -> list[Row]:
+        count, given = variable.row_count(), self._given(variable, table)
         default: Row = ()
         if table.default:
             default = self._whole_row(variable, None, table.default)
-            self._fill("default rows", variable, count - len(given), table.default)
+            self._draft.fill("default rows", variable, count - len(given), _place(table.default))
         elif len(given) < count:
             missing = next(index for index in range(count) if index not in given)
             raise self._draft.error(f"{_describe(variable, missing)} is missing", table.child[1])
         return [given.get(index, default) for index in range(count)]
 
-    def _fill(self, what: str, variable: Variable, rows: int, place: Piece) -> None:
-        """Count rows that the file does not spell out, before they are made."""
-        self._filled += rows * len(variable.states)
-        if self._filled > MAX_FILLED:
-            message = f"{what} pass the limit of {MAX_FILLED:,} numbers filled in"
-            hint = f"{quote(variable.name)} has {counted(len(variable.parents), 'parent')}"
-            raise LimitError(message, self._draft.source, _place(place), hint)
-
-    def _whole_row(self, variable: Variable, index: int | None, numbers: Piece) -> Row:
+    def _whole_row(self, variable: RandomVariable, index: int | None, numbers: Piece) -> Row:
         texts = self.numbers(numbers)
         if len(texts) != len(variable.states):
             what = _describe(variable, index)
@@ -167,7 +138,7 @@ class TableReader:
         return self._row(variable, index, texts, numbers, 0)
 
     def _row(
-        self, variable: Variable, index: int | None, row: Row, numbers: Piece, first: int
+        self, variable: RandomVariable, index: int | None, row: Row, numbers: Piece, first: int
     ) -> Row:
         """The row as a distribution. It starts at the number `first` of `numbers`."""
         self._draft.tick()
@@ -184,7 +155,11 @@ class TableReader:
         if total.bit_length() > 3 * MAX_DIGITS:  # a digit is over three bits
             message = f"normalising {_describe(variable, index)} passes the limit on digits"
             raise LimitError(message, self._draft.source, _place(numbers, first))
-        self._normalised.setdefault(variable, []).append((index, row, numbers, first))
+        if variable not in self._normalised:
+            found = wide_context(6).divide(*proportions(row)[1:])
+            message = f"{_describe(variable, index)} sums to {found:g}, and was normalised"
+            self._normalised[variable] = message, numbers, []
+        self._normalised[variable][2].append(first)
         return tuple([f"{w // gcd(w, total)}/{total // gcd(w, total)}" for w in weights])
 
     def numbers(self, numbers: Piece) -> Row:
@@ -213,7 +188,7 @@ class TableReader:
     def _miscount(
         self, what: str, found: int, width: int, numbers: Piece, count: int = 1
     ) -> DiceError:
-        needed = f"{width * count:,}" if count < _COUNTLESS else "far more"
+        needed = f"{width * count:,}" if count < COUNTLESS else "far more"
         hint = f"a row has a number for each of {counted(width, 'state')}"
         if count > 1:
             hint += ", and there is a row for each choice of the parents' states"
@@ -222,19 +197,13 @@ class TableReader:
         message = f"{what} has {counted(found, 'number')}, but needs {needed}"
         return self._draft.error(message, _place(numbers), hint)
 
-    def _mislabelled(self, variable: Variable, labels: list[str], offset: int) -> DiceError:
-        message = (
-            f"this row names {counted(len(labels), 'state')}, "
-            f"but {quote(variable.name)} has {counted(len(variable.parents), 'parent')}"
-        )
-        hint = ""
+    def _mislabelled(self, variable: RandomVariable, labels: list[str], offset: int) -> DiceError:
         if len(labels) == len(variable.parents):
             for label, parent in zip(labels, variable.parents, strict=True):
                 offset = max(offset, self._draft.source.text.find(label, offset))
                 if label not in parent.states:
-                    message = f"{quote(parent.name)} has no state {quote(label)}"
-                    hint = did_you_mean(label, parent.states)
-                    hint = hint or f"its states are {clip(', '.join(parent.states))}"
-                    break
+                    return self._draft.no_state(parent, (label, offset))
                 offset += len(label)
-        return self._draft.error(message, offset, hint)
+        message = f"this row names {counted(len(labels), 'state')}, "
+        message += f"but {quote(variable.name)} has {counted(len(variable.parents), 'parent')}"
+        return self._draft.error(message, offset)

@@ -8,10 +8,9 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Container
-from typing import TypeAlias
 
 from bdd.support.limits import Tick, no_tick
-from lang.networks.network import Network, Row, Variable
+from lang.networks.network import Network, RandomVariable, Row
 from lang.syntax.numbers import proportions
 from lang.syntax.tree import (
     Binary,
@@ -27,7 +26,7 @@ from lang.syntax.tree import (
     Program,
 )
 
-_Tree: TypeAlias = "_Test | Row | Parameter"
+Leaf = Row | Parameter
 
 
 def to_program(network: Network, tick: Tick = no_tick, varied: Container[str] = ()) -> Program:
@@ -36,14 +35,18 @@ def to_program(network: Network, tick: Tick = no_tick, varied: Container[str] = 
     Each row of a `varied` variable is a parameter, and so is not merged with an equal one.
     """
     bindings, parameters = deque[Binding](), []
-    for v in network.ordered:
-        if v.name in varied:
-            own = [Parameter(v.offset, *named, True, _span(v)) for named in v.named_rows()]
-            leaves: list[_Tree] = [*own]
-            parameters += own
-        else:
-            leaves = _distinct(v.rows, tick)
-        bindings.append(Binding(v.offset, v.identifier, _table(v, leaves, tick)))
+    for family in network.families(as_tables=varied):
+        v, leaves = family.child, list[Leaf]()
+        alike: dict[tuple[int, ...], Row] = {}  # so that equal rows also have equal text
+        for i, row in enumerate(family.rows):
+            tick()
+            if v.name in varied:
+                parameters.append(Parameter(v.offset, v.row_name(i), row, True, _span(v)))
+                leaves.append(parameters[-1])
+            else:
+                leaves.append(alike.setdefault(proportions(row)[0], row))
+        parents = [parent for parent in family.parents if len(parent.states) > 1]
+        bindings.append(Binding(v.offset, v.identifier, _table(leaves, parents, *_span(v), tick)))
     *others, last = network.variables
     body: Expr = Name(*_span(last), last.identifier)
     for variable in reversed(others):
@@ -52,62 +55,32 @@ def to_program(network: Network, tick: Tick = no_tick, varied: Container[str] = 
     return Program([], Let(body.start, body.end, bindings, body), parameters)
 
 
-def _span(variable: Variable) -> tuple[int, int]:
+def _span(variable: RandomVariable) -> tuple[int, int]:
     return variable.offset, variable.offset + len(variable.name)
 
 
-class _Test:
-    """A choice by the state of a parent. The last branch takes all the states that are left."""
+def _table(
+    leaves: list[Leaf], parents: list[RandomVariable], start: int, end: int, tick: Tick
+) -> Expr:
+    """Tests the first parent, whose last branch takes all the states that make no difference.
 
-    __slots__ = ("parent", "branches")
-
-    def __init__(self, parent: Variable, branches: list[_Tree]) -> None:
-        self.parent, self.branches = parent, branches
-
-
-def _distinct(rows: list[Row], tick: Tick) -> list[_Tree]:
-    """The rows, with equal ones as one object."""
-    known: dict[tuple[int, ...], Row] = {}
-    found: list[_Tree] = []
-    for row in rows:
-        tick()
-        found.append(known.setdefault(proportions(row)[0], row))
-    return found
-
-
-def _table(variable: Variable, level: list[_Tree], tick: Tick) -> Expr:
-    """Reduces the table from its last parent up, as one would a decision diagram.
-
-    Equal subtables become one object, so a test that makes no difference shows by identity.
+    The recursion is shallow, since each level of it at least halves the table.
     """
-    for parent in reversed(variable.parents):
-        if (count := len(parent.states)) == 1:
-            continue
-        unique: dict[tuple[int, ...], _Test] = {}
-        below, level = level, []
-        for i in range(0, len(below), count):
-            tick()
-            branches = below[i : i + count]
-            while len(branches) > 1 and branches[-1] is branches[-2]:
-                branches.pop()
-            if len(branches) == 1:
-                level.append(branches[0])
-            else:
-                level.append(unique.setdefault(tuple(map(id, branches)), _Test(parent, branches)))
-    return _expression(level[0], *_span(variable), tick)
-
-
-def _expression(tree: _Tree, start: int, end: int, tick: Tick) -> Expr:
-    """The recursion is shallow: each level of it at least doubles the table."""
     tick()
-    if isinstance(tree, Parameter):
-        return Draw(start, end, "discrete", (), operands=[Name(start, end, tree.name)])
-    if not isinstance(tree, _Test):
-        return Draw(start, end, "discrete", tree)
-    name, width = tree.parent.identifier, (len(tree.parent.states) - 1).bit_length()
-    result = _expression(tree.branches[-1], start, end, tick)
-    for state in reversed(range(len(tree.branches) - 1)):
-        value = Integer(start, end, width, state)
-        guard = Binary(start, end, "==", start, Name(start, end, name), value)
-        result = If(start, end, guard, _expression(tree.branches[state], start, end, tick), result)
+    if not parents:
+        (leaf,) = leaves
+        if isinstance(leaf, Parameter):
+            return Draw(start, end, "discrete", (), operands=[Name(start, end, leaf.name)])
+        return Draw(start, end, "discrete", leaf)
+    parent, *rest = parents
+    size, width = len(leaves) // len(parent.states), (len(parent.states) - 1).bit_length()
+    branches = [leaves[i : i + size] for i in range(0, len(leaves), size)]
+    last = branches.pop()
+    while branches and branches[-1] == last:
+        branches.pop()
+    result = _table(last, rest, start, end, tick)
+    for state in reversed(range(len(branches))):
+        name, value = Name(start, end, parent.identifier), Integer(start, end, width, state)
+        guard = Binary(start, end, "==", start, name, value)
+        result = If(start, end, guard, _table(branches[state], rest, start, end, tick), result)
     return result

@@ -9,8 +9,8 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Container
 
-from lang.networks.draft import Draft, Piece, plain_spaces, quote
-from lang.support.errors import DiceError, did_you_mean
+from lang.networks.draft import Draft, Piece, plain_spaces
+from lang.support.errors import DiceError, did_you_mean, quote
 
 QUOTES = ('"', "“")
 
@@ -152,7 +152,7 @@ def names(
             if end is None or (offset > end and not spaced):
                 runs.append(([text], offset))
             else:
-                runs[-1][0].append(" " * (offset > end) + text)
+                runs[-1][0].append(f" {text}" if offset > end else text)
             end = offset + len(text)
     return [("".join(parts), offset) for parts, offset in runs]
 

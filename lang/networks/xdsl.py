@@ -3,28 +3,35 @@
 <cpt id="Rain"> <state id="yes"/> <state id="no"/> <parents>Cloudy</parents>
   <probabilities>0.8 0.2 0.2 0.8</probabilities> </cpt>
 
-A `deterministic` or `noisymax` node has a rule in the place of the numbers, and is written out.
+A `deterministic` or `noisymax` node has a rule in the place of the numbers.
 """
 
 from __future__ import annotations
 
 import re
-from decimal import Decimal, localcontext
 from functools import partial
 
-from bdd.support.numerals import wide_context
-from lang.networks.draft import Draft, Piece, Table, quote
-from lang.networks.network import Variable
-from lang.networks.probabilities import TableReader, row_count
+from lang.networks.draft import Draft, DraftTable, Piece, intervals, labelled
+from lang.networks.network import RandomVariable
+from lang.networks.noisy_max import NoisyMax, certain
+from lang.networks.probabilities import TableReader
 from lang.networks.xmltree import Element
-from lang.support.errors import clip, counted, did_you_mean
+from lang.support.errors import counted, quote
 from lang.syntax.numbers import sums_to_one
 
-DIGITS = 1000  # of a noisy-MAX product: enough for it to be exact, if its numbers were floats
-
-_UNSUPPORTED = {"DECISION": "decision", "UTILITY": "utility", "MAU": "utility"}
-_UNSUPPORTED["EQUATION"] = "continuous"
+_UNSUPPORTED = {
+    "DECISION": "decision",
+    "UTILITY": "utility",
+    "MAU": "utility",
+    "EQUATION": "continuous",
+}
 _BY_AGRUM = re.compile(r"<!--\s*This network was created by (?:py)?agrum", re.IGNORECASE)
+_AGRUM_ORDER = (
+    "pyAgrum lets the first parent vary fastest, unlike GeNIe, so the tables were read that way; "
+    "but a file from GeNIe that pyAgrum merely saved again is still in GeNIe's order, and for that "
+    "you must delete this comment"
+)
+_RULES = "the tables of such nodes"
 
 
 def read_xdsl(draft: Draft, root: Element) -> None:
@@ -35,15 +42,13 @@ def read_xdsl(draft: Draft, root: Element) -> None:
     for node in root.only("NODES").children:
         draft.tick()
         name = node.attributes.get("ID", "").strip(), node.offset
-        parents = _words(node.only("PARENTS").content()) if node.all("PARENTS") else []
-        table = Table(name, parents)
+        parents = _words(node, "PARENTS")
+        table = DraftTable(name, parents)
         if node.tag == "CPT":
             table.flat = [node.only("PROBABILITIES").content()]
             if by_agrum and len(parents) > 1:
                 parents.reverse()
-                message = "pyAgrum lets the first parent vary fastest, unlike GeNIe, so the tables "
-                message += "were read that way; for GeNIe's order, delete this comment"
-                draft.doubts[message] = [by_agrum.start()]
+                draft.doubts[_AGRUM_ORDER] = [by_agrum.start()]
         elif node.tag == "DETERMINISTIC":
             table.rule = partial(_deterministic, draft, node)
         elif node.tag == "NOISYMAX":
@@ -51,82 +56,67 @@ def read_xdsl(draft: Draft, root: Element) -> None:
         elif node.tag in _UNSUPPORTED:
             raise draft.unsupported(name[0], _UNSUPPORTED[node.tag], node.offset)
         else:
-            message = f"{quote(name[0])} is a {clip(node.tag.lower())} node, which is not supported"
-            raise draft.error(message, node.offset, "make it a general chance node in GeNIe")
-        numbered = enumerate(node.all("STATE"))
-        states = [(s.attributes.get("ID", str(i)).strip(), s.offset) for i, s in numbered]
-        draft.variables.append((name, states))
+            hint = "make it a general chance node in GeNIe"
+            raise draft.unsupported(name[0], node.tag.lower(), node.offset, hint)
+        states = [(s.attributes.get("ID", "").strip(), s.offset) for s in node.all("STATE")]
+        draft.variables.append((name, labelled(states, intervals(_words(node, "INTERVALS")))))
         draft.tables.append(table)
 
 
-def _words(piece: Piece) -> list[Piece]:
-    text, offset = piece
+def _words(node: Element, tag: str) -> list[Piece]:
+    """Those of an element that may be left out."""
+    text, offset = node.only(tag).content() if node.all(tag) else ("", 0)
     return [(word[0], offset + word.start()) for word in re.finditer(r"\S+", text)]
 
 
-def _require_count(draft: Draft, element: Element, found: int, needed: int, what: str) -> None:
+def _require_count(element: Element, found: int, needed: int, what: str) -> None:
     if found != needed:
-        message = f"this <{element.tag}> has {counted(found, what)}, but needs {needed:,}"
-        raise draft.error(message, element.offset)
+        raise element.error(
+            f"this <{element.tag}> has {counted(found, what)}, but needs {needed:,}"
+        )
 
 
-def _deterministic(draft: Draft, node: Element, variable: Variable) -> list[Piece]:
+def _deterministic(draft: Draft, node: Element, variable: RandomVariable) -> None:
     """Each row is given by the one state that it allows."""
-    element, rows = node.only("RESULTINGSTATES"), []
-    results = _words(element.content())
-    _require_count(draft, element, len(results), row_count(variable), "state")
-    for result, offset in results:
-        if result not in variable.states:
-            hint = did_you_mean(result, variable.states)
-            raise draft.error(f"{quote(variable.name)} has no state {quote(result)}", offset, hint)
-        rows.append((" ".join(["01"[state == result] for state in variable.states]), offset))
-    return rows
+    draft.fill(_RULES, variable, variable.row_count(), node.offset)
+    results, states = _words(node, "RESULTINGSTATES"), variable.states
+    _require_count(node.only("RESULTINGSTATES"), len(results), variable.row_count(), "state")
+    variable.rows = []
+    for result in results:
+        draft.tick()
+        if result[0] not in states:
+            raise draft.no_state(variable, result)
+        variable.rows.append(certain(states.index(result[0]), len(states)))
 
 
-def _noisy_max(draft: Draft, node: Element, variable: Variable) -> list[Piece]:
-    """Each parent draws a state of the variable, and so does the leak, which stands for all other
-    causes. The variable takes the strongest of these, which is the first in its list of states."""
+def _noisy_max(draft: Draft, node: Element, variable: RandomVariable) -> None:
+    """`<parameters>` has a distribution for each state of each parent, and then the leak's.
+
+    `<strengths>` lists the numbers of each parent's states, in the order of their distributions.
+    Without it, that is the order in which the states are declared.
+    """
     element, width = node.only("PARAMETERS"), len(variable.states)
     numbers = TableReader(draft).numbers(element.content())
-    needed = width * (1 + sum([len(parent.states) for parent in variable.parents]))
-    _require_count(draft, element, len(numbers), needed, "number")
-    written = [numbers[i : i + width] for i in range(0, needed, width)]
+    causes = sum([len(parent.states) for parent in variable.parents])
+    _require_count(element, len(numbers), width * (causes + 1), "number")
+    written = [numbers[i : i + width] for i in range(0, len(numbers), width)]
     if not all(map(sums_to_one, written)):
         message = f"a distribution in the parameters of {quote(variable.name)} does not sum to 1"
-        raise draft.error(message, element.offset)
-    *draws, leak = [list(map(Decimal, draw)) for draw in written]
-    rows = [leak]
-    with localcontext(wide_context(DIGITS)):
-        for positions in _strengths(draft, node, variable):
-            own, draws = [draws[i] for i in positions], draws[len(positions) :]
-            rows = [_stronger(draft, row, draw) for row in rows for draw in own]
-        return [(" ".join([str(p.normalize()) for p in row]), element.offset) for row in rows]
-
-
-def _strengths(draft: Draft, node: Element, variable: Variable) -> list[list[int]]:
-    """For each parent, the position of each state's draw. The file has the draws in the order of
-    `<strengths>`, which lists the numbers of each parent's states, from the strongest down."""
-    if not variable.parents:
-        return []
-    element, found = node.only("STRENGTHS"), []
-    words = [word for word, _ in _words(element.content())]
-    needed = sum([len(parent.states) for parent in variable.parents])
-    _require_count(draft, element, len(words), needed, "number")
+        raise element.error(message)
+    strengths = [word for word, _ in _words(node, "STRENGTHS")]
+    if strengths:
+        _require_count(node.only("STRENGTHS"), len(strengths), causes, "number")
+    draws, start = [], 0
     for parent in variable.parents:
-        count = len(parent.states)
-        positions, words = {word: i for i, word in enumerate(words[:count])}, words[count:]
-        if positions.keys() != set(map(str, range(count))):
-            message = f"the strengths of {quote(parent.name)} must be 0 to {count - 1}, each once"
-            raise draft.error(message, element.offset)
-        found.append([positions[str(state)] for state in range(count)])
-    return found
-
-
-def _stronger(draft: Draft, one: list[Decimal], other: list[Decimal]) -> list[Decimal]:
-    """The distribution of the stronger of two independent draws."""
-    draft.tick()
-    found, one_weaker, other_weaker = [], Decimal(0), Decimal(0)
-    for p, q in zip(reversed(one), reversed(other), strict=True):
-        found.append(p * q + p * other_weaker + one_weaker * q)
-        one_weaker, other_weaker = one_weaker + p, other_weaker + q
-    return found[::-1]
+        states = [str(state) for state in range(len(parent.states))]
+        stop = start + len(states)
+        own = dict(zip(strengths[start:stop] or states, written[start:stop], strict=True))
+        if own.keys() != set(states):
+            message = f"the strengths of {quote(parent.name)} must be 0 to {states[-1]}, each once"
+            raise node.only("STRENGTHS").error(message)
+        draws.append([own[state] for state in states])
+        start = stop
+    variable.noisy_max = NoisyMax(draws, written[-1], draft.tick)
+    # With few parents, the table itself has fewer rows than the links of a chain.
+    variable.is_chain = bool(causes) and width * causes < variable.row_count()
+    draft.fill(_RULES, variable, min(width * causes, variable.row_count()), node.offset)

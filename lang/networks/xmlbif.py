@@ -6,7 +6,7 @@
 
 from __future__ import annotations
 
-from lang.networks.draft import Draft, Piece, Table
+from lang.networks.draft import Draft, DraftTable, Piece
 from lang.networks.xmltree import Element
 from lang.support.errors import clip, did_you_mean
 
@@ -45,7 +45,7 @@ def _definition(draft: Draft, element: Element) -> None:
             hint = did_you_mean(part.tag, _DEFINITION_PARTS)
             raise draft.error(f"unexpected <{clip(part.tag)}> in <DEFINITION>", part.offset, hint)
     child = _name(element.only("FOR"))
-    table = Table(child, [_name(parent) for parent in element.all("GIVEN")])
+    table = DraftTable(child, [_name(parent) for parent in element.all("GIVEN")])
     table.flat = [element.only("TABLE").content()]
     draft.tables.append(table)
 

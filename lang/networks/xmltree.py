@@ -75,11 +75,6 @@ class Element:
         return DiceError(message, self.source, self.offset)
 
 
-def parse_xml(source: Source, tick: Tick) -> Element:
-    """The root element."""
-    return _TreeBuilder(source, tick).build()
-
-
 def _mended(text: str) -> str:
     """The text at the same length, without what some releases of pyAgrum write that is no XML:
     comments with one dash at each end, and descriptions with a bare `<` or `&`."""
@@ -90,7 +85,7 @@ def _mended(text: str) -> str:
     return re.sub(description, lambda words: " " * len(words[0]), text)
 
 
-class _TreeBuilder:
+class XmlReader:
     def __init__(self, source: Source, tick: Tick) -> None:
         self._source, self._tick = source, tick
         text = _mended(plain_spaces(source.text)).lstrip()  # nothing may precede a declaration
@@ -100,7 +95,7 @@ class _TreeBuilder:
         self._declared_attributes = 0
         self._parser = expat.ParserCreate("utf-8")  # whatever it declares, it is decoded already
 
-    def build(self) -> Element:
+    def root(self) -> Element:
         parser = self._parser
         parser.specified_attributes = True
         parser.StartElementHandler = self._start

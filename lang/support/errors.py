@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from bdd.support.textfile import excerpt, line_and_column, printable
+from bdd.support.numerals import counted as counted
+from bdd.support.textfile import excerpt, place, printable
 
 
 class Source:
@@ -16,10 +17,7 @@ class Source:
 
     def place(self, offset: int | None) -> str:
         """`FILE:LINE:COLUMN`, or the name alone for what concerns the whole text."""
-        if offset is None:
-            return self.name
-        line, column = line_and_column(self.text, offset)
-        return f"{self.name}:{line}:{column}"
+        return place(self.name, self.text, offset)
 
     def warning(self, message: str, offset: int | None = None) -> str:
         return printable(f"{self.place(offset)}: warning: {message}")
@@ -38,8 +36,8 @@ class DiceError(Exception):
         self.hint = hint
 
     def __str__(self) -> str:
-        place = f"{self.source.place(self.offset)}: " if self.source else ""
-        lines = [printable(f"{place}error: {self.message}")]
+        where = f"{self.source.place(self.offset)}: " if self.source else ""
+        lines = [printable(f"{where}error: {self.message}")]
         if self.source and self.offset is not None:
             lines.append(excerpt(self.source.text, self.offset))
         if self.hint:
@@ -62,10 +60,6 @@ def quote(value: object, width: int = 60) -> str:
         return f"'{clip(str(value).strip(), width)}'"
     except (ValueError, RecursionError):  # Python prints no very long number or very deep tuple
         return "this value"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def listing(opening: str, words: Iterable[str]) -> str:

@@ -12,7 +12,7 @@ from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING, Any
 
 from bdd.core.count import node_flows
-from bdd.core.diagram import BOTTOM, TRUE, Node
+from bdd.core.engine import BOTTOM, TRUE, Node
 from bdd.core.joint import Joint, own_rows
 from bdd.core.semiring import EXACT, Field, T, wide
 from bdd.support.numerals import digits

@@ -134,7 +134,7 @@ def test_standard_input_with_options_on_either_side():
 
 def test_samples_that_are_redirected_under_a_code_page_can_be_fitted(tmp_path):
     network, windows = tmp_path / "n.bif", {"PYTHONIOENCODING": "cp1252"}
-    network.write_bytes(NETWORK.replace("=a,b", "ab").replace("@", "").encode())
+    network.write_bytes(NETWORK.encode())
     drawn = process(network, "--sample", 40, "--seed", 1, "--format", "csv", env=windows).stdout
     done = process("fit", network, "-", stdin=drawn, env=windows)
     assert "雨".encode() in drawn and "café[雨|>=7.5]\t1".encode() in done.stdout

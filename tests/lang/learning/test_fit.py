@@ -3,6 +3,7 @@
 import csv
 import json
 import random
+import re
 from itertools import pairwise, product
 from math import log, nan, prod
 
@@ -259,3 +260,78 @@ def test_the_output_is_named_for_what_it_is(fit):
         (EXAMPLES / "sprinkler.net").read_text(), "Rain\nyes", "-o", "o.net", name="m.net"
     )
     assert status == 1 and "writes a .bif file" in err
+
+
+TESTED = """param ill = 0.5 param right = 9 / 10 // known
+let test = flip ill ^ !(flip right) in test"""
+TESTS = [{"test": True}] * 34 + [{"test": False}] * 66
+
+
+@pytest.mark.parametrize("hold", ["right", ["right"]])
+def test_a_held_parameter_keeps_its_value(hold):
+    """0.34 = 0.9 ill + 0.1 (1 - ill)"""
+    fit = lang.loads(TESTED).fit(TESTS, hold=hold)
+    assert fit.parameters == {"ill": pytest.approx(0.3, abs=1e-4), "right": 0.9}
+    assert not fit.warnings
+
+
+def test_holding_beside_a_start_and_a_prior():
+    model = lang.loads(TESTED)
+    fit = model.fit(TESTS, hold=["right"], parameters={"right": 1}, pseudo_count=1)
+    assert fit.parameters == {"ill": pytest.approx(35 / 102), "right": 1}
+    fit = model.fit(TESTS, hold=["ill", "right"])
+    assert fit.parameters == model.parameters and fit.converged
+    assert fit.log_likelihood == pytest.approx(100 * log(0.5))
+
+
+def test_a_held_parameter_is_saved_exactly(run, tmp_path):
+    (tmp_path / "d.csv").write_text("test\ntrue\nfalse\n")
+    assert (
+        "right = 9/10 // known"
+        in run(TESTED, "d.csv", "--hold", "right", "-o", "-", command="fit").out
+    )
+    done = run(TESTED, "d.csv", "--hold", "right", "--set", "right=2/3", "-o", "-", command="fit")
+    assert "right = 2/3 // known" in done.out
+
+
+def test_what_cannot_be_held():
+    network = lang.load(EXAMPLES / "sprinkler.bif")
+    with pytest.raises(lang.DiceError, match="(?s)no parameter called 'Rian'.*'Rain'"):
+        network.fit([{"Rain": "yes"}], hold=["Rian"])
+    with pytest.raises(lang.DiceError, match="(?s)only a part.*hold all of 'Cloudy'"):
+        network.fit([{"Rain": "yes"}], hold=["Cloudy[yes]"])
+    rows = [{"Rain": "yes"}, {"Rain": "no", "Sprinkler": "off", "Grass": "wet"}]
+    with pytest.raises(lang.DiceError, match="(?s)row 2: .*probability zero.*not held"):
+        network.fit(rows, hold=["Grass"])
+
+
+@pytest.mark.parametrize(
+    "variable, state, odd",
+    [("0", "a", "0"), ("1e", "a", "1e"), ("A", "1e5x", "1e5x"), ("1a", "+1", None)],
+)
+def test_names_that_pyagrum_cannot_read(run, tmp_path, variable, state, odd):
+    text = f"variable {variable} {{ type discrete [2] {{ {state}, b }}; }}"
+    text += f"probability ({variable}) {{ table 0.5 0.5; }}"
+    (tmp_path / "d.csv").write_text(f"{variable}\nb\n")
+    done = run(text, "d.csv", "-o", "out.bif", name="n.bif", command="fit")
+    assert re.findall("no name like '(.*)' in BIF", done.err) == ([odd] if odd else [])
+
+
+def test_neticas_columns_get_the_flag_that_fits_each(run, tmp_path):
+    """The hints are followed. Counting by the identity would give 1/3."""
+    (tmp_path / "d.cas").write_text("IDnum NumCases Cloudy\n1 3 #0\n2 1 no\n")
+    network, flags = (EXAMPLES / "sprinkler.bif").read_text(), []
+    for expected in ["--ignore IDnum", "--count-column NumCases"]:
+        hints = re.findall(
+            r"--[a-z-]+ \w+", run(network, "d.cas", *flags, name="n.bif", command="fit").err
+        )
+        assert hints == [expected]
+        flags += expected.split()
+    assert "Cloudy[yes]\t0.75" in run(network, "d.cas", *flags, name="n.bif", command="fit").out
+
+
+def test_doubts_about_indices_name_the_data(run, tmp_path):
+    (tmp_path / "d.csv").write_text("Cloudy\n1\n")
+    network = (EXAMPLES / "sprinkler.bif").read_text()
+    done = run(network, "d.csv", "--state-indices", name="n.bif", command="fit")
+    assert done.err.startswith("d.csv: warning: --state-indices counts from 0")

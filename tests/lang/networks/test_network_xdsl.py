@@ -1,6 +1,6 @@
 """GeNIe's XDSL, and the formats that are recognised but not read."""
 
-import subprocess
+import runpy
 import sys
 from fractions import Fraction as F
 from itertools import product
@@ -42,6 +42,7 @@ def test_the_last_parent_varies_fastest_and_names_are_ids():
 def test_in_pyagrums_files_the_first_does():
     model = load(SIX, HEAD + "<!-- This network was created by pyAgrum 3.3.1 for any purpose -->")
     assert len(model.warnings) == 1 and ":2:1: warning: pyAgrum lets the first" in model.warnings[0]
+    assert "merely saved again is still in GeNIe's order" in model.warnings[0]
     for i, (a, b) in zip([1, 3, 5, 2, 4, 6], GIVEN, strict=True):
         assert model.infer("C", {"A": a, "B": b})["y"] == F(i, 10)
 
@@ -71,6 +72,25 @@ def test_noisy_max_is_the_strongest_of_its_draws():
         for (i, p), (j, q), (k, r) in product(*causes):
             expected[states[min(i, j, k)]] += p * q * r
         assert dict(model.infer("C", {"A": a, "B": b})) == expected
+
+
+def test_strengths_may_be_left_out():
+    model = load(node("noisymax", "C", "y n", "A", parameters=".8 .2 0 1 .1 .9"))
+    assert model.infer("C")["y"] == 1 - F(9, 10) * (1 - F(2, 10) * F(8, 10))
+
+
+@pytest.mark.parametrize(
+    ("ids", "bounds", "names"),
+    [
+        (["", ""], "<intervals>0 30 inf</intervals>", ["0 - 30", "30 - inf"]),
+        (["old", ""], "<intervals>inf 65 0</intervals>", ["old", "65 - 0"]),
+        (["", ""], "", ["0", "1"]),
+    ],
+)
+def test_states_without_ids(ids, bounds, names):
+    states = "".join(f'<state id="{own}" />' for own in ids)
+    model = load(f'<cpt id="age">{states}{bounds}<probabilities>.4 .6</probabilities></cpt>')
+    assert dict(model.infer("age")) == dict(zip(names, [F(2, 5), F(3, 5)], strict=True))
 
 
 def noisy(strengths, parameters):
@@ -116,6 +136,12 @@ def test_a_dynamic_network_is_refused():
         ),
         ("dsl", "net Garden\n{\n HEADER =\n {\n ID = Garden;\n };\n};", "old DSL.*xdsl"),
         ("uai", "BAYES\n1\n2\n1\n1 0\n2\n0.5 0.5\n", "UAI.*examples/uai_to_bif.py"),
+        ("uai", "c Two coins.\nBAYES\nc One, really.\n1\n2\n", "UAI.*examples/uai_to_bif.py"),
+        (
+            "dsc",
+            'belief network "unknown"\nnode A {\n type : discrete [ 1 ] = { "a" };}',
+            "DSC.*bif",
+        ),
         ("uai", "MARKOV\n1\n2\n1\n1 0\n2\n3 1\n", "Markov network in the UAI.*observe"),
     ],
 )
@@ -126,10 +152,46 @@ def test_other_formats_are_named(tmp_path, name, extension, text, words):
         lang.load(path)
 
 
-def test_the_script_for_uai_takes_the_last_parent_for_the_fastest(tmp_path):
-    tables = "2 0.9 0.1  3 0.2 0.3 0.5  12 0 1 0.1 0.9 0.2 0.8 0.3 0.7 0.4 0.6 0.5 0.5"
-    (tmp_path / "m.uai").write_text(f"BAYES\n3\n2 3 2\n3\n1 0 # a\n1 1\n3 0 1 2\n{tables}\n")
-    command = [sys.executable, EXAMPLES / "uai_to_bif.py", tmp_path / "m.uai"]
-    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    found = lang.loads(text, kind="bif").infer("2")["0"]
+UAI = "BAYES\n3\n2 3 2\n3\n1 0 # a\n1 1\n3 0 1 2\nc Tables\n2 0.9 0.1\n3 0.2 0.3 0.5\n"
+UAI += "12 0 1 0.1 0.9 0.2 0.8 0.3 0.7 0.4 0.6 0.5 0.5\n"
+
+
+@pytest.fixture
+def convert(tmp_path, monkeypatch, capsys):
+    def convert(text, encoding="utf-8"):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr(sys, "argv", ["uai_to_bif.py", "m.uai"])
+        (tmp_path / "m.uai").write_text(text, encoding)
+        runpy.run_path(str(EXAMPLES / "uai_to_bif.py"), run_name="__main__")
+        return capsys.readouterr().out
+
+    return convert
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_the_script_for_uai_takes_the_last_parent_for_the_fastest(convert, encoding):
+    found = lang.loads(convert("c A remark\n" + UAI, encoding), kind="bif").infer("2")["0"]
     assert found == pytest.approx(0.9 * (0.03 + 0.1) + 0.1 * (0.06 + 0.12 + 0.25))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("BAYES", "MARKOV", "1: error: this is a Markov network"),
+        ("BAYES", "", "2: error: expected BAYES, found '3'"),
+        ("2\n3\n1 0", "2\n4\n1 0", "4: error: the number of tables must be 3, not 4"),
+        ("1 1\n", "1 3\n", "6: error: a variable's number must be from 0 to 2, not 3"),
+        ("1 1\n", "1 0\n", "6: error: variable 0 is last in two tables"),
+        ("3 0 1 2", "3 0 0 2", "7: error: a variable is repeated"),
+        ("1 1\n", "2 2 1\n", "7: error: these variables are each other's ancestors"),
+        ("2 0.9", "3 0.9", "9: error: the length of the table of variable 0 must be 2, not 3"),
+        ("2 0.9", "2 9", "9: error: row 1 of the table of variable 0 sums to 9.1, not 1"),
+        ("2 0.9", "2 -0.9", "9: error: expected a probability, found '-0.9'"),
+        ("0.5 0.5", "0.5", "11: error: expected a probability, found the end of the file"),
+        ("0.5 0.5", "0.5 0.5 1", "11: error: expected nothing after the last table"),
+    ],
+)
+def test_the_script_for_uai_says_what_is_wrong(convert, capsys, old, new, words):
+    with pytest.raises(SystemExit, match=f"^m.uai:{words}"):
+        convert(UAI.replace(old, new))
+    assert not capsys.readouterr().out

@@ -1,4 +1,7 @@
-"""Data as people save it, or as Python mappings: a header, and rows of cells, still as text."""
+"""Data as people save it, or as Python mappings: a header, and rows of cells, still as text.
+
+Both kinds have a `header`, `rows` with no more cells than that, and an `error` for a cell.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, islice
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from bdd.support.limits import Tick
 from lang.support.errors import DiceError, Source, clip, counted
@@ -25,19 +28,8 @@ class Record(NamedTuple):
     cells: list[str]
 
 
-class Table(Protocol):
-    """No row has more cells than the header."""
-
-    header: Record
-    warnings: list[str]
-
-    def rows(self) -> Iterable[Record]: ...
-
-    def error(self, place: int, message: str, hint: str = "", column: int = 0) -> DiceError: ...
-
-
-class Mappings:
-    """The header has every key, and the place 0."""
+class MappedRecords:
+    """Rows that are Python mappings. The header has every key, and the place 0."""
 
     def __init__(self, rows: Iterable[Mapping[str, object]], tick: Tick) -> None:
         self.first: dict[str, int] = {}  # the row in which each key first stands
@@ -52,17 +44,18 @@ class Mappings:
             cells = ["" if v is None else str(v).strip() for v in map(row.get, self.first)]
             self.records.append(Record(number, cells))
         self.header = Record(0, [str(key).strip() for key in self.first])
-        self.warnings: list[str] = []
+        self.source, self.warnings = Source("", "<rows>"), list[str]()
 
     def rows(self) -> Iterable[Record]:
         return self.records
 
     def error(self, place: int, message: str, hint: str = "", column: int = 0) -> DiceError:
+        """A fault in the header is reported at the first row that has the key."""
         number = place or [*self.first.values(), 1][column]
         return DiceError(message, Source("", f"row {number:,}"), None, hint)
 
 
-class TextTable:
+class TextRecords:
     """Finds its header and its delimiter by `is_name`, which knows the possible columns."""
 
     def __init__(self, source: Source, is_name: Callable[[str], bool]) -> None:
@@ -77,9 +70,10 @@ class TextTable:
             if place < start and wide and not _COMMENT.match(source.text, place):
                 message = "this is taken for the header, so the rows above it are passed over"
                 self.warnings = [source.warning(message, start)]
+        # NumPy writes the header as a comment, and may write a footer with the same margin.
         margin = source.text[source.text.rfind("\n", 0, start) + 1 : start]
-        self.remarks = ("//", margin) if margin.endswith(" ") else ("//",)  # as NumPy's footer
-        # NumPy takes a header as it is typed, and a header of one name shows no delimiter.
+        self.remarks = ("//", margin) if margin.endswith(" ") else ("//",)
+        # Its header may have another delimiter than the rows, and a single name shows none.
         if margin or width == 1:
             self.delimiter = self._delimiter_of_rows(width)
         rows = self._first(self.delimiter)
@@ -108,7 +102,8 @@ class TextTable:
             short = len(own) < width and (self.labelled or self.delimiter == " ")
             if short or any(own[width:]):
                 message = f"this row has {counted(len(own), 'cell')}"
-                message += " after its label" * self.labelled
+                if self.labelled:
+                    message += " after its label"
                 message += f", but the header {counted(width, 'name')}"
                 hint = f"put a value with a '{clip(self.delimiter)}' in it between quotation marks"
                 hint = "write NA for a value that is missing" if short else hint
@@ -119,7 +114,9 @@ class TextTable:
         delimiter = " \t" if self.delimiter == " " else self.delimiter
         gap = "[ \t]+" if self.delimiter == " " else f"{delimiter} *"
         cell = re.compile(rf' *+(?:"(?:[^"]|"")*+")?[^{delimiter}\n]*{gap}')
-        for _ in range(column + (place != self.header.place and self.labelled)):
+        if self.labelled and place != self.header.place:
+            column += 1
+        for _ in range(column):
             found = cell.match(self.source.text, place)
             place = found.end() if found else place
         return DiceError(message, self.source, place, hint)
@@ -132,7 +129,7 @@ def _named(
 
     A title may have names between its spaces, and a comment may list them, so those come second.
     """
-    ranked = []
+    ranked: dict[tuple[object, ...], tuple[str, Record]] = {}
     for delimiter, lines in tops.items():
         comments = filter(None, [_COMMENT.match(source.text, line.place) for line in lines])
         inner = [line for c in comments for line in islice(_lines(source, delimiter, c.end()), 1)]
@@ -141,11 +138,10 @@ def _named(
             if names := sum(map(is_name, cells)):
                 remark = line in inner or bool(_COMMENT.match(source.text, line.place))
                 spaced = delimiter == " " and len(cells) > 1
-                merit = 2 * names > len(cells) > 1, not remark, not spaced
-                stays = names == len(cells)
-                ranked.append((merit, remark and stays, -line.place, names, delimiter, line))
-    best = max(ranked, key=lambda entry: (*entry[:4], len(entry[5].cells)), default=None)
-    return best and best[4:]
+                mostly_names, only_names = 2 * names > len(cells) > 1, names == len(cells)
+                merit = mostly_names, not remark, not spaced, remark and only_names
+                ranked.setdefault((merit, -line.place, names, len(line.cells)), (delimiter, line))
+    return ranked[max(ranked)] if ranked else None
 
 
 def _nameless(tops: dict[str, list[Record]]) -> tuple[str, Record]:
