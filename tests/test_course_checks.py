@@ -142,6 +142,7 @@ def test_an_error_has_its_line(name, text, line, words):
     ("name", "ours", "theirs"),
     [
         ("exactly-one", "n + x - 1", "2 * (n + x)"),
+        ("hidden-observation", "{ observe (", "{\n  observe("),
         ("bandwidth", "zero=0", "zero=-math.inf"),
         (
             "ring",

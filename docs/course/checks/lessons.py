@@ -125,8 +125,10 @@ def by_the_rules(answer):
 def hidden_observation(answer):
     definition = "fun test(x: bool) { observe (x || flip 0.5) }"
     observing = run_dice(answer.text)
-    require(definition in answer.text, f"Keep this line as it is:\n{definition}")
-    silent = run_dice(answer.text.replace(definition, "fun test(x: bool) { true }"))
+    any_spacing = r"\s*".join(map(re.escape, definition.replace(" ", "")))
+    other, found = re.subn(any_spacing, "fun test(x: bool) { true }", answer.text)
+    require(found, f"Keep this definition as it is:\n{definition}")
+    silent = run_dice(other)
     require(observing.evidence > 0, "Your program rejects every run, so it has no answer.")
     require(dict(observing) != dict(silent), f"With either function, the answer is {silent}.")
 

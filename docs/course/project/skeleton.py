@@ -92,7 +92,7 @@ def answer(text, compiler_class=Compiler):
 
 def main(compiler_class):
     sys.setrecursionlimit(20_000)  # each `let` nests in the one before, and takes a few frames
-    text = Path(sys.argv[1]).read_text(encoding="utf-8") if sys.argv[1:] else "flip 0.25"
+    text = Path(sys.argv[1]).read_text(encoding="utf-8-sig") if sys.argv[1:] else "flip 0.25"
     print(answer(text, compiler_class))
 
 
