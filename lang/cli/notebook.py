@@ -14,6 +14,9 @@ from lang.api.diagrams import Diagrams
 from lang.api.loaded import LoadedModel
 from lang.api.results import Distribution, Marginals, Sweep
 from lang.cli import arguments as flags
+from lang.display.formats import aligned
+from lang.display.parameters import SweepReport
+from lang.display.report import Moments
 from lang.engines.lowered_question import LoweredQuestion
 from lang.support.errors import DiceError, Source
 from lang.support.options import Options
@@ -27,12 +30,23 @@ class CellError(Exception):
         return [str(self)]
 
 
+class Printed:
+    """A report, which a notebook shows as the command line would."""
+
+    def __init__(self, report: Moments | SweepReport) -> None:
+        self.text = aligned(report) + "\n".join(report.warnings())
+
+    def __repr__(self) -> str:
+        return self.text
+
+
 def dice(line: str, cell: str = "") -> object:
     """Run the cell as a Dice program, and give its distribution. See `%%dice --help`."""
     parser = flags.Parser("", "[options]", "Exact inference for the Dice program in this cell.")
     parser.prog = "%%dice"
     parser.add_argument("--exact", action="store_true", help="answer in fractions")
     parser.add_argument("--marginals", action="store_true", help="a table for each leaf")
+    parser.add_argument("--mean", action="store_true", help="only the mean and variance")
     parser.add_argument("--diagrams", action="store_true", help="give the diagrams, as a picture")
     flags.add_query(parser)
     flags.add_parameters(parser, sweep=True)
@@ -71,8 +85,13 @@ def _result(model: LoadedModel, arguments: argparse.Namespace) -> object:
 
     if not arguments.sweep:
         found = answers(None)
+        if arguments.mean:
+            return Printed(Moments(found))
         return Marginals(model, found) if marginal else Distribution(model, found[0])
     name, values, fixed = flags.sweep(arguments, model)
+    if arguments.mean:
+        reports = model.sweep(name, values, fixed, lambda given: Moments(answers(given)))
+        return Printed(SweepReport(name, values, reports))
     points = model.sweep(name, values, fixed, answers).items()
     return Sweep(model, name, {p if arguments.exact else float(p): a for p, a in points}, marginal)
 

@@ -11,7 +11,7 @@ from bdd.support.textfile import printable
 from lang.answers.answer import Answer
 from lang.answers.rounding import Number, logarithm
 from lang.answers.values import Key, texts
-from lang.display.report import Moments, Report, Rows, decimal_text, number_text, timed
+from lang.display.report import INFINITE, Moments, Report, Rows, decimal_text, number_text, timed
 from lang.syntax.numbers import DECIMAL
 
 BAR_WIDTH = 30
@@ -148,6 +148,8 @@ def _weight(p: Number) -> str:
 
 def json_number(p: Number) -> str:
     text = decimal_text(p)
+    if text in INFINITE.values():
+        return quoted(text)
     return f"{text}.0" if text.lstrip("-").isdigit() else text
 
 

@@ -7,7 +7,7 @@ up on values that are too many to list. The HTML has its styles inline, and no c
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from heapq import nlargest
 from html import escape
@@ -19,12 +19,14 @@ from bdd.support.textfile import printable
 from lang.answers.answer import Answer
 from lang.answers.rounding import Number
 from lang.answers.values import SHOWN_IN_FULL, all_keys
-from lang.display.report import Rows, decimal_text, label, number_text, with_zeros
-from lang.support.errors import LimitError, clip
+from lang.display.report import INFINITE, Rows, decimal_text, label, number_text, with_zeros
+from lang.support.errors import DiceError, LimitError, clip
 from lang.support.watch import Watch
 
 MAX_VARIABLES = 50
 PATIENCE = 2.0  # seconds to spend on listing the values of a large type
+PATIENCE_FOR_A_MEAN = 20.0  # where there is nothing else to show
+TOO_MANY = "too many values to list"
 DIGITS = 6
 SHALLOW = 50  # leaves in a value that Python can safely be left to print
 
@@ -55,10 +57,18 @@ def listed(answer: Answer) -> bool:
     return True
 
 
+def unlisted(answer: Answer) -> str:
+    """What is shown in the place of too many values. A number may still have a mean."""
+    with suppress(DiceError), patience(answer.watch, PATIENCE_FOR_A_MEAN):
+        mean, variance = [INFINITE.get(x) or brief(x) for x in (answer.mean(), answer.variance())]
+        return f"{TOO_MANY}; the mean is {mean}, and the variance {variance}"
+    return TOO_MANY
+
+
 def likeliest(answer: Answer) -> tuple[Rows, str]:
     """The rows worth showing, in order, and a remark on those that are left out."""
     if not listed(answer):
-        return [], "too many values to list"
+        return [], TOO_MANY
     table = answer.table()
     keys = sorted(nlargest(SHOWN_IN_FULL, table, key=table.__getitem__))
     rows = [(key, table[key]) for key in keys]
@@ -96,6 +106,8 @@ def html_table(parts: Sequence[Answer], named: bool) -> str:
     lines = ["<table><thead><tr>", *[f"<th{_LEFT}>{h}</th>" for h in headings], "</tr></thead>"]
     for part in parts[:MAX_VARIABLES]:
         rows, remark = likeliest(part)
+        if remark == TOO_MANY:
+            remark = unlisted(part)
         cells = [
             f"<td{_LEFT}>{text(label(part, key))}</td><td{_RIGHT}>{brief(p)}</td><td>{bar(p)}</td>"
             for key, p in rows
@@ -118,7 +130,7 @@ def short_text(answer: Answer) -> str:
     """As a `dict` would print, but only the first values."""
     if not listed(answer):
         types = ", ".join([str(variable.type) for variable in answer.variables])
-        return f"<distribution over {clip(types)}: too many values to list>"
+        return f"<distribution over {clip(types)}: {unlisted(answer)}>"
     table, items = answer.table(), []
     shallow = sum([variable.type.leaves for variable in answer.variables]) <= SHALLOW
     for key, p in islice(table.items(), SHOWN_IN_FULL):

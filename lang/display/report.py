@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from math import inf
 from typing import TypeVar
 
 from bdd.support.numerals import format_exact
@@ -13,6 +14,8 @@ from lang.answers.values import SHOWN_IN_FULL, Key, all_keys, texts
 
 T = TypeVar("T")
 Rows = list[tuple[Key, Number]]
+
+INFINITE: dict[Number, str] = {inf: "infinite", -inf: "minus infinite"}  # as a mean or variance
 
 
 class Report:
@@ -117,6 +120,8 @@ def number_text(p: Number) -> str:
     """A fraction in full, or the shortest decimal that reads back as the same float."""
     if isinstance(p, Fraction):
         return format_exact(p)
+    if p in INFINITE:
+        return INFINITE[p]
     return repr(p).removesuffix(".0") if isinstance(p, float) else f"{p:.15e}"
 
 

@@ -20,7 +20,7 @@ from lang.api.loaded import LoadedModel
 from lang.checking.calls import UnknownFunction
 from lang.display import formats as output
 from lang.display.preview import brief
-from lang.display.report import Report
+from lang.display.report import Moments, Report
 from lang.engines.lowered_question import LoweredQuestion
 from lang.support.errors import DiceError, LimitError, Source, clip, counted, did_you_mean
 from lang.support.options import Options
@@ -36,6 +36,7 @@ let x = EXPR             keep a name
 observe EXPR             keep an observation
 EXPR                     show its distribution, given all that is kept
 :marginals EXPR          the same, for each leaf of a tuple
+:mean EXPR               only the mean and variance of a number
 :size EXPR               the number of nodes in its diagrams
 :diagrams EXPR           those nodes, each with its weighted count
 :list                    show all that is kept, as Dice source
@@ -47,7 +48,7 @@ An unfinished entry goes on in the next line, and so does a function that calls 
 Ctrl-C abandons an entry or a computation. Tab completes names."""
 
 MAX_ANNOUNCED = 20  # names of one entry
-_ARGUMENTS = {"load": "FILE", "diagrams": "EXPR", "marginals": "EXPR", "size": "EXPR"}
+_ARGUMENTS = {"load": "FILE"} | dict.fromkeys(["diagrams", "marginals", "mean", "size"], "EXPR")
 _BARE = {"help": ":help", "?": ":help", "exit": ":quit", "quit": ":quit"}
 _COMMAND = re.compile(r"\s*:(?!:)(\S*)\s*")
 
@@ -69,6 +70,7 @@ class Prompt:
             "list": lambda _: print(self.listing(), end=""),
             "load": lambda path: self.load(os.path.expanduser(path.strip().strip("'\""))),
             "marginals": lambda text: self.query(text, self.marginals),
+            "mean": lambda text: self.query(text, self.mean),
             "quit": lambda _: setattr(self, "done", True),
             "reset": lambda _: self.history.append(Session()),
             "size": lambda text: self.query(text, self.size),
@@ -149,6 +151,7 @@ class Prompt:
                 fault.source, fault.offset = fault.source.locate(fault.offset)
             if "--marginals" in fault.hint:
                 fault.hint = "ask for :marginals, or start with a higher --max-rows"
+            fault.hint = re.sub("(--query NAME )?--mean", ":mean", fault.hint)
             print(fault, file=sys.stderr)
             status = status if isinstance(fault, LimitError) else console.BAD_INPUT
         except (MemoryError, SystemError) as fault:
@@ -218,6 +221,9 @@ class Prompt:
 
     def marginals(self, model: LoadedModel) -> tuple[Answer, str]:
         return _table(Report.marginals(model.marginals()))
+
+    def mean(self, model: LoadedModel) -> tuple[Answer, str]:
+        return _table(Moments([model.infer()]))
 
     def size(self, model: LoadedModel) -> tuple[Answer, str]:
         model = model.finite()
