@@ -101,3 +101,8 @@ def test_grammar():
 
 def test_ruin():
     assert answer("ruin", recursion_limit=None)[True] == F(3, 10)
+
+
+def test_apples():
+    """The speaker says "some" of one or two red apples, and of three in 1/3 of 1/3 + 1 cases."""
+    assert answer("apples", recursion_limit=None) == {1: F(4, 9), 2: F(4, 9), 3: F(1, 9)}
