@@ -4,6 +4,7 @@ for its group."""
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from math import ceil
 
 from lang.display.preview import text
 
@@ -16,12 +17,12 @@ def size_chart(sizes: Sequence[int | None], noun: str, name: Callable[[int], str
     """`name` gives the words for the thing at an index. A size of None is unknown."""
     if not sizes:
         return f"<p>There is no {noun}.</p>"
-    group = -(-len(sizes) // MAX_BARS)
+    group = ceil(len(sizes) / MAX_BARS)
     rows = []
     for start in range(0, len(sizes), group):
         last = min(start + group, len(sizes)) - 1
         known = [size for size in sizes[start : last + 1] if size is not None]
-        place = f"{start + 1:,}" + f"–{last + 1:,}" * (last > start)
+        place = f"{start + 1:,}–{last + 1:,}" if last > start else f"{start + 1:,}"
         rows.append((place, text(name(start)) if group == 1 else "", max(known, default=None)))
     tallest = max([size or 0 for _, _, size in rows])
     pitch, bars, cells = WIDTH / max(len(rows), 30), [], []

@@ -20,7 +20,7 @@ from lang.engines.named import naming_compiler
 MAX_VALUES = 5000  # in one distribution; a chart shows only the likeliest few
 
 
-class Part(Answer):
+class CountedPart(Answer):
     """The distribution of the value's bits from `start` on, which hold one variable."""
 
     def __init__(
@@ -42,7 +42,7 @@ class Part(Answer):
         super().__init__(question, listed, variable=variable)
 
     def accepted(self, key: Key) -> Number:
-        """WMC(value ∧ accepting)"""
+        """The weight of the accepted runs that have this value."""
         posterior = self.posterior
         return self.number(posterior.field.multiply(self.weights()[key], posterior.evidence))
 
@@ -53,8 +53,9 @@ class Part(Answer):
 
 
 class Explanation:
-    """`parts` is the program's distribution alone, or else it is `marginal`: it has the first few
-    of `variable_count` queried names, or leaves of a result too wide to list."""
+    """`parts` has one distribution, that of the result, unless the explanation is `marginal`. Then
+    it has one for each queried name, or for each leaf of a result that is too wide to list. Only
+    the first few of those `variable_count` are counted."""
 
     def __init__(self, question: LoweredQuestion) -> None:
         self.question, self.model = question, question.model
@@ -76,12 +77,11 @@ class Explanation:
             variables, self.marginal = question.marginal_variables(), True
             self.parts = self._parts(variables)
         self.variable_count = len(variables)
-        self.answer = self.parts[-1]  # for the evidence and the warnings, on which all agree
 
-    def _parts(self, variables: list[Variable]) -> list[Part]:
+    def _parts(self, variables: list[Variable]) -> list[CountedPart]:
         parts, start = [], 0
         with self.model.watch.phase("count"):
             for variable in variables[:MAX_VARIABLES]:
-                parts.append(Part(self.question, self.posterior, variable, start))
+                parts.append(CountedPart(self.question, self.posterior, variable, start))
                 start += len(parts[-1].bits)
         return parts

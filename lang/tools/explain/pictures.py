@@ -18,19 +18,31 @@ SLIDE_NODES, SLIDE_ROWS, SLIDE_WIDTH, SLIDE_HEIGHT = 48, 14, 1150, 750
 
 
 class Pictures:
-    """`expected` is how many are to come. They get smaller if the budget would not last."""
+    """`drawn` has the number of each SVG text."""
+
+    def __init__(self) -> None:
+        self.drawn: dict[str, int] = {}
+        self.room = BUDGET
+
+    def keep(self, svg: str) -> int:
+        if svg not in self.drawn:
+            self.room -= len(svg)
+        return self.drawn.setdefault(svg, len(self.drawn))
+
+
+class DiagramPictures(Pictures):
+    """`expected` says how many are still to come. They get smaller if the budget would not last."""
 
     def __init__(self, names: Mapping[int, str], roles: Mapping[int, Role], expected: int) -> None:
+        super().__init__()
         self.names, self.roles, self.expected = names, roles, expected
-        self.drawn: dict[str, int] = {}
-        self.known: dict[Hashable, str] = {}
-        self.room = BUDGET
+        self.known: dict[Hashable, str] = {}  # A layout takes long, and many steps are alike.
 
     def draw(self, nodes: Sequence[Node], roots: Mapping[str, int], new: frozenset[int]) -> int:
         """The picture's number. The `new` nodes are marked."""
         share = self.room // max(1, self.expected)
         self.expected -= 1
-        key = tuple(nodes), tuple(roots.items())  # a layout is dear, and steps repeat
+        key = tuple(nodes), tuple(roots.items())
         if key not in self.known:
             most = SLIDE_NODES if self.room > BUDGET * 0.8 else share // CHARACTERS_A_NODE
             most = max(FEWEST_NODES, min(SLIDE_NODES, most))
@@ -38,14 +50,14 @@ class Pictures:
         return self.keep(with_marks(self.known[key], new))
 
     def draw_with_counts(self, nodes: Sequence[Node], roots: Mapping[str, int]) -> int:
-        """For diagrams that hold only flips."""
+        """Draws diagrams that hold only flips, with the weighted count beside each node."""
         roles = {level: self.roles[level] for level, _, _ in nodes[2:]}
         chances = {at: Fraction(k[1], sum(k)) for at, k in roles.items() if isinstance(k, tuple)}
         notes = {FALSE: "0", TRUE: "1"} | count_notes(nodes, chances)
         return self.keep(self._svg(nodes, roots, notes=notes))
 
     def _svg(self, nodes: Sequence[Node], roots: Mapping[str, int], **options: Any) -> str:
-        """With as many rows as a slide has room for, when its text is 12 px high."""
+        """Draws as many rows as a slide has room for, when its text is 12 px high."""
         options["short_false"] = len(nodes) > MANY_NODES
         rows = min(SLIDE_ROWS, len({level for level, _, _ in nodes[2:]}))
         while True:
@@ -56,8 +68,3 @@ class Pictures:
             if rows <= 1 or (svg.width <= SLIDE_WIDTH and svg.height <= SLIDE_HEIGHT):
                 return svg
             rows = rows - 1 if svg.width <= SLIDE_WIDTH else rows * 3 // 4
-
-    def keep(self, svg: str) -> int:
-        if svg not in self.drawn:
-            self.room -= len(svg)
-        return self.drawn.setdefault(svg, len(self.drawn))

@@ -130,7 +130,7 @@ def _expression(e: core.Expr) -> Words:
 
 
 def _sugar(e: core.Expr) -> Words | None:
-    """For source that lowering has turned into several core forms, or into another one."""
+    """The words for source that lowering has turned into other core forms, if this is such."""
     if e.implicit:
         story = "Some runs cannot go on here, as at the head of an empty list. γ rejects them."
         return Words("Cut-off", "observe that this is defined", story)

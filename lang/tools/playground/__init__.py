@@ -4,5 +4,5 @@
 
 In the browser, `page.js` is the playground. `lesson.js` is every other page, and `edits.js` finds
 the places of a student's stored edits there. The other scripts serve all pages. `worker.js` loads
-Python, where `session` answers requests, and `cells` runs the Python of examples and exercises.
+Python, where `replies` answers the page's requests, and `python_cells` runs a student's Python.
 """

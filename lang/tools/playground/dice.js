@@ -57,7 +57,9 @@ function listMessages(list, messages, editor) {
     if (line) {
       const place = element("button", "", column ? `line ${line}, column ${column}` : `line ${line}`);
       place.addEventListener("click", () => editor.goTo(message));
-      item.prepend(place, " ");
+      // A text that names the line itself gets the button in that place.
+      const [, before = "", after] = /^(.*?)\bLine \d+(?:, column \d+)?:(.*)/s.exec(label ? "" : text) ?? [];
+      item.replaceChildren(before, place, after ?? ` ${label}${text}`);
     }
     return item;
   }));

@@ -83,7 +83,7 @@ class Example {
     on("stop", () => python.stop());
     on("reset", () => this.replace((cell) => cell.about.original, "undo"));
     on("undo", () => this.replace((cell) => cell.undo, "reset"));
-    this.part("run").hidden = language === "text" || Boolean(stages);
+    this.part("run").hidden = language === "text";
     this.part("check").hidden = language === "text" || !this.isChecked;
     for (const control of box.querySelectorAll("[data-for]")) control.hidden = control.dataset.for !== language;
     for (let stage = 1; stage <= stages; stage++) {

@@ -26,7 +26,7 @@ from lang.support.version import VERSION
 from lang.syntax.lexer import FIXED_WORDS
 from lang.tools.explain.page import script_hash
 from lang.tools.playground.pages import Page, Pages, address, read, relative, without
-from lang.tools.playground.session import OPTIONS
+from lang.tools.playground.replies import OPTIONS
 
 PYODIDE_VERSION = "314.0.8"
 PYODIDE_URL = f"https://cdn.jsdelivr.net/pyodide/v{PYODIDE_VERSION}/full/"
@@ -87,7 +87,7 @@ def write_site(
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
-    for name in withheld:  # an earlier run may have been asked for them
+    for name in withheld:  # An earlier run may have been asked for them.
         if _is_ours(old := folder / address(name)):
             old.unlink()
     if pyodide and pyodide.resolve() != (copy := folder / "pyodide").resolve():
@@ -122,7 +122,7 @@ def _contents(
     for name in ("page.css", "page.js", "lesson.js", "worker.js", *_SCRIPTS):
         files[name] = (_HERE / name).read_bytes()
     sections = {title: address(name) for title, name in SECTIONS.items() if name in shown}
-    frame, reference = _Frame(archive, has_pyodide, sections), ""
+    layout, reference = _Layout(archive, has_pyodide, sections), ""
     if shown:
         made = Pages(shown, solutions)
         for name in [name for name in SECTIONS.values() if name in shown]:
@@ -133,14 +133,14 @@ def _contents(
         )
         files |= made.pictures
         for place, (title, text) in made.pages.items():
-            files[place] = frame.around(Page(title, _fill("lesson", text=text)), place, "lesson.js")
+            files[place] = layout.fill(Page(title, _fill("lesson", text=text)), place, "lesson.js")
     choices = "".join([f'<option value="{k}">{words}</option>' for k, words in STRATEGIES.items()])
     body = _fill("page", version=VERSION, strategies=choices, reference=reference)
     playground = Page("Dice playground", body)
-    return files | {"index.html": frame.around(playground, "index.html", "page.js", examples=menu)}
+    return files | {"index.html": layout.fill(playground, "index.html", "page.js", examples=menu)}
 
 
-class _Frame:
+class _Layout:
     """What all pages have in common. `sections` has the titles and addresses for the top bar."""
 
     def __init__(self, archive: bytes, has_pyodide: bool, sections: dict[str, str]) -> None:
@@ -161,7 +161,7 @@ class _Frame:
             "passes": PASSES,
         }
 
-    def around(self, page: Page, place: str, script: str, **more: object) -> bytes:
+    def fill(self, page: Page, place: str, script: str, **more: object) -> bytes:
         top = "../" * place.count("/")
         links = []
         for title, to in self.sections.items():
@@ -171,7 +171,7 @@ class _Frame:
         return _fill(
             "frame",
             mark=_MARK,
-            explain_hash=script_hash(),  # a frame keeps the policy of the page that made it
+            explain_hash=script_hash(),  # The slides inherit this page's policy.
             title=escape(page.title),
             top=top,
             stamp=self.stamp,

@@ -107,9 +107,9 @@ async function start({ pyodide, archive, size }) {
   guardFreeing();
   python.unpackArchive(await packages.arrayBuffer(), "zip");
   python.FS.mkdirTree(`${HOME}/examples`);
-  const { Session } = python.pyimport("lang.tools.playground.session");
+  const { Responder } = python.pyimport("lang.tools.playground.replies");
   // This is looked up once. A proxy that was made during a run would point into memory that is put back.
-  handle = Session((phase) => progress(phase ? `Working: ${phase}` : "Working")).handle.copy();
+  handle = Responder((phase) => progress(phase ? `Working: ${phase}` : "Working")).handle.copy();
   // What a run imports is forgotten with it, so the compiled modules are kept in files.
   python.runPython(`import sys; sys.path.append("${HOME}"); sys.dont_write_bytecode = False`);
 }

@@ -9,7 +9,7 @@ from dice_helpers import WAYS
 
 import lang
 from lang.cli import main
-from lang.tools.playground.session import Session
+from lang.tools.playground.replies import Responder
 
 DIE = "let n = discrete(0.1, 0.2, 0.3, 0.4) in let big = n > 1 in n"
 WET = """variable Rain { type discrete [2] { yes, no }; }
@@ -104,7 +104,7 @@ def test_the_playground():
     def rain(evidence):
         request = {"action": "run", "program": WET, "evidence": evidence, "show": "result"}
         request |= {"exact": True, "limit": "10", "parameters": []}
-        return F(json.loads(Session().handle(json.dumps(request)))["tables"][0]["rows"][0][1])
+        return F(json.loads(Responder().handle(json.dumps(request)))["tables"][0]["rows"][0][1])
 
     assert rain("Wet!=1,5") == F(6, 22)
     assert rain("Wet!=1, 2, 3, Wet! != dry; Rain=.5,1") == F(24, 80)

@@ -217,10 +217,10 @@ def test_a_placeholder_has_the_name_of_the_bit_that_it_is(name, encoding, strate
     assert checked or strategy == "tuned"
 
 
-def test_a_split_program_is_a_tree_of_pieces(tmp_path):
+def test_a_split_program_is_a_tree_of_tables(tmp_path):
     source = "let a = flip 0.3 in let b = a ^ flip 0.1 in let _ = observe b in a"
     page = Page(tmp_path, source, "--strategy", "split", "--exact")
-    pieces = {row[1]: row[2:] for row in cells(page.part("pieces"))[1:]}
+    pieces = {row[1]: row[2:] for row in cells(page.part("tables"))[1:]}
     assert pieces["table of a"] == ["let a = flip 0.3", "a", "2"]
     assert pieces["table of b"] == ["let b = a ^ flip 0.1", "a, b·1, b", "4"]
     assert pieces["observation"] == ["let _ = observe b", "b", "1"]

@@ -13,8 +13,8 @@ import pytest
 import lang
 from lang.cli import main
 from lang.tools.playground import site as writer
-from lang.tools.playground.cells import MAX_OUTPUT, run_cells
 from lang.tools.playground.pages import Pages
+from lang.tools.playground.python_cells import MAX_OUTPUT, run_cells
 
 pytest.importorskip("markdown_it", reason="markdown-it-py is not installed")
 

@@ -13,20 +13,20 @@ import pytest
 from dice_helpers import EXAMPLES, command
 
 from lang.cli import main
-from lang.tools.playground.session import Session
+from lang.tools.playground.replies import Responder
 from lang.tools.playground.site import PYODIDE_VERSION
 
 PLAIN = {"evidence": "", "show": "result", "exact": False, "limit": "10", "parameters": []}
 
 
-def ask(program, action="run", session=None, **fields):
+def ask(program, action="run", responder=None, **fields):
     request = PLAIN | {"action": action, "program": program} | fields
-    return json.loads((session or Session()).handle(json.dumps(request)))
+    return json.loads((responder or Responder()).handle(json.dumps(request)))
 
 
 def test_the_archive_runs_by_itself(tmp_path):
     assert main(["playground", "-o", str(tmp_path)]) == 0
-    script = "import sys; sys.path.append('pydice.zip'); import lang.tools.playground.session; "
+    script = "import sys; sys.path.append('pydice.zip'); import lang.tools.playground.replies; "
     script += "print(lang.infer('flip 0.25')[True])"
     done = subprocess.run([sys.executable, "-ISc", script], cwd=tmp_path, capture_output=True)
     assert done.stdout.strip() == b"0.25", done.stderr
@@ -96,10 +96,10 @@ def test_an_error_from_given_names_given(action, given):
 
 
 def test_a_slider_only_counts():
-    session, program = Session(), "param die = (0.5, 0.25, 0.25) discrete(die)"
-    first = ask(program, session=session)
-    moved = ask(program, session=session, parameters=[["die[0]", "0.2"]])
-    again = ask(program, session=session, parameters=[*moved["parameters"], ["die[1]", "0.7"]])
+    responder, program = Responder(), "param die = (0.5, 0.25, 0.25) discrete(die)"
+    first = ask(program, responder=responder)
+    moved = ask(program, responder=responder, parameters=[["die[0]", "0.2"]])
+    again = ask(program, responder=responder, parameters=[*moved["parameters"], ["die[1]", "0.7"]])
     assert again["sliders"] == [["die[0]", 0.1], ["die[1]", 0.7], ["die[2]", 0.2]]
     assert [row[2] for row in again["tables"][0]["rows"]] == [0.1, 0.7, 0.2, 0]
     assert first["compiled"] == again["compiled"] == [1, 0]
@@ -123,9 +123,9 @@ def test_a_bad_option_is_an_error(field):
 
 def test_the_switches_change_the_size():
     """Two numbers of n bits: 3·2ⁿ − n − 1 nodes one after the other, and 3n + 1 side by side."""
-    session, less = Session(), "uniform(10, 0, 1024) < uniform(10, 0, 1024)"
+    responder, less = Responder(), "uniform(10, 0, 1024) < uniform(10, 0, 1024)"
     for fields, size in (({}, "31"), ({"without": "share interleave"}, "3,061"), ({}, "31")):
-        assert ask(less, session=session, **fields)["size"] == f"{size} nodes"
+        assert ask(less, responder=responder, **fields)["size"] == f"{size} nodes"
     assert ask(less, strategy="paper")["size"] == "3,061 nodes"
     assert "table" in ask("flip 0.5 && flip 0.5", strategy="split")["size"]
     assert (
@@ -142,7 +142,7 @@ def test_only_a_number_has_a_mean():
 
 
 def test_a_mean_that_takes_too_long_is_left_out(monkeypatch):
-    monkeypatch.setattr("lang.tools.playground.session.PATIENCE", 1e-9)
+    monkeypatch.setattr("lang.tools.playground.replies.PATIENCE", 1e-9)
     assert ask("uniform(12, 0, 4001)")["tables"][0]["moments"] == []
 
 
@@ -165,5 +165,5 @@ def test_what_is_cut_off_and_how_to_avoid_it():
     ids=range(2),
 )
 def test_slides_take_the_plainest_strategy_that_works(monkeypatch, program, strategy):
-    monkeypatch.setattr("lang.tools.playground.session.PAPER_NODES", 20_000)
+    monkeypatch.setattr("lang.tools.playground.replies.PAPER_NODES", 20_000)
     assert f">strategy {strategy}<" in ask(program, "explain")["page"]

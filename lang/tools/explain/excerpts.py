@@ -6,46 +6,42 @@ Offsets count code points, here and in the page's script.
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 
 from bdd.support.textfile import line_and_column, printable
 from compile.core import tree as core
 from compile.views.recording import BINDING, EXPRESSION, FUNCTION, NAMING, Event
+from lang.engines.lowered_question import LoweredQuestion
 from lang.syntax import tree as s
 from lang.syntax.lexer import FIXED_WORDS, RULES
 from lang.syntax.spans import Span, Spans
 
 MAX_WHOLE = 20_000  # characters
-BEFORE, AFTER = 200, 500  # of an excerpt, from where the highlight starts
-
-Piece = tuple[str, str]  # a class of the style sheet, and some text
+BEFORE, AFTER = 200, 500  # An excerpt has so many characters around the start of its highlight.
 
 _COLOURED = re.compile("|".join(f"(?P<{k}>{RULES[k]})" for k in ("COMMENT", "NAME", "NUMBER")))
 _UNRESERVED = re.compile(rf"{RULES['PARAM']}|num\b|({'|'.join(['fold', *s.BUILTINS])})\s*\(")
 
 
-def pieces(text: str, coloured: bool = True) -> list[Piece]:
-    """The text with its keywords, numbers and comments set apart, at the same length."""
+def coloured(text: str, is_program: bool) -> list[tuple[str, str]]:
+    """The text in parts, each after its class in the style sheet. Its length stays the same."""
     text = re.sub(r"[^\t\n]+", lambda line: printable(line[0]), text)
     found, at = [], 0
-    for match in _COLOURED.finditer(text) if coloured else ():
-        if (
-            match.lastgroup != "NAME"
-            or match[0] in FIXED_WORDS
-            or _UNRESERVED.match(text, match.start())
-        ):
-            style = "keyword" if match.lastgroup == "NAME" else str(match.lastgroup).lower()
+    for match in _COLOURED.finditer(text) if is_program else ():
+        style = str(match.lastgroup).lower()
+        if match[0] in FIXED_WORDS or _UNRESERVED.match(text, match.start()):
+            style = "keyword"
+        if style != "name":
             found += [("", text[at : match.start()]), (style, match[0])]
             at = match.end()
     return [*found, ("", text[at:])]
 
 
 class Excerpts:
-    """`shown` has each piece of text that some step shows."""
+    """`shown` has each excerpt that some slide shows."""
 
-    def __init__(self, text: str, is_program: bool, atoms: Mapping[s.Binding, core.Expr]) -> None:
-        self.text, self.atoms = text, atoms
-        self.spans = Spans(text) if is_program else None
+    def __init__(self, question: LoweredQuestion) -> None:
+        self.text, self.atoms = question.model.source.text, question.compilation.lowered.values
+        self.spans = None if question.model.is_network else Spans(self.text)
         self.shown: list[dict[str, object]] = []
         self._known: dict[Span, int] = {}
 
@@ -54,17 +50,18 @@ class Excerpts:
         start, end = self._span(node) if node else (0, 0)
         first, last = 0, len(self.text)
         if last > MAX_WHOLE:
-            first = max(0, start - BEFORE)
-            first = (self.text.find("\n", first, start) + 1 or first) if first else 0
+            if start > BEFORE:  # The excerpt begins with a whole line, if one is near.
+                first = max(start - BEFORE, self.text.find("\n", start - BEFORE, start) + 1)
             last = min(last, start + AFTER)
         if (first, last) not in self._known:
             self._known[first, last] = len(self.shown)
             line, _ = line_and_column(self.text, first)
+            rest = len(self.text) - last
             self.shown.append(
                 {
                     "before": f"cut off: this starts in line {line:,}" if first else "",
-                    "pieces": pieces(self.text[first:last], coloured=self.spans is not None),
-                    "after": cut_off(len(self.text) - last),
+                    "pieces": coloured(self.text[first:last], self.spans is not None),
+                    "after": f"cut off: {rest:,} more characters" if rest else "",
                 }
             )
         return self._known[first, last], start - first, min(end, last) - first
@@ -97,12 +94,8 @@ class Excerpts:
     def _mention(self, event: Event) -> s.Name | None:
         """All mentions of a name are one core expression, so look in the syntax around it."""
         around, atom = event.context, event.subject
-        if (
-            isinstance(around, s.Call)
-            and not around.builtin
-            and event.position == 0
-            and atom.origin is not None
-        ):
+        may_be_body = event.position == 0 and atom.origin is not None
+        if isinstance(around, s.Call) and not around.builtin and may_be_body:
             nodes = [*around.arguments, around.function.body]
         elif isinstance(around, s.Pair):
             nodes = s.components(around)
@@ -110,6 +103,7 @@ class Excerpts:
             nodes = [around.body]
         else:
             nodes = s.children(around) if isinstance(around, s.Expr) else []
+        # The operand at the event's own position is tried first, as in `x && x`.
         for node in [*nodes[event.position : event.position + 1], *nodes]:
             while isinstance(node, s.Let | s.Convert):
                 node = s.children(node)[-1]
@@ -119,7 +113,3 @@ class Excerpts:
             ):
                 return node
         return None
-
-
-def cut_off(characters: int) -> str:
-    return f"cut off: {characters:,} more characters" if characters > 0 else ""

@@ -26,7 +26,7 @@ from lang.support.errors import DiceError, LimitError, Source, clip, counted
 from lang.support.options import Options
 from lang.support.watch import Watch
 from lang.tools.explain.page import page
-from lang.tools.playground.cells import check, run_cells
+from lang.tools.playground.python_cells import check, run_cells
 
 MAX_NODES = 3_000_000  # a browser gives Python 4 GB at most, and a phone much less
 PAPER_NODES = 200_000  # for slides by the paper's rules alone; past that, the passes take over
@@ -50,7 +50,7 @@ _FLAGS = {"--recursion-limit": "recursion limit", "--max-list-length": "list len
 _FLAG = f"({'|'.join(_FLAGS)})"
 
 
-class Session:
+class Responder:
     """Keeps the last model, so that a slider only counts. `show` is told of progress."""
 
     def __init__(self, show: Callable[[str], None] | None = None) -> None:

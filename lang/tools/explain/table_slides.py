@@ -11,41 +11,40 @@ from compile.views.product_tree import Box, ProductTree
 from lang.engines.lowered_question import LoweredQuestion
 from lang.support.errors import clip, counted
 from lang.syntax import tree as s
-from lang.tools.explain.pictures import Pictures
-from lang.tools.explain.source import Excerpts
-from lang.tools.explain.steps import Slide, new_slide
+from lang.tools.explain.slides import Slides, left_out, listing, steps_before
 from lang.tools.explain.wording import Words
 
-MAX_SLIDES, MAX_BOXES, MAX_ROWS = 300, 15, 7  # the last two in one picture
-HEIGHT, PITCH = 62, 82  # of a box, and from row to row
+MAX_SLIDES = 300
+MAX_BOXES, MAX_ROWS = 15, 7  # in one picture
+HEIGHT, PITCH = 62, 82  # the height of a box, and the distance from row to row
 
 
-class TableSteps:
-    """As `Steps`, but every picture is the tree of pieces around one of its boxes."""
+class TableSlides(Slides):
+    """Every picture shows the tree of tables around one of its boxes."""
 
-    def __init__(self, question: LoweredQuestion, tree: ProductTree) -> None:
-        model, boxes = question.model, tree.boxes
-        self.excerpts = Excerpts(model.source.text, not model.is_network, {})
-        self.pictures = Pictures({}, {}, 0)
+    def __init__(self, question: LoweredQuestion) -> None:
+        super().__init__(question)
+        compilation = question.compilation
+        with question.model.watch.phase("compile"):
+            main = compilation.queries.main(question.query, question.evidence)
+            tree = ProductTree(compilation.portfolio.split, main)
+        self.solve()
+        boxes, rows = tree.boxes, []
         parents = {own: box for box in boxes for own in box.inputs}
-        self.slides: list[Slide] = []
-        shown = [
-            *enumerate(boxes[:MAX_SLIDES], 1),
-            *[(len(boxes), b) for b in boxes[MAX_SLIDES:][-1:]],
-        ]
-        for number, box in shown:
-            model.watch.tick()
+        for number, box in enumerate(boxes, 1):
+            if number <= MAX_SLIDES:
+                source, names = self.excerpts.text_of(_origin(box)), ", ".join(box.names)
+                rows.append([str(number), _title(box), source, names, f"{box.rows:,}"])
+            elif box is not boxes[-1]:
+                continue
             root = boxes[-1] if box in _near(boxes[-1]) else parents[box]
-            skipped = max(0, number - MAX_SLIDES - 1)
-            self.slides.append(
-                new_slide(
-                    _words(box),
-                    place=f"Step {number:,} of {len(boxes):,}",
-                    skipped=f"cut off: {counted(skipped, 'step')} before this one" * bool(skipped),
-                    facts=counted(box.rows, "row"),
-                    source=self.excerpts.highlight(origin(box)),
-                    picture=self.pictures.keep(_picture(root, box)),
-                )
+            self.add(
+                _words(box),
+                _origin(box),
+                place=f"Step {number:,} of {len(boxes):,}",
+                skipped=steps_before(number - MAX_SLIDES - 1),
+                facts=counted(box.rows, "row"),
+                picture=self.pictures.keep(_picture(root, box)),
             )
         self.final = self.pictures.keep(_picture(boxes[-1], None)) if boxes else None
         story = "The last table is divided by its sum, which is the probability of the evidence."
@@ -54,16 +53,19 @@ class TableSteps:
         elif not boxes:
             story = "No table is left: the result is certain, or the evidence is impossible."
         words = Words("Result", "Pr(v) = weight(v) ÷ the sum of all weights", story)
-        source = self.excerpts.highlight(None if question.query else model.program.result)
-        self.slides.append(new_slide(words, place="The answer", source=source, picture=self.final))
+        self.add_answer(words, self.final)
+        table = listing(["Step", "Table", "Source", "Names", "Rows"], rows, 80)
+        more = left_out(len(boxes) - MAX_SLIDES, "table")
+        self.sections["heading"] = f"The tree of products: {counted(len(boxes), 'table')}"
+        self.sections["sizes"] = f'<div id="tables"><h2>Tables</h2>{table}{more}</div>'
 
 
-def origin(box: Box) -> s.Expr | s.Binding | None:
+def _origin(box: Box) -> s.Expr | s.Binding | None:
     found = box.step and (box.step.origin or box.step.definition.origin)
     return found if isinstance(found, s.Expr | s.Binding) else None
 
 
-def title(box: Box) -> str:
+def _title(box: Box) -> str:
     if box.inputs:
         return f"sum out {_listed(box.summed)}" if box.summed else "multiply"
     return f"table of {box.defines}" if box.defines else "observation"
@@ -75,18 +77,16 @@ def _listed(names: Sequence[str]) -> str:
 
 def _words(box: Box) -> Words:
     if box.inputs:
-        formula = f"{title(box)}, which leaves " + (
-            f"a table of {_listed(box.names)}" if box.names else "a number"
-        )
-        tables = counted(len(box.inputs), "table")
-        story = f"The product of {tables}." + " No other table mentions what is summed out." * bool(
-            box.summed
-        )
+        left = f"a table of {_listed(box.names)}" if box.names else "a number"
+        formula = f"{_title(box)}, which leaves {left}"
+        story = f"The product of {counted(len(box.inputs), 'table')}."
+        if box.summed:
+            story += " No other table mentions what is summed out."
         return Words("Eliminate", formula, story)
     if not box.defines:
         story = "The values that an observation allows. The other tables lose the rest."
         return Words("Observe", f"a weight for each value of {_listed(box.names)}", story)
-    given = f" | {_listed(box.names[:-1])}" * (len(box.names) > 1)
+    given = f" | {_listed(box.names[:-1])}" if len(box.names) > 1 else ""
     story = "This piece of the source is a table, with a row for each case that can occur."
     if "·" in box.defines:
         story = f"A value on the way to {clip(box.defines.split('·')[0])}. {story}"
@@ -108,9 +108,10 @@ def _picture(root: Box, current: Box | None) -> str:
     depths, items, lines = _near(root, current), dict[Box, Item](), {}
     rows: Rows = [[] for _ in range(max(depths.values()) + 1)]
     for box, depth in depths.items():
-        hidden = sum([own not in depths for own in box.inputs])
-        size = counted(box.rows, "row") + f", {hidden:,} more below" * bool(hidden)
-        lines[box] = [clip(x, 26) for x in (title(box), ", ".join(box.names) or "no name", size)]
+        size = counted(box.rows, "row")
+        if hidden := [own for own in box.inputs if own not in depths]:
+            size += f", {len(hidden):,} more below"
+        lines[box] = [clip(x, 26) for x in (_title(box), ", ".join(box.names) or "no name", size)]
         half = max([text_width(line, FONT) for line in lines[box]]) / 2 + 8
         rows[depth].append(items.setdefault(box, Item(depth, half, half)))
     for box, item in items.items():

@@ -49,8 +49,8 @@ def run_cells(cells: list[str]) -> list[dict[str, object]]:
 def check(exercise: str, text: str, stage: int) -> dict[str, object]:
     """The course's verdict on an answer, and what the answer printed meanwhile."""
     with redirect_stdout(_Output()) as output, redirect_stderr(output):
-        verdict = import_module("docs.course.checks").check(exercise, text, stage)
-    return {"text": output.getvalue(), **verdict._asdict()}
+        right, message, line = import_module("docs.course.checks").check(exercise, text, stage)
+    return {"text": output.getvalue(), "right": right, "message": message, "line": line}
 
 
 def _run(text: str, name: str, names: dict[str, object]) -> dict[str, object]:
