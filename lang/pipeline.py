@@ -42,10 +42,16 @@ def load(watch: Watch, options: Options) -> CheckedModel:
 
 
 def check_model(program: Program, watch: Watch, options: Options) -> CheckedModel:
-    """Stage 2: every expression gets a type. A Bayesian network's program starts here."""
+    """Stage 2: every expression gets a type, and every number a range. A Bayesian network's
+    program starts here."""
     with watch.phase("check"):
         options, warnings = check_with(program, watch, options)
-    return CheckedModel(program, watch, options, warnings)
+        if not (program.has_nums or program.has_arithmetic):
+            return CheckedModel(program, watch, options, warnings)
+        from lang.analysis.stage import Analysis
+
+        analysis = Analysis(program, watch.source, options, watch.tick)
+    return CheckedModel(program, watch, options, analysis.warnings + warnings, analysis)
 
 
 class Pipeline:
@@ -58,7 +64,10 @@ class Pipeline:
         self.model, self.watch, program, options = model, model.watch, model.program, model.options
         self.settings = options.settings(self.watch, parametric)
         with self.watch.phase("lower"):
-            self.lowered = Lowering(program, options, self.watch.tick, one_diagram, parametric)
+            domains = None
+            if model.analysis and program.has_nums:
+                domains = model.analysis.domains(parametric, one_diagram)
+            self.lowered = Lowering(program, options, self.watch.tick, domains, parametric)
         self.layout, self.queries = self.lowered.layout, Queries(self.lowered)
         self.compiler = Compiler(self.settings)
 

@@ -1,20 +1,37 @@
-"""The values that each `num` can take, found before the program is lowered.
+"""The values that each number can take, found before the program runs: abstract interpretation.
 
 The program is run on sets of values in place of values. The sets may hold too much, since they
-forget which values occur together, but never too little. Where they grow too large, or a recursion
-has no limit, the analysis gives up.
+forget which values occur together, but never too little. Where that would take too long, a num
+becomes `ANY`. So does what is computed from it, but the rest of the program is not affected.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterable, Sequence
-from fractions import Fraction
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 from bdd.support.limits import Tick
-from lang.checking.exact import ARITHMETIC
+from lang.analysis.unknowns import Unknown, apply
+from lang.analysis.value_sets import (
+    ANY,
+    BIT,
+    EMPTY,
+    LARGEST,
+    Domain,
+    History,
+    bounds,
+    compared,
+    full,
+    has_circuit,
+    is_small_integer,
+    listing,
+    narrowed,
+    span,
+)
+from lang.analysis.wraps import Wraps, declared
 from lang.support.errors import DiceError
 from lang.support.options import Options
 from lang.syntax import tree as s
@@ -23,66 +40,21 @@ from lang.syntax.numbers import literal
 from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, components, is_numeric
 
 FEW = 32  # whole numbers are listed up to so many; of more, only the least and greatest are kept
-LARGEST = 2**62  # in size, of the whole numbers that go through circuits
-PER_ROUND = 50  # more fuel for each round of a loop, which costs any solver more than that
+RESERVE = 1000  # the fuel that each part may spend, even when the others have left none
+PER_ROUND = 100  # more fuel for each round of a loop, which costs any solver more than that
+PATIENCE = 3  # how often a domain may grow before it is widened
 
 OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 MIRRORED = {"==": "==", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
 
-
-class Domain(NamedTuple):
-    """The `listed` values, or else every whole number from `low` to `high`. A Boolean is 0 or 1.
-
-    It is `whole` if circuits can compute on it, and `unknown` if it holds a parameter.
-    """
-
-    low: Any
-    high: Any
-    listed: frozenset[Any] | None = None
-    whole: bool = True
-    unknown: bool = False
-
-    @property
-    def size(self) -> int:
-        return max(0, self.high - self.low + 1) if self.listed is None else len(self.listed)
-
-    @property
-    def values(self) -> Collection[Any]:
-        return range(self.low, self.high + 1) if self.listed is None else self.listed
-
-    def holds(self, value: Any) -> bool:
-        if self.listed is None:
-            return type(value) is int and self.low <= value <= self.high
-        return value in self.listed
-
-
 Shape = tuple[Domain, ...]  # one for each leaf of a value; a list has those of all its items
-
-EMPTY, BIT = Domain(1, 0), Domain(0, 1)
-
-
-def span(low: int, high: int) -> Domain:
-    return Domain(low, high, None, low >= -LARGEST and high <= LARGEST) if low <= high else EMPTY
-
-
-def listing(values: Iterable[Any]) -> Domain:
-    listed = frozenset(values)
-    numbers: list[Any] = [value for value in listed if isinstance(value, int | Fraction)]
-    if len(numbers) < len(listed):
-        return Domain(min([0, *numbers]), max([1, *numbers]), listed, False, True)
-    low, high = min(numbers, default=1), max(numbers, default=0)
-    if any([type(value) is not int for value in numbers]):
-        return Domain(low, high, listed, False)
-    hull = span(low, high)
-    return hull if hull.size == len(listed) else hull._replace(listed=listed)
 
 
 def leaves(t: Type) -> list[Type]:
-    return [
-        leaf
-        for part in components(t)
-        for leaf in (leaves(part.item) if isinstance(part, ListType) else [part])
-    ]
+    found = []
+    for part in components(t):
+        found += leaves(part.item) if isinstance(part, ListType) else [part]
+    return found
 
 
 def operation(e: s.Expr) -> tuple[str, list[s.Expr]]:
@@ -93,83 +65,92 @@ def operation(e: s.Expr) -> tuple[str, list[s.Expr]]:
     return name, parts
 
 
-def has_circuit(name: str, operands: Sequence[Domain]) -> bool:
-    whole = all([domain.whole for domain in operands])
-    if name in ("//", "%"):
-        return whole and min(operands[0].low, operands[1].low) >= 0
-    return whole and name != "/"
-
-
-class GaveUp(Exception):
-    pass
-
-
 class Domains:
-    """Raises GaveUp after so much `fuel`: a unit for each row, and for each expression in a call.
+    """If the analysis is `parametric`, a parameter is an `Unknown`, and otherwise its value.
 
     `seen` has the domains of the operands of each operator and draw on nums, over all its calls,
-    and then that of its result. `found` has every domain of a num, `outcome` the program's result,
-    and `unknown` the expressions whose value can hold a parameter. `constant` gives the value of a
-    literal or a parameter, and `apply` that of an operator.
+    and then that of its result. `found` has every domain of a num, and `hard` is the first
+    expression at which one became `ANY`. `outcome` is the program's result, and `with_parameter`
+    has the expressions whose value can hold a parameter.
+
+    A unit of `fuel` pays for one row of an operator's values, or one expression in a call.
     """
 
     def __init__(
         self,
         program: s.Program,
-        constant: Callable[[s.Expr], Any],
-        apply: Callable[[s.Expr, str, Sequence[Any]], Any],
         options: Options,
-        fuel: int,
         tick: Tick,
+        parametric: bool,
+        fuel: float,
+        wraps: Wraps,
     ) -> None:
-        self.constant, self.apply = constant, apply
-        self.options, self.fuel, self.tick = options, fuel, tick
+        self.options, self.tick, self.fuel, self.wraps = options, tick, fuel, wraps
+        self.parametric = parametric and bool(program.parameters)
         self.seen: dict[s.Expr, Shape] = {}
         self.found: set[Domain] = set()
-        self.unknown: set[s.Expr] = set()
-        self.has_parameters = bool(program.parameters)
+        self.hard: s.Expr | None = None
+        self.with_parameter: set[s.Expr] = set()
         self.names: dict[s.Binding, Shape] = {}
-        self.known: dict[object, Any] = {}  # literals, operators and calls, by what they were given
-        self.running: tuple[s.Function | None, int] = (None, 0)
-        try:
-            self.outcome = self.of(program.body)
-        except DiceError:  # about values that may never occur together
-            raise GaveUp from None
+        self.memo: dict[Hashable, Any] = {}  # literals, operators and calls, by their operands
+        self.spent = Counter[Hashable]()
+        self.running: tuple[s.Function | None, int] = (None, 0)  # and how deeply it has recursed
+        self.landmarks: set[int] = set()  # the numbers that something is compared with
+        self.growths, self.changes = Counter[Hashable](), 0  # see `widened`
+        self.entries: dict[s.Function, Shape | None] = {}  # see `summary`
+        self.exits: dict[s.Function, Shape | None] = {}
+        self.visited: dict[s.Function, set[s.Function]] = {}
+        self.under_way: set[s.Function] = set()
+        self.outcome = self.of(program.body)
 
-    def charge(self, work: int) -> None:
+    def affords(self, part: Hashable, work: float) -> bool:
+        """Pay for some work, unless that part of the program would then have had more fuel than is
+        left for all others. So a hard part runs dry alone."""
+        if self.spent[part] + work > max(self.fuel - work, RESERVE):
+            return False
+        self.spent[part] += int(work)
         self.fuel -= work
-        if self.fuel < 0:
-            raise GaveUp
-        if work > FEW:
-            self.tick()
+        self.tick()
+        return True
 
-    def join(self, a: Domain, b: Domain) -> Domain:
-        if a == b or not b.size or not a.size:
-            return a if a.size else b
+    def give_up(self, e: s.Expr, sources: Iterable[Domain]) -> Domain:
+        self.hard = self.hard or e
+        return ANY._replace(has_parameter=any([domain.has_parameter for domain in sources]))
+
+    def join(self, e: s.Expr, a: Domain, b: Domain) -> Domain:
+        if a == b or not b.size:
+            return a
+        if not a.size:
+            return b
+        whole, history = a.whole and b.whole, a.history.joined(b.history)
         touch = a.listed is b.listed is None and a.low <= b.high + 1 and b.low <= a.high + 1
-        if touch or (a.whole and b.whole and a.size + b.size > FEW):
-            return span(min(a.low, b.low), max(a.high, b.high))
-        if (a, b) not in self.known:
-            self.charge((a.size + b.size) // 4)
-            self.known[a, b] = listing([*a.values, *b.values])
-        joined: Domain = self.known[a, b]
+        if whole and (touch or a.size + b.size > FEW):
+            return Domain(min(a.low, b.low), max(a.high, b.high), history=history)
+        if (a, b) not in self.memo:
+            if not (a.known and b.known and self.affords((a, b), (a.size + b.size) // 4)):
+                return self.give_up(e, (a, b))
+            self.memo[a, b] = listing([*a.values, *b.values], whole).traced(history)
+        joined: Domain = self.memo[a, b]
         return joined
 
-    def either(self, a: Shape | None, b: Shape | None) -> Shape | None:
-        return tuple(map(self.join, a, b)) if a and b else a or b
+    def either(self, e: s.Expr, a: Shape | None, b: Shape | None) -> Shape | None:
+        if a and b:
+            return tuple([self.join(e, x, y) for x, y in zip(a, b, strict=True)])
+        return a or b
 
     def note(self, e: s.Expr, domains: Shape) -> None:
-        self.seen[e] = self.either(self.seen.get(e), domains) or ()
+        self.seen[e] = self.either(e, self.seen.get(e), domains) or ()
 
     def of(self, e: s.Expr) -> Shape | None:
         """None if no run gets through `e`."""
-        self.charge(self.running[0] is not None)
         shape: Shape | None
         match e:
             case s.Name() if e.binding in self.names:
                 shape = self.names[e.binding]
-            case s.Name() | s.Boolean() | s.Integer() | s.Decimal():
-                shape = self.literal(e)
+            case s.Name() | s.Boolean() | s.Integer() | s.Decimal() | s.Draw(operands=[]):
+                if e not in self.memo:
+                    self.memo[e] = (self.literal(e),)
+                shape = self.memo[e]
             case s.Let():
                 shape = self.let(e)
             case s.If():
@@ -180,8 +161,8 @@ class Domains:
                 name, operands = operation(e)
                 parts = self.together(s.components(e) if isinstance(e, s.Pair) else operands)
                 shape = None if parts is None else self.form(e, name, parts)
-        if self.has_parameters and shape and any([domain.unknown for domain in shape]):
-            self.unknown.add(e)
+        if self.parametric and shape and any([domain.has_parameter for domain in shape]):
+            self.with_parameter.add(e)
         return shape
 
     def together(self, parts: Sequence[s.Expr]) -> list[Shape] | None:
@@ -192,12 +173,30 @@ class Domains:
             shapes.append(shape)
         return shapes
 
-    def literal(self, e: s.Expr) -> Shape:
-        if e not in self.known:
-            self.known[e] = (listing([self.constant(e)]),)
-            self.found.update(self.known[e] * (e.type is NUM))
-        shape: Shape = self.known[e]
-        return shape
+    def constant(self, e: s.Expr) -> Any:
+        """The value of a literal, or of a name that needs no definition."""
+        match e:
+            case s.Name(binding=s.Parameter() as p):
+                return Unknown(p.name) if self.parametric else literal(p.probabilities[0])
+            case s.Name():
+                return int(s.PREDEFINED[e.binding])
+            case s.Boolean() | s.Integer():
+                return int(e.value)
+        assert isinstance(e, s.Decimal)
+        return literal(e.text)
+
+    def literal(self, e: s.Expr) -> Domain:
+        if isinstance(e, s.Draw):
+            if e.type is BOOL:
+                return BIT
+            operands = [*map(literal, e.numerals)]
+            if e.parameter and e.parameter.is_list:  # a weight of zero may yet be changed
+                operands = [1] * len(operands)
+            return self.fitted(e, span(*KINDS[e.kind].extremes(operands, operands)))
+        value = self.constant(e)
+        if e.type is NUM:
+            return self.number(e, listing([value], is_small_integer(value)))
+        return Domain(value, value, history=History(bare=isinstance(e, s.Integer) and not e.width))
 
     def let(self, e: s.Let) -> Shape | None:
         for binding in e.bindings:
@@ -212,138 +211,172 @@ class Domains:
 
     def conditional(self, e: s.If) -> Shape | None:
         guard, shape = self.of(e.guard), None
-        for holds, branch in ((1, e.then), (0, e.otherwise)):
+        for holds, branch in ((True, e.then), (False, e.otherwise)):
             if guard and guard[0].low <= holds <= guard[0].high:
                 outer: dict[s.Binding, Shape] = {}
-                self.assume(e.guard, bool(holds), outer)
-                shape = self.either(shape, self.of(branch))
+                self.assume(e.guard, holds, outer)
+                shape = self.either(e, shape, self.of(branch))
                 self.names.update(outer)
         return shape
 
     def assume(self, e: s.Expr, holds: bool, outer: dict[s.Binding, Shape]) -> None:
         """Narrow the names that a condition compares. `outer` gets what they were before."""
-        if s.operator(e) in ("!", "&&" if holds else "||"):
-            for part in s.children(e):
-                self.assume(part, holds != isinstance(e, s.Unary), outer)
+        if isinstance(e, s.Unary) and e.operator == "!":
+            self.assume(e.operand, not holds, outer)
+        elif isinstance(e, s.Binary) and e.operator == ("&&" if holds else "||"):
+            self.assume(e.left, holds, outer)
+            self.assume(e.right, holds, outer)
         elif isinstance(e, s.Binary) and e.operator in OPPOSITE and is_numeric(e.left.type):
             name = e.operator if holds else OPPOSITE[e.operator]
             for x, test, y in ((e.left, name, e.right), (e.right, MIRRORED[name], e.left)):
                 if isinstance(x, s.Name) and isinstance(y, s.Name | s.Integer | s.Decimal):
                     (own,), (other,) = self.of(x) or (EMPTY,), self.of(y) or (EMPTY,)
-                    outer.setdefault(x.binding, (own,))
-                    self.names[x.binding] = (self.narrowed(own, test, other),)
-
-    def narrowed(self, a: Domain, test: str, b: Domain) -> Domain:
-        """At least the values of `a` that pass the test against some value of `b`."""
-        if a.unknown or b.unknown:
-            return a
-        low = b.low if test in ("==", ">", ">=") else a.low
-        high = b.high if test in ("==", "<", "<=") else a.high
-        barred = {"<": high, ">": low, "!=": b.low if b.size == 1 else None}.get(test)
-        if a.listed is not None:
-            self.charge(a.size // 4)
-            return listing([x for x in a.listed if low <= x <= high and x != barred])
-        low, high = max(a.low, math.ceil(low)), min(a.high, math.floor(high))
-        return span(low + (low == barred), high - (high == barred))
+                    if own.has_parameter or other.has_parameter or not own.known:
+                        continue
+                    if own.listed is None or self.affords(e, own.size // 4):
+                        outer.setdefault(x.binding, (own,))
+                        self.names[x.binding] = (narrowed(own, test, other).traced(own.history),)
 
     # Forms whose operands have all been evaluated
 
     def form(self, e: s.Expr, name: str, parts: list[Shape]) -> Shape:
         operands = tuple([domain for part in parts for domain in part])
         match e:
-            case s.Pair():
+            case s.Pair() | s.Unary(operator="head" | "tail"):
                 return operands
             case s.List() | s.Binary(operator="::"):
                 shape: Shape | None = None
                 for part in parts:
-                    shape = self.either(shape, part)
+                    shape = self.either(e, shape, part)
                 return shape or (EMPTY,) * e.type.leaves
             case s.Unary(operator="fst" | "snd", operand=s.Expr(type=PairType() as pair)):
                 middle = pair.first.leaves
                 return operands[:middle] if name == "fst" else operands[middle:]
-            case s.Unary(operator="head" | "tail"):
-                return operands
+            case s.Unary(operator="length"):
+                return (Domain(0, self.options.max_list_length, history=History(bare=True)),)
             case s.Binary(operator="[]"):
                 self.note(e, parts[1])
+                self.wraps.rounded.discard(parts[1][0].history.quotient)  # an index must be whole
                 return parts[0]
             case s.Convert():
                 self.note(e, operands)
-                return tuple(map(self.converted, operands, leaves(e.type)))
-        if not all([domain.size for domain in operands]) and name not in ("length", "==", "!="):
+                types = zip(operands, leaves(e.operand.type), leaves(e.type), strict=True)
+                return tuple([self.converted(e, domain, old, new) for domain, old, new in types])
+        if name in ("==", "!="):
+            return (self.equality(e, name, operands),)
+        if not all([domain.size for domain in operands]):
             return (EMPTY,)
+        if name in ("min", "max") or name in OPPOSITE:
+            self.mark(operands)
         result = self.result(e, name, operands)
-        if e.type is NUM:
-            self.add(result)
         if any([part.type is NUM for part in s.children(e)]):
             self.note(e, (*operands, result))
         return (result,)
 
-    def add(self, domain: Domain) -> None:
-        """Each value that no circuit can take needs a number of its own."""
-        if domain not in self.found:
-            self.charge(0 if domain.whole or domain.listed else domain.size)
-            self.found.add(domain)
+    def mark(self, operands: Shape) -> None:
+        """A number that grows in a recursion is likely to stop at one that it is compared with."""
+        for domain in operands:
+            if domain.whole and domain.low == domain.high:
+                self.landmarks.update((domain.low - 1, domain.low, domain.low + 1))
 
-    def converted(self, domain: Domain, t: Type) -> Domain:
-        if isinstance(t, IntType):
-            return span(max(0, math.ceil(domain.low)), min(2**t.width - 1, math.floor(domain.high)))
-        if t is NUM:
-            self.add(domain)
+    def converted(self, e: s.Convert, domain: Domain, old: Type, new: Type) -> Domain:
+        if old is new:
+            return domain
+        if isinstance(new, IntType):
+            return span(
+                math.ceil(max(0, domain.low)), math.floor(min(2**new.width - 1, domain.high))
+            )
+        self.wraps.becomes_a_num(e, domain)
+        return self.number(e, domain.traced(History()))
+
+    def number(self, e: s.Expr, domain: Domain) -> Domain:
+        """The domain of a num. A value that is too large for circuits needs a code of its own."""
+        if domain.whole and max(-domain.low, domain.high) > LARGEST:
+            if not self.affords(e, domain.size):
+                return self.give_up(e, [])
+            domain = listing(domain.values, whole=False)
+        self.found.add(domain)
         return domain
 
-    def result(self, e: s.Expr, name: str, operands: Shape) -> Domain:
-        if e.type is BOOL:
-            return self.truth(e, name, operands)
-        if name == "num":
-            return operands[0]
-        if e.type is NUM and name:
-            if (name, operands) not in self.known:
-                self.known[name, operands] = self.arithmetic(e, name, operands)
-            found: Domain = self.known[name, operands]
-            return found
-        match e:
-            case s.Draw(operands=[]):
-                values = [*map(literal, e.numerals)]
-                found = span(*KINDS[e.kind].extremes(values, values))
-            case s.Draw():
-                least, greatest = [x.low for x in operands], [x.high for x in operands]
-                found = span(*KINDS[e.kind].extremes(least, greatest))
-            case s.Resize():
-                found = operands[0]
-            case _ if name in ("+", "-", "*", "min", "max"):
-                found = _corners(name, operands)
-            case _:
-                found = span(-1, 0)  # which no `int(w)` holds
-        if isinstance(e.type, IntType):
-            return found if found.low >= 0 and not found.high >> e.type.width else _full(e.type)
-        if not found.whole:
-            raise GaveUp
-        return found
+    def equality(self, e: s.Expr, name: str, operands: Shape) -> Domain:
+        sides = s.children(e)
+        for side in sides:
+            self.wraps.is_only_matched(side)
+        if not is_numeric(sides[0].type) or operands[0].has_parameter or operands[1].has_parameter:
+            return BIT
+        self.mark(operands)
+        return compared(name, *operands)
 
-    def truth(self, e: s.Expr, name: str, operands: Shape) -> Domain:
+    def result(self, e: s.Expr, name: str, operands: Shape) -> Domain:
+        first, last = operands[0], operands[-1]
         if name == "!":
-            return span(1 - operands[0].high, 1 - operands[0].low)
+            return span(1 - first.high, 1 - first.low)
         if name in ("&&", "||"):
-            return _corners("min" if name == "&&" else "max", operands)
-        if name in OPPOSITE and is_numeric(s.children(e)[0].type):
-            a, b = operands
-            can = [self.narrowed(a, test, b).size > 0 for test in (OPPOSITE[name], name)]
-            return span(1 - can[0], int(can[1]))
-        return BIT
+            return bounds("min" if name == "&&" else "max", operands)
+        if name in OPPOSITE and not (first.has_parameter or last.has_parameter):
+            return compared(name, first, last)
+        if e.type is BOOL:
+            return BIT
+        if isinstance(e, s.Draw):
+            return self.draw(e, operands)
+        if name == "num":
+            return first  # the checker has converted it
+        if e.type is NUM:
+            if (name, operands) not in self.memo:
+                self.memo[name, operands] = self.arithmetic(e, name, operands)
+            found: Domain = self.memo[name, operands]
+            return found
+        if isinstance(e, s.Binary):
+            return self.wraps.binary(e, first, last, self.running[0])
+        if isinstance(e, s.Resize):
+            if first.high >> e.width:  # whoever cuts bits off means to
+                return full(e.width).traced(History(key=True))
+            return first.traced(History(suspect=first.history.suspect))
+        history = first.history.joined(last.history)._replace(key=False)
+        if name == "floor":
+            self.wraps.rounded.discard(s.children(e)[0])
+            history = history._replace(quotient=None)
+        return bounds(name, operands).traced(history)
+
+    def draw(self, e: s.Draw, operands: Shape) -> Domain:
+        kind = KINDS[e.kind]
+        if not all([x.known or kind.is_probability(i) for i, x in enumerate(operands)]):
+            return self.fitted(e, ANY) if e.width else self.give_up(e, [])
+        drawn = span(*kind.extremes([x.low for x in operands], [x.high for x in operands]))
+        if e.type is not NUM:
+            return self.fitted(e, drawn)
+        if max(-drawn.low, drawn.high) > LARGEST:  # the circuits of draws cannot reach so far
+            return self.give_up(e, [])
+        return self.number(e, drawn)
+
+    def fitted(self, e: s.Draw, drawn: Domain) -> Domain:
+        """A draw of an `int(w)`. The runs on which it does not fit are cut off."""
+        assert isinstance(e.type, IntType)
+        inside = span(max(0, drawn.low), min(2**e.type.width - 1, drawn.high))
+        if e.kind == "uniform" and drawn.known:
+            return declared(inside, e.type)
+        return inside.traced(History(bare=not e.width))
 
     def arithmetic(self, e: s.Expr, name: str, operands: Shape) -> Domain:
+        if not all([domain.known for domain in operands]):
+            return self.give_up(e, operands)
         rows = math.prod([domain.size for domain in operands])
         gapless = name in ("+", "-") and all([domain.listed is None for domain in operands])
         if has_circuit(name, operands) and (rows > FEW or gapless):
-            return _corners(name, operands)
-        self.charge(rows)
+            return self.number(e, bounds(name, operands))
+        if not self.affords(e, rows):
+            return self.give_up(e, operands)
         values = set()
-        for row in product(*[domain.values for domain in operands]):
-            self.tick()
-            values.add(self.apply(e, name, row))
-        return listing(values - {None})
+        try:
+            for row in product(*[domain.values for domain in operands]):
+                self.tick()
+                values.add(apply(e, name, row))
+        except DiceError:  # about values that may never occur together
+            return self.give_up(e, operands)
+        values.discard(None)
+        return self.number(e, listing(values, all(map(is_small_integer, values))))
 
-    # Calls
+    # Loops and calls
 
     def repeated(self, e: s.Call) -> Shape | None:
         if (parts := self.together(e.arguments if e.data is None else e.arguments[:1])) is None:
@@ -351,49 +384,122 @@ class Domains:
         if e.times is None and not e.folds:
             return self.call(e, parts)
         state: Shape | None = parts[0]
-        refill = -1 if self.running[0] else PER_ROUND  # the main program's loops are run only once
-        for datum in e.data or ():
-            self.charge(-refill)
-            item = state and self.of(datum)
-            state = state and item and self.call(e, [state, item])
-        rounds = self.options.max_list_length if e.folds and e.data is None else e.times or 0
-        if rounds > self.options.max_unrolled:
-            raise GaveUp
+        refill = 0 if self.running[0] or self.wraps.ideal else PER_ROUND  # this loop runs only once
+        if e.data is not None:
+            for datum in e.data:
+                self.fuel += refill
+                item = state and self.of(datum)
+                state = state and item and self.call(e, [state, item])
+            return state
+        rounds = self.options.max_list_length if e.folds else e.times or 0
         for _ in range(rounds):
-            self.charge(-refill)
+            self.fuel += refill
             before, state = state, state and self.call(e, [state, *parts[1:]])
-            state = self.either(before, state) if e.folds else state  # the list may end here
+            if rounds > self.options.max_unrolled or not self.affords(e, 1):
+                state = self.widened(e, e, leaves(e.type), before, state)
+            elif e.folds:  # the list may end here
+                state = self.either(e, before, state)
             if state == before:
                 break
         return state
 
     def call(self, e: s.Call, arguments: list[Shape]) -> Shape | None:
-        function, caller, limit = e.function, self.running, self.options.recursion_limit
-        depth = caller[1] + 1 if function.recurses(caller[0]) else 0
-        if limit is None and function.group:
-            raise GaveUp
+        """A body is run once for each depth and domains of the arguments, while the fuel lasts."""
+        function, (caller, depth), limit = e.function, self.running, self.options.recursion_limit
+        depth = depth + 1 if function.recurses(caller) else 0
+        if depth:
+            for argument, shape in zip(e.arguments, arguments, strict=False):
+                self.wraps.is_passed_down(argument, shape[0])
         if limit is not None and depth > limit:
             return None
-        if (key := (function, depth, *arguments)) not in self.known:
-            self.tick()
-            outer, self.names = self.names, dict(zip(function.parameters, arguments, strict=True))
-            self.running = function, depth
-            self.known[key] = self.of(function.body)
-            self.names, self.running = outer, caller
-        shape: Shape | None = self.known[key]
-        return shape
+        types = [leaf for p in function.parameters for leaf in leaves(p.type)]
+        passed = tuple(map(declared, [domain for shape in arguments for domain in shape], types))
+        for name in function.reads:
+            passed += self.names[name]
+        if function.group and (limit is None or function.group[0] in self.under_way):
+            return self.summary(e, passed)
+        if (key := (function, depth, passed)) not in self.memo:
+            if function not in self.memo:
+                self.memo[function] = len([*s.walk(function.body)])
+            elif not self.affords(function, self.memo[function]):  # its first call is free
+                return self.summary(e, passed)
+            self.memo[key] = self.body(function, depth, passed)
+        result: Shape | None = self.memo[key]
+        return result
 
+    def body(self, function: s.Function, depth: int, passed: Shape) -> Shape | None:
+        self.tick()
+        outer = self.names, self.running
+        self.names, self.running, start = {}, (function, depth), 0
+        for name in function.inputs:
+            self.names[name] = passed[start : start + name.type.leaves]
+            start += name.type.leaves
+        result = self.of(function.body)
+        self.names, self.running = outer
+        if result and function.result and not function.group:
+            return tuple(map(declared, result, leaves(function.result)))
+        return result
 
-def _full(t: IntType) -> Domain:
-    return span(0, 2**t.width - 1)
+    def summary(self, e: s.Call, passed: Shape) -> Shape | None:
+        """One result for all calls of a function, however many and however deep they are.
 
+        `entries` holds all the arguments that it has had, and `exits` all its results. Its body is
+        run on the first, with the second for the recursive calls, until a round adds to neither.
+        A group goes by its first function, and `visited` has those that its last round ran.
+        """
+        function, before = e.function, self.changes
+        group = function.group[0] if function.group else function
+        entry = self.entries.get(function)
+        types = [leaf for name in function.inputs for leaf in leaves(name.type)]
+        self.entries[function] = self.widened(e, (function, "entry"), types, entry, passed)
+        if group in self.under_way:
+            if function not in self.visited[group]:
+                self.run(e, group)
+        elif self.changes > before or function not in self.visited.get(group, ()):
+            self.under_way.add(group)
+            before = -1
+            while self.changes > before:
+                self.visited[group], before = set(), self.changes
+                self.run(e, group)
+            self.under_way.remove(group)
+        return self.exits.get(function)
 
-def _corners(name: str, operands: Shape) -> Domain:
-    """An operator on ranges of whole numbers. Most have their extremes at the ends."""
-    a, b = operands[0], operands[-1]
-    if name == "%":
-        return span(0, min(a.high, b.high - 1))
-    if name == "//":
-        return span(a.low // max(b.high, 1), a.high // max(b.low, 1))
-    ends = [ARITHMETIC[name](*row) for row in product(*[(x.low, x.high) for x in operands])]
-    return span(0 if name == "abs" and a.low < 0 < a.high else min(ends), max(ends))
+    def run(self, e: s.Call, group: s.Function) -> None:
+        function = e.function
+        self.visited[group].add(function)
+        result = self.body(function, 0, self.entries[function] or ())
+        types, old = leaves(function.body.type), self.exits.get(function)
+        self.exits[function] = self.widened(e, (function, "exit"), types, old, result)
+
+    def widened(
+        self, e: s.Expr, what: Hashable, types: list[Type], old: Shape | None, new: Shape | None
+    ) -> Shape | None:
+        """A shape that holds both. One that keeps growing takes leaps, so that it soon stops."""
+        joined = self.either(e, old, new)
+        if old and joined and self.growths[what] >= PATIENCE:
+            landmarks = self.landmarks if self.growths[what] < FEW else set()
+            parts = zip(old, joined, types, strict=True)
+            joined = tuple(
+                [self.leap(e, before, after, t, landmarks) for before, after, t in parts]
+            )
+        if joined and joined != old:
+            self.growths[what] += 1
+            self.changes += 1
+        return joined
+
+    def leap(self, e: s.Expr, old: Domain, new: Domain, t: Type, landmarks: set[int]) -> Domain:
+        """Each bound that has moved goes on to the next landmark, or else as far as it can."""
+        if t is BOOL or old.size in (0, new.size):
+            return new
+        self.wraps.keeps_growing(new)
+        low, high = new.low, new.high
+        if low < old.low:
+            low = max([x for x in landmarks if x <= low], default=-math.inf)
+        if high > old.high:
+            high = min([x for x in landmarks if x >= high], default=math.inf)
+        if isinstance(t, IntType):
+            top = 2**t.width - 1
+            return Domain(min(max(low, 0), top), min(high, top), history=new.history)
+        if new.whole and max(-low, high) <= LARGEST:
+            return self.number(e, span(low, high))
+        return self.give_up(e, [new])

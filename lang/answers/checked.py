@@ -12,21 +12,28 @@ from lang.support.watch import Watch
 from lang.syntax import tree as s
 
 if TYPE_CHECKING:
+    from lang.analysis.stage import Analysis
     from lang.answers.parameters import Parameters
     from lang.networks.network import Network
 
 
 class CheckedModel:
-    """`names` has the bindings that queries and evidence can use: the top-level `let`s.
+    """`names` has the bindings that queries and evidence can use: the top-level `let`s. There is
+    an `analysis` if the program computes with numbers.
 
     All work on the model runs inside `with watch:`, which keeps its time limit.
     """
 
     def __init__(
-        self, program: s.Program, watch: Watch, options: Options, warnings: list[str]
+        self,
+        program: s.Program,
+        watch: Watch,
+        options: Options,
+        warnings: list[str],
+        analysis: Analysis | None = None,
     ) -> None:
         self.program, self.options, self.warnings = program, options, warnings
-        self.watch, self.source = watch, watch.source
+        self.watch, self.source, self.analysis = watch, watch.source, analysis
         bindings = program.body.bindings if isinstance(program.body, s.Let) else ()
         self.names = {binding.name: binding for binding in bindings if binding.is_named}
         self.network: Network | None = None

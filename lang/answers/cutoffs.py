@@ -7,7 +7,7 @@ c / (Z + c) of what it would have been.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from decimal import ROUND_CEILING, Decimal, localcontext
 from fractions import Fraction
 from typing import Any
@@ -15,15 +15,14 @@ from typing import Any
 from bdd.core.semiring import wide
 from bdd.support.numerals import wide_context
 from lang.answers.checked import CheckedModel
-from lang.support.errors import Source
-from lang.support.options import RECURSION_LIMIT, Options
+from lang.support.options import RECURSION_LIMIT
 from lang.syntax import tree as s
 
-Site = tuple[int, str]  # an offset in the source, and a key of the table below
+Site = tuple[int, str]  # an offset in the source, and "wrap" or a key of the table below
 Faults = Mapping[Site, Any]  # the probability that a run is cut off there, in an engine's numbers
 
 HARMLESS, RUINOUS = Decimal("1e-6"), Decimal("0.01")  # errors in a probability
-CHANGES = ("::", "+", "length")  # the causes that change a run, but do not reject it
+CHANGES = ("::", "wrap")  # the causes that change a run, but do not reject it
 
 # What happens, and what to do about it
 _CAUSES = {
@@ -55,14 +54,6 @@ _CAUSES = {
         "test its bounds first",
     ),
     "binomial": ("an impossible count or probability can happen here", "test them first"),
-    "+": (
-        "this count can pass its width, and then wraps around to 0",
-        "declare it as a num; under --recursion-limit none, also cap it as in min(e, 100)",
-    ),
-    "length": (
-        "this can wrap around, for length and discrete give integers of only a few bits",
-        "put num around them, as in num(length xs)",
-    ),
     "::": (
         "the list can be full here, and then its last item is dropped",
         "--max-list-length is {options.max_list_length}",
@@ -89,12 +80,15 @@ class CutOffs:
         """The site that costs most also tells what they all cost together. That is a bound on
         probabilities, so it gives no comfort where `moments` are shown."""
         source, options = model.source, model.options
-        found, worst = {}, max(self.weights, key=self.weights.__getitem__, default=None)
+        found = _wraps(self.sites, model)
+        worst = max(self.weights, key=self.weights.__getitem__, default=None)
         recursive = any([cause in ("call", "diverges") for _, cause in self.sites])
         eager = _eager_places(model.program.functions) if recursive else set()
         harmless = self.error <= HARMLESS and not moments
         for site in self.sites:
             offset, cause = site
+            if cause == "wrap":
+                continue
             what, advice = [text.format(options=options) for text in _CAUSES[cause]]
             if cause in ("call", "diverges") and offset in eager:
                 advice = f"{_EAGER}; otherwise {advice}"
@@ -119,21 +113,29 @@ class CutOffs:
         overall = "in all, " if len(self.weights) > 1 else ""
         alarm = "do not trust this answer: " if self.error >= RUINOUS else ""
         if len(self.weights) < len(self.sites):  # some runs are changed, and not rejected
-            other = "dropped items and wrapped counts can add more"
+            other = "dropped items and wrapped sums can add more"
             return f"{alarm}{overall}that can move each probability by up to {error}, and {other}"
         if harmless:
             return f"this hardly matters: {overall}no probability is off by more than {error}"
         return f"{alarm}{overall}each probability can be off by up to {error}"
 
 
-def warnings(sites: Iterable[Site], source: Source, options: Options) -> list[str]:
+def warnings(sites: Collection[Site], model: CheckedModel) -> list[str]:
     """For what gives no probabilities that a cut-off could spoil, such as an export."""
-    found = []
+    found = list(_wraps(sites, model).values())
     for offset, cause in sorted(sites):
-        what, advice = [text.format(options=options) for text in _CAUSES[cause]]
-        then = advice if cause in CHANGES else "those runs are rejected"
-        found.append(source.warning(f"{what}; {then}", offset))
+        if cause != "wrap":
+            what, advice = [text.format(options=model.options) for text in _CAUSES[cause]]
+            then = advice if cause in CHANGES else "those runs are rejected"
+            found.append(model.source.warning(f"{what}; {then}", offset))
     return found
+
+
+def _wraps(sites: Iterable[Site], model: CheckedModel) -> dict[Site, str]:
+    """The analysis has the words for these, for it knows a width that is enough."""
+    offsets = {offset for offset, cause in sites if cause == "wrap"}
+    found = model.analysis.wrap_warnings(offsets) if model.analysis else {}
+    return {(offset, "wrap"): warning for offset, warning in found.items()}
 
 
 def _eager_places(functions: Iterable[s.Function]) -> set[int]:

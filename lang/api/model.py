@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from bdd.support import textfile
@@ -14,6 +15,7 @@ from lang.answers.rounding import fraction, rounded
 from lang.api.files import read_model
 from lang.api.loaded import LoadedModel
 from lang.api.results import Distribution, Fit, Marginals, Sweep
+from lang.engines.compiled import wrap_warnings
 from lang.support.errors import LimitError, Source
 from lang.support.options import MAX_ITERATIONS, TOLERANCE, Options
 from lang.support.watch import Watch
@@ -57,7 +59,11 @@ class Model:
 
     def __init__(self, loaded: LoadedModel) -> None:
         self._loaded = loaded
-        self.warnings = loaded.checked.warnings
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Those that concern the model, whatever is asked of it."""
+        return self._loaded.checked.warnings + wrap_warnings(self._loaded.checked)
 
     @property
     def variables(self) -> list[str]:

@@ -78,16 +78,13 @@ def check(
 
             warnings += tail_warnings(program, source)
         checker.main()
-        program.has_lists = checker.has_lists
+        program.has_lists, program.has_arithmetic = checker.has_lists, checker.has_arithmetic
+        program.has_nums = checker.has_nums or any([e.type is NUM for e in checker.bare])
         watch.cheaper = limits.lower_bounds(
             max_length if checker.has_lists else None,
             checker.longest,
             depth if any([f.group for f in program.functions]) else None,
         )
-        if checker.has_arithmetic:
-            from lang.checking.overflow import wrap_warnings
-
-            warnings += wrap_warnings(program, source, depth, watch.tick)
     return warnings
 
 
@@ -109,6 +106,7 @@ class _Checker(Inference):
         self.caller: s.Call | None = None  # the top-level call for which it is being checked
         self.sound: dict[object, Type] = {}  # the draws on literals that have been checked
         self.has_arithmetic = False
+        self.bare: list[s.Integer] = []  # each may yet become a num
         self.exact = False  # inside a probability, where no arithmetic wraps or rounds
         self.longest = 0  # of the literal lists
 
@@ -195,6 +193,7 @@ class _Checker(Inference):
 
     def integer(self, e: s.Integer, depth: int) -> Type:
         if e.width is None:
+            self.bare.append(e)
             return BARE_INT
         check_fit(e, e.width)
         return int_type(e.width)

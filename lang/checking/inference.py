@@ -44,7 +44,7 @@ class Inference:
 
     def __init__(self, source: Source, watch: Watch) -> None:
         self.source, self.watch, self.tick = source, watch, watch.tick
-        self.has_lists = False
+        self.has_lists = self.has_nums = False
         # Later stages recurse as deeply as expressions nest, so the levels are counted here.
         self.below = 0  # of all the functions so far, with their recursion unrolled
         self.deepest = 0  # of the body that is being checked, without its pairs
@@ -55,6 +55,8 @@ class Inference:
             self.deepest = depth - self.pairs + 1
             self.descend(e, depth)
         e.type = found = self.rules[type(e)](self, e, depth + 1)
+        if found.has_nums:
+            self.has_nums = True
         return found
 
     def descend(self, e: s.Expr, depth: int) -> None:
@@ -83,6 +85,7 @@ class Inference:
             from lang.checking.exact import check_constant_fit
 
             check_constant_fit(e, wanted.width)
+        self.has_nums = True
         return s.Convert(e, wanted)
 
     def expect(self, e: s.Expr, wanted: Type, depth: int, role: str, name: str = "") -> s.Expr:
@@ -133,6 +136,7 @@ class Inference:
             message = f"this passes the list nesting limit of {limits.MAX_LIST_NESTING} levels"
             raise LimitError(message, None, offset)
         self.has_lists |= t.list_depth > 0
+        self.has_nums |= t.has_nums
         self.watch.reserve(FRAMES_PER_PAIR * t.height, "types")
         return t
 

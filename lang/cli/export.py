@@ -7,6 +7,7 @@ import argparse
 from bdd.support import console
 from lang.api.loaded import LoadedModel
 from lang.cli import arguments as flags
+from lang.engines.compiled import wrap_warnings
 from lang.engines.lowered_question import LoweredQuestion
 from lang.engines.named import NamedDiagrams
 from lang.tools.export import formats
@@ -64,6 +65,8 @@ def _export(model: LoadedModel, arguments: argparse.Namespace, warnings: list[st
     evidence = flags.evidence(arguments, model.checked.names)
     question = LoweredQuestion(model.question(query, evidence), arguments.value)
     warnings += question.model.warnings + question.warnings
+    if arguments.to not in ("dot", "json"):  # the diagrams tell that themselves
+        warnings += wrap_warnings(question.model)
     if arguments.to == "dice":
         return dice_source(question)
     if arguments.to == "tree":  # of that source, so it has the evidence and the query

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -15,12 +16,16 @@ from lang.answers.checked import CheckedModel
 from lang.answers.question import Evidence, Query, Question
 from lang.answers.values import Key, Variable
 from lang.pipeline import Pipeline
+from lang.support.errors import DiceError
+from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.types import NUM, IntType
 
 if TYPE_CHECKING:
     from compile.portfolio import Portfolio
     from compile.solution import Solution
+
+SMALL_RUN = 100_000  # nodes
 
 
 class Compilation(Pipeline):
@@ -64,14 +69,14 @@ class Compilation(Pipeline):
         if isinstance(question.variables[0].type, IntType):
             return None if self.layout.one_hot else Shifted(solution, 0)
         assert question.variables[0].type is NUM
-        numbers, query = self.lowered.numbers, question.query
-        least = numbers.least(query[0] if query else None)
-        if least is None or 1 << numbers.width <= self.settings.max_rows:
+        nums, query = self.lowered.nums, question.query
+        least = nums.least(query[0] if query else None)
+        if least is None or 1 << nums.width <= self.settings.max_rows:
             return None
         if least >= 0:
             return Shifted(solution, 0)
         step = core.Step("", self.queries.main(query, question.evidence))
-        shifted = core.Let([step], core.Op("-", step.width, step, numbers.number(least)))
+        shifted = core.Let([step], core.Op("-", step.width, step, nums.number(least)))
         return Shifted(self.solve(shifted, question.exact), least)
 
     def marginals(self, question: Question) -> Sequence[Answer]:
@@ -116,3 +121,24 @@ class Compilation(Pipeline):
                 figures[f"{table}_lookups"] = lookups
                 figures[f"{table}_hit_rate"] = round(totals[f"{table}_hits"] / lookups, 4)
         return figures
+
+
+def wrap_warnings(model: CheckedModel) -> list[str]:
+    """For what gives no answer, such as an export. A small run tells which of the watched sums
+    can wrap around. If the program is too large for that, they all may."""
+    if not (model.analysis and model.analysis.suspects):
+        return []
+    small = copy(model)
+    small.options = Options(
+        recursion_limit=model.options.recursion_limit,
+        max_list_length=model.options.max_list_length,
+        max_nodes=SMALL_RUN,
+    )
+    try:
+        with model.watch:
+            compilation = Compilation(small)
+            faults = compilation.solve(compilation.queries.accepted(()), exact=False).faults
+    except DiceError:
+        return list(model.analysis.wrap_warnings(None).values())
+    offsets = {e.at for e in model.analysis.suspects if faults.get((e.at, "wrap"))}
+    return list(model.analysis.wrap_warnings(offsets).values())

@@ -87,7 +87,7 @@ class NamedDiagrams:
 
     def warnings(self) -> list[str]:
         source, sites = self.model.source, cast(set[Site], set(self.diagrams.sites.values()))
-        found = cutoffs.warnings(sites, source, self.model.options)
+        found = cutoffs.warnings(sites, self.model)
         if not self.diagrams.accept:
             found.append(source.warning("the evidence is impossible: no run is accepted"))
         return found

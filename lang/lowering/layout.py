@@ -7,7 +7,7 @@ false, so that equal lists have equal bits. A `num` is its code in the program's
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from bdd.core.semiring import T
@@ -17,12 +17,14 @@ from lang.support import limits
 from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, components
 
 if TYPE_CHECKING:
-    from lang.lowering.numbers.numbering import Numbering
+    from lang.lowering.numbering import Numbering
 
 
 class Layout:
-    def __init__(self, one_hot: bool, slots: int, numbering: Callable[[], Numbering]) -> None:
-        self.one_hot, self.slots, self.numbering = one_hot, slots, numbering
+    numbering: Numbering  # only a program with nums has one
+
+    def __init__(self, one_hot: bool, slots: int) -> None:
+        self.one_hot, self.slots = one_hot, slots
         self.widths: dict[Type, int] = {BOOL: 1}
 
     def width(self, t: Type) -> int:
@@ -33,7 +35,7 @@ class Layout:
             elif isinstance(t, ListType):
                 width = self.slots * (1 + self.width(t.item))
             elif t is NUM:
-                width = self.numbering().width
+                width = self.numbering.width
             else:
                 assert isinstance(t, IntType)
                 if self.one_hot and t.width > limits.MAX_ONE_HOT_WIDTH:
@@ -76,7 +78,7 @@ class Layout:
                 if t is BOOL:
                     key.append(1 - own[0])
                 elif t is NUM:
-                    key.append(self.numbering().value(from_digits(own)))
+                    key.append(self.numbering.value(from_digits(own)))
                 else:
                     key.append(own.index(1) if self.one_hot else from_digits(own))
         return tuple(key)
@@ -104,7 +106,7 @@ class Layout:
             else:
                 n, width = next(numbers), self.width(part)
                 if part is NUM:
-                    n = self.numbering().code(n)
+                    n = self.numbering.code(n)
                 elif self.one_hot:
                     n = 1 << width - 1 - n
                 bits += map(int, f"{n:0{width}b}")

@@ -8,38 +8,30 @@ used twice, or is so deep that it deserves a placeholder.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
-from itertools import accumulate, repeat, zip_longest
-from math import comb
-from operator import mul
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 from bdd.support.limits import Tick
-from compile.arithmetic.polynomial import Polynomial, has_unknowns, unknowns
 from compile.core import tree as core
 from compile.core.tree import Const, Expr, Op, project, resized
-from lang.lowering.chain import MAX_DEPTH, Chain, implicit
-from lang.lowering.layout import Layout
+from lang.lowering.chain import Chain, implicit
 from lang.support.errors import DiceError
 from lang.support.limits import needs_a_limit, too_many_for_a_diagram
 from lang.support.options import Options
 from lang.syntax import tree as s
-from lang.syntax.numbers import Num, literal, scaled
-from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, components
+from lang.syntax.numbers import literal
+from lang.syntax.types import NUM, IntType, ListType, PairType, components
 
 if TYPE_CHECKING:
-    from lang.lowering.numbers.operations import Numbers
-
-NEGATED = {"!=": "==", "<=": ">", ">=": "<", "<=>": "^"}
+    from lang.analysis.domains import Domains
 
 
 class Lowering(Chain):
     """`steps` and `result` are the main expression's. `values` has an atom for each binding, and
     `positions` says after how many steps a top-level one has its value.
 
-    A parameter stands for its declared value. If the lowering is `parametric`, it is left open
-    instead: `unknowns` has a polynomial for each of its outcomes, and `chances` has the odds of
-    those that are one probability. For `one_diagram`, more is spent on finding the values of nums.
+    `domains` are what the analysis has found, if the program has nums. A parameter stands for its
+    declared value, unless the lowering is `parametric`.
     """
 
     def __init__(
@@ -47,20 +39,16 @@ class Lowering(Chain):
         program: s.Program,
         options: Options,
         tick: Tick,
-        one_diagram: bool = False,
+        domains: Domains | None,
         parametric: bool = False,
     ) -> None:
-        super().__init__(options)
-        self.program, self.tick = program, tick
-        self.unknowns: dict[s.Parameter, tuple[Polynomial, ...]] = {}
-        self.chances: dict[s.Parameter, core.Chance] = {}
-        for p in program.parameters if parametric else ():
-            self.unknowns[p] = unknowns(p.name, len(p.probabilities) if p.is_list else 2)
-            if not p.is_list:
-                self.chances[p] = core.Chance(self.unknowns[p][0], self.unknowns[p][1])
-        self.binomials: dict[tuple[core.Chance, int], tuple[Any, ...]] = {}
-        self.one_diagram, one_hot = one_diagram, options.encoding == "one-hot"
-        self.layout = Layout(one_hot, options.max_list_length, lambda: self.numbers.numbering)
+        super().__init__(options, tick, program.parameters if parametric else [])
+        self.program = program
+        if domains:
+            from lang.lowering.nums import NumLowering
+
+            self.nums = NumLowering(self, domains)
+            self.layout.numbering = self.nums.numbering
         self.values: dict[s.Binding, Expr] = {b: Const((int(v),)) for b, v in s.PREDEFINED.items()}
         self.functions: dict[s.Function, tuple[core.Function, int]] = {}  # with unrolled sizes
         self.current: s.Function | None = None
@@ -70,14 +58,8 @@ class Lowering(Chain):
             form: getattr(self, rule.__name__) for form, rule in _RULES.items()
         }
         self.result = self.lower(program.body)
-        if NUM in self.layout.widths and (unlisted := self.numbers.tables.unlisted):
-            self.excess = self.excess or too_many_for_a_diagram(s.place(unlisted))
-
-    @cached_property
-    def numbers(self) -> Numbers:
-        from lang.lowering.numbers.operations import Numbers
-
-        return Numbers(self)
+        if domains and (unlisted := self.nums.lookups.unlisted):
+            self.excess = self.excess or too_many_for_a_diagram(s.place(domains.hard or unlisted))
 
     def lower(self, e: s.Expr) -> Expr:
         try:
@@ -91,35 +73,13 @@ class Lowering(Chain):
             lowered.origin = e
         return lowered
 
-    def operand(self, e: s.Expr) -> Expr:
-        lowered = self.lower(e)
-        if lowered.effects or lowered.depth >= MAX_DEPTH or type(lowered) is core.Call:
-            return self.bind(lowered)
-        return lowered
-
     def block(self, e: s.Expr) -> Expr:
         """`e` with steps of its own, for a place that not every run comes to."""
         outer, self.steps = self.steps, []
         return self.end_block(e, self.lower(e), outer)
 
-    # The circuits are binary, so one-hot integers are converted on the way in and out
-
-    def binary_of(self, e: Expr, t: Type) -> Expr:
-        if not self.layout.one_hot or t is BOOL or t is NUM:
-            return e
-        if isinstance(t, IntType):
-            return Op("first_true", t.width, e)
-        e, at, parts = self.bind(e), 0, []
-        for leaf in self.layout.leaves(t):
-            part = project(e, at, at := at + self.layout.width(leaf))
-            parts.append(self.binary_of(part, leaf))
-        return core.Tuple(parts)
-
     def number(self, e: s.Expr) -> Expr:
         return self.binary_of(self.operand(e), e.type)
-
-    def encoded(self, e: Expr) -> Expr:
-        return Op("one_hot", 1 << e.width, e) if self.layout.one_hot else e
 
     # One rule for each form
 
@@ -129,14 +89,14 @@ class Lowering(Chain):
     def literal(self, e: s.Integer | s.Decimal) -> Expr:
         if isinstance(e, s.Integer) and isinstance(e.type, IntType):
             return self.encoded(core.number(e.value, e.type.width))
-        return self.numbers.literal(e)
+        return self.nums.literal(e)
 
     def name(self, e: s.Name) -> Expr:
-        return self.values.get(e.binding) or self.numbers.literal(e)  # or else it is a parameter
+        return self.values.get(e.binding) or self.nums.literal(e)  # or else it is a parameter
 
     def draw(self, e: s.Draw) -> Expr:
         if e.operands:
-            return self.numbers.draw(e)  # a table, with a row `drawn` for any values of them
+            return self.nums.draw(e)  # a table, with a row `drawn` for any values of them
         operands: list[Any] = [*map(literal, e.numerals)]
         if e.parameter in self.chances:
             operands[-1] = self.chances[e.parameter]
@@ -146,48 +106,12 @@ class Lowering(Chain):
             return self.encoded(self.drawn(e, operands, e.type.width))
         return self.drawn(e, operands, 1)
 
-    def drawn(self, e: s.Draw, operands: Sequence[Any], width: int) -> Expr:
-        """A draw in `width` binary digits, on numbers that are known to be sound. For a parameter
-        that is left open, a probability is a `Chance`, and the weights are polynomials."""
-        match e.kind, operands:
-            case "flip", [p]:
-                return core.coin(_odds(p))
-            case "uniform", [low, high]:
-                if high - low == 1:
-                    return core.number(low, width)
-                return core.Uniform(width, low, high - 1)
-            case "binomial", [trials, 0 | 1 as p]:
-                return core.number(trials * p, width)
-            case "binomial", [trials, p]:
-                weights = self.binomial_weights(e, trials, p)
-            case _:
-                weights = tuple(operands if has_unknowns(operands) else scaled(operands)[0])
-        return core.Discrete(weights, width, chain=self.layout.one_hot and e.type is not NUM)
-
-    def binomial_weights(self, e: s.Draw, n: int, chance: Num | core.Chance) -> tuple[Any, ...]:
-        """C(n, k) p^k q^(n-k) for each k. A `discrete` takes n flips, where a sum would take n²."""
-        if isinstance(chance, core.Chance):
-            if (chance, n) not in self.binomials:  # equal draws must share their polynomials
-                self.unroll(e, n * n // 64)
-                one: Any = 1
-                qs, ps = [[*accumulate(repeat(x, n), mul, initial=one)] for x in chance.sides]
-                terms = [comb(n, k) * ps[k] * qs[n - k] for k in range(n + 1)]
-                self.binomials[chance, n] = tuple(terms)
-            return self.binomials[chance, n]
-        p, q = chance.numerator, chance.denominator - chance.numerator
-        self.unroll(e, n * n * (p + q).bit_length() // 512)  # a step for 64 bytes of weights
-        weights = [q**n]
-        for k in range(n):
-            self.tick()
-            weights.append(weights[-1] * (n - k) * p // ((k + 1) * q))
-        return tuple(weights)
-
     def convert(self, e: s.Convert) -> Expr:
-        return self.numbers.convert(e)
+        return self.nums.convert(e)
 
     def unary(self, e: s.Unary) -> Expr:
         if e.operator == "-":
-            return self.numbers.operation(e)
+            return self.nums.operation(e)
         operand, t = self.operand(e.operand), e.operand.type
         if e.operator == "!":
             return Op("!", 1, operand)
@@ -220,7 +144,7 @@ class Lowering(Chain):
             assert isinstance(e.left, s.Integer)
             return project(self.number(e.right), e.left.value, e.left.value + 1)
         if e.left.type.has_nums:
-            return self.equality(e) if operator in ("==", "!=") else self.numbers.operation(e)
+            return self.equality(e) if operator in ("==", "!=") else self.nums.operation(e)
         left = self.number(e.left)
         if operator in ("<<", ">>"):
             assert isinstance(e.right, s.Integer)
@@ -228,7 +152,7 @@ class Lowering(Chain):
         right, width = self.number(e.right), left.width
         if e.watched:
             left, right = self.named(left, e.left), self.named(right, e.right)
-            self.cut_off(e, (e.at, e.watched), wraps(operator, left, right), reject=False)
+            self.cut_off(e, (e.at, "wrap"), wraps(operator, left, right), reject=False)
         if operator in ("+", "-", "*"):
             return self.encoded(Op(operator, width, left, right))
         if operator in ("/", "%"):
@@ -239,17 +163,12 @@ class Lowering(Chain):
             return self.encoded(project(Op("divide", 2 * width, left, right), start, start + width))
         return self.comparison(operator, left, right)
 
-    def comparison(self, operator: str, left: Expr, right: Expr) -> Expr:
-        if operator in NEGATED:
-            return Op("!", 1, Op(NEGATED[operator], 1, left, right))
-        return Op(operator, 1, left, right)
-
     def equality(self, e: s.Binary) -> Expr:
         """Equal `num`s have equal codes."""
         sides = []
         for side in (e.left, e.right):
-            value = self.numbers.atom(side) if self.chances else self.operand(side)
-            self.steps += self.numbers.no_parameter(value, side)
+            value = self.nums.atom(side) if self.chances else self.operand(side)
+            self.steps += self.nums.no_parameter(value, side)
             sides.append(self.binary_of(value, side.type))
         return self.comparison(e.operator, *sides)
 
@@ -263,7 +182,7 @@ class Lowering(Chain):
     def index(self, e: s.Binary) -> Expr:
         """A multiplexer: each bit of the index, from the last, picks one of every two slots."""
         items = self.named(self.operand(e.left), e.left)
-        index = self.numbers.position(e) if e.right.type is NUM else self.number(e.right)
+        index = self.nums.position(e) if e.right.type is NUM else self.number(e.right)
         index = self.named(index, e.right)
         empty = core.number(0, 1 + self.layout.width(e.type))
         slots = [project(items, i, i + empty.width) for i in range(0, items.width, empty.width)]
@@ -312,7 +231,7 @@ class Lowering(Chain):
         if e.folds:
             return self.fold(e)
         if e.builtin:
-            return self.numbers.operation(e) if e.type is NUM else self.extreme(e)
+            return self.nums.operation(e) if e.type is NUM else self.extreme(e)
         return self.apply(e, [self.bind(self.lower(argument)) for argument in e.arguments])
 
     def extreme(self, e: s.Call) -> Expr:
@@ -404,13 +323,6 @@ class Lowering(Chain):
         body = self.block(f.body)
         self.values.update(outer)
         return body
-
-
-def _odds(p: Num | core.Chance) -> core.Odds | core.Chance:
-    if isinstance(p, core.Chance):
-        return p
-    above, below = p.as_integer_ratio()
-    return below - above, above
 
 
 def true() -> Expr:

@@ -81,7 +81,7 @@ class Queries:
         lowered = self.lowered
         if not (lowered.chances and name.value and name.type.has_nums):
             return []
-        return lowered.numbers.no_parameter(lowered.values[name], name.value)
+        return lowered.nums.no_parameter(lowered.values[name], name.value)
 
     def result(self, query: Query) -> Expr:
         """The program's own. It may hold a parameter only if the query is about something else."""
@@ -89,7 +89,7 @@ class Queries:
         if query or not (lowered.chances and written.type.has_nums):
             return lowered.result
         step = core.Step("", lowered.result)
-        return core.Let([step, *lowered.numbers.no_parameter(step, written)], step)
+        return core.Let([step, *lowered.nums.no_parameter(step, written)], step)
 
     def leaves(self, atoms: list[Expr], types: Sequence[Type]) -> list[Expr]:
         """The atoms' bits, cut anew into one atom for each leaf."""

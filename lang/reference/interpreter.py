@@ -255,7 +255,7 @@ class Interpreter:
             case s.Binary(), [left, right]:
                 result = OPERATORS[e.operator](left, right)
                 if e.watched and result >> _width(e):
-                    self.cut_off((e.at, e.watched))  # and this run goes on too
+                    self.cut_off((e.at, "wrap"))  # and this run goes on too
             case s.Pair(), [first, second]:
                 result = self.pair(first, second)
             case s.Resize(), [number]:

@@ -76,7 +76,8 @@ class Discrete(Kind):
         return None
 
     def extremes(self, least: Sequence[Num], greatest: Sequence[Num]) -> tuple[int, int]:
-        return 0, len(greatest) - 1
+        possible = [i for i, weight in enumerate(greatest) if weight > 0] or [0]
+        return possible[0], possible[-1]
 
 
 class Uniform(Kind):

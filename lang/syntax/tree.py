@@ -104,8 +104,7 @@ class Unary(Expr):
 class Binary(Expr):
     """An infix operator in its ASCII spelling, `nth_bit`, or `[]`. `at` is its offset.
 
-    The type checker marks arithmetic as `watched`, with the cause of a warning that is to be given
-    if a run makes it wrap around.
+    The analysis marks arithmetic as `watched` if it may wrap around by mistake.
     """
 
     __slots__ = ("operator", "at", "left", "right", "watched")
@@ -114,7 +113,7 @@ class Binary(Expr):
         self, start: int, end: int, operator: str, at: int, left: Expr, right: Expr
     ) -> None:
         self.start, self.end, self.operator = start, end, operator
-        self.at, self.left, self.right, self.watched = at, left, right, ""
+        self.at, self.left, self.right, self.watched = at, left, right, False
 
 
 class Resize(Expr):
@@ -286,13 +285,14 @@ class Function:
 
 
 class Program:
-    __slots__ = ("functions", "body", "parameters", "has_lists")
+    __slots__ = ("functions", "body", "parameters", "has_lists", "has_nums", "has_arithmetic")
 
     def __init__(
         self, functions: list[Function], body: Expr, parameters: Sequence[Parameter] = ()
     ) -> None:
         self.functions, self.body, self.parameters = functions, body, list(parameters)
-        self.has_lists = False  # the type checker finds that out
+        # The type checker finds these out. The arithmetic is that on integers with a width.
+        self.has_lists = self.has_nums = self.has_arithmetic = False
 
     @property
     def bindings(self) -> Sequence[Binding]:

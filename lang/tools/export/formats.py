@@ -25,7 +25,7 @@ def core_program(question: LoweredQuestion, main: core.Expr | None = None) -> st
 
     text = core_text(main or question.main(), place, model.watch.tick)
     layout = question.compilation.layout
-    legend = layout.numbering().legend() if NUM in layout.widths else []
+    legend = layout.numbering.legend() if NUM in layout.widths else []
     return "".join([f"// {line}\n" for line in legend]) + text
 
 

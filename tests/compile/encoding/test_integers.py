@@ -81,4 +81,6 @@ def test_a_sum_of_discretes_is_said_to_wrap_only_if_it_can(total, reach):
     quotients = total.count("/")  # each has a warning of its own, and those come first
     rounded, warnings = result.warnings[:quotients], result.warnings[quotients:]
     assert ["rounded down" in warning for warning in rounded] == [True] * quotients
-    assert [f"can reach {reach} " in warning for warning in warnings] == [True] * bool(reach)
+    assert [f"int({reach.bit_length()}, e)" in warning for warning in warnings] == [True] * bool(
+        reach
+    )

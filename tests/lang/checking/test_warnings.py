@@ -36,7 +36,7 @@ TOTAL = "fun total(n: int(4)): int(5) { if n == 0 then 0 else uniform(5, 1, 7) +
 )
 def test_a_wrap_that_looks_unintended(source, reach, width):
     (warning,) = lang.loads(DIE + source).warnings
-    assert f"can reach {reach} but wraps" in warning
+    assert ("can be negative" if reach < 0 else "can be too large") in warning
     assert re.findall(r"with int\((\d+), e", warning) == [str(width)] * bool(width)
 
 
@@ -81,7 +81,7 @@ def test_the_examples_are_quiet(path):
 def test_a_walk_below_zero_is_told_to_be_a_num(step):
     source = f"fun step(x: int(5)) {{ {step} }} iterate(step, 0, 10)"
     (warning,) = lang.loads(source).warnings
-    assert "can reach -1" in warning and "declare a num" in warning
+    assert "can be negative" in warning and "declare a num" in warning
     result = lang.infer(source.replace("int(5)", "num"))
     assert (result[-10], result.warnings) == (0.5**10, [])
 
@@ -210,7 +210,7 @@ def test_a_quotient_that_is_meant_to_be_whole(source):
 def test_arithmetic_on_a_length_warns_exactly_if_it_wraps(way, rest, values, wraps):
     source = "let xs = if flip 0.5 then [true] else [true, true, true] in LENGTH " + rest
     result = lang.infer(source.replace("LENGTH", "length xs"), **way)
-    assert ["num(length xs)" in warning for warning in result.warnings] == [True] * wraps
+    assert ["wraps around" in warning for warning in result.warnings] == [True] * wraps
     assert (set(result), result.cut_off) == ({value % 16 for value in values}, 0)
     result = lang.infer(source.replace("LENGTH", "num(length xs)"), **way)
     assert (set(result), result.warnings) == (values, [])
@@ -220,7 +220,7 @@ def test_arithmetic_on_a_length_warns_exactly_if_it_wraps(way, rest, values, wra
 def test_a_length_is_followed_through_a_choice(picked):
     source = f"let xs = [true, true] in {picked} * 10"
     (warning,) = lang.infer(source.replace("LENGTH", "length xs")).warnings
-    assert "num(length xs)" in warning
+    assert "num(e)" in warning
     assert lang.infer(source.replace("LENGTH", "num(length xs)")) == {20: 1}
 
 

@@ -143,7 +143,7 @@ def test_a_counter_warns_when_it_can_wrap(main):
     functions = "fun add(n: int(2), b: bool) { n + int(2, b) } "
     functions += "fun toss(n: int(2)): int(2) { add(n, flip 0.5) } "
     (warning,) = lang.loads(functions + main).warnings
-    assert "can reach 4 but wraps around at 4" in warning
+    assert "wraps around at 4" in warning
     assert lang.loads((functions + main).replace("int(2", "int(3")).warnings == []
 
 

@@ -10,8 +10,8 @@ from dice_helpers import WAYS, error, exact
 import bdd
 import lang
 from bdd.cnf.command import main as count
+from lang.analysis import stage
 from lang.cli import main
-from lang.lowering.numbers import operations
 
 each_way = pytest.mark.parametrize("way", WAYS, ids=str)
 
@@ -58,7 +58,7 @@ def test_meanings(way):
 
 
 def test_values_may_be_numbered_as_they_occur(monkeypatch):
-    monkeypatch.setattr(operations, "FUEL", -1)
+    monkeypatch.setattr(stage, "FUEL", -1)
     for source, expected in MEANINGS:
         assert exact(source) == expected, source
 
@@ -155,9 +155,9 @@ link(q) && discrete(p, 1 - p) == 0 && binomial(2, 1 - p) == 2
 """
 
 
-@pytest.mark.parametrize("fuel", [operations.FUEL, -1])
+@pytest.mark.parametrize("fuel", [stage.FUEL, -1])
 def test_a_parameter_may_be_passed_on(fuel, monkeypatch):
-    monkeypatch.setattr(operations, "FUEL", fuel)
+    monkeypatch.setattr(stage, "FUEL", fuel)
     model, p = lang.loads(LINKS, exact=True), F(1, 4)
     result = model.infer(parameters={"p": p})
     assert result[True] == p * (1 - p) ** 2 / 2
@@ -167,12 +167,12 @@ def test_a_parameter_may_be_passed_on(fuel, monkeypatch):
             len(ask())
 
 
-@pytest.mark.parametrize("fuel", [operations.FUEL, -1])
+@pytest.mark.parametrize("fuel", [stage.FUEL, -1])
 @pytest.mark.parametrize(
     "use", ["p", "(true, [p])", "flip (p * p)", "p == 0.5", "p < 1", "uniform(0, p)", "int(1, p)"]
 )
 def test_other_uses_of_a_parameter_are_refused(use, fuel, monkeypatch):
-    monkeypatch.setattr(operations, "FUEL", fuel)
+    monkeypatch.setattr(stage, "FUEL", fuel)
     fault = error(f"param p = 0.5 {use}")
     assert "define it with let" in fault.hint and fault.offset >= 14
     assert lang.infer(f"let p = 1.0 in {use}").evidence == 1
@@ -261,8 +261,7 @@ def test_arguments_that_never_occur_together_are_no_reason_to_refuse():
 )
 def test_a_count_without_end_is_refused_and_the_advice_works(source, grows):
     fault = error(source, **NO_LIMIT)
-    assert isinstance(fault, lang.LimitError) and fault.offset == source.index("+")
-    assert "min(e, 100)" in fault.hint and "recursion limit" in fault.hint
+    assert isinstance(fault, lang.LimitError) and "--recursion-limit" in fault.hint
     capped = exact(source.replace(grows, f"min({grows}, 100)"), **NO_LIMIT)
     assert (capped[3], capped[100]) == (F(1, 8), F(1, 2**99))
     assert list(exact(source, recursion_limit=2)) == [1, 2, 3]
@@ -271,7 +270,7 @@ def test_a_count_without_end_is_refused_and_the_advice_works(source, grows):
 def test_a_count_with_a_width_warns_under_no_limit_too():
     source = "fun f(): int(5) { if flip 0.5 then 1 else 1 + f() } f()"
     (warning,) = lang.infer(source, **NO_LIMIT).warnings
-    assert "wraps around" in warning and "min(e, 100)" in warning
+    assert "wraps around" in warning and "declare a num" in warning
 
 
 @pytest.mark.parametrize(
