@@ -12,7 +12,7 @@ import re
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
-from bdd.core.engine import BOTTOM, TERMINALS, Node
+from bdd.core.engine import TERMINALS, Node
 from bdd.formats.errors import FormatError, OversizeError, read_text
 from bdd.formats.nodetable import FORMAT, VERSION
 from bdd.manager import Function, Manager
@@ -68,12 +68,10 @@ class _Reader:
         if not isinstance(table["roots"], dict):
             self.fail('"roots" must be an object')
         for label, root in table["roots"].items():
-            if type(root) is not int or not 0 <= root < len(nodes) + 2:
-                self.fail(f"the root {label[:60]!r} must be a node's number, 0 to {len(nodes) + 1}")
+            if type(root) is not int or not 0 <= root < len(nodes):
+                self.fail(f"the root {label[:60]!r} must be a node's number, 0 to {len(nodes) - 1}")
         manager = Manager(names, max_nodes=max_nodes)
-        found = manager._adopt(
-            [*TERMINALS, *nodes], table["roots"].values(), dict(enumerate(names))
-        )
+        found = manager._adopt(nodes, table["roots"].values(), dict(enumerate(names)))
         return Loaded(manager, dict(zip(table["roots"], found, strict=True)), weights)
 
     def parse(self) -> Any:
@@ -137,17 +135,17 @@ class _Reader:
     def nodes(self, rows: object, variables: int) -> list[Node]:
         if not isinstance(rows, list):
             self.fail('"nodes" must be an array')
-        levels = [BOTTOM, BOTTOM]
+        nodes: list[Node] = [*TERMINALS]
         for u, row in enumerate(rows, 2):
             place = f"nodes[{u - 2}] (node {u})"
-            if not isinstance(row, list) or [type(x) for x in row] != [int, int, int]:
+            if not isinstance(row, list) or list(map(type, row)) != [int, int, int]:
                 self.fail(f"{place} must be three integers: variable, low, high")
             level, low, high = row
             if not 0 <= level < variables:
                 self.fail(f"{place} tests variable {level}, which is not in the table")
             if not (0 <= low < u and 0 <= high < u):
                 self.fail(f"{place} must come after its children, {low} and {high}")
-            if level >= min(levels[low], levels[high]):
+            if level >= min(nodes[low][0], nodes[high][0]):
                 self.fail(f"{place} must test an earlier variable than its children do")
-            levels.append(level)
-        return [(level, low, high) for level, low, high in rows]
+            nodes.append((level, low, high))
+        return nodes

@@ -34,9 +34,8 @@ def require_equal(file: CircuitFile, cnf: Cnf, tick: Tick, **options: Any) -> No
     gates, plain = file.gates, Cnf(cnf.variables, cnf.clauses)
     for i, (kind, label, _) in enumerate(gates):
         if kind == LITERAL and abs(label) > cnf.variables:
-            raise file.error(
-                i, f"has variable {abs(label)}, but the CNF has only {cnf.variables:,}"
-            )
+            message = f"has variable {abs(label)}, but the CNF has only {cnf.variables:,}"
+            raise file.error(i, message)
     if is_projected(gates, cnf):
         return _require_projection(file, cnf, tick, options["max_nodes"])
 
@@ -50,7 +49,7 @@ def require_equal(file: CircuitFile, cnf: Cnf, tick: Tick, **options: Any) -> No
     ours = compile_cnf(plain, for_counting=True, tick=tick, **options)
     found, right = count(plain, AsCircuit(gates, tick)).value, count(plain, ours).value
     if found != right:
-        if ours.determined:  # it is not the whole formula
+        if ours.determined:  # gates were left out for counting, but the example needs them
             ours = compile_cnf(plain, tick=tick, **options)
         model = _surplus(ours.circuit(), gates, set(), plain, tick)
         counts = f"{format_exact(Fraction(found))} of the CNF's {format_exact(Fraction(right))}"
@@ -84,12 +83,17 @@ def _surplus(more: Gates, fewer: Gates, literals: set[int], plain: Cnf, tick: Ti
     """
     pair, work = [conditioned(gates, literals, tick) for gates in (more, fewer)], 0
     for x in positions(pair[0], positions(pair[1])):
-        if (work := work + len(pair[0]) + len(pair[1])) > EXAMPLE_WORK:
+        work += len(pair[0]) + len(pair[1])
+        if work > EXAMPLE_WORK:
             return f"an assignment that starts with {_words(literals).removesuffix('0')}..."
         if_false = [conditioned(gates, {-x}, tick) for gates in pair]
         first, second = [count(plain, AsCircuit(gates, tick)).value for gates in if_false]
-        pair = if_false if first > second else [conditioned(gates, {x}, tick) for gates in pair]
-        literals.add(-x if first > second else x)
+        if first > second:
+            pair = if_false
+            literals.add(-x)
+        else:
+            pair = [conditioned(gates, {x}, tick) for gates in pair]
+            literals.add(x)
     return _words(literals)
 
 

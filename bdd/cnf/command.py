@@ -39,28 +39,14 @@ def _parser() -> argparse.ArgumentParser:
     add("--write-nnf", metavar="OUT", help="also save the circuit, in c2d's format")
     add("--smooth", action="store_true", help="save it smooth, with every variable mentioned")
     add("--against", metavar="CNF", help="check that the circuit in FILE is this formula")
-    add(
-        "--order",
-        choices=("force", "input"),
-        default="force",
-        help="order the OBDD by the FORCE heuristic (default), or by the variables' numbers",
-    )
+    text = "order the OBDD by the FORCE heuristic (default), or by the variables' numbers"
+    add("--order", choices=("force", "input"), default="force", help=text)
     add("--exact", action="store_true", help="give a weighted count as a fraction")
-    add(
-        "--max-nodes",
-        type=console.at_least(1),
-        default=MAX_NODES,
-        metavar="N",
-        help=f"stop at this many nodes (default {MAX_NODES:,})",
-    )
+    positive, text = console.at_least(1), f"stop at this many nodes (default {MAX_NODES:,})"
+    add("--max-nodes", type=positive, default=MAX_NODES, metavar="N", help=text)
     add("--timeout", type=console.seconds, metavar="SECONDS", help="stop after this long")
-    add(
-        "--max-file-size",
-        type=console.at_least(1),
-        default=MAX_FILE_SIZE,
-        metavar="BYTES",
-        help=f"refuse a larger file, also once unpacked (default {MAX_FILE_SIZE:,})",
-    )
+    text = f"refuse a larger file, also once unpacked (default {MAX_FILE_SIZE:,})"
+    add("--max-file-size", type=positive, default=MAX_FILE_SIZE, metavar="BYTES", help=text)
     return parser
 
 

@@ -29,14 +29,15 @@ def elimination_ranks(clauses: Iterable[Clause], tick: Tick) -> dict[int, int]:
             continue
         for x in variables:
             around.setdefault(x, set()).update(variables - {x})
-    # A variable waits behind its equals once a neighbour has gone. So a chain loses every other
-    # variable, and is then cut in halves, and not from one end.
+    # The queue is ordered by the number of neighbours, and then by when a neighbour last went.
+    # So a chain loses every other variable, and the search cuts it in halves, not from one end.
     keys = {x: (max(2, len(around[x])), 0, -x) for x in around if x not in entangled}
     queue, ranks = list(keys.values()), dict[int, int]()
     heapify(queue)
     while queue and queue[0][0] <= MAX_WIDTH:
         key = heappop(queue)
-        if keys.get(x := -key[2]) is key:
+        x = -key[2]
+        if keys.get(x) is key:  # or else this entry is out of date
             tick()
             del keys[x]
             ranks[x] = len(ranks)

@@ -46,7 +46,9 @@ def _relax(
         if order == before:
             break
         cost = size_bound(order, groups)
-        best, stale = ((cost, order), 0) if cost < best[0] else (best, stale + 1)
+        stale += 1
+        if cost < best[0]:
+            best, stale = (cost, order), 0
         if stale == PATIENCE:
             break
     return best
@@ -62,7 +64,7 @@ def size_bound(order: list[int], groups: Sequence[Group]) -> int:
         for place in places:
             if needed_until[place] < last:
                 needed_until[place] = last
-    change = [1] * len(order)
+    change = [1] * len(order)  # at each level, in the number of variables that are remembered
     for last in needed_until:
         change[last] -= 1
     return sum(levels << width for width, levels in Counter(accumulate(change)).items())

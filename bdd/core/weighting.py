@@ -193,7 +193,7 @@ def with_shifts(counting: Counting) -> Counting:
 
 def _add_shifted(a: tuple[int, int], b: tuple[int, int]) -> tuple[int, int]:
     (m, e), (n, f) = (a, b) if a[1] <= b[1] else (b, a)
-    total = m + (n << f - e)
+    total = m + (n << (f - e))
     if total & 1 or not total:
         return total, e
     twos = (total & -total).bit_length() - 1

@@ -7,16 +7,14 @@ import warnings
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, partial
 from operator import index
-from typing import Any, TypeVar
+from typing import Any
 
 from bdd.core import weighting
-from bdd.core.semiring import Semiring
+from bdd.core.semiring import Semiring, T
 from bdd.formats.errors import MAX_VARIABLES, read_text
 from bdd.nnf import counting, files, picture, properties
 from bdd.nnf.gates import Gates, conditioned, positions
 from bdd.support.textfile import normalise
-
-V = TypeVar("V")
 
 
 class Circuit:
@@ -64,7 +62,7 @@ class Circuit:
 
     def is_smooth(self) -> bool:
         """Whether the children of each OR have the same variables."""
-        return not properties.gap(self._gates)
+        return properties.is_smooth(self._gates)
 
     def smooth(self) -> Circuit:
         """An equivalent circuit that is smooth, and mentions every variable."""
@@ -112,11 +110,12 @@ class Circuit:
     def _given(self, weights: Mapping[Any, object] | None) -> weighting.Given:
         return dict.fromkeys(self._over) | self._by_number(weights or {})
 
-    def _by_number(self, values: Mapping[Any, V]) -> dict[int, V]:
+    def _by_number(self, values: Mapping[Any, T]) -> dict[int, T]:
         """A variable is given by its number, its name, or the function that it is."""
         numbers = {self._name(x): x for x in self._over} if values else {}
         found = {}
         for key, value in values.items():
+            # `Function` is defined a layer above, so it is known here only by having a manager.
             name = key.manager._name(key) if hasattr(key, "manager") else key
             number = name if type(name) is int else numbers.get(name, 0)
             if number not in self._over:

@@ -80,7 +80,7 @@ def smooth(
             start, stop = run.start, run.stop
             while start < stop:
                 # The longest block that fits, and whose length divides its start.
-                length = min(1 << (stop - start).bit_length() - 1, start & -start or stop)
+                length = min(1 << ((stop - start).bit_length() - 1), start & -start or stop)
                 parts.append(block(start, length))
                 start += length
         edges += len(parts) - 1

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from bdd.formats.errors import FormatError, WordReader
 from bdd.nnf.gates import AND, LITERAL, OR, Gate, Gates, below
+from bdd.support.graphs import components
 from bdd.support.limits import Tick, no_tick
 
 _C2D_FORMS = {
@@ -181,28 +182,22 @@ class CircuitFile(WordReader):
         return roots[0]
 
     def d4_gates(self, root: int) -> None:
-        """Depth first from the root. An edge with literals becomes an AND of its own."""
+        """Children before their parents. An edge with literals becomes an AND of its own."""
         made: dict[int, int] = {}  # the gate of each node
         leaves: dict[int, int] = {}  # the gate of each literal
-        path = {root: iter(self.edges.get(root, ()))}  # with the edges that each has yet to follow
-        while path:
-            self.tick()
-            node = next(reversed(path))
-            for target, _, line in path[node]:
-                if target in path:
-                    self.fail(f"this edge closes a cycle through node {target}", (line, 1))
-                if target not in made:
-                    path[target] = iter(self.edges.get(target, ()))
-                    break
-            else:
-                children = []
-                for target, literals, line in self.edges.get(node, ()):
-                    self.line = line
-                    for x in literals:
-                        if x not in leaves:
-                            leaves[x] = self.add((LITERAL, x, ()), node)
-                    parts = (made[target], *[leaves[x] for x in literals])
-                    children.append(self.add((AND, 0, parts), node) if literals else made[target])
-                letter, self.line = self.nodes[node]
-                made[node] = self.add((_D4_KINDS[letter], 0, tuple(children)), node)
-                path.popitem()
+        targets = {node: [edge.target for edge in self.edges.get(node, ())] for node in self.nodes}
+        for node, *others in components([root], targets.__getitem__, self.tick):
+            if others or node in targets[node]:
+                edges = self.edges[others[-1] if others else node]
+                target, _, line = next(edge for edge in edges if edge.target not in made)
+                self.fail(f"this edge closes a cycle through node {target}", (line, 1))
+            children = []
+            for target, literals, line in self.edges.get(node, ()):
+                self.line = line
+                for x in literals:
+                    if x not in leaves:
+                        leaves[x] = self.add((LITERAL, x, ()), node)
+                parts = (made[target], *[leaves[x] for x in literals])
+                children.append(self.add((AND, 0, parts), node) if literals else made[target])
+            letter, self.line = self.nodes[node]
+            made[node] = self.add((_D4_KINDS[letter], 0, tuple(children)), node)

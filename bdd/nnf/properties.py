@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
-from itertools import accumulate, combinations
+from itertools import combinations
 from typing import NamedTuple
 
 from bdd.core.engine import FALSE, TRUE, Engine, Node
@@ -17,53 +17,53 @@ from bdd.support.limits import MAX_NODES, Tick, deep_recursion, no_tick
 Implied = tuple[Set, Set] | None
 
 
-class Flaw(NamedTuple):
+class Witness(NamedTuple):
     """`literals` has a variable that is to blame, or an assignment."""
 
     gate: int
     literals: Sequence[int]
 
 
-def overlap(gates: Gates, tick: Tick = no_tick) -> Flaw | None:
+def overlap(gates: Gates, tick: Tick = no_tick) -> Witness | None:
     """An AND with a variable in two of its children. Without one, the circuit is decomposable."""
-
-    def shared(scopes: list[Set], together: Set) -> int | None:
-        if sum(map(sets.size, scopes)) == sets.size(together):
-            return None
-        pairs = zip(accumulate(scopes, lambda a, b: sets.union([a, b])), scopes[1:], strict=False)
-        twice = next(both for a, b in pairs if (both := sets.intersection(a, b)) != EMPTY)
-        return next(sets.lacking(EMPTY, twice))[0]
-
-    return _first(gates, AND, shared, tick)
-
-
-def gap(gates: Gates, tick: Tick = no_tick) -> Flaw | None:
-    """An OR with a variable in only some of its children. Without one, the circuit is smooth."""
-
-    def lacked(scopes: list[Set], together: Set) -> int | None:
-        return next((run[0] for own in scopes for run in sets.lacking(own, together)), None)
-
-    return _first(gates, OR, lacked, tick)
-
-
-def _first(
-    gates: Gates, kind: str, blamed: Callable[[list[Set], Set], int | None], tick: Tick
-) -> Flaw | None:
-    position, flaws = positions(gates), list[Flaw]()
+    position, found = positions(gates), list[Witness]()
 
     def scope(i: int, children: list[Set]) -> Set:
-        if gates[i][0] == LITERAL:
-            return sets.single(position[abs(gates[i][1])])
+        kind, label, _ = gates[i]
+        if kind == LITERAL:
+            return sets.single(position[abs(label)])
         together = sets.union(children)
-        if gates[i][0] == kind and not flaws and (at := blamed(children, together)) is not None:
-            flaws.append(Flaw(i, [list(position)[at]]))
+        if kind == AND and not found and sum(map(sets.size, children)) > sets.size(together):
+            seen = EMPTY
+            for child in children:
+                for run in sets.lacking(EMPTY, sets.intersection(seen, child)):
+                    found.append(Witness(i, [list(position)[run.start]]))
+                    return together
+                seen = sets.union([seen, child])
         return together
 
     fold(gates, scope, tick)
-    return flaws[0] if flaws else None
+    return found[0] if found else None
 
 
-def ambiguity(gates: Gates, max_nodes: int = MAX_NODES, tick: Tick = no_tick) -> Flaw | None:
+def is_smooth(gates: Gates) -> bool:
+    """Whether the children of each OR have the same variables."""
+    position = positions(gates)
+
+    def scope(i: int, children: list[Set | None]) -> Set | None:
+        """None if this gate, or one below it, is not smooth."""
+        kind, label, _ = gates[i]
+        if kind == LITERAL:
+            return sets.single(position[abs(label)])
+        scopes = [child for child in children if child]
+        together = sets.union(scopes)
+        uneven = kind == OR and any([sets.size(own) < sets.size(together) for own in scopes])
+        return None if uneven or None in children else together
+
+    return fold(gates, scope) is not None
+
+
+def ambiguity(gates: Gates, max_nodes: int = MAX_NODES, tick: Tick = no_tick) -> Witness | None:
     """An OR with a model in two of its children. Without one, the circuit is deterministic.
 
     Deciding that is coNP-hard. But a compiler's ORs are decisions, whose children plainly disagree
@@ -80,7 +80,7 @@ def ambiguity(gates: Gates, max_nodes: int = MAX_NODES, tick: Tick = no_tick) ->
             earlier = FALSE
             for child in [diagrams[number[child]] for child in gates[i][2]]:
                 if (both := engine.conjoin(earlier, child)) != FALSE:
-                    return Flaw(i, sorted(path(engine.nodes, both, order), key=abs))
+                    return Witness(i, sorted(path(engine.nodes, both, order), key=abs))
                 earlier = engine.disjoin(earlier, child)
     return None
 
@@ -140,8 +140,9 @@ def unentailed(gates: Gates, clauses: Sequence[Sequence[int]], tick: Tick = no_t
     their counter-examples, which share no variable, would make one together.
     """
     position = positions(gates)
+    # Clauses are numbered by their last variable, so that those which a gate entails lie together.
     last = [max([position.get(abs(x), 0) for x in clause], default=0) for clause in clauses]
-    order = sorted(range(len(clauses)), key=last.__getitem__)  # so that a gate entails a range
+    order = sorted(range(len(clauses)), key=last.__getitem__)
     every, containing = sets.first(len(order)), dict[int, list[int]]()
     for place, i in enumerate(order):
         for literal in clauses[i]:

@@ -44,9 +44,9 @@ def intersection(a: Set, b: Set) -> Set:
     start, stop = max(a[0], b[0]), min(a[1], b[1])
     if start >= stop:
         return EMPTY
-    holes = a[2] >> a[1] - stop | b[2] >> b[1] - stop
+    holes = (a[2] >> (a[1] - stop)) | (b[2] >> (b[1] - stop))
     if holes.bit_length() > stop - start:
-        holes &= (1 << stop - start) - 1
+        holes &= (1 << (stop - start)) - 1
     return (start, stop, holes) if holes.bit_count() < stop - start else EMPTY
 
 
@@ -56,7 +56,7 @@ def lacking(part: Set, whole: Set) -> Iterator[range]:
     bits = _absent(part, start, stop) & ~holes if part != whole else 0
     while bits:
         lowest = bits & -bits
-        carried = bits + lowest  # the run is gone, and the bit after it is set if it has an end
+        carried = bits + lowest  # this clears the lowest run of ones, and sets the bit after it
         end = (carried & -carried).bit_length() - 1 if carried else stop - start
         if run := range(stop - end, stop - lowest.bit_length() + 1):
             yield run
@@ -64,8 +64,9 @@ def lacking(part: Set, whole: Set) -> Iterator[range]:
 
 
 def _absent(numbers: Set, start: int, stop: int) -> int:
-    """Its holes as part of a wider range. A negative `int` has endless ones, for a later start."""
+    """Its holes, if it is taken as part of a wider range. A negative `int` has endless ones at its
+    high end, which stand for all the numbers before the set's own start."""
     if numbers == EMPTY:
         return -1
-    holes = (numbers[2] + 1 << stop - numbers[1]) - 1
-    return holes if numbers[0] == start else holes | -1 << stop - numbers[0]
+    holes = ((numbers[2] + 1) << (stop - numbers[1])) - 1  # ones are shifted in
+    return holes if numbers[0] == start else holes | (-1 << (stop - numbers[0]))

@@ -20,17 +20,17 @@ from compile.arithmetic.polynomial import Polynomial, unknowns
 from compile.settings import Settings
 from lang.answers.values import Key
 from lang.learning.data import Row
-from lang.networks.network import Family, RandomVariable
+from lang.networks.network import Family, NetworkVariable
 
 
 class Factor:
     """A weight for each choice of states in the `scope`. The last variable varies fastest."""
 
-    def __init__(self, scope: Sequence[RandomVariable], weights: list[Polynomial]) -> None:
+    def __init__(self, scope: Sequence[NetworkVariable], weights: list[Polynomial]) -> None:
         self.scope, self.weights = scope, weights
 
     def over(
-        self, scope: Sequence[RandomVariable], seen: Mapping[RandomVariable, Key]
+        self, scope: Sequence[NetworkVariable], seen: Mapping[NetworkVariable, Key]
     ) -> list[Polynomial]:
         """Its weights for another scope, which has all of its variables that are not `seen`."""
         strides, stride = {}, 1
@@ -47,13 +47,13 @@ class Families:
     """Every factor is made once, so equal ones are the same object and share their gates."""
 
     def __init__(
-        self, families: list[Family], columns: list[RandomVariable], settings: Settings
+        self, families: list[Family], columns: list[NetworkVariable], settings: Settings
     ) -> None:
         self.columns, self.settings = columns, settings
         self.ordered = [family.child for family in families]
-        self.tables: dict[RandomVariable, Factor] = {}
+        self.tables: dict[NetworkVariable, Factor] = {}
         # For each variable, the positions of the families that it is in.
-        self.own: dict[RandomVariable, list[int]] = {}
+        self.own: dict[NetworkVariable, list[int]] = {}
         for position, (v, parents, rows) in enumerate(families):
             entries = [x for i in range(len(rows)) for x in unknowns(v.row_name(i), len(v.states))]
             self.tables[v] = Factor([*parents, v], entries)
@@ -82,7 +82,7 @@ class Families:
                     found[total] += count
         return found
 
-    def restrict(self, v: RandomVariable, cells: Row) -> Factor:
+    def restrict(self, v: NetworkVariable, cells: Row) -> Factor:
         """The part of a variable's table that agrees with the cells of its family."""
         if (v, cells) not in self.made:
             table = self.tables[v]
@@ -91,9 +91,11 @@ class Families:
             self.made[v, cells] = Factor(scope, table.over(scope, seen))
         return self.made[v, cells]
 
-    def sums(self, row: Mapping[RandomVariable, Key | None]) -> Iterator[Polynomial]:
+    def sums(self, row: Mapping[NetworkVariable, Key | None]) -> Iterator[Polynomial]:
         """Variable elimination on the missing cells, always with the smallest product next."""
-        holding: dict[RandomVariable, list[Factor]] = {}  # the factors that each missing cell is in
+        holding: dict[
+            NetworkVariable, list[Factor]
+        ] = {}  # the factors that each missing cell is in
         touched = {position for v, own in self.own.items() if not row.get(v) for position in own}
         for position in sorted(touched, reverse=True):
             v = self.ordered[position]
@@ -122,7 +124,7 @@ class Families:
             self.made[one, other] = Factor(scope, list(weights))
         return self.made[one, other]
 
-    def sum_out(self, v: RandomVariable, factor: Factor) -> Factor:
+    def sum_out(self, v: NetworkVariable, factor: Factor) -> Factor:
         if (v, factor) not in self.made:
             self.charge(len(factor.weights))
             scope, width = [u for u in factor.scope if u is not v], len(v.states)
@@ -138,9 +140,9 @@ class Families:
             raise LimitError("nodes", self.settings.max_nodes)
 
 
-def _scope(factors: list[Factor]) -> list[RandomVariable]:
+def _scope(factors: list[Factor]) -> list[NetworkVariable]:
     return list({v: None for factor in factors for v in factor.scope})
 
 
-def _size(scope: list[RandomVariable]) -> int:
+def _size(scope: list[NetworkVariable]) -> int:
     return prod([len(v.states) for v in scope])

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from random import Random
+from shlex import quote as for_shell
 from typing import cast
 
 from bdd.support.textfile import normalise
@@ -58,9 +59,7 @@ class Fitting:
         self._whole: Solution | None = None  # of a program, with no row as evidence
         try:
             with watch:
-                self.held = {
-                    self._holdable(name) for name in ([hold] if isinstance(hold, str) else hold)
-                }
+                self.held = set(map(self._holdable, [hold] if isinstance(hold, str) else hold))
                 with watch.phase("read"):
                     self._data = Data(model, rows, columns)
                 self.size = self._data.counts.total()
@@ -112,7 +111,10 @@ class Fitting:
                 if v.is_large():
                     self._warn(f"{what} with too many parents to learn, so it keeps its numbers")
                 else:
-                    self._warn(f"{what}, but a full table is learnt for it; --hold would keep it")
+                    flag = f"--hold {for_shell(v.name)}"
+                    self._warn(
+                        f"{what}, but a full table is learnt for it; to keep it, pass {flag}"
+                    )
         families = network.families(as_tables=parameters.tables)
         for v, _, rows in families:
             if v.name not in parameters.names or v.is_large():  # these are the links of a chain
@@ -147,9 +149,8 @@ class Fitting:
         if unseen := [row for row in free if row.name not in seen]:
             names = clip(", ".join(dict.fromkeys([f"'{row.table}'" for row in unseen])), 200)
             what = f"{counted(len(unseen), 'row')} of {names}" if model.is_network else names
-            self._warn(
-                f"the data says nothing about {what}; what it does not touch keeps its value"
-            )
+            message = f"the data says nothing about {what}; what it does not touch keeps its value"
+            self._warn(message)
         moving = {row.name: start[row.name] for row in free if row.name in seen}
         held = {name: row for name, row in start.items() if name not in moving}
         likelihood = Likelihood(self.circuit, factors, self.size, accepted, pseudo_count, held)
@@ -163,9 +164,9 @@ class Fitting:
     def _impossible(self, parameters: Values) -> DiceError:
         """The error for the first row that has probability zero."""
         data, values = self._data, self.circuit.evaluate(parameters, False)
-        row = next(
-            row for row in data.counts if not all(values[w] for w in self._factors({row: 1}))
-        )
+        for row in data.counts:
+            if not all([values[wire] for wire in self._factors({row: 1})]):
+                break
         causes, free = self._cut_offs(parameters), "that are not held " if self.held else ""
         hint = f"see {causes[0]}" if causes else f"no values of the parameters {free}allow it"
         return data.table.error(data.places[row], "this row has probability zero", hint)

@@ -6,11 +6,11 @@ import re
 
 from bdd.support.graphs import components
 from lang.networks.draft import Draft, DraftTable, Piece
-from lang.networks.network import Network, RandomVariable
+from lang.networks.network import Network, NetworkVariable
 from lang.networks.probabilities import TableReader
 from lang.support.errors import DiceError, clip, did_you_mean, quote
 
-Tables = dict[RandomVariable, DraftTable]
+Tables = dict[NetworkVariable, DraftTable]
 
 RESERVED = frozenset(
     {"let", "in", "if", "then", "else", "fun", "true", "false", "flip", "observe", "discrete"}
@@ -37,7 +37,7 @@ def check(draft: Draft) -> Network:
     return Network(list(variables.values()), ordered, draft.warnings() + reader.warnings())
 
 
-def _declare(draft: Draft) -> dict[str, RandomVariable]:
+def _declare(draft: Draft) -> dict[str, NetworkVariable]:
     if not draft.variables:
         raise draft.error("this network has no variables", 0)
     identifiers = _identifiers(_distinct(draft, [name for name, _ in draft.variables], "variable"))
@@ -46,7 +46,7 @@ def _declare(draft: Draft) -> dict[str, RandomVariable]:
         if not states:
             raise draft.error(f"{quote(name)} has no states", offset)
         names = _distinct(draft, states, "state")
-        variables[name] = RandomVariable(name, names, offset, identifiers[name])
+        variables[name] = NetworkVariable(name, names, offset, identifiers[name])
     return variables
 
 
@@ -80,10 +80,10 @@ def _identifiers(names: tuple[str, ...]) -> dict[str, str]:
     return identifiers
 
 
-def _connect(draft: Draft, variables: dict[str, RandomVariable]) -> Tables:
+def _connect(draft: Draft, variables: dict[str, NetworkVariable]) -> Tables:
     """Gives each variable its parents, and finds its table."""
 
-    def find(piece: Piece, what: str) -> RandomVariable:
+    def find(piece: Piece, what: str) -> NetworkVariable:
         name, offset = piece
         if name not in variables:
             hint = did_you_mean(name, variables)
@@ -105,11 +105,11 @@ def _connect(draft: Draft, variables: dict[str, RandomVariable]) -> Tables:
     return tables
 
 
-def _parents(variable: RandomVariable) -> list[RandomVariable]:
+def _parents(variable: NetworkVariable) -> list[NetworkVariable]:
     return sorted(variable.parents, key=lambda parent: parent.offset)
 
 
-def _cycle(draft: Draft, component: list[RandomVariable], tables: Tables) -> DiceError:
+def _cycle(draft: Draft, component: list[NetworkVariable], tables: Tables) -> DiceError:
     """Each of these has a parent among them, so going from child to parent must come round."""
     members, path = set(component), {component[0]: 0}
     child = component[0]

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from bdd.support.limits import Tick
-from lang.networks.network import MAX_FILLED, RandomVariable
+from lang.networks.network import MAX_FILLED, NetworkVariable
 from lang.support.errors import DiceError, LimitError, Source, clip, counted, did_you_mean, quote
 
 # Some text, and its offset in the source. A run of numbers stays in one piece, which is quicker
@@ -30,7 +30,7 @@ class DraftTable:
         self.child_slowest = False
         self.rows: list[tuple[list[str], int, Piece]] = []
         self.default: Piece | None = None
-        self.rule: Callable[[RandomVariable], None] | None = None
+        self.rule: Callable[[NetworkVariable], None] | None = None
 
 
 class Draft:
@@ -71,7 +71,7 @@ class Draft:
             found.append(self.source.warning(message, self.observed[0][1][1]))
         return found
 
-    def fill(self, what: str, variable: RandomVariable, rows: int, offset: int) -> None:
+    def fill(self, what: str, variable: NetworkVariable, rows: int, offset: int) -> None:
         """Count rows that the file does not spell out, before they are made."""
         self._filled += rows * len(variable.states)
         if self._filled > MAX_FILLED:
@@ -82,7 +82,7 @@ class Draft:
     def error(self, message: str, offset: int | None, hint: str = "") -> DiceError:
         return DiceError(message, self.source, offset, hint)
 
-    def no_state(self, variable: RandomVariable, state: Piece) -> DiceError:
+    def no_state(self, variable: NetworkVariable, state: Piece) -> DiceError:
         label, offset = state
         hint = did_you_mean(label, variable.states)
         hint = hint or f"its states are {clip(', '.join(variable.states))}"

@@ -15,13 +15,13 @@ MAX_FILLED = 2_000_000  # numbers that a file may stand for without writing them
 COUNTLESS = 10**18  # more rows than any file holds
 
 
-class RandomVariable:
+class NetworkVariable:
     """`name` and `states` are the file's own; `identifier` is the variable's name in Dice."""
 
     def __init__(self, name: str, states: tuple[str, ...], offset: int, identifier: str) -> None:
         self.name, self.states = name, states
         self.offset, self.identifier = offset, identifier
-        self.parents: list[RandomVariable] = []
+        self.parents: list[NetworkVariable] = []
         self.noisy_max: NoisyMax | None = None
         self.is_chain = False  # whether it is drawn by its noisy-MAX, and not from its `rows`
 
@@ -61,16 +61,16 @@ class RandomVariable:
 class Family(NamedTuple):
     """A variable, with a row for each choice of the states of these parents."""
 
-    child: RandomVariable
-    parents: list[RandomVariable]
+    child: NetworkVariable
+    parents: list[NetworkVariable]
     rows: list[Row]
 
 
 class Network(NamedTuple):
     """`variables` are in the file's order; `ordered` has the same ones, parents first."""
 
-    variables: list[RandomVariable]
-    ordered: list[RandomVariable]
+    variables: list[NetworkVariable]
+    ordered: list[NetworkVariable]
     warnings: list[str]
 
     def families(self, as_tables: Container[str] = ()) -> list[Family]:
@@ -92,7 +92,7 @@ class Network(NamedTuple):
         return [family for _, family in sorted(placed, key=lambda entry: entry[0])]
 
 
-def _chain(v: RandomVariable, parents: list[RandomVariable], taken: set[str]) -> list[Family]:
+def _chain(v: NetworkVariable, parents: list[NetworkVariable], taken: set[str]) -> list[Family]:
     """A link for each parent. It draws the strongest state so far, from the link before it."""
     assert v.noisy_max
     draws = dict(zip(v.parents, v.noisy_max.draws, strict=True))
@@ -102,7 +102,7 @@ def _chain(v: RandomVariable, parents: list[RandomVariable], taken: set[str]) ->
         while identifier in taken:
             identifier += "_"
         taken.add(identifier)
-        child = v if parent is parents[-1] else RandomVariable("", v.states, v.offset, identifier)
+        child = v if parent is parents[-1] else NetworkVariable("", v.states, v.offset, identifier)
         if links:
             links.append(Family(child, [links[-1].child, parent], v.noisy_max.link(draws[parent])))
         else:

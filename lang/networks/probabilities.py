@@ -12,7 +12,7 @@ from math import gcd
 
 from bdd.support.numerals import wide_context
 from lang.networks.draft import Draft, DraftTable, Piece
-from lang.networks.network import COUNTLESS, RandomVariable, Row
+from lang.networks.network import COUNTLESS, NetworkVariable, Row
 from lang.support.errors import DiceError, LimitError, clip, counted, quote
 from lang.support.limits import MAX_DIGITS
 from lang.syntax.numbers import DECIMAL, proportions, ratio, sums_to_one
@@ -33,7 +33,7 @@ def _place(numbers: Piece, index: int = 0) -> int:
     return offset + (found.start() if found else 0)
 
 
-def _describe(variable: RandomVariable, index: int | None) -> str:
+def _describe(variable: NetworkVariable, index: int | None) -> str:
     """A row in words. The default row has no index."""
     if index is None:
         return f"the default row of {quote(variable.name)}"
@@ -52,11 +52,11 @@ class TableReader:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._plain: set[str] = set()  # numbers known to be good as they are written
-        self._sound: dict[Row, Row] = {}  # rows known to sum to one
+        self._sound: dict[Row, Row] = {}  # rows that sum to one, each kept only once
         # For each table with rows to normalise: words for the first of them, and all their places.
-        self._normalised: dict[RandomVariable, tuple[str, Piece, list[int]]] = {}
+        self._normalised: dict[NetworkVariable, tuple[str, Piece, list[int]]] = {}
 
-    def rows(self, variable: RandomVariable, table: DraftTable) -> list[Row]:
+    def rows(self, variable: NetworkVariable, table: DraftTable) -> list[Row]:
         if table.flat:
             return self._flat(variable, table, table.flat)
         if table.rows:
@@ -81,7 +81,7 @@ class TableReader:
             )
         return warnings
 
-    def _flat(self, variable: RandomVariable, table: DraftTable, groups: list[Piece]) -> list[Row]:
+    def _flat(self, variable: NetworkVariable, table: DraftTable, groups: list[Piece]) -> list[Row]:
         given = self._given(variable, table)
         width, count = len(variable.states), variable.row_count()
         split = [self.numbers(group) for group in groups]
@@ -103,7 +103,7 @@ class TableReader:
                 rows.append(self._row(variable, len(rows), texts[i : i + width], group, i))
         return rows
 
-    def _given(self, variable: RandomVariable, table: DraftTable) -> dict[int, Row]:
+    def _given(self, variable: NetworkVariable, table: DraftTable) -> dict[int, Row]:
         """The rows that have labels, by their index."""
         positions = [{state: i for i, state in enumerate(p.states)} for p in variable.parents]
         given: dict[int, Row] = {}
@@ -119,7 +119,7 @@ class TableReader:
             given[index] = self._whole_row(variable, index, numbers)
         return given
 
-    def _labelled(self, variable: RandomVariable, table: DraftTable) -> list[Row]:
+    def _labelled(self, variable: NetworkVariable, table: DraftTable) -> list[Row]:
         count, given = variable.row_count(), self._given(variable, table)
         default: Row = ()
         if table.default:
@@ -130,7 +130,7 @@ class TableReader:
             raise self._draft.error(f"{_describe(variable, missing)} is missing", table.child[1])
         return [given.get(index, default) for index in range(count)]
 
-    def _whole_row(self, variable: RandomVariable, index: int | None, numbers: Piece) -> Row:
+    def _whole_row(self, variable: NetworkVariable, index: int | None, numbers: Piece) -> Row:
         texts = self.numbers(numbers)
         if len(texts) != len(variable.states):
             what = _describe(variable, index)
@@ -138,15 +138,12 @@ class TableReader:
         return self._row(variable, index, texts, numbers, 0)
 
     def _row(
-        self, variable: RandomVariable, index: int | None, row: Row, numbers: Piece, first: int
+        self, variable: NetworkVariable, index: int | None, row: Row, numbers: Piece, first: int
     ) -> Row:
         """The row as a distribution. It starts at the number `first` of `numbers`."""
         self._draft.tick()
-        if sound := self._sound.get(row):
-            return sound
-        if sums_to_one(row):
-            self._sound[row] = row
-            return row
+        if row in self._sound or sums_to_one(row):
+            return self._sound.setdefault(row, row)
         weights = proportions(row)[0]
         total = sum(weights)
         if total == 0:
@@ -197,7 +194,7 @@ class TableReader:
         message = f"{what} has {counted(found, 'number')}, but needs {needed}"
         return self._draft.error(message, _place(numbers), hint)
 
-    def _mislabelled(self, variable: RandomVariable, labels: list[str], offset: int) -> DiceError:
+    def _mislabelled(self, variable: NetworkVariable, labels: list[str], offset: int) -> DiceError:
         if len(labels) == len(variable.parents):
             for label, parent in zip(labels, variable.parents, strict=True):
                 offset = max(offset, self._draft.source.text.find(label, offset))

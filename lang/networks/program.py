@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Container
 
 from bdd.support.limits import Tick, no_tick
-from lang.networks.network import Network, RandomVariable, Row
+from lang.networks.network import Network, NetworkVariable, Row
 from lang.syntax.numbers import proportions
 from lang.syntax.tree import (
     Binary,
@@ -55,12 +55,12 @@ def to_program(network: Network, tick: Tick = no_tick, varied: Container[str] = 
     return Program([], Let(body.start, body.end, bindings, body), parameters)
 
 
-def _span(variable: RandomVariable) -> tuple[int, int]:
+def _span(variable: NetworkVariable) -> tuple[int, int]:
     return variable.offset, variable.offset + len(variable.name)
 
 
 def _table(
-    leaves: list[Leaf], parents: list[RandomVariable], start: int, end: int, tick: Tick
+    leaves: list[Leaf], parents: list[NetworkVariable], start: int, end: int, tick: Tick
 ) -> Expr:
     """Tests the first parent, whose last branch takes all the states that make no difference.
 

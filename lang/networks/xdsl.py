@@ -12,7 +12,7 @@ import re
 from functools import partial
 
 from lang.networks.draft import Draft, DraftTable, Piece, intervals, labelled
-from lang.networks.network import RandomVariable
+from lang.networks.network import NetworkVariable
 from lang.networks.noisy_max import NoisyMax, certain
 from lang.networks.probabilities import TableReader
 from lang.networks.xmltree import Element
@@ -76,7 +76,7 @@ def _require_count(element: Element, found: int, needed: int, what: str) -> None
         )
 
 
-def _deterministic(draft: Draft, node: Element, variable: RandomVariable) -> None:
+def _deterministic(draft: Draft, node: Element, variable: NetworkVariable) -> None:
     """Each row is given by the one state that it allows."""
     draft.fill(_RULES, variable, variable.row_count(), node.offset)
     results, states = _words(node, "RESULTINGSTATES"), variable.states
@@ -89,7 +89,7 @@ def _deterministic(draft: Draft, node: Element, variable: RandomVariable) -> Non
         variable.rows.append(certain(states.index(result[0]), len(states)))
 
 
-def _noisy_max(draft: Draft, node: Element, variable: RandomVariable) -> None:
+def _noisy_max(draft: Draft, node: Element, variable: NetworkVariable) -> None:
     """`<parameters>` has a distribution for each state of each parent, and then the leak's.
 
     `<strengths>` lists the numbers of each parent's states, in the order of their distributions.

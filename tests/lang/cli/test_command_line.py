@@ -13,7 +13,7 @@ import pytest
 from dice_helpers import EXAMPLES, command, process
 
 from lang.cli import main
-from lang.support import progress
+from lang.support import watch
 
 PAIR = "let x = flip 0.6 in let y = flip 0.3 in let _ = observe x || y in (x, int(2, 2))"
 NETWORK = """network n {}
@@ -199,7 +199,7 @@ def test_a_long_run_shows_progress_on_a_terminal_and_ends_on_ctrl_c(tmp_path):
 
 
 def test_no_progress_when_piped(monkeypatch, run):
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(watch, "QUIET_SECONDS", 0)
     assert run("flip 0.5").err == ""
 
 
