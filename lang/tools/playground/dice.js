@@ -6,11 +6,15 @@
 const CONTROLS = { program: "", evidence: "", show: "result", exact: false, ...settings.options };
 const DEFAULTS = { ...CONTROLS, parameters: [] };
 const FLAG = /--(?:(exact)\b|(recursion-limit|max-list-length|strategy|without)[ =](\w+)|(evidence) (\S+=\S*[^\s.,]))/g;
+const BOUND = /--(recursion-limit|max-list-length)/g;
 const FIELDS = { "recursion-limit": "limit", "max-list-length": "length", strategy: "strategy" };
 
-// A program may name the flags that it needs in a comment, as `export` writes them.
+// A program may name the flags that it needs in a comment, and they then set the controls. The bounds
+// in a "Run with" line at its top are left out, because pydice reads those itself at every run.
 function withFlags(program) {
-  const question = { ...DEFAULTS, program }, comments = (program.match(/\/\/.*/g) ?? []).join("\n");
+  const question = { ...DEFAULTS, program }, [heading] = /^(?:\s+|\/\/.*)*/.exec(program);
+  const rest = heading.replace(/^[ \t]*\/\/[ \t]*Run with\b.*/gm, (line) => line.replace(BOUND, ""));
+  const comments = ((rest + program.slice(heading.length)).match(/\/\/.*/g) ?? []).join("\n");
   for (const [, exact, flag, value, evidence, given] of comments.matchAll(FLAG)) {
     if (exact) question.exact = true;
     else if (evidence) question.evidence += (question.evidence && ", ") + given;
@@ -20,12 +24,12 @@ function withFlags(program) {
   return question;
 }
 
-// The end of the address at which the playground asks this question. A link of version 1 has no `v`.
-// Version 2 adds a field `set` for each slider, so only a link with sliders needs it.
+// The end of the address at which the playground asks this question. It has the controls that differ
+// from their defaults, a field `set` for each moved slider, and the version `v`.
 function fragment({ parameters, ...controls }) {
   const fields = Object.entries(controls).filter(([id, x]) => id === "program" || x !== DEFAULTS[id]);
-  if (parameters.length) fields.push(["v", VERSION], ...parameters.map((pair) => ["set", pair.join("=")]));
-  return `#${new URLSearchParams(fields)}`;
+  const sliders = parameters.map((pair) => ["set", pair.join("=")]);
+  return `#${new URLSearchParams([...fields, ...sliders, ["v", VERSION]])}`;
 }
 
 function distribution({ name, rows, remark, moments }) {

@@ -154,11 +154,13 @@ function closeSlides() {
 // has the name of its `draft` too. Version 1 had "current" and a single "draft", both without sliders.
 
 const CURRENT = `${PREFIX}current`;
+// This is what a field meant in version 1 when it was left out. Its links had no `v`.
+const VERSION_1 = { limit: "10" };
 
 function migrateDrafts() {
   migrate((key, old) => {
-    if (key === "draft") return new Work("draft").save({ ...DEFAULTS, ...old });
-    return key === "current" && store(CURRENT, old);
+    if (key === "draft") return new Work("draft").save({ ...DEFAULTS, ...VERSION_1, ...old });
+    return key === "current" && store(CURRENT, { ...VERSION_1, ...old });
   });
 }
 
@@ -238,7 +240,7 @@ function linked() {
   if (fields.has("example")) return withFlags(fields.get("example")); // a lesson's link to a file
   if (!fields.has("program")) return null;
   const sliders = fields.getAll("set").map((pair) => /^(.*?)=?([^=]*)$/s.exec(pair).slice(1));
-  return { ...Object.fromEntries(fields), parameters: sliders };
+  return { ...(fields.has("v") ? {} : VERSION_1), ...Object.fromEntries(fields), parameters: sliders };
 }
 
 async function copyLink() {

@@ -1,4 +1,4 @@
-"""What the page asks of pydice, in JSON. It sends only data, and shows the replies as text."""
+"""The replies to what a page asks of pydice. Both are JSON, and the page shows them as text."""
 
 from __future__ import annotations
 
@@ -28,8 +28,8 @@ from lang.support.watch import Watch
 from lang.tools.explain.page import page
 from lang.tools.playground.python_cells import check, run_cells
 
-MAX_NODES = 3_000_000  # a browser gives Python 4 GB at most, and a phone much less
-PAPER_NODES = 200_000  # for slides by the paper's rules alone; past that, the passes take over
+MAX_NODES = 3_000_000  # A browser gives Python 4 GB at most, and a phone much less.
+PAPER_NODES = 200_000  # Slides that need more are made with the passes, or else as tables.
 MAX_FILE_SIZE = 4 * 2**20
 MAX_VARIABLES, MAX_SLIDERS = 200, 60
 NAME = "program"
@@ -39,7 +39,7 @@ Values = dict[Row, tuple[Fraction, ...]]
 
 _WARNING = re.compile(rf"{NAME}(?::([0-9]+):([0-9]+))?: warning: (.*)", re.DOTALL)
 # The controls that shape a compilation, with the values that they start with.
-OPTIONS = {"limit": "10", "length": "", "strategy": "tuned", "without": "", "inline": False}
+OPTIONS = {"limit": "", "length": "", "strategy": "tuned", "without": "", "inline": False}
 # Hints are written for the command line. These words take the place of theirs.
 _ADVICE = {
     "ask for --marginals, --map or --sample": "show each part of the result",
@@ -81,14 +81,19 @@ class Responder:
             return {"text": read_text(request["path"], MAX_FILE_SIZE, may_be_xml=True)}
 
     def load(self, request: Json, max_nodes: int = MAX_NODES) -> LoadedModel:
+        # A bound that is left empty can be set by the program.
+        limit, length = request["limit"].strip().lower(), request["length"].strip()
         try:
+            bound = (
+                _bound(limit, "recursion limit, unless it is none,") if limit != "none" else None
+            )
             options = Options(
                 exact=request["exact"],
                 strategy=request["strategy"],
                 without=request["without"].split(),
                 inline_functions=request["inline"],
-                recursion_limit=_bound(request["limit"], "recursion limit", "none"),
-                max_list_length=_bound(request["length"], "list length", ""),
+                recursion_limit=bound if limit else ...,
+                max_list_length=_bound(length, "list length"),
                 max_nodes=max_nodes,
             )
         except ValueError as fault:
@@ -144,7 +149,9 @@ class Responder:
 
         if chosen := request.get("slides"):
             return slides(chosen, MAX_NODES)
-        for strategy in ("paper", "tuned"):
+        # The rules alone cannot solve a recursion that has no limit.
+        is_finite = self.load(request).options.recursion_limit is not None
+        for strategy in ("paper", "tuned") if is_finite else ("tuned",):
             with suppress(LimitError):
                 return slides(strategy, PAPER_NODES)
         return slides("split", MAX_NODES)
@@ -161,14 +168,10 @@ def _blaming(control: str) -> Iterator[None]:
         raise
 
 
-def _bound(field: object, name: str, unset: str) -> int | None:
-    if (text := str(field).strip().lower()) == unset:
-        return None
-    if not re.fullmatch("[0-9]{1,6}", text):
-        raise ValueError(
-            f"the {name} must be a whole number below a million, or {unset or 'empty'}"
-        )
-    return int(text)
+def _bound(text: str, name: str) -> int | None:
+    if not re.fullmatch("[0-9]{0,6}", text):
+        raise ValueError(f"the {name} must be a whole number below a million")
+    return int(text) if text else None
 
 
 @_blaming("Given")

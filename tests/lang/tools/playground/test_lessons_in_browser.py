@@ -313,7 +313,7 @@ def test_a_dice_example_runs_in_place_and_fits_a_phone(site, page):
     page.wait(f"document.querySelector('{cell} .output').innerText.includes('0.125')")
     assert (
         page.ask(f"document.querySelector('{cell} .open').hash")
-        == "#program=flip+0.5+%26%26+flip+0.25"
+        == "#program=flip+0.5+%26%26+flip+0.25&v=2"
     )
     page.resize(360, 700)
     fits = page.ask("document.documentElement.scrollWidth <= innerWidth")

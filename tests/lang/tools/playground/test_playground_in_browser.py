@@ -137,6 +137,12 @@ def test_a_link_and_the_drafts_of_version_1(page, site):
     page.wait("document.querySelectorAll('caption').length == 2")
     assert page.texts("#answer th + td") == ["2/3", "1/3", "1", "0"]
     assert drafts(page) == [old["pydice 1 / draft"]["program"]]
+    # A link of version 1 that names no limit had the limit 10, whatever its program says.
+    page.open(site.url, f"#program={quote((EXAMPLES / 'ruin.dice').read_text())}")
+    page.wait("editor.text.includes('gambler')")
+    assert rows(page) and "limit of 10" in page.text("#messages")
+    choose(page, "ruin.dice")
+    assert rows(page) == {"true": "0.3", "false": "0.7"} and not page.text("#chosen")
 
 
 def test_typing_in_an_example_or_a_link_leaves_the_draft(page, site):
@@ -177,7 +183,7 @@ def test_a_link_and_a_reload_keep_the_sliders(page, site):
     assert rows(page)["true"] == "0.495"
     page.click("#link")
     link = page.ask("location.hash")
-    assert "&v=2&set=" in link
+    assert "&set=p%3D0.99&" in link
     page.ask("history.replaceState(null, '', '/')")
     page.reload()
     assert rows(page)["true"] == "0.495"
@@ -295,7 +301,7 @@ def test_a_link_stays_text_and_a_draft_survives(page, site):
     assert page.ask("byId('program').value") == "flip 0.125 // mine"
     page.click("#exact")
     page.click("#link")
-    assert page.ask("location.hash") == "#program=flip+0.125+%2F%2F+mine&exact=true"
+    assert page.ask("location.hash") == "#program=flip+0.125+%2F%2F+mine&exact=true&v=2"
     assert rows(page)["true"] == "1/8"
 
 

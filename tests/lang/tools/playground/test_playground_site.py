@@ -106,16 +106,25 @@ def test_a_slider_only_counts():
 
 
 def test_advice_is_about_the_page():
-    (message,) = ask("[true, true, true]", limit="2")["messages"]
+    (message,) = ask("[true, true, true]", length="2")["messages"]
     assert "try a list length of 3" in message["text"] and "--" not in message["text"]
     assert ask("[true, true, true]", limit="2", length="3")["messages"] == []
-    (message,) = ask("[true, true, true]", limit="2", example=True)["messages"]
+    (message,) = ask("[true, true, true]", length="2", example=True)["messages"]
     assert "--max-list-length 3" in message["text"] and "comment" in message["text"]
+
+
+def test_a_program_sets_the_bounds_that_are_left_empty():
+    program = (
+        "// Run with --recursion-limit none\nfun f(): bool { if flip 0.5 then true else !f() } f()"
+    )
+    assert ask(program, limit="", exact=True)["tables"][0]["rows"][0][1] == "2/3"
+    assert ask(program, limit="2", exact=True)["cut_off"] == "1/8"
+    assert ">Equations<" in ask(program, "explain", limit="")["page"]
 
 
 @pytest.mark.parametrize(
     "field",
-    [{"limit": ""}, {"limit": "-1"}, {"length": "none"}, {"without": "x"}, {"strategy": ""}],
+    [{"limit": "x"}, {"limit": "-1"}, {"length": "none"}, {"without": "x"}, {"strategy": ""}],
 )
 def test_a_bad_option_is_an_error(field):
     assert [message["kind"] for message in ask("true", **field)["messages"]] == ["error"]
