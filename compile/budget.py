@@ -54,14 +54,14 @@ class Budget:
     def reach(self, progress: float) -> None:
         """A solver that has come only part of the way may have spent only that part of its
         allowance. So one that will not finish stops early."""
-        self.progress = max(progress, HEAD_START)
-        self.limit = self.allowance * self.progress
+        self.progress = progress
+        self.limit = self.allowance * max(progress, HEAD_START)
 
     def charge(self, work: float) -> None:
         self.tick()
         self.spent += work
         if self.spent > self.limit:
-            raise OutOfWork(self.spent / self.progress)
+            self.expect(0)
 
     def resume(self, spent: float) -> None:
         """Go on from work that is kept, and count it as `spent` in this turn."""
@@ -70,7 +70,7 @@ class Budget:
     def expect(self, work: float) -> None:
         """Announce work that is to come, so that none is wasted on what cannot be finished."""
         if self.spent + work > self.limit:
-            raise OutOfWork((self.spent + work) / self.progress)
+            raise OutOfWork((self.spent + work) / max(self.progress, HEAD_START))
 
     def require(self, memory: float) -> None:
         """Refuse unless there is room for so much beside what is held."""

@@ -1,10 +1,11 @@
 """An algorithm portfolio: several solvers take turns at one query, and the first to finish wins.
 
 No estimate tells reliably whether a program is best left one diagram, cut into tables, or simply
-run. So each solver tries with an allowance of work. One that does not finish says what it needs at
-least, and gets twice that when the others have been shown to need as much.
-A solver starts again at each turn, but keeps the tables and templates that it has finished. A wrong
-guess thus costs a small factor, and a small program ends in the first turn.
+run. So each solver tries with an allowance of work. One that does not finish waits for another
+turn with a larger allowance, and the turn that is expected to cost least comes next. A solver
+starts again at each turn, but keeps the tables and templates that it has finished. A wrong guess
+thus costs a small factor, and a small program ends in the first turn.
+
 Work is counted in nodes and rows, not in seconds, so the same solver wins on every run.
 """
 
@@ -13,12 +14,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
-from math import inf
+from math import inf, log
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from bdd.support.limits import LimitError
 from compile.arithmetic.weights import Values
-from compile.budget import Budget, Forecast, OutOfWork
+from compile.budget import HEAD_START, Budget, Forecast, OutOfWork
 from compile.core import tree as core
 from compile.core.tree import Bits, Expr
 from compile.diagrams.rules import Compiler
@@ -36,17 +38,51 @@ T = TypeVar("T")
 # A diagram whose work is in proportion to the program's length meets no rival. It gets more for
 # the early steps, where functions are compiled and not yet copied.
 FIRST_ALLOWANCE, PER_STEP, PER_EARLY_STEP, EARLY_STEPS = 15_000, 60, 260, 1000
-# For each unit of work that the default diagram gets. The tables can have so much, because they
-# mostly see beforehand that they will not finish, and then spend little of it.
-TABLE_SHARE, ENUMERATION_SHARE, VARIANT_SHARE = 6, 12, 0.5
+# So much work counts as one unit of a diagram's. These solvers can have more, because they mostly
+# see beforehand that they will not finish, and then spend little of it.
+TABLE_SHARE, ENUMERATION_SHARE = 6, 12
+# A solver's next allowance is so many times what it is known to need. A diagram loses most of its
+# work when its turn ends, so it takes fewer and longer turns.
+GROWTH, DIAGRAM_GROWTH = 2, 4
+MAX_POWER = 16
+MAX_DELAY = 8  # a guess about a solver's future puts off its turn by at most this factor
+MANY_NAMES, FAVOUR = 8, 3  # a query about more names gives the tables a longer first turn
 BY_WIDTH = "nodes", "seconds"  # the limits that a wide product may be to blame for
-MANY_NAMES, FAVOUR = 8, 3
 
 
 class Turn(NamedTuple):
+    """The solver may spend `share` times the `allowance`. The turn that is `due` first comes next.
+
+    The solver's last turn ended when it had `spent` so much, and made so much `progress`.
+    """
+
     solver: Solver
     share: float
-    allowance: float  # for a share of 1
+    allowance: float
+    due: float = 0
+    spent: float = 0
+    progress: float = 0
+
+    def following(self, needs: float, budget: Budget) -> Turn:
+        """The solver's next turn, after this one has shown that it `needs` at least so much."""
+        growth = DIAGRAM_GROWTH if isinstance(self.solver, DiagramSolver) else GROWTH
+        due = max(growth * self.allowance, needs / self.share) * self.delay(needs, budget)
+        allowance = growth * needs / self.share
+        return Turn(self.solver, self.share, allowance, due, budget.spent, budget.progress)
+
+    def delay(self, needs: float, budget: Budget) -> float:
+        """How many times more than it `needs` the solver will probably spend.
+
+        `needs` assumes that the later steps cost no more than the earlier ones, but tables mostly
+        grow. So the work is taken for a power of the progress, through the ends of two turns.
+        """
+        if not self.spent:
+            return 1
+        if budget.progress <= self.progress:  # it is stuck in one step
+            return 1 / budget.progress if budget.progress > HEAD_START else 1
+        power = log(1 / budget.progress, budget.progress / self.progress)
+        expected = budget.spent * (budget.spent / self.spent) ** min(power, MAX_POWER)
+        return min(MAX_DELAY, max(1, expected / needs))
 
 
 class Portfolio:
@@ -67,52 +103,47 @@ class Portfolio:
 
         return SplitSolver(DiagramSolver(self.settings, self.budget, price=TABLE_SHARE))
 
-    def solvers(self) -> dict[Solver, float]:
-        """Each with its share. The variants are the choices that the passes have found doubtful."""
-        shares: dict[Solver, float] = {self.diagram: 1} if self.fits else {}
-        if "split" in self.settings.passes:
-            shares[self.split] = inf if self.settings.always_split else TABLE_SHARE
-            shares[self.split.enumeration] = ENUMERATION_SHARE
-        for variant in self.diagram.compiler.variants:
-            if variant not in self.variants:
-                self.variants[variant] = DiagramSolver(self.settings, self.budget, variant)
-            shares[self.variants[variant]] = VARIANT_SHARE
-        return shares
+    def favourite(self, many_names: bool) -> Turn:
+        """The first turn. A query about many names is seldom best as one diagram."""
+        if self.settings.always_split:
+            return Turn(self.split, inf, self.allowance)
+        if self.settings.tables and many_names:
+            return Turn(self.split, TABLE_SHARE * FAVOUR, self.allowance)
+        if not self.fits:
+            return Turn(self.split, TABLE_SHARE, self.allowance)
+        return Turn(self.diagram, 1, self.allowance)
 
     def first_turns(self, allowance: float) -> list[Turn]:
-        """The enumeration has a short turn before the others, for it is at its best on a program
-        that is long and has few values."""
-        shares = self.solvers()
-        turns = [Turn(solver, share, allowance) for solver, share in shares.items()]
-        if "split" in self.settings.passes and (share := shares.get(self.split.enumeration)):
-            turns.insert(0, Turn(self.split.enumeration, share, allowance / share))
+        """A turn for each solver. The enumeration has a short one before the others, for it is at
+        its best on a program that is long and has few values."""
+        turns = [Turn(self.diagram, 1, allowance)] if self.fits else []
+        if self.settings.tables:
+            short = allowance / ENUMERATION_SHARE
+            turns.insert(0, Turn(self.split.enumeration, ENUMERATION_SHARE, short))
+            turns.append(Turn(self.split, TABLE_SHARE, allowance, due=short))
+        variants = self.diagram.compiler.variants  # the choices that a pass found doubtful
+        for i, variant in enumerate(variants):
+            if variant not in self.variants:
+                self.variants[variant] = DiagramSolver(self.settings, self.budget, variant)
+            # The diagrams' allowances lie evenly between each other, which wastes the least.
+            own = allowance * DIAGRAM_GROWTH ** ((i + 1) / (len(variants) + 1) - 1)
+            turns.append(Turn(self.variants[variant], 1, own, due=own))
         return turns
-
-    def favourite(self, many_names: bool) -> Turn:
-        """The first turn. A query about many names is so seldom best as one diagram, or as one
-        table, that the tables go first and get more than their share."""
-        wanted = many_names or self.settings.always_split or not self.fits
-        if wanted and "split" in self.settings.passes:
-            share = self.solvers()[self.split] * (FAVOUR if many_names else 1)
-            return Turn(self.split, share, self.allowance)
-        return Turn(self.diagram, 1, self.allowance)
 
     def race(self, task: Callable[[Solver], T], first: Turn, lists: bool = False) -> tuple[Turn, T]:
         """The winning turn, and its answer. If the task `lists` values, too many of them are too
         many for every solver."""
-        budget, refusals = self.budget, dict[Solver, LimitError]()
-        waiting: dict[Solver, tuple[float, Turn]] = {}  # each next turn, and when it is due
+        budget, refusals, waiting = self.budget, dict[Solver, LimitError](), dict[Solver, Turn]()
         turn, alone, budget.widest = first, False, None
         while True:
-            solver, share, allowance = turn
+            solver, share, allowance = turn.solver, turn.share, turn.allowance
             per_step = allowance * TABLE_SHARE / self.size
             budget.begin_turn(inf if alone else allowance * share, per_step)
             self.used[solver] = None
             try:
-                return turn, task(solver)
+                return Turn(solver, share, allowance), task(solver)
             except OutOfWork as stop:
-                needs = stop.needs / share
-                waiting[solver] = max(2 * allowance, needs), Turn(solver, share, 2 * needs)
+                waiting[solver] = turn.following(stop.needs, budget)
             except LimitError as fault:
                 fault.__traceback__ = fault.__context__ = None  # their frames hold much memory
                 refusals[solver] = fault
@@ -123,10 +154,11 @@ class Portfolio:
                 budget.begin_turn(inf, 0)
             for own in self.first_turns(first.allowance):  # the solvers are not made until now
                 if own.solver not in refusals:
-                    waiting.setdefault(own.solver, (0, own))
+                    waiting.setdefault(own.solver, own)
             if not waiting:
                 raise self._blamed(refusals[first.solver])
-            _, turn = waiting.pop(min(waiting, key=lambda solver: waiting[solver][0]))
+            turn = min(waiting.values(), key=attrgetter("due"))
+            del waiting[turn.solver]
             alone = not waiting
 
     def _blamed(self, refusal: LimitError) -> LimitError:

@@ -34,7 +34,8 @@ class Settings:
         self.max_unrolled = max_unrolled
         self.max_rows = max_rows
         self.tick = tick
-        self.always_split = always_split
+        self.tables = "split" in passes
+        self.always_split = always_split and self.tables
         self.reserve = reserve  # is told how deep recursions on diagrams may go
         self.parametric = parametric  # whether some weights may be polynomials
 

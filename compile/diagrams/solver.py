@@ -16,7 +16,10 @@ from compile.diagrams.rules import Compiler
 from compile.settings import Settings
 from compile.solution import Marginals
 
-WORK_PER_TICK = 40  # at least, for the loops that the engine does not count
+WORK_PER_TICK = 40  # a tick costs at least this, for the loops that the engine does not count
+# The levels of a recursion are no copies, so a turn that ends among them loses them all. Each
+# level that is finished therefore earns this much more work.
+WORK_PER_LEVEL = 3000
 
 
 class DiagramSolver:
@@ -33,8 +36,10 @@ class DiagramSolver:
         self._charged = 0
 
     def _tick(self) -> None:
-        before, self._charged = self._charged, self.compiler.engine.steps()
-        self.budget.charge(self.price * max(WORK_PER_TICK, self._charged - before))
+        compiler = self.compiler
+        work = compiler.engine.steps() - WORK_PER_LEVEL * compiler.templates.finished
+        new, self._charged = work - self._charged, max(work, self._charged)
+        self.budget.charge(self.price * max(WORK_PER_TICK, new))
 
     def count(self, diagrams: Diagrams, numbers: NumberSystem) -> Posterior[Any]:
         if not (self.settings.parametric and diagrams.chances):

@@ -70,6 +70,7 @@ class Templates:
         self.known: dict[tuple[Hashable, int], Template] = {}
         self.numbers: dict[Hashable, int] = {}
         self.called: set[Function] = set()
+        self.finished = 0  # how many of those first calls have returned
         self.size = self.copies = 0
         # Most inputs are the value of a recent copy. The engine empties this with its caches.
         self.shapes: dict[Any, Any] = engine.computed.setdefault("shape", {})
@@ -91,7 +92,9 @@ class Templates:
         needed again: it gets no template until it is."""
         if function.sites == 1 and function not in self.called:
             self.called.add(function)
-            return compile_it()
+            compiled = compile_it()
+            self.finished += 1
+            return compiled
         return self.copy(function, inputs) or self.record(order, function, inputs, compile_it)
 
     def copy(self, what: Hashable, inputs: Bits) -> CompiledStep | None:

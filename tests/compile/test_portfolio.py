@@ -2,11 +2,13 @@
 
 import math
 from fractions import Fraction as F
-from itertools import combinations
+from itertools import combinations, product
 
 import pytest
 
 import lang
+from bench import models as benchmarks
+from bench.problem import difference, labelled
 
 
 def figures(model):
@@ -38,3 +40,29 @@ def test_a_solver_that_meets_a_limit_leaves_the_query_to_the_others():
     source = "".join(f"fun f{i + 1}() {{ f{i}() ^ f{i}() }}" for i in range(8))
     result = lang.infer("fun f0() { flip 0.25 }" + source + "f8()", exact=True, max_nodes=100)
     assert result[True] == (1 - F(1, 2) ** 256) / 2
+
+
+def change_point(days, result):
+    lines = [f"let k = uniform(0, {days}) in let a = uniform(1, 10) in let b = uniform(1, 10) in"]
+    lines += [f"let _ = observe flip ((if k > {day} then a else b) / 10) in" for day in range(days)]
+    return "\n".join([*lines, result])
+
+
+def test_tables_on_the_same_names_do_not_pile_up():
+    """Each day's table has 8,100 rows, and the limit has room for only a few of them."""
+    model = lang.loads(change_point(100, "(k, a, b)"), strategy="split", max_nodes=60_000)
+    weights = [
+        sum(a**k * b ** (100 - k) for a, b in product(range(1, 10), repeat=2)) for k in range(100)
+    ]
+    expected = {k: weight / sum(weights) for k, weight in enumerate(weights)}
+    assert dict(model.infer("k")) == pytest.approx(expected, rel=1e-12)
+    assert dict(model.marginals(["k", "a"])["k"]) == pytest.approx(expected, rel=1e-12)
+    assert model.infer().most_probable()[1] == pytest.approx(9**100 / sum(weights), rel=1e-12)
+    assert all(max(a, b) == 9 for _, (a, b) in model.infer().sample(5, seed=1))
+
+
+def test_a_recursion_that_gets_on_is_not_interrupted():
+    problem = benchmarks.lists(50)
+    model = lang.loads(problem.text, **problem.options)
+    assert difference(labelled(model.infer()), problem.expected) is None
+    assert "tables" not in figures(model)

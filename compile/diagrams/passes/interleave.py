@@ -10,6 +10,7 @@ would multiply their diagrams. So does a crowd of draws that are narrow enough t
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
+from math import comb
 
 from bdd.core.engine import BOTTOM
 from bdd.core.joint import Substitution
@@ -34,14 +35,18 @@ def random_bits(e: core.Uniform) -> int:
 
 
 class Tally:
-    """A group's wide draws, the most random bits in one, and whether an operator takes two."""
+    """A group's wide draws, the most random bits in one, and how many operators take two values."""
 
-    def __init__(self, draws: int = 0, bits: int = 0, meet: bool = False) -> None:
-        self.draws, self.bits, self.meet = draws, bits, meet
+    def __init__(self, draws: int = 0, bits: int = 0, meetings: int = 0) -> None:
+        self.draws, self.bits, self.meetings = draws, bits, meetings
 
     def add(self, other: Tally) -> None:
         self.draws += other.draws
-        self.bits, self.meet = max(self.bits, other.bits), self.meet or other.meet
+        self.meetings += other.meetings
+        self.bits = max(self.bits, other.bits)
+
+    def meet(self) -> bool:
+        return self.draws > 1 and self.meetings > 0
 
 
 class Groups:
@@ -87,11 +92,13 @@ class Groups:
             return bits
         if isinstance(e, core.Slice):
             return bits[slice(*e.label)]
-        own = Tally(meet=len(parts) == 2 and all(map(any, parts)))
+        own = Tally()
         if isinstance(e, core.Call):
             own = self.of(e.label).tallies[CALLER]
         elif isinstance(e, core.Uniform) and random_bits(e) > self.narrow:
             own = Tally(1, random_bits(e))
+        elif len(parts) == 2 and all(map(any, parts)):
+            own = Tally(meetings=1)
         if own.draws:
             self.tallies[e] = Tally()
             bits += (e,)
@@ -158,9 +165,12 @@ class InterleavePass(Compiler):
         return NARROW
 
     def deserves_band(self, group: Tally) -> bool:
-        """In a band, a diagram remembers about two bits of each draw; without, all bits of one."""
-        cheaper = 2 * (group.draws + 1) <= group.bits
-        return group.meet and group.draws > 1 and (cheaper or group.bits > MEMORABLE)
+        """In a band, a diagram remembers about two bits of each draw. Without one it remembers a
+        whole draw, as in a sum, or all but the last if each draw meets each other."""
+        remembered = group.bits
+        if group.meetings >= comb(group.draws, 2):
+            remembered *= group.draws - 1
+        return group.meet() and (2 * (group.draws + 1) <= remembered or remembered > MEMORABLE)
 
     def groups_in(self, function: core.Function) -> Groups:
         if function not in self.groups:
@@ -190,4 +200,4 @@ class InterleaveAll(InterleavePass):
         return (value, []) if len(value) > TINY else super().stand_in(value)
 
     def deserves_band(self, group: Tally) -> bool:
-        return group.meet and group.draws > 1
+        return group.meet()

@@ -23,6 +23,7 @@ from compile.diagrams.rules import Compiler
 MAX_LIVE = 100  # with more live names than this, no order is good
 LONG = 1000  # steps; so many are left as written, unless that is wide
 MAX_BEAM = 64
+LIVE_PER_TICK = 24  # a move looks at every live name, and a tick stands for a fixed amount of work
 MAX_MOVES = 20_000  # steps times beam
 NODES_PER_MOVE = 100  # estimated nodes that justify one more move
 LOOK_AHEAD = 8  # for how many more steps the live names are expected to be paid for
@@ -167,7 +168,8 @@ class Graph:
                 return inf, []
             longer: dict[int, Tail] = {}
             for tail in tails:
-                tick()
+                for _ in range(1 + len(tail[4]) // LIVE_PER_TICK):
+                    tick()
                 for i in self.choices(tail[3], tail[4]):
                     new = self.place(tail, i)
                     if new[3] not in longer or new[1] < longer[new[3]][1]:

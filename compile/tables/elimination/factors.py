@@ -35,7 +35,6 @@ class Product:
         self.batch, self.charge = batch, charge
         # Mostly the right factor has no variable of its own, and a row has at most one partner.
         self.lookup = self.shared == right_mask
-        self.sums_nothing = self.kept == left_mask | right_mask
         self.partners = {} if self.lookup else _index(right, self.shared)
 
     def batches(self, made: Factor) -> Iterator[Iterator[tuple[int, Any]]]:
@@ -59,9 +58,7 @@ class Product:
         partner, partners = self.right.get, self.partners.get
         zero = 0 * next(iter(self.left.values()), 0)  # of the weights' own kind, for speed
         for batch in self.batches(made):
-            if self.lookup and self.sums_nothing:
-                made |= {key: w * factor for key, w in batch if (factor := partner(key & shared))}
-            elif self.lookup:
+            if self.lookup:
                 for key, weight in batch:
                     if factor := partner(key & shared):
                         key &= kept

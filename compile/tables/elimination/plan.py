@@ -16,7 +16,7 @@ from compile.tables.elimination.ordering import min_fill
 from compile.tables.table import RandomVariable, Table, propagate
 
 WORK_PER_PAIR = 0.15
-FEW = 6  # among so many factors, every pair is tried as the next product
+FEW = 8  # among so many factors, every pair is tried as the next product
 MAX_LIVE = 100  # the program's own order is given up if a product has more variables
 ENORMOUS = 1e60
 PLANNING_SHARE = 0.15  # at most this part of the estimated work goes into finding a better order
@@ -90,10 +90,20 @@ class EliminationTree:
         self.multiply_all(self.unused)
 
     def buckets(self, order: list[RandomVariable]) -> None:
-        self.stage = set(order)
-        for variable in order:
-            if self.holders[variable]:
-                self.multiply_all(self.holders[variable])
+        """Multiply the factors of each variable in turn. If the next variables have the same
+        neighbours, their factors come along: one large table on those neighbours serves all."""
+        self.stage, holders = set(order), self.holders
+        for i, variable in enumerate(order):
+            bucket, neighbours = list(holders[variable]), self.neighbours(variable)
+            for twin in order[i + 1 : i + FEW]:
+                if len(bucket) + len(holders[twin]) > FEW or self.neighbours(twin) != neighbours:
+                    break
+                bucket += holders[twin]
+            if bucket:
+                self.multiply_all(bucket)
+
+    def neighbours(self, variable: RandomVariable) -> set[RandomVariable]:
+        return {other for node in self.holders[variable] for other in node.scope} - {variable}
 
     def as_written(self, tables: Sequence[Table], summed: Collection[RandomVariable]) -> None:
         """One table after the other, as the program runs. This needs no search, and its factors

@@ -12,7 +12,7 @@ from compile.diagrams import chain
 @pytest.fixture(autouse=True)
 def no_rivals(monkeypatch):
     """These tests are about the default diagram, so no other solver may take over."""
-    monkeypatch.setattr(portfolio.Portfolio, "solvers", lambda self: {self.diagram: 1})
+    monkeypatch.setattr(portfolio.Portfolio, "first_turns", lambda self, allowance: [])
 
 
 def work(source, query=None, **options):
@@ -185,7 +185,7 @@ def test_a_long_compilation_frees_its_dead_nodes(monkeypatch):
     monkeypatch.setattr(chain, "SLACK", 1000)
     model = lang.loads(source, exact=True, strategy="paper", max_nodes=30_000)
     assert model.infer()[True] == F(1, 64)
-    assert model._loaded.engine.portfolio.diagram.compiler.engine.collected > 30_000
+    assert model._loaded.engine.compiler.engine.collected > 30_000
 
 
 def test_queries_leave_no_plans_behind():
