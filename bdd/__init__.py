@@ -8,9 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from bdd.cnf.formula import CNF
     from bdd.core.semiring import FLOAT, FRACTION, INTEGER, WIDE, Semiring
-    from bdd.formats.errors import FormatError
-    from bdd.loading import load, loads
-    from bdd.manager import Function, Manager
+    from bdd.formats.reader import FormatError
+    from bdd.manager import Function, Manager, load, loads
     from bdd.nnf.circuit import Circuit
     from bdd.support.limits import LimitError
 
@@ -33,10 +32,9 @@ __all__ = [
 _HOMES = {
     "cnf.formula": ["CNF"],
     "nnf.circuit": ["Circuit"],
-    "formats.errors": ["FormatError"],
+    "formats.reader": ["FormatError"],
     "support.limits": ["LimitError"],
-    "loading": ["load", "loads"],
-    "manager": ["Function", "Manager"],
+    "manager": ["Function", "Manager", "load", "loads"],
     "core.semiring": ["FLOAT", "FRACTION", "INTEGER", "WIDE", "Semiring"],
 }
 

@@ -6,11 +6,12 @@ the modules that deal in plain integers.
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from random import Random
-from typing import Any, NoReturn, TypeVar, overload
+from typing import Any, NamedTuple, NoReturn, TypeVar, overload
 
 from bdd import invariants
 from bdd.core import models, operations, weighting
@@ -21,10 +22,12 @@ from bdd.core.reordering import Reordering
 from bdd.core.semiring import Semiring, T
 from bdd.core.weighting import Number
 from bdd.formats import formulas, nodetable
+from bdd.formats.reader import read_text
 from bdd.nnf.circuit import Circuit
 from bdd.nnf.gates import from_diagram, to_diagrams
 from bdd.store import Store
 from bdd.support.limits import MAX_NODES, LimitError, Tick, no_tick
+from bdd.support.textfile import MAX_FILE_SIZE
 from bdd.views import dot, svg, tables
 from bdd.views.trace import Trace
 
@@ -159,12 +162,12 @@ class Manager:
         """Entries, hits and misses of the unique table and of each computed table."""
         return tables.statistics(self._store.engine)
 
-    def unique_table(self) -> tables.Table:
+    def unique_table(self) -> tables.TableView:
         """Every node that is stored now, dead or alive."""
         with self._store.lock:
             return tables.unique_table(self._store.engine, self._store.names)
 
-    def computed_table(self) -> tables.Table:
+    def computed_table(self) -> tables.TableView:
         """Every result that is remembered now."""
         with self._store.lock:
             return tables.computed_table(self._store.engine)
@@ -437,7 +440,7 @@ class Function:
         """The disjunction of its prime implicants, as text that `Manager.add_expr` reads."""
         return formulas.sum_of_products(self.prime_implicants())
 
-    def truth_table(self, *, over: Variables | None = None) -> tables.Table:
+    def truth_table(self, *, over: Variables | None = None) -> tables.TableView:
         """A row for each assignment to its support, or to the variables in `over`."""
         names = self.support if over is None else dict.fromkeys(self._manager._names(over))
         nodes, root, named = self._scope(names)
@@ -571,6 +574,32 @@ class Function:
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a Function cannot be pickled: use Manager.to_json and bdd.loads")
+
+
+class Loaded(NamedTuple):
+    manager: Manager
+    roots: dict[str, Function]
+    weights: nodetable.NamedWeights
+
+
+def load(
+    path: str | os.PathLike[str], *, max_nodes: int = MAX_NODES, max_file_size: int = MAX_FILE_SIZE
+) -> Loaded:
+    """A new manager, with the named functions and the weights of a node table file."""
+    name = os.fspath(path)
+    return _loaded(nodetable.NodeTable(read_text(name, max_file_size), name), max_nodes)
+
+
+def loads(text: str, *, max_nodes: int = MAX_NODES) -> Loaded:
+    """As `load`, from a string. Both raise FormatError, or LimitError for a table too big."""
+    return _loaded(nodetable.NodeTable(text.removeprefix("\ufeff"), "<string>"), max_nodes)
+
+
+def _loaded(table: nodetable.NodeTable, max_nodes: int) -> Loaded:
+    """The nodes are made anew, so the diagrams are reduced even if the file's are not."""
+    manager = Manager(table.names, max_nodes=max_nodes)
+    found = manager._adopt(table.nodes, table.roots.values(), dict(enumerate(table.names)))
+    return Loaded(manager, dict(zip(table.roots, found, strict=True)), table.weights)
 
 
 def _listed(variables: Iterable[T]) -> list[T]:

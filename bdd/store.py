@@ -13,7 +13,7 @@ from typing import Generic, Protocol, TypeVar
 from weakref import ref
 
 from bdd.core.engine import Engine, Node, extract
-from bdd.support.limits import FRAMES_PER_VARIABLE, LimitError, Recursion
+from bdd.support.limits import FRAMES_PER_VARIABLE, LimitError, StackRoom
 
 FIRST_COLLECTION = 250_000  # nodes; the next comes when the survivors have doubled
 
@@ -37,9 +37,9 @@ class Store(Generic[H]):
         self.handles: dict[int, ref[H]] = {}
         self._collect_at = FIRST_COLLECTION
 
-    def room(self) -> Recursion:
+    def room(self) -> StackRoom:
         """For a recursion through all the levels."""
-        return Recursion(FRAMES_PER_VARIABLE * len(self.names))
+        return StackRoom(FRAMES_PER_VARIABLE * len(self.names))
 
     def handle(self, u: int) -> H:
         known = self.handles.get(u)

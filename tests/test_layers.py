@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 # Each folder or loose module may import those before it in its row, and any in an earlier row.
 LAYERS = {
-    "bdd": "support core formats views nnf store invariants function manager loading cnf __main__",
+    "bdd": "support core formats views nnf store invariants manager cnf __main__",
     "compile": "settings arithmetic learning core budget solution encoding diagrams runs recursion "
     "tables portfolio views",
     "lang": "support syntax checking analysis networks answers reference lowering pipeline engines "

@@ -10,9 +10,9 @@ from bdd.cnf.bottom_up import conjoin_clauses
 from bdd.cnf.methods import AsCircuit, compile_cnf, count
 from bdd.core.engine import FALSE
 from bdd.formats.dimacs import Cnf
-from bdd.formats.errors import FormatError
+from bdd.formats.reader import FormatError
 from bdd.nnf import properties
-from bdd.nnf.files import CircuitFile
+from bdd.nnf.circuit_file import CircuitFile
 from bdd.nnf.gates import LITERAL, OR, Gates, conditioned, positions, to_diagrams
 from bdd.support.limits import Tick
 from bdd.support.numerals import format_exact

@@ -12,9 +12,9 @@ from bdd.cnf.methods import METHODS, AsCircuit, Compiled, Count
 from bdd.cnf.top_down import SearchTrace
 from bdd.core.weighting import plain
 from bdd.formats import dimacs
-from bdd.formats.errors import FormatError, OversizeError, read_text, report
+from bdd.formats.reader import FormatError, OversizeError, read_text, report
+from bdd.nnf.circuit_file import CircuitFile, is_circuit, to_c2d
 from bdd.nnf.counting import smooth
-from bdd.nnf.files import CircuitFile, is_circuit, to_c2d
 from bdd.support import console
 from bdd.support.limits import MAX_NODES, LimitError, deadline
 from bdd.support.numerals import format_exact, rounded, wide_context

@@ -12,7 +12,7 @@ from bdd.cnf.bottom_up import conjoin_clauses
 from bdd.cnf.methods import count_models
 from bdd.cnf.top_down import Search, SearchTrace
 from bdd.formats import dimacs
-from bdd.formats.errors import MAX_VARIABLES, read_text
+from bdd.formats.reader import MAX_VARIABLES, read_text
 from bdd.manager import Function, Manager
 from bdd.nnf.circuit import Circuit
 from bdd.support.limits import MAX_NODES

@@ -1,1 +1,1 @@
-"""File formats, as plain data: DIMACS CNF and the JSON node table, and their errors."""
+"""Text formats, as plain data: DIMACS CNF, formulas and the JSON node table, and their errors."""

@@ -10,7 +10,7 @@ import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from bdd.formats.errors import INTEGER, OversizeError, Place, WordReader, report
+from bdd.formats.reader import INTEGER, OversizeError, Place, WordReader, report
 from bdd.support.limits import LimitError, Tick, no_tick
 from bdd.support.numerals import format_number, parse_exact
 

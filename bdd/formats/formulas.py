@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NoReturn
 
-from bdd.formats.errors import FormatError
+from bdd.formats.reader import FormatError
 
 # From the loosest to the tightest
 OPERATORS = {

@@ -11,8 +11,8 @@ from typing import Any
 
 from bdd.core import weighting
 from bdd.core.semiring import Semiring, T
-from bdd.formats.errors import MAX_VARIABLES, read_text
-from bdd.nnf import counting, files, picture, properties
+from bdd.formats.reader import MAX_VARIABLES, read_text
+from bdd.nnf import circuit_file, counting, picture, properties
 from bdd.nnf.gates import Gates, conditioned, positions
 from bdd.support.textfile import normalise
 
@@ -41,11 +41,13 @@ class Circuit:
 
         Give the number of `variables` for a file of d4, which does not say it.
         """
-        return _read(files.CircuitFile(read_text(os.fspath(path)), os.fspath(path)), variables)
+        return _read(
+            circuit_file.CircuitFile(read_text(os.fspath(path)), os.fspath(path)), variables
+        )
 
     @staticmethod
     def loads(text: str, variables: int | None = None) -> Circuit:
-        return _read(files.CircuitFile(normalise(text)), variables)
+        return _read(circuit_file.CircuitFile(normalise(text)), variables)
 
     @property
     def size(self) -> int:
@@ -84,7 +86,7 @@ class Circuit:
 
     def to_nnf(self) -> str:
         """The text of a file in c2d's format."""
-        return files.to_c2d(self._gates, self.variables)
+        return circuit_file.to_c2d(self._gates, self.variables)
 
     def to_svg(self, weights: Mapping[Any, object] | None = None) -> str:
         """A picture. With `weights`, each gate has its count over its own variables beside it."""
@@ -135,7 +137,7 @@ class Circuit:
         return self.to_svg()
 
 
-def _read(file: files.CircuitFile, variables: int | None) -> Circuit:
+def _read(file: circuit_file.CircuitFile, variables: int | None) -> Circuit:
     if variables is None:
         if file.guess:
             warnings.warn(f"{file.guess}; give it as variables=N", stacklevel=3)

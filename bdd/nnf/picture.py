@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from bdd.nnf.gates import AND, LITERAL, Gates
 from bdd.views import shapes
-from bdd.views.layout import Item, Rows, order_rows, space_rows
+from bdd.views.layers import Item, Rows, order_rows, space_rows
 from bdd.views.shapes import FONT, GAP, INK, MARGIN, RADIUS, Svg, text_at, text_width
 
 MAX_GATES, MAX_CHILDREN = 48, 12  # that are drawn, from the root down

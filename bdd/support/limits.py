@@ -81,8 +81,8 @@ class _Stack:
 stack = _Stack()
 
 
-class Recursion:
-    """`with Recursion(frames):` makes room for so many frames of recursion."""
+class StackRoom:
+    """`with StackRoom(frames):` makes room for so many frames of recursion."""
 
     def __init__(self, frames: int) -> None:
         self.frames = frames
@@ -95,4 +95,4 @@ class Recursion:
         stack.leave()
 
 
-deep_recursion = Recursion(MAX_DEPTH)  # where the depth is not known
+deep_recursion = StackRoom(MAX_DEPTH)  # where the depth is not known

@@ -15,7 +15,7 @@ from math import atan2, cos, sin
 
 from bdd.core.engine import BOTTOM, FALSE, TRUE, Node, reachable
 from bdd.support.numerals import counted
-from bdd.views.layout import Item, Rows, order_rows, space_rows
+from bdd.views.layers import Item, Rows, order_rows, space_rows
 from bdd.views.shapes import (
     CUT_OFF,
     FAINT_INK,

@@ -19,7 +19,7 @@ class Statistics(NamedTuple):
     misses: int
 
 
-class Table:
+class TableView:
     """Rows under column headings, as they were when the view was taken."""
 
     def __init__(self, columns: tuple[str, ...], rows: Sequence[tuple[object, ...]]) -> None:
@@ -50,7 +50,7 @@ class Table:
 
 def truth_table(
     nodes: Sequence[Node], root: int, names: Mapping[int, str], columns: Sequence[str]
-) -> Table:
+) -> TableView:
     """`columns` are the `names` of the levels, in any order."""
     position = {name: i for i, name in enumerate(columns)}
     rows = []
@@ -60,17 +60,17 @@ def truth_table(
             level, low, high = nodes[u]
             u = high if row[position[names[level]]] else low
         rows.append((*row, u))
-    return Table((*columns, "value"), rows)
+    return TableView((*columns, "value"), rows)
 
 
-def unique_table(engine: Engine, names: Sequence[str]) -> Table:
+def unique_table(engine: Engine, names: Sequence[str]) -> TableView:
     rows = [(u, names[level], low, high) for (level, low, high), u in engine.unique.items()]
-    return Table(("node", "variable", "low", "high"), rows)
+    return TableView(("node", "variable", "low", "high"), rows)
 
 
-def computed_table(engine: Engine) -> Table:
+def computed_table(engine: Engine) -> TableView:
     rows = [(name, key, u) for name, cache in engine.computed.items() for key, u in cache.items()]
-    return Table(("operation", "operands", "result"), rows)
+    return TableView(("operation", "operands", "result"), rows)
 
 
 def statistics(engine: Engine) -> dict[str, Statistics]:

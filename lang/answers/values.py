@@ -15,7 +15,7 @@ from itertools import product
 from numbers import Integral, Rational, Real
 from typing import Any, TypeGuard
 
-from bdd.support.limits import LimitError, Recursion
+from bdd.support.limits import LimitError, StackRoom
 from bdd.support.numerals import format_exact, parse_exact
 from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, components
 
@@ -36,7 +36,7 @@ class Variable:
 def values(variables: Sequence[Variable], key: Key) -> list[Value]:
     """The Python object for each variable. Pairs and lists are both tuples."""
     numbers = iter(key)
-    with Recursion(2 * max([variable.type.height for variable in variables])):
+    with StackRoom(2 * max([variable.type.height for variable in variables])):
         return [v.states[next(numbers)] if v.states else _value(v.type, numbers) for v in variables]
 
 

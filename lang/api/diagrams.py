@@ -8,7 +8,7 @@ from operator import and_
 
 import bdd
 from bdd.views.svg import MANY_NODES
-from bdd.views.tables import Table
+from bdd.views.tables import TableView
 from lang.answers.values import joint_key
 from lang.display.formats import plain
 from lang.display.preview import brief
@@ -65,7 +65,7 @@ class Diagrams:
         ]
         lines = [plain(clip(", ".join([f"{label}: {name(f)}" for label, f in roots.items()]), 400))]
         if rows:
-            lines.append(repr(Table(("node", "flip", "low", "high", "count"), rows)))
+            lines.append(repr(TableView(("node", "flip", "low", "high", "count"), rows)))
         if size - 2 > len(rows):  # the two terminals have no row
             lines.append(f"... of {size:,} nodes")
         return "\n".join(lines)

@@ -1,7 +1,7 @@
 """Bayesian networks from files, as ordinary Dice programs.
 
 A reader (`bif`, `hugin`, `xmlbif`, `xdsl`) knows one syntax, and only writes down what the file
-says, in a `Draft`. `checks` and `probabilities` make that a sound `Network`, and `program`
+says, in a `Draft`. `checks` and `probabilities` make that a sound `Network`, and `translation`
 makes that a syntax tree.
 """
 
@@ -11,7 +11,7 @@ from bdd.support.limits import Tick, no_tick
 from lang.networks.checks import check
 from lang.networks.draft import Draft
 from lang.networks.network import Network
-from lang.networks.program import to_program
+from lang.networks.translation import to_program
 from lang.support.errors import Source, clip
 
 __all__ = ["read", "to_program"]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from bdd.views import shapes
-from bdd.views.layout import Item, Rows, space_rows
+from bdd.views.layers import Item, Rows, space_rows
 from bdd.views.shapes import FAINT_INK, FONT, INK, MARGIN, text_at, text_width
 from compile.views.product_tree import Box, ProductTree
 from lang.engines.lowered_question import LoweredQuestion

@@ -10,8 +10,8 @@ from fractions import Fraction
 
 from bdd.cnf import checking, methods
 from bdd.formats import dimacs
-from bdd.formats.errors import FormatError, OversizeError
-from bdd.nnf.files import CircuitFile, is_circuit
+from bdd.formats.reader import FormatError, OversizeError
+from bdd.nnf.circuit_file import CircuitFile, is_circuit
 from bdd.support import limits
 from bdd.support.numerals import format_exact, format_number
 from lang.api.files import read_text

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bdd.formats.errors import FormatError, WordReader
+from bdd.formats.reader import FormatError, WordReader
 from bdd.nnf.gates import AND, LITERAL, OR, Gate, Gates, below
 from bdd.support.graphs import components
 from bdd.support.limits import Tick, no_tick
