@@ -7,7 +7,7 @@ import pytest
 from bench import models
 from bench.conftest import model_id
 from bench.tools import pydice
-from compile.settings import PASSES
+from compile.settings import SWITCHES
 
 ENUMERATION = {"engine": "enumerate"}
 SMALL = {"default": {}, "paper": {"strategy": "paper"}, "enumeration": ENUMERATION}
@@ -15,7 +15,7 @@ ONE = {"without": "split"}
 MODES = {"modular": ONE, "inlined": ONE | {"inline_functions": True}, "enumeration": ENUMERATION}
 SETTINGS = {
     "default": {},
-    **{f"no {name}": {"without": [name, "split"]} for name in reversed(PASSES)},
+    **{f"no {name}": {"without": [name, "split"]} for name in reversed(SWITCHES)},
     "paper": {"strategy": "paper"},
 }
 

@@ -16,10 +16,10 @@ from collections.abc import Callable
 from functools import cached_property
 from math import inf, log
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from bdd.support.limits import LimitError
-from compile.arithmetic.weights import Values
+from compile.arithmetic.weights import Values, Weight
 from compile.budget import HEAD_START, Budget, Forecast, OutOfWork
 from compile.core import tree as core
 from compile.core.tree import Bits, Expr
@@ -46,7 +46,7 @@ TABLE_SHARE, ENUMERATION_SHARE = 6, 12
 GROWTH, DIAGRAM_GROWTH = 2, 4
 MAX_POWER = 16
 MAX_DELAY = 8  # a guess about a solver's future puts off its turn by at most this factor
-MANY_NAMES, FAVOUR = 8, 3  # a query about more names gives the tables a longer first turn
+MAny_NAMES, FAVOUR = 8, 3  # a query about more names gives the tables a longer first turn
 BY_WIDTH = "nodes", "seconds"  # the limits that a wide product may be to blame for
 
 
@@ -203,7 +203,7 @@ class Portfolio:
 def _has_many_names(main: Expr) -> bool:
     body = main.body if isinstance(main, core.Let) else main
     parts = body.operands if isinstance(body, core.Tuple) else ()
-    return len({part for part in parts if isinstance(part, core.Var)}) > MANY_NAMES
+    return len({part for part in parts if isinstance(part, core.Var)}) > MAny_NAMES
 
 
 class Winner:
@@ -224,20 +224,20 @@ class Winner:
         _, found = self.portfolio.race(lambda solver: ask(self.solve(solver)), self.turn, lists)
         return found
 
-    def distribution(self, max_rows: int) -> dict[Bits, Any]:
+    def distribution(self, max_rows: int) -> dict[Bits, Weight]:
         return self.race(lambda solution: solution.distribution(max_rows), lists=True)
 
-    def most_probable(self) -> tuple[Bits, Any]:
+    def most_probable(self) -> tuple[Bits, Weight]:
         return self.race(lambda solution: solution.most_probable())
 
     def samples(self, count: int, random: Random) -> list[Bits]:
         """No race, for a seed must give the same draws whatever was asked in between."""
         return self.solution.samples(count, random)
 
-    def mean(self) -> Any:
+    def mean(self) -> Weight:
         return self.race(lambda solution: solution.mean())
 
-    def variance(self) -> Any:
+    def variance(self) -> Weight:
         return self.race(lambda solution: solution.variance())
 
     def at(self, parameters: Values, exact: bool) -> Solution:

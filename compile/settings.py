@@ -8,11 +8,11 @@ from bdd.support.limits import MAX_NODES, LimitError, Tick, no_tick
 
 # Each is a module in `compile.diagrams.passes`. Where two override one method, `super()` leads from
 # the earlier to the later.
-PASSES = ("schedule", "slice", "reuse", "collapse", "specialise", "interleave", "share", "split")
-RETIRED = ("probe",)  # `--without` still takes them; *split* does their work
+PASSES = ("schedule", "slice", "reuse", "collapse", "specialise", "interleave", "share")
+SWITCHES = (*PASSES, "split")  # what `--without` can switch off: a pass, or the other back end
+RETIRED = ("probe",)  # `--without` also takes these, and does nothing
 MAX_UNROLLED = 2_000_000
 MAX_ROWS = 100_000
-MAX_EXPONENT = 1_000_000  # of a rounded weight that is to become a flip's odds, which are exact
 
 
 class Settings:
@@ -24,6 +24,7 @@ class Settings:
         max_unrolled: int = MAX_UNROLLED,
         max_rows: int = MAX_ROWS,
         tick: Tick = no_tick,
+        tables: bool = True,
         always_split: bool = False,
         reserve: Callable[[int], None] = lambda frames: None,
         parametric: bool = False,
@@ -34,8 +35,8 @@ class Settings:
         self.max_unrolled = max_unrolled
         self.max_rows = max_rows
         self.tick = tick
-        self.tables = "split" in passes
-        self.always_split = always_split and self.tables
+        self.tables = tables  # whether the other back end may be used
+        self.always_split = always_split and tables
         self.reserve = reserve  # is told how deep recursions on diagrams may go
         self.parametric = parametric  # whether some weights may be polynomials
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
-from compile.arithmetic.weights import Faults, Values
+from compile.arithmetic.weights import Faults, Values, Weight
 from compile.core.tree import Bits, Expr, Let
 
 if TYPE_CHECKING:
@@ -22,21 +22,21 @@ class Solution(Protocol):
     their sum. The other methods are then for the solution `at` some values.
     """
 
-    evidence: Any
+    evidence: Weight
     faults: Faults
     nodes: int
 
-    def distribution(self, max_rows: int) -> dict[Bits, Any]: ...
-    def most_probable(self) -> tuple[Bits, Any]: ...
+    def distribution(self, max_rows: int) -> dict[Bits, Weight]: ...
+    def most_probable(self) -> tuple[Bits, Weight]: ...
     def samples(self, count: int, random: Random) -> list[Bits]: ...
-    def mean(self) -> Any: ...
-    def variance(self) -> Any: ...
+    def mean(self) -> Weight: ...
+    def variance(self) -> Weight: ...
 
     def at(self, parameters: Values, exact: bool) -> Solution: ...
 
 
 # The distribution of each target; and for the evidence, faults and nodes, one solution.
-Marginals = tuple[list[dict[Bits, Any]], Solution]
+Marginals = tuple[list[dict[Bits, Weight]], Solution]
 
 
 class Solver(Protocol):

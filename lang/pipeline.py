@@ -12,7 +12,7 @@ of solvers in the place of `compile_and_count`.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from compile.arithmetic.weights import NumberSystem
 from compile.core.tree import Expr
@@ -81,7 +81,7 @@ class Pipeline:
     def solve(self, main: Expr, exact: bool) -> Solution:
         return self.compile_and_count(main, exact)
 
-    def compile_and_count(self, main: Expr, exact: bool) -> Posterior[Any]:
+    def compile_and_count(self, main: Expr, exact: bool) -> Posterior:
         """Stage 4: the rules make diagrams of it. Stage 5: their weighted models are counted."""
         with self.watch.phase("compile"):
             diagrams = compile_program(self.compiler, main)

@@ -16,7 +16,7 @@ from typing import Any
 
 from bdd.support.limits import LimitError
 from compile.arithmetic.polynomial import PARAMETERS, Polynomial, agree, checked, star
-from compile.arithmetic.weights import NumberSystem, Values
+from compile.arithmetic.weights import NumberSystem, Values, Weight, decimal, plain
 from compile.settings import Settings
 
 GATES_PER_TICK = 4096
@@ -30,13 +30,13 @@ class ArithmeticCircuit:
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.gates: list[tuple[Callable[[Any, Any], Any], int, int]] = []
-        self.leaves: list[Any] = [Fraction(0)]
+        self.gates: list[tuple[Callable[[Weight, Weight], Weight], int, int]] = []
+        self.leaves: list[Weight] = [Fraction(0)]
         self.degree, self.extra_digits = 1, 0
         self._wires: dict[int, int] = {}  # by a polynomial's serial number
-        self._numbers: dict[Any, int] = {0: ~0}
+        self._numbers: dict[Weight, int] = {0: ~0}
 
-    def wires(self, weights: Iterable[Any]) -> list[int]:
+    def wires(self, weights: Iterable[Weight]) -> list[int]:
         """The wire of each polynomial or number. Gates that are there already are shared."""
         weights, wires, gates = list(weights), self._wires, self.gates
         new: dict[int, Polynomial] = {}
@@ -61,11 +61,10 @@ class ArithmeticCircuit:
                 wires[serial] = -len(self.leaves)
         return [wire(weight) for weight in weights]
 
-    def _wire(self, weight: Any) -> int:
+    def _wire(self, weight: Weight) -> int:
         if type(weight) is Polynomial:
             return self._wires[weight.serial]
-        if not isinstance(weight, Decimal | Fraction):
-            weight = Fraction(*weight.as_integer_ratio())
+        weight = plain(weight)
         if weight not in self._numbers:
             self.leaves.append(weight)
             self._numbers[weight] = -len(self.leaves)
@@ -84,10 +83,10 @@ class ArithmeticCircuit:
         """Inside this, `Decimal`s have enough digits for the circuit's values."""
         return NumberSystem(False, self.degree * 10**self.extra_digits, parametric=True).rounding()
 
-    def evaluate(self, parameters: Values, exact: bool) -> list[Any]:
+    def evaluate(self, parameters: Values, exact: bool) -> list[Weight]:
         """The value of every wire, as `Fraction`s or `Decimal`s."""
         with self.arithmetic():
-            values: list[Any] = [None] * len(self.gates)
+            values: list[Weight] = [None] * len(self.gates)
             for leaf in reversed(self.leaves):
                 if leaf is PARAMETERS:
                     values.append(parameters)
@@ -100,8 +99,8 @@ class ArithmeticCircuit:
         return values
 
     def derivatives(
-        self, values: list[Any], factors: Iterable[tuple[int, Any]]
-    ) -> dict[tuple[str, int], Any]:
+        self, values: list[Weight], factors: Iterable[tuple[int, Weight]]
+    ) -> dict[tuple[str, int], Weight]:
         """Of Σ factor × wire, by each unknown that it has. `values` are those of `evaluate`."""
         add, multiply, lost_digits = operator.add, operator.mul, False
         zero, count = 0 * values[~0], len(self.gates)
@@ -141,19 +140,11 @@ class ArithmeticCircuit:
             yield islice(gates, size)
 
 
-def decimal(number: Fraction | Decimal) -> Decimal:
-    """Rounded to the digits in force."""
-    if isinstance(number, Decimal):
-        return number
-    return Decimal(number.numerator) / number.denominator
-
-
-def evaluated(weights: list[Any], parameters: Values, exact: bool, settings: Settings) -> list[Any]:
+def evaluated(
+    weights: list[Weight], parameters: Values, exact: bool, settings: Settings
+) -> list[Weight]:
     """The numbers that some polynomials come to."""
     circuit = ArithmeticCircuit(settings)
     wires = circuit.wires(weights)
     values = circuit.evaluate(parameters, exact)
     return [values[wire] for wire in wires]
-
-
-Circuit = ArithmeticCircuit

@@ -11,12 +11,11 @@ from collections.abc import Container, Sequence
 from decimal import Decimal, getcontext
 from functools import cached_property
 from math import log10
-from typing import Any
 
-from compile.arithmetic.circuit import ArithmeticCircuit, decimal
-from compile.arithmetic.weights import Values
+from compile.arithmetic.circuit import ArithmeticCircuit
+from compile.arithmetic.weights import Values, Weight, decimal
 
-Derivatives = dict[tuple[str, int], Any]  # by an outcome of a parameter
+Derivatives = dict[tuple[str, int], Weight]  # by an outcome of a parameter
 
 NOISY_DIGITS = 5  # the last ones of a term, beyond those that the circuit's degree spoils
 WANTED_DIGITS = 12  # of a derivative
@@ -33,7 +32,7 @@ class Gradient:
     def __init__(
         self,
         circuit: ArithmeticCircuit,
-        values: list[Any],
+        values: list[Weight],
         parameters: Values,
         lists: Container[str],
         own: Sequence[int],
@@ -57,7 +56,7 @@ class Gradient:
         """How many more it takes, if rounding may have hidden a derivative that matters."""
         return 3 * self.orders if self.blurred and self.orders > ORDINARY else 0
 
-    def _along(self, name: str, found: Derivatives, sign: int) -> list[Any]:
+    def _along(self, name: str, found: Derivatives, sign: int) -> list[Weight]:
         """The derivative by each outcome, minus or plus that by what it takes from."""
         row = self.parameters[name]
         by = [found.get((name, i), self.zero) for i in range(len(row))]

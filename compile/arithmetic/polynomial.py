@@ -7,15 +7,14 @@ operands. Whatever counts with `+` and `*` thus leaves behind an arithmetic circ
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection
 from itertools import count
 from typing import Any, TypeVar
 
-from compile.arithmetic.weights import GOOD_DIGITS, UNBOUNDED
+from compile.arithmetic.weights import GOOD_DIGITS, UNBOUNDED, Weight
 
 K = TypeVar("K")
 
-Values = Mapping[str, Sequence[Any]]
 _SERIALS = count()
 
 
@@ -34,12 +33,12 @@ class Polynomial:
         self.gate, self.left, self.right, self.degree = gate, left, right, degree
         self.serial = next(_SERIALS)
 
-    def __add__(self, other: Any) -> Polynomial:
+    def __add__(self, other: Weight) -> Polynomial:
         if type(other) is Polynomial:
             return Polynomial(operator.add, self, other, max(self.degree, other.degree))
         return Polynomial(operator.add, self, other, self.degree) if other else self
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: Weight) -> Weight:
         if type(other) is Polynomial:
             return Polynomial(operator.mul, self, other, self.degree + other.degree)
         if other == 1:
@@ -56,16 +55,16 @@ def unknowns(parameter: str, outcomes: int) -> tuple[Polynomial, ...]:
     return tuple([Polynomial(None, parameter, i) for i in range(outcomes)])
 
 
-def constant(number: Any) -> Polynomial:
+def constant(number: Weight) -> Polynomial:
     """A number whose sums and products are to be computed later, in any kind of number."""
     return number if type(number) is Polynomial else Polynomial(operator.mul, number, 1)
 
 
-def has_unknowns(weights: Collection[Any]) -> bool:
+def has_unknowns(weights: Collection[Weight]) -> bool:
     return Polynomial in map(type, weights)
 
 
-def normalised(weights: dict[K, Any]) -> dict[K, Any]:
+def normalised(weights: dict[K, Weight]) -> dict[K, Weight]:
     """Divided by their sum. Polynomials stay as they are, for their sum may turn out zero."""
     if has_unknowns(weights.values()):
         return weights
@@ -76,7 +75,7 @@ def normalised(weights: dict[K, Any]) -> dict[K, Any]:
 # What solving a recursion needs beyond sums and products, on numbers and polynomials alike
 
 
-def star(exits: Any, loop: Any) -> Any:
+def star(exits: Weight, loop: Weight) -> Weight:
     """1 + loop + loop² + ..., which is 1 / exits where the two add up to one. A loop with no exit
     gives zero, for nothing ever comes of it.
 
@@ -88,24 +87,24 @@ def star(exits: Any, loop: Any) -> Any:
     return 1 / exits if exits > 0 else 0 * exits
 
 
-def is_zero(weight: Any) -> Any:
+def is_zero(weight: Weight) -> Weight:
     """One or zero."""
     if type(weight) is Polynomial:
         return Polynomial(lambda value, one: one * is_zero(value), weight, 1)
     return int(not weight)
 
 
-def checked(value: Any, approximation: Any) -> Any:
+def checked(value: Weight, approximation: Weight) -> Weight:
     """A gate that has its own `value`, and the derivatives of a formula that should come to the
     same. The formula subtracts, and may have lost its digits."""
     return value
 
 
-def no_formula(zero: Any, _: Any) -> Any:
+def no_formula(zero: Weight, _: Weight) -> Weight:
     """A gate in the place of the solution of equations that are not linear."""
     return zero
 
 
-def agree(a: Any, b: Any) -> bool:
+def agree(a: Weight, b: Weight) -> bool:
     """In all the digits of an answer, and a few more."""
     return bool(abs(a - b) * 10 ** (GOOD_DIGITS + 3) <= b)

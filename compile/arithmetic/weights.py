@@ -1,4 +1,7 @@
-"""The kind of number that weights are computed in: fractions, decimals, or for speed floats.
+"""Weights: the kinds of number that probabilities are computed in, and the ways between them.
+
+Exact weights are `Fraction`s, or in a diagram `Ratio`s, which are reduced only at the end. Rounded
+ones are `Decimal`s, or for speed floats. One that depends on a parameter is a `Polynomial`.
 
 Weights are only added and multiplied, and none is negative. So each rounding adds a little to the
 relative error, and a result is off by about as many roundings as its terms have factors. That
@@ -7,31 +10,37 @@ count is its *degree*, and it decides how many digits are carried.
 
 from __future__ import annotations
 
-import decimal
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+import sys
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from decimal import Decimal
+from decimal import MIN_EMIN, Decimal, Underflow, localcontext
 from fractions import Fraction
 from itertools import islice
-from math import ceil, frexp, log10
-from typing import Any
+from math import ceil, floor, frexp, inf, lcm, log, log10
+from typing import Any, TypeAlias
 
-from bdd.core.semiring import EXACT, Field, Ratio, wide
+from bdd.core.semiring import EXACT, WIDE, Field, Ratio, wide
 from bdd.support.limits import LimitError
 from bdd.support.numerals import wide_context
 
-Values = Mapping[str, Sequence[Any]]  # each parameter as a distribution: a number for each outcome
+# A number of any of these kinds. One computation keeps to one kind, which the `NumberSystem`
+# chooses as it runs, so no static type can say that two weights go together.
+Weight: TypeAlias = Any
+Number = float | Fraction | Decimal  # as users get it
+Values = Mapping[str, Sequence[Weight]]  # for each parameter, the probability of each outcome
 
 # For each site that a run can meet, the probability that one does before anything has rejected it.
-Faults = dict[Hashable, Any]
+Faults = dict[Hashable, Weight]
 
 UNBOUNDED = 10**9  # stands for the degree of a recursion without a limit
-GOOD_DIGITS = 14  # of an answer
+GOOD_DIGITS = 14  # so many digits of an answer are right
 WORD = 19  # a `Decimal` takes a machine word for so many digits
-LONG = 500  # bits, beyond those that the digits need
-FLOAT_DEGREE = 2000  # up to which a float has the good digits
-SPREAD, DRIFT = 1e-120, 1e20  # of a factor in floats: least entry over greatest; greatest from 1
+LONG = 500  # an integer keeps so many bits more than the digits need
+FLOAT_DEGREE = 2000  # up to this degree, a float has the good digits
+# A factor in floats has no entry below SPREAD times its greatest, which is within DRIFT times 1.
+SPREAD, DRIFT = 1e-120, 1e20
 SLOW = 15  # a short fraction or a polynomial takes this many times as long as a float
+MAX_EXPONENT = 1_000_000  # a smaller weight than 1e-MAX_EXPONENT is too long as a whole number
 
 
 class NumberSystem:
@@ -43,57 +52,55 @@ class NumberSystem:
 
     def __init__(self, exact: bool, degree: int = 1, parametric: bool = False) -> None:
         self.exact, self.parametric = exact, parametric
-        words = ceil((GOOD_DIGITS + log10(degree + 1)) / WORD) + parametric
+        words = ceil((GOOD_DIGITS + log10(degree + 1)) / WORD)
+        if parametric:
+            words += 1
         self.digits = 0 if exact else WORD * words
         self.floats_suffice = not (exact or parametric) and degree <= FLOAT_DEGREE
-        self.one: Any = Fraction(1) if exact else Decimal(1)
-        self.zero: Any = 0 * self.one
+        self.one: Weight = Fraction(1) if exact else Decimal(1)
+        self.zero: Weight = 0 * self.one
 
     @property
-    def field(self) -> Field[Any]:
-        """The same for counting a diagram."""
+    def field(self) -> Field[Weight]:
+        """The same kind of number, as a diagram is counted in it."""
         return EXACT if self.exact else wide(self.digits)
 
     @contextmanager
     def rounding(self) -> Iterator[None]:
         """Inside this, `+` and `*` keep the digits, and never take a small weight for zero."""
         rules = wide_context(self.digits or WORD)
-        rules.traps[decimal.Underflow] = True
+        rules.traps[Underflow] = True
         try:
-            with decimal.localcontext(rules):
+            with localcontext(rules):
                 yield
-        except decimal.Underflow:
-            raise LimitError("exponent", -decimal.MIN_EMIN) from None
+        except Underflow:
+            raise LimitError("exponent", -MIN_EMIN) from None
 
-    def weight(self, count: Any) -> Any:
-        """From a diagram's count."""
-        return Fraction(*count.as_integer_ratio()) if isinstance(count, Ratio) else count
-
-    def shortened(self, whole: Any) -> Any:
+    def shortened(self, whole: Weight) -> Weight:
         """A long integer by its leading bits, for making a `Decimal` of them all is quadratic."""
         surplus = whole.bit_length() - LONG - 4 * self.digits if type(whole) is int else 0
         if self.exact or surplus <= 0:
             return whole
         return (whole >> surplus) * Decimal(2) ** surplus
 
-    def effort(self, *weights: Iterable[Any]) -> float:
+    def effort(self, *weights: Iterable[Weight]) -> float:
         """How many times as long as floats these weights take, going by a few of them."""
         if not self.exact:
-            return SLOW if self.parametric else 1 if type(self.one) is float else 2
+            return SLOW if self.parametric else 2
         some = [w for own in weights for w in islice(own, 8) if type(w) is Fraction]
         words = max([weight.denominator.bit_length() for weight in some], default=0) // 64
         return SLOW * (1 + words + words**2 / 100)
 
     # The way into a product of factors, and out of it
 
-    def load(self, weights: Iterable[Any]) -> Iterable[Any]:
+    def load(self, weights: Iterable[Weight]) -> Iterable[Weight]:
         return weights
 
-    def rescale(self, factor: dict[int, Any]) -> tuple[dict[int, Any], int]:
+    def rescale(self, factor: dict[int, Weight]) -> tuple[dict[int, Weight], int]:
         """The factor divided by a power of two that keeps it in range; and that power."""
         return factor, 0
 
-    def unload(self, factor: dict[int, Any]) -> dict[int, Any]:
+    def unload(self, factor: dict[int, Weight]) -> dict[int, Weight]:
         return factor
 
 
@@ -104,10 +111,13 @@ class Floats(NumberSystem):
         super().__init__(exact=False)
         self.zero, self.one = 0.0, 1.0
 
-    def load(self, weights: Iterable[Any]) -> Iterable[Any]:
+    def effort(self, *weights: Iterable[Weight]) -> float:
+        return 1
+
+    def load(self, weights: Iterable[Weight]) -> Iterable[Weight]:
         return map(float, weights)
 
-    def rescale(self, factor: dict[int, Any]) -> tuple[dict[int, Any], int]:
+    def rescale(self, factor: dict[int, Weight]) -> tuple[dict[int, Weight], int]:
         """Raises FloatingPointError if the entries are too far apart to be multiplied safely."""
         least, greatest = min(factor.values(), default=1), max(factor.values(), default=1)
         if least < 1e-300 or least < greatest * SPREAD:
@@ -118,5 +128,59 @@ class Floats(NumberSystem):
         scale = 2.0**-exponent
         return {key: weight * scale for key, weight in factor.items()}, exponent
 
-    def unload(self, factor: dict[int, Any]) -> dict[int, Any]:
+    def unload(self, factor: dict[int, Weight]) -> dict[int, Weight]:
         return {key: +Decimal(weight) for key, weight in factor.items()}  # `+` rounds
+
+
+# From one kind of number to another
+
+
+def fraction(weight: Weight) -> Fraction:
+    return weight if isinstance(weight, Fraction) else Fraction(*weight.as_integer_ratio())
+
+
+def plain(weight: Weight) -> Weight:
+    """A `Ratio` or a whole number as a `Fraction`. A `Decimal` stays, for it may be too small."""
+    return fraction(weight) if isinstance(weight, Ratio | int) else weight
+
+
+def decimal(number: Fraction | Decimal) -> Decimal:
+    """Rounded to the digits in force."""
+    if isinstance(number, Decimal):
+        return number
+    return Decimal(number.numerator) / number.denominator
+
+
+def whole_numbers(weights: Collection[Weight]) -> list[int]:
+    """In the same proportions, as the odds of a flip have to be."""
+    if any([isinstance(w, Decimal) and w and w.adjusted() < -MAX_EXPONENT for w in weights]):
+        raise LimitError("exponent", MAX_EXPONENT)
+    ratios = [weight.as_integer_ratio() for weight in weights]
+    scale = lcm(*[below for _, below in ratios])
+    return [above * (scale // below) for above, below in ratios]
+
+
+def rounded(number: Number) -> float | Decimal:
+    """A float, or a Decimal where a float would underflow or overflow."""
+    wide = WIDE.ratio(*number.as_integer_ratio()) if isinstance(number, Fraction) else number
+    if not wide or sys.float_info.min <= abs(float(wide)) <= sys.float_info.max:
+        return float(number) + 0.0  # never -0.0
+    return wide
+
+
+def logarithm(number: Number) -> float:
+    near = rounded(number) if isinstance(number, Fraction) else number
+    if not near:
+        return -inf
+    return log(near) if isinstance(near, float) else float(near.ln(wide_context(28)))
+
+
+def without_noise(number: Weight, size: Weight) -> Weight:
+    """`number` is a sum of rounded terms of both signs, whose sizes add up to about `size`.
+
+    Where the terms nearly cancel, only the digits that their rounding has left right are kept.
+    """
+    if abs(number) * 100 > size:
+        return number
+    places = GOOD_DIGITS - floor(logarithm(size) / log(10))
+    return round(number, places)

@@ -13,6 +13,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from bdd.support.numerals import digits
+from compile.arithmetic.weights import Weight
 
 if TYPE_CHECKING:
     from compile.arithmetic.polynomial import Polynomial
@@ -113,9 +114,9 @@ class Discrete(Expr):
     The weights are integers, or else polynomials that add up to one.
     """
 
-    label: tuple[tuple[Any, ...], int, bool]  # weights, width, chain
+    label: tuple[tuple[Weight, ...], int, bool]  # weights, width, chain
 
-    def __init__(self, weights: tuple[Any, ...], width: int, chain: bool = False) -> None:
+    def __init__(self, weights: tuple[Weight, ...], width: int, chain: bool = False) -> None:
         self.label, self.width = (weights, width, chain), width
 
 
@@ -139,7 +140,7 @@ class Op(Expr):
         self.depth = (first if first > last else last) + (1 if width == 1 else 3)
 
 
-class Table:
+class LookupTable:
     """An operator or a draw that has no circuit, only a `row` for any values of its operands.
 
     A row is the result. In a `random` table it is a `Const`, `Flip`, `Discrete` or `Uniform`.
@@ -156,9 +157,9 @@ class Table:
 class Lookup(Expr):
     """The row of a table for its operands, each read as a binary integer. It has no effects."""
 
-    label: Table
+    label: LookupTable
 
-    def __init__(self, table: Table, width: int, operands: Sequence[Expr]) -> None:
+    def __init__(self, table: LookupTable, width: int, operands: Sequence[Expr]) -> None:
         self.label, self.width, self.operands = table, width, tuple(operands)
         self.depth = max([operand.depth for operand in operands]) + 3
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from copy import copy
-from typing import Any
 
 from compile.arithmetic.weights import NumberSystem
 from compile.budget import Budget, remembered
@@ -41,14 +40,14 @@ class DiagramSolver:
         new, self._charged = work - self._charged, max(work, self._charged)
         self.budget.charge(self.price * max(WORK_PER_TICK, new))
 
-    def count(self, diagrams: Diagrams, numbers: NumberSystem) -> Posterior[Any]:
+    def count(self, diagrams: Diagrams, numbers: NumberSystem) -> Posterior:
         if not (self.settings.parametric and diagrams.chances):
             return Posterior(diagrams, numbers.field, self.settings)
         from compile.diagrams.queries.parametric import Polynomials
 
         return Polynomials(diagrams, self.settings)
 
-    def solve(self, main: Expr, exact: bool) -> Posterior[Any]:
+    def solve(self, main: Expr, exact: bool) -> Posterior:
         diagrams = remembered(self.recent, main, lambda: compile_program(self.compiler, main))
         return self.count(diagrams, NumberSystem(exact, len(diagrams.roles)))
 

@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from math import gcd
-from typing import Any
 
 from bdd.core.engine import FALSE, TRUE
 from bdd.support.limits import Tick
+from compile.arithmetic.weights import Weight
 from compile.core import tree as core
 from compile.core.tree import Bits, Expr, Odds
 from compile.encoding.operators import Ite
@@ -18,7 +18,7 @@ from compile.encoding.operators import Ite
 FAIR = (1, 1)
 MAX_OUTCOMES = 16  # that a flip keeps for its name
 
-Choices = Sequence[tuple[object, Any]]  # with their weights: integers, or else polynomials
+Choices = Sequence[tuple[object, Weight]]  # with their weights: integers, or else polynomials
 
 
 def discrete(e: core.Discrete, tick: Tick) -> Expr:
@@ -37,7 +37,7 @@ def frames(e: core.Discrete) -> int:
 
 
 def _tree(
-    choices: list[tuple[int, Any]], width: int, chain: bool, tick: Tick, follows: bool = False
+    choices: list[tuple[int, Weight]], width: int, chain: bool, tick: Tick, follows: bool = False
 ) -> Expr:
     tick()
     first, last = choices[0][0], choices[-1][0]
@@ -52,7 +52,7 @@ def _tree(
     return core.If(_coin(lower, upper, follows), *branches)
 
 
-def weighted_choice(choices: list[tuple[core.Const, Any]], follows: bool = False) -> Expr:
+def weighted_choice(choices: list[tuple[core.Const, Weight]], follows: bool = False) -> Expr:
     """One of some constants, in proportion to its weight: each flip halves those that are left."""
     if len(choices) == 1:
         return choices[0][0]
@@ -63,7 +63,7 @@ def weighted_choice(choices: list[tuple[core.Const, Any]], follows: bool = False
 
 def _coin(lower: Choices, upper: Choices, follows: bool) -> core.Flip:
     """True in proportion to the weight of the `upper` choices."""
-    sides: list[Any] = [sum([weight for _, weight in side]) for side in (lower, upper)]
+    sides: list[Weight] = [sum([weight for _, weight in side]) for side in (lower, upper)]
     if_false, if_true = sides
     known = isinstance(if_true, int)
     coin = core.Flip(_odds(if_false, if_true) if known else core.Chance(if_false, if_true, follows))

@@ -18,8 +18,8 @@ from math import prod
 from operator import sub
 from typing import NamedTuple
 
-from compile.arithmetic.circuit import Circuit, decimal
-from compile.arithmetic.weights import Values
+from compile.arithmetic.circuit import ArithmeticCircuit
+from compile.arithmetic.weights import Values, decimal
 
 Parameters = dict[str, list[Decimal]]
 
@@ -31,7 +31,7 @@ class Likelihood(NamedTuple):
     power. `accepted` is the wire of the program's own observations. `pseudo_count` is added to
     every expected count. The `held` parameters are not learnt, and stay at these values."""
 
-    circuit: Circuit
+    circuit: ArithmeticCircuit
     factors: Mapping[int, int]
     size: int
     accepted: int

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from fractions import Fraction
-from math import lcm
 from typing import Any, NamedTuple
 
 from bdd.support.numerals import from_digits
 from compile.arithmetic.polynomial import has_unknowns
-from compile.arithmetic.weights import UNBOUNDED, Faults, NumberSystem, Values
+from compile.arithmetic.weights import UNBOUNDED, Faults, NumberSystem, Values, whole_numbers
 from compile.budget import Budget, Cache
 from compile.core import tree as core
 from compile.core.tree import Expr, is_draw
@@ -114,8 +113,7 @@ class Context:
 
         exact = {name: [*map(Fraction, row)] for name, row in parameters.items()}
         chances = evaluated([*weights.values()], exact, True, self.settings)
-        scale = lcm(*[p.denominator for p in chances])
-        return {value: int(p * scale) for value, p in zip(weights, chances, strict=True) if p}
+        return {value: n for value, n in zip(weights, whole_numbers(chances), strict=True) if n}
 
     def _proportions(self, draw: core.Expr) -> dict[int, Any]:
         if isinstance(draw, core.Flip):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import compress
 from math import prod
-from typing import Any
 
+from compile.arithmetic.weights import Weight
 from compile.budget import Budget
 
 MAX_SWEEPS = 5  # any number is sound, and later ones seldom find much
@@ -37,7 +37,7 @@ class Table:
         self,
         scope: Sequence[RandomVariable],
         columns: Sequence[Column],
-        weights: Sequence[Any],
+        weights: Sequence[Weight],
         conditional: bool = False,
         origin: object = None,
     ) -> None:

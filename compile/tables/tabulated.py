@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from itertools import compress, islice
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from bdd.support.limits import LimitError
 from bdd.support.numerals import digits
 from compile.arithmetic.polynomial import normalised
-from compile.arithmetic.weights import Faults, Values
+from compile.arithmetic.weights import Faults, Values, Weight
 from compile.core.tree import Bits
 from compile.runs.context import Context
 from compile.tables.elimination.queries import Row, VariableElimination
@@ -32,10 +32,10 @@ class Tabulated:
         self.value, self.width = value, width
         self.inference = VariableElimination(tables, context)
         self.rejects = not all([table.conditional for table in tables])
-        self.listed: dict[int, Any] | None = None
+        self.listed: dict[int, Weight] | None = None
 
     @staticmethod
-    def of(context: Context, weights: dict[int, Any], rejects: bool, width: int) -> Tabulated:
+    def of(context: Context, weights: dict[int, Weight], rejects: bool, width: int) -> Tabulated:
         """One table of one variable."""
         variable = RandomVariable("", None, tuple(weights))
         table = Table([variable], [variable.values], list(weights.values()), not rejects)
@@ -43,15 +43,15 @@ class Tabulated:
         result.listed = weights
         return result
 
-    def weights(self, max_rows: int) -> dict[int, Any]:
+    def weights(self, max_rows: int) -> dict[int, Weight]:
         """The probability of having each value and being accepted."""
         if self.listed is None:
-            rows: dict[Row, Any] = {(): self.context.numbers.one}
+            rows: dict[Row, Weight] = {(): self.context.numbers.one}
             rows = self.inference.joint(self.variables, max_rows) if self.tables else rows
             self.listed = {self.value(row): weight for row, weight in rows.items()}
         return self.listed
 
-    def total(self) -> Any:
+    def total(self) -> Weight:
         if self.rejects and self.listed is not None:
             return sum(self.listed.values(), self.context.numbers.zero)
         return self.inference.total()
@@ -89,7 +89,7 @@ class TableSolution:
                 result = Tabulated.of(self.context, weights, result.rejects, result.width)
             self.result, self.evidence = result, result.total()
 
-    def distribution(self, max_rows: int) -> dict[Bits, Any]:
+    def distribution(self, max_rows: int) -> dict[Bits, Weight]:
         with self.rounding():
             weights, found = self.result.weights(max_rows) if self.evidence else {}, {}
             if len(weights) > max_rows:
@@ -99,7 +99,7 @@ class TableSolution:
                 found[digits(value, self.result.width)] = p
             return found
 
-    def most_probable(self) -> tuple[Bits, Any]:
+    def most_probable(self) -> tuple[Bits, Weight]:
         result = self.result
         with self.rounding():
             row, weight = result.inference.most_probable(result.variables)

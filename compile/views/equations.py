@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from compile.arithmetic.weights import Weight
 from compile.recursion.normal_form import CallSequence
 from compile.recursion.precision import Recursion
 from compile.recursion.states import State, States
@@ -14,16 +15,16 @@ from compile.runs.runs import increase
 MAX_TERMS = 200
 
 Unknown = tuple[State, int]  # the probability that a call returns a value
-Term = tuple[Any, tuple[Unknown, ...]]  # a coefficient, and its factors
+Term = tuple[Weight, tuple[Unknown, ...]]  # a coefficient, and its factors
 
 
 class Equation(NamedTuple):
     """The `unknown` is the sum of the `terms`, of which some are missing unless it is `whole`."""
 
     unknown: Unknown
-    terms: dict[tuple[Unknown, ...], Any]
+    terms: dict[tuple[Unknown, ...], Weight]
     whole: bool
-    solution: Any
+    solution: Weight
 
 
 class Equations:
@@ -39,7 +40,7 @@ class Equations:
                 for value in sorted(solution):
                     with self.solver.context.numbers.rounding():
                         found = list(islice(self.terms(states, state, value), MAX_TERMS + 1))
-                        terms: dict[tuple[Unknown, ...], Any] = {}
+                        terms: dict[tuple[Unknown, ...], Weight] = {}
                         for coefficient, factors in found[:MAX_TERMS]:
                             increase(terms, tuple(sorted(factors, key=_order)), coefficient)
                     yield Equation((state, value), terms, len(found) <= MAX_TERMS, solution[value])

@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 from bdd.support.limits import LimitError
+from compile.arithmetic.weights import Number, fraction, logarithm, rounded, without_noise
 from compile.core.tree import Bits
 from lang.answers.cutoffs import CutOffs, Faults
 from lang.answers.question import Question
-from lang.answers.rounding import Number, fraction, logarithm, rounded, without_noise
 from lang.answers.values import Key, Value, Variable, values
 from lang.support.errors import DiceError
 from lang.support.limits import SAMPLES_PER_ROW

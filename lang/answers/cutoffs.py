@@ -12,8 +12,8 @@ from decimal import ROUND_CEILING, Decimal, localcontext
 from fractions import Fraction
 from typing import Any
 
-from bdd.core.semiring import wide
 from bdd.support.numerals import wide_context
+from compile.arithmetic.weights import decimal, plain
 from lang.answers.checked import CheckedModel
 from lang.support.options import RECURSION_LIMIT
 from lang.syntax import tree as s
@@ -70,11 +70,12 @@ class CutOffs:
 
     def __init__(self, faults: Faults, evidence: Any) -> None:
         self.sites = [site for site in sorted(faults) if faults[site]]
-        self.weights = {site: _plain(faults[site]) for site in self.sites if site[1] not in CHANGES}
+        self.weights = {site: plain(faults[site]) for site in self.sites if site[1] not in CHANGES}
         with localcontext(wide_context(40)):
             self.total: Fraction | Decimal = sum(self.weights.values()) or Fraction(0)
-            cut = _decimal(self.total)
-            self.error = cut and cut / (cut + _decimal(_plain(evidence)))
+            self.decimals = {site: decimal(weight) for site, weight in self.weights.items()}
+            cut = decimal(self.total)
+            self.error = cut and cut / (cut + decimal(plain(evidence)))
 
     def warnings(self, model: CheckedModel, moments: bool = False) -> dict[Site, str]:
         """The site that costs most also tells what they all cost together. That is a bound on
@@ -97,7 +98,7 @@ class CutOffs:
                 advice += f" --max-list-length {length}"  # or lists would get the default length
             words = [what]
             if site in self.weights:
-                chance = _text(wide_context(3).plus(_decimal(self.weights[site])))
+                chance = _text(wide_context(3).plus(self.decimals[site]))
                 words.append(f"those runs have probability {chance}, and are rejected")
             if site == worst:
                 words.append(self.verdict(harmless))
@@ -156,15 +157,6 @@ def _eager_places(functions: Iterable[s.Function]) -> set[int]:
             else:
                 todo += [(part, behind) for part in s.children(e)]
     return {place for first in eager for place in places[first]}
-
-
-def _plain(number: Any) -> Any:
-    """A Decimal may be too small for any fraction."""
-    return number if isinstance(number, Decimal) else Fraction(*number.as_integer_ratio())
-
-
-def _decimal(number: Fraction | Decimal) -> Decimal:
-    return number if isinstance(number, Decimal) else wide(40).ratio(*number.as_integer_ratio())
 
 
 def _text(number: Decimal) -> str:

@@ -10,8 +10,7 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from bdd.support.numerals import wide_context
-from compile.arithmetic.weights import Faults, Values
-from lang.answers.rounding import fraction, without_noise
+from compile.arithmetic.weights import Faults, Values, fraction, without_noise
 from lang.answers.values import Key
 
 if TYPE_CHECKING:

@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from bdd.support import textfile
+from compile.arithmetic.weights import fraction, rounded
 from lang.answers.answer import Answer
 from lang.answers.evidence import Weights
 from lang.answers.question import Given, Names, pairs
-from lang.answers.rounding import fraction, rounded
 from lang.api.files import read_model
 from lang.api.loaded import LoadedModel
 from lang.api.results import Distribution, Fit, Marginals, Sweep

@@ -8,8 +8,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from compile.arithmetic.weights import Number
 from lang.answers.answer import Answer
-from lang.answers.rounding import Number
 from lang.answers.values import SHOWN_IN_FULL, Key, Value, joint_key
 from lang.api.loaded import LoadedModel
 from lang.display import preview

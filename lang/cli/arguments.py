@@ -12,7 +12,7 @@ from typing import Any
 from bdd.support.console import at_least, same_file, seconds, write_file
 from bdd.support.limits import MAX_NODES, LimitError, deep_recursion
 from bdd.support.textfile import MAX_FILE_SIZE
-from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, RETIRED
+from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, RETIRED, SWITCHES
 from lang.answers.evidence import Weights, name_and_value
 from lang.api.files import read_model
 from lang.api.loaded import KINDS, LoadedModel
@@ -115,8 +115,8 @@ def add_compilation(parser: Parser, strategy: str = "tuned") -> None:
     add = parser.add_argument_group("compilation (none of these changes an answer)").add_argument
     text = f"paper: the rules alone; split: tables wherever possible (default: {strategy})"
     add("--strategy", choices=CHOICES["strategy"], default=strategy, help=text)
-    text = f"switch off one pass: {', '.join(PASSES)}; repeatable"
-    add("--without", action="append", choices=PASSES + RETIRED, metavar="PASS", help=text)
+    text = f"switch off the tables (split) or one pass: {', '.join(PASSES)}; repeatable"
+    add("--without", action="append", choices=SWITCHES + RETIRED, metavar="PASS", help=text)
     add("--inline-functions", action="store_true", help="compile a function anew at every call")
     add("--encoding", choices=CHOICES["encoding"], help="of integers (default: binary)")
 

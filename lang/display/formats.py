@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import Protocol
 
 from bdd.support.textfile import printable
+from compile.arithmetic.weights import Number, logarithm
 from lang.answers.answer import Answer
-from lang.answers.rounding import Number, logarithm
 from lang.answers.values import Key, texts
 from lang.display.report import INFINITE, Moments, Report, Rows, decimal_text, number_text, timed
 from lang.syntax.numbers import DECIMAL

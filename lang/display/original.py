@@ -10,8 +10,8 @@ from fractions import Fraction
 
 from bdd.support.limits import LimitError
 from bdd.support.numerals import rounded
+from compile.arithmetic.weights import Number
 from lang.answers.answer import Answer
-from lang.answers.rounding import Number
 from lang.answers.values import all_keys
 from lang.display.formats import plain, quoted
 from lang.display.parameters import Gradients, SweepReport

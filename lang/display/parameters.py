@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
+from compile.arithmetic.weights import Number
 from compile.core.printer import exact_text
 from lang.answers.answer import Answer
 from lang.answers.parameters import Parameters
-from lang.answers.rounding import Number
 from lang.answers.values import Key
 from lang.display.formats import array, json_fields, json_number, quoted, record
 from lang.display.report import Report, label, number_text

@@ -16,8 +16,8 @@ from itertools import islice
 from bdd.support.limits import deadline
 from bdd.support.numerals import rounded
 from bdd.support.textfile import printable
+from compile.arithmetic.weights import Number
 from lang.answers.answer import Answer
-from lang.answers.rounding import Number
 from lang.answers.values import SHOWN_IN_FULL, all_keys
 from lang.display.report import INFINITE, Rows, decimal_text, label, number_text, with_zeros
 from lang.support.errors import DiceError, LimitError, clip

@@ -8,8 +8,8 @@ from math import inf
 from typing import TypeVar
 
 from bdd.support.numerals import format_exact
+from compile.arithmetic.weights import Number, rounded
 from lang.answers.answer import Answer
-from lang.answers.rounding import Number, rounded
 from lang.answers.values import SHOWN_IN_FULL, Key, all_keys, texts
 
 T = TypeVar("T")

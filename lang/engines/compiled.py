@@ -34,7 +34,7 @@ class Compilation(Pipeline):
     def __init__(
         self, model: CheckedModel, one_diagram: bool = False, parametric: bool = False
     ) -> None:
-        no_tables = "split" not in model.options.settings(model.watch).passes
+        no_tables = not model.options.tables
         super().__init__(model, one_diagram or no_tables, parametric)
         if no_tables:
             self.require_one_diagram()

@@ -11,8 +11,8 @@ from shlex import quote as for_shell
 from typing import cast
 
 from bdd.support.textfile import normalise
-from compile.arithmetic.circuit import Circuit, evaluated
-from compile.arithmetic.polynomial import Values
+from compile.arithmetic.circuit import ArithmeticCircuit, evaluated
+from compile.arithmetic.weights import Values
 from compile.learning.ascent import improvements, shaken
 from compile.learning.likelihood import Estimate, Likelihood
 from compile.solution import Solution
@@ -53,7 +53,7 @@ class Fitting:
             hint = "use the default engine"
             raise DiceError("the interpreter cannot fit", model.source, hint=hint)
         self.model, self.warnings, watch = model, list(model.warnings), model.watch
-        self.circuit = Circuit(model.options.settings(watch, True))
+        self.circuit = ArithmeticCircuit(model.options.settings(watch, True))
         self._wires: dict[Row, int] = {}  # of a program's rows
         self._engine: Compilation | None = None  # a network needs none
         self._whole: Solution | None = None  # of a program, with no row as evidence

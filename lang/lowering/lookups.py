@@ -23,7 +23,7 @@ class Lookups:
     def __init__(self, numbering: Numbering, max_rows: int) -> None:
         self.numbering, self.max_rows = numbering, max_rows
         self.max_results = max_rows + max_rows // 4  # as many as a recursion may have states
-        self.made: dict[object, core.Table] = {}
+        self.made: dict[object, core.LookupTable] = {}
         self.unlisted: s.Expr | None = None
 
     def look_up(
@@ -51,7 +51,7 @@ class Lookups:
             codes = [sorted(map(code, d.values)) or [0] for d in domains] if listed else None
             nothing = core.number(0, width) if random else 0
             rows = _Rows(e, row, value, domains, nothing, None if listed else self.max_results)
-            self.made[key] = core.Table(name, rows.of, codes, random)
+            self.made[key] = core.LookupTable(name, rows.of, codes, random)
         return core.Lookup(self.made[key], width, operands)
 
 

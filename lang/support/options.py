@@ -9,7 +9,7 @@ from types import EllipsisType
 
 from bdd.support.limits import MAX_NODES
 from bdd.support.textfile import MAX_FILE_SIZE
-from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, RETIRED, Settings
+from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, RETIRED, SWITCHES, Settings
 from lang.support.errors import Source
 from lang.support.watch import Watch
 
@@ -55,7 +55,7 @@ class Options:
         self.encoding = _choice("encoding", encoding, CHOICES["encoding"])
         self.engine = _choice("engine", engine, CHOICES["engine"])
         names = [without] if isinstance(without, str) else without
-        self.without = {_choice("without", name, PASSES) for name in names if name not in RETIRED}
+        self.without = {_choice("without", name, SWITCHES) for name in names if name not in RETIRED}
         self.defaults: set[str] = set()
         if recursion_limit is ...:
             self.defaults.add("recursion-limit")
@@ -80,7 +80,6 @@ class Options:
         warnings about that line."""
         own, warnings = copy(self), []
         bounds: dict[str, int | None] = {}
-        has_tables = self.strategy != "paper" and "split" not in self.without
         for line in run_with_lines(source.text) if self.defaults else ():
             for flag in _BOUND.finditer(source.text, *line.span()):
                 name, value = flag.groups()
@@ -89,7 +88,7 @@ class Options:
                 elif (name, value.lower()) != ("recursion-limit", "none"):
                     words = f"--{name} needs a whole number here, so it is ignored"
                     warnings.append(source.warning(words, flag.start()))
-                elif has_tables and self.engine == "bdd":  # the others need a limit
+                elif self.tables and self.engine == "bdd":  # the others need a limit
                     bounds[name] = None
         if "recursion-limit" in self.defaults:
             own.recursion_limit = bounds.get("recursion-limit", RECURSION_LIMIT)
@@ -98,6 +97,11 @@ class Options:
             usual = max(_usual_length(own.recursion_limit), longest_list)
             own.max_list_length = usual if length is None else length
         return own, warnings
+
+    @property
+    def tables(self) -> bool:
+        """Whether a program may be answered by tables, and not only by one diagram."""
+        return self.strategy != "paper" and "split" not in self.without
 
     def fixed(self) -> Options:
         """With bounds that no program can change."""
@@ -119,6 +123,7 @@ class Options:
             self.max_unrolled,
             self.max_rows,
             watch.tick,
+            self.tables,
             always_split=self.strategy == "split",
             reserve=lambda frames: watch.reserve(frames, "diagrams"),
             parametric=parametric,

@@ -9,7 +9,7 @@ import pytest
 
 import lang
 from compile.diagrams import chain
-from compile.settings import PASSES
+from compile.settings import SWITCHES
 from lang.support.errors import Source
 from lang.support.options import Options
 from lang.syntax import tree as s
@@ -28,7 +28,7 @@ VARIANTS = [
     for strategy in ("tuned", "paper", "split")
     for encoding in ("binary", "one-hot")
     for inline in (False, True)
-] + [{"without": [name]} for name in PASSES]
+] + [{"without": [name]} for name in SWITCHES]
 
 
 def bounds(number):

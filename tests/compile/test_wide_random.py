@@ -19,7 +19,7 @@ from compile.arithmetic import weights
 from compile.diagrams import chain, templates
 from compile.diagrams.passes import interleave
 from compile.runs import context, runs
-from compile.settings import PASSES
+from compile.settings import SWITCHES
 from compile.tables import tabulated
 from compile.tables.cutting import chains, cutter, graph
 from compile.tables.elimination import elimination, plan, queries
@@ -140,7 +140,7 @@ def compare(seed, whole_language=False):
     if whole_language:
         source = generate(1, seed, select(["all"]), Options(**bounds))
     way = {
-        "without": random.sample(PASSES, random.choice([0, 0, 0, 1, 2])),
+        "without": random.sample(SWITCHES, random.choice([0, 0, 0, 1, 2])),
         "strategy": random.choice(["tuned", "split"]),
         "inline_functions": random.random() < 0.1,
         "encoding": random.choice(["binary"] * 5 + ["one-hot"]),

@@ -15,7 +15,7 @@ from compile.settings import Settings
 
 def compiler_with(settings: Settings, *observers: type[Compiler]) -> Any:
     """A compiler with the passes of `settings`. `observers` are subclasses to go outside them."""
-    excluded = {name for observer in observers for name in observer.excludes} | {"split"}
+    excluded = {name for observer in observers for name in observer.excludes}
     passes = [_load(name) for name in settings.passes if name not in excluded]
     return type("StackedCompiler", (*observers, *passes, Compiler), {})(settings)
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Generic
 
 from bdd.core.count import node_counts
 from bdd.core.engine import Node, extract
-from bdd.core.semiring import Field, T
+from bdd.core.semiring import Field
 from bdd.support.limits import LimitError
+from compile.arithmetic.weights import Weight
 from compile.core.tree import Bits, Chance, Expr
 from compile.diagrams.chain import Compiled
 from compile.diagrams.rules import Compiler
@@ -39,7 +39,7 @@ class Diagrams:
         """The odds that depend on parameters."""
         return [role for role in dict.fromkeys(self.roles.values()) if type(role) is Chance]
 
-    def weights(self, field: Field[T]) -> dict[int, tuple[T, T]]:
+    def weights(self, field: Field[Weight]) -> dict[int, tuple[Weight, Weight]]:
         """The paper's weight function. An indicator is certainly false."""
         known = {}
         for role in set(self.roles.values()):
@@ -70,26 +70,26 @@ def statistics(compiler: Compiler) -> dict[str, int]:
     return figures
 
 
-class Counts(Generic[T]):
+class Counts:
     """Diagrams with weights in one field, and the weighted count of each accepting node.
 
     The count of the root is the probability that a run is `accepted`.
     """
 
-    def __init__(self, diagrams: Diagrams, field: Field[T], settings: Settings) -> None:
+    def __init__(self, diagrams: Diagrams, field: Field[Weight], settings: Settings) -> None:
         self.diagrams, self.field, self.settings = diagrams, field, settings
         self.weights = self.weight_function()
         self.counts = self.count(diagrams.nodes[: diagrams.accept + 1])
         self.accepted = self.counts[diagrams.accept]
 
-    def weight_function(self) -> dict[int, tuple[T, T]]:
+    def weight_function(self) -> dict[int, tuple[Weight, Weight]]:
         return self.diagrams.weights(self.field)
 
     def weighted(self, rows: list[Node]) -> list[Node]:
         """The rows, each with the key of its `weights` in front. That is its level."""
         return rows
 
-    def count(self, nodes: list[Node]) -> list[T]:
+    def count(self, nodes: list[Node]) -> list[Weight]:
         return node_counts(self.weighted(nodes), self.weights, self.field, tick=self.settings.tick)
 
 

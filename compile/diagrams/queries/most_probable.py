@@ -10,10 +10,11 @@ Markov chain that is Viterbi's algorithm; in general the problem is NP-hard, and
 from __future__ import annotations
 
 from heapq import heappop, heappush
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bdd.core.engine import FALSE, TRUE
 from bdd.support.limits import LimitError
+from compile.arithmetic.weights import Weight
 from compile.core.tree import Bits
 from compile.diagrams.queries.diagrams import Counts, spread
 
@@ -24,12 +25,12 @@ RIVALS = 16  # how many better choices each one is compared with
 
 
 class Candidate(NamedTuple):
-    total: Any
+    total: Weight
     bits: Bits
-    masses: dict[State, Any]
+    masses: dict[State, Weight]
 
 
-def most_probable(counted: Counts[Any]) -> tuple[Bits, Any]:
+def most_probable(counted: Counts) -> tuple[Bits, Weight]:
     """A most probable value, and its probability. The evidence is possible."""
     diagrams = counted.diagrams
     deepest = [-1, -1]
@@ -55,7 +56,7 @@ def most_probable(counted: Counts[Any]) -> tuple[Bits, Any]:
     return spread(diagrams.value, unknown, best.bits), probability
 
 
-def _extend(counted: Counts[Any], choices: list[Candidate]) -> list[Candidate]:
+def _extend(counted: Counts, choices: list[Candidate]) -> list[Candidate]:
     """Each choice with its next bit decided either way, the most probable first."""
     field = counted.field
     extended = []
@@ -72,13 +73,13 @@ def _extend(counted: Counts[Any], choices: list[Candidate]) -> list[Candidate]:
     return sorted(extended, key=lambda choice: choice.total, reverse=True)
 
 
-def _flow(counted: Counts[Any], start: dict[State, Any]) -> dict[State, Any]:
+def _flow(counted: Counts, start: dict[State, Weight]) -> dict[State, Weight]:
     """Carry probability down from these states, level by level, until the first bit is decided."""
     nodes, field, settings = counted.diagrams.nodes, counted.field, counted.settings
-    masses: dict[State, Any] = {}
+    masses: dict[State, Weight] = {}
     waiting: list[tuple[int, State]] = []
 
-    def arrive(state: State, mass: Any) -> None:
+    def arrive(state: State, mass: Weight) -> None:
         if state not in masses and state[0] > TRUE:
             heappush(waiting, (min([nodes[u] for u in state])[0], state))
         masses[state] = field.add(masses.get(state, field.zero), mass)
@@ -101,7 +102,7 @@ def _flow(counted: Counts[Any], start: dict[State, Any]) -> dict[State, Any]:
 
 def _undominated(choices: list[Candidate]) -> list[Candidate]:
     kept = []
-    holders: dict[State, list[dict[State, Any]]] = {}
+    holders: dict[State, list[dict[State, Weight]]] = {}
     for choice in choices:
         rivals = holders.get(next(iter(choice.masses)), [])[:RIVALS]
         if not any(all(s in r and r[s] >= m for s, m in choice.masses.items()) for r in rivals):

@@ -10,31 +10,29 @@ from __future__ import annotations
 
 import operator
 from copy import copy
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from bdd.core.engine import BOTTOM, Node
 from bdd.core.semiring import Field
-from bdd.support.limits import LimitError
 from compile.arithmetic.circuit import evaluated
 from compile.arithmetic.polynomial import constant
-from compile.arithmetic.weights import NumberSystem, Values
+from compile.arithmetic.weights import NumberSystem, Values, Weight, whole_numbers
 from compile.core.tree import Chance, Odds
 from compile.diagrams.queries.diagrams import Diagrams
 from compile.diagrams.queries.posterior import Posterior
-from compile.settings import MAX_EXPONENT, Settings
+from compile.settings import Settings
 
 
-def _ratio(above: int, below: int) -> Any:
+def _ratio(above: int, below: int) -> Weight:
     return constant(Fraction(above, below)) if above % below else above // below
 
 
 # The division by the evidence is left until the parameters have values.
-POLYNOMIAL: Field[Any] = Field(_ratio, operator.add, operator.mul, lambda a, _: constant(a))
+POLYNOMIAL: Field[Weight] = Field(_ratio, operator.add, operator.mul, lambda a, _: constant(a))
 
 
-class Polynomials(Posterior[Any]):
+class Polynomials(Posterior):
     """An edge weighs 1 if it leads to an `inner` level, that of a flip which follows another.
     So a row's weights are found by its level, and by which of its two edges do that."""
 
@@ -43,8 +41,8 @@ class Polynomials(Posterior[Any]):
         self.inner = {level for level, role in roles if type(role) is Chance and role.follows}
         super().__init__(diagrams, POLYNOMIAL, settings)
 
-    def weight_function(self) -> dict[Any, tuple[Any, Any]]:
-        weights: dict[Any, tuple[Any, Any]] = dict(super().weight_function())
+    def weight_function(self) -> dict[Any, tuple[Weight, Weight]]:
+        weights: dict[Any, tuple[Weight, Weight]] = dict(super().weight_function())
         for level, role in self.diagrams.roles.items():
             if type(role) is Chance:
                 weights[level] = if_false, if_true = role.sides
@@ -62,7 +60,7 @@ class Polynomials(Posterior[Any]):
                 keyed[row] = (level, inner[low], inner[high]), low, high
         return keyed
 
-    def at(self, parameters: Values, exact: bool) -> Posterior[Any]:
+    def at(self, parameters: Values, exact: bool) -> Posterior:
         """The same diagrams with numbers for odds."""
         chances, diagrams = self.diagrams.chances, copy(self.diagrams)
         sides = [side for chance in chances for side in chance.sides]
@@ -72,9 +70,7 @@ class Polynomials(Posterior[Any]):
         return Posterior(diagrams, NumberSystem(exact, len(diagrams.roles)).field, self.settings)
 
 
-def _odds(*sides: Any) -> Odds:
+def _odds(*sides: Weight) -> Odds:
     """Where neither side has any weight, no run comes to the flip, and any odds will do."""
-    if any([isinstance(w, Decimal) and w and w.adjusted() < -MAX_EXPONENT for w in sides]):
-        raise LimitError("exponent", MAX_EXPONENT)
-    (a, b), (c, d) = [side.as_integer_ratio() for side in sides]
-    return (a * d, c * b) if a or c else (1, 1)
+    if_false, if_true = whole_numbers(sides)
+    return (if_false, if_true) if if_false or if_true else (1, 1)

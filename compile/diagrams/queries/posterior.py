@@ -9,14 +9,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from bdd.core.count import node_flows
 from bdd.core.engine import BOTTOM, TRUE, Node
 from bdd.core.joint import Joint, own_rows
-from bdd.core.semiring import EXACT, Field, T, wide
+from bdd.core.semiring import EXACT, Field, wide
 from bdd.support.numerals import digits
-from compile.arithmetic.weights import Faults, Values
+from compile.arithmetic.weights import Faults, Values, Weight
 from compile.core.tree import Bits, Expr
 from compile.diagrams.queries.diagrams import Counts, Diagrams, spread
 from compile.settings import Settings
@@ -25,17 +25,17 @@ if TYPE_CHECKING:
     from random import Random
 
 
-class Posterior(Counts[T]):
+class Posterior(Counts):
     """The `Solution` that diagrams give."""
 
-    def __init__(self, diagrams: Diagrams, field: Field[T], settings: Settings) -> None:
+    def __init__(self, diagrams: Diagrams, field: Field[Weight], settings: Settings) -> None:
         super().__init__(diagrams, field, settings)
         self.evidence, self.faults, self.nodes = self.accepted, self.count_faults(), diagrams.size
 
-    def distribution(self, max_rows: int) -> dict[Bits, T]:
+    def distribution(self, max_rows: int) -> dict[Bits, Weight]:
         return self.probabilities(self.diagrams.value, max_rows)
 
-    def marginals(self, targets: Sequence[Expr]) -> list[dict[Bits, T]]:
+    def marginals(self, targets: Sequence[Expr]) -> list[dict[Bits, Weight]]:
         """A distribution for each of the `targets`, if the program's value is a tuple of them."""
         tables, start = [], 0
         for target in targets:
@@ -44,11 +44,11 @@ class Posterior(Counts[T]):
             start += target.width
         return tables
 
-    def flow(self, rows: list[Node]) -> list[T]:
+    def flow(self, rows: list[Node]) -> list[Weight]:
         """For each row, the probability that a run from the last one comes to it."""
         return node_flows(self.weighted(rows), self.weights, self.field, self.settings.tick)
 
-    def probabilities(self, bits: Sequence[int], max_rows: int) -> dict[Bits, T]:
+    def probabilities(self, bits: Sequence[int], max_rows: int) -> dict[Bits, Weight]:
         """The probability of each value of `bits` that can occur."""
         field, diagrams, settings = self.field, self.diagrams, self.settings
         unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
@@ -57,7 +57,7 @@ class Posterior(Counts[T]):
         else:
             limits = settings.max_nodes, max_rows, settings.tick
             rows = Joint(diagrams.nodes, unknown, *limits, care=diagrams.accept).rows
-        totals: dict[int, T] = {}
+        totals: dict[int, Weight] = {}
         for (level, value, rest), mass in zip(rows, self.flow(rows), strict=True):
             if level == BOTTOM and mass and self.counts[rest]:
                 share = field.multiply(mass, self.counts[rest])
@@ -82,7 +82,7 @@ class Posterior(Counts[T]):
 
     # Questions that need no list of the values
 
-    def most_probable(self) -> tuple[Bits, T]:
+    def most_probable(self) -> tuple[Bits, Weight]:
         from compile.diagrams.queries.most_probable import most_probable
 
         return most_probable(self)
@@ -92,7 +92,7 @@ class Posterior(Counts[T]):
 
         return samples(self, count, random)
 
-    def mean(self) -> T:
+    def mean(self) -> Weight:
         """The value is the binary integer Σ 2^i b_i, so its mean is Σ 2^i P(b_i)."""
         field = self.field
         total = field.zero
@@ -101,13 +101,13 @@ class Posterior(Counts[T]):
             total = field.add(total, field.multiply(field.ratio(worth, 1), chance))
         return total
 
-    def variance(self) -> Any:
+    def variance(self) -> Weight:
         """Σ 2^(i+j) Cov(b_i, b_j), where a covariance is P(1,1) P(0,0) - P(1,0) P(0,1).
 
         No term is then more than 2 · 4^width times the variance, however large the mean is. That
         bounds the digits that can cancel, and the count is made again with so many more.
         """
-        precise: Posterior[Any] = self
+        precise: Posterior = self
         if precise.field is not EXACT:
             digits = 24 + 2 * len(self.diagrams.value) // 3
             precise = Posterior(self.diagrams, wide(digits), self.settings)
@@ -128,6 +128,6 @@ class Posterior(Counts[T]):
             worths[bit] += 1 << place
         return worths
 
-    def at(self, parameters: Values, exact: bool) -> Posterior[Any]:
+    def at(self, parameters: Values, exact: bool) -> Posterior:
         """These diagrams have no parameter, so they are the same at all values."""
         return self

@@ -6,7 +6,7 @@ not bear on the evidence, so it keeps its prior, and is drawn only if the value 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from bdd.core.engine import TRUE
 from compile.core.tree import Bits
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from random import Random
 
 
-def samples(counted: Counts[Any], count: int, random: Random) -> list[Bits]:
+def samples(counted: Counts, count: int, random: Random) -> list[Bits]:
     """`count` values of the program. The evidence must be possible."""
     diagrams, field = counted.diagrams, counted.field
     nodes, weights, counts = diagrams.nodes, counted.weights, counted.counts

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from bdd.support.limits import LimitError
 from compile.core import tree as core
@@ -19,19 +19,28 @@ from compile.core.liveness import last_read, of_step
 from compile.core.tree import Step, Var
 from compile.settings import blamed
 from compile.tables.cutting import terms
-from compile.tables.cutting.pieces import Piece
+from compile.tables.cutting.graph import FactorGraph
+from compile.tables.cutting.pieces import Piece, Pieces
 from compile.tables.cutting.terms import ALWAYS, Derived, Grid, TooWide
-
-if TYPE_CHECKING:
-    from compile.tables.cutting.cutter import Cutter
 
 WORK_PER_INPUT = 300  # a piece is compiled for each row of its inputs
 FEW_INPUT_ROWS = 32  # what a piece with too many is left with
 FEW_BITS = 8  # so many bits surely have few values
 
 
+class StepCutter(Protocol):
+    """What a chain needs of the `Cutter`."""
+
+    graph: FactorGraph
+    pieces: Pieces
+    main: Sequence[Step]
+    values: dict[Var, list[Derived]]
+
+    def cut_step(self, step: Step, reached: Derived) -> list[Derived]: ...
+
+
 def cut_chain(
-    cutter: Cutter, steps: Sequence[Step], results: Sequence[Var], reached: Derived
+    cutter: StepCutter, steps: Sequence[Step], results: Sequence[Var], reached: Derived
 ) -> list[Piece]:
     """Gives the pieces that could not be closed, since the `results` have too many values."""
     start, wide = cutter.graph.mark(), set[Var]()
@@ -65,7 +74,7 @@ class _Chain:
 
     def __init__(
         self,
-        cutter: Cutter,
+        cutter: StepCutter,
         steps: Sequence[Step],
         results: Sequence[Var],
         reached: Derived,
@@ -156,7 +165,7 @@ class _Chain:
             self.also_wide = self.widest(inputs) if insist else set()
             return
         function, form = piece.function(outputs)
-        outcomes = partial(self.cutter.known.pieces.outcomes, function, form)
+        outcomes = partial(self.cutter.pieces.outcomes, function, form)
         outer, graph.step = graph.step, (outputs or list(piece.steps))[-1]
         with suppress(TooWide):
             whole, end = [graph.drawn(graph.call(form, outcomes, function.width, grid))], 0

@@ -57,7 +57,7 @@ class Cutter:
     """
 
     def __init__(self, known: Known, main: Sequence[Step] = ()) -> None:
-        self.main = main
+        self.main, self.pieces = main, known.pieces
         self.known, self.context, self.functions = known, known.context, known.functions
         self.graph = FactorGraph(known.tabulation)
         self.values: dict[core.Var, Parts] = {}

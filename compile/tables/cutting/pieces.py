@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 from bdd.core.engine import TRUE
 from bdd.support.limits import LimitError
 from bdd.support.numerals import from_digits
 from compile.arithmetic.polynomial import has_unknowns
-from compile.arithmetic.weights import UNBOUNDED
+from compile.arithmetic.weights import UNBOUNDED, plain
 from compile.budget import Cache
 from compile.core import tree as core
 from compile.core.liveness import of_step
@@ -82,7 +81,7 @@ class Pieces:
         self.known: Cache[tuple[Hashable, tuple[int, ...]], Outcomes] = Cache(context.budget)
         self.more_values_than: dict[Hashable, int] = {}
 
-    def solve(self, main: Expr) -> Posterior[Any]:
+    def solve(self, main: Expr) -> Posterior:
         if main.effects and Degrees().of(main) >= UNBOUNDED:
             raise LimitError("wide call", self.context.max_values)
         diagrams = compile_program(self.diagrams.compiler, main)
@@ -96,7 +95,7 @@ class Pieces:
         """One row of a piece's table. Raises TooWide if it has too many values."""
         if found := self.known.get((form, arguments)):
             return found
-        most, weight = self.context.max_values, self.context.numbers.weight
+        most = self.context.max_values
         if most <= self.more_values_than.get(form, 0):
             raise TooWide
         pairs = zip(arguments, function.parameters, strict=True)
@@ -109,10 +108,10 @@ class Pieces:
                 raise
             self.more_values_than[form] = most
             raise TooWide from None
-        evidence = 1 if has_unknowns(chances.values()) else weight(solution.evidence)
+        evidence = 1 if has_unknowns(chances.values()) else plain(solution.evidence)
         found = Outcomes(
-            {from_digits(bits): weight(p) * evidence for bits, p in chances.items()},
-            {site: weight(p) for site, p in solution.faults.items()},
+            {from_digits(bits): plain(p) * evidence for bits, p in chances.items()},
+            {site: plain(p) for site, p in solution.faults.items()},
             rejects=solution.diagrams.accept != TRUE,
         )
         return self.known.keep((form, arguments), found, len(chances))

@@ -4,21 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from decimal import Decimal
-from fractions import Fraction
 from functools import cached_property
-from math import lcm
-from typing import Any
 
 from bdd.support.limits import LimitError
 from bdd.support.numerals import digits
 from compile.arithmetic.polynomial import constant, has_unknowns
-from compile.arithmetic.weights import Faults
+from compile.arithmetic.weights import Faults, Weight, plain, whole_numbers
 from compile.core import tree as core
 from compile.core.liveness import needed
 from compile.core.tree import Bits, Expr, Step
 from compile.encoding.draws import weighted_choice
-from compile.settings import MAX_EXPONENT
 from compile.solution import Solution
 from compile.tables.cutting.chains import cut_chain, inputs_of
 from compile.tables.cutting.cutter import Cutter, Known
@@ -94,14 +89,14 @@ class CutProgram:
         listed = inputs.distribution(self.context.settings.max_nodes)
         unknown = has_unknowns([*listed.values(), inputs.evidence])
         steps = _draw_unknown(listed) if unknown else _draw(listed)
-        arguments, end = [], int(unknown)
+        arguments, end = [], 1 if unknown else 0  # past the leading bit of `_draw_unknown`
         for parameter in function.parameters:
             arguments.append(core.project(steps[0], end, end := end + parameter.width))
         solution = self.pieces.solve(core.Let(steps, core.Call(function, arguments)))
-        weight, scale = self.context.numbers.weight, 1 if unknown else inputs.evidence
-        solution.evidence, faults = weight(solution.evidence) * scale, dict(inputs.faults)
+        scale = 1 if unknown else inputs.evidence
+        solution.evidence, faults = plain(solution.evidence) * scale, dict(inputs.faults)
         for site, p in solution.faults.items():
-            faults[site] = faults.get(site, 0) + weight(p) * scale
+            faults[site] = faults.get(site, 0) + plain(p) * scale
         solution.faults, solution.nodes = faults, solution.nodes + inputs.nodes
         return solution
 
@@ -116,11 +111,11 @@ class CutProgram:
                 parts[target] = self.graph.joined(self.values[step]).settled()
         return parts, self.result(())
 
-    def marginals(self) -> tuple[dict[Expr, dict[Bits, Any]], Solution]:
+    def marginals(self) -> tuple[dict[Expr, dict[Bits, Weight]], Solution]:
         (parts, result), one = self.apart, self.context.numbers.one
         variables = list(dict.fromkeys([part.variable for part in parts.values() if part.variable]))
         marginals, total = result.inference.marginals(variables), result.inference.total()
-        tables: dict[Expr, dict[Bits, Any]] = {} if total else {e: {} for e in self.targets}
+        tables: dict[Expr, dict[Bits, Weight]] = {} if total else {e: {} for e in self.targets}
         for target, part in parts.items() if total else ():
             marginal = marginals[part.variable] if part.variable else {part.value: one}
             table = tables.setdefault(target, {})
@@ -133,15 +128,13 @@ class CutProgram:
         return tables, TableSolution(evidence, self.faults, self.nodes)
 
 
-def _draw(chances: dict[Bits, Any]) -> list[Step]:
-    if any(isinstance(p, Decimal) and p.adjusted() < -MAX_EXPONENT for p in chances.values()):
-        raise LimitError("exponent", MAX_EXPONENT)
-    rows = [(core.Const(bits), Fraction(p)) for bits, p in sorted(chances.items())]
-    scale = lcm(*[p.denominator for _, p in rows])
-    return [Step("", weighted_choice([(value, int(p * scale)) for value, p in rows]))]
+def _draw(chances: dict[Bits, Weight]) -> list[Step]:
+    values = sorted(chances)
+    weights = whole_numbers([chances[bits] for bits in values])
+    return [Step("", weighted_choice([*zip(map(core.Const, values), weights, strict=True)]))]
 
 
-def _draw_unknown(weights: dict[Bits, Any]) -> list[Step]:
+def _draw_unknown(weights: dict[Bits, Weight]) -> list[Step]:
     """These weights add up to the evidence and not to one, so no path may skip their draw. None
     does if it has to rule out one more outcome, which a leading bit tells from the others."""
     rows = [(core.Const((1, *bits)), constant(weights[bits])) for bits in sorted(weights)]

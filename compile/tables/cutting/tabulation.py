@@ -9,8 +9,8 @@ from collections.abc import Callable, Hashable, Sequence
 from itertools import chain, compress, repeat
 from math import prod
 from operator import not_
-from typing import Any
 
+from compile.arithmetic.weights import Weight
 from compile.budget import Cache
 from compile.runs.context import ROWS_PER_NODE, Context, Outcomes
 from compile.tables.cutting import terms
@@ -27,11 +27,11 @@ class Rows:
     the choices with which a run can meet each site, and their probabilities.
     """
 
-    def __init__(self, columns: Sequence[Column], weights: Sequence[Any]) -> None:
+    def __init__(self, columns: Sequence[Column], weights: Sequence[Weight]) -> None:
         self.columns, self.weights = columns, weights
         self.values = tuple(sorted(set(columns[-1])))
         self.rejects = False
-        self.faults: dict[Hashable, tuple[list[Column], list[Any]]] = {}
+        self.faults: dict[Hashable, tuple[list[Column], list[Weight]]] = {}
 
 
 class Tabulation:
@@ -83,7 +83,7 @@ class Tabulation:
         self.context.charge_rows(size)
         position = {variable: i for i, variable in enumerate(choice.variables)}
         columns: list[list[int]] = [[] for _ in range(len(position) + 1)]
-        weights: list[Any] = []
+        weights: list[Weight] = []
         for leaf, axes in leaves:
             rows = terms.all_rows(axes)
             if isinstance(leaf, Draw):

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import accumulate
 from math import prod
-from typing import Any
 
+from compile.arithmetic.weights import Weight
 from compile.tables.table import Column, RandomVariable
 
 
@@ -56,7 +56,7 @@ class Draw:
 
     __slots__ = ("width", "values", "weights")
 
-    def __init__(self, width: int, values: tuple[int, ...], weights: Sequence[Any]) -> None:
+    def __init__(self, width: int, values: tuple[int, ...], weights: Sequence[Weight]) -> None:
         self.width, self.values, self.weights = width, values, weights
 
 

@@ -8,11 +8,11 @@ from decimal import Decimal
 from itertools import repeat
 from math import inf
 from operator import lshift, or_
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from bdd.support.limits import LimitError
 from compile.arithmetic.polynomial import has_unknowns
-from compile.arithmetic.weights import Floats, NumberSystem
+from compile.arithmetic.weights import Floats, NumberSystem, Weight
 from compile.budget import Cache, Forecast
 from compile.tables.elimination.factors import Factor, Masks, Product, Terms
 from compile.tables.elimination.plan import WORK_PER_PAIR, Plan, TreeNode
@@ -170,7 +170,7 @@ class Elimination:
             return min(self.plan.values[variable])
         return (key & self.masks[variable]) >> self.starts[variable]
 
-    def root(self) -> dict[int, Any]:
+    def root(self) -> dict[int, Weight]:
         """The root's factor, in the context's numbers."""
         root = self.numbers.unload(self.factors[self.tree.root])
         if not self.exponent:

@@ -11,9 +11,10 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, islice, repeat
-from typing import Any
 
-Factor = dict[int, Any]
+from compile.arithmetic.weights import Weight
+
+Factor = dict[int, Weight]
 
 Masks = tuple[int, int, int]  # of the variables of the left and right factors, and of those kept
 
@@ -37,7 +38,7 @@ class Product:
         self.lookup = self.shared == right_mask
         self.partners = {} if self.lookup else _index(right, self.shared)
 
-    def batches(self, made: Factor) -> Iterator[Iterator[tuple[int, Any]]]:
+    def batches(self, made: Factor) -> Iterator[Iterator[tuple[int, Weight]]]:
         """The left factor's rows, a few at a time. One may have far more partners than another,
         so the pairs are counted and not estimated."""
         ends: Sequence[int] = range(1, len(self.left) + 1)  # of each row's pairs
@@ -115,7 +116,7 @@ class Terms:
         self.sides = _index(left, left_mask & kept), _index(right, right_mask & (kept | left_mask))
         self.masks = left_mask & kept, right_mask
 
-    def of(self, row: int) -> tuple[list[int], list[Any]]:
+    def of(self, row: int) -> tuple[list[int], list[Weight]]:
         """The keys of the terms, each with the variables of both factors; and their weights."""
         (left, right), (left_mask, right_mask) = self.sides, self.masks
         keys, weights = [], []
@@ -126,7 +127,7 @@ class Terms:
         return keys, weights
 
 
-def _index(factor: Factor, mask: int) -> dict[int, list[tuple[int, Any]]]:
+def _index(factor: Factor, mask: int) -> dict[int, list[tuple[int, Weight]]]:
     index = defaultdict(list)
     for key, weight in factor.items():
         index[key & mask].append((key, weight))

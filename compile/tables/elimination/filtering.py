@@ -14,8 +14,8 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from functools import reduce
 from operator import or_
-from typing import Any
 
+from compile.arithmetic.weights import Weight
 from compile.runs.context import Context
 from compile.tables.elimination.elimination import Elimination
 from compile.tables.elimination.factors import Factor
@@ -25,7 +25,7 @@ from compile.tables.table import Table, without_barren
 Message = list[tuple[int, Factor]]  # each factor with the mask of its variables
 
 
-def weigh(tables: Sequence[Table], conditions: Collection[Table], context: Context) -> list[Any]:
+def weigh(tables: Sequence[Table], conditions: Collection[Table], context: Context) -> list[Weight]:
     """The `conditions` stand among the `tables`, and one of them is the last."""
     tables = without_barren(tables, ())
     places = [i for i, table in enumerate(tables) if table in conditions]
@@ -72,7 +72,7 @@ class _Messages:
         while (node := self.parent[node]) in self.up:
             del self.up[node]
 
-    def weigh(self, condition: Table) -> Any:
+    def weigh(self, condition: Table) -> Weight:
         leaf = self.move_to(condition)
         while len(self.down) < len(self.path):
             parent, node = self.path[len(self.down) - 1 : len(self.down) + 1]

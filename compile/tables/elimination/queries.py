@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import partial
-from typing import Any
 
 from bdd.support.limits import LimitError
 from compile.arithmetic.polynomial import normalised
+from compile.arithmetic.weights import Weight
 from compile.budget import remembered
 from compile.runs.context import Context
 from compile.tables.elimination.elimination import Elimination, eliminate
@@ -30,8 +30,8 @@ class VariableElimination:
     def __init__(self, tables: Sequence[Table], context: Context) -> None:
         self.tables, self.context = tables, context
         self._plans: dict[Hashable, Plan] = {}
-        self._marginals: dict[RandomVariable, dict[int, Any]] = {}
-        self._total: Any = None
+        self._marginals: dict[RandomVariable, dict[int, Weight]] = {}
+        self._total: Weight = None
 
     def plan(self, variables: Sequence[RandomVariable], fate: str) -> Plan:
         """Without the tables that are barren for `variables`, which are kept, maximised or
@@ -43,7 +43,7 @@ class VariableElimination:
 
         return remembered(self._plans, (fate, *variables), make)
 
-    def total(self) -> Any:
+    def total(self) -> Weight:
         """The sum of the product over all variables."""
         if all([table.conditional for table in self.tables]):
             return self.context.numbers.one
@@ -51,10 +51,10 @@ class VariableElimination:
             self._total = self.joint((), 1).get((), self.context.numbers.zero)
         return self._total
 
-    def joint(self, variables: Sequence[RandomVariable], max_rows: int) -> dict[Row, Any]:
+    def joint(self, variables: Sequence[RandomVariable], max_rows: int) -> dict[Row, Weight]:
         """The weight of each joint value of `variables`."""
 
-        def read(run: Elimination) -> dict[Row, Any]:
+        def read(run: Elimination) -> dict[Row, Weight]:
             root, rows = run.root(), {}
             if len(root) > max_rows:
                 raise LimitError("rows", max_rows)
@@ -66,14 +66,14 @@ class VariableElimination:
 
         return eliminate(self.plan(variables, "kept"), read, max_rows=max_rows)
 
-    def most_probable(self, variables: Sequence[RandomVariable]) -> tuple[Row, Any]:
+    def most_probable(self, variables: Sequence[RandomVariable]) -> tuple[Row, Weight]:
         """The heaviest joint value of `variables`: marginal MAP, or the MPE if they are all.
 
         The others are summed out first. Then max takes the place of Σ, and the winners are traced
         back from the root.
         """
 
-        def read(run: Elimination) -> tuple[Row, Any]:
+        def read(run: Elimination) -> tuple[Row, Weight]:
             rows, found = {run.tree.root: 0}, dict[RandomVariable, int]()
             for node in run.down:
                 keys, weights = run.terms(node).of(rows[node])
@@ -100,7 +100,7 @@ class VariableElimination:
 
     def marginals(
         self, variables: Sequence[RandomVariable]
-    ) -> dict[RandomVariable, dict[int, Any]]:
+    ) -> dict[RandomVariable, dict[int, Weight]]:
         """The distribution of each variable, or nothing if the total is zero."""
         for group in self._groups(variables):
             waiting = set(variables) - self._marginals.keys()
@@ -125,7 +125,7 @@ class VariableElimination:
 
 def _go_down(
     waiting: set[RandomVariable], run: Elimination
-) -> tuple[dict[RandomVariable, dict[int, Any]], Any]:
+) -> tuple[dict[RandomVariable, dict[int, Weight]], Weight]:
     """The marginals of those `waiting` variables that are in the tree, and the total.
 
     The total is linear in each row of each factor. So a row's weight, times the total's derivative
@@ -150,7 +150,7 @@ def _go_down(
 
 def _marginal(
     run: Elimination, variable: RandomVariable, node: TreeNode, derivatives: Factor
-) -> dict[int, Any]:
+) -> dict[int, Weight]:
     factor, mask = run.factors[node], run.masks[variable]
     parts: Factor = defaultdict(int)
     for key, derivative in run.numbers.rescale(derivatives)[0].items():

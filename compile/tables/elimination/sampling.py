@@ -12,13 +12,13 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from itertools import accumulate
-from typing import Any
 
+from compile.arithmetic.weights import Weight
 from compile.budget import Cache
 from compile.tables.elimination.elimination import Elimination
 from compile.tables.table import RandomVariable, Table
 
-Options = tuple[list[int], list[Any]]  # and their weights
+Options = tuple[list[int], list[Weight]]  # and their weights
 
 
 class Sampler:

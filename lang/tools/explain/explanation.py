@@ -5,13 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from bdd.support.limits import LimitError
-from compile.arithmetic.numbers import Numbers
+from compile.arithmetic.weights import Number, NumberSystem
 from compile.diagrams.queries.diagrams import Diagrams
 from compile.diagrams.queries.posterior import Posterior
 from compile.views.recording import Recording
 from lang.answers.answer import Answer
 from lang.answers.listed import Listed
-from lang.answers.rounding import Number
 from lang.answers.values import Key, Variable
 from lang.display.preview import MAX_VARIABLES
 from lang.engines.lowered_question import LoweredQuestion
@@ -24,7 +23,7 @@ class CountedPart(Answer):
     """The distribution of the value's bits from `start` on, which hold one variable."""
 
     def __init__(
-        self, question: LoweredQuestion, posterior: Posterior[Any], variable: Variable, start: int
+        self, question: LoweredQuestion, posterior: Posterior, variable: Variable, start: int
     ) -> None:
         diagrams, layout = posterior.diagrams, question.compilation.layout
         self.posterior, self.variable = posterior, variable
@@ -67,7 +66,7 @@ class Explanation:
         with self.model.watch.phase("count"):
             self.posterior = Posterior(
                 self.diagrams,
-                Numbers(question.exact, len(self.diagrams.roles)).field,
+                NumberSystem(question.exact, len(self.diagrams.roles)).field,
                 compilation.settings,
             )
 

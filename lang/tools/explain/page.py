@@ -50,7 +50,7 @@ def page(question: LoweredQuestion) -> tuple[str, list[str]]:
 
 def _slides(question: LoweredQuestion) -> Slides:
     compilation = question.compilation
-    if "split" in compilation.settings.passes:
+    if compilation.settings.tables:
         if any([function.group for function, _ in compilation.lowered.functions.values()]):
             return EquationSlides(question)
         if question.model.options.strategy == "split":

@@ -12,11 +12,11 @@ from typing import Any
 from bdd.support.limits import deep_recursion
 from bdd.support.numerals import format_exact
 from bdd.support.textfile import line_and_column, normalise
+from compile.arithmetic.weights import Number, rounded
 from lang.answers.answer import Answer
 from lang.answers.checked import CheckedModel
 from lang.answers.evidence import Weights, name_and_value
 from lang.answers.parameters import Row
-from lang.answers.rounding import Number, rounded
 from lang.api.files import guess_kind, read_text
 from lang.api.loaded import LoadedModel
 from lang.display.preview import PATIENCE, brief, likeliest, patience

@@ -19,7 +19,7 @@ from string import Template
 
 import ply
 
-from compile.settings import PASSES
+from compile.settings import SWITCHES
 from lang.api.files import EXTENSIONS
 from lang.support.errors import DiceError, Source
 from lang.support.version import VERSION
@@ -158,7 +158,7 @@ class _Layout:
             "size": PYODIDE_SIZE + len(archive),
             "keywords": {"dice": dice, "python": keyword.kwlist},
             "options": OPTIONS,
-            "passes": PASSES,
+            "passes": SWITCHES,
         }
 
     def fill(self, page: Page, place: str, script: str, **more: object) -> bytes:
