@@ -22,7 +22,7 @@ from compile.diagrams.rules import Compiler
 from lang.answers.answer import Answer
 from lang.answers.checked import CheckedModel
 from lang.answers.question import Question
-from lang.checking.checker import check_with
+from lang.checking.checker import check
 from lang.lowering.lower import Lowering
 from lang.lowering.queries import Queries
 from lang.support.options import Options
@@ -45,7 +45,7 @@ def check_model(program: Program, watch: Watch, options: Options) -> CheckedMode
     """Stage 2: every expression gets a type, and every number a range. A Bayesian network's
     program starts here."""
     with watch.phase("check"):
-        options, warnings = check_with(program, watch, options)
+        options, warnings = check(program, watch, options)
         if not (program.has_nums or program.has_arithmetic):
             return CheckedModel(program, watch, options, warnings)
         from lang.analysis.stage import Analysis

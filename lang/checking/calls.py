@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Container, Iterable, Iterator
 from functools import cache
 
-from bdd.support.graphs import components
 from bdd.support.limits import Tick
 from lang.support.errors import DiceError
 from lang.syntax import tree as s
@@ -72,11 +71,13 @@ class Functions:
         """The strongly connected components of the calls from `roots`, but for the functions that
         are `done`. Each function of a component that has a cycle gets it as its `group`."""
 
+        from bdd.support.graphs import components
+
         @cache
         def callees(f: s.Function) -> list[s.Function]:
             return [g for g in self.calls(f.body, self.positions[f]).values() if g not in done]
 
-        for group in components([f for f in roots if f not in done], callees, tick):
+        for group in components(roots, callees, tick):
             group.sort(key=self.positions.__getitem__)
             if len(group) > 1 or group[0] in callees(group[0]):
                 for member in group:

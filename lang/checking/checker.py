@@ -18,7 +18,7 @@ from lang.checking.inference import (
     show,
 )
 from lang.support import limits
-from lang.support.errors import DiceError, Source, clip, counted, did_you_mean
+from lang.support.errors import DiceError, clip, counted, did_you_mean
 from lang.support.options import RECURSION_LIMIT, Options
 from lang.support.watch import Watch
 from lang.syntax import tree as s
@@ -43,58 +43,33 @@ LOGICAL = ("&&", "||", "^", "<=>")
 ORDERINGS = ("<", "<=", ">", ">=")
 
 
-def check_with(program: s.Program, watch: Watch, given: Options) -> tuple[Options, list[str]]:
-    """Check a program under the bounds that it sets for itself, where none are `given`. Returns
-    the options with those bounds, and the warnings."""
-    source, longest = watch.source, 0
-    may_grow = given.defaults and not given.portable  # the original's lists do not
-    if may_grow and "[" in source.text:
-        longest = longest_list(program)
-    options, warnings = given.for_program(source, longest)
-    warnings += check(program, source, options.max_list_length, watch, options.recursion_limit)
-    if options.portable:
-        from lang.checking.portability import require_portable
-
-        require_portable(program, source, watch.tick)
-    return options, warnings
-
-
-def check(
-    program: s.Program,
-    source: Source,
-    max_length: int,
-    watch: Watch | None = None,
-    depth: int | None = 0,
-) -> list[str]:
-    """Check and annotate a program whose lists hold `max_length` items, and whose functions
-    recurse to `depth`. Returns the warnings. Tells `watch` how deep later stages will recurse,
+def check(program: s.Program, watch: Watch, given: Options) -> tuple[Options, list[str]]:
+    """Check and annotate the program in `watch.source`. Returns the options, with the bounds that
+    the program sets for itself, and the warnings. Tells `watch` how deep later stages will recurse,
     and which bounds would make the program cheaper."""
-    watch = watch or Watch(source, None)
-    checker = _Checker(program, source, max_length, depth, watch)
+    source, longest = watch.source, 0
     with watch:
-        warnings = []
+        may_grow = given.defaults and not given.portable  # the original's lists do not
+        if may_grow and "[" in source.text:
+            longest = longest_list(program)
+        options, warnings = given.for_program(source, longest)
         if "tail" in source.text and "::" in source.text:
             from lang.checking.portability import tail_warnings
 
             warnings += tail_warnings(program, source)
-        checker.main()
-        program.has_lists, program.has_arithmetic = checker.has_lists, checker.has_arithmetic
-        program.has_nums = checker.has_nums or any([e.type is NUM for e in checker.bare])
-        watch.cheaper = limits.lower_bounds(
-            max_length if checker.has_lists else None,
-            checker.longest,
-            depth if any([f.group for f in program.functions]) else None,
-        )
-    return warnings
+        _Checker(program, watch, options).main()
+        if options.portable:
+            from lang.checking.portability import require_portable
+
+            require_portable(program, source, watch.tick)
+    return options, warnings
 
 
 class _Checker(Inference):
-    def __init__(
-        self, program: s.Program, source: Source, max_length: int, depth: int | None, watch: Watch
-    ) -> None:
-        super().__init__(source, watch)
-        self.program, self.rules = program, _RULES
-        self.max_length, self.max_depth = max_length, depth
+    def __init__(self, program: s.Program, watch: Watch, options: Options) -> None:
+        super().__init__(program, watch)
+        self.rules = _RULES
+        self.max_length, self.max_depth = options.max_list_length, options.recursion_limit
         self.globals: dict[str, s.Binding] = {binding.name: binding for binding in s.PREDEFINED}
         self.scope: dict[str, s.Binding] = {}
         self.functions, self.position = Functions(program), 0
@@ -105,7 +80,6 @@ class _Checker(Inference):
         self.reads: list[s.Binding] = []  # those of them that its group reads
         self.caller: s.Call | None = None  # the top-level call for which it is being checked
         self.sound: dict[object, Type] = {}  # the draws on literals that have been checked
-        self.has_arithmetic = False
         self.bare: list[s.Integer] = []  # each may yet become a num
         self.exact = False  # inside a probability, where no arithmetic wraps or rounds
         self.longest = 0  # of the literal lists
@@ -119,32 +93,41 @@ class _Checker(Inference):
         for parameter in program.parameters:
             self.declare(parameter)
         self.scope = dict(self.globals)
-        if not any([function.after for function in program.functions]):
+        alternate = any([function.after for function in program.functions])
+        if not alternate:
             self.check_functions(program.functions)
         for binding, position in self.functions.top_level():
-            if binding.value and len(self.checked) < len(program.functions):
+            if alternate and binding.value:
                 for call, callee in self.functions.calls(binding.value, position).items():
                     self.caller = call
                     self.check_functions([callee])
             self.position = position
-            self.define(binding, 1)
+            self.define(binding)
         self.check_functions(program.functions)
         self.position = len(program.functions)
-        program.body.type = self.closed(program.result, 1 if program.bindings else 0)
+        program.body.type = self.closed(program.result)
+        program.has_nums |= any([e.type is NUM for e in self.bare])
+        self.watch.cheaper = limits.lower_bounds(
+            self.max_length if program.has_lists else None,
+            self.longest,
+            self.max_depth if any([f.group for f in program.functions]) else None,
+        )
 
     def declare(self, p: s.Parameter) -> None:
         if p.name in self.parameters:
             raise error(p, f"the parameter '{clip(p.name)}' is declared twice")
         kind = "discrete" if p.is_list else "flip"
-        self.literal_draw(s.Draw(p.start, p.span[1], kind, p.probabilities))
+        self.draw(s.Draw(p.start, p.span[1], kind, p.probabilities))
         self.parameters[p.name] = p
         if not p.is_list:
             self.globals.setdefault(p.name, p)
 
     def check_functions(self, functions: list[s.Function]) -> None:
         """These and all that they call, but for those that have been checked."""
-        outer = self.scope
-        for group in self.functions.callees_first(functions, self.checked, self.tick):
+        outer, roots = self.scope, [f for f in functions if f not in self.checked]
+        if not roots:
+            return
+        for group in self.functions.callees_first(roots, self.checked, self.tick):
             self.reads = []
             for function in group:
                 self.function(function)
@@ -165,40 +148,40 @@ class _Checker(Inference):
         self.current, self.above, self.deepest = function, set(above), 0
         self.position = self.functions.positions[function]
         if function.result is None:
-            self.closed(function.body, 0)
+            self.closed(function.body)
         else:
             self.bounded(function.result, function.start)
             role = "the result of '{}'"
-            function.body = self.expect(function.body, function.result, 0, role, function.name)
+            function.body = self.expect(function.body, function.result, role, function.name)
         copies = 1
         if function.group:
             copies += RECURSION_LIMIT if self.max_depth is None else self.max_depth
         self.below += (self.deepest + 1) * copies
         self.watch.reserve(FRAMES_PER_LEVEL * self.below)
 
-    def define(self, binding: s.Binding, depth: int) -> None:
+    def define(self, binding: s.Binding) -> None:
         assert binding.value
         if type(binding) is s.Part and not isinstance(binding.pair.type, PairType):
             whole = binding.whole
             message = f"the pattern {clip(whole.name)} does not fit the type {show(whole.type)}"
             raise error(whole, message)
-        binding.type = self.closed(binding.value, depth)
+        binding.type = self.closed(binding.value)
         self.scope[binding.name] = binding
         self.tick()
 
     # One rule for each form
 
-    def boolean(self, e: s.Boolean, depth: int) -> Type:
+    def boolean(self, e: s.Boolean) -> Type:
         return BOOL
 
-    def integer(self, e: s.Integer, depth: int) -> Type:
+    def integer(self, e: s.Integer) -> Type:
         if e.width is None:
             self.bare.append(e)
             return BARE_INT
         check_fit(e, e.width)
         return int_type(e.width)
 
-    def decimal(self, e: s.Decimal, depth: int) -> Type:
+    def decimal(self, e: s.Decimal) -> Type:
         if bits(self.numerals(e, [e.text])[0]) > limits.MAX_NUM_BITS:
             raise limits.too_long(e.start)
         return NUM
@@ -210,7 +193,7 @@ class _Checker(Inference):
             fault.offset = e.start
             raise
 
-    def name(self, e: s.Name, depth: int) -> Type:
+    def name(self, e: s.Name) -> Type:
         binding = self.scope.get(e.name)
         if binding is None:
             self.unknown_name(e)
@@ -222,31 +205,31 @@ class _Checker(Inference):
         e.binding = binding
         return binding.type
 
-    def draw(self, e: s.Draw, depth: int) -> Type:
+    def draw(self, e: s.Draw) -> Type:
         if e.operands:
             self.find_parameter(e)
-        if e.literals:
-            return self.literal_draw(e)
-        from lang.checking.exact import constant
-
-        kind, outer = KINDS[e.kind], self.exact
-        for i, operand in enumerate(e.operands):
-            self.exact = outer or kind.is_probability(i)
-            e.operands[i] = self.exactly(operand, depth, e.kind)
-        self.exact = outer
-        constants = [constant(operand) for operand in e.operands]
-        # Either operand of `binomial` can be judged alone, for 0 is sound as the other.
-        if None not in constants or e.kind == "binomial":
-            self.require_sound(e, [value or 0 for value in constants])
-        return kind.result(e.width, len(e.operands))
-
-    def literal_draw(self, e: s.Draw) -> Type:
+        if e.operands:
+            return self.computed_draw(e)
         key = e.kind, e.width, e.literals
         if key not in self.sound:
             values = self.numerals(e, e.numerals)
             self.require_sound(e, values)
             self.sound[key] = KINDS[e.kind].result(e.width, len(values))
         return self.sound[key]
+
+    def computed_draw(self, e: s.Draw) -> Type:
+        from lang.checking.exact import constant
+
+        kind, outer = KINDS[e.kind], self.exact
+        for i, operand in enumerate(e.operands):
+            self.exact = outer or kind.is_probability(i)
+            e.operands[i] = self.exactly(operand, e.kind)
+        self.exact = outer
+        constants = [constant(operand) for operand in e.operands]
+        # Either operand of `binomial` can be judged alone, for 0 is sound as the other.
+        if None not in constants or e.kind == "binomial":
+            self.require_sound(e, [value or 0 for value in constants])
+        return kind.result(e.width, len(e.operands))
 
     def require_sound(self, e: s.Draw, operands: Sequence[Num]) -> None:
         if flaw := KINDS[e.kind].flaw(operands, e.width):
@@ -287,14 +270,14 @@ class _Checker(Inference):
             return None
         return parameter
 
-    def unary(self, e: s.Unary, depth: int) -> Type:
+    def unary(self, e: s.Unary) -> Type:
         if e.operator == "-":
-            e.operand = self.exactly(e.operand, depth, "-")
+            e.operand = self.exactly(e.operand, "-")
             return NUM
         if e.operator == "!" or e.operator == "observe":
-            self.expect(e.operand, BOOL, depth, "the operand of '{}'", e.operator)
+            self.expect(e.operand, BOOL, "the operand of '{}'", e.operator)
             return BOOL
-        found = self.infer(e.operand, depth)
+        found = self.infer(e.operand)
         needed = "pair" if e.operator in ("fst", "snd") else "list"
         if needed == "pair" and isinstance(found, PairType):
             result = found.first if e.operator == "fst" else found.second
@@ -307,31 +290,31 @@ class _Checker(Inference):
             settle(e.operand, found)
         return result
 
-    def binary(self, e: s.Binary, depth: int) -> Type:
+    def binary(self, e: s.Binary) -> Type:
         operator, left, right = e.operator, e.left, e.right
         if operator == "==" or operator == "!=":
-            if self.infer(left, depth) is not self.infer(right, depth) or not left.type.settled:
+            if self.infer(left) is not self.infer(right) or not left.type.settled:
                 self.compared(e)
             return BOOL
         if operator in LOGICAL:
-            self.expect(left, BOOL, depth, "an operand of '{}'", operator)
-            self.expect(right, BOOL, depth, "an operand of '{}'", operator)
+            self.expect(left, BOOL, "an operand of '{}'", operator)
+            self.expect(right, BOOL, "an operand of '{}'", operator)
             return BOOL
         if operator == "::":
-            return self.cons(e, depth)
+            return self.cons(e)
         if operator == "**":
-            e.left, e.right = self.exactly(left, depth, "**"), self.exactly(right, depth, "**")
+            e.left, e.right = self.exactly(left, "**"), self.exactly(right, "**")
             return NUM
         if operator == "nth_bit":
-            return self.nth_bit(e, depth)
+            return self.nth_bit(e)
         if operator == "[]":
-            return self.index(e, depth)
-        self.number(left, depth, operator)
+            return self.index(e)
+        self.number(left, operator)
         if operator in ("<<", ">>"):
             self.literal(right, "the distance of a shift")
             require_bits(left, operator)
             return left.type
-        self.number(right, depth, operator)
+        self.number(right, operator)
         if operator in ORDERINGS:
             self.compared(e)
             return BOOL
@@ -339,7 +322,8 @@ class _Checker(Inference):
             e.left, e.right = self.coerce(left, NUM), self.coerce(right, NUM)
             return NUM
         common, (e.left, e.right) = self.agree([left, right], f"the operands of '{operator}'")
-        self.has_arithmetic |= operator != "%" and common is not NUM
+        if operator != "%" and common is not NUM:
+            self.program.has_arithmetic = True
         return common
 
     def compared(self, e: s.Binary) -> None:
@@ -350,12 +334,12 @@ class _Checker(Inference):
     def literal(self, e: s.Expr, role: str) -> int:
         if not isinstance(e, s.Integer):
             raise error(e, f"{role} must be a literal number")
-        self.infer(e, 0)
+        self.infer(e)
         return e.value
 
-    def nth_bit(self, e: s.Binary, depth: int) -> Type:
+    def nth_bit(self, e: s.Binary) -> Type:
         index = self.literal(e.left, "the index of a bit")
-        found = self.number(e.right, depth, e.operator)
+        found = self.number(e.right, e.operator)
         settle(e.right, found)
         require_bits(e.right, e.operator)
         assert isinstance(found, IntType)
@@ -363,19 +347,19 @@ class _Checker(Inference):
             raise error(e.left, f"an {found} has only the bits 0 to {found.width - 1}")
         return BOOL
 
-    def index(self, e: s.Binary, depth: int) -> Type:
-        found = self.infer(e.left, depth)
+    def index(self, e: s.Binary) -> Type:
+        found = self.infer(e.left)
         if not isinstance(found, ListType):
             hint = "take a tuple apart with let (a, b) = ..." if isinstance(found, PairType) else ""
             raise error(e.left, f"'[]' needs a list, but this is {show(found)}", hint)
-        if not self.number(e.right, depth, "[]").settled:
+        if not self.number(e.right, "[]").settled:
             settle(e.right, int_type(index_width(e.right, self.max_length)))
         if found.item is UNKNOWN:
             settle(e.left, found)
         return found.item
 
-    def cons(self, e: s.Binary, depth: int) -> Type:
-        item, rest = self.infer(e.left, depth), self.infer(e.right, depth)
+    def cons(self, e: s.Binary) -> Type:
+        item, rest = self.infer(e.left), self.infer(e.right)
         common = merge(list_type(item), rest)
         if not isinstance(common, ListType):
             message = f"'::' needs a list({show(item)}) here, but this is {show(rest)}"
@@ -383,47 +367,47 @@ class _Checker(Inference):
         e.left, e.right = self.coerce(e.left, common.item), self.coerce(e.right, common)
         return self.bounded(common, e.start)
 
-    def resize(self, e: s.Resize, depth: int) -> Type:
-        found = self.infer(e.operand, depth)
+    def resize(self, e: s.Resize) -> Type:
+        found = self.infer(e.operand)
         if found is not BOOL and not is_numeric(found):
             raise error(e.operand, f"'int' needs a number or a bool, but this is {show(found)}")
         if found is NUM or not found.settled:
             e.operand = self.coerce(e.operand, int_type(e.width))
         return int_type(e.width)
 
-    def pair(self, e: s.Pair, depth: int) -> Type:
+    def pair(self, e: s.Pair) -> Type:
         self.pairs += 1
-        self.descend(e, depth)
-        both = pair_type(self.infer(e.first, depth), self.infer(e.second, depth))
+        self.descend(e)
+        both = pair_type(self.infer(e.first), self.infer(e.second))
         self.pairs -= 1
         return self.bounded(both, e.start)
 
-    def items(self, e: s.List, depth: int) -> Type:
+    def items(self, e: s.List) -> Type:
         if len(e.items) > self.max_length:
             message = f"this list has {len(e.items)} items, but lists hold {self.max_length}"
             raise error(e, message, f"pass --max-list-length {len(e.items)}")
         self.longest = max(self.longest, len(e.items))
         for item in e.items:
-            self.infer(item, depth)
+            self.infer(item)
         if not e.items:
             return self.bounded(e.declared or list_type(UNKNOWN), e.start)
         common, e.items = self.agree(e.items, "the items of a list")
         return self.bounded(list_type(common), e.start)
 
-    def conditional(self, e: s.If, depth: int) -> Type:
-        self.expect(e.guard, BOOL, depth, "the condition of 'if'")
-        found = self.infer(e.then, depth)
-        if found is self.infer(e.otherwise, depth):
+    def conditional(self, e: s.If) -> Type:
+        self.expect(e.guard, BOOL, "the condition of 'if'")
+        found = self.infer(e.then)
+        if found is self.infer(e.otherwise):
             return found
         found, (e.then, e.otherwise) = self.agree([e.then, e.otherwise], "the branches of 'if'")
         return found
 
-    def let(self, e: s.Let, depth: int) -> Type:
+    def let(self, e: s.Let) -> Type:
         scope = self.scope
         hidden = {binding.name: scope.get(binding.name) for binding in e.bindings}
         for binding in e.bindings:
-            self.define(binding, depth)
-        found = self.infer(e.body, depth)
+            self.define(binding)
+        found = self.infer(e.body)
         for name, outer in hidden.items():
             if outer is None:
                 del scope[name]
@@ -431,50 +415,55 @@ class _Checker(Inference):
                 scope[name] = outer
         return found
 
-    def call(self, e: s.Call, depth: int) -> Type:
+    def call(self, e: s.Call) -> Type:
         function = self.functions.resolve(e, self.position)
         if not function and e.folds and e.name in ("min", "max"):
             function = extreme(e)
         if not function:
-            return self.builtin(e, depth)
+            return self.builtin(e)
         e.function = function
         self.reads += function.reads
         if e.count:
             from lang.checking.exact import constant_count
 
-            self.closed(e.count, depth)
+            self.closed(e.count)
             e.times = constant_count(e.count)
-        name, wanted = clip(e.name), len(function.parameters)
-        if function.result is None and function.recurses(self.current):
-            assert self.current
+        if function.result is None and self.current and function.recurses(self.current):
+            name = clip(e.name)
             through = "" if function is self.current else f" through '{clip(self.current.name)}'"
             hint = f"declare it as in fun {name}(...): bool {{ ... }}"
             raise error(e, f"'{name}' calls itself{through}, so it needs a result type", hint)
         result = function.result or function.body.type
-        types = [p.type for p in function.parameters]
-        repeats = e.folds or e.times is not None
-        converts = repeats and types and types[0] is not result and merge(types[0], result)
-        if converts and not function.recurses(self.current):
-            e.function, result = converting(e, types[0]), types[0]
-        if repeats and (wanted != (2 if e.folds else 1) or types[0] is not result):
-            takes = clip(", ".join([str(t) for t in types]), 200) or "nothing"
-            message = "iterate needs a function from one type to itself"
-            if e.folds:
-                message = "fold needs a function from a state and an item to the next state"
-            raise error(e, f"{message}, but '{name}' takes {takes} and gives {show(result)}")
+        if e.folds or e.times is not None:
+            result = self.state_type(e, result)
         if e.folds:
-            return self.fold(e, result, types[1], depth)
-        if len(e.arguments) != wanted:
-            self.miscounted(e, wanted)
+            return self.fold(e, result, function.parameters[1].type)
+        if len(e.arguments) != len(function.parameters):
+            self.miscounted(e, len(function.parameters))
         for i, p in enumerate(function.parameters):
-            e.arguments[i] = self.expect(e.arguments[i], p.type, depth, "the argument '{}'", p.name)
+            e.arguments[i] = self.expect(e.arguments[i], p.type, "the argument '{}'", p.name)
         return result
 
-    def builtin(self, e: s.Call, depth: int) -> Type:
+    def state_type(self, e: s.Call, result: Type) -> Type:
+        """The type that `iterate` or `fold` passes from each call to the next."""
+        types = [p.type for p in e.function.parameters]
+        if len(types) == (2 if e.folds else 1):
+            if types[0] is result:
+                return result
+            if merge(types[0], result) and not e.function.recurses(self.current):
+                e.function = converting(e, types[0])
+                return types[0]
+        takes = clip(", ".join([str(t) for t in types]), 200) or "nothing"
+        message = "iterate needs a function from one type to itself"
+        if e.folds:
+            message = "fold needs a function from a state and an item to the next state"
+        raise error(e, f"{message}, but '{clip(e.name)}' takes {takes} and gives {show(result)}")
+
+    def builtin(self, e: s.Call) -> Type:
         if e.name not in s.BUILTINS or e.folds or e.times is not None:
             self.unknown_function(e)
         e.builtin, wanted = True, s.BUILTINS[e.name]
-        if wanted == 2 and len(e.arguments) > 2:  # min(a, b, c) is min(a, min(b, c))
+        if wanted == 2 and len(e.arguments) > 2:  # a balanced tree of calls with two each
             half = len(e.arguments) // 2
             sides = e.arguments[:half], e.arguments[half:]
             e.arguments = [
@@ -483,28 +472,28 @@ class _Checker(Inference):
         if len(e.arguments) != wanted:
             self.miscounted(e, wanted)
         if e.name == "num":
-            if (found := self.closed(e.arguments[0], depth)) is not BOOL and not is_numeric(found):
+            if (found := self.closed(e.arguments[0])) is not BOOL and not is_numeric(found):
                 message = f"'num' needs a number or a bool, but this is {show(found)}"
                 raise error(e.arguments[0], message)
             e.arguments[0] = self.coerce(e.arguments[0], NUM)
             return NUM
         for argument in e.arguments:
-            self.number(argument, depth, e.name)
+            self.number(argument, e.name)
         if self.exact or not any([argument.type.settled for argument in e.arguments]):
             e.arguments = [self.coerce(argument, NUM) for argument in e.arguments]
         found, e.arguments = self.agree(e.arguments, f"the arguments of '{e.name}'")
         return found
 
-    def fold(self, e: s.Call, state: Type, item: Type, depth: int) -> Type:
+    def fold(self, e: s.Call, state: Type, item: Type) -> Type:
         initial, items = e.arguments
-        e.arguments[0] = self.expect(initial, state, depth, "the first state of 'fold'")
+        e.arguments[0] = self.expect(initial, state, "the first state of 'fold'")
         for i, datum in enumerate(data := e.data or []):
-            data[i] = self.expect(datum, item, depth, "an item for '{}'", e.name)
+            data[i] = self.expect(datum, item, "an item for '{}'", e.name)
             self.tick()
         if e.data:
             items.type = list_type(item)
         else:
-            e.arguments[1] = self.expect(items, list_type(item), depth, "the list for '{}'", e.name)
+            e.arguments[1] = self.expect(items, list_type(item), "the list for '{}'", e.name)
         return state
 
     # Errors
@@ -541,7 +530,7 @@ class _Checker(Inference):
         raise UnknownFunction(f"unknown function '{clip(e.name)}'", None, e.start, hint)
 
 
-_RULES: dict[type, Callable[[_Checker, Any, int], Type]] = {
+_RULES: dict[type, Callable[[_Checker, Any], Type]] = {
     s.Boolean: _Checker.boolean,
     s.Integer: _Checker.integer,
     s.Decimal: _Checker.decimal,

@@ -12,7 +12,7 @@ from math import prod
 from typing import Any
 
 from lang.support import limits
-from lang.support.errors import DiceError, LimitError, Source, clip
+from lang.support.errors import DiceError, LimitError, clip
 from lang.support.limits import MAX_INT_WIDTH
 from lang.support.watch import Watch
 from lang.syntax import tree as s
@@ -40,36 +40,38 @@ def show(t: Type) -> str:
 
 
 class Inference:
-    rules: dict[type, Callable[[Any, Any, int], Type]]
+    rules: dict[type, Callable[[Any, Any], Type]]
 
-    def __init__(self, source: Source, watch: Watch) -> None:
-        self.source, self.watch, self.tick = source, watch, watch.tick
-        self.has_lists = self.has_nums = False
+    def __init__(self, program: s.Program, watch: Watch) -> None:
+        self.program, self.source, self.watch, self.tick = program, watch.source, watch, watch.tick
         # Later stages recurse as deeply as expressions nest, so the levels are counted here.
         self.below = 0  # of all the functions so far, with their recursion unrolled
         self.deepest = 0  # of the body that is being checked, without its pairs
-        self.pairs = 0  # the pairs around the expression that is being checked
+        self.depth = 0  # around the expression that is being checked
+        self.pairs = 0  # how many of those are pairs
 
-    def infer(self, e: s.Expr, depth: int) -> Type:
-        if depth - self.pairs >= self.deepest:
-            self.deepest = depth - self.pairs + 1
-            self.descend(e, depth)
-        e.type = found = self.rules[type(e)](self, e, depth + 1)
+    def infer(self, e: s.Expr) -> Type:
+        if self.depth - self.pairs >= self.deepest:
+            self.deepest = self.depth - self.pairs + 1
+            self.descend(e)
+        self.depth += 1
+        e.type = found = self.rules[type(e)](self, e)
+        self.depth -= 1
         if found.has_nums:
-            self.has_nums = True
+            self.program.has_nums = True
         return found
 
-    def descend(self, e: s.Expr, depth: int) -> None:
+    def descend(self, e: s.Expr) -> None:
         """Make room on the stack. Later stages flatten nested pairs, so those need less."""
-        if depth > limits.MAX_NESTING:
+        if self.depth > limits.MAX_NESTING:
             message = f"this passes the nesting limit of {limits.MAX_NESTING:,} levels"
             raise LimitError(message, None, e.start, "name some parts with 'let'")
         levels = self.below + self.deepest
         self.watch.reserve(FRAMES_PER_LEVEL * levels + FRAMES_PER_PAIR * self.pairs)
 
-    def closed(self, e: s.Expr, depth: int) -> Type:
+    def closed(self, e: s.Expr) -> Type:
         """The type of `e`, where nothing around it can give a width."""
-        found = self.infer(e, depth)
+        found = self.infer(e)
         if not found.settled:
             settle(e, found)
         return e.type
@@ -85,12 +87,12 @@ class Inference:
             from lang.checking.exact import check_constant_fit
 
             check_constant_fit(e, wanted.width)
-        self.has_nums = True
+        self.program.has_nums = True
         return s.Convert(e, wanted)
 
-    def expect(self, e: s.Expr, wanted: Type, depth: int, role: str, name: str = "") -> s.Expr:
+    def expect(self, e: s.Expr, wanted: Type, role: str, name: str = "") -> s.Expr:
         """What is to stand in the place of `e`, where a type is declared."""
-        found = self.infer(e, depth)
+        found = self.infer(e)
         if found is wanted:
             return e
         if merge(found, wanted) is None:
@@ -115,8 +117,8 @@ class Inference:
             common = merged
         return common, [self.coerce(part, common) for part in parts]
 
-    def number(self, e: s.Expr, depth: int, operator: str) -> Type:
-        found = self.infer(e, depth)
+    def number(self, e: s.Expr, operator: str) -> Type:
+        found = self.infer(e)
         if not is_numeric(found):
             from lang.syntax.near_misses import no_number
 
@@ -124,9 +126,9 @@ class Inference:
             raise error(e, message, no_number(e, operator, self.source))
         return found
 
-    def exactly(self, e: s.Expr, depth: int, operator: str) -> s.Expr:
+    def exactly(self, e: s.Expr, operator: str) -> s.Expr:
         """What is to stand for a number, as a `num`."""
-        self.number(e, depth, operator)
+        self.number(e, operator)
         return self.coerce(e, NUM)
 
     def bounded(self, t: Type, offset: int) -> Type:
@@ -135,8 +137,8 @@ class Inference:
         if t.list_depth > limits.MAX_LIST_NESTING:
             message = f"this passes the list nesting limit of {limits.MAX_LIST_NESTING} levels"
             raise LimitError(message, None, offset)
-        self.has_lists |= t.list_depth > 0
-        self.has_nums |= t.has_nums
+        self.program.has_lists |= t.list_depth > 0
+        self.program.has_nums |= t.has_nums
         self.watch.reserve(FRAMES_PER_PAIR * t.height, "types")
         return t
 

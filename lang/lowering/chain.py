@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import accumulate, repeat
 from math import comb
 from operator import mul
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bdd.support.limits
 from bdd.support.limits import Tick
-from compile.arithmetic.polynomial import Polynomial, has_unknowns, unknowns
 from compile.core import tree as core
 from compile.core.tree import Const, Expr, Op, project
 from lang.answers.cutoffs import Site
@@ -22,6 +22,9 @@ from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.numbers import Num, scaled
 from lang.syntax.types import BOOL, NUM, IntType, Type
+
+if TYPE_CHECKING:
+    from compile.arithmetic.polynomial import Polynomial
 
 MAX_DEPTH = 6  # of an operand; a deeper one becomes a step
 NEGATED = {"!=": "==", "<=": ">", ">=": "<", "<=>": "^"}
@@ -44,6 +47,8 @@ class Chain(ABC):
         self.unknowns: dict[s.Parameter, tuple[Polynomial, ...]] = {}
         self.chances: dict[s.Parameter, core.Chance] = {}
         for p in left_open:
+            from compile.arithmetic.polynomial import unknowns
+
             self.unknowns[p] = unknowns(p.name, len(p.probabilities) if p.is_list else 2)
             if not p.is_list:
                 self.chances[p] = core.Chance(self.unknowns[p][0], self.unknowns[p][1])
@@ -84,7 +89,7 @@ class Chain(ABC):
         """Count steps that are about to be written out, each with a call of the size `below`."""
         most = self.options.max_unrolled
         self.size, self.unrolled = self.size + steps * (1 + below), self.unrolled + steps
-        if max(self.size, self.unrolled) > most and (self.unrolled > most or not self.excess):
+        if self.unrolled > most or (self.size > most and not self.excess):
             self.excess = refusal(bdd.support.limits.LimitError("steps", most))
             self.excess.offset = e.start
             if self.unrolled > most:
@@ -94,9 +99,9 @@ class Chain(ABC):
         """Note the runs on which `condition` holds here, and as a rule reject them."""
         if not core.is_atom(condition):
             condition = self.bind(implicit(condition, e))
-        effects = [core.Fault(condition, site, reject), core.Observe(Op("!", 1, condition))]
-        for effect in effects[: 1 + reject]:
-            self.bind(implicit(effect, e))
+        self.bind(implicit(core.Fault(condition, site, reject), e))
+        if reject:
+            self.bind(implicit(core.Observe(Op("!", 1, condition)), e))
 
     def choice(self, e: s.Expr, guard: Expr, then: Expr, otherwise: Expr) -> Expr:
         if isinstance(guard, Const):
@@ -127,23 +132,30 @@ class Chain(ABC):
 
     # Draws
 
-    def drawn(self, e: s.Draw, operands: Sequence[Any], width: int) -> Expr:
-        """A draw in `width` binary digits, on numbers that are known to be sound. For a parameter
-        that is left open, a probability is a `Chance`, and the weights are polynomials."""
+    def drawer(self, e: s.Draw, operands: Sequence[Any], width: int) -> Callable[[], Expr]:
+        """Makes a draw in `width` binary digits, on numbers that are known to be sound. For a
+        parameter that is left open, a probability is a `Chance`, and the weights are polynomials.
+
+        Equal draws can share the arithmetic, but each needs an expression of its own.
+        """
         match e.kind, operands:
+            case "flip", [core.Chance() as chance]:
+                return partial(core.Flip, chance)
             case "flip", [p]:
-                return core.coin(_odds(p))
+                return partial(core.coin, (p.denominator - p.numerator, p.numerator))
             case "uniform", [low, high]:
                 if high - low == 1:
-                    return core.number(low, width)
-                return core.Uniform(width, low, high - 1)
+                    return partial(core.number, low, width)
+                return partial(core.Uniform, width, low, high - 1)
             case "binomial", [trials, 0 | 1 as p]:
-                return core.number(trials * p, width)
+                return partial(core.number, trials * p, width)
             case "binomial", [trials, p]:
                 weights = self.binomial_weights(e, trials, p)
+            case "discrete", _ if all([isinstance(weight, Num) for weight in operands]):
+                weights = tuple(scaled(operands)[0])
             case _:
-                weights = tuple(operands if has_unknowns(operands) else scaled(operands)[0])
-        return core.Discrete(weights, width, chain=self.layout.one_hot and e.type is not NUM)
+                weights = tuple(operands)
+        return partial(core.Discrete, weights, width, self.layout.one_hot and e.type is not NUM)
 
     def binomial_weights(self, e: s.Draw, n: int, chance: Num | core.Chance) -> tuple[Any, ...]:
         """C(n, k) p^k q^(n-k) for each k. A `discrete` takes n flips, where a sum would take n²."""
@@ -162,13 +174,6 @@ class Chain(ABC):
             self.tick()
             weights.append(weights[-1] * (n - k) * p // ((k + 1) * q))
         return tuple(weights)
-
-
-def _odds(p: Num | core.Chance) -> core.Odds | core.Chance:
-    if isinstance(p, core.Chance):
-        return p
-    above, below = p.as_integer_ratio()
-    return below - above, above
 
 
 def implicit(lowered: Expr, origin: s.Expr) -> Expr:

@@ -50,11 +50,10 @@ class Layout:
         """The Booleans and numbers in a value's bits, the flags of lists included."""
         leaves: list[Type] = []
         for part in components(t):
-            leaves += (
-                [BOOL, *self.leaves(part.item)] * self.slots
-                if isinstance(part, ListType)
-                else [part]
-            )
+            if isinstance(part, ListType):
+                leaves += [BOOL, *self.leaves(part.item)] * self.slots
+            else:
+                leaves.append(part)
         return leaves
 
     def key(self, types: Sequence[Type], bits: Sequence[int]) -> Key:
@@ -76,7 +75,7 @@ class Layout:
                 own = bits[at : at + self.width(t)]
                 at += len(own)
                 if t is BOOL:
-                    key.append(1 - own[0])
+                    key.append(1 - own[0])  # true is listed first
                 elif t is NUM:
                     key.append(self.numbering.value(from_digits(own)))
                 else:

@@ -20,7 +20,7 @@ from lang.support.limits import needs_a_limit, too_many_for_a_diagram
 from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.numbers import literal
-from lang.syntax.types import NUM, IntType, ListType, PairType, components
+from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, components
 
 if TYPE_CHECKING:
     from lang.analysis.domains import Domains
@@ -54,18 +54,17 @@ class Lowering(Chain):
         self.current: s.Function | None = None
         self.deeper: dict[s.Function, core.Function] = {}  # what the names of its group call
         self.positions: dict[s.Binding, int] = {}
-        self.rules: dict[type, Callable[[Any], Expr]] = {
-            form: getattr(self, rule.__name__) for form, rule in _RULES.items()
-        }
+        self.drawers: dict[object, Callable[[], Expr]] = {}  # of the draws on literals
         self.result = self.lower(program.body)
         if domains and (unlisted := self.nums.lookups.unlisted):
             self.excess = self.excess or too_many_for_a_diagram(s.place(domains.hard or unlisted))
 
     def lower(self, e: s.Expr) -> Expr:
+        """`_RULES`, at the end of this file, has the method for each form."""
         try:
             if e.type not in self.layout.widths:
-                self.layout.width(e.type)
-            lowered = self.rules[type(e)](e)
+                self.layout.width(e.type)  # refuses a type that is too wide
+            lowered = _RULES[type(e)](self, e)
         except DiceError as fault:
             fault.offset = e.start if fault.offset is None else fault.offset
             raise
@@ -78,51 +77,153 @@ class Lowering(Chain):
         outer, self.steps = self.steps, []
         return self.end_block(e, self.lower(e), outer)
 
-    def number(self, e: s.Expr) -> Expr:
-        return self.binary_of(self.operand(e), e.type)
-
-    # One rule for each form
+    # The paper's forms
 
     def boolean(self, e: s.Boolean) -> Expr:
         return Const((int(e.value),))
-
-    def literal(self, e: s.Integer | s.Decimal) -> Expr:
-        if isinstance(e, s.Integer) and isinstance(e.type, IntType):
-            return self.encoded(core.number(e.value, e.type.width))
-        return self.nums.literal(e)
 
     def name(self, e: s.Name) -> Expr:
         return self.values.get(e.binding) or self.nums.literal(e)  # or else it is a parameter
 
     def draw(self, e: s.Draw) -> Expr:
         if e.operands:
-            return self.nums.draw(e)  # a table, with a row `drawn` for any values of them
-        operands: list[Any] = [*map(literal, e.numerals)]
-        if e.parameter in self.chances:
-            operands[-1] = self.chances[e.parameter]
-        elif e.parameter in self.unknowns:
-            operands = list(self.unknowns[e.parameter])
-        if isinstance(e.type, IntType):
-            return self.encoded(self.drawn(e, operands, e.type.width))
-        return self.drawn(e, operands, 1)
+            return self.nums.draw(e)  # a table, with a draw for any values of them
+        key = e.kind, e.width, e.literals
+        if key not in self.drawers:
+            operands: list[Any] = [*map(literal, e.numerals)]
+            if e.parameter in self.chances:
+                operands[-1] = self.chances[e.parameter]
+            elif e.parameter in self.unknowns:
+                operands = list(self.unknowns[e.parameter])
+            width = e.type.width if isinstance(e.type, IntType) else 1
+            self.drawers[key] = self.drawer(e, operands, width)
+        drawn = self.drawers[key]()
+        return drawn if e.type is BOOL else self.encoded(drawn)
+
+    def let(self, e: s.Let) -> Expr:
+        for binding in e.bindings:
+            assert binding.value
+            name = binding.name if binding.is_named else ""
+            self.values[binding] = value = self.bind(self.lower(binding.value), name)
+            self.positions[binding] = len(self.steps)
+            if value.origin is None:
+                value.origin = binding
+            self.tick()
+        return self.lower(e.body)
+
+    def conditional(self, e: s.If) -> Expr:
+        return core.If(self.operand(e.guard), self.block(e.then), self.block(e.otherwise))
+
+    def pair(self, e: s.Pair) -> Expr:
+        return core.Tuple([self.operand(part) for part in s.components(e)])
+
+    def unary(self, e: s.Unary) -> Expr:
+        match e.operator, e.operand.type:
+            case "!", _:
+                return Op("!", 1, self.operand(e.operand))
+            case "observe", _:
+                return core.Observe(self.operand(e.operand))
+            case "fst", PairType(first=first):
+                return project(self.operand(e.operand), 0, self.layout.width(first))
+            case "snd", PairType(first=first):
+                pair = self.operand(e.operand)
+                return project(pair, self.layout.width(first), pair.width)
+            case _, ListType(item=item):
+                return self.list_part(e, slot=1 + self.layout.width(item))
+        return self.nums.operation(e)  # which is `-e`
+
+    def binary(self, e: s.Binary) -> Expr:
+        match e.operator:
+            case "==" | "!=" if e.left.type.has_nums:
+                return self.equality(e)
+            case "::":
+                return self.cons(e)
+            case "[]":
+                return self.index(e)
+            case "nth_bit" | "<<" | ">>":
+                return self.bitwise(e)
+        if e.left.type is NUM:
+            return self.nums.operation(e)
+        left, right = self.number(e.left), self.number(e.right)
+        if e.type is BOOL:
+            return self.comparison(e.operator, left, right)
+        return self.encoded(self.arithmetic(e, left, right))
+
+    def call(self, e: s.Call) -> Expr:
+        if e.folds:
+            return self.fold(e)
+        if e.builtin:
+            return self.nums.operation(e) if e.type is NUM else self.extreme(e)
+        return self.apply(e, [self.bind(self.lower(argument)) for argument in e.arguments])
+
+    # Numbers
+
+    def literal(self, e: s.Integer | s.Decimal) -> Expr:
+        if isinstance(e, s.Integer) and isinstance(e.type, IntType):
+            return self.encoded(core.number(e.value, e.type.width))
+        return self.nums.literal(e)
+
+    def number(self, e: s.Expr) -> Expr:
+        return self.binary_of(self.operand(e), e.type)
+
+    def arithmetic(self, e: s.Binary, left: Expr, right: Expr) -> Expr:
+        width = left.width
+        if e.watched:
+            left, right = self.named(left, e.left), self.named(right, e.right)
+            self.cut_off(e, (e.at, "wrap"), wraps(e.operator, left, right), reject=False)
+        if e.operator in ("+", "-", "*"):
+            return Op(e.operator, width, left, right)
+        right = self.named(right, e.right)
+        if not (isinstance(right, Const) and any(right.label)):
+            self.cut_off(e, (e.at, e.operator), Op("==", 1, right, core.number(0, width)))
+        start = 0 if e.operator == "/" else width  # the circuit gives a quotient and a remainder
+        return project(Op("divide", 2 * width, left, right), start, start + width)
+
+    def bitwise(self, e: s.Binary) -> Expr:
+        """The checker has seen to it that an index or a distance is a literal."""
+        if e.operator == "nth_bit":
+            assert isinstance(e.left, s.Integer)
+            return project(self.number(e.right), e.left.value, e.left.value + 1)
+        assert isinstance(e.right, s.Integer)
+        bits = self.number(e.left)
+        zeros = core.number(0, min(e.right.value, bits.width))
+        if e.operator == "<<":
+            return self.encoded(core.Tuple([project(bits, zeros.width, bits.width), zeros]))
+        return self.encoded(core.Tuple([zeros, project(bits, 0, bits.width - zeros.width)]))
+
+    def resize(self, e: s.Resize) -> Expr:
+        return self.encoded(resized(self.number(e.operand), e.width))
+
+    def extreme(self, e: s.Call) -> Expr:
+        """`min` or `max` of integers with a width. Those are their own `abs` and `floor`."""
+        a, *others = [self.named(self.number(argument), argument) for argument in e.arguments]
+        for b in others:
+            a = core.If(Op("<" if e.name == "min" else ">", 1, a, b), a, b)
+        return self.encoded(a)
 
     def convert(self, e: s.Convert) -> Expr:
         return self.nums.convert(e)
 
-    def unary(self, e: s.Unary) -> Expr:
-        if e.operator == "-":
-            return self.nums.operation(e)
-        operand, t = self.operand(e.operand), e.operand.type
-        if e.operator == "!":
-            return Op("!", 1, operand)
-        if e.operator == "observe":
-            return core.Observe(operand)
-        if isinstance(t, PairType):
-            middle = self.layout.width(t.first)
-            start, stop = (0, middle) if e.operator == "fst" else (middle, operand.width)
-            return project(operand, start, stop)
-        assert isinstance(t, ListType)
-        slot = 1 + self.layout.width(t.item)
+    def equality(self, e: s.Binary) -> Expr:
+        """Equal `num`s have equal codes."""
+        sides = []
+        for side in (e.left, e.right):
+            value = self.nums.atom(side) if self.chances else self.operand(side)
+            self.steps += self.nums.no_parameter(value, side)
+            sides.append(self.binary_of(value, side.type))
+        return self.comparison(e.operator, *sides)
+
+    # Lists. Each slot is a flag and an item, as `layout.py` describes.
+
+    def items(self, e: s.List) -> Expr:
+        slots = core.Tuple([part for item in e.items for part in (true(), self.operand(item))])
+        return core.Tuple(
+            [*slots.operands, core.number(0, self.layout.width(e.type) - slots.width)]
+        )
+
+    def list_part(self, e: s.Unary, slot: int) -> Expr:
+        """`head`, `tail` or `length`, where a `slot` has so many bits."""
+        operand = self.operand(e.operand)
         items = self.bind(operand) if operand.width else core.number(0, slot)
         if e.operator == "length":
             empty = [Op("!", 1, project(items, i, i + 1)) for i in range(0, items.width, slot)]
@@ -133,44 +234,6 @@ class Lowering(Chain):
             return project(items, 1, slot)
         rest = core.Tuple([project(items, slot, items.width), core.number(0, slot)])
         return project(rest, 0, operand.width)
-
-    def binary(self, e: s.Binary) -> Expr:
-        operator = e.operator
-        if operator == "::":
-            return self.cons(e)
-        if operator == "[]":
-            return self.index(e)
-        if operator == "nth_bit":
-            assert isinstance(e.left, s.Integer)
-            return project(self.number(e.right), e.left.value, e.left.value + 1)
-        if e.left.type.has_nums:
-            return self.equality(e) if operator in ("==", "!=") else self.nums.operation(e)
-        left = self.number(e.left)
-        if operator in ("<<", ">>"):
-            assert isinstance(e.right, s.Integer)
-            return self.encoded(shifted(left, operator, min(e.right.value, left.width)))
-        right, width = self.number(e.right), left.width
-        if e.watched:
-            left, right = self.named(left, e.left), self.named(right, e.right)
-            self.cut_off(e, (e.at, "wrap"), wraps(operator, left, right), reject=False)
-        if operator in ("+", "-", "*"):
-            return self.encoded(Op(operator, width, left, right))
-        if operator in ("/", "%"):
-            right = self.named(right, e.right)
-            if not (isinstance(right, Const) and any(right.label)):
-                self.cut_off(e, (e.at, operator), Op("==", 1, right, core.number(0, width)))
-            start = 0 if operator == "/" else width
-            return self.encoded(project(Op("divide", 2 * width, left, right), start, start + width))
-        return self.comparison(operator, left, right)
-
-    def equality(self, e: s.Binary) -> Expr:
-        """Equal `num`s have equal codes."""
-        sides = []
-        for side in (e.left, e.right):
-            value = self.nums.atom(side) if self.chances else self.operand(side)
-            self.steps += self.nums.no_parameter(value, side)
-            sides.append(self.binary_of(value, side.type))
-        return self.comparison(e.operator, *sides)
 
     def cons(self, e: s.Binary) -> Expr:
         item, items = self.operand(e.left), self.bind(self.operand(e.right))
@@ -192,7 +255,7 @@ class Lowering(Chain):
             pairs = zip_longest(slots[::2], slots[1::2], fillvalue=empty)
             slots = [self.choice(e, bit, odd, even) for even, odd in pairs]
         slot = slots[0] if slots else empty
-        if high:
+        if high:  # an index with a higher bit set is outside the list
             rest = project(index, 0, high)
             zero = Op("==", 1, rest, core.number(0, high))
             known = Const((int(not any(rest.label)),)) if isinstance(rest, Const) else None
@@ -200,46 +263,6 @@ class Lowering(Chain):
         slot = self.bind(slot)
         self.cut_off(e, (e.at, "[]"), Op("!", 1, project(slot, 0, 1)))
         return project(slot, 1, slot.width)
-
-    def resize(self, e: s.Resize) -> Expr:
-        return self.encoded(resized(self.number(e.operand), e.width))
-
-    def pair(self, e: s.Pair) -> Expr:
-        return core.Tuple([self.operand(part) for part in s.components(e)])
-
-    def items(self, e: s.List) -> Expr:
-        slots = core.Tuple([part for item in e.items for part in (true(), self.operand(item))])
-        return core.Tuple(
-            [*slots.operands, core.number(0, self.layout.width(e.type) - slots.width)]
-        )
-
-    def conditional(self, e: s.If) -> Expr:
-        return core.If(self.operand(e.guard), self.block(e.then), self.block(e.otherwise))
-
-    def let(self, e: s.Let) -> Expr:
-        for binding in e.bindings:
-            assert binding.value
-            name = binding.name if binding.is_named else ""
-            self.values[binding] = value = self.bind(self.lower(binding.value), name)
-            self.positions[binding] = len(self.steps)
-            if value.origin is None:
-                value.origin = binding
-            self.tick()
-        return self.lower(e.body)
-
-    def call(self, e: s.Call) -> Expr:
-        if e.folds:
-            return self.fold(e)
-        if e.builtin:
-            return self.nums.operation(e) if e.type is NUM else self.extreme(e)
-        return self.apply(e, [self.bind(self.lower(argument)) for argument in e.arguments])
-
-    def extreme(self, e: s.Call) -> Expr:
-        """`min` or `max` of integers with a width. Those are their own `abs` and `floor`."""
-        a, *others = [self.named(self.number(argument), argument) for argument in e.arguments]
-        for b in others:
-            a = core.If(Op("<" if e.name == "min" else ">", 1, a, b), a, b)
-        return self.encoded(a)
 
     def fold(self, e: s.Call) -> Expr:
         state, t = self.bind(self.lower(e.arguments[0])), e.arguments[1].type
@@ -259,14 +282,17 @@ class Lowering(Chain):
             self.tick()
         return state
 
+    # Functions
+
     def apply(self, e: s.Call, arguments: list[Expr]) -> Expr:
+        """One call, or for `iterate` so many that each takes the result of the one before."""
         if e.times == 0:
             return arguments[0]
         if e.function.recurses(self.current):
             function, size = self.deeper.get(e.function), 0
         else:
             function, size = self.function(e.function)
-        if function is None:
+        if function is None:  # the deepest copy has none to call
             self.cut_off(e, (e.start, "call"), true())
             return core.number(0, self.layout.width(e.type))
         self.unroll(e, e.times or 1, below=size)
@@ -330,19 +356,13 @@ def true() -> Expr:
 
 
 def wraps(operator: str, left: Expr, right: Expr) -> Expr:
+    """Whether the true result is outside the operands' width."""
     width, top = left.width, 2**left.width - 1
     if operator == "*":
         product = Op("*", 2 * width, resized(left, 2 * width), resized(right, 2 * width))
         return Op(">", 1, product, core.number(top, 2 * width))
     room = left if operator == "-" else Op("-", width, core.number(top, width), left)
     return Op(">", 1, right, room)
-
-
-def shifted(e: Expr, operator: str, distance: int) -> Expr:
-    zeros = core.number(0, distance)
-    if operator == "<<":
-        return core.Tuple([project(e, distance, e.width), zeros])
-    return core.Tuple([zeros, project(e, 0, e.width - distance)])
 
 
 _RULES: dict[type, Callable[[Lowering, Any], Expr]] = {

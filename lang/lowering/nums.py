@@ -264,7 +264,7 @@ class NumLowering:
         operands = [self.chances.get(value, value) for value in values]
         if e.kind == "discrete" and Unknown in map(type, values):
             operands = [chance and chance.sides[1] for chance in operands]
-        return self.chain.drawn(e, operands, width)
+        return self.chain.drawer(e, operands, width)()
 
 
 def _is_sound(e: s.Draw, domains: list[Domain]) -> bool:

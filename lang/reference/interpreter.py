@@ -56,7 +56,7 @@ BUILTINS: dict[str, Callable[..., Any]] = {
 }
 
 
-class Pair:
+class PairValue:
     """Each is made once, so pairs hash and compare in one step at any depth. Lists are tuples."""
 
     def __init__(self, first: Any, second: Any) -> None:
@@ -79,7 +79,7 @@ class Interpreter:
         self.options, self.tick, self.parameters = options, tick, parameters or {}
         self.faults: Faults = {}
         self.evidence: Sequence[Observation] = ()
-        self.pairs: dict[tuple[Any, Any], Pair] = {}
+        self.pairs: dict[tuple[Any, Any], PairValue] = {}
         self.calls: dict[tuple[s.Function, int, tuple[Any, ...]], tuple[Outcomes, Faults]] = {}
         self.reads: dict[s.Expr, set[s.Binding]] = {}
         self.running: tuple[s.Function | None, int] = (None, 0)  # and how deeply it has recursed
@@ -266,8 +266,8 @@ class Interpreter:
             raise too_long(s.place(e))
         return {result % 2 ** _width(e) if isinstance(e.type, IntType) else result: CERTAIN}
 
-    def pair(self, first: Any, second: Any) -> Pair:
-        return self.pairs.setdefault((first, second), Pair(first, second))
+    def pair(self, first: Any, second: Any) -> PairValue:
+        return self.pairs.setdefault((first, second), PairValue(first, second))
 
     def converted(self, value: Any, t: Type) -> Any:
         """None if a number in it does not fit."""

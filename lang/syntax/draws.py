@@ -1,7 +1,8 @@
 """The kinds of draw: how each is written, which operands it can take, and what can come out.
 
 The parser, the type checker and the analysis of values know a draw only through `KINDS`. A new kind
-needs a class here, a case in `Lowering.drawn`, and a meaning in `reference/distributions.py`.
+needs a class here, a case of `drawer` in `lowering/chain.py`, and its meaning for the interpreter
+in `reference/distributions.py`.
 """
 
 from __future__ import annotations
@@ -15,8 +16,10 @@ from bdd.core.semiring import wide
 from lang.syntax.numbers import Num, is_near_one, scaled
 from lang.syntax.types import BOOL, NUM, Type, int_type
 
+Operands = Sequence[Num]
 
-class Flaw(NamedTuple):
+
+class Unsound(NamedTuple):
     """Why nothing can be drawn."""
 
     message: str
@@ -37,94 +40,99 @@ class Kind(ABC):
         return True
 
     @abstractmethod
-    def flaw(self, operands: Sequence[Num], width: int | None) -> Flaw | None:
+    def flaw(self, operands: Operands, width: int | None) -> Unsound | None:
         """None if there is something to draw with these operands."""
 
     @abstractmethod
-    def extremes(self, least: Sequence[Num], greatest: Sequence[Num]) -> tuple[int, int]:
+    def extremes(self, least: Operands, greatest: Operands) -> tuple[int, int]:
         """The least and the greatest outcome, given those of each operand."""
 
 
-class Flip(Kind):
+class FlipKind(Kind):
     usage = "it takes one probability; for more outcomes, use discrete(p0, p1, ...)"
     arity, takes_width = 1, False
 
     def result(self, width: int | None, count: int) -> Type:
         return BOOL
 
-    def flaw(self, operands: Sequence[Num], width: int | None) -> Flaw | None:
+    def flaw(self, operands: Operands, width: int | None) -> Unsound | None:
         return _not_a_probability(operands[0])
 
-    def extremes(self, least: Sequence[Num], greatest: Sequence[Num]) -> tuple[int, int]:
+    def extremes(self, least: Operands, greatest: Operands) -> tuple[int, int]:
         return 0, 1
 
 
-class Discrete(Kind):
+class DiscreteKind(Kind):
     usage = "it takes a probability for each outcome, as in discrete(0.2, 0.3, 0.5)"
     arity, takes_width = None, False
 
     def result(self, width: int | None, count: int) -> Type:
         return int_type((count - 1).bit_length() or 1)
 
-    def flaw(self, operands: Sequence[Num], width: int | None) -> Flaw | None:
+    def flaw(self, operands: Operands, width: int | None) -> Unsound | None:
         weights, scale = scaled(operands)
         if min(weights) < 0:
-            return Flaw("a probability cannot be negative")
+            return Unsound("a probability cannot be negative")
         if not is_near_one(sum(weights), scale):
             total = wide(10).ratio(sum(weights), scale)
-            return Flaw(f"these probabilities sum to {total:g}, not to 1")
+            return Unsound(f"these probabilities sum to {total:g}, not to 1")
         return None
 
-    def extremes(self, least: Sequence[Num], greatest: Sequence[Num]) -> tuple[int, int]:
+    def extremes(self, least: Operands, greatest: Operands) -> tuple[int, int]:
         possible = [i for i, weight in enumerate(greatest) if weight > 0] or [0]
         return possible[0], possible[-1]
 
 
-class Uniform(Kind):
+class UniformKind(Kind):
     usage = "uniform(1, 7) is a die: from the first number up to but not including the second"
 
     def is_probability(self, position: int) -> bool:
         return False
 
-    def flaw(self, operands: Sequence[Num], width: int | None) -> Flaw | None:
+    def flaw(self, operands: Operands, width: int | None) -> Unsound | None:
         low, high = operands
         if not isinstance(low, int) or not isinstance(high, int):
-            return Flaw("the bounds of a range must be whole numbers")
+            return Unsound("the bounds of a range must be whole numbers")
         if low >= high:
             form = "uniform(w, a, b)" if width else "uniform(a, b)"
-            return Flaw("this range is empty", f"{form} draws from a <= i < b")
+            return Unsound("this range is empty", f"{form} draws from a <= i < b")
         if width and (low < 0 or high > 2**width):
             hint = "" if low < 0 else f"it needs {(high - 1).bit_length()} bits"
-            return Flaw(f"this range does not fit in int({width})", hint)
+            return Unsound(f"this range does not fit in int({width})", hint)
         return None
 
-    def extremes(self, least: Sequence[Num], greatest: Sequence[Num]) -> tuple[int, int]:
+    def extremes(self, least: Operands, greatest: Operands) -> tuple[int, int]:
         return math.ceil(least[0]), math.floor(greatest[1]) - 1
 
 
-class Binomial(Kind):
+class BinomialKind(Kind):
     usage = "binomial(10, 0.5) counts the heads in ten tosses"
 
     def is_probability(self, position: int) -> bool:
         return position == 1
 
-    def flaw(self, operands: Sequence[Num], width: int | None) -> Flaw | None:
+    def flaw(self, operands: Operands, width: int | None) -> Unsound | None:
         trials, p = operands
         if not isinstance(trials, int) or trials < 0:
-            return Flaw("the number of trials must be whole, and not negative")
+            return Unsound("the number of trials must be whole, and not negative")
         if width and trials >= 2**width:
             hint = f"it needs {trials.bit_length()} bits"
-            return Flaw(f"the number of trials does not fit in int({width})", hint)
+            return Unsound(f"the number of trials does not fit in int({width})", hint)
         return _not_a_probability(p)
 
-    def extremes(self, least: Sequence[Num], greatest: Sequence[Num]) -> tuple[int, int]:
+    def extremes(self, least: Operands, greatest: Operands) -> tuple[int, int]:
         return 0, math.floor(greatest[0])
 
 
-KINDS = {"flip": Flip(), "discrete": Discrete(), "uniform": Uniform(), "binomial": Binomial()}
+KINDS = {
+    "flip": FlipKind(),
+    "discrete": DiscreteKind(),
+    "uniform": UniformKind(),
+    "binomial": BinomialKind(),
+}
 
 
-def _not_a_probability(p: Num) -> Flaw | None:
+def _not_a_probability(p: Num) -> Unsound | None:
     if 0 <= p.numerator <= p.denominator:
         return None
-    return Flaw("this probability is not between 0 and 1")
+    return Unsound("this probability is not between 0 and 1")

@@ -63,14 +63,6 @@ def is_near_one(total: int, scale: int) -> bool:
     return abs(total - scale) * TOLERANCE <= scale
 
 
-@lru_cache(maxsize=2**16)
-def odds(text: str) -> tuple[int, int]:
-    """The smallest integers in the ratio of `1 - p` to `p`."""
-    numerator, denominator = ratio(text)
-    common = gcd(numerator, denominator)
-    return (denominator - numerator) // common, numerator // common
-
-
 @lru_cache(maxsize=2**14)
 def proportions(texts: tuple[str, ...]) -> tuple[tuple[int, ...], int, int]:
     """The smallest integers in the ratio of `texts`; then their sum, as a fraction's two parts."""

@@ -15,7 +15,7 @@ _OPEN, _ATOM = 0, len(PRECEDENCE)
 
 def unparse(program: s.Program, parenthesise: bool = False) -> str:
     """The program's text. With `parenthesise`, no reader needs to know the precedences."""
-    printer = _Printer(parenthesise)
+    printer = _SourcePrinter(parenthesise)
     for p in program.parameters:
         printer.out.append(f"param {p.name} = {value_text(p.probabilities, p.is_list)}\n")
     functions, below = deque(program.functions), set(program.bindings)
@@ -45,7 +45,7 @@ def _level(e: s.Expr) -> int:
     return _LEVELS["SELECT"] if isinstance(e, s.Draw) and e.kind == "flip" else _ATOM
 
 
-class _Printer:
+class _SourcePrinter:
     def __init__(self, parenthesise: bool) -> None:
         self.parenthesise = parenthesise
         self.out: list[str] = []

@@ -20,6 +20,7 @@ from lang.checking.checker import check
 from lang.reference.interpreter import Interpreter
 from lang.support.errors import Source
 from lang.support.options import Options
+from lang.support.watch import Watch
 from lang.syntax import tree as s
 from lang.syntax.parser import parse
 from lang.syntax.types import BOOL
@@ -33,7 +34,7 @@ class Correct(Interpreter):
     def answer(cls, text):
         source, options = Source(text), Options()
         program = parse(source)
-        check(program, source, options.max_list_length)
+        check(program, Watch(source, None), options.fixed())
         weights = cls(options, no_tick).weights(program)
         total, result = sum(weights.values()), Variable("", program.body.type)
         lines = [f"{'=' * 16}[ Joint Distribution ]{'=' * 16}", "Value\tProbability\t"]

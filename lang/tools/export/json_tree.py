@@ -11,6 +11,7 @@ from bdd.support.numerals import format_exact
 from lang.checking.checker import check
 from lang.support.errors import Source
 from lang.support.options import Options
+from lang.support.watch import Watch
 from lang.syntax import tree as s
 from lang.syntax.numbers import Num, literal
 from lang.syntax.parser import parse
@@ -26,7 +27,7 @@ def checked(text: str, options: Options) -> s.Program:
     source = Source(text)
     with deep_recursion:
         program = parse(source)
-        check(program, source, options.max_list_length)
+        check(program, Watch(source, None), options.fixed())
     return program
 
 

@@ -9,6 +9,7 @@ from lang.checking.checker import check
 from lang.checking.portability import require_portable
 from lang.support.errors import DiceError, Source
 from lang.support.options import Options
+from lang.support.watch import Watch
 from lang.syntax.parser import parse
 from lang.verify import features, generator, suite
 
@@ -18,7 +19,7 @@ A = "let a = int(2, 1) in let b = true in let p = (b, a) in let xs = [b] in "
 def refusal(text):
     source = Source(text)
     program = parse(source)
-    check(program, source, 10)
+    check(program, Watch(source, None), Options())
     try:
         require_portable(program, source)
     except DiceError as fault:

@@ -12,6 +12,8 @@ from network_helpers import KINDS, example, joint, load, write
 from lang.checking.checker import check
 from lang.networks import to_program
 from lang.support.errors import Source
+from lang.support.options import Options
+from lang.support.watch import Watch
 from lang.syntax.lexer import FIXED_WORDS
 from lang.syntax.parser import parse
 from lang.syntax.printer import unparse
@@ -140,4 +142,4 @@ def test_the_program_is_dice_that_prints_and_checks():
     for network in [*networks, roots(*FIXED_WORDS, "Bool", "T", "_", "x²", "٣")]:
         source = Source(unparse(to_program(network)))
         assert unparse(parse(source)) == source.text
-        assert check(to_program(network), source, 10) == []
+        assert check(to_program(network), Watch(source, None), Options())[1] == []
