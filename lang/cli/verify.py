@@ -104,6 +104,8 @@ def main(words: list[str]) -> int:
     arguments = parser.parse(words)
     if arguments.emit is not None and (arguments.files or arguments.out or arguments.format):
         parser.error("--emit takes no FILE, --out or --format")
+    if arguments.emit == "":
+        parser.error("--emit needs the name of a folder")
     try:
         choices = arguments.cnf, arguments.enable, arguments.disable
         bounds = flags.keywords(arguments)

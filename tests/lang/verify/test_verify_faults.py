@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 from verify_backends import FAULTY, Correct
-from verify_helpers import first_finding
+from verify_helpers import SIGNS, first_finding
 
 import lang
 from lang.reference.interpreter import OPERATORS
@@ -115,29 +115,6 @@ def test_without_tiny_probabilities_a_back_end_may_drop_them():
     backend = FAULTY["DropsRare"].answer
     assert verify(backend, count=30, suite=False, keep=0).failed
     assert not verify(backend, count=30, suite=False, disable=["tiny-probabilities"]).failed
-
-
-SIGNS = {
-    "tiny-probabilities": r"0\.000\d*[1-9]|flip.0\.9999",
-    "xor": r"\^|<=>",
-    "observe": "observe",
-    "underflow": r"flip.0\.000010",
-    "tuples": "fst|snd",
-    "functions": "fun ",
-    "iterate": "iterate",
-    "recursion": r"fun (f\d+)[^}]*\1\(",
-    "integers": r"int\(|discrete|uniform|binomial|length",
-    "discrete": "discrete",
-    "uniform": "uniform",
-    "binomial": "binomial",
-    "comparisons": " [<>]=? ",
-    "addition": " [-+] ",
-    "multiplication": r"\*",
-    "shifts": "<<|>>",
-    "nth-bit": "nth_bit",
-    "lists": r"\[|::|head|tail|length",
-    "shadowing": r"(?m)^let (\w+) =(.*\n)+let \1 =",
-}
 
 
 def test_default_programs_keep_to_what_the_original_defines():
