@@ -33,7 +33,6 @@ PULSE_SECONDS = 0.2
 SHRUNK = (*FAILURES, "disputed")
 
 T = TypeVar("T")
-Pending = Callable[[], T] | Future[T]
 
 
 @dataclass
@@ -132,7 +131,11 @@ class _Suspect:
     """An input that did not agree. It has a `diagnosis` under way if it is to be shrunk."""
 
     verdict: Verdict
-    diagnosis: Pending[Diagnosis] | None
+    diagnosis: Future[Diagnosis] | None = None
+
+    @property
+    def is_ready(self) -> bool:
+        return not self.diagnosis or self.diagnosis.done()
 
 
 @dataclass
@@ -149,7 +152,7 @@ class _Campaign:
     out: str | None
     executor: Executor | None
     progress: Callable[[Summary], None] | None
-    trials: deque[Pending[Verdict]] = field(default_factory=deque)
+    trials: deque[Future[Verdict]] = field(default_factory=deque)
     suspects: deque[_Suspect] = field(default_factory=deque)
     outdated: list[Future[Diagnosis]] = field(default_factory=list)
     known: dict[Cause, int] = field(default_factory=dict)
@@ -161,7 +164,7 @@ class _Campaign:
             for path in paths:
                 task = partial(self.trial.of_file, path)
                 is_shared = path != "-" and os.path.isfile(path)  # a pipe is ours alone to read
-                self.trials.append(self.start(task) if is_shared else task)
+                self.trials.append(self.start(task) if is_shared else _done(task))
                 self.drain(room - 1)
             fixed = [partial(self.trial.of_case, case) for case in cases]
             generated = (partial(self.trial.of_generated, seed, n) for n in range(count))
@@ -175,27 +178,26 @@ class _Campaign:
             raise
         finally:
             for pending in [*self.trials, *[suspect.diagnosis for suspect in self.suspects]]:
-                if pending and not callable(pending):
+                if pending:
                     pending.cancel()
         return self.summary
 
-    def start(self, task: Callable[[], T]) -> Pending[T]:
-        return self.executor.submit(task) if self.executor else task
+    def start(self, task: Callable[[], T]) -> Future[T]:
+        return self.executor.submit(task) if self.executor else _done(task)
 
     def drain(self, most: int) -> None:
         """Take results until at `most` so many tasks are open."""
         while len(self.trials) + len(self.suspects) > most:
-            if self.suspects and (not self.trials or _is_ready(self.suspects[0].diagnosis)):
+            if self.suspects and (not self.trials or self.suspects[0].is_ready):
                 self.report_first()
             else:
                 self.count(self.finish(self.trials[0]))
                 self.trials.popleft()
             self.pulse()
 
-    def finish(self, pending: Pending[T]) -> T:
-        if callable(pending):
-            return pending()
-        while not wait([pending], PULSE_SECONDS).done and not pending.cancelled():
+    def finish(self, pending: Future[T]) -> T:
+        while not pending.done():  # which a cancelled one is too
+            wait([pending], PULSE_SECONDS)
             self.pulse()
         return pending.result()
 
@@ -204,13 +206,14 @@ class _Campaign:
         if not verdict.cross_checked:
             self.summary.unconfirmed.append(verdict.source.name)
         if verdict.outcome != "agreed":
-            self.suspects.append(_Suspect(verdict, self.diagnose(verdict)))
+            self.suspects.append(_Suspect(verdict))  # first, so that an interrupt cannot lose it
+            self.suspects[-1].diagnosis = self.diagnose(verdict)
 
     def has_place(self, outcome: str) -> bool:
         """Whether `keep` allows another full report with this outcome."""
         return outcome in SHRUNK and self.kept[outcome] < self.keep
 
-    def diagnose(self, verdict: Verdict) -> Pending[Diagnosis] | None:
+    def diagnose(self, verdict: Verdict) -> Future[Diagnosis] | None:
         if not (verdict.outcome in SHRUNK and self.keep and self.trial.shrink_time):
             return None
         seek_new = self.has_place(verdict.outcome)
@@ -240,7 +243,7 @@ class _Campaign:
     def diagnose_again(self, outcome: str) -> None:
         affected = [suspect for suspect in self.suspects if suspect.verdict.outcome == outcome]
         for pending in [suspect.diagnosis for suspect in affected]:
-            if pending and not callable(pending) and not pending.cancel():
+            if pending and not pending.cancel():
                 self.outdated.append(pending)
         for suspect in affected:
             suspect.diagnosis = self.diagnose(suspect.verdict)
@@ -261,5 +264,8 @@ class _Campaign:
             self.progress(self.summary)
 
 
-def _is_ready(pending: Pending[T] | None) -> bool:
-    return pending is None or callable(pending) or pending.done()
+def _done(task: Callable[[], T]) -> Future[T]:
+    """Do a task here and now."""
+    future: Future[T] = Future()
+    future.set_result(task())
+    return future

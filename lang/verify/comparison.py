@@ -36,12 +36,12 @@ _NOT_A_NUMBER = re.compile(r"[-+]?(nan|inf|infinity)|null|0/0", re.IGNORECASE)
 _TINY = re.compile(r"[-+]?[0-9.]+[eE]-[0-9]+")
 
 
-class Printed(NamedTuple):
+class Claimed(NamedTuple):
     rows: list[tuple[str, str]]
     evidence: str | None = None
 
 
-def read(output: str) -> Printed:
+def read(output: str) -> Claimed:
     """Raises ValueError where the output holds no answer."""
     if heading := _HEADING.search(output):
         return _table(output[heading.end() + 1 :])
@@ -62,14 +62,14 @@ def read(output: str) -> Printed:
     raise ValueError(complaint)
 
 
-def _table(text: str) -> Printed:
+def _table(text: str) -> Claimed:
     rows = []
     for line in text.split("\n"):
         if "\t" not in line:
             break
         value, _, probability = line.partition("\t")
         rows.append((value.strip(), probability.strip()))
-    return Printed(rows)
+    return Claimed(rows)
 
 
 def _depth(text: str) -> int:
@@ -78,16 +78,16 @@ def _depth(text: str) -> int:
     return max(accumulate(steps, lambda depth, step: max(0, depth + step)), default=0)
 
 
-def _document(document: Any) -> Printed | None:
+def _document(document: Any) -> Claimed | None:
     for part in document if isinstance(document, list) else [document]:
         if "Joint Distribution" in part:
             rows = [row for row in part["Joint Distribution"] if row != ["Value", "Probability"]]
-            return Printed([(_text(value), _text(p)) for value, p in rows])
+            return Claimed([(_text(value), _text(p)) for value, p in rows])
         if "distribution" in part:
             rows = [(_text(row["value"]), _probability(row)) for row in part["distribution"]]
             evidence = part.get("evidence")
             stated = isinstance(evidence, dict) and evidence.keys() & {"exact", "probability"}
-            return Printed(rows, _probability(evidence) if stated else None)
+            return Claimed(rows, _probability(evidence) if stated else None)
     return None
 
 
@@ -134,7 +134,7 @@ class Tolerance:
 
 
 def differences(
-    printed: Printed, exact: ExactDistribution, tolerance: Tolerance
+    printed: Claimed, exact: ExactDistribution, tolerance: Tolerance
 ) -> list[tuple[str, str, str]]:
     """What is wrong: each time the value, its exact probability and the one printed.
 

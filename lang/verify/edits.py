@@ -14,7 +14,7 @@ from typing import Any, TypeGuard
 
 from lang.syntax import tree as s
 from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type
-from lang.verify.expressions import ARITHMETIC, binary, flip
+from lang.verify.expressions import ARITHMETIC
 from lang.verify.shrink import chunks
 
 Place = tuple[Any, str | int]  # a node and one of its fields, or a list and an index
@@ -81,6 +81,10 @@ def _reads(binding: s.Binding) -> list[s.Binding]:
     return [e.binding for e in s.walk(binding.value) if isinstance(e, s.Name)]
 
 
+def coin() -> s.Expr:
+    return s.Draw(0, 0, "flip", ("0.5",))
+
+
 def constant(t: Type, high: bool) -> s.Expr:
     """A type's least value, or a `high` one."""
     if isinstance(t, PairType):
@@ -144,7 +148,7 @@ def parts(program: s.Program) -> Iterator[Edit]:
         simpler = far + inside[:NEAREST]
         simpler += [constant(e.type, False), constant(e.type, True)]
         if e.type is BOOL:
-            simpler.append(flip("0.5"))
+            simpler.append(coin())
         yield from ([(place, other)] for other in simpler)
 
 
@@ -165,11 +169,11 @@ def _as_boolean(e: s.Expr, operands: list[s.Expr], connective: str) -> s.Expr:
         case s.Integer():
             return s.Boolean(0, 0, e.value > 0)
         case s.Draw() | s.Decimal():
-            return flip("0.5")
+            return coin()
         case s.Unary(operator="!" | "observe") | s.Binary(operator="&&" | "||"):
             return e
         case s.Unary() | s.Binary() | s.Resize() | s.Convert() | s.Pair() | s.List():
-            joined = partial(binary, connective)
+            joined = partial(s.Binary, 0, 0, connective, 0)
             return reduce(joined, operands) if operands else s.Boolean(0, 0, False)
     return e
 

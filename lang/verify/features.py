@@ -42,8 +42,10 @@ ADDITIONS = {
     "indexing": "xs[i]",
     "fold": "fold(f, e, xs)",
     "mutual-recursion": "functions that call each other, or one that is defined below",
+    "outer-names": "functions that read the lets above them",
     "numbers": "num: its literals, arithmetic and conversions, uniform(a, b) and binomial(n, p)",
     "computed-draws": "draws whose operands are computed, as in flip (1 / n)",
+    "powers": "**",
     "extremes": "min, max, abs and floor",
     "equality": "== and != on any type",
     "spellings": "the paper's symbols, Bool, T and F; 1/3, .5 and 2.5e-3",
@@ -73,21 +75,26 @@ OPTIONAL_IN_FORMULAS = {
 }
 
 # Enabling a feature on the left enables that on the right, whose values it needs.
-_IMPLIES = {"computed-draws": "numbers", "negative-weights": "weights", "programs": "weights"}
+_IMPLIES = {
+    "computed-draws": "numbers",
+    "powers": "numbers",
+    "negative-weights": "weights",
+    "programs": "weights",
+}
 # Disabling a feature on the left disables those on the right.
 _NEEDED_BY = {
     "weights": ("negative-weights", "programs"),
     "observe": ("underflow",),
     "tiny-probabilities": ("underflow",),
     "tuples": ("long-tuples", "patterns"),
-    "numbers": ("computed-draws",),
+    "numbers": ("computed-draws", "powers"),
     "addition": ("computed-draws",),
     "lists": ("indexing", "fold"),
-    "functions": ("iterate", "recursion", "mutual-recursion", "fold"),
+    "functions": ("iterate", "recursion", "mutual-recursion", "fold", "outer-names"),
     "integers": (
         *("discrete", "uniform", "binomial", "comparisons", "addition", "multiplication"),
         *("shifts", "nth-bit", "division", "bare-integers", "resize"),
-        *("bool-to-int", "indexing", "numbers", "computed-draws", "extremes"),
+        *("bool-to-int", "indexing", "numbers", "computed-draws", "powers", "extremes"),
     ),
 }
 

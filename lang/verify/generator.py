@@ -8,19 +8,18 @@ and one that is too costly, or that leaves what the features allow, gives way to
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
-from copy import copy
+from collections.abc import Callable
 from functools import partial
 from random import Random
 
 from bdd.support.limits import LimitError
 from lang.answers.values import Variable, all_keys
 from lang.reference.interpreter import Interpreter
-from lang.support.errors import DiceError
+from lang.support.errors import DiceError, Source
 from lang.support.options import Options
-from lang.syntax import tree as s
-from lang.syntax.grammar import Pattern, destructure
+from lang.syntax.parser import parse
 from lang.syntax.printer import unparse
+from lang.syntax.tree import Program
 from lang.syntax.types import (
     BOOL,
     NUM,
@@ -33,7 +32,7 @@ from lang.syntax.types import (
     pair_type,
 )
 from lang.tools.export.json_tree import checked
-from lang.verify.expressions import NAMES, binary, flip, let, retyped, unary
+from lang.verify.expressions import NAMES, Signature, applied, choice, retyped
 from lang.verify.nums import NumExpressions
 from lang.verify.reference import step_limit
 
@@ -61,11 +60,12 @@ def generate(seed: int, number: int, features: frozenset[str], options: Options)
             return text
 
 
-def random_program(random: Random, features: frozenset[str], options: Options) -> s.Program:
-    return _Programs(random, features, options).program()
+def random_program(random: Random, features: frozenset[str], options: Options) -> Program:
+    return parse(Source(_Programs(random, features, options).program()))
 
 
-def spell(program: s.Program, random: Random, features: frozenset[str]) -> str:
+def spell(program: Program, random: Random, features: frozenset[str]) -> str:
+    """In the printer's layout, and now and then in another spelling."""
     text = unparse(program, parenthesise="precedence" not in features)
     if random.random() < 0.25:
         text = re.sub(r"flip ([\d.e/-]+)", r"flip(\1)", text)
@@ -101,43 +101,46 @@ def _is_suitable(text: str, random: Random, features: frozenset[str], options: O
 
 
 class _Programs(NumExpressions):
+    """`main` has the top-level `let`s so far, and the functions too if they `read_outer` names."""
+
     def __init__(self, random: Random, features: frozenset[str], options: Options) -> None:
         super().__init__(random, features, options.max_list_length)
         self.is_shallow = options.recursion_limit in range(4)  # so a function may recurse twice
-        self.definitions: list[s.Function] = []
+        self.read_outer = self.chance(0.5, "outer-names")
+        self.main: list[str] = []
+        self.definitions = self.main if self.read_outer else []
+        self.defined = 0
 
-    def program(self) -> s.Program:
-        bindings = list(self.drawn())
+    def program(self) -> str:
+        self.drawn()
         for _ in range(self.random.choice((1, 1, 2, 2, 3, 4))):
-            motif: Callable[[], Iterator[s.Binding]] = self.pick(
+            motif: Callable[[], None] = self.pick(
                 (2, "", self.drawn),
-                (6, "", self.computed),
-                (2, "observe", self.observed),
-                (6, "observe", self.probed),
+                (7, "", self.computed),
+                (7, "observe", self.probed),
                 (4, "functions", self.called),
                 (1, "functions", self.swapped),
                 (1, "iterate", self.iterated),
                 (1.2, "recursion", self.recursed),
-                (1.2, "mutual-recursion", lambda: self.recursed(self.random.randint(2, 3))),
+                (1.2, "mutual-recursion", lambda: self.recursed(3)),
                 (1.2, "shadowing", self.repeated),
                 (1.5, "discrete", self.table),
                 (2, "lists", self.listed),
-                (1, "comparisons", self.compared),
                 (0.7, "underflow", self.long_evidence),
                 (1.5, "patterns", self.destructured),
                 (1.5, "fold", self.folded),
             )
-            bindings += motif()
-        return s.Program(self.definitions, let(bindings, self.result()))
+            motif()
+        above = [] if self.read_outer else self.definitions
+        return "".join([*above, *self.main, self.result()])
 
-    def result(self) -> s.Expr:
+    def result(self) -> str:
         """The first name and the latest, as far as they fit, so that a wrong value is seen."""
-        parts: list[tuple[s.Expr, Type]] = []
+        parts = []
         first, *others = self.scope.items()
-        for name, t in [first, *others[-2:]]:
-            read: s.Expr = s.Name(0, 0, name)
+        for read, t in [first, *others[-2:]]:
             if isinstance(t, ListType) and not is_small(t, self.max_length):
-                read, t = unary("head", read), t.item
+                read, t = f"(head {read})", t.item
             if is_small(t, self.max_length):
                 parts.append((read, t))
         if not parts or self.chance(0.3):
@@ -146,238 +149,206 @@ class _Programs(NumExpressions):
         result, whole = parts.pop()
         for part, t in reversed(parts):
             if self.chance(0.8, "tuples") and is_small(pair_type(t, whole), self.max_length):
-                result, whole = s.Pair(0, 0, part, result), pair_type(t, whole)
+                result, whole = f"({part}, {result})", pair_type(t, whole)
             elif t is BOOL and self.chance(0.6):
-                result = s.If(0, 0, part, result, self.draw(whole))
+                result = choice(part, result, self.draw(whole))
         return result
 
-    def define(self, types: list[Type], t: Type, body: Callable[[], s.Expr]) -> s.Function:
-        """A function whose `body` is made with only its parameters in scope."""
-        outer, self.scope = self.scope, dict(zip(NAMES, types, strict=False))
-        parameters = [s.parameter(0, name, own) for name, own in self.scope.items()]
-        function = s.Function(0, self.next_function(), parameters, None, body())
-        function.result = t if self.chance(0.5) else None
-        self.scope = outer
-        self.definitions.append(function)
+    def step(self, value: str, t: Type, name: str = "") -> str:
+        """Add a top-level `let`, and give its name."""
+        name = name or self.new_name()
+        self.main.append(self.bind(value, t, name))
+        return name
+
+    def define(
+        self, types: list[Type], t: Type, body: Callable[[], str], recurses: bool = False
+    ) -> Signature:
+        outer, own = self.scope, dict(zip(NAMES, types, strict=False))
+        self.scope = outer | own if self.read_outer else dict(own)
+        function = Signature(f"f{self.defined + 1}", types, t)
+        head = applied(function.name, [f"{name}: {u}" for name, u in own.items()])
+        declared = f": {t}" if recurses or self.chance(0.5) else ""
+        self.definitions.append(f"fun {head}{declared} {{ {body()} }} ")
+        self.scope, self.defined = outer, self.defined + 1
         return function
 
-    def next_function(self, later: int = 0) -> str:
-        return f"f{len(self.definitions) + 1 + later}"
-
-    def function(self, types: list[Type], t: Type) -> s.Function:
+    def function(self, types: list[Type], t: Type) -> Signature:
         form = self.pick(
             (3, "", self.expression), (1, "", self.block), (2, "observe", self.observing)
         )
-        function = self.define(types, t, lambda: form(t, self.random.randint(1, 2)))
-        self.functions.append((function, t))
-        return function
+        self.functions.append(self.define(types, t, partial(form, t, self.random.randint(1, 2))))
+        return self.functions[-1]
 
-    # Motifs. Each yields the bindings that it adds to the main chain.
+    # Motifs. Each adds some steps to the program.
 
-    def drawn(self) -> Iterator[s.Binding]:
+    def drawn(self) -> None:
         t = self.type()
-        yield self.bind(self.draw(t), t)
+        self.step(self.draw(t), t)
 
-    def computed(self) -> Iterator[s.Binding]:
+    def computed(self) -> None:
         t = self.random.choice([*self.scope.values(), self.type(), self.type()])
-        yield self.bind(self.expression(t, self.random.randint(1, 3)), t)
+        self.step(self.expression(t, self.random.randint(1, 3)), t)
 
-    def observed(self) -> Iterator[s.Binding]:
-        """An observation, mostly in one branch only."""
-        e = self.observation(1)
-        if self.chance(0.6):
-            e = s.If(0, 0, self.leaf(BOOL), *self.random.sample([e, self.leaf(BOOL)], 2))
-        yield self.unread(e)
-
-    def probed(self) -> Iterator[s.Binding]:
+    def probed(self) -> None:
         """A few operators whose operands often observe."""
         usual, self.observes = self.observes, 0.35
         for _ in range(3):
             t = self.type(0)
-            yield self.bind(self.pick(*self.forms(t))(t, self.random.choice((0, 0, 1))), t)
+            self.step(self.pick(*self.forms(t))(t, self.random.choice((0, 0, 1))), t)
         self.observes = usual
 
-    def called(self) -> Iterator[s.Binding]:
+    def called(self) -> None:
         """Functions of which each calls the one before, and then calls of the last."""
         least = 0 if self.chance(0.3, "corners") else 1
         types = [self.type() for _ in range(self.random.randint(least, 3))]
         t = self.random.choice([*types, self.type()])
         function = self.function(types, t)
         for _ in range(self.random.choice((0, 1, 1, 2))):
-            function = self.define(types, t, partial(self.calling, function, t))
-            self.functions.append((function, t))
-        yield from self.calls(function, t, self.random.randint(1, 3))
+            function = self.define(types, t, partial(self.calling, function))
+            self.functions.append(function)
+        for call in self.calls(function, self.random.randint(1, 3)):
+            self.step(call, t, self.fresh_name())
 
-    def calling(self, function: s.Function, t: Type) -> s.Expr:
-        bindings = list(self.calls(function, t, self.random.randint(1, 2)))
-        first, last = s.Name(0, 0, bindings[0].name), s.Name(0, 0, bindings[-1].name)
-        if len(bindings) == 1:
-            return let(bindings, last if self.chance(0.7) else self.expression(t, 1))
-        if t is BOOL:
-            return let(bindings, binary(self.random.choice(("&&", "||")), first, last))
-        return let(bindings, s.If(0, 0, self.leaf(BOOL), first, last))
+    def calling(self, function: Signature) -> str:
+        first, second = self.calls(function, 2)
+        if self.chance(0.5):
+            return first
+        if function.result is BOOL:
+            return f"{first} {self.random.choice(('&&', '||'))} {second}"
+        name = self.fresh_name()
+        return self.bind(first, function.result, name) + choice(self.leaf(BOOL), name, second)
 
-    def calls(self, function: s.Function, t: Type, count: int) -> Iterator[s.Binding]:
+    def calls(self, function: Signature, count: int) -> list[str]:
         """Often with equal arguments: a back end may wrongly take such calls for one."""
-        arguments: list[s.Expr] = []
+        calls: list[str] = []
         for _ in range(count):
-            if not arguments or self.chance(0.4):
-                depth = self.random.choice((0, 0, 1))
-                arguments = [self.argument(p.type, depth) for p in function.parameters]
-            yield self.bind(s.Call(0, 0, function.name, arguments), t, self.fresh_name())
+            depth = self.random.choice((0, 0, 1))
+            call = applied(function.name, [self.argument(t, depth) for t in function.parameters])
+            calls.append(calls[-1] if calls and self.chance(0.6) else call)
+        return calls
 
-    def swapped(self) -> Iterator[s.Binding]:
+    def swapped(self) -> None:
         """`f(b, a)`, where `a` and `b` also name the parameters: inlining may capture them."""
         own = self.type(0)
-        t = self.random.choice((own, BOOL))
-        function = self.function([own, own], t)
-        for parameter in function.parameters:
-            if self.scope.get(parameter.name) is not own:
-                if parameter.name in self.scope and "shadowing" not in self.features:
+        function = self.function([own, own], self.random.choice((own, BOOL)))
+        for name in "ab":
+            if self.scope.get(name) is not own:
+                if name in self.scope and "shadowing" not in self.features:
                     return
-                yield self.bind(self.draw(own), own, parameter.name)
-        arguments: list[s.Expr] = [s.Name(0, 0, p.name) for p in reversed(function.parameters)]
-        yield self.bind(s.Call(0, 0, function.name, arguments), t)
+                self.step(self.draw(own), own, name)
+        self.step(f"{function.name}(b, a)", function.result)
 
-    def iterated(self) -> Iterator[s.Binding]:
+    def iterated(self) -> None:
         t = self.type()
         gives = retyped(t, NUM, self.integer_type()) if self.chance(0.2, "numbers") else t
         name = self.function([t], gives).name
-        yield self.bind(s.Call(0, 0, name, [self.loose(t, 1)], self.random.randint(0, 6)), t)
+        self.step(f"iterate({name}, {self.loose(t, 1)}, {self.random.randint(0, 6)})", t)
 
-    def recursed(self, count: int = 1) -> Iterator[s.Binding]:
-        """Recursion on an integer or a list that shrinks, or until a coin says stop. With a `count`
-        of functions, each calls any of them."""
+    def recursed(self, most: int = 1) -> None:
+        """Recursion on a number or a list that shrinks, or until a coin says stop. Of several
+        functions, each calls any of them."""
         drivers: list[tuple[float, str, Type]] = [(0.5, "", BOOL), (1, "cut-offs", BOOL)]
         if "integers" in self.features:
             drivers += [(2, "addition", int_type(self.random.randint(1, 3)))]
             drivers += [(2, "lists", list_type(self.type(0)))]
         if {"addition", "comparisons"} <= self.features:
             drivers += [(2, "numbers", NUM)]
-        driver = self.pick(*drivers)
-        types = [driver, *[self.type(1) for _ in range(self.random.randint(0, 1))]]
+        types = [self.pick(*drivers), *[self.type(1) for _ in range(self.random.randint(0, 1))]]
         t = self.random.choice([*types, self.type(1)])
-        names = [self.next_function(i) for i in range(count)]
-        for _ in names:
-            self.define(types, t, lambda: self.recursive_body(names, types, t)).result = t
-        yield self.bind(
-            s.Call(0, 0, self.random.choice(names), [self.loose(u, 1) for u in types]), t
-        )
+        count = self.random.randint(min(2, most), most)
+        names = [f"f{self.defined + 1 + i}" for i in range(count)]
+        for name in names:
+            callees = [other for other in names if other != name or "recursion" in self.features]
+            self.define(types, t, partial(self.recursive_body, callees, types, t), recurses=True)
+        self.step(applied(self.random.choice(names), [self.loose(u, 1) for u in types]), t)
 
-    def recursive_body(self, names: list[str], types: list[Type], t: Type) -> s.Expr:
-        """It ends where `stop` holds. Otherwise it calls with `less` as the first argument."""
-        driver, stop = types[0], self.draw(BOOL)
-        less: s.Expr = s.Name(0, 0, NAMES[0])
+    def recursive_body(self, callees: list[str], types: list[Type], t: Type) -> str:
+        """It ends where `stop` holds. Otherwise it calls with `less` in the place of `a`."""
+        driver, stop, less = types[0], "a", "true"
         if isinstance(driver, IntType):
-            stop = binary("==", less, s.Integer(0, 0, driver.width, 0))
-            less = binary("-", less, s.Integer(0, 0, driver.width, 1))
+            stop, less = f"a == int({driver.width}, 0)", f"a - int({driver.width}, 1)"
         elif driver is NUM:
-            stop = binary("<=", less, s.Integer(0, 0, None, 0))
-            less = binary("-", less, s.Integer(0, 0, None, 1))
+            stop, less = "a <= 0", "a - 1"
         elif isinstance(driver, ListType):
-            stop = binary("==", unary("length", less), s.Integer(0, 0, self.length_type.width, 0))
-            less = unary("tail", less)
-        elif not self.chance(0.8, "cut-offs"):
-            stop, less = less, s.Boolean(0, 0, True)
-        base = self.loose(t, 1)
-        if "recursion" not in self.features:
-            names = [name for name in names if name != self.next_function()]
-        count = 2 if self.is_shallow and self.chance(0.3) else 1
-        calls = [
-            s.Call(0, 0, self.random.choice(names), [less, *[self.loose(u, 1) for u in types[1:]]])
-            for _ in range(count)
-        ]
-        if self.chance(0.3):
-            return s.If(0, 0, stop, base, calls[0])
-        bindings = [self.bind(call, t, self.fresh_name()) for call in calls]
-        return s.If(0, 0, stop, base, let(bindings, self.expression(t, 2)))
+            stop, less = f"(length a) == int({self.length_type.width}, 0)", "tail a"
+        elif self.chance(0.8, "cut-offs"):
+            stop, less = self.draw(BOOL), "a"
+        base, steps = self.loose(t, 1), ""
+        for _ in range(2 if self.is_shallow and self.chance(0.3) else 1):
+            arguments = [less, *[self.loose(u, 1) for u in types[1:]]]
+            call = applied(self.random.choice(callees), arguments)
+            if not steps and self.chance(0.3):
+                return choice(stop, base, call)
+            steps += self.bind(call, t, self.fresh_name())
+        return choice(stop, base, steps + self.expression(t, 2))
 
-    def repeated(self) -> Iterator[s.Binding]:
+    def repeated(self) -> None:
         """The same step several times over, as in a Markov chain, perhaps observed each time."""
         t = self.type(1)
-        first = self.bind(self.draw(t), t)
-        step = [self.bind(self.conditional(t, 1), t, first.name)]
+        name = self.step(self.draw(t), t)
+        step = self.bind(self.conditional(t, 1), t, name)
         if self.chance(0.4, "observe"):
-            step.append(self.unread(self.observation(1)))
-        yield first
-        yield from map(copy, step * self.random.randint(2, 4))
+            step += self.unread(self.observation(1))
+        self.main.append(step * self.random.randint(2, 4))
 
-    def table(self) -> Iterator[s.Binding]:
+    def table(self) -> None:
         """Nodes of a Bayesian network: a `discrete` for each value of the parents, some alike."""
         for _ in range(self.random.randint(1, 3)):
             t = self.integer_type()
             if t.width < 4:
                 known = [(n, u) for n, u in self.scope.items() if isinstance(u, IntType)]
                 parents = self.random.sample(known, min(2, len(known)))
-                yield self.bind(self.rows(parents, [self.discrete(t) for _ in range(3)]), t)
+                self.step(self.rows(parents, [self.discrete(t) for _ in range(3)]), t)
 
-    def rows(self, parents: list[tuple[str, IntType]], draws: list[s.Expr]) -> s.Expr:
+    def rows(self, parents: list[tuple[str, IntType]], draws: list[str]) -> str:
         if not parents:
             return self.random.choice(draws)
         (name, t), e = parents[0], self.rows(parents[1:], draws)
-        for value in reversed(range(min(t.width + 1, 3) - 1)):
-            guard = binary("==", s.Name(0, 0, name), s.Integer(0, 0, t.width, value))
-            e = s.If(0, 0, guard, self.rows(parents[1:], draws), e)
+        for value in reversed(range(min(t.width, 2))):
+            e = choice(f"{name} == int({t.width}, {value})", self.rows(parents[1:], draws), e)
         return e
 
-    def listed(self) -> Iterator[s.Binding]:
-        """A list whose length is random, and then its parts."""
-        item = self.type(1 if self.chance(0.3) else 0)
-        t = list_type(item)
-        items = self.bind(s.If(0, 0, self.draw(BOOL), self.draw(t), self.expression(t, 1)), t)
-        yield items
-        parts = (1, "", ("head", item)), (1, "", ("tail", t)), (1, "integers", ("length", None))
-        operator, own = self.pick(*parts)
-        yield self.bind(unary(operator, s.Name(0, 0, items.name)), own or self.length_type)
+    def listed(self) -> None:
+        """A list whose length is random, and then a part of it."""
+        t = list_type(item := self.type(1 if self.chance(0.3) else 0))
+        name = self.step(choice(self.draw(BOOL), self.draw(t), self.expression(t, 1)), t)
+        operator, own = self.pick(
+            (1, "", ("head", item)),
+            (1, "", ("tail", t)),
+            (1, "integers", ("length", self.length_type)),
+        )
+        self.step(f"{operator} {name}", own)
 
-    def destructured(self) -> Iterator[s.Binding]:
+    def destructured(self) -> None:
         """A pattern. A back end that drew the value again for each name would part them."""
         t, taken = pair_type(self.type(1), self.type(1)), set[str]()
         value = self.expression(t, 2)
 
-        def halves(t: Type) -> list[Pattern]:
-            assert isinstance(t, PairType)
-            first, second = pattern(t.first), pattern(t.second)
-            if isinstance(second, list) and self.chance(0.7, "long-tuples"):
-                return [first, *second]
-            return [first, second]
-
-        def pattern(t: Type) -> Pattern:
+        def pattern(t: Type) -> str:
             if isinstance(t, PairType) and self.chance(0.7):
-                return halves(t)
+                return self.compound(t, pattern)
             name = self.new_name()
             if name in taken or self.chance(0.15):
-                return "_", 0
-            taken.add(self.bind(value, t, name).name)
-            return name, 0
+                return "_"
+            taken.add(name)
+            self.scope[name] = t
+            return name
 
-        yield from destructure(0, halves(t), value)
+        self.main.append(f"let {self.compound(t, pattern)} = {value} in ")
 
-    def folded(self) -> Iterator[s.Binding]:
+    def folded(self) -> None:
         t, item = self.type(1), self.type(0)
-        step = s.Name(0, 0, self.function([t, item], t).name)
-        arguments = [step, self.loose(t, 1), self.loose(list_type(item), self.random.randint(0, 2))]
-        yield self.bind(s.Call(0, 0, "fold", arguments), t)
+        name = self.function([t, item], t).name
+        items = self.loose(list_type(item), self.random.randint(0, 2))
+        self.step(f"fold({name}, {self.loose(t, 1)}, {items})", t)
 
-    def compared(self) -> Iterator[s.Binding]:
-        """A draw as an operand: rewriting `a <= b` to `a < b || a == b` would make it twice."""
-        t = self.integer_type()
-        operands = self.random.sample([self.draw(t), self.leaf(t)], 2)
-        yield self.bind(binary(self.random.choice(("<=", ">", ">=")), *operands), BOOL)
-
-    def long_evidence(self) -> Iterator[s.Binding]:
+    def long_evidence(self) -> None:
         """Many unlikely observations: their product is below the smallest float, about 1e-324."""
-        iterated = "iterate" in self.features
-        zeros, times = (4, self.random.randint(90, 120)) if iterated else (14, 26)
-        odds = [flip(f"0.{'0' * zeros}{n}") for n in self.random.sample(range(100, 104), 2)]
-
-        def seen(name: str) -> s.Binding:
-            return self.unread(unary("observe", s.If(0, 0, s.Name(0, 0, name), *odds)))
-
-        if iterated:
-            body = let([seen(NAMES[0])], s.Name(0, 0, NAMES[0]))
-            name = self.define([BOOL], BOOL, lambda: body).name
-            yield self.bind(s.Call(0, 0, name, [self.leaf(BOOL)], times), BOOL)
+        if "iterate" in self.features:
+            seen = self.unread("observe if a then flip 0.0000102 else flip 0.0000101")
+            name = self.define([BOOL], BOOL, lambda: f"{seen}a").name
+            self.step(f"iterate({name}, {self.leaf(BOOL)}, {self.random.randint(90, 120)})", BOOL)
         else:
-            hidden = self.bind(self.leaf(BOOL), BOOL)
-            yield from [hidden, *[seen(hidden.name) for _ in range(times)]]
+            name, rare = self.step(self.leaf(BOOL), BOOL), f"flip 0.{'0' * 14}10"
+            for _ in range(26):
+                self.main.append(self.unread(f"observe if {name} then {rare}2 else {rare}1"))

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
 
 from lang.syntax import tree as s
-from lang.verify.edits import Edit, Place, constant, get, is_call, nodes, places, readers
-from lang.verify.expressions import flip, let
+from lang.verify.edits import Edit, Place, coin, constant, get, is_call, nodes, places, readers
 
 MOST = 64  # expressions tried at a time, so that a large file soon gets bolder edits
 CALLS = 3  # of a function, whose arguments are tried for its parameters
@@ -27,7 +27,7 @@ def lifts(program: s.Program) -> Iterator[Edit]:
         for high in (True, False):
             yield lifter.with_constants(e, high)
         yield from lifter.with_definitions(e)
-        yield lifter.with_values(e, _coin)
+        yield lifter.with_values(e, _random_value)
 
 
 def _free(e: s.Expr) -> list[s.Binding]:
@@ -38,11 +38,10 @@ def _free(e: s.Expr) -> list[s.Binding]:
     return [binding for binding in read if binding not in own and binding not in s.PREDEFINED]
 
 
-def _coin(binding: s.Binding) -> s.Expr:
+def _random_value(binding: s.Binding) -> s.Expr:
     """A random value, made without a feature that the program may lack."""
     high, low = constant(binding.type, True), constant(binding.type, False)
-    coin = flip("0.5")
-    return coin if isinstance(high, s.Boolean) else s.If(0, 0, coin, high, low)
+    return coin() if isinstance(high, s.Boolean) else s.If(0, 0, coin(), high, low)
 
 
 class _Lifter:
@@ -80,7 +79,7 @@ class _Lifter:
 
     def definition(self, call: int, binding: s.Binding) -> s.Expr:
         given = [binding.value] if binding.value else self.arguments.get(binding, [])
-        return given[min(call, len(given) - 1)] if given else _coin(binding)
+        return given[min(call, len(given) - 1)] if given else _random_value(binding)
 
     def with_values(self, e: s.Expr, value_of: Callable[[s.Binding], s.Expr]) -> Edit:
         """`e` after a `let` for each name that it needs, directly or through another."""
@@ -101,4 +100,4 @@ class _Lifter:
             name = next(fresh) if binding.name in chain else binding.name
             chain[name] = s.Binding(0, name, values[binding])
             renaming += [((get(place), "name"), name) for place in self.readers[binding]]
-        return renaming + self.whole(let(list(chain.values()), e))
+        return renaming + self.whole(s.Let(0, 0, deque(chain.values()), e))

@@ -174,6 +174,7 @@ CONSTRUCTS = [
     Construct("exact-difference", "numbers addition", "$a - $b", NUMS, operator.sub),
     Construct("exact-quotient", "numbers", "$a / $b", NUMS, operator.truediv),
     Construct("exact-remainder", "numbers", "$a % $b", NUMS, operator.mod),
+    Construct("power", "powers", "$a ** $b", [NUM, {"(-2)": -2, "0": 0, "3": 3}], operator.pow),
     Construct("min", "numbers extremes", "min($a, $b)", NUMS, min),
     Construct("max", "numbers extremes", "max($a, $b)", NUMS, max),
     Construct("abs", "numbers extremes", "abs($a)", [NUM], abs),
@@ -450,6 +451,18 @@ WRITTEN = [
         "fun f(a: bool): bool { (flip 0.3) && g(a) }\n"
         "fun g(a: bool): bool { if a then f(false) else true }\nf(true)",
         TWO_COINS,
+    ),
+    Case(
+        "an-outer-name-is-one-outcome",
+        "outer-names",
+        "let a = flip 0.3 in\nfun f(x: bool) { x && a }\nf(true) && f(a)",
+        ONE_COIN,
+    ),
+    Case(
+        "a-function-reads-the-let-above-it",
+        "outer-names shadowing",
+        "let a = flip 0.3 in\nfun f(x: bool) { a && (!x) }\nlet a = flip 0.6 in f(a)",
+        A_BUT_NOT_B,
     ),
     Case(
         "evidence-too-small-for-a-float",
