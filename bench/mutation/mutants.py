@@ -40,15 +40,12 @@ OTHER_NAME = dict(TWINS) | {b: a for a, b in TWINS}
 
 
 class Mutant(NamedTuple):
-    """`text` is the new line with that `number`, and `source` the whole file."""
+    """`name` has the function, the line within it and its new text. `number` is the line's in the
+    whole `source`."""
 
-    function: str
+    name: str
     number: int
-    text: str
     source: str
-
-    def __str__(self) -> str:
-        return f"{self.function}: {self.text}"
 
 
 def mutants(source: str) -> list[Mutant]:
@@ -63,7 +60,8 @@ def mutants(source: str) -> list[Mutant]:
             for change in _changes(node):
                 text = line[: node.col_offset] + change + line[node.end_col_offset :]
                 whole = "\n".join([*lines[: node.lineno - 1], text, *lines[node.lineno :]])
-                found[node.lineno, text] = Mutant(function.name, node.lineno, text.strip(), whole)
+                name = f"{function.name}+{node.lineno - function.lineno}: {text.strip()}"
+                found[name] = Mutant(name, node.lineno, whole)
     return sorted(found.values(), key=lambda mutant: mutant.number)
 
 

@@ -59,7 +59,7 @@ def _parser() -> flags.Parser:
 
 
 def _export(model: LoadedModel, arguments: argparse.Namespace, warnings: list[str]) -> str:
-    if arguments.to != "dice":
+    if arguments.to not in ("dice", "tree"):
         model = model.finite()
     query = arguments.query if arguments.value else flags.query(arguments)
     evidence = flags.evidence(arguments, model.checked.names)
@@ -70,7 +70,7 @@ def _export(model: LoadedModel, arguments: argparse.Namespace, warnings: list[st
     if arguments.to == "dice":
         return dice_source(question)
     if arguments.to == "tree":  # of that source, so it has the evidence and the query
-        return json_tree(dice_source(question), model.options, model.watch.tick)
+        return json_tree(dice_source(question), question.model.options, model.watch.tick)
     if arguments.to == "core":
         return formats.core_program(question)
     if arguments.to == "cnf":

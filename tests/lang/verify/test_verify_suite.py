@@ -196,6 +196,6 @@ def test_the_mutated_back_end_is_right_and_each_excuse_names_a_mutant():
     def backend(text):
         return compiler.answer(json.loads(json_tree(text, Options())))
 
-    assert not verify(backend, count=5, keep=0).failed
-    names = {str(mutant) for mutant in mutants(Path(compiler.__file__).read_text())}
+    assert not verify(backend, count=10, suite=False, keep=0).failed
+    names = {mutant.name for mutant in mutants(Path(compiler.__file__).read_text())}
     assert {name for own in EQUIVALENT.values() for name in own} < names
