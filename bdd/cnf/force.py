@@ -11,6 +11,7 @@ from collections import Counter, deque
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
+from bdd.support.graphs import components
 from bdd.support.limits import Tick, no_tick
 
 MAX_ROUNDS = 30
@@ -90,17 +91,9 @@ def _depth_first(
     given: list[int], groups: Sequence[Group], groups_of: Mapping[int, list[int]]
 ) -> list[int]:
     """Each gate just after its inputs, if a clause's last variable is the gate that it defines."""
-    inputs = {
-        x: sorted({y for i in groups_of[x] if groups[i][-1] == x for y in groups[i][:-1]})
-        for x in given
-    }
-    order, seen = [], set()
-    stack = [(variable, False) for variable in given]
-    while stack:
-        variable, ready = stack.pop()
-        if ready:
-            order.append(variable)
-        elif variable not in seen:
-            seen.add(variable)
-            stack += [(variable, True), *[(x, False) for x in inputs[variable]]]
-    return order
+
+    def inputs(x: int) -> list[int]:
+        own = [groups[i] for i in groups_of[x] if groups[i][-1] == x]
+        return sorted({y for group in own for y in group[:-1]}, reverse=True)
+
+    return [x for (x,) in components(reversed(given), inputs, no_tick)]

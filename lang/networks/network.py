@@ -7,8 +7,7 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from lang.networks.noisy_max import NoisyMax
-from lang.networks.noisy_max import Row as Row
+from lang.networks.noisy_max import NoisyMax, Row
 from lang.support.errors import LimitError, counted, quote
 
 MAX_FILLED = 2_000_000  # numbers that a file may stand for without writing them

@@ -12,7 +12,8 @@ from math import gcd
 
 from bdd.support.numerals import wide_context
 from lang.networks.draft import Draft, DraftTable, Piece
-from lang.networks.network import COUNTLESS, NetworkVariable, Row
+from lang.networks.network import COUNTLESS, NetworkVariable
+from lang.networks.noisy_max import Row
 from lang.support.errors import DiceError, LimitError, clip, counted, quote
 from lang.support.limits import MAX_DIGITS
 from lang.syntax.numbers import DECIMAL, proportions, ratio, sums_to_one

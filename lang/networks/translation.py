@@ -10,7 +10,8 @@ from collections import deque
 from collections.abc import Container
 
 from bdd.support.limits import Tick, no_tick
-from lang.networks.network import Network, NetworkVariable, Row
+from lang.networks.network import Network, NetworkVariable
+from lang.networks.noisy_max import Row
 from lang.syntax.numbers import proportions
 from lang.syntax.tree import (
     Binary,
