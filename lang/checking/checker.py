@@ -18,12 +18,12 @@ from lang.checking.inference import (
     show,
 )
 from lang.support import limits
-from lang.support.errors import DiceError, clip, counted, did_you_mean
+from lang.support.errors import clip, counted, did_you_mean
 from lang.support.options import RECURSION_LIMIT, Options
 from lang.support.watch import Watch
 from lang.syntax import tree as s
 from lang.syntax.draws import KINDS
-from lang.syntax.numbers import Num, bits, literal
+from lang.syntax.numbers import Num, bits, literal, sums_to_one
 from lang.syntax.types import (
     BARE_INT,
     BOOL,
@@ -117,7 +117,7 @@ class _Checker(Inference):
         if p.name in self.parameters:
             raise error(p, f"the parameter '{clip(p.name)}' is declared twice")
         kind = "discrete" if p.is_list else "flip"
-        self.draw(s.Draw(p.start, p.span[1], kind, p.probabilities))
+        self.infer(s.Draw(p.start, p.span[1], kind, p.probabilities))
         self.parameters[p.name] = p
         if not p.is_list:
             self.globals.setdefault(p.name, p)
@@ -182,16 +182,9 @@ class _Checker(Inference):
         return int_type(e.width)
 
     def decimal(self, e: s.Decimal) -> Type:
-        if bits(self.numerals(e, [e.text])[0]) > limits.MAX_NUM_BITS:
+        if bits(literal(e.text)) > limits.MAX_NUM_BITS:
             raise limits.too_long(e.start)
         return NUM
-
-    def numerals(self, e: s.Expr, texts: Sequence[str]) -> list[Num]:
-        try:
-            return [*map(literal, texts)]
-        except DiceError as fault:
-            fault.offset = e.start
-            raise
 
     def name(self, e: s.Name) -> Type:
         binding = self.scope.get(e.name)
@@ -212,9 +205,10 @@ class _Checker(Inference):
             return self.computed_draw(e)
         key = e.kind, e.width, e.literals
         if key not in self.sound:
-            values = self.numerals(e, e.numerals)
-            self.require_sound(e, values)
-            self.sound[key] = KINDS[e.kind].result(e.width, len(values))
+            texts = e.numerals
+            if e.kind != "discrete" or not sums_to_one(texts):  # a short cut for networks
+                self.require_sound(e, [*map(literal, texts)])
+            self.sound[key] = KINDS[e.kind].result(e.width, len(texts))
         return self.sound[key]
 
     def computed_draw(self, e: s.Draw) -> Type:

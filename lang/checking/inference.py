@@ -55,7 +55,11 @@ class Inference:
             self.deepest = self.depth - self.pairs + 1
             self.descend(e)
         self.depth += 1
-        e.type = found = self.rules[type(e)](self, e)
+        try:
+            e.type = found = self.rules[type(e)](self, e)
+        except DiceError as fault:  # that of a faulty number has no place yet
+            fault.offset = e.start if fault.offset is None else fault.offset
+            raise
         self.depth -= 1
         if found.has_nums:
             self.program.has_nums = True

@@ -20,7 +20,7 @@ from lang.support.errors import DiceError
 from lang.support.limits import refusal
 from lang.support.options import Options
 from lang.syntax import tree as s
-from lang.syntax.numbers import Num, scaled
+from lang.syntax.numbers import Num
 from lang.syntax.types import BOOL, NUM, IntType, Type
 
 if TYPE_CHECKING:
@@ -133,8 +133,9 @@ class Chain(ABC):
     # Draws
 
     def drawer(self, e: s.Draw, operands: Sequence[Any], width: int) -> Callable[[], Expr]:
-        """Makes a draw in `width` binary digits, on numbers that are known to be sound. For a
-        parameter that is left open, a probability is a `Chance`, and the weights are polynomials.
+        """Makes a draw in `width` binary digits, on numbers that are known to be sound. The weights
+        of a `discrete` are whole numbers. For a parameter that is left open, they are polynomials,
+        and a probability is a `Chance`.
 
         Equal draws can share the arithmetic, but each needs an expression of its own.
         """
@@ -151,8 +152,6 @@ class Chain(ABC):
                 return partial(core.number, trials * p, width)
             case "binomial", [trials, p]:
                 weights = self.binomial_weights(e, trials, p)
-            case "discrete", _ if all([isinstance(weight, Num) for weight in operands]):
-                weights = tuple(scaled(operands)[0])
             case _:
                 weights = tuple(operands)
         return partial(core.Discrete, weights, width, self.layout.one_hot and e.type is not NUM)

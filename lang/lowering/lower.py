@@ -19,7 +19,7 @@ from lang.support.errors import DiceError
 from lang.support.limits import needs_a_limit, too_many_for_a_diagram
 from lang.support.options import Options
 from lang.syntax import tree as s
-from lang.syntax.numbers import literal
+from lang.syntax.numbers import literal, proportions
 from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, components
 
 if TYPE_CHECKING:
@@ -90,15 +90,17 @@ class Lowering(Chain):
             return self.nums.draw(e)  # a table, with a draw for any values of them
         key = e.kind, e.width, e.literals
         if key not in self.drawers:
-            operands: list[Any] = [*map(literal, e.numerals)]
-            if e.parameter in self.chances:
-                operands[-1] = self.chances[e.parameter]
-            elif e.parameter in self.unknowns:
-                operands = list(self.unknowns[e.parameter])
             width = e.type.width if isinstance(e.type, IntType) else 1
-            self.drawers[key] = self.drawer(e, operands, width)
+            self.drawers[key] = self.drawer(e, self.literals(e), width)
         drawn = self.drawers[key]()
         return drawn if e.type is BOOL else self.encoded(drawn)
+
+    def literals(self, e: s.Draw) -> Sequence[Any]:
+        if e.parameter in self.chances:
+            return [*map(literal, e.literals[:-1]), self.chances[e.parameter]]
+        if e.parameter in self.unknowns:
+            return self.unknowns[e.parameter]
+        return proportions(e.numerals)[0] if e.kind == "discrete" else [*map(literal, e.numerals)]
 
     def let(self, e: s.Let) -> Expr:
         for binding in e.bindings:

@@ -25,6 +25,7 @@ from lang.support import limits
 from lang.support.errors import DiceError
 from lang.syntax import tree as s
 from lang.syntax.draws import KINDS
+from lang.syntax.numbers import scaled
 from lang.syntax.types import BOOL, NUM, IntType, ListType, Type, components
 
 MAX_TRIED = 2000  # rows, to see that a draw needs no test of its operands
@@ -261,9 +262,11 @@ class NumLowering:
             least, greatest = KINDS[e.kind].extremes(bounds, bounds)
             if greatest - least >= min(self.options.max_rows, self.numbering.high // 2):
                 raise limits.refused("values", self.options.max_rows, e)
-        operands = [self.chances.get(value, value) for value in values]
+        operands: list[Any] = [self.chances.get(value, value) for value in values]
         if e.kind == "discrete" and Unknown in map(type, values):
             operands = [chance and chance.sides[1] for chance in operands]
+        elif e.kind == "discrete":
+            operands = scaled([p.as_integer_ratio() for p in values])[0]
         return self.chain.drawer(e, operands, width)()
 
 

@@ -70,7 +70,7 @@ class DiscreteKind(Kind):
         return int_type((count - 1).bit_length() or 1)
 
     def flaw(self, operands: Operands, width: int | None) -> Unsound | None:
-        weights, scale = scaled(operands)
+        weights, scale = scaled([p.as_integer_ratio() for p in operands])
         if min(weights) < 0:
             return Unsound("a probability cannot be negative")
         if not is_near_one(sum(weights), scale):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from math import gcd, lcm
@@ -52,9 +51,8 @@ def bits(value: Num) -> int:
     return (abs(value.numerator) | value.denominator).bit_length()
 
 
-def scaled(values: Iterable[Num]) -> tuple[list[int], int]:
-    """The numerators of `values` over their least common denominator, and that denominator."""
-    ratios = [value.as_integer_ratio() for value in values]
+def scaled(ratios: list[tuple[int, int]]) -> tuple[list[int], int]:
+    """The numerators of some fractions over a common denominator, and that denominator."""
     scale = lcm(*[below for _, below in ratios])
     return [above * (scale // below) for above, below in ratios], scale
 
@@ -65,8 +63,9 @@ def is_near_one(total: int, scale: int) -> bool:
 
 @lru_cache(maxsize=2**14)
 def proportions(texts: tuple[str, ...]) -> tuple[tuple[int, ...], int, int]:
-    """The smallest integers in the ratio of `texts`; then their sum, as a fraction's two parts."""
-    weights, scale = scaled(map(literal, texts))
+    """The smallest integers in the ratio of `texts`; then their sum, as a fraction's two parts.
+    It makes no `Fraction`s, which would double the time that a large network takes to load."""
+    weights, scale = scaled([*map(ratio, texts)])
     common = gcd(*weights) or 1
     return tuple([weight // common for weight in weights]), sum(weights), scale
 
