@@ -58,3 +58,18 @@ def test_links_lead_somewhere(page):
 
 def test_the_packages_own_example():
     assert doctest.testmod(lang) == (0, 2)
+
+
+@each_page
+def test_the_source_files_that_a_page_names_exist(page):
+    text = page.read_text(encoding="utf-8")
+    paths = re.findall(r"`((?:bdd|compile|lang|bench|tests)/[\w./]*)`", text)
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_the_architecture_shows_the_real_core_program(run):
+    page = ROOT / "docs" / "architecture.md"
+    shown = " ".join(page.read_text(encoding="utf-8").split())
+    (Path.cwd() / "bump.dice").write_text(blocks(page, "dice")[0])
+    done = run("", "bump.dice", "--to", "core", name="export")
+    assert "bump" in done.out and " ".join(done.out.split()) in shown
