@@ -40,6 +40,9 @@ from lang.syntax.numbers import literal
 from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, Type, components, is_numeric
 
 FEW = 32  # whole numbers are listed up to so many; of more, only the least and greatest are kept
+# For each row that a table may have: what the analysis may spend, and the most for one operator.
+# Tables can do without the values of a num, but one diagram cannot.
+FUEL, FUEL_FOR_A_DIAGRAM = (0.6, 0.15), (20, 10)
 RESERVE = 1000  # the fuel that each part may spend, even when the others have left none
 PER_ROUND = 100  # more fuel for each round of a loop, which costs any solver more than that
 PATIENCE = 3  # how often a domain may grow before it is widened
@@ -81,11 +84,13 @@ class Domains:
         program: s.Program,
         options: Options,
         tick: Tick,
-        parametric: bool,
-        fuel: float,
         wraps: Wraps,
+        parametric: bool,
+        one_diagram: bool = False,
     ) -> None:
-        self.options, self.tick, self.fuel, self.wraps = options, tick, fuel, wraps
+        self.options, self.tick, self.wraps = options, tick, wraps
+        fuel, listed = FUEL_FOR_A_DIAGRAM if one_diagram else FUEL
+        self.fuel, self.max_listed = fuel * options.max_rows, listed * options.max_rows
         self.parametric = parametric and bool(program.parameters)
         self.seen: dict[s.Expr, Shape] = {}
         self.found: set[Domain] = set()
@@ -127,7 +132,7 @@ class Domains:
         if whole and (touch or a.size + b.size > FEW):
             return Domain(min(a.low, b.low), max(a.high, b.high), history=history)
         if (a, b) not in self.memo:
-            if not (a.known and b.known and self.affords((a, b), (a.size + b.size) // 4)):
+            if not whole and not self.affords((a, b), (a.size + b.size) / 4):  # ANY is infinite
                 return self.give_up(e, (a, b))
             self.memo[a, b] = listing([*a.values, *b.values], whole).traced(history)
         joined: Domain = self.memo[a, b]
@@ -305,6 +310,8 @@ class Domains:
         if not is_numeric(sides[0].type) or operands[0].has_parameter or operands[1].has_parameter:
             return BIT
         self.mark(operands)
+        if sides[0].type is NUM:
+            self.note(e, (*operands, BIT))
         return compared(name, *operands)
 
     def result(self, e: s.Expr, name: str, operands: Shape) -> Domain:
@@ -364,7 +371,7 @@ class Domains:
         gapless = name in ("+", "-") and all([domain.listed is None for domain in operands])
         if has_circuit(name, operands) and (rows > FEW or gapless):
             return self.number(e, bounds(name, operands))
-        if not self.affords(e, rows):
+        if rows > max(self.max_listed, RESERVE) or not self.affords(e, rows):
             return self.give_up(e, operands)
         values = set()
         try:

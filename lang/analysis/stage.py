@@ -14,9 +14,6 @@ from lang.support.options import Options
 from lang.syntax import tree as s
 from lang.syntax.types import IntType
 
-# What the analysis may spend, for each row that a table may have. Tables can do without the values
-# of a num, but one diagram cannot.
-FUEL, FUEL_FOR_A_DIAGRAM = 0.6, 20
 MAX_WARNINGS = 10  # of one kind
 
 _ROUNDS = (
@@ -44,14 +41,13 @@ class Analysis:
         """What lowering needs to know of the nums."""
         key = parametric and bool(self.program.parameters), one_diagram
         if key not in self.found:
-            fuel = self.options.max_rows * (FUEL_FOR_A_DIAGRAM if one_diagram else FUEL)
-            self.found[key] = Domains(self.program, self.options, self.tick, key[0], fuel, Wraps())
+            self.found[key] = Domains(self.program, self.options, self.tick, Wraps(), *key)
         return self.found[key]
 
     def ideal_values(self) -> dict[s.Binary, float]:
         """The greatest value of each suspect, and of what goes on from it, if nothing wrapped."""
         ideal = Wraps(ideal=True)
-        Domains(self.program, self.options, self.tick, True, self.options.max_rows * FUEL, ideal)
+        Domains(self.program, self.options, self.tick, ideal, parametric=True)
         greatest = ideal.greatest
         for e, earlier in reversed(ideal.suspects.items()):
             if earlier:

@@ -44,6 +44,8 @@ class Chain(ABC):
         self.steps: list[core.Step] = []
         self.size = self.unrolled = self.written = 0
         self.excess: DiceError | None = None
+        self.current: s.Function | None = None  # whose body is being lowered
+        self.movable: set[Expr] = set()  # steps that may leave the branch that they are in
         self.unknowns: dict[s.Parameter, tuple[Polynomial, ...]] = {}
         self.chances: dict[s.Parameter, core.Chance] = {}
         for p in left_open:

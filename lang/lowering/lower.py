@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from bdd.support.limits import Tick
 from compile.core import tree as core
+from compile.core.liveness import of_step
 from compile.core.tree import Const, Expr, Op, project, resized
 from lang.lowering.chain import Chain, implicit
 from lang.support.errors import DiceError
@@ -51,7 +52,6 @@ class Lowering(Chain):
             self.layout.numbering = self.nums.numbering
         self.values: dict[s.Binding, Expr] = {b: Const((int(v),)) for b, v in s.PREDEFINED.items()}
         self.functions: dict[s.Function, tuple[core.Function, int]] = {}  # with unrolled sizes
-        self.current: s.Function | None = None
         self.deeper: dict[s.Function, core.Function] = {}  # what the names of its group call
         self.positions: dict[s.Binding, int] = {}
         self.drawers: dict[object, Callable[[], Expr]] = {}  # of the draws on literals
@@ -114,7 +114,21 @@ class Lowering(Chain):
         return self.lower(e.body)
 
     def conditional(self, e: s.If) -> Expr:
-        return core.If(self.operand(e.guard), self.block(e.then), self.block(e.otherwise))
+        return core.If(self.operand(e.guard), self.branch(e.then), self.branch(e.otherwise))
+
+    def branch(self, e: s.Expr) -> Expr:
+        """A movable step goes before the `if`, unless it reads a name from inside the branch."""
+        block = self.block(e)
+        if not (self.movable and isinstance(block, core.Let)):
+            return block
+        inside: dict[core.Var, core.Step] = {}
+        for step in block.steps:
+            if step in self.movable and inside.keys().isdisjoint(of_step(step)[2]):
+                self.steps.append(step)
+            else:
+                inside[step] = step
+        outer, self.steps = self.steps, list(inside.values())
+        return self.end_block(e, block.body, outer)
 
     def pair(self, e: s.Pair) -> Expr:
         return core.Tuple([self.operand(part) for part in s.components(e)])
@@ -213,7 +227,7 @@ class Lowering(Chain):
             value = self.nums.atom(side) if self.chances else self.operand(side)
             self.steps += self.nums.no_parameter(value, side)
             sides.append(self.binary_of(value, side.type))
-        return self.comparison(e.operator, *sides)
+        return self.nums.kept_apart(e, self.comparison(e.operator, *sides))
 
     # Lists. Each slot is a flag and an item, as `layout.py` describes.
 

@@ -60,5 +60,8 @@ class Numbering:
 
 
 def _order(value: Any) -> tuple[Any, ...]:
-    """Parameters come last. The order must not change from run to run."""
-    return (0, value) if isinstance(value, int | Fraction) else (1, *value)
+    """Parameters come last. The order must not change from run to run. Fractions are slow to
+    compare, so their leading digits go first."""
+    if isinstance(value, int | Fraction):
+        return 0, (value.numerator << 64) // value.denominator, value
+    return 1, *value

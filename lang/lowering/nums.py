@@ -28,6 +28,7 @@ from lang.syntax.draws import KINDS
 from lang.syntax.numbers import scaled
 from lang.syntax.types import BOOL, NUM, IntType, ListType, Type, components
 
+MANY = 1000  # values
 MAX_TRIED = 2000  # rows, to see that a draw needs no test of its operands
 
 
@@ -45,6 +46,7 @@ class NumLowering:
         self.width = self.numbering.width
         self.lookups = Lookups(self.numbering, self.options.max_rows)
         self.look_up = self.lookups.look_up
+        self.mixed = bool(domains.hard or domains.entries) or len(self.numbering.codes) > MANY
 
     # Values
 
@@ -113,7 +115,7 @@ class NumLowering:
             undefined = self.look_up(e, "no **", _has_no_power, operands, domains, 1)
             self.cut_off(e, (s.place(e), "**"), undefined)
         if result.whole and has_circuit(name, domains) and {*map(type, operands)} != {Const}:
-            return self.circuit(e, name, operands, domains, result)
+            return self.kept_apart(e, self.circuit(e, name, operands, domains, result))
         code = int if e.type is BOOL else self.numbering.code
 
         def row(*values: Any) -> int:
@@ -124,7 +126,21 @@ class NumLowering:
                     return 0
                 raise
 
-        return self.look_up(e, name, row, operands, domains, chain.layout.width(e.type))
+        width = chain.layout.width(e.type)
+        return self.kept_apart(e, self.look_up(e, name, row, operands, domains, width))
+
+    def kept_apart(self, e: s.Expr, lowered: Expr) -> Expr:
+        """Wide whole numbers need a diagram, and loops and look-ups need rows. A program that
+        mixes them is cut between its steps, so an operator on many values gets one of its own."""
+        operands = self.seen(e, 1)[:-1]
+        if not self.mixed or math.prod([domain.size for domain in operands]) <= MANY:
+            return lowered
+        if self.chain.current and self.chain.current.group:  # a recursion is not cut
+            return lowered
+        step = self.chain.named(lowered, e)
+        if e.type is BOOL and all([domain.whole for domain in operands]):
+            self.chain.movable.add(step)
+        return step
 
     def circuit(
         self, e: s.Expr, name: str, operands: list[Expr], domains: list[Domain], result: Domain

@@ -128,6 +128,7 @@ class Band:
             level = self.start + cell * FLIPS_PER_BIT + taken[place]
             taken[place] += 1
             order.roles[level] = odds
+            order.interleaved.add(level)
             order.make_room()
             return level
 

@@ -36,6 +36,10 @@ class SpecialisePass(Compiler):
         standing_in: dict[int, int] = {}
         substitutions = []
         for part in _independent_parts(self.engine, value):
+            # Placeholders lie in one block, so they would undo the interleaving of wide draws.
+            shallow = len(part.levels) <= VARIABLES_PER_BIT * len(part.bits)
+            if shallow and part.levels <= self.order.interleaved:
+                continue
             if len(part.levels) > len(part.bits):
                 named, more = _name_part(self.engine, self.order, part)
                 standing_in.update(zip(part.bits, named, strict=True))

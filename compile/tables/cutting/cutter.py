@@ -43,7 +43,7 @@ class Known:
         self.context, self.recursion = context, Recursion(context)
         self.runs = Runs(context, self.recursion.call)
         self.tabulation, self.functions = Tabulation(context), Callees(context)
-        self.pieces = Pieces(context, diagrams)
+        self.pieces = Pieces(context, diagrams, self.runs)
         self.draws: Cache[object, Term] = Cache(context.budget)
         self.chains: dict[core.Let, list[Step]] = {}  # the steps that are needed, and the body
         # By a step's form and grid: the positions of its parents in that grid, and its rows

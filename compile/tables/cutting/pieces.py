@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from math import prod
 
 from bdd.core.engine import TRUE
 from bdd.support.limits import LimitError
@@ -17,6 +18,8 @@ from compile.diagrams.queries.diagrams import compile_program
 from compile.diagrams.queries.posterior import Posterior
 from compile.diagrams.solver import DiagramSolver
 from compile.runs.context import Context, Degrees, Outcomes
+from compile.runs.evaluation import Names
+from compile.runs.runs import Runs, as_outcomes
 from compile.tables.cutting.terms import TooWide
 
 
@@ -44,6 +47,8 @@ class Piece:
         self.inputs |= {atom: var for atom, var in pairs if var not in self.steps}
         self.steps[step] = position
         self.effects |= step.definition.effects
+        if isinstance(step.definition, core.Lookup):  # its rows have just been found too many
+            self.tried = max(self.tried, 1)
 
     def outputs(self) -> list[Step]:
         return sorted(self.live, key=self.steps.__getitem__)
@@ -76,8 +81,8 @@ class _Form(tuple[object, ...]):
 class Pieces:
     """Compiles and counts pieces. `nodes` adds up the sizes of their diagrams."""
 
-    def __init__(self, context: Context, diagrams: DiagramSolver) -> None:
-        self.context, self.diagrams, self.nodes = context, diagrams, 0
+    def __init__(self, context: Context, diagrams: DiagramSolver, runs: Runs) -> None:
+        self.context, self.diagrams, self.runs, self.nodes = context, diagrams, runs, 0
         self.known: Cache[tuple[Hashable, tuple[int, ...]], Outcomes] = Cache(context.budget)
         self.more_values_than: dict[Hashable, int] = {}
 
@@ -100,18 +105,38 @@ class Pieces:
             raise TooWide
         pairs = zip(arguments, function.parameters, strict=True)
         constants = [core.number(value, parameter.width) for value, parameter in pairs]
-        solution = self.solve(core.Call(function, constants))
+        call = core.Call(function, constants)
+        found = self.run(call) if self.needs_rows(function) else self.count(call)
+        if found is None or len(found.weights) > most:
+            self.more_values_than[form] = most
+            raise TooWide
+        return self.known.keep((form, arguments), found, len(found.weights))
+
+    def run(self, call: core.Call) -> Outcomes:
+        return as_outcomes(*self.runs.weights(call, Names()))
+
+    def count(self, call: core.Call) -> Outcomes | None:
+        """From its diagrams. None if they have too many values to list."""
+        solution = self.solve(call)
         try:
-            chances = solution.distribution(most)
+            chances = solution.distribution(self.context.max_values)
         except LimitError as fault:
             if fault.limit != "rows":
                 raise
-            self.more_values_than[form] = most
-            raise TooWide from None
+            return None
         evidence = 1 if has_unknowns(chances.values()) else plain(solution.evidence)
-        found = Outcomes(
+        return Outcomes(
             {from_digits(bits): plain(p) * evidence for bits, p in chances.items()},
             {site: plain(p) for site, p in solution.faults.items()},
             rejects=solution.diagrams.accept != TRUE,
         )
-        return self.known.keep((form, arguments), found, len(chances))
+
+    def needs_rows(self, function: core.Function) -> bool:
+        """A large look-up has no structure for a diagram to use, so such a piece is simply run."""
+        assert isinstance(function.body, core.Let)
+        for step in function.body.steps:
+            if isinstance(step.definition, core.Lookup):
+                domains = step.definition.label.domains
+                if domains is None or prod(map(len, domains)) > self.context.max_values:
+                    return True
+        return False

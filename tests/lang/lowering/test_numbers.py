@@ -10,7 +10,7 @@ from dice_helpers import WAYS, error, exact
 import bdd
 import lang
 from bdd.cnf.command import main as count
-from lang.analysis import stage
+from lang.analysis.domains import Domains
 from lang.cli import main
 
 each_way = pytest.mark.parametrize("way", WAYS, ids=str)
@@ -49,6 +49,10 @@ MEANINGS = [
 ]
 
 
+def never(domains, part, work):
+    return False
+
+
 @each_way
 def test_meanings(way):
     for source, expected in MEANINGS:
@@ -58,7 +62,7 @@ def test_meanings(way):
 
 
 def test_values_may_be_numbered_as_they_occur(monkeypatch):
-    monkeypatch.setattr(stage, "FUEL", -1)
+    monkeypatch.setattr(Domains, "affords", never)
     for source, expected in MEANINGS:
         assert exact(source) == expected, source
 
@@ -155,24 +159,24 @@ link(q) && discrete(p, 1 - p) == 0 && binomial(2, 1 - p) == 2
 """
 
 
-@pytest.mark.parametrize("fuel", [stage.FUEL, -1])
-def test_a_parameter_may_be_passed_on(fuel, monkeypatch):
-    monkeypatch.setattr(stage, "FUEL", fuel)
+@pytest.mark.parametrize("affords", [Domains.affords, never])
+def test_a_parameter_may_be_passed_on(affords, monkeypatch):
+    monkeypatch.setattr(Domains, "affords", affords)
     model, p = lang.loads(LINKS, exact=True), F(1, 4)
     result = model.infer(parameters={"p": p})
     assert result[True] == p * (1 - p) ** 2 / 2
     assert result.gradient(True) == {"p": (1 - p) * (1 - 3 * p) / 2}
-    for ask in (lambda: model.infer("q"), lambda: model.infer(evidence={"q": 0.9})):
+    for asked in ({"query": "q"}, {"evidence": {"q": 0.9}}):
         with pytest.raises(lang.DiceError, match="can only be passed on"):
-            len(ask())
+            len(model.infer(**asked, parameters={"p": p}))
 
 
-@pytest.mark.parametrize("fuel", [stage.FUEL, -1])
+@pytest.mark.parametrize("affords", [Domains.affords, never])
 @pytest.mark.parametrize(
     "use", ["p", "(true, [p])", "flip (p * p)", "p == 0.5", "p < 1", "uniform(0, p)", "int(1, p)"]
 )
-def test_other_uses_of_a_parameter_are_refused(use, fuel, monkeypatch):
-    monkeypatch.setattr(stage, "FUEL", fuel)
+def test_other_uses_of_a_parameter_are_refused(use, affords, monkeypatch):
+    monkeypatch.setattr(Domains, "affords", affords)
     fault = error(f"param p = 0.5 {use}")
     assert "define it with let" in fault.hint and fault.offset >= 14
     assert lang.infer(f"let p = 1.0 in {use}").evidence == 1
