@@ -78,12 +78,18 @@ def main(words: list[str]) -> int:
 
     paths = {name: getattr(arguments, name) for name in ("networks", "programs", "dice")}
     flags = [f"--{name}={path}" for name, path in paths.items() if path]
-    flags += ["--quick"] * arguments.quick + ["--benchmark-quiet"]
+    flags.append("--benchmark-quiet")
+    if arguments.quick:
+        flags.append("--quick")
     collector = Collector(arguments.only or page.sections(ROOT / PAGE))
     status = pytest.main([str(ROOT / "bench"), *flags], [collector])
 
     finished = status in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED)
-    stamp = page.machine() + "; quick run" * arguments.quick + "; cut short" * (not finished)
+    stamp = page.machine()
+    if arguments.quick:
+        stamp += "; quick run"
+    if not finished:
+        stamp += "; cut short"
     figures = collector.found, stamp, page.versions(arguments.dice)
     page.write_run(ROOT / LAST_RUN, *figures)
     print(f"All figures of this run are in {LAST_RUN}.")

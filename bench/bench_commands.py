@@ -9,12 +9,7 @@ from bench import models, structured
 from bench.conftest import checked, model_id
 
 LONG = [(family, n) for family in models.FAMILIES for n in (500, 5000, 50_000)]
-HARD = [
-    ("two {}-bit uniforms", models.uniforms, 24),
-    ("sum of {} dice", models.dice_sum, 100),
-    ("recursion over a list of up to {} coins", models.lists, 50),
-]
-STRUCTURED = [(row, model, n) for row, model, sizes in structured.MODELS for n in sizes]
+STRUCTURED = [(row, model, sizes[-1]) for row, model, sizes in structured.MODELS]
 COLUMNS = {"pydice": {}, "one diagram": {"without": "split"}}
 FILES = ("insurance", "hailfinder", "pigs", "water", "munin", "digits")
 RACES = [(name, f"{name}.dice", {}) for name in FILES] + [
@@ -39,12 +34,6 @@ def test_long(measure, commands, quick, family, n):
         pytest.skip("--quick leaves out large sizes")
     problem = models.FAMILIES[family](n)
     measure((family, n), "pydice", partial(commands.pydice, problem), problem.expected, cap=60)
-
-
-@pytest.mark.parametrize("model", HARD, ids=model_id)
-def test_hard(measure, commands, build, model):
-    row, problem = build(*model)
-    measure(row, "pydice", partial(commands.pydice, problem), problem.expected, cap=60)
 
 
 @pytest.mark.parametrize("column", COLUMNS)

@@ -11,7 +11,6 @@ from bench.figures import Figure
 
 STEPS = 5000
 DATA = [  # a network, its rows, the share of the cells that are missing, and the pseudo-count
-    ("insurance", 20_000, 0, 1),
     ("insurance", 80_000, 0, 1),
     ("alarm", 1000, 0.2, 1),
     ("alarm", 1000, 0.2, 0),
@@ -30,22 +29,20 @@ def test_sweep(measure, quick, way, task):
 
 
 @pytest.mark.parametrize(("name", "rows", "missing", "pseudo_count"), DATA)
-def test_learning(request, tmp_path, record_property, commands, name, rows, missing, pseudo_count):
+def test_learning(request, tmp_path, record_property, name, rows, missing, pseudo_count):
     pytest.importorskip("pyagrum")
     network, data = input_file(request.config, f"{name}.bif"), tmp_path / "data.csv"
     parameters.write_data(network, rows, missing, data)
     row = f"{name}, {rows:,} rows, " + (f"{missing:.0%} missing" if missing else "complete")
-    row += ", no pseudo-count" * (not pseudo_count)
+    if not pseudo_count:
+        row += ", no pseudo-count"
     record, found = partial(record_property, "figure"), []
-    record(Figure(row, "whole process", commands.fit(network, data, pseudo_count).seconds))
     for tool, learn in (("pydice", parameters.our_tables), ("pyAgrum", parameters.pyagrum_tables)):
         if tool == "pyAgrum" and not pseudo_count:  # it refuses a table's row that has no data
             return
         start = process_time()
-        tables, iterations = learn(network, data, pseudo_count)
+        found.append(learn(network, data, pseudo_count))
         record(Figure(row, tool, process_time() - start))
-        record(Figure(row, f"iterations, {tool}", note=str(iterations) * bool(missing)))
-        found.append(tables)
     gaps = [abs(p - found[1][entry]) for entry, p in found[0].items()]
     record(Figure(row, "greatest difference", note=f"{max(gaps):.1g}"))
     assert max(gaps) < (1e-2 if missing else 1e-12)

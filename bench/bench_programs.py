@@ -1,4 +1,11 @@
-"""Programs, through the Python API: the paper's experiments, and what each choice buys."""
+"""Programs, through the Python API: the paper's experiments, and what each choice buys.
+
+A pass is measured without the tables, which would hide its loss. *Schedule* and *share* have saved
+no time under default flags; they make a network's diagram smaller for those who look at it.
+
+The reference interpreter merges equal outcomes after each step. So in `scaling` it is not
+exponential as the paper's enumeration was, and slows down only as its exact fractions grow.
+"""
 
 from functools import partial
 

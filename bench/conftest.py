@@ -100,7 +100,8 @@ def input_file(config, name):
     for path in _files(config, option):
         if path.name == name:
             return path
-    pytest.skip(f"needs --{option}, with {name}" + ", and no --quick" * config.getoption("quick"))
+    also = ", and no --quick" if config.getoption("quick") else ""
+    pytest.skip(f"needs --{option}, with {name}{also}")
 
 
 def model_id(model):

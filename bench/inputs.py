@@ -54,7 +54,7 @@ def network(path: Path, everything: bool = False, observed: bool = False) -> Pro
         random, others = Random(0), [leaf for leaf in leaves if leaf != target]
         run = sample(nodes, random)
         evidence = {leaf: run[leaf] for leaf in random.sample(others, min(10, len(others)))}
-    query = (target,) * (not everything)
+    query = () if everything else (target,)
     expected = flattened(marginals(nodes, query or list(nodes), evidence))
     return Problem(_text(path), expected, "bif", query, evidence)
 

@@ -44,10 +44,13 @@ def versions(dice: str | None) -> dict[str, str]:
 
 def render(name: str, results: Results, stamp: str, peers: Mapping[str, str]) -> str:
     section = SECTIONS[name]
-    parts = [f"![Log-log plot of the table below](performance/{name}.svg)"] * bool(section.plot)
-    parts += [markdown(*table, results) for table in section.tables(results).items()]
-    labels = [stamp] * bool(stamp) + [f"{p} {peers[p]}" for p in section.peers if p in peers]
-    parts += [f"*{escaped('; '.join(labels))}.*"] * bool(labels)
+    parts = [markdown(*table, results) for table in section.tables(results).items()]
+    if section.plot:
+        parts.insert(0, f"![Log-log plot of the table below](performance/{name}.svg)")
+    labels = [stamp] if stamp else []
+    labels += [f"{peer} {peers[peer]}" for peer in section.peers if peer in peers]
+    if labels:
+        parts.append(f"*{escaped('; '.join(labels))}.*")
     return "\n" + "\n\n".join(parts) + "\n\n"
 
 

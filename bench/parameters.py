@@ -22,7 +22,8 @@ ENTER = 0.3
 def chain(n: int, stay: object) -> str:
     """A Markov chain. It stays true with probability `stay`, which may be the parameter `p`."""
     steps = f"let x = if x then flip {stay} else flip {ENTER} in\n" * n
-    return "param p = 0.5\n" * (stay == "p") + f"let x = false in\n{steps}x"
+    declaration = "param p = 0.5\n" if stay == "p" else ""
+    return f"{declaration}let x = false in\n{steps}x"
 
 
 def chance(n: int, stay: float) -> float:
@@ -78,16 +79,16 @@ def write_data(network: Path, rows: int, missing: float, path: Path) -> None:
             writer.writerow({v: "?" if random.random() < missing else s for v, s in run.items()})
 
 
-def our_tables(network: Path, data: Path, pseudo_count: float) -> tuple[Answer, int]:
-    """Each probability that the fit ends with, and its number of iterations."""
+def our_tables(network: Path, data: Path, pseudo_count: float) -> Answer:
+    """Each probability that the fit ends with."""
     fit, found = lang.load(network).fit(data, pseudo_count=pseudo_count), {}
     for name, table in fit.parameters.items():
         for i, row in enumerate(table.values() if isinstance(table, dict) else [table]):
             found |= {f"{name} {i} {j}": p for j, p in enumerate(row)}
-    return found, fit.iterations
+    return found
 
 
-def pyagrum_tables(network: Path, data: Path, pseudo_count: float) -> tuple[Answer, int]:
+def pyagrum_tables(network: Path, data: Path, pseudo_count: float) -> Answer:
     from itertools import product
 
     import pyagrum
@@ -96,7 +97,7 @@ def pyagrum_tables(network: Path, data: Path, pseudo_count: float) -> tuple[Answ
     learner = pyagrum.BNLearner(str(data), net, ["?"])
     learner.setNumberOfThreads(1)
     learner.useSmoothingPrior(pseudo_count)
-    if hidden := learner.hasMissingValues():
+    if learner.hasMissingValues():
         learner.useEMWithDiffCriterion(1e-2, 0.0)
     learnt, found = learner.learnParameters(net.dag()), {}
     for name, node in nodes.items():
@@ -104,4 +105,4 @@ def pyagrum_tables(network: Path, data: Path, pseudo_count: float) -> tuple[Answ
         for i, states in enumerate(choices):
             row = learnt.cpt(name)[dict(zip(node.parents, states, strict=True))]
             found |= {f"{name} {i} {j}": float(p) for j, p in enumerate(row)}
-    return found, learner.EMnbrIterations() if hidden else 1
+    return found

@@ -60,7 +60,8 @@ def network_in_problog(problem: Problem) -> tuple[str, dict[str, str]]:
         bodies = product(*[atoms[parent] for parent in node.parents])
         for body, row in zip(bodies, node.rows, strict=True):
             heads = [f"{p:.15f}::{atom}" for p, atom in zip(row, atoms[name], strict=True)]
-            lines.append("; ".join(heads) + (" :- " + ", ".join(body)) * bool(body) + ".")
+            condition = " :- " + ", ".join(body) if body else ""
+            lines.append("; ".join(heads) + condition + ".")
     (name,) = problem.query
     rows = [f"{name}={state}" for state in nodes[name].states]
     return "\n".join(lines), dict(zip(atoms[name], rows, strict=True))

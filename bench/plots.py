@@ -71,7 +71,8 @@ def _panel(
     ]
     for y in [10.0**power for power in ys]:
         parts.append(f'<path d="M{left:.1f} {up(y):.1f}h{width:.1f}" stroke="#ddd"/>')
-        parts += [_text(left - 6, up(y) + 4, panel.unit(y), "end")] * labelled
+        if labelled:
+            parts.append(_text(left - 6, up(y) + 4, panel.unit(y), "end"))
     for x in sorted({x for x, _ in _points(panel)}):
         parts.append(f'<path d="M{across(x):.1f} {TOP}v{HEIGHT}" stroke="#ddd"/>')
         parts.append(_text(across(x), bottom + 17, f"{x / 1000:g}k" if x >= 1000 else f"{x:g}"))

@@ -23,24 +23,73 @@ def _over_integers(weights: list[float]) -> dict[str, float]:
     return labelled({value: p for value, p in enumerate(_normalised(weights)) if p})
 
 
-def family(n: int) -> Problem:
+def family(n: int, depth_first: bool = False) -> Problem:
     """A trait passes down a random tree of `n` descendants, and the childless ones are tested.
-    Did the founder have it? By Felsenstein's pruning."""
+    Did the founder have it? By Felsenstein's pruning.
+
+    The members are defined in the order of their birth, and tested at the end. Or else each branch
+    is finished before the next, the smallest first, so that few members are needed at once.
+    """
     random = Random(n)
     parents = {child: random.randrange(child // 2, child) for child in range(1, n + 1)}
-    lines = ["let has0 = flip 0.3 in"]
-    lines += [f"let has{c} = if has{p} then flip 0.9 else flip 0.05 in" for c, p in parents.items()]
+    lines = [(0, "let has0 = flip 0.3 in")]
+    for child, parent in parents.items():
+        lines.append((child, f"let has{child} = if has{parent} then flip 0.9 else flip 0.05 in"))
     likelihood = [[1.0, 1.0] for _ in range(n + 1)]
     for leaf in sorted(parents.keys() - set(parents.values())):
         positive = random.random() < 0.4
-        lines.append(f"let _ = observe (has{leaf} ^ flip 0.1) == {str(positive).lower()} in")
+        test = f"(has{leaf} ^ flip 0.1) == {str(positive).lower()}"
+        lines.append((leaf, f"let _ = observe {test} in"))
         likelihood[leaf] = [0.1, 0.9] if positive else [0.9, 0.1]
     for child, parent in reversed(parents.items()):
         (no, yes), (above_no, above_yes) = likelihood[child], likelihood[parent]
         both = [above_no * (0.95 * no + 0.05 * yes), above_yes * (0.1 * no + 0.9 * yes)]
         likelihood[parent] = _normalised(both)
     no, yes = likelihood[0]
-    return Problem("\n".join([*lines, "has0"]), bernoulli(0.3 * yes / (0.3 * yes + 0.7 * no)))
+    if depth_first:
+        paths = _paths(parents)
+        lines.sort(key=lambda line: paths[line[0]])
+    text = "\n".join([*[line for _, line in lines], "has0"])
+    return Problem(text, bernoulli(0.3 * yes / (0.3 * yes + 0.7 * no)))
+
+
+def _paths(parents: dict[int, int]) -> dict[int, list[tuple[int, int]]]:
+    """The members from the founder to each one, each with the size of its branch before it."""
+    sizes = dict.fromkeys([0, *parents], 1)
+    for child, parent in reversed(parents.items()):
+        sizes[parent] += sizes[child]
+    paths: dict[int, list[tuple[int, int]]] = {0: []}
+    for child, parent in parents.items():
+        paths[child] = [*paths[parent], (sizes[child], child)]
+    return paths
+
+
+def family_depth_first(n: int) -> Problem:
+    return family(n, depth_first=True)
+
+
+def species(n: int) -> Problem:
+    """One of 20 amino acids is handed down a balanced tree, and is seen in `n` living species.
+    Which did their ancestor have? The text is depth first, and the answer is by pruning again."""
+    random = Random(n)
+    lines = ["fun inherit(acid: int(5)) { if flip 0.9 then acid else uniform(5, 0, 20) }"]
+
+    def descend(node: int, leaves: int) -> list[float]:
+        """Write the steps below a node, and give their likelihood for each of its values."""
+        if leaves == 1:
+            seen = random.choice([0, 0, 1, random.randrange(20)])
+            lines.append(f"let _ = observe acid{node} == {seen} in")
+            return [1.0 if acid == seen else 0.0 for acid in range(20)]
+        likelihood = [1.0] * 20
+        for child, own in ((2 * node, leaves // 2), (2 * node + 1, leaves - leaves // 2)):
+            lines.append(f"let acid{child} = inherit(acid{node}) in")
+            below = _normalised(descend(child, own))
+            likelihood = [p * (0.9 * q + 0.1 / 20) for p, q in zip(likelihood, below, strict=True)]
+        return likelihood
+
+    lines.append("let acid1 = uniform(5, 0, 20) in")
+    expected = _over_integers(descend(1, n))
+    return Problem("\n".join([*lines, "acid1"]), expected)
 
 
 def factories(n: int) -> Problem:
@@ -110,7 +159,7 @@ def alarms(n: int) -> Problem:
     lines = [f"let broken{i} = flip 0.2 in" for i in range(n)]
     for k, parts in enumerate(watched):
         rings = " || ".join([f"broken{i} && flip 0.1" for i in parts])
-        lines.append(f"let _ = observe {'!' * (k > 0)}({rings}) in")
+        lines.append(f"let _ = observe !({rings}) in" if k else f"let _ = observe {rings} in")
     silent = [0.2 * 0.9 ** sum([i in parts for parts in watched[1:]]) for i in watched[0]]
     first, *others = [weight / (weight + 0.8) for weight in silent]
     quiet = math.prod([1 - 0.1 * p for p in others])
@@ -141,7 +190,7 @@ def machines(n: int) -> Problem:
     def nested(parts: list[str]) -> str:
         return "".join([f"({part}, " for part in parts[:-1]]) + parts[-1] + ")" * (n - 1)
 
-    days = [f"day({'fst ' * (i < n - 1)}{'snd ' * i}all)" for i in range(n)]
+    days = [f"day(fst {'snd ' * i}all)" for i in range(n - 1)] + [f"day({'snd ' * (n - 1)}all)"]
     text = f"""
         fun day(up: bool) {{ if up then flip 0.99 else flip 0.5 }}
         fun tick(all: {nested(["bool"] * n)}) {{ {nested(days)} }}
@@ -154,6 +203,31 @@ def lockers(n: int) -> Problem:
     lines = [f"let pick{i} = uniform(9, 0, 300) in" for i in range(n)]
     apart = ["true", *[f"pick{i} != pick{j}" for i, j in combinations(range(n), 2)]]
     return Problem("\n".join([*lines, " && ".join(apart)]), bernoulli(math.perm(300, n) / 300**n))
+
+
+def different_dice(n: int) -> Problem:
+    """The same with dice of 20 faces, which are too narrow to be interleaved at once."""
+    lines = [f"let die{i} = uniform(1, 21) in" for i in range(n)]
+    apart = ["true", *[f"die{i} != die{j}" for i, j in combinations(range(n), 2)]]
+    return Problem("\n".join([*lines, " && ".join(apart)]), bernoulli(math.perm(20, n) / 20**n))
+
+
+def bunks(n: int) -> Problem:
+    """Each of `n` guests picks one of 400 rooms for two. Does everyone get a bed?"""
+    text = f"""
+        fun arrive(rooms: (bool, num, num)) {{
+          let (ok, full, half) = rooms in
+          let room = uniform(0, 400) in
+          if !ok || room < full then (false, 0, 0)
+          else if room < full + half then (true, full + 1, half - 1)
+          else (true, full, half + 1)
+        }}
+        fst iterate(arrive, (true, 0, 0), {n})"""
+    ways = 0
+    for full in range(n // 2 + 1):
+        rooms = math.comb(400, full) * math.comb(400 - full, n - 2 * full)
+        ways += rooms * math.factorial(n) // 2**full
+    return Problem(text, bernoulli(ways / 400**n))
 
 
 def rumour(n: int) -> Problem:
@@ -171,16 +245,20 @@ def rumour(n: int) -> Problem:
     return Problem("\n".join(lines), bernoulli(connected[n]))
 
 
-# A row's name, its model, and its sizes
+# A row's name, its model, and its sizes. The page shows the last size.
 MODELS = [
-    ("family tree of {:,}", family, (1000, 10_000)),
+    ("family tree of {:,}", family, (1000,)),
+    ("the same {:,}, depth first", family_depth_first, (1000,)),
+    ("tree of {:,} species", species, (100, 1000)),
     ("firm of {:,} factories", factories, (100, 1000)),
     ("relays nested {} deep", relays, (20, 200)),
     ("{} dice by recursion", recursive_dice, (30, 300)),
     ("counter of {:,} steps", record, (100, 1000)),
     ("noisy-or of {} causes", alarms, (30, 300)),
-    ("change point in {} days", change_point, (20, 200)),
+    ("change point in {} days", change_point, (20, 500)),
     ("{} machines in a tuple", machines, (20, 200)),
     ("{} people pick lockers", lockers, (6,)),
     ("rumour among {} people", rumour, (7,)),
+    ("list of up to {} coins", models.lists, (10, 50)),
+    ("two {}-bit uniforms", models.uniforms, (24,)),
 ]

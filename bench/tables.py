@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -71,11 +72,6 @@ def _peak(results: Results, row: Row) -> str:
     return MISSING if peak is None else megabytes(peak)
 
 
-def _over_python(results: Results, row: Row) -> str:
-    own, bare = results[row, "pydice"].seconds, results["python -c pass", "pydice"].seconds
-    return duration(own - bare) if own and bare and own != bare else MISSING
-
-
 def _times(*columns: str) -> dict[str, Column]:
     return {column: time(column) for column in columns}
 
@@ -93,6 +89,16 @@ def _passes(results: Results) -> dict[str, dict[str, Column]]:
         "time": _times(*results.columns),
         "nodes": {column: nodes(column) for column in results.columns},
     }
+
+
+def _over_best(results: Results, row: Row) -> str:
+    alone = [column for column in results.columns if column != "portfolio"]
+    best = min(alone, key=lambda column: results[row, column].seconds or math.inf)
+    return ratio("portfolio", best)(results, row)
+
+
+def _solvers(results: Results) -> dict[str, dict[str, Column]]:
+    return {"model": _times(*results.columns) | {"portfolio / best": _over_best}}
 
 
 def _curves(results: Results, column: str, field: str) -> dict[str, list[tuple[float, float]]]:
@@ -122,8 +128,7 @@ def _long_plot(results: Results) -> str:
     return plot("Time and peak memory of long programs", panels)
 
 
-PROCESS = {"time": time("pydice"), "peak memory": _peak, "nodes": nodes("pydice")}
-SPLIT = {"time": time("pydice"), "peak memory": _peak} | _times("one diagram")
+PROCESS = {"time": time("pydice"), "peak memory": _peak}
 NETWORK = _fixed("network", _against("pydice", "pyAgrum", "pgmpy"), "pyagrum", "pgmpy")
 SMALL = {
     **{"time": time("default"), "nodes": nodes("default")},
@@ -137,30 +142,27 @@ QUOTED = {
 }
 ENCODINGS = _against("binary", "one-hot") | {f"nodes, {e}": nodes(e) for e in ("binary", "one-hot")}
 
-SWEEP = _against("sweep", "fresh") | _against("count", "gradient")
-LEARNT = _times("whole process") | _against("pydice", "pyAgrum")
-LEARNT |= _times("iterations, pydice", "iterations, pyAgrum", "greatest difference")
+SWEEP = _times("sweep", "fresh", "count", "gradient")
+LEARNT = _times("pydice", "pyAgrum", "greatest difference")
 
 SECTIONS = {
-    "startup": _fixed("process", {"time": time("pydice"), "more than Python": _over_python}),
+    "startup": _fixed("process", {"time": time("pydice")}),
     "small": _fixed("model", SMALL),
     "scaling": _fixed("model, steps", SCALING)._replace(plot=_scaling_plot),
     "long": _fixed("model, steps", PROCESS)._replace(plot=_long_plot),
-    "structured": _fixed("model", SPLIT),
-    "hard": _fixed("model", PROCESS),
-    "programs": _fixed("program", SPLIT | {"its nodes": nodes("one diagram")} | QUOTED),
+    "structured": _fixed("model", PROCESS | _times("one diagram")),
+    "programs": _fixed("program", {"time": time("pydice"), "nodes": nodes("one diagram")} | QUOTED),
     "original": _fixed("program", _against("pydice", "dice"), "dice"),
-    "evidence": _fixed(
-        "network", _against("pydice", "pyAgrum") | {"our peak memory": _peak}, "pyagrum"
-    ),
+    "evidence": _fixed("network", _times("pydice", "pyAgrum"), "pyagrum"),
     "one_marginal": NETWORK,
     "all_marginals": NETWORK,
-    "loops": _fixed("chain, size", _against("pydice", "Storm", "Storm, direct"), "stormpy"),
+    "loops": _fixed("chain, size", _times("pydice", "Storm", "Storm, direct"), "stormpy"),
     "sweep": _fixed("solver", SWEEP),
     "learning": _fixed("data", LEARNT, "pyagrum"),
+    "solvers": Section(_solvers),
     "passes": Section(_passes),
     "encodings": _fixed("model", ENCODINGS),
-    "engine": _fixed("task", _against("bdd", "dd.autoref", "dd.cudd"), "dd"),
+    "engine": _fixed("task", _times("bdd", "dd.autoref", "dd.cudd"), "dd"),
     "counting": _fixed("formula, variables", _times("obdd", "dnnf", "auto")),
     "problog": _fixed("model", _against("pydice", "ProbLog"), "problog", "pysdd"),
 }

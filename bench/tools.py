@@ -61,10 +61,6 @@ class Commands:
             answer = flattened({part["name"]: _rows(part) for part in found["marginals"]})
         return outcome._replace(answer=answer, nodes=found["nodes"] or None)
 
-    def fit(self, network: Path, data: Path, pseudo_count: float) -> Outcome:
-        words = ["fit", str(network), str(data), f"--pseudo-count={pseudo_count}"]
-        return self._run([sys.executable, "-m", "lang", *words])[1]
-
     def pyagrum(self, problem: Problem) -> Outcome:
         words = [
             str(ROOT / "bench" / "agrum.py"),

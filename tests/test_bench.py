@@ -15,7 +15,7 @@ from bench.figures import Figure, Results
 from bench.problem import difference, flattened, labelled
 from bench.worker import NoAnswerError, Worker
 
-GENERATORS = [*models.FAMILIES.values(), models.dice_sum, models.lists, models.uniforms]
+GENERATORS = [*models.FAMILIES.values(), models.dice_sum, structured.bunks]
 GENERATORS += [model for _, model, _ in structured.MODELS if model is not structured.lockers]
 
 
@@ -115,6 +115,12 @@ def test_whole_processes_ours_and_a_stand_in_for_the_original(tmp_path):
         assert outcome.seconds > 0 and outcome.peak > 10**6
 
 
+def test_the_portfolio_is_compared_with_its_best_solver():
+    cells = [("portfolio", 3.0), ("diagram", None), ("tables", 2.0), ("enumeration", 0.5)]
+    results = Results([Figure("a", column, seconds) for column, seconds in cells])
+    assert "| 500 ms | 6× |" in page.render("solvers", results, "", {})
+
+
 def engine(*rows, gaps=()):
     cells = [("bdd", 0.5, ""), ("dd.autoref", None, "> 30 s"), ("dd.cudd", 0.02, "")]
     figures = [Figure(row, c, seconds, note=note) for row in rows for c, seconds, note in cells]
@@ -131,7 +137,7 @@ def path(tmp_path):
 
 def test_a_section_shows_losses_caps_and_versions(path):
     text = path.read_text(encoding="utf-8")
-    assert "| b\\|\\<c\\> | 500 ms | > 30 s | 20 ms | – | 0.04× |" in text
+    assert "| b\\|\\<c\\> | 500 ms | > 30 s | 20 ms |" in text
     assert "*Old; dd 1.2.*" in text and "Prose." in text
 
 
