@@ -46,7 +46,7 @@ TABLE_SHARE, ENUMERATION_SHARE = 6, 12
 GROWTH, DIAGRAM_GROWTH = 2, 4
 MAX_POWER = 16
 MAX_DELAY = 8  # a guess about a solver's future puts off its turn by at most this factor
-MAny_NAMES, FAVOUR = 8, 3  # a query about more names gives the tables a longer first turn
+MANY_NAMES, FAVOUR = 8, 3  # a query about more names gives the tables a longer first turn
 BY_WIDTH = "nodes", "seconds"  # the limits that a wide product may be to blame for
 
 
@@ -203,7 +203,7 @@ class Portfolio:
 def _has_many_names(main: Expr) -> bool:
     body = main.body if isinstance(main, core.Let) else main
     parts = body.operands if isinstance(body, core.Tuple) else ()
-    return len({part for part in parts if isinstance(part, core.Var)}) > MAny_NAMES
+    return len({part for part in parts if isinstance(part, core.Var)}) > MANY_NAMES
 
 
 class Winner:

@@ -140,8 +140,9 @@ def fraction(weight: Weight) -> Fraction:
 
 
 def plain(weight: Weight) -> Weight:
-    """A `Ratio` or a whole number as a `Fraction`. A `Decimal` stays, for it may be too small."""
-    return fraction(weight) if isinstance(weight, Ratio | int) else weight
+    """Any other number as a `Fraction`, but a `Decimal` stays, for it may be too small for one.
+    So does a polynomial."""
+    return fraction(weight) if isinstance(weight, Ratio | int | float) else weight
 
 
 def decimal(number: Fraction | Decimal) -> Decimal:
