@@ -30,7 +30,7 @@ def lr_tables(productions: Sequence[str], precedence: Precedence) -> tuple[Rows,
 
     A positive move shifts into that state, a negative one reduces by that rule, and zero accepts.
     """
-    from ply import yacc
+    from ply import yacc  # version 4 has other classes, so setup.cfg asks for version 3
 
     rules = yacc.Grammar([word for word in " ".join(productions).split() if word.isupper()])
     for level, (associativity, *kinds) in enumerate(precedence, 1):
