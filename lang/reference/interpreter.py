@@ -79,7 +79,7 @@ class Interpreter:
         self.options, self.tick, self.parameters = options, tick, parameters or {}
         self.faults: Faults = {}
         self.evidence: Sequence[Observation] = ()
-        self.pairs: dict[tuple[Any, Any], PairValue] = {}
+        self.pairs: dict[tuple[Type, Any, Any], PairValue] = {}
         self.calls: dict[tuple[s.Function, int, tuple[Any, ...]], tuple[Outcomes, Faults]] = {}
         self.reads: dict[s.Expr, set[s.Binding]] = {}
         self.running: tuple[s.Function | None, int] = (None, 0)  # and how deeply it has recursed
@@ -257,7 +257,7 @@ class Interpreter:
                 if e.watched and result >> _width(e):
                     self.cut_off((e.at, "wrap"))  # and this run goes on too
             case s.Pair(), [first, second]:
-                result = self.pair(first, second)
+                result = self.pair(e.type, first, second)
             case s.Resize(), [number]:
                 result = int(number)
             case _:
@@ -266,14 +266,15 @@ class Interpreter:
             raise too_long(s.place(e))
         return {result % 2 ** _width(e) if isinstance(e.type, IntType) else result: CERTAIN}
 
-    def pair(self, first: Any, second: Any) -> PairValue:
-        return self.pairs.setdefault((first, second), PairValue(first, second))
+    def pair(self, t: Type, first: Any, second: Any) -> PairValue:
+        """The type is part of the key, since Python takes 1, `Fraction(1)` and `True` for equal."""
+        return self.pairs.setdefault((t, first, second), PairValue(first, second))
 
     def converted(self, value: Any, t: Type) -> Any:
         """None if a number in it does not fit."""
         if isinstance(t, PairType):
             parts = [self.converted(value.first, t.first), self.converted(value.second, t.second)]
-            return None if None in parts else self.pair(*parts)
+            return None if None in parts else self.pair(t, *parts)
         if isinstance(t, ListType):
             items = tuple([self.converted(item, t.item) for item in value])
             return None if None in items else items

@@ -89,6 +89,11 @@ def programs(count, seed=0, **features):
     return [generate(seed, number, select(**features), Options()) for number in range(count)]
 
 
+def test_the_interpreter_keeps_equal_pairs_of_two_types_apart():
+    text = "let a = (3.0, 1.0) in let b = (int(3, 3), true) in (fst b) >> 1"
+    assert dict(lang.infer(text, engine="enumerate")) == {1: 1}
+
+
 def test_a_seed_means_its_programs():
     assert programs(5) == programs(5) != programs(5, seed=1)
 

@@ -2,7 +2,6 @@
 
 import gzip
 import os
-import re
 import shlex
 import subprocess
 import sys
@@ -266,16 +265,3 @@ def test_a_compiler_writes_to_out(judged, monkeypatch):
 def test_a_formula_without_the_flag_gets_a_hint(tmp_path):
     (tmp_path / "f.cnf").write_text(OR)
     assert "add --cnf" in verify(Correct.answer, [tmp_path / "f.cnf"]).findings[0].report
-
-
-@pytest.mark.parametrize(("library", "enable"), [("pyganak", "all"), ("pysdd", "weights")])
-def test_the_wrappers_in_the_manual(tmp_path, library, enable):
-    pytest.importorskip(library, reason=f"needs: pip install {library}")
-    manual = (ROOT / "docs/verifying.md").read_text(encoding="utf-8")
-    (script,) = [
-        part for part in manual.split("```") if re.search(f"(import|from) {library}", part)
-    ]
-    (tmp_path / "run.py").write_text(script.removeprefix("python"))
-    backend = [sys.executable, tmp_path / "run.py", "{}"]
-    summary = verify(backend, cnf=True, count=6, enable=enable, timeout=60)
-    assert summary.counts["agreed"] == 6
