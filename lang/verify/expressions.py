@@ -130,7 +130,7 @@ class Expressions:
     # Leaves
 
     def leaf(self, t: Type) -> str:
-        if self.chance(0.15):
+        if self.chance(0.1 + self.observes):  # folding a constant may lose an observation beside it
             return self.constant(t)
         if (readings := self.readings(t)) and self.chance(0.7):
             return self.random.choice(readings + readings[-2:])
@@ -233,7 +233,7 @@ class Expressions:
         if t is BOOL:
             forms += [
                 (2.5, "", self.prefixed("!", t)),
-                (5, "", self.operator("&&", "||")),
+                (6, "", self.operator("&&", "||")),
                 (2, "xor", self.operator("^", "<=>")),
                 (1, "observe", lambda _, depth: self.observation(depth)),
                 (1.5, "integers", self.comparison("==", "!=")),
@@ -295,6 +295,9 @@ class Expressions:
             return choice(guard, *self.two(t, depth))
         other = self.observing if self.chance(0.5) else self.loose
         return choice(guard, *self.random.sample([self.observing(t, depth), other(t, depth)], 2))
+
+    def noisy(self, t: Type, depth: int) -> str:
+        return choice(self.draw(BOOL), self.expression(t, depth - 1), self.draw(t))
 
     def block(self, t: Type, depth: int) -> str:
         outer, text = dict(self.scope), ""

@@ -118,7 +118,7 @@ class _Programs(NumExpressions):
                 (2, "", self.drawn),
                 (7, "", self.computed),
                 (7, "observe", self.probed),
-                (4, "functions", self.called),
+                (5, "functions", self.called),
                 (1, "functions", self.swapped),
                 (1, "iterate", self.iterated),
                 (1.2, "recursion", self.recursed),
@@ -174,7 +174,10 @@ class _Programs(NumExpressions):
 
     def function(self, types: list[Type], t: Type) -> Signature:
         form = self.pick(
-            (3, "", self.expression), (1, "", self.block), (2, "observe", self.observing)
+            (2, "", self.expression),
+            (2, "", self.noisy),
+            (1, "", self.block),
+            (2, "observe", self.observing),
         )
         self.functions.append(self.define(types, t, partial(form, t, self.random.randint(1, 2))))
         return self.functions[-1]
@@ -192,8 +195,7 @@ class _Programs(NumExpressions):
     def probed(self) -> None:
         """A few operators whose operands often observe."""
         usual, self.observes = self.observes, 0.35
-        for _ in range(3):
-            t = self.type(0)
+        for t in (BOOL, self.type(0), self.type(0)):
             self.step(self.pick(*self.forms(t))(t, self.random.choice((0, 0, 1))), t)
         self.observes = usual
 
@@ -203,10 +205,10 @@ class _Programs(NumExpressions):
         types = [self.type() for _ in range(self.random.randint(least, 3))]
         t = self.random.choice([*types, self.type()])
         function = self.function(types, t)
-        for _ in range(self.random.choice((0, 1, 1, 2))):
+        for _ in range(self.random.randint(0, 3)):
             function = self.define(types, t, partial(self.calling, function))
             self.functions.append(function)
-        for call in self.calls(function, self.random.randint(1, 3)):
+        for call in self.calls(function, self.random.choice((1, 2, 2, 2))):
             self.step(call, t, self.fresh_name())
 
     def calling(self, function: Signature) -> str:

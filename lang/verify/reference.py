@@ -51,7 +51,8 @@ class ExactDistribution:
             self.cut_off = Fraction(answer.cut_off)
         self.variable, self.max_length = answer.variables[0], options.max_list_length
         self.is_impossible = not self.evidence
-        self.is_defined = not (self.is_impossible or answer.faults)
+        is_cut_short = any([cause != "wrap" for _, cause in answer.faults])
+        self.is_defined = not (self.is_impossible or is_cut_short)
 
     def label(self, key: Key) -> str:
         return texts([self.variable], key)[0]

@@ -79,21 +79,19 @@ def _integer_operators(width: int, *values: int) -> list[Construct]:
         ("product", "multiplication", "$a * $b", (n, n), lambda a, b: a * b % size),
         ("quotient", "division", "$a / $b", (n, divisor), operator.floordiv),
         ("remainder", "division", "$a % $b", (n, divisor), operator.mod),
-        ("left-shift-by-0", "shifts", "$a << 0", (n,), int),
-        ("left-shift-by-1", "shifts", "$a << 1", (n,), lambda a: a * 2 % size),
-        ("left-shift-by-width", "shifts", f"$a << {width}", (n,), lambda a: 0),
-        ("right-shift-by-0", "shifts", "$a >> 0", (n,), int),
-        ("right-shift-by-1", "shifts", "$a >> 1", (n,), lambda a: a // 2),
-        ("right-shift-by-width", "shifts", f"$a >> {width}", (n,), lambda a: 0),
-        ("top-bit", "nth-bit", f"nth_bit(int({width}, 0), $a)", (n,), lambda a: 2 * a >= size),
-        ("last-bit", "nth-bit", f"nth_bit(int({width}, {width - 1}), $a)", (n,), _is_odd),
         ("resize", "resize", "int(2, $a)", (n,), lambda a: a % 4),
     ]
+    for k in sorted({0, 1, width - 1, width}):
+        table += [
+            (f"left-shift-by-{k}", "shifts", f"$a << {k}", (n,), lambda a, k=k: a * 2**k % size),
+            (f"right-shift-by-{k}", "shifts", f"$a >> {k}", (n,), lambda a, k=k: a // 2**k),
+        ]
+        if k < width:
+            text = f"nth_bit(int({width}, {k}), $a)"
+            table += [
+                (f"bit-{k}", "nth-bit", text, (n,), lambda a, k=k: a * 2**k % size >= size / 2)
+            ]
     return [Construct(*row)._replace(features=f"integers {row[1]}") for row in table]
-
-
-def _is_odd(n: int) -> bool:
-    return n % 2 == 1
 
 
 def _first(a: Any, *_: Any) -> Any:
@@ -207,6 +205,7 @@ def _other_widths() -> Iterator[Case]:
 
 
 def _case(construct: Construct, roles: Sequence[str], has_tuples: bool) -> Case:
+    """The operands are independent, so a choice of their values weighs the product of theirs."""
     texts, operands = zip(*map(_operand, construct.operands, roles, CHANCES), strict=True)
     definitions, _, body = construct.text.rpartition("\n")
     body = Template(body).substitute(dict(zip("abc", texts, strict=False)))
@@ -225,6 +224,8 @@ def _case(construct: Construct, roles: Sequence[str], has_tuples: bool) -> Case:
         if not observing:
             weights[value] += p
             continue
+        # Where `seen` is false, the observation lets a share of the runs through. But in the
+        # branch of an `if` that is not taken, it lets them all through.
         unseen = 1 - Fraction(SEEN)
         not_taken = 2 if values[0] else 1
         if construct.name != "if" or not_taken not in observing:
@@ -238,7 +239,7 @@ def _case(construct: Construct, roles: Sequence[str], has_tuples: bool) -> Case:
 def _operand(edges: Edges, role: str, chance: str) -> tuple[str, dict[Any, Fraction]]:
     """Its text, and the probability of each of its values."""
     *others, text = edges
-    if role == "least" and others:
+    if role == "least":
         text = others[0]
     outcomes = {edges[text]: Fraction(1)}
     if role in ("draw", "observation"):
@@ -302,6 +303,7 @@ def _nested_calls() -> Iterator[Case]:
 
 
 def _at_the_bounds(depth: int, length: int) -> Iterator[Case]:
+    """Lists and recursion that reach the bounds, but do not pass them."""
     items = ", ".join(["false"] * (length - 1))
     text = f"length (if flip 0.3 then (true :: [{items}]) else (tail [true, {items}]))"
     yield Case("full-list", "lists integers", text, {length: "0.3", length - 1: "0.7"})

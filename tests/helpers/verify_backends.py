@@ -76,7 +76,7 @@ class Captures(Correct):
 
         def bind(values, names):
             if len(values) == len(e.arguments):
-                return self.call(e, values)
+                return self.call(e, values, names)
             parameter = e.function.parameters[len(values)]
             hidden = [b for b in names if (b.name, b.type) == (parameter.name, parameter.type)]
             return self.then(

@@ -19,7 +19,7 @@ SIGNS = {
     "binomial": "binomial",
     "comparisons": " [<>]=? ",
     "addition": " [-+] ",
-    "multiplication": r"\*",
+    "multiplication": r" \* ",
     "shifts": "<<|>>",
     "nth-bit": "nth_bit",
     "lists": r"\[|::|head|tail|length",

@@ -23,7 +23,7 @@ def test_a_fault_is_caught_and_shrunk_to_five_lines(name):
     assert finding.outcome == "wrong"
     assert len(finding.program.splitlines()) <= 5
     assert backend(finding.program) != Correct.answer(finding.program)
-    assert not lang.infer(finding.program)._answer.faults
+    assert not lang.infer(finding.program).cut_off
 
 
 def test_underflow_is_caught_without_functions():
@@ -131,7 +131,8 @@ def test_default_programs_keep_to_what_the_original_defines():
         literals = r"(int|uniform|binomial|discrete|flip)\([^)]*\)|(flip|<<|>>) [\d.]+|, \d+\)"
         assert not re.search(r"\b\d", re.sub(literals, "", text)), text
         result = lang.infer(text, exact=True, engine="enumerate")
-        assert sum(result.values()) == Fraction(1) and not result._answer.faults, text
+        assert sum(result.values()) == Fraction(1) and not result.cut_off, text
+        assert not any("dropped" in warning for warning in result.warnings), text
 
 
 @pytest.mark.parametrize("name", ORIGINAL)
