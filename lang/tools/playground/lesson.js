@@ -28,7 +28,7 @@ class Cell {
 
   // Whether the edit was made for another text than the one that the lesson has here.
   get revised() {
-    return this.changed && this.edit.value.original !== this.about.original;
+    return this.changed && this.edit.value?.original !== this.about.original;
   }
 
   save(undo = this.undo) {

@@ -12,6 +12,7 @@ python.view = {
   say,
   stoppable: (whether) => byId("stop").setAttribute("aria-disabled", !whether),
   fail(message) {
+    byId("slides").close();
     byId("answer").replaceChildren();
     showMessages([message]);
   },
@@ -166,12 +167,13 @@ function migrateDrafts() {
 
 function remember() {
   const now = state();
+  let isStored = true;
   if (draft && !same({ ...now, saved: draft.value?.saved }, draft.value)) {
-    // A draft whose text is deleted leaves the menu.
-    if (!draft.save(now.program.trim() ? now : null)) say("This draft cannot be kept for your next visit");
+    isStored = draft.save(now.program.trim() ? now : null); // A draft without text leaves the menu.
     showDrafts();
   }
-  store(CURRENT, { ...now, draft: draft?.name });
+  if (!store(CURRENT, { ...now, draft: draft?.name ?? null }) && !draft) isStored = false;
+  byId("unsaved").hidden = isStored;
   // The address would otherwise bring the link's program back, and hide the user's own.
   if (location.hash) history.replaceState(null, "", location.pathname + location.search);
 }
@@ -231,8 +233,10 @@ function load(given, source = null) {
 
 function loadCurrent() {
   const current = stored(CURRENT) ?? withFlags(settings.examples[0]?.[1] ?? "flip 0.5");
-  const drafts = Work.all("draft").filter(({ value }) => value.program === current.program);
-  load(current, drafts.find(({ name }) => name === current.draft) ?? drafts[0]);
+  // Version 1 did not name the draft, and left it without the controls that were set after the last key.
+  const isShown = ({ name }) => name === current.draft || current.draft === undefined;
+  load(current, Work.all("draft").filter(isShown).find(({ value }) => value.program === current.program));
+  if (draft) remember();
 }
 
 function linked() {
@@ -318,6 +322,7 @@ addEventListener("message", ({ source, data }) => {
 addEventListener("hashchange", () => linked() && load(linked()));
 
 byId("examples").append(...settings.examples.map(([name], i) => new Option(name, i)));
+byId("by").append(...byId("strategy").cloneNode(true).children);
 migrateDrafts();
 onOtherTabs(showDrafts);
 if (linked()) load(linked());

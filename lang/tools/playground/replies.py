@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from fractions import Fraction
+from types import EllipsisType
 from typing import Any
 
 from bdd.support.limits import deep_recursion
@@ -81,19 +82,14 @@ class Responder:
             return {"text": read_text(request["path"], MAX_FILE_SIZE, may_be_xml=True)}
 
     def load(self, request: Json, max_nodes: int = MAX_NODES) -> LoadedModel:
-        # A bound that is left empty can be set by the program.
-        limit, length = request["limit"].strip().lower(), request["length"].strip()
         try:
-            bound = (
-                _bound(limit, "recursion limit, unless it is none,") if limit != "none" else None
-            )
             options = Options(
                 exact=request["exact"],
                 strategy=request["strategy"],
                 without=request["without"].split(),
                 inline_functions=request["inline"],
-                recursion_limit=bound if limit else ...,
-                max_list_length=_bound(length, "list length"),
+                recursion_limit=_limit(request["limit"]),
+                max_list_length=_bound(request["length"], "list length"),
                 max_nodes=max_nodes,
             )
         except ValueError as fault:
@@ -169,9 +165,17 @@ def _blaming(control: str) -> Iterator[None]:
 
 
 def _bound(text: str, name: str) -> int | None:
-    if not re.fullmatch("[0-9]{0,6}", text):
+    """A bound that is left empty gives None. The program can then set it."""
+    if not re.fullmatch("[0-9]{0,6}", text.strip()):
         raise ValueError(f"the {name} must be a whole number below a million")
-    return int(text) if text else None
+    return int(text) if text.strip() else None
+
+
+def _limit(text: str) -> int | EllipsisType | None:
+    if text.strip().lower() == "none":
+        return None
+    limit = _bound(text, "recursion limit, unless it is none,")
+    return ... if limit is None else limit
 
 
 @_blaming("Given")
@@ -258,10 +262,12 @@ def _advice(words: str, in_example: bool) -> str:
     """The playground has controls for the flags. An example in a lesson takes them in a comment."""
     for pattern, advice in _ADVICE.items():
         words = re.sub(pattern, advice, words)
+    if in_example:
+        words = words.replace("in Given", "in --evidence")
     if not re.search(_FLAG, words):
         return words
     if in_example:
-        return f"{words} (here, write the flag in a // comment)"
+        return f"{words} (here, write the flag in a first line that starts with // Run with)"
     words = re.sub(rf"as in {_FLAG} (?=[0-9])", "such as ", words)
     words = re.sub(rf"\bpass (?={_FLAG})", "try ", words)
     words = re.sub(rf"(?<=[0-9]) (?={_FLAG})", " and ", words)

@@ -25,7 +25,7 @@ from lang.support.errors import DiceError, Source
 from lang.support.version import VERSION
 from lang.syntax.lexer import FIXED_WORDS
 from lang.tools.explain.page import script_hash
-from lang.tools.playground.pages import Page, Pages, address, read, relative, without
+from lang.tools.playground.pages import Pages, address, read, relative, without
 from lang.tools.playground.replies import OPTIONS
 
 PYODIDE_VERSION = "314.0.8"
@@ -43,16 +43,10 @@ SECTIONS = {
 }
 REFERENCE = "docs/reference.md"
 SOLUTIONS = "docs/course/*solution*"
-STRATEGIES = {
-    "tuned": "tuned: with the passes",
-    "paper": "paper: the rules alone",
-    "split": "split: as tables",
-}
 
 _HERE = Path(__file__).parent
 _ROOT = _HERE.parents[2]
 _PACKAGES = [_ROOT / name for name in ("bdd", "compile", "lang")]
-_SCRIPTS = ("common.js", "editor.js", "dice.js", "python.js", "edits.js")  # of every page
 # The lessons read the examples, and the checks of the exercises read the lessons.
 _ARCHIVED = r"(bdd|compile|lang|ply)/.*\.(py|html|css|js)|examples/[^/]*|docs/course/.*\.(py|md)"
 _MARK = '<meta name="generator" content="pydice playground">'
@@ -75,9 +69,10 @@ def write_site(
     project = _files([data / "docs", data / "examples", *_PACKAGES])
     withheld = [name for name in project if fnmatch(name, SOLUTIONS) and not solutions]
     remark = _obstacle(project)
-    shown = {name: path for name, path in project.items() if not remark and name not in withheld}
+    shown = {name: path for name, path in project.items() if name not in withheld}
     menu = _examples(examples or data / "examples") if examples or data != _HERE else []
-    files = _contents(shown, solutions, _archive(project), pyodide is not None, menu)
+    pages = None if remark else Pages(shown, solutions)
+    files = _contents(pages, _archive(project), "pyodide/" if pyodide else PYODIDE_URL, menu)
     for name in files:
         if name.endswith(".html") and (folder / name).exists() and not _is_ours(folder / name):
             hint = "choose a folder of its own for the playground"
@@ -111,75 +106,54 @@ def _obstacle(project: dict[str, Path]) -> str:
 
 
 def _contents(
-    shown: dict[str, Path],
-    solutions: bool,
-    archive: bytes,
-    has_pyodide: bool,
-    menu: list[tuple[str, str]],
+    pages: Pages | None, archive: bytes, pyodide: str, menu: list[tuple[str, str]]
 ) -> dict[str, bytes]:
     """Every file but Pyodide's, by its address."""
-    files = {"pydice.zip": archive}
-    for name in ("page.css", "page.js", "lesson.js", "worker.js", *_SCRIPTS):
-        files[name] = (_HERE / name).read_bytes()
-    sections = {title: address(name) for title, name in SECTIONS.items() if name in shown}
-    layout, reference = _Layout(archive, has_pyodide, sections), ""
-    if shown:
-        made = Pages(shown, solutions)
-        for name in [name for name in SECTIONS.values() if name in shown]:
-            made.add(name)
-        reference = made.render(REFERENCE, "index.html").html
-        reference = (
-            f'<details id="reference" open><summary>Reference</summary>{reference}</details>'
-        )
-        files |= made.pictures
-        for place, (title, text) in made.pages.items():
-            files[place] = layout.fill(Page(title, _fill("lesson", text=text)), place, "lesson.js")
-    choices = "".join([f'<option value="{k}">{words}</option>' for k, words in STRATEGIES.items()])
-    body = _fill("page", version=VERSION, strategies=choices, reference=reference)
-    playground = Page("Dice playground", body)
-    return files | {"index.html": layout.fill(playground, "index.html", "page.js", examples=menu)}
+    files = {p.name: p.read_bytes() for p in _HERE.iterdir() if p.suffix in (".css", ".js")}
+    files["pydice.zip"] = archive
+    sections, reference = {}, ""
+    if pages:
+        found = {title: pages.add(name) for title, name in SECTIONS.items() if name in pages.files}
+        sections = {"Playground": "index.html", **found, "Download": "pydice.zip"}
+        reference = pages.render(REFERENCE, "index.html").html
+    # The stamp in an address keeps a browser from using an old copy. The scripts are in the archive
+    # too, so its hash serves for them.
+    stamp = sha256(archive).hexdigest()[:12]
+    dice = [word for word in FIXED_WORDS if word.isidentifier()]
+    settings = {
+        "pyodide": pyodide,
+        "stamp": stamp,
+        "size": PYODIDE_SIZE + len(archive),
+        "keywords": {"dice": dice, "python": keyword.kwlist},
+        "options": OPTIONS,
+        "passes": SWITCHES,
+    }
 
-
-class _Layout:
-    """What all pages have in common. `sections` has the titles and addresses for the top bar."""
-
-    def __init__(self, archive: bytes, has_pyodide: bool, sections: dict[str, str]) -> None:
-        self.sections = sections
-        if sections:
-            self.sections = {"Playground": "index.html", **sections, "Download": "pydice.zip"}
-        # The stamp in an address keeps a browser from using an old copy. The scripts are in the
-        # archive too, so its hash serves for them.
-        self.stamp = sha256(archive).hexdigest()[:12]
-        dice = [word for word in FIXED_WORDS if word.isidentifier()]
-        self.settings = {
-            "pyodide": "pyodide/" if has_pyodide else PYODIDE_URL,
-            "archive": f"pydice.zip?{self.stamp}",
-            "stamp": self.stamp,
-            "size": PYODIDE_SIZE + len(archive),
-            "keywords": {"dice": dice, "python": keyword.kwlist},
-            "options": OPTIONS,
-            "passes": SWITCHES,
-        }
-
-    def fill(self, page: Page, place: str, script: str, **more: object) -> bytes:
-        top = "../" * place.count("/")
-        links = []
-        for title, to in self.sections.items():
+    def write(place: str, title: str, body: str, script: str, **more: object) -> None:
+        top, links = "../" * place.count("/"), ""
+        for words, to in sections.items():
             current = " aria-current=page" if to == place else ""
-            links.append(f'<a href="{relative(to, place)}"{current}>{title}</a>')
-        scripts = [f'<script src="{top}{js}?{self.stamp}"></script>' for js in (*_SCRIPTS, script)]
-        return _fill(
+            links += f'<a href="{relative(to, place)}"{current}>{words}</a>'
+        files[place] = _fill(
             "frame",
             mark=_MARK,
             explain_hash=script_hash(),  # The slides inherit this page's policy.
-            title=escape(page.title),
+            title=escape(title),
             top=top,
-            stamp=self.stamp,
-            navigation=f"<nav>{''.join(links)}</nav>" if links else "",
-            body=page.html,
-            settings=json.dumps(self.settings | {"top": top} | more).replace("<", "\\u003c"),
-            scripts="\n".join(scripts),
+            stamp=stamp,
+            navigation=f"<nav>{links}</nav>" if links else "",
+            body=body,
+            settings=json.dumps({**settings, "top": top, **more}).replace("<", "\\u003c"),
+            script=script,
         ).encode()
+
+    body = _fill("page", version=VERSION, reference=reference)
+    write("index.html", "Dice playground", body, "page.js", examples=menu)
+    if pages:
+        files |= pages.pictures
+        for place, (title, html) in pages.pages.items():
+            write(place, title, _fill("lesson", text=html), "lesson.js")
+    return files
 
 
 def _fill(template: str, **fields: str) -> str:

@@ -96,11 +96,11 @@ function replyTo(request) {
   return ["python", "check"].includes(request.action) ? fromNothing(run) : run();
 }
 
-async function start({ pyodide, archive, size }) {
+async function start({ pyodide, stamp, size }) {
   expected = size;
   const indexURL = new URL(pyodide, location.href).href;
   const [{ loadPyodide }, { default: createPyodideModule }, packages] = await Promise.all([
-    module(`${indexURL}pyodide.mjs`), module(`${indexURL}pyodide.asm.mjs`), fetch(archive),
+    module(`${indexURL}pyodide.mjs`), module(`${indexURL}pyodide.asm.mjs`), fetch(`pydice.zip?${stamp}`),
   ]);
   python = await loadPyodide({ indexURL, createPyodideModule });
   postMessage({ progress: "Starting pydice", share: 1 });

@@ -145,6 +145,16 @@ def test_a_link_and_the_drafts_of_version_1(page, site):
     assert rows(page) == {"true": "0.3", "false": "0.7"} and not page.text("#chosen")
 
 
+def test_a_draft_of_version_1_gets_the_controls_that_were_set_after_it(page):
+    page.ask("localStorage.clear()")
+    draft = remember_version_1(page)["pydice 1 / draft"] | {"evidence": "b=false"}
+    page.ask(f"localStorage['pydice 1 / current'] = {json.dumps(json.dumps(draft))}")
+    page.reload()
+    choose(page, "grass.dice")
+    choose(page, "let a = flip 0.5 in")
+    assert page.ask("state()") == draft | {"parameters": []}
+
+
 def test_typing_in_an_example_or_a_link_leaves_the_draft(page, site):
     enter(page, mine := "let a = flip 0.5 in let b = a || flip 0.5 in a")
     page.click("#exact")

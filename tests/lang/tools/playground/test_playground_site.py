@@ -110,7 +110,7 @@ def test_advice_is_about_the_page():
     assert "try a list length of 3" in message["text"] and "--" not in message["text"]
     assert ask("[true, true, true]", limit="2", length="3")["messages"] == []
     (message,) = ask("[true, true, true]", length="2", example=True)["messages"]
-    assert "--max-list-length 3" in message["text"] and "comment" in message["text"]
+    assert "--max-list-length 3" in message["text"] and "// Run with" in message["text"]
 
 
 def test_a_program_sets_the_bounds_that_are_left_empty():
