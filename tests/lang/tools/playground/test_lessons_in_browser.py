@@ -293,7 +293,7 @@ def test_check_says_right_or_shows_an_input(site, page):
     lesson(site, "5-scaling")
     cell = "[data-exercise=diamonds]"
     for text, words in [
-        ("def nodes(n):\n    return m", r"(?s)line 2 .*NameError"),
+        ("def nodes(n):\n    return m", r"nodes\(1\) fails.\nline 2 NameError"),
         ("nodes = lambda n: 2 * n + 3", r"nodes\(\d\) is \d+, but should be"),
         ("nodes = lambda n: 2 * n + 2\narrival = lambda n: 0.99995**n", "✓ Right"),
     ]:
@@ -326,7 +326,7 @@ def test_the_project_is_graded_on_its_page(site, page):
     cell, skeleton = "[data-exercise=project]", (COURSE / "project/skeleton.py").read_text("utf-8")
     assert texts(page) == [skeleton.rstrip()] and len(page.texts(".stage")) == 4
     assert re.match(
-        r"(?s)line \d+ Stage 1 fails.*NotImplemented", press(page, cell, ".stage", ".verdict")
+        r"(?s)Stage 1 fails.*line \d+ NotImplemented", press(page, cell, ".stage", ".verdict")
     )
     solution = (COURSE / "project/solution.py").read_text("utf-8")
     rewrite(page, cell, solution)

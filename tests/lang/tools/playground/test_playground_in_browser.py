@@ -125,6 +125,15 @@ def test_the_switches_and_the_bars(page):
 
 
 def test_a_link_and_the_drafts_of_version_1(page, site):
+    # Version 1 kept controls that were set after the last key only in "current".
+    page.ask("localStorage.clear()")
+    later = remember_version_1(page)["pydice 1 / draft"] | {"evidence": "b=false"}
+    page.ask(f"localStorage['pydice 1 / current'] = {json.dumps(json.dumps(later))}")
+    page.reload()
+    choose(page, "grass.dice")
+    choose(page, "let a = flip 0.5 in")
+    assert page.ask("state()") == later | {"parameters": []}
+
     page.ask("localStorage.clear()")
     old = remember_version_1(page)
     page.reload()
@@ -143,16 +152,6 @@ def test_a_link_and_the_drafts_of_version_1(page, site):
     assert rows(page) and "limit of 10" in page.text("#messages")
     choose(page, "ruin.dice")
     assert rows(page) == {"true": "0.3", "false": "0.7"} and not page.text("#chosen")
-
-
-def test_a_draft_of_version_1_gets_the_controls_that_were_set_after_it(page):
-    page.ask("localStorage.clear()")
-    draft = remember_version_1(page)["pydice 1 / draft"] | {"evidence": "b=false"}
-    page.ask(f"localStorage['pydice 1 / current'] = {json.dumps(json.dumps(draft))}")
-    page.reload()
-    choose(page, "grass.dice")
-    choose(page, "let a = flip 0.5 in")
-    assert page.ask("state()") == draft | {"parameters": []}
 
 
 def test_typing_in_an_example_or_a_link_leaves_the_draft(page, site):
@@ -193,7 +192,7 @@ def test_a_link_and_a_reload_keep_the_sliders(page, site):
     assert rows(page)["true"] == "0.495"
     page.click("#link")
     link = page.ask("location.hash")
-    assert "&set=p%3D0.99&" in link
+    assert "&set=p%3D99%2F100&" in link
     page.ask("history.replaceState(null, '', '/')")
     page.reload()
     assert rows(page)["true"] == "0.495"

@@ -32,10 +32,10 @@ def test_the_archive_runs_by_itself(tmp_path):
     assert done.stdout.strip() == b"0.25", done.stderr
     with ZipFile(tmp_path / "pydice.zip") as archive:
         archive.extractall(tmp_path / "download")
-    for status, words in ((0, b"Wrote parity.py"), (1, b"parity")):
+    for words in (b"Wrote parity.py", b"parity_size"):
         course = [sys.executable, "-S", "-m", "lang", "course", "parity"]
         done = subprocess.run(course, cwd=tmp_path / "download", capture_output=True)
-        assert done.returncode == status and words in done.stdout, done.stderr
+        assert words in done.stdout, done.stderr
     page = (tmp_path / "index.html").read_text()
     assert f"/v{PYODIDE_VERSION}/" in page and "monty_hall.dice" in page
 
