@@ -12,6 +12,7 @@ of solvers in the place of `compile_and_count`.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from compile.arithmetic.weights import NumberSystem
@@ -58,7 +59,11 @@ class Pipeline:
     """A model is lowered once. It is then compiled and counted for each question."""
 
     def __init__(
-        self, model: CheckedModel, one_diagram: bool = True, parametric: bool = False
+        self,
+        model: CheckedModel,
+        one_diagram: bool = True,
+        parametric: bool = False,
+        lowering: Callable[..., Lowering] = Lowering,
     ) -> None:
         """Stage 3: the syntax tree becomes a core program, in which every value is some bits."""
         self.model, self.watch, program, options = model, model.watch, model.program, model.options
@@ -67,7 +72,7 @@ class Pipeline:
             domains = None
             if model.analysis and program.has_nums:
                 domains = model.analysis.domains(parametric, one_diagram)
-            self.lowered = Lowering(program, options, self.watch.tick, domains, parametric)
+            self.lowered = lowering(program, options, self.watch.tick, domains, parametric)
         self.layout, self.queries = self.lowered.layout, Queries(self.lowered)
         self.compiler = Compiler(self.settings)
 

@@ -22,7 +22,7 @@ LAYERS = {
     "compile": "settings arithmetic learning core budget solution encoding diagrams runs recursion "
     "tables portfolio views",
     "lang": "support syntax checking analysis networks answers reference lowering pipeline engines "
-    "learning display api tools verify cli __main__",
+    "totals learning display api tools verify cli __main__",
 }
 ORDER = [f"{package}.{part}" for package, parts in LAYERS.items() for part in parts.split()]
 MODULES = {

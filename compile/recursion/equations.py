@@ -126,8 +126,8 @@ class Equations:
     def solve(self) -> None:
         """Give each state its solution, one strongly connected component at a time."""
         unknowns = [unknown for own in self.unknowns.values() for unknown in own.values()]
-        for component in components(unknowns, _factors, self.context.budget.tick):
-            system = _system(component)
+        for component in components(unknowns, factors_of, self.context.budget.tick):
+            system = system_of(component)
             self.context.budget.charge(sum(map(len, system)))
             for unknown, value in zip(component, self._values(component, system), strict=True):
                 unknown.value = value
@@ -171,11 +171,11 @@ class Equations:
         return all([unknown.value for own in self.unknowns.values() for unknown in own.values()])
 
 
-def _factors(unknown: Unknown) -> list[Unknown]:
+def factors_of(unknown: Unknown) -> list[Unknown]:
     return [factor for term in unknown.terms for factor in term[1:]]
 
 
-def _system(component: list[Unknown]) -> newton.System:
+def system_of(component: list[Unknown]) -> newton.System:
     """The equations of a component, with the values of all other unknowns put in."""
     numbers = {unknown: i for i, unknown in enumerate(component)}
     system = []

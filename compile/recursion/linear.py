@@ -14,17 +14,23 @@ from typing import Any
 from compile.runs.context import Context
 
 Row = dict[Any, Any]
+History = list[tuple[Any, Any, Row]]
 
 WORK_PER_PRODUCT = 0.2
 
 
 def eliminate(
-    rows: dict[Any, Row], divide: Callable[[Row, Any], Row], context: Context
+    rows: dict[Any, Row],
+    divide: Callable[[Row, Any], Row],
+    context: Context,
+    history: History | None = None,
 ) -> dict[Any, Row]:
     """The rows in the order of elimination, so each mentions only later ones. The first of the
     given rows comes last. `divide(row, a)` divides a row by `1 - a`.
 
     The next unknown is one with few neighbours, by Markowitz's rule, which keeps the rows short.
+    A `history` gets each unknown in turn, with its `a` and its coefficients in the other rows. That
+    is enough to solve the same equations for other constants.
     """
     budget, unknowns = context.budget, list(rows)
     rows = {x: dict(row) for x, row in rows.items()}
@@ -52,6 +58,8 @@ def eliminate(
         users[x].pop(x, None)
         before = users.pop(x)
         after = [y for y in row if y in rows]
+        if history is not None:
+            history.append((x, row.get(x, 0), {user: rows[user][x] for user in before}))
         if x in row:
             row = divide(row, row.pop(x))
         solved[x] = row

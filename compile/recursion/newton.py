@@ -75,11 +75,11 @@ def _step(system: System, x: list[Any], context: Context) -> list[Any]:
                 if slope := coefficient * prod(values[:at] + values[at + 1 :]):
                     row[j] = row.get(j, 0) + slope
     step: dict[Any, Any] = {CONSTANT: 1}
-    for i, row in reversed(eliminate(rows, _divide, context).items()):
+    for i, row in reversed(eliminate(rows, divide, context).items()):
         step[i] = sum([weight * step[key] for key, weight in row.items()])
     return [step[i] for i in rows]
 
 
-def _divide(row: Row, loop: Any) -> Row:
+def divide(row: Row, loop: Any) -> Row:
     factor = star(1 + -1 * loop, loop)  # A polynomial has no subtraction.
     return {key: weight * factor for key, weight in row.items()}

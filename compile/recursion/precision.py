@@ -77,7 +77,7 @@ class Recursion:
             if level == len(self.solvers):
                 if (digits := 2 * coarse.context.numbers.digits) > MAX_DIGITS:
                     raise LimitError("digits", MAX_DIGITS)
-                numbers = NumberSystem(False, 10 ** (digits - GOOD_DIGITS - 1))
+                numbers = decimals(digits)
                 finer = Context(context.settings, context.budget, numbers, context.parameters)
                 self.solvers.append(EquationSolver(finer))
             fine = self.solvers[level]
@@ -119,6 +119,10 @@ class Recursion:
 
         solved = Polynomial(solve, self.at_values, 0)
         return {key: gate(key) for key in formulas}
+
+
+def decimals(digits: int) -> NumberSystem:
+    return NumberSystem(False, 10 ** (digits - GOOD_DIGITS - 1))
 
 
 def _agreed(coarse: Weights, fine: Weights, negligible: Decimal) -> Weights | None:

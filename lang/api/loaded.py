@@ -40,6 +40,7 @@ class LoadedModel:
         self._assigned: Given = None
         self.engine: InferenceEngine | None = None
         self._engines: dict[tuple[CheckedModel, bool], InferenceEngine] = {}
+        self._totals: dict[Compilation, InferenceEngine] = {}
         self._variants: dict[frozenset[str], CheckedModel] = {}
         with watch:
             if kind == "dice":
@@ -145,7 +146,11 @@ class LoadedModel:
             with_unknowns = self._engine(model, parametric=True)
             if isinstance(with_unknowns, Compilation):  # lowering refuses a misused parameter
                 with_unknowns.queries.main(question.query, question.evidence)
-        self.engine = self._engine(model, parametric)
+        self.engine = engine = self._engine(model, parametric)
+        if isinstance(engine, Compilation) and engine.may_have_totals:
+            from lang.totals.engine import TotalsEngine
+
+            self.engine = remembered(self._totals, engine, lambda: TotalsEngine(engine))
         return self.engine
 
     def _engine(self, model: CheckedModel, parametric: bool) -> InferenceEngine:

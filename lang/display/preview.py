@@ -16,6 +16,7 @@ from itertools import islice
 from bdd.support.limits import deadline
 from bdd.support.numerals import rounded
 from bdd.support.textfile import printable
+from compile.arithmetic import weights
 from compile.arithmetic.weights import Number
 from lang.answers.answer import Answer
 from lang.answers.values import SHOWN_IN_FULL, all_keys
@@ -60,9 +61,15 @@ def listed(answer: Answer) -> bool:
 def unlisted(answer: Answer) -> str:
     """What is shown in the place of too many values. A number may still have a mean."""
     with suppress(DiceError), patience(answer.watch, PATIENCE_FOR_A_MEAN):
-        mean, variance = [INFINITE.get(x) or brief(x) for x in (answer.mean(), answer.variance())]
+        mean, variance = moment_text(answer.mean()), moment_text(answer.variance())
         return f"{TOO_MANY}; the mean is {mean}, and the variance {variance}"
     return TOO_MANY
+
+
+def moment_text(x: Number) -> str:
+    if x in INFINITE or (isinstance(x, Fraction) and max(abs(x.numerator), x.denominator) < 10**99):
+        return number_text(x)
+    return f"{weights.rounded(x):.12g}"
 
 
 def likeliest(answer: Answer) -> tuple[Rows, str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -15,6 +15,7 @@ from lang.answers.answer import Answer, Shifted
 from lang.answers.checked import CheckedModel
 from lang.answers.question import Evidence, Query, Question
 from lang.answers.values import Key, Variable
+from lang.lowering.lower import Lowering
 from lang.pipeline import Pipeline
 from lang.support.errors import DiceError
 from lang.support.options import Options
@@ -32,10 +33,14 @@ class Compilation(Pipeline):
     """What the solvers have compiled and tabulated for one question serves the later ones."""
 
     def __init__(
-        self, model: CheckedModel, one_diagram: bool = False, parametric: bool = False
+        self,
+        model: CheckedModel,
+        one_diagram: bool = False,
+        parametric: bool = False,
+        lowering: Callable[..., Lowering] = Lowering,
     ) -> None:
         no_tables = not model.options.tables
-        super().__init__(model, one_diagram or no_tables, parametric)
+        super().__init__(model, one_diagram or no_tables, parametric, lowering)
         if no_tables:
             self.require_one_diagram()
         self.rules_alone = model.options.strategy == "paper" and not parametric
@@ -46,6 +51,14 @@ class Compilation(Pipeline):
         """Refuse a program that is too large with all its calls unrolled."""
         if self.lowered.excess:
             raise self.lowered.excess
+
+    @property
+    def may_have_totals(self) -> bool:
+        """Whether there is a recursion without a limit, and a num without a known bound."""
+        program = self.model.program
+        if self.model.options.recursion_limit is not None or not program.has_nums:
+            return False
+        return self.layout.numbering.is_open and any([f.group for f in program.functions])
 
     @cached_property
     def portfolio(self) -> Portfolio:

@@ -6,7 +6,7 @@ answer. Other values then cost a pass up that circuit, and a gradient a pass dow
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from copy import copy
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -23,6 +23,7 @@ from lang.answers.parameters import Parameters
 from lang.answers.question import Question
 from lang.answers.values import Key
 from lang.engines.compiled import Compilation
+from lang.lowering.lower import Lowering
 from lang.syntax.types import IntType
 
 if TYPE_CHECKING:
@@ -32,8 +33,8 @@ MAX_DIGITS = 3000  # that a gradient adds to its decimals; if it lacks more, it 
 
 
 class ParametricCompilation(Compilation):
-    def __init__(self, model: CheckedModel) -> None:
-        super().__init__(model, parametric=True)
+    def __init__(self, model: CheckedModel, lowering: Callable[..., Lowering] = Lowering) -> None:
+        super().__init__(model, parametric=True, lowering=lowering)
         self.declared = Parameters(model.program.parameters, None).declared()
         self.circuits: dict[Hashable, QueryCircuit] = {}
         self.counts = 0

@@ -111,6 +111,10 @@ class Chain(ABC):
         chosen = implicit(core.If(guard, then, otherwise), e)
         return self.bind(chosen) if chosen.depth >= MAX_DEPTH else chosen
 
+    def equal(self, e: s.Expr, t: Type, left: Expr, right: Expr) -> Expr:
+        """Equal values have equal bits, since each num has one code."""
+        return Op("==", 1, left, right)
+
     def comparison(self, operator: str, left: Expr, right: Expr) -> Expr:
         if operator in NEGATED:
             return Op("!", 1, Op(NEGATED[operator], 1, left, right))

@@ -25,6 +25,7 @@ from lang.syntax.types import BOOL, NUM, IntType, ListType, PairType, components
 
 if TYPE_CHECKING:
     from lang.analysis.domains import Domains
+    from lang.lowering.nums import NumLowering
 
 
 class Lowering(Chain):
@@ -46,9 +47,7 @@ class Lowering(Chain):
         super().__init__(options, tick, program.parameters if parametric else [])
         self.program = program
         if domains:
-            from lang.lowering.nums import NumLowering
-
-            self.nums = NumLowering(self, domains)
+            self.nums = self.num_lowering(domains)
             self.layout.numbering = self.nums.numbering
         self.values: dict[s.Binding, Expr] = {b: Const((int(v),)) for b, v in s.PREDEFINED.items()}
         self.functions: dict[s.Function, tuple[core.Function, int]] = {}  # with unrolled sizes
@@ -58,6 +57,11 @@ class Lowering(Chain):
         self.result = self.lower(program.body)
         if domains and (unlisted := self.nums.lookups.unlisted):
             self.excess = self.excess or too_many_for_a_diagram(s.place(domains.hard or unlisted))
+
+    def num_lowering(self, domains: Domains) -> NumLowering:
+        from lang.lowering.nums import NumLowering
+
+        return NumLowering(self, domains)
 
     def lower(self, e: s.Expr) -> Expr:
         """`_RULES`, at the end of this file, has the method for each form."""
@@ -221,13 +225,13 @@ class Lowering(Chain):
         return self.nums.convert(e)
 
     def equality(self, e: s.Binary) -> Expr:
-        """Equal `num`s have equal codes."""
         sides = []
         for side in (e.left, e.right):
             value = self.nums.atom(side) if self.chances else self.operand(side)
             self.steps += self.nums.no_parameter(value, side)
-            sides.append(self.binary_of(value, side.type))
-        return self.nums.kept_apart(e, self.comparison(e.operator, *sides))
+            sides.append(value)
+        same = self.equal(e, e.left.type, *sides)
+        return self.nums.kept_apart(e, same if e.operator == "==" else Op("!", 1, same))
 
     # Lists. Each slot is a flag and an item, as `layout.py` describes.
 

@@ -7,7 +7,7 @@ An operator on whole numbers in a known range is a circuit, as for `int(w)`. Any
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 from typing import Any
 
@@ -29,6 +29,7 @@ from lang.syntax.numbers import scaled
 from lang.syntax.types import BOOL, NUM, IntType, ListType, Type, components
 
 MANY = 1000  # values
+NO_PARAMETER = "is known"  # the name of a look-up
 MAX_TRIED = 2000  # rows, to see that a draw needs no test of its operands
 
 
@@ -45,8 +46,8 @@ class NumLowering:
         self.numbering = Numbering(domains.found, is_open=domains.hard is not None)
         self.width = self.numbering.width
         self.lookups = Lookups(self.numbering, self.options.max_rows)
-        self.look_up = self.lookups.look_up
         self.mixed = bool(domains.hard or domains.entries) or len(self.numbering.codes) > MANY
+        self.look_up: Callable[..., Expr] = self.lookups.look_up
 
     # Values
 
@@ -89,7 +90,7 @@ class NumLowering:
         for leaf in layout.leaves(e.type):
             stop = start + layout.width(leaf)
             if leaf is NUM:
-                test = self.look_up(e, "is known", row, [project(value, start, stop)], [ANY], 1)
+                test = self.look_up(e, NO_PARAMETER, row, [project(value, start, stop)], [ANY], 1)
                 steps.append(core.Step("", core.Observe(test)))
             start = stop
         return steps
@@ -107,7 +108,7 @@ class NumLowering:
             operands[1] = divisor = chain.named(operands[1], parts[1])
             if type(divisor) is not Const or not any(divisor.label):
                 site = s.place(s.children(e)[0] if name == "//" else e), exact.DIVISIONS[name]
-                chain.cut_off(e, site, Op("==", 1, divisor, self.number(0)))
+                chain.cut_off(e, site, chain.equal(e, NUM, divisor, self.number(0)))
         if not result.known:  # there may be too many rows to list
             domains = [ANY] * len(domains)
         if name == "**" and not (domains[1].whole and domains[1].low >= 0):

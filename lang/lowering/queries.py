@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from compile.budget import remembered
 from compile.core import tree as core
 from compile.core.tree import Expr
+from lang.answers.checked import reading
 from lang.answers.evidence import Observation
 from lang.answers.question import Evidence, Query
 from lang.lowering.lower import Lowering
@@ -70,7 +71,8 @@ class Queries:
 
     def condition(self, given: Observation) -> Expr:
         value, t = self.lowered.values[given.name], given.name.type
-        tests = [core.Op("==", 1, value, core.Const(self.layout.bits(t, k))) for k in given.keys]
+        constants = [core.Const(self.layout.bits(t, key)) for key in given.keys]
+        tests = [self.lowered.equal(reading(given.name), t, value, x) for x in constants]
         for i in range(0, 2 * len(tests) - 2, 2):  # a balanced tree, whose root comes last
             tests.append(core.Op("||", 1, tests[i], tests[i + 1]))
         test = core.Op("!", 1, tests[-1]) if given.negated else tests[-1]

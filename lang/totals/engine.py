@@ -1,0 +1,217 @@
+"""The engine for a program whose recursion may have totals.
+
+It starts with a symbol at every place whose values the analysis of ranges could not bound. Whenever
+something is `Undecided`, it raises a cap or takes a symbol back, and starts again. A symbol never
+makes an answer wrong, so this is only a search for an answer. With no symbol left, the usual engine
+answers, as it does for a count that turns out to be bounded.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from functools import cached_property, partial
+from math import inf
+from typing import Any, TypeVar
+
+import bdd.support.limits
+from compile.arithmetic.weights import Number, NumberSystem
+from compile.budget import Budget, OutOfWork, remembered
+from compile.core import tree as core
+from compile.core.tree import Bits
+from compile.runs.context import Context
+from compile.solution import Solution
+from lang.answers.answer import Answer
+from lang.answers.checked import reading
+from lang.answers.question import Question
+from lang.answers.values import Key
+from lang.engines.compiled import Compilation
+from lang.lowering.queries import Queries
+from lang.support.errors import LimitError
+from lang.syntax import tree as s
+from lang.totals.graph import CallGraph
+from lang.totals.growth import Growth
+from lang.totals.lowering import CappedLowering, SymbolicLowering
+from lang.totals.places import Places, suspects
+from lang.totals.solving import MomentSolver
+from lang.totals.sums import LISTED, MEAN_HINT, Place, Sum, Undecided
+
+T = TypeVar("T")
+
+SEARCH_WORK = 3_000_000  # So much is spent on a proof that a total is unbounded.
+
+
+class TotalsEngine:
+    """`plain` is the engine without symbols. `places` are those that served the last question."""
+
+    def __init__(self, plain: Compilation) -> None:
+        self.plain, self.model = plain, plain.model
+        self.places = suspects(plain.layout, plain.lowered.nums.domains)
+        self.compilations: dict[Hashable, Compilation] = {}
+
+    def joint(self, question: Question) -> Answer:
+        def listed(places: Places) -> Answer:
+            self.require_no_sum(question, places)
+            return self.compiled(places).joint(question)
+
+        rough = self.attempt(question, lambda places: self.compiled(places).joint(question))
+        try:
+            self.require_no_sum(question, self.places)
+        except Undecided:
+            return Total(self, rough, listed, 0)
+        return rough
+
+    def require_no_sum(self, question: Question, places: Places) -> None:
+        compilation = self.compiled(places)
+        if isinstance(compilation.lowered, CappedLowering):
+            asked: list[s.Expr] = [reading(name) for name in question.query]
+            asked = asked or [self.model.program.result]
+            if any([e.type.has_nums for e in asked]):
+                main = compilation.queries.main(question.query, question.evidence)
+                compilation.solve(compilation.lowered.no_sum(main, asked), question.exact)
+
+    def marginals(self, question: Question) -> Sequence[Answer]:
+        def sums(answer: Answer) -> list[Sum]:
+            return [x for key in answer.weights() for x in key if type(x) is Sum]
+
+        def listed(i: int, places: Places) -> Answer:
+            answer = self.compiled(places).marginals(question)[i]
+            if found := sums(answer):
+                use = reading(question.query[i]) if question.query else self.model.program.result
+                raise Undecided(use, LISTED, found)
+            return answer
+
+        answers = self.attempt(question, lambda places: self.compiled(places).marginals(question))
+        return [
+            Total(self, rough, partial(listed, i), i) if sums(rough) else rough
+            for i, rough in enumerate(answers)
+        ]
+
+    def statistics(self) -> dict[str, int | float]:
+        return self.compiled(self.places).statistics()
+
+    def compiled(self, places: Places) -> Compilation:
+        if not places.caps:
+            return self.plain
+        make = partial(type(self.plain), self.model, lowering=partial(CappedLowering, places))
+        return remembered(self.compilations, frozenset(places.caps.items()), make)
+
+    def attempt(self, question: Question, task: Callable[[Places], T]) -> T:
+        """Does the task, with as many symbols as it allows."""
+        places, cause = Places(self.places.caps), None
+        while True:
+            try:
+                found = task(places)
+            except Undecided as need:
+                if need.use or not cause:  # A cap has needs of its own, but some use has caused it.
+                    cause = need
+                self.meet(need, cause, question, places)
+            except LimitError as fault:
+                if cause and cause.name == LISTED:
+                    fault.hint = f"{MEAN_HINT}; or {fault.hint}"
+                raise
+            else:
+                self.places = places
+                return found
+
+    def meet(self, need: Undecided, cause: Undecided, question: Question, places: Places) -> None:
+        """Raises caps if that may help. Otherwise the symbols are taken back, but for those that
+        surely stand for infinitely many values."""
+        wanted = {symbol.place for symbol, _ in need.terms} & places.caps.keys()
+        if None not in map(places.caps.get, wanted) and places.raise_caps(need):
+            return
+        rises, falls, steady = set[Place](), set[Place](), False
+        with suppress(OutOfWork, bdd.support.limits.LimitError):
+            growth = Growth(self.graph(question, places, None))
+            rises, falls, steady = growth.rises, growth.falls, growth.steady
+        if not wanted & falls and places.raise_caps(need):
+            return
+        if not (finite := wanted - rises - falls):
+            raise cause.refusal(steady) from None
+        for place in finite:
+            del places.caps[place]
+
+    def graph(self, question: Question, places: Places, position: int | None) -> CallGraph:
+        """For the number at a `position` among the marginals. Without one, the graph is partial."""
+        model, settings, lowered = self.model, self.plain.settings, self.plain.lowered
+        parametric = settings.parametric
+        symbolic = SymbolicLowering(
+            model.program, model.options, settings.tick, lowered.nums.domains, parametric
+        )
+        types = [variable.type for variable in question.marginal_variables()]
+        main = Queries(symbolic).marginals(question.query, question.evidence, types)
+        budget = Budget(settings)
+        if position is None:
+            budget.begin_turn(SEARCH_WORK, 0)
+        else:
+            main = core.Let(main.steps, main.body.operands[position])
+        values = model.parameters.declared() | question.parameters if parametric else None
+        context = Context(settings, budget, NumberSystem(exact=True), values)
+        return CallGraph(symbolic, places, main, context, partial=position is None)
+
+
+class Total(Answer):
+    """An answer whose values hold a total. The `rough` answer, with symbols for values, has the
+    evidence and the cut-offs right. The true values are `listed` only if they are asked for."""
+
+    def __init__(
+        self, engine: TotalsEngine, rough: Answer, listed: Callable[[Places], Answer], position: int
+    ) -> None:
+        super().__init__(rough.question, rough.solution)
+        del self.solution, self.key  # The properties below take their place.
+        self.variables, self.joint = rough.variables, rough.joint
+        self.engine, self.listed, self.position = engine, listed, position
+
+    @cached_property
+    def finite(self) -> Answer:
+        with self.watch:
+            return self.engine.attempt(self.question, self.listed)
+
+    @cached_property
+    def solution(self) -> Solution:  # type: ignore[override]
+        return self.finite.solution
+
+    @cached_property
+    def key(self) -> Callable[[Bits], Key]:  # type: ignore[override]
+        return self.finite.key
+
+    def mean(self) -> Number:
+        return self.moment("mean", 0)
+
+    def variance(self) -> Number:
+        return self.moment("variance", 1)
+
+    def moment(self, what: str, index: int) -> Number:
+        with self.watch.phase("count"):
+            self._require_number(what)
+            number = self.moments[index]
+            if number is None:
+                message = f"the {what} of this total may not exist: what is added to it and what "
+                message += "is subtracted from it are both infinite on average"
+                hint = "count the two in separate totals, or cut runs off with --recursion-limit 10"
+                raise LimitError(message, None, self.model.program.result.start, hint)
+        self.gave_moments = True
+        return number if number in (inf, -inf) else self.number(number)
+
+    @cached_property
+    def moments(self) -> tuple[Any, Any]:
+        """If the equations fail, the values may yet be finitely many."""
+        engine, question = self.engine, self.question
+        found: tuple[Any, Any] = None, None
+        try:
+            with self.watch:
+                graph = engine.attempt(
+                    question, partial(engine.graph, question, position=self.position)
+                )
+                found = MomentSolver(graph).moments(self.exact)
+        except LimitError:
+            if not self.can_be_listed():
+                raise
+        if None in found and self.can_be_listed():
+            return self.finite.mean(), self.finite.variance()
+        return found
+
+    def can_be_listed(self) -> bool:
+        with suppress(LimitError):
+            return bool(self.finite)
+        return False

@@ -1,0 +1,157 @@
+"""Lowering a program so that a num may be a `Sum`.
+
+A sum has a code like any other value, but no circuit may read that code. The analysis of ranges
+knows nothing of symbols, so its findings are not used here. Every operator on nums becomes a
+look-up, and the rows of all look-ups watch for sums.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from compile.core import tree as core
+from compile.core.tree import Expr, project
+from lang.analysis.domains import Domains, Shape
+from lang.analysis.unknowns import Unknown, misused
+from lang.analysis.value_sets import ANY
+from lang.checking.exact import ORDERINGS
+from lang.lowering.lower import Lowering
+from lang.lowering.nums import NO_PARAMETER, NumLowering
+from lang.syntax import tree as s
+from lang.syntax.types import NUM, Type
+from lang.totals.places import Places, places_of, shifts
+from lang.totals.sums import LISTED, SHARED, Place, Sum, operate
+
+QUICK = {"+": operator.add, "-": operator.sub, "==": operator.eq, **ORDERINGS}
+
+
+class SymbolicNums(NumLowering):
+    def __init__(self, lowering: Lowering, domains: Domains) -> None:
+        super().__init__(lowering, domains)
+        self.look_up = self.watchful_look_up
+
+    def seen(self, e: s.Expr, count: int) -> Shape:
+        return (ANY,) * count
+
+    def watchful_look_up(
+        self, e: s.Expr, name: str, row: Callable[..., Any], *rest: Any, **how: Any
+    ) -> Expr:
+        def symbolic_row(*values: Any) -> Any:
+            if Sum not in map(type, values) or name == NO_PARAMETER:
+                return row(*values)
+            if Unknown in map(type, values):
+                raise misused(e)
+            return self.numbering.code(operate(e, name, values))  # 0 and 1 are their own codes.
+
+        lookup = self.lookups.look_up(e, name, symbolic_row, *rest, **how)
+        if name not in QUICK or not isinstance(lookup, core.Lookup):
+            return lookup
+        slow, quick, high = lookup.label.row, QUICK[name], self.numbering.high
+
+        def quick_row(a: int, b: int) -> Any:
+            """Small natural numbers are their own codes, and most states are made of them."""
+            if a <= high and b <= high and 0 <= (result := int(quick(a, b))) <= high:
+                return result
+            return slow(a, b)
+
+        table = core.LookupTable(name, quick_row, None, False)
+        return core.Lookup(table, lookup.width, lookup.operands)
+
+
+class SymbolicLowering(Lowering):
+    """It can compute on sums, but makes none. A `CallGraph` makes its own at each call."""
+
+    nums: SymbolicNums
+
+    def num_lowering(self, domains: Domains) -> NumLowering:
+        return SymbolicNums(self, domains)
+
+    def equal(self, e: s.Expr, t: Type, left: Expr, right: Expr) -> Expr:
+        """Codes that differ may still stand for equal values, if one of them is a sum."""
+        if not t.has_nums:
+            return super().equal(e, t, left, right)
+        if t is NUM:
+            return self.nums.look_up(
+                e, "==", lambda a, b: int(a == b), [left, right], [ANY, ANY], 1
+            )
+        left, right = self.bind(left), self.bind(right)
+        tests = [super().equal(e, t, left, right)]
+        for shift in shifts(self.layout, t):
+            tests.append(self.equal(e, NUM, self.at(left, shift), self.at(right, shift)))
+        return core.Op("==", 1, core.Tuple(tests), core.Const((1,) * len(tests)))
+
+    def at(self, value: Expr, shift: int) -> Expr:
+        """The num that has so many bits to its right."""
+        return project(value, value.width - shift - self.nums.width, value.width - shift)
+
+
+class CappedLowering(SymbolicLowering):
+    """Whatever goes through one of the `places` is replaced by a symbol, unless it is below the
+    cap. What the symbol stood for is forgotten, so the states and results are finitely many."""
+
+    def __init__(self, places: Places, *arguments: Any) -> None:
+        self.places = Places(places.caps)
+        super().__init__(*arguments)
+
+    def apply(self, e: s.Call, arguments: list[Expr]) -> Expr:
+        places, _ = places_of(self.layout, e.function)
+        capped = []
+        for i, argument in enumerate(arguments):
+            own = [place for place in places if place.argument == i]
+            capped.append(self.bind(self.capped(e, argument, own)))
+        return super().apply(e, arguments if e.times == 0 else capped)
+
+    def body(self, f: s.Function, parameters: Sequence[core.Var]) -> Expr:
+        body = super().body(f, parameters)
+        _, places = places_of(self.layout, f)
+        return self.returning(f, body, places) if self.places.caps.keys() & places else body
+
+    def returning(self, f: s.Function, e: Expr, places: list[Place]) -> Expr:
+        """A body with each result capped. A recursive call at its end gives a result that is capped
+        already. That call is left as it is, so that a loop stays a loop."""
+        if isinstance(e, core.If):
+            guard, then, otherwise = e.operands
+            return core.If(
+                guard, self.returning(f, then, places), self.returning(f, otherwise, places)
+            )
+        if isinstance(e, core.Let):
+            return core.Let(e.steps, self.returning(f, e.body, places))
+        if isinstance(e, core.Call) and e.label in self.deeper.values():
+            return e
+        result = core.Step("", e)
+        return core.Let([result], self.capped(f.body, result, places))
+
+    def capped(self, e: s.Expr, value: Expr, places: list[Place]) -> Expr:
+        """The atom `value`, with a look-up at each of these places that gets a symbol."""
+        nums, parts, start = self.nums, [], 0
+        for place in places:
+            if place in self.places.caps:
+                stop = value.width - place.shift
+                row = partial(self.symbol_at, place)
+                old = [self.at(value, place.shift)]
+                new = nums.lookups.look_up(e, f"cap {place}", row, old, [ANY], nums.width)
+                parts += [project(value, start, stop - nums.width), new]
+                start = stop
+        if not parts:
+            return value
+        parts = [part for part in [*parts, project(value, start, value.width)] if part.width]
+        return parts[0] if len(parts) == 1 else core.Tuple(parts)
+
+    def symbol_at(self, place: Place, value: Any) -> int:
+        return self.nums.numbering.code(self.places.split(place, value, SHARED)[0])
+
+    def no_sum(self, main: Expr, parts: Sequence[s.Expr]) -> Expr:
+        """A program that is `Undecided` if the result of `main`, which has these parts, can hold a
+        sum."""
+        result = core.Step("", main)
+        steps, rest = [result], main.width
+        for e in parts:
+            rest -= self.layout.width(e.type)
+            for shift in shifts(self.layout, e.type):
+                operand = self.at(result, rest + shift)
+                test = self.nums.look_up(e, LISTED, lambda _: 1, [operand], [ANY], 1)
+                steps.append(core.Step("", core.Observe(test)))
+        return core.Let(steps, core.Const((1,)))
