@@ -1,6 +1,7 @@
 """Markov chains, each as a Dice loop and in the PRISM language, which Storm reads.
 
-The question is always whether the chain stops in a state with the label `won`.
+The question is whether the chain stops in a state with the label `won`, or else how many steps it
+takes on average to reach one with the label `over`.
 """
 
 from __future__ import annotations
@@ -8,6 +9,7 @@ from __future__ import annotations
 import tempfile
 from typing import NamedTuple
 
+import lang
 from bench.problem import Problem
 from bench.worker import Outcome
 
@@ -20,6 +22,11 @@ class Chain(NamedTuple):
 def _chain(dice: str, prism: str, won: float) -> Chain:
     expected = {"true": won, "false": 1 - won}
     return Chain(Problem(dice, expected, options={"recursion_limit": None}), f"dtmc\n{prism}")
+
+
+def _timed(dice: str, prism: str, steps: float) -> Chain:
+    problem = Problem(dice, {"mean": steps}, options={"recursion_limit": None})
+    return Chain(problem, f"dtmc\n{prism}\nrewards true: 1; endrewards")
 
 
 def gambler(n: int) -> Chain:
@@ -62,20 +69,50 @@ def match(n: int) -> Chain:
     return _chain(dice, prism, 1 / 2)
 
 
+def bets(n: int) -> Chain:
+    """A gambler with a stake of k makes k·(n - k) bets on average."""
+    dice = f"""fun play(m: num, bets: num): num {{
+      if m == 0 || m == {n} then bets else play(if flip 0.5 then m + 1 else m - 1, bets + 1) }}
+    play({n // 3}, 0)"""
+    prism = f"""module play m: [0..{n}] init {n // 3};
+      [] m > 0 & m < {n} -> 0.5: (m' = m + 1) + 0.5: (m' = m - 1); endmodule
+    label "over" = m = 0 | m = {n};"""
+    return _timed(dice, prism, n // 3 * (n - n // 3))
+
+
 def ring(n: int) -> Chain:
     """Herman's ring of an odd number of processes. Each is as likely to keep the last token."""
-    ring = [(i, f"x{i}", f"x{(i - 1) % n}") for i in range(n)]
+    dice, prism = _herman([False] * n, "bool", f"x0 <=> x{n - 1}", "")
+    return _chain(dice, prism + f'label "won" = tokens = 1 & x0 = x{n - 1};', 1 / n)
+
+
+def rounds(n: int) -> Chain:
+    """From three tokens with gaps of a, b and c, that ring needs 4abc/n rounds to have only one."""
+    gap, start = n // 3, [False]
+    for i in range(1, n):  # A process has a token if its bit is that of its neighbour.
+        start.append(start[-1] if i in (gap, 2 * gap) else not start[-1])
+    dice, prism = _herman(start, "num", "0", "1 + ")
+    return _timed(dice, prism + 'label "over" = tokens = 1;', 4 * gap * gap * (n - 2 * gap) / n)
+
+
+def _herman(start: list[bool], result: str, end: str, more: str) -> tuple[str, str]:
+    ring = [(i, f"x{i}", f"x{(i - 1) % len(start)}") for i in range(len(start))]
     tokens = " + ".join(f"int(5, {x} <=> {left})" for _, x, left in ring)
     moves = ", ".join(f"if {x} <=> {left} then flip 0.5 else {left}" for _, x, left in ring)
-    dice = f"""fun step({", ".join(f"{x}: bool" for _, x, _ in ring)}): bool {{
-      if {tokens} == 1 then x0 <=> x{n - 1} else step({moves}) }}
-    step({", ".join(["false"] * n)})"""
+    dice = f"""fun step({", ".join(f"{x}: bool" for _, x, _ in ring)}): {result} {{
+      if {tokens} == 1 then {end} else {more}step({moves}) }}
+    step({", ".join(map(str, start)).lower()})"""
     prism = f"formula tokens = {' + '.join(f'({x} = {left} ? 1 : 0)' for _, x, left in ring)};\n"
     for i, x, left in ring:
-        prism += f"""module p{i} {x}: [0..1];
+        prism += f"""module p{i} {x}: [0..1] init {int(start[i])};
           [step] tokens > 1 & {x} = {left} -> 0.5: ({x}' = 0) + 0.5: ({x}' = 1);
           [step] tokens > 1 & {x} != {left} -> ({x}' = {left}); endmodule\n"""
-    return _chain(dice, prism + f'label "won" = tokens = 1 & x0 = x{n - 1};', 1 / n)
+    return dice, prism
+
+
+def mean(problem: Problem) -> Outcome:
+    """pydice finds the variance along with it."""
+    return Outcome({"mean": float(lang.infer(problem.text, **problem.options).mean())})
 
 
 def storm(prism: str, direct: bool) -> Outcome:
@@ -87,10 +124,11 @@ def storm(prism: str, direct: bool) -> Outcome:
         file.write(prism)
         file.flush()
         program = stormpy.parse_prism_program(file.name)
-    properties = stormpy.parse_properties('P=? [F "won"]', program)
+    timed = "rewards" in prism
+    properties = stormpy.parse_properties('R=? [F "over"]' if timed else 'P=? [F "won"]', program)
     model, environment = stormpy.build_model(program, properties), stormpy.Environment()
     if direct:
         environment.solver().set_linear_equation_solver_type(EquationSolverType.EIGEN)
     result = stormpy.model_checking(model, properties[0], environment=environment)
-    won = result[model.initial_states[0]]
-    return Outcome({"true": won, "false": 1 - won})
+    found = result[model.initial_states[0]]
+    return Outcome({"mean": found} if timed else {"true": found, "false": 1 - found})
