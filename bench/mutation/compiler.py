@@ -1,4 +1,4 @@
-"""A back end for the default features of `verify`, written from docs/tree.md alone.
+"""A back end for the default features and bounds of `verify`. It reads what docs/tree.md describes.
 
     python -m lang verify --backend 'python -m bench.mutation.compiler {tree}'
 
@@ -140,8 +140,8 @@ class Compiler:
             names[name], own = self.compile(operand, names, calls, depth)
             steps.append(own)
         value, accept = self.compile(node["operands"][-1], names, calls, depth)
-        while steps:  # back to front, so that a long chain takes linear time
-            accept = accept & steps.pop()
+        for own in reversed(steps):  # so that a long chain takes linear time
+            accept = accept & own
         return value, accept
 
     def branch(self, operands: list[int], names: Names, calls: Place, depth: int) -> Result:
@@ -212,8 +212,10 @@ class Compiler:
                 return a[1]
             case "head":
                 return a[1][0]
-        length, slots = a
-        return [subtract(length, bits_of(1, len(length))), slots[1:] + slots[:1]]
+            case "tail":
+                length, slots = a
+                return [subtract(length, bits_of(1, len(length))), slots[1:] + slots[:1]]
+        raise NotImplementedError(node["name"])
 
     def binary(self, name: str, a: Value, b: Value) -> Value:
         match name:
@@ -252,8 +254,11 @@ class Compiler:
                 return b[len(b) - 1 - index]
             case "pair":
                 return [a, b]
-        length, slots = b
-        return [add(length, bits_of(1, len(length)), FALSE), ([a] + slots)[: self.capacity]]
+            case "::":
+                length, slots = b
+                longer = add(length, bits_of(1, len(length)), FALSE)
+                return [longer, ([a] + slots)[: self.capacity]]
+        raise NotImplementedError(name)
 
     def rows(self, value: Value, position: int, runs: Diagram) -> list[tuple[str, Diagram]]:
         """Each text that the value has on some of the `runs`, with those runs."""

@@ -7,6 +7,7 @@ EQUIVALENT = {
     "The operation is commutative.": [
         "add+2: for x, y in zip(b, a, strict=True):",
         "equal+2: for x, y in zip(b, a, strict=True):",
+        "let+6: for own in steps:  # so that a long chain takes linear time",
         "binary+11: return equal(b, a)",
         "binary+13: return ~equal(b, a)",
         "binary+17: return less(a, b) | equal(b, a)",

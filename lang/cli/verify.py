@@ -16,7 +16,7 @@ from lang.support.watch import ProgressLine
 from lang.verify import campaign, features
 from lang.verify.comparison import DECIMALS, TOLERANCE
 from lang.verify.emit import emit
-from lang.verify.findings import FAILURES, TIMEOUT, bounds_in_words
+from lang.verify.findings import FAILURES, TIMEOUT, bounds_in_words, version_and_features
 from lang.verify.reference import DisputeError
 from lang.verify.trial import Trial
 from lang.verify.workers import workers
@@ -195,6 +195,7 @@ class _Display:
             heading += f" (the suite has {summary.suite})"
         if summary.total > len(arguments.files):
             heading += f", seed {arguments.seed}"
+        print(version_and_features(trial))
         print(", ".join([heading, *bounds_in_words(trial)]))
         print(f"tolerance: {trial.tolerance}")
         print(summary)

@@ -76,8 +76,9 @@ def full(verdict: Verdict, trial: Trial[Any], out: str | None, cause: str | None
         notes += ["the runs, each with its weight, its value and its draws:", *in_columns(rows)]
     if not verdict.cross_checked:
         notes.append(trial.UNCONFIRMED)
-    notes += [", ".join([f"pydice {VERSION}", *bounds_in_words(trial)])]
-    notes += [f"features: {','.join(finding.features) or 'none'}"]
+    notes.append(version_and_features(trial))
+    if trial.BOUNDS:
+        notes.append(", ".join(bounds_in_words(trial)))
     if path:
         notes += _commands(verdict, trial, path)
     lines = "\n".join(notes).split("\n")
@@ -87,6 +88,10 @@ def full(verdict: Verdict, trial: Trial[Any], out: str | None, cause: str | None
         if is_failure and (tree := trial.wanted_tree(program)):
             write_file(_tree_path(path), tree)
     return replace(finding, program=program, report=report.rstrip(), path=path, runs=runs)
+
+
+def version_and_features(trial: Trial[Any]) -> str:
+    return f"pydice {VERSION}, features: {','.join(sorted(trial.features)) or 'none'}"
 
 
 def bounds_in_words(trial: Trial[Any]) -> list[str]:

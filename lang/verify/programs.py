@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from bdd.support.limits import deep_recursion
 from lang.api.files import read_program
@@ -15,7 +15,7 @@ from lang.tools.export.json_tree import checked, json_tree
 from lang.verify import causes, reference
 from lang.verify.backend import Command
 from lang.verify.comparison import Tolerance, differences, read, shown
-from lang.verify.edits import EDITS, Edit, Edits, all_places, nothing, perform
+from lang.verify.edits import EDITS, Edit, all_places, nothing, perform
 from lang.verify.generator import generate, is_small
 from lang.verify.lifting import lifts
 from lang.verify.reference import ExactDistribution
@@ -31,6 +31,7 @@ _FUNCTION = re.compile(r"^fun [^}]*}", re.MULTILINE)
 
 
 class ProgramShrinker(Shrinker[s.Program, Edit]):
+    BOLDEST, OTHERS = (nothing, lifts), EDITS
     parenthesise = True
 
     def start(self, text: str) -> tuple[s.Program, Size]:
@@ -56,12 +57,6 @@ class ProgramShrinker(Shrinker[s.Program, Edit]):
 
     def without_known(self, subject: s.Program) -> Iterator[Edit]:
         return causes.without(subject, self.known)
-
-    def boldest(self) -> Sequence[Edits]:
-        return nothing, lifts
-
-    def others(self) -> Sequence[Edits]:
-        return EDITS
 
     def needs(self, subject: s.Program) -> Needs:
         return causes.needs(subject)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from bdd.support.limits import LimitError, Tick, deep_recursion
 from lang.support.options import Options
@@ -41,6 +41,10 @@ class Shrinker(ABC, Generic[T, E]):
     best: T = field(init=False)
     size: Size = field(init=False)
 
+    # The kinds of edit that may reach the example of a cause in one step, and the other kinds
+    BOLDEST: ClassVar[Sequence[Callable[[Any], Iterator[Any]]]]
+    OTHERS: ClassVar[Sequence[Callable[[Any], Iterator[Any]]]]
+
     @abstractmethod
     def start(self, text: str) -> tuple[T, Size]: ...
 
@@ -51,13 +55,6 @@ class Shrinker(ABC, Generic[T, E]):
     @abstractmethod
     def without_known(self, subject: T) -> Iterator[E]:
         """Edits that take out what the known causes need."""
-
-    @abstractmethod
-    def boldest(self) -> Sequence[Callable[[T], Iterator[E]]]:
-        """The kinds of edit that may reach the example of a cause in one step."""
-
-    @abstractmethod
-    def others(self) -> Sequence[Callable[[T], Iterator[E]]]: ...
 
     @abstractmethod
     def needs(self, subject: T) -> Needs: ...
@@ -72,9 +69,9 @@ class Shrinker(ABC, Generic[T, E]):
         with suppress(LimitError):  # the time is up
             if seek_new:  # first, or a frequent fault would hide a rare one in the same input
                 self.improve(self.without_known)
-            for edits in self.boldest() if self.known else ():  # a known cause then takes few runs
+            for edits in self.BOLDEST if self.known else ():  # a known cause then takes few runs
                 self.improve(edits, self.is_known)
-            while seek_new and any([self.improve(e) for e in (*self.boldest(), *self.others())]):
+            while seek_new and any([self.improve(e) for e in (*self.BOLDEST, *self.OTHERS)]):
                 pass
         return self.needs(self.best), self.extent(self.best)
 

@@ -144,11 +144,8 @@ class Trial(ABC, Generic[A]):
         source = Source("", "<stdin>" if path == "-" else path)
         try:
             self.read(path, source)
-        except DiceError as fault:
-            fault.source = source
-            return Verdict(source, "invalid", str(fault))
-        except limits.LimitError as fault:
-            return Verdict(source, "too large", str(refusal(fault, source)))
+        except (DiceError, limits.LimitError) as fault:
+            return _unjudged(source, fault)
         plain = os.path.isfile(path) and path != "-" and not path.lower().endswith(".gz")
         return self.judge(source, path if plain else None)
 
@@ -167,11 +164,8 @@ class Trial(ABC, Generic[A]):
             outcome, reason, details = self.examine(exact, path)
         except DisputeError as fault:
             return Verdict(source, "disputed", str(fault), is_defined=False)
-        except limits.LimitError as fault:
-            return Verdict(source, "too large", str(refusal(fault, source)))
-        except DiceError as fault:
-            outcome = "too large" if isinstance(fault, LimitError) else "invalid"
-            return Verdict(source, outcome, str(fault))
+        except (DiceError, limits.LimitError) as fault:
+            return _unjudged(source, fault)
         return Verdict(source, outcome, reason, details, confirmed, exact.is_defined)
 
     def examine(self, exact: A, path: str | None) -> tuple[str, str, list[str]]:
@@ -240,6 +234,12 @@ def quoted(heading: str, text: str) -> list[str]:
     """The last lines of a back end's text, if it has any."""
     lines = text.strip().rsplit("\n", SHOWN_LINES)[-SHOWN_LINES:]
     return [heading, *[f"  {clip(line, 200)}" for line in lines]] if any(lines) else []
+
+
+def _unjudged(source: Source, fault: DiceError | limits.LimitError) -> Verdict:
+    error = fault if isinstance(fault, DiceError) else refusal(fault, source)
+    error.source = source
+    return Verdict(source, "too large" if isinstance(error, LimitError) else "invalid", str(error))
 
 
 def _kind(verdict: Verdict) -> tuple[str, str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -23,50 +23,6 @@ from lang.verify.shrink import Needs, Shrinker, Size, chunks
 
 MANY_VARIABLES = 30  # enough for a count beyond 32 bits, or nearly
 CONTRADICTION = Cnf(2, [(1, 2), (1, -2), (-1, 2), (-1, -2)])
-
-Edits = Callable[[Cnf], Iterator[Cnf]]
-
-
-class FormulaShrinker(Shrinker[Cnf, Cnf]):
-    def start(self, text: str) -> tuple[Cnf, Size]:
-        read = dimacs.parse(text)
-        cnf = Cnf(read.variables, read.clauses, weights=read.weights, shown=read.shown)
-        if read.unlisted != 1:
-            pair = Fraction(read.unlisted), Fraction(read.unlisted)
-            cnf.weights = dict.fromkeys(range(1, cnf.variables + 1), pair) | read.weights
-        return cnf, self.size_of(cnf, text)
-
-    def edited(self, edit: Cnf) -> tuple[Cnf, Size]:
-        cnf = kept_to(edit, corners_of(self.best))
-        return cnf, self.size_of(cnf, dimacs.unparse(cnf))
-
-    def size_of(self, cnf: Cnf, text: str) -> Size:
-        return len(corners_of(cnf)), self.extent(cnf), len(text), text
-
-    def without_known(self, subject: Cnf) -> Iterator[Cnf]:
-        present = {CORNERS[name].cause: name for name in corners_of(subject)}
-        blamed = {cause for needs in self.known if needs <= present.keys() for cause in needs}
-        yield kept_to(subject, [name for cause, name in present.items() if cause not in blamed])
-
-    def boldest(self) -> Sequence[Edits]:
-        return [examples]
-
-    def others(self) -> Sequence[Edits]:
-        return fewer_corners, fewer_clauses, fewer_variables, shorter_clauses, plainer_weights
-
-    def needs(self, subject: Cnf) -> Needs:
-        names = corners_of(subject)
-        implied = [CORNERS[name].within for name in names]
-        found = [CORNERS[name].cause for name in names if name not in implied]
-        if subject.variables > MANY_VARIABLES:
-            found.append(f"over {MANY_VARIABLES} variables")
-        elif not found:
-            count = count_models(subject, max_nodes=self.options.max_nodes)
-            found.append("plain clauses" if count.satisfiable else "no model")
-        return frozenset(found)
-
-    def extent(self, subject: Cnf) -> int:
-        return subject.variables + sum([1 + len(clause) for clause in subject.clauses])
 
 
 def examples(cnf: Cnf) -> Iterator[Cnf]:
@@ -109,3 +65,42 @@ def plainer_weights(cnf: Cnf) -> Iterator[Cnf]:
         for pair in (USUAL_PAIR, UNNORMALISED_PAIR):
             yield replace(cnf, weights=cnf.weights | dict.fromkeys(chosen, pair))
         yield replace(cnf, weights={x: cnf.weights[x] for x in set(variables) - set(chosen)})
+
+
+class FormulaShrinker(Shrinker[Cnf, Cnf]):
+    BOLDEST = (examples,)
+    OTHERS = fewer_corners, fewer_clauses, fewer_variables, shorter_clauses, plainer_weights
+
+    def start(self, text: str) -> tuple[Cnf, Size]:
+        read = dimacs.parse(text)
+        cnf = Cnf(read.variables, read.clauses, weights=read.weights, shown=read.shown)
+        if read.unlisted != 1:
+            pair = Fraction(read.unlisted), Fraction(read.unlisted)
+            cnf.weights = dict.fromkeys(range(1, cnf.variables + 1), pair) | read.weights
+        return cnf, self.size_of(cnf, text)
+
+    def edited(self, edit: Cnf) -> tuple[Cnf, Size]:
+        cnf = kept_to(edit, corners_of(self.best))
+        return cnf, self.size_of(cnf, dimacs.unparse(cnf))
+
+    def size_of(self, cnf: Cnf, text: str) -> Size:
+        return len(corners_of(cnf)), self.extent(cnf), len(text), text
+
+    def without_known(self, subject: Cnf) -> Iterator[Cnf]:
+        present = {CORNERS[name].cause: name for name in corners_of(subject)}
+        blamed = {cause for needs in self.known if needs <= present.keys() for cause in needs}
+        yield kept_to(subject, [name for cause, name in present.items() if cause not in blamed])
+
+    def needs(self, subject: Cnf) -> Needs:
+        names = corners_of(subject)
+        implied = [CORNERS[name].within for name in names]
+        found = [CORNERS[name].cause for name in names if name not in implied]
+        if subject.variables > MANY_VARIABLES:
+            found.append(f"over {MANY_VARIABLES} variables")
+        elif not found:
+            count = count_models(subject, max_nodes=self.options.max_nodes)
+            found.append("plain clauses" if count.satisfiable else "no model")
+        return frozenset(found)
+
+    def extent(self, subject: Cnf) -> int:
+        return subject.variables + sum([1 + len(clause) for clause in subject.clauses])

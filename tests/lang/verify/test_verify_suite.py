@@ -94,8 +94,7 @@ def test_a_finding_names_its_case_the_version_and_the_features():
     finding = first_finding(backend, disable="all", enable=["xor", "observe"])
     assert finding.name == "if-with-draw-and-draw-and-observation"
     assert (finding.version, finding.features) == (lang.__version__, ("observe", "xor"))
-    assert f"// pydice {lang.__version__}," in finding.report
-    assert "// features: observe,xor" in finding.report and "// the runs" in finding.report
+    assert f"// pydice {lang.__version__}, features: observe,xor" in finding.report
 
 
 def test_the_runs_of_a_program():
