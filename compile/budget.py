@@ -9,10 +9,10 @@ limit, and whole cuts and plans by how many are `remembered`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from math import inf
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from bdd.support.limits import LimitError
 from compile.settings import Settings
@@ -20,9 +20,8 @@ from compile.settings import Settings
 K = TypeVar("K")
 T = TypeVar("T")
 
-KEPT_QUERIES = 8
-HEAD_START = 1 / 8  # of an allowance, for the first steps, which fill the caches
-CACHES = 10  # each may hold this part of the node limit
+HEAD_START = 1 / 8  # the first steps may use this part of an allowance, for they fill the caches
+CACHES = 10  # so many caches together may hold as much as the node limit
 
 
 class OutOfWork(Exception):
@@ -37,8 +36,11 @@ class Forecast(LimitError):
 
 
 class Budget:
-    """For one turn at a time. `widest` has the origin and the names of the widest product that was
-    planned and not finished, which explains a refusal better than any one step."""
+    """What the solver whose turn it is has `spent` and `held`, and how much it may.
+
+    `widest` has the origin and the names of the widest product that was planned and not finished.
+    That explains a refusal better than any one step.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self.tick, self.max_nodes = settings.tick, settings.max_nodes
@@ -60,7 +62,7 @@ class Budget:
     def charge(self, work: float) -> None:
         self.tick()
         self.spent += work
-        if self.spent > self.limit:
+        if self.spent > self.limit:  # this test spares the inner loops a call
             self.expect(0)
 
     def resume(self, spent: float) -> None:
@@ -114,11 +116,3 @@ class Cache(dict[K, T]):
         self[key] = value
         self.held += 1 + memory
         return value
-
-
-def remembered(recent: dict[Any, T], key: Hashable, make: Callable[[], T]) -> T:
-    """What `make` gives, unless it is among the few that were asked for last."""
-    found = recent[key] = recent.pop(key) if key in recent else make()
-    if len(recent) > KEPT_QUERIES:
-        del recent[next(iter(recent))]
-    return found

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 
 from compile.arithmetic.weights import NumberSystem
 from compile.core.tree import Expr
-from compile.diagrams.queries.diagrams import compile_program
+from compile.diagrams.queries.counts import compile_program
 from compile.diagrams.queries.posterior import Posterior
 from compile.diagrams.rules import Compiler
 from lang.answers.answer import Answer

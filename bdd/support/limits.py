@@ -5,9 +5,13 @@ from __future__ import annotations
 import sys
 import time
 from _thread import allocate_lock
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 MAX_NODES = 10_000_000
+KEPT_RESULTS = 8
 MAX_DEPTH = 100_000_000
 SPARE_FRAMES = 500  # that any caller is expected to have left
 FRAMES_PER_VARIABLE = 3  # a recursion on a diagram may run another inside it
@@ -26,6 +30,14 @@ class LimitError(Exception):
 
     def __str__(self) -> str:
         return f"the limit on {self.limit} ({self.bound:,}) was reached"
+
+
+def remembered(recent: dict[Any, T], key: Hashable, make: Callable[[], T]) -> T:
+    """What `make` gives, unless it is among the few results that were asked for last."""
+    found = recent[key] = recent.pop(key) if key in recent else make()
+    if len(recent) > KEPT_RESULTS:
+        del recent[next(iter(recent))]
+    return found
 
 
 def no_tick() -> None:

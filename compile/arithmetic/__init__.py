@@ -1,1 +1,1 @@
-"""Weights: their kinds of number, polynomials in the parameters, and arithmetic circuits."""
+"""The kinds of `weights`, polynomials in the parameters, and arithmetic circuits."""

@@ -101,13 +101,11 @@ class ArithmeticCircuit:
     def derivatives(
         self, values: list[Weight], factors: Iterable[tuple[int, Weight]]
     ) -> dict[tuple[str, int], Weight]:
-        """Of Σ factor × wire, by each unknown that it has. `values` are those of `evaluate`."""
+        """The derivative of Σ factor × wire by each unknown. `values` are those of `evaluate`."""
         add, multiply, lost_digits = operator.add, operator.mul, False
         zero, count = 0 * values[~0], len(self.gates)
-        by, gates = (
-            [zero] * len(values),
-            zip(reversed(range(count)), reversed(self.gates), strict=True),
-        )
+        by = [zero] * len(values)  # the derivative by each wire
+        gates = zip(reversed(range(count)), reversed(self.gates), strict=True)
         with self.arithmetic():
             for wire, factor in factors:
                 by[wire] += factor

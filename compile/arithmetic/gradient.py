@@ -17,9 +17,9 @@ from compile.arithmetic.weights import Values, Weight, decimal
 
 Derivatives = dict[tuple[str, int], Weight]  # by an outcome of a parameter
 
-NOISY_DIGITS = 5  # the last ones of a term, beyond those that the circuit's degree spoils
-WANTED_DIGITS = 12  # of a derivative
-ORDINARY = 10  # orders of magnitude, by which a term is above 1 or a probability below
+NOISY_DIGITS = 5  # so many more digits of a term are distrusted than its degree can spoil
+WANTED_DIGITS = 12  # so many digits of a derivative should be right
+ORDINARY = 10  # terms and probabilities within so many powers of ten of 1 need no more digits
 
 
 class Gradient:

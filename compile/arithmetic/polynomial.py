@@ -88,10 +88,10 @@ def star(exits: Weight, loop: Weight) -> Weight:
 
 
 def is_zero(weight: Weight) -> Weight:
-    """One or zero."""
+    """1 if the weight is zero, and otherwise 0."""
     if type(weight) is Polynomial:
         return Polynomial(lambda value, one: one * is_zero(value), weight, 1)
-    return int(not weight)
+    return 0 if weight else 1
 
 
 def checked(value: Weight, approximation: Weight) -> Weight:
@@ -106,5 +106,5 @@ def no_formula(zero: Weight, _: Weight) -> Weight:
 
 
 def agree(a: Weight, b: Weight) -> bool:
-    """In all the digits of an answer, and a few more."""
+    """Whether two numbers are the same in all the digits of an answer, and in a few more."""
     return bool(abs(a - b) * 10 ** (GOOD_DIGITS + 3) <= b)

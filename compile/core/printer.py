@@ -41,7 +41,8 @@ def exact_text(p: Fraction, places: int = SHORT) -> str:
 class UniqueNames(Counter[str]):
     def fresh(self, name: str) -> str:
         """`x`, then `x#2`. No name in a program has a `#`."""
-        self[name := name or UNNAMED] += 1
+        name = name or UNNAMED
+        self[name] += 1
         return name if self[name] == 1 else f"{name}#{self[name]}"
 
 
@@ -135,7 +136,8 @@ class _Printer:
     def applied(self, name: str, parts: Sequence[Expr], depth: int) -> None:
         self.out.append(f"{name}(")
         for i, part in enumerate(parts):
-            self.out.append(", " * (i > 0))
+            if i > 0:
+                self.out.append(", ")
             self.write(part, depth + 1)
         self.out.append(")")
 

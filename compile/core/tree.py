@@ -266,7 +266,9 @@ _digits = lru_cache(maxsize=1024)(digits)
 
 def coin(odds: Odds | Chance) -> Expr:
     """A flip, or a constant if one side has no weight."""
-    return Const(odds[1:]) if isinstance(odds, tuple) and 0 in odds else Flip(odds)
+    if isinstance(odds, tuple) and 0 in odds:
+        return Const((1,) if odds[1] else (0,))
+    return Flip(odds)
 
 
 def resized(e: Expr, width: int) -> Expr:

@@ -12,7 +12,8 @@ The paper's weight function is `order.roles`.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from bdd.core.engine import FALSE, TRUE, Engine
 from bdd.core.joint import Substitution, substitute
@@ -20,12 +21,13 @@ from bdd.support.limits import LimitError
 from compile.core import tree as core
 from compile.core.liveness import signature
 from compile.core.tree import Bits, Expr
-from compile.diagrams.chain import Compiled, CompiledStep, LetPlan, Premise, Premises
-from compile.diagrams.templates import Templates
+from compile.diagrams.lets import Compiled, CompiledStep, LetPlan, Premise, Premises
 from compile.diagrams.variables import Indicator, Order, Role, bitwise, name_bits
-from compile.encoding import draws
 from compile.encoding.operators import OPERATORS
 from compile.settings import Settings
+
+if TYPE_CHECKING:
+    from compile.diagrams.templates import Templates
 
 
 class Compiler:
@@ -36,7 +38,6 @@ class Compiler:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.engine = Engine(settings.max_nodes, settings.tick)
-        self.templates = Templates(self.engine, self.fresh_level)
         self.plans: dict[Expr, LetPlan] = {}
         self.trees: dict[object, Expr] = {}  # of each distinct `discrete`
         self.variants: dict[type[Compiler], None] = {}  # subclasses that might have chosen better
@@ -58,6 +59,13 @@ class Compiler:
             core.Uniform: self.c_uniform,
             core.Fault: self.c_fault,
         }
+
+    @cached_property
+    def templates(self) -> Templates:
+        """The compiled functions. A program without calls never loads their module."""
+        from compile.diagrams.templates import Templates
+
+        return Templates(self.engine, self.fresh_level)
 
     def c_prog(self, main: Expr) -> Compiled:
         """C-Prog. A function is compiled when it is first called."""
@@ -199,11 +207,15 @@ class Compiler:
 
     def c_discrete(self, e: core.Discrete) -> Compiled:
         if e.label not in self.trees:
+            from compile.encoding import draws
+
             self.settings.reserve(draws.frames(e))
             self.trees[e.label] = draws.discrete(e, self.settings.tick)
         return self.compile(self.trees[e.label])
 
     def c_uniform(self, e: core.Uniform) -> Compiled:
+        from compile.encoding import draws
+
         level = self.levels_for(e)
 
         def flip(place: int, odds: core.Odds) -> int:

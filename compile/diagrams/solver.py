@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from copy import copy
 
+from bdd.support.limits import remembered
 from compile.arithmetic.weights import NumberSystem
-from compile.budget import Budget, remembered
+from compile.budget import Budget
 from compile.core import tree as core
 from compile.core.tree import Expr
 from compile.diagrams.passes import compiler_with
-from compile.diagrams.queries.diagrams import Diagrams, compile_program, statistics
+from compile.diagrams.queries.counts import ProgramDiagrams, compile_program, statistics
 from compile.diagrams.queries.posterior import Posterior
 from compile.diagrams.rules import Compiler
 from compile.settings import Settings
@@ -31,7 +32,7 @@ class DiagramSolver:
         self.settings = copy(settings)
         self.settings.tick = self._tick
         self.compiler: Compiler = compiler_with(self.settings, *variant)
-        self.recent: dict[Expr, Diagrams] = {}
+        self.recent: dict[Expr, ProgramDiagrams] = {}
         self._charged = 0
 
     def _tick(self) -> None:
@@ -40,12 +41,12 @@ class DiagramSolver:
         new, self._charged = work - self._charged, max(work, self._charged)
         self.budget.charge(self.price * max(WORK_PER_TICK, new))
 
-    def count(self, diagrams: Diagrams, numbers: NumberSystem) -> Posterior:
+    def count(self, diagrams: ProgramDiagrams, numbers: NumberSystem) -> Posterior:
         if not (self.settings.parametric and diagrams.chances):
             return Posterior(diagrams, numbers.field, self.settings)
-        from compile.diagrams.queries.parametric import Polynomials
+        from compile.diagrams.queries.unknown_odds import PolynomialPosterior
 
-        return Polynomials(diagrams, self.settings)
+        return PolynomialPosterior(diagrams, self.settings)
 
     def solve(self, main: Expr, exact: bool) -> Posterior:
         diagrams = remembered(self.recent, main, lambda: compile_program(self.compiler, main))

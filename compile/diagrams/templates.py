@@ -14,7 +14,7 @@ from typing import Any
 from bdd.core.engine import BOTTOM, CHECK_EVERY, FALSE, TRUE, Engine, extract
 from bdd.core.joint import Substitution, relabel
 from compile.core.tree import Bits, Function
-from compile.diagrams.chain import CompiledStep
+from compile.diagrams.lets import CompiledStep
 from compile.diagrams.variables import Order, Role
 
 # Some diagrams apart from their levels, as a number; and those levels, from the top down.
@@ -88,8 +88,8 @@ class Templates:
     def call(
         self, order: Order, function: Function, inputs: Bits, compile_it: Callable[[], CompiledStep]
     ) -> CompiledStep:
-        """A function called from one place, as each level of most recursions is, may never be
-        needed again: it gets no template until it is."""
+        """A function that is called from one place may never be needed again, as with the levels
+        of most recursions. So it gets no template until its second call."""
         if function.sites == 1 and function not in self.called:
             self.called.add(function)
             compiled = compile_it()
@@ -120,15 +120,15 @@ class Templates:
     ) -> CompiledStep:
         """Compile `what` on `inputs`, and keep a template of it."""
         number, levels = self.shapes.get(inputs) or self.shape(inputs)
-        reserved_uses = order.reserved_uses
+        interleaved = len(order.interleaved)
         compiled = compile_it()
-        if order.reserved_uses > reserved_uses:  # its fresh variables lie among older ones
+        if len(order.interleaved) > interleaved:  # its fresh variables lie among older ones
             return compiled
         if self.size > MAX_ROWS:
             self.known, self.numbers, self.size = {}, {}, 0
         self.known[what, number] = template = Template(self.engine, order, levels, compiled)
         self.size += template.size
-        if template.joints:  # so the value is small
+        if template.joints:  # then the value is over placeholders, so its shape is small
             number, levels = self.shape(compiled[0])
             template.shape = number, [template.rank[level] for level in levels]
         return compiled

@@ -35,8 +35,7 @@ class Order:
         self.settings, self.room = settings, 0
         self.roles: dict[int, Role] = {}
         self.cursor = self.last = -1
-        self.reserved_uses = 0  # how many draws took levels that were reserved earlier
-        self.interleaved: set[int] = set()  # the levels that they took
+        self.interleaved: set[int] = set()  # the levels in use that were reserved earlier
 
     def take(self, role: Role) -> int:
         """A new level, below all others."""

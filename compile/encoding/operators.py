@@ -126,7 +126,7 @@ def _dividing(w: int) -> Callable[..., int]:
 
 
 OPERATORS = {
-    "!": Operator(negate, lambda w: (1).__xor__),
+    "!": Operator(negate, lambda w: lambda a: 1 - a),
     "&&": Operator(both, lambda w: operator.and_),
     "||": Operator(either, lambda w: operator.or_),
     "^": Operator(differ, lambda w: operator.xor),

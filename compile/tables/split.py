@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable
 
+from bdd.support.limits import remembered
 from compile.arithmetic.weights import NumberSystem
-from compile.budget import remembered
 from compile.core import tree as core
 from compile.core.tree import Expr
 from compile.diagrams.solver import DiagramSolver

@@ -66,8 +66,8 @@ def without_barren(tables: Sequence[Table], wanted: Iterable[RandomVariable]) ->
 def propagate(
     tables: Sequence[Table], budget: Budget, certain: int | None = None
 ) -> tuple[list[Table], dict[RandomVariable, set[int]]]:
-    """Arc consistency: drop the rows with a value that another table rules out. If only the first
-    few tables are `certain` to be in the product, only they rule values out.
+    """Arc consistency: drop the rows with a value that another table rules out. If `certain` is
+    given, only the first so many tables rule values out, for the others may be left out later.
 
     Gives the tables, and the values that are left. A variable with only one leaves every scope.
     """

@@ -1,4 +1,4 @@
-"""The value of a program or of a call, once it has become tables."""
+"""The value of a program or of a call, once it has become tables, and its posterior."""
 
 from __future__ import annotations
 
@@ -15,6 +15,11 @@ from compile.core.tree import Bits
 from compile.runs.context import Context
 from compile.tables.elimination.queries import Row, VariableElimination
 from compile.tables.table import RandomVariable, Table, count_rows
+
+if TYPE_CHECKING:
+    from random import Random
+
+FEW_ROWS = 256  # listing so many values costs little more than the evidence alone
 
 
 class Tabulated:
@@ -47,7 +52,8 @@ class Tabulated:
         """The probability of having each value and being accepted."""
         if self.listed is None:
             rows: dict[Row, Weight] = {(): self.context.numbers.one}
-            rows = self.inference.joint(self.variables, max_rows) if self.tables else rows
+            if self.tables:
+                rows = self.inference.joint(self.variables, max_rows)
             self.listed = {self.value(row): weight for row, weight in rows.items()}
         return self.listed
 
@@ -67,16 +73,6 @@ class Tabulated:
         return Tabulated(self.context, tables, self.variables, self.value, self.width)
 
 
-if TYPE_CHECKING:
-    from random import Random
-
-FEW_ROWS = 256  # listing so many values costs little more than the evidence alone
-
-
-def has_few_values(result: Tabulated) -> bool:
-    return len(result.variables) == 1 or count_rows(result.variables) <= FEW_ROWS
-
-
 class TableSolution:
     """A result with few values is listed at once, and later questions are put to that list."""
 
@@ -84,7 +80,7 @@ class TableSolution:
         self.context, self.faults, self.nodes = result.context, faults, nodes
         self.rounding = self.context.numbers.rounding
         with self.rounding():
-            if has_few_values(result):
+            if len(result.variables) == 1 or count_rows(result.variables) <= FEW_ROWS:
                 weights = result.weights(self.context.settings.max_nodes)
                 result = Tabulated.of(self.context, weights, result.rejects, result.width)
             self.result, self.evidence = result, result.total()

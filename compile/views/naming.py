@@ -18,7 +18,7 @@ from bdd.support.numerals import rounded
 from compile.core import tree as core
 from compile.core.printer import UNNAMED, exact_text
 from compile.core.tree import Bits
-from compile.diagrams.chain import Compiled, CompiledStep, Premise
+from compile.diagrams.lets import Compiled, CompiledStep, Premise
 from compile.diagrams.rules import Compiler
 from compile.diagrams.variables import Indicator, Role
 
@@ -162,4 +162,4 @@ def _brief(p: Fraction) -> str:
     near = rounded(p, DIGITS)
     if near == 1:
         return f"1-{_brief(1 - p)}"
-    return "~" * (near != p) + f"{near:g}"
+    return f"{near:g}" if near == p else f"~{near:g}"

@@ -3,7 +3,7 @@
 Only what the source shows gets an event: not the flags of a list, the checks behind a warning, or
 the steps that lowering has added.
 
-Recording costs a constant for each rule and each node made, on average. So the size of the
+Recording costs a constant for each rule and new node, on average. So the size of the
 diagrams is followed from one rule to the next and not counted anew, and of a long compilation
 only the first events are kept whole, then ever fewer.
 """
@@ -16,17 +16,19 @@ from collections.abc import Sequence
 from bdd.core.engine import FALSE, TRUE, Engine, Node, extract
 from compile.core import tree as core
 from compile.core.tree import Bits
-from compile.diagrams.chain import Compiled, CompiledStep, Premise
+from compile.diagrams.lets import Compiled, CompiledStep, Premise
 from compile.settings import Settings
 from compile.views.naming import Naming, placeholders
 
-KEPT_IN_FULL = 400  # events in calls, and outside; then each is a sixteenth further on
+# So many events are kept inside calls, and as many outside. After that the gaps between the kept
+# ones grow, each to a sixteenth of the events so far.
+KEPT_IN_FULL = 400
 MAX_BODIES = 3  # how often one function's body is followed, as it recurses or is inlined
-MAX_UNNAMED = 50  # Booleans of lowering's own that get no placeholder; a long chain needs them
+MAX_UNNAMED = 50  # so many unnamed Booleans get no placeholder; a longer chain would be too slow
 MAX_SNAPSHOT = 100_000  # nodes and roots in one snapshot
 SNAPSHOT_BUDGET = 1_000_000  # and in all together
-MEASURING_BUDGET = 1_000_000  # nodes and roots to look at, and EFFORT more for each rule and node
-EFFORT = 8
+# Measuring the sizes may look at so many nodes, and at EFFORT more for each rule and new node.
+MEASURING_BUDGET, EFFORT = 1_000_000, 8
 
 # What an event is about
 EXPRESSION, NAMING, BINDING, FUNCTION, PROGRAM = "expression", "name", "bind", "function", "program"
@@ -86,7 +88,7 @@ class Recording(Naming):
         self._bodies: dict[core.Function, Event | None] = {}
         self._followed: Counter[str] = Counter()
         self._census = _Census(self.engine)
-        self._next_kept = [0, 0]  # outside calls, and in them
+        self._next_kept = {False: 0, True: 0}  # by whether an event is inside a call
         self._room = SNAPSHOT_BUDGET
 
     def c_prog(self, main: core.Expr) -> Compiled:
@@ -146,7 +148,8 @@ class Recording(Naming):
             return super().c_step(step, named)
         plain = not step.name and step.width == 1 and not self.settings.passes
         if named and plain and self._unnamed < MAX_UNNAMED:
-            self._unnamed += not step.definition.implicit
+            if not step.definition.implicit:
+                self._unnamed += 1
             named = False  # under the rules alone, that changes no final diagram
         self._enter(step)
         value, (substitutions, accept, _) = compiled = super().c_step(step, named)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
-from compile.budget import remembered
+from bdd.support.limits import remembered
 from lang import pipeline
 from lang.answers.answer import Answer, ImpossibleEvidence, InferenceEngine
 from lang.answers.checked import CheckedModel

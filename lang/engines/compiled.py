@@ -7,10 +7,10 @@ from copy import copy
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from compile.budget import remembered
+from bdd.support.limits import remembered
 from compile.core import tree as core
 from compile.core.tree import Expr
-from compile.diagrams.queries.diagrams import statistics
+from compile.diagrams.queries.counts import statistics
 from lang.answers.answer import Answer, Shifted
 from lang.answers.checked import CheckedModel
 from lang.answers.question import Evidence, Query, Question

@@ -10,7 +10,7 @@ from bdd.formats.nodetable import to_json
 from bdd.views.dot import to_dot
 from compile.core import tree as core
 from compile.diagrams.passes import compiler_with
-from compile.diagrams.queries.diagrams import Diagrams
+from compile.diagrams.queries.counts import ProgramDiagrams
 from compile.views.naming import Naming, Vocabulary
 from lang.answers import cutoffs
 from lang.answers.cutoffs import Site
@@ -68,7 +68,7 @@ class NamedDiagrams:
         self.model = question.model
         compiler: Naming = naming_compiler(question)
         with self.model.watch.phase("compile"):
-            self.diagrams = diagrams = Diagrams(compiler, compiler.c_prog(main))
+            self.diagrams = diagrams = ProgramDiagrams(compiler, compiler.c_prog(main))
         self.names = compiler.level_names({level for level, _, _ in diagrams.nodes[2:]})
         self.value = dict(zip(labels, diagrams.value, strict=True))
         self.accept = {"accept": diagrams.accept}

@@ -11,10 +11,10 @@ from copy import copy
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from bdd.support.limits import remembered
 from compile.arithmetic.circuit import ArithmeticCircuit
 from compile.arithmetic.gradient import Gradient
 from compile.arithmetic.weights import Values
-from compile.budget import remembered
 from compile.solution import Solution
 from lang.answers.answer import Answer, Shifted
 from lang.answers.checked import CheckedModel

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from compile.budget import remembered
+from bdd.support.limits import remembered
 from compile.core import tree as core
 from compile.core.tree import Expr
 from lang.answers.checked import reading

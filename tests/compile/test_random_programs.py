@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 import lang
-from compile.diagrams import chain
+from compile.diagrams import lets
 from compile.settings import SWITCHES
 from lang.support.errors import Source
 from lang.support.options import Options
@@ -121,7 +121,7 @@ def test_inexact_answers_are_close(strategy):
 
 
 def test_collecting_garbage_at_every_chance_changes_nothing(monkeypatch):
-    monkeypatch.setattr(chain, "SLACK", 0)
+    monkeypatch.setattr(lets, "SLACK", 0)
     for number in range(COUNT):
         check_distribution(number, **VARIANTS[number % len(VARIANTS)])
 

@@ -16,7 +16,7 @@ from bdd.core.engine import Engine
 from bdd.invariants import check_nodes
 from compile import budget, portfolio
 from compile.arithmetic import weights
-from compile.diagrams import chain, templates
+from compile.diagrams import lets, templates
 from compile.diagrams.passes import interleave
 from compile.runs import context, runs
 from compile.settings import SWITCHES
@@ -96,7 +96,7 @@ def shrink_thresholds(patch, random):
     patch.setattr(Engine, "collect", checked)
     patch.setattr(interleave, "NARROW", random.choice([1, 1, 2, 8]))
     patch.setattr(interleave, "MEMORABLE", 0)
-    patch.setattr(chain, "SLACK", random.choice([0, 0, 500_000]))
+    patch.setattr(lets, "SLACK", random.choice([0, 0, 500_000]))
     patch.setattr(templates, "MAX_ROWS", random.choice([50, 1_000_000]))
     patch.setattr(templates, "MAX_SHAPES", random.choice([2, 256]))
     patch.setattr(budget, "CACHES", random.choice([5, 200_000]))

@@ -11,7 +11,7 @@ from bdd.core.count import node_counts
 from bdd.core.engine import FALSE, TRUE, extract
 from bdd.core.semiring import EXACT
 from compile.core.tree import Step
-from compile.diagrams.chain import CompiledStep
+from compile.diagrams.lets import CompiledStep
 from compile.diagrams.rules import Compiler
 
 # The probabilities are exact, so their digits add up over the flips, and multiply in nested calls.
@@ -25,7 +25,7 @@ class CollapsePass(Compiler):
         if self.order.cursor <= inputs_end + 2:  # too few flips to gain from
             return compiled
         value, (substitutions, accept, fault) = compiled
-        if accept <= TRUE or max(fault, 0, *value) > TRUE:
+        if accept <= TRUE or fault > TRUE or any([bit > TRUE for bit in value]):
             return compiled
         return value, (substitutions, _collapse(self, accept, inputs_end), fault)
 
@@ -42,7 +42,10 @@ def _collapse(compiler: Compiler, accept: int, inputs_end: int) -> int:
         return accept
     weights, bits = {}, 0
     for level, odds in roles.items():
-        if not isinstance(odds, tuple) or (bits := bits + sum(odds).bit_length()) > MAX_BITS:
+        if not isinstance(odds, tuple):
+            return accept
+        bits += sum(odds).bit_length()
+        if bits > MAX_BITS:
             return accept
         weights[level] = EXACT.ratio(odds[0], sum(odds)), EXACT.ratio(odds[1], sum(odds))
     counts = node_counts(own, weights, EXACT, tick=engine.tick)

@@ -4,7 +4,8 @@ To compare or add two integers drawn one after the other, a diagram must remembe
 one. With bits of equal significance side by side, it remembers a carry. So the wide draws of a
 function are grouped by where their values flow, and each group shares a *band* of levels, with a
 row for each bit and a column for each draw. Draws that never meet stay apart: interleaving them
-would multiply their diagrams. So does a crowd of draws that are narrow enough to be remembered.
+would multiply their diagrams. Many draws that are only added up stay apart too, if a diagram can
+afford to remember their sum.
 """
 
 from __future__ import annotations
@@ -16,12 +17,12 @@ from bdd.core.engine import BOTTOM
 from bdd.core.joint import Substitution
 from compile.core import tree as core
 from compile.core.tree import Bits, Expr, Odds
-from compile.diagrams.chain import Compiled
+from compile.diagrams.lets import Compiled
 from compile.diagrams.rules import Compiler
 from compile.diagrams.variables import Order
 
 NARROW = 8  # a draw is wide if it has more random bits than this
-TINY = 3  # and with no more than this, never worth interleaving
+TINY = 3  # a draw with no more random bits than this is never worth interleaving
 MEMORABLE = 14  # a diagram can afford a node for each value of so many bits
 FLIPS_PER_BIT = 3
 CALLER = "caller"  # the group that reaches a function's parameters or result
@@ -63,7 +64,8 @@ class Groups:
     def find(self, member: Hashable) -> Hashable:
         while member in self.parent:
             above = self.parent[member]
-            self.parent[member] = member = self.parent.get(above, above)
+            self.parent[member] = self.parent.get(above, above)  # halve the path
+            member = self.parent[member]
         return member
 
     def join(self, members: Flow) -> Hashable:
@@ -121,7 +123,6 @@ class Band:
         column, taken = self.used, [0] * self.rows
         self.used += 1
         order.cursor = max(order.cursor, self.end)
-        order.reserved_uses += 1
 
         def take(place: int, odds: Odds) -> int:
             cell = (self.rows - 1 - place) * self.rows + column

@@ -10,7 +10,7 @@ from collections.abc import Hashable
 from compile.core import tree as core
 from compile.core.liveness import of_step
 from compile.core.tree import Bits
-from compile.diagrams.chain import CompiledStep
+from compile.diagrams.lets import CompiledStep
 from compile.diagrams.rules import Compiler
 from compile.settings import Settings
 

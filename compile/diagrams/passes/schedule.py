@@ -12,7 +12,8 @@ from bisect import bisect_left, insort
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from math import inf, prod
-from operator import itemgetter
+from operator import attrgetter, itemgetter
+from typing import NamedTuple
 
 from bdd.support.limits import Tick
 from compile.core import tree as core
@@ -21,20 +22,27 @@ from compile.core.tree import Step, Var
 from compile.diagrams.rules import Compiler
 
 MAX_LIVE = 100  # with more live names than this, no order is good
-LONG = 1000  # steps; so many are left as written, unless that is wide
-MAX_BEAM = 64
+LONG = 1000  # a chain of more steps is left as written, unless that is wide
 LIVE_PER_TICK = 24  # a move looks at every live name, and a tick stands for a fixed amount of work
-MAX_MOVES = 20_000  # steps times beam
-NODES_PER_MOVE = 100  # estimated nodes that justify one more move
-LOOK_AHEAD = 8  # for how many more steps the live names are expected to be paid for
-UNREAD = 8  # how many steps that nothing reads, such as observations, are tried at each move
-MAX_TABLE = 4096  # joint values of a step's inputs that it could plausibly tell apart
+MAX_BEAM = 64
+MAX_MOVES = 20_000  # the number of steps times the width of the beam is at most this
+NODES_PER_MOVE = 100  # so many estimated nodes justify one more move
+LOOK_AHEAD = 8  # the live names are expected to stay live for so many more steps
+UNREAD = 8  # so many steps that nothing reads, such as observations, are tried at each move
+MAX_TABLE = 4096  # a step is expected to tell at most so many joint values of its inputs apart
 
 Link = tuple[int, "Link"] | None
 
-# The end of an order: its promise (lower is better), its cost, the product of the live sizes, the
-# steps not yet placed as a bit set, the live steps, and the placed ones as a linked list.
-Tail = tuple[float, float, float, int, frozenset[int], Link]
+
+class Tail(NamedTuple):
+    """The end of an order. The search keeps those whose `promise` is lowest."""
+
+    promise: float
+    cost: float
+    width: float  # the product of the live steps' numbers of values
+    unplaced: int  # a bit for each step that is still to be put in front
+    live: frozenset[int]
+    placed: Link  # the steps of the tail, as a linked list
 
 
 class SchedulePass(Compiler):
@@ -117,7 +125,7 @@ class Graph:
 
     def start(self, unplaced: int) -> Tail:
         width = prod([self.sizes[i] for i in self.results], start=1.0)
-        return 0.0, 0.0, width, unplaced, self.results, None
+        return Tail(0.0, 0.0, width, unplaced, self.results, None)
 
     def place(self, tail: Tail, i: int) -> Tail:
         """The tail with step `i` put in front of it."""
@@ -129,16 +137,17 @@ class Graph:
                 width *= self.sizes[read]
         cost += width * self.sizes[i]
         live = live.union(self.reads[i]) - {i}
-        unplaced = unplaced and unplaced ^ 1 << i
-        return cost + LOOK_AHEAD * width, cost, width, unplaced, live, (i, link)
+        if unplaced:
+            unplaced ^= 1 << i
+        return Tail(cost + LOOK_AHEAD * width, cost, width, unplaced, live, (i, link))
 
     def as_written(self) -> tuple[float, Sequence[int]]:
-        tail, order = self.start(unplaced=0), range(len(self.sizes))  # it needs no bit set
+        tail, order = self.start(unplaced=0), range(len(self.sizes))  # no choice is left
         for i in reversed(order):
-            if len(tail[4]) > MAX_LIVE:
+            if len(tail.live) > MAX_LIVE:
                 return inf, order
             tail = self.place(tail, i)
-        return tail[1], order
+        return tail.cost, order
 
     def choices(self, unplaced: int, live: frozenset[int]) -> list[int]:
         """Steps that can go in front: live ones, their last readers, and some unread ones."""
@@ -164,19 +173,19 @@ class Graph:
     def search(self, beam: int, tick: Tick) -> tuple[float, Sequence[int]]:
         tails = [self.start((1 << len(self.sizes)) - 1)]
         for _ in self.sizes:
-            if len(tails[0][4]) > MAX_LIVE:
+            if len(tails[0].live) > MAX_LIVE:
                 return inf, []
             longer: dict[int, Tail] = {}
             for tail in tails:
-                for _ in range(1 + len(tail[4]) // LIVE_PER_TICK):
+                for _ in range(1 + len(tail.live) // LIVE_PER_TICK):
                     tick()
-                for i in self.choices(tail[3], tail[4]):
+                for i in self.choices(tail.unplaced, tail.live):
                     new = self.place(tail, i)
-                    if new[3] not in longer or new[1] < longer[new[3]][1]:
-                        longer[new[3]] = new
-            tails = sorted(longer.values(), key=itemgetter(0))[:beam]
-        order, link = [], tails[0][5]
+                    if new.unplaced not in longer or new.cost < longer[new.unplaced].cost:
+                        longer[new.unplaced] = new
+            tails = sorted(longer.values(), key=attrgetter("promise"))[:beam]
+        order, link = [], tails[0].placed
         while link:
             i, link = link
             order.append(i)
-        return tails[0][1], order
+        return tails[0].cost, order

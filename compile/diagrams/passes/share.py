@@ -10,7 +10,7 @@ from __future__ import annotations
 from bisect import bisect_right
 
 from compile.core.tree import Chance, Expr
-from compile.diagrams.chain import Compiled
+from compile.diagrams.lets import Compiled
 from compile.diagrams.rules import Compiler
 from compile.diagrams.variables import Role
 
@@ -36,7 +36,7 @@ class SharePass(Compiler):
 
     def fresh_level(self, role: Role) -> int:
         order = self.order
-        # The flips of a parameter's tree must stay side by side: see `queries.parametric`.
+        # The flips of a parameter's tree must stay side by side: see `queries.unknown_odds`.
         if self.open_ifs and (type(role) is tuple or (type(role) is Chance and role.alone)):
             levels = self.branch_flips.setdefault(role, [])
             if levels and levels[-1] > order.cursor:

@@ -20,8 +20,8 @@ from compile.diagrams.variables import Order, bitwise, is_variable
 # Listing a name's values may cost this many times what its diagrams did. Without a placeholder they
 # grow from step to step, so a name whose values are too many for now gets one a little later.
 EFFORT = 256
-MERGING = 8  # and the values may be at most this part of it: a long list's paths hardly merge
-VARIABLES_PER_BIT = 6  # from here on, a placeholder for each bit pays
+MERGING = 8  # a placeholder pays only if the paths outnumber the values by about this factor
+VARIABLES_PER_BIT = 6  # a placeholder for each bit pays if it replaces more variables than this
 
 
 class SpecialisePass(Compiler):
@@ -108,7 +108,7 @@ def _name_part(engine: Engine, order: Order, part: _Part) -> tuple[Bits, list[Su
             raise
         # Too many values to list. A placeholder for each bit still pays if it replaces very many,
         # unless it would undo an interleaving.
-        if len(part.levels) > VARIABLES_PER_BIT * len(bits) and not order.reserved_uses:
+        if len(part.levels) > VARIABLES_PER_BIT * len(bits) and not order.interleaved:
             return bitwise(engine, order, bits)
         return bits, []
     values = sorted(joint.values)

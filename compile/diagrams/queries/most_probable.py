@@ -16,7 +16,7 @@ from bdd.core.engine import FALSE, TRUE
 from bdd.support.limits import LimitError
 from compile.arithmetic.weights import Weight
 from compile.core.tree import Bits
-from compile.diagrams.queries.diagrams import Counts, spread
+from compile.diagrams.queries.counts import Counts, spread
 
 State = tuple[int, ...]  # what is left of each undecided bit, and of the accepting diagram
 

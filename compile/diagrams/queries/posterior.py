@@ -18,7 +18,7 @@ from bdd.core.semiring import EXACT, Field, wide
 from bdd.support.numerals import digits
 from compile.arithmetic.weights import Faults, Values, Weight
 from compile.core.tree import Bits, Expr
-from compile.diagrams.queries.diagrams import Counts, Diagrams, spread
+from compile.diagrams.queries.counts import Counts, ProgramDiagrams, spread
 from compile.settings import Settings
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 class Posterior(Counts):
     """The `Solution` that diagrams give."""
 
-    def __init__(self, diagrams: Diagrams, field: Field[Weight], settings: Settings) -> None:
+    def __init__(self, diagrams: ProgramDiagrams, field: Field[Weight], settings: Settings) -> None:
         super().__init__(diagrams, field, settings)
         self.evidence, self.faults, self.nodes = self.accepted, self.count_faults(), diagrams.size
 

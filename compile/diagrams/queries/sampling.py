@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from bdd.core.engine import TRUE
 from compile.core.tree import Bits
-from compile.diagrams.queries.diagrams import Counts
+from compile.diagrams.queries.counts import Counts
 
 if TYPE_CHECKING:
     from random import Random
@@ -25,13 +25,13 @@ def samples(counted: Counts, count: int, random: Random) -> list[Bits]:
     def goes_high(u: int) -> bool:
         if u not in chances:
             level, low, high = nodes[u]
-            shares = [
-                field.multiply(weights[level][i], counts[v]) for i, v in enumerate((low, high))
-            ]
-            rare = shares[1] < shares[0]  # the smaller share is the one that rounding leaves intact
-            chances[u] = rare, *field.divide(shares[rare], counts[u]).as_integer_ratio()
-        rare, numerator, denominator = chances[u]
-        return (random.randrange(denominator) < numerator) == rare
+            if_low = field.multiply(weights[level][0], counts[low])
+            if_high = field.multiply(weights[level][1], counts[high])
+            # The smaller share is drawn, for rounding could make the larger one a certainty.
+            smaller = field.divide(min(if_low, if_high), counts[u])
+            chances[u] = if_high < if_low, *smaller.as_integer_ratio()
+        high_is_smaller, numerator, denominator = chances[u]
+        return (random.randrange(denominator) < numerator) == high_is_smaller
 
     def evaluate(u: int, flips: dict[int, bool]) -> int:
         while u > TRUE:

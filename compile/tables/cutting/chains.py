@@ -24,7 +24,7 @@ from compile.tables.cutting.pieces import Piece, Pieces
 from compile.tables.cutting.terms import ALWAYS, Derived, Grid, TooWide
 
 WORK_PER_INPUT = 300  # a piece is compiled for each row of its inputs
-FEW_INPUT_ROWS = 32  # what a piece with too many is left with
+FEW_INPUT_ROWS = 32  # a piece with too many rows of inputs takes in steps until so few are left
 FEW_BITS = 8  # so many bits surely have few values
 
 
@@ -63,7 +63,8 @@ def inputs_of(piece: Piece, values: dict[Var, list[Derived]]) -> dict[Var, list[
     for var, parts in found.items():
         end = 0
         for part in values[var]:
-            unread = read[var].isdisjoint(range(end, end := end + part.width))
+            start, end = end, end + part.width
+            unread = read[var].isdisjoint(range(start, end))
             parts.append(terms.constant(part.width, 0) if unread else part.settled())
     return found
 
@@ -171,7 +172,8 @@ class _Chain:
             whole, end = [graph.drawn(graph.call(form, outcomes, function.width, grid))], 0
             del self.open[piece]
             for step in outputs:
-                values[step] = terms.sliced(whole, end, end := end + step.width)
+                values[step] = terms.sliced(whole, end, end + step.width)
+                end += step.width
                 del self.home[step]
         graph.step = outer
 

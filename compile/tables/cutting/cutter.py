@@ -6,7 +6,7 @@ Their effects apply only where the Boolean `reached` is true.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, cast
 
@@ -14,7 +14,7 @@ from bdd.support.limits import LimitError
 from bdd.support.numerals import from_digits
 from compile.budget import Cache
 from compile.core import tree as core
-from compile.core.liveness import needed, of_step
+from compile.core.liveness import needed
 from compile.core.tree import Expr, Function, Step
 from compile.diagrams.solver import DiagramSolver
 from compile.encoding.operators import OPERATORS, function_of
@@ -26,14 +26,23 @@ from compile.tables.cutting.callees import Callees
 from compile.tables.cutting.chains import cut_chain
 from compile.tables.cutting.graph import FactorGraph, Rejected
 from compile.tables.cutting.pieces import Pieces
-from compile.tables.cutting.tabulation import Rows, Tabulation
-from compile.tables.cutting.terms import ALWAYS, NEVER, Choice, Derived, Draw, Grid, Term, TooWide
+from compile.tables.cutting.tabulation import Tabulation
+from compile.tables.cutting.terms import (
+    ALWAYS,
+    NEVER,
+    Derived,
+    Grid,
+    PendingDraw,
+    Term,
+    TooWide,
+)
 from compile.tables.table import count_rows
 
 Parts = list[Derived]
-Terms = Sequence[Term]  # only a value of one part can be waiting
+Terms = Sequence[Term]  # a value of several parts has no draw or choice among them
 
-LONG_BRANCH, FEW_ROWS = 8, 4  # steps; and rows of the names that it reads
+# A branch of so many steps is looked up, if the names that it reads have at most so many rows.
+LONG_BRANCH, FEW_ROWS = 8, 4
 
 
 class Known:
@@ -42,12 +51,10 @@ class Known:
     def __init__(self, context: Context, diagrams: DiagramSolver) -> None:
         self.context, self.recursion = context, Recursion(context)
         self.runs = Runs(context, self.recursion.call)
-        self.tabulation, self.functions = Tabulation(context), Callees(context)
+        self.tabulation, self.callees = Tabulation(context), Callees(context)
         self.pieces = Pieces(context, diagrams, self.runs)
         self.draws: Cache[object, Term] = Cache(context.budget)
         self.chains: dict[core.Let, list[Step]] = {}  # the steps that are needed, and the body
-        # By a step's form and grid: the positions of its parents in that grid, and its rows
-        self.steps: Cache[Hashable, tuple[list[int], Rows]] = Cache(context.budget)
 
 
 class Cutter:
@@ -58,7 +65,7 @@ class Cutter:
 
     def __init__(self, known: Known, main: Sequence[Step] = ()) -> None:
         self.main, self.pieces = main, known.pieces
-        self.known, self.context, self.functions = known, known.context, known.functions
+        self.known, self.context, self.callees = known, known.context, known.callees
         self.graph = FactorGraph(known.tabulation)
         self.values: dict[core.Var, Parts] = {}
 
@@ -74,32 +81,9 @@ class Cutter:
     def cut_step(self, step: Step, reached: Derived) -> Parts:
         outer, self.graph.step = self.graph.step, step
         try:
-            if (
-                type(step.definition) is core.If
-                and not step.definition.effects
-                and reached is ALWAYS
-            ):
-                return self.cut_repeated(step)
             return self.parts(step.definition, reached)
         finally:
             self.graph.step = outer
-
-    def cut_repeated(self, step: Step) -> Parts:
-        """A tree of `if`s that becomes one table of its inputs is cut only once for its form."""
-        graph, (form, inputs, _) = self.graph, of_step(step)
-        grid = Grid([self.parts(atom) for atom in inputs])
-        found = self.known.steps.get(key := (form, grid.key))
-        if found is None:
-            before = graph.mark()
-            value = self.cut(step.definition, ALWAYS)
-            choice = value[0] if len(value) == 1 and graph.mark() == before else None
-            if type(choice) is not Choice or not choice.variables.keys() <= grid.position.keys():
-                return self.drawn(value)
-            rows = self.known.tabulation.of_choice(choice)
-            found = [grid.position[variable] for variable in choice.variables], rows
-            self.known.steps.keep(key, found, len(rows.weights) / ROWS_PER_NODE)
-            self.context.figures["tables"] += 1
-        return [graph.define(step.width, [grid.variables[i] for i in found[0]], found[1])]
 
     # Names and tuples need no table
 
@@ -144,7 +128,7 @@ class Cutter:
         return [self.graph.apply(e.label, function_of(e), e.width, *operands)] if e.width else []
 
     def cut_lookup(self, e: core.Lookup, reached: Derived) -> Terms:
-        """One that draws is like a call, with a distribution for each row of its operands."""
+        """A random look-up is like a call, with a distribution for each row of its operands."""
         operands, table = [self.parts(operand) for operand in e.operands], e.label
 
         def outcomes(row: tuple[int, ...]) -> Outcomes:
@@ -165,19 +149,19 @@ class Cutter:
     def cut_if(self, e: core.If, reached: Derived) -> Terms:
         graph, (_, then, otherwise) = self.graph, e.operands
         # Most `if`s are tables of probabilities, whose first branch is a draw.
-        if type(then) is not core.Discrete and (merged := self.functions.tail_calls.merged(e)):
+        if type(then) is not core.Discrete and (merged := self.callees.merged(e)):
             return self.cut(merged, reached)
         (guard,) = self.parts(e.operands[0])
         if guard.variable is None:
             return self.cut(then if guard.value else otherwise, reached)
         in_then = in_else = reached
         if _needs_condition(then) or _needs_condition(otherwise):
-            in_then, in_else = (
-                self.both(reached, guard),
-                self.both(reached, self.test("!", [guard])),
-            )
-            if _never(in_then) or _never(in_else):
-                return self.cut(otherwise if _never(in_then) else then, reached)
+            in_then = self.both(reached, guard)
+            in_else = self.both(reached, self.test("!", [guard]))
+            if in_then.values() == NEVER.values():
+                return self.cut(otherwise, reached)
+            if in_else.values() == NEVER.values():
+                return self.cut(then, reached)
         if_true, if_false = self.cut(then, in_then), self.cut(otherwise, in_else)
         if len(if_true) == len(if_false) == 1:
             return [graph.choose(guard, if_true[0], if_false[0])]
@@ -205,7 +189,7 @@ class Cutter:
         """A long branch that observes, and reads little, is a function to look up. Cut in place,
         its observations would all depend on the guard, and could rule out no value."""
         if e.effects and reached is not ALWAYS and len(e.steps) >= LONG_BRANCH:
-            function = self.functions.of_branch(e)
+            function = self.callees.of_branch(e)
             grid = Grid([[reached], *[self.parts(var) for var in function.parameters]])
             few = count_rows(set(grid.variables) - {reached.variable}) <= FEW_ROWS
             if few and (found := self.look_up(function, grid)) is not None:
@@ -223,18 +207,18 @@ class Cutter:
         grid = self.graph.grid([[reached if e.effects else ALWAYS], *arguments])
         has_table = bool(function.group) or (function, grid.key) in self.known.tabulation.known
         if not (has_table or self.context.settings.inline_functions):
-            has_table = self.functions.worth_a_table(function, grid.rows)
+            has_table = self.callees.worth_a_table(function, grid.rows)
         if has_table and (found := self.look_up(function, grid)) is not None:
             return found
         if function.group:
             raise TooWide
-        self.functions.enter()
+        self.callees.enter()
         self.values.update(zip(function.parameters, arguments, strict=True))
         return self.cut(function.body, reached)
 
     def look_up(self, function: Function, grid: Grid) -> Terms | None:
         """None if the function has too many values for a table."""
-        if self.context.max_values <= self.functions.more_values_than.get(function, 0):
+        if self.context.max_values <= self.callees.more_values_than.get(function, 0):
             return None
         try:
             # A lambda, for `partial` would recurse through C.
@@ -242,31 +226,31 @@ class Cutter:
                 function, lambda row: self.outcomes(function, row), function.width, grid
             )
         except TooWide:
-            self.functions.more_values_than[function] = self.context.max_values
+            self.callees.more_values_than[function] = self.context.max_values
             return None
         return [term] if function.width else []
 
     def outcomes(self, function: Function, arguments: tuple[int, ...]) -> Outcomes:
         """One row of a function's table. Its body is cut into a graph of its own, and summed."""
-        if found := self.functions.outcomes.get((function, arguments)):
+        if found := self.callees.outcomes.get((function, arguments)):
             return found
         if function.group:
             found = as_outcomes(*self.known.recursion.call(function, list(arguments)))
         else:
-            self.functions.enter()
+            self.callees.enter()
             cutter = Cutter(self.known)
             for parameter, value in zip(function.parameters, arguments, strict=True):
                 part = terms.constant(parameter.width, value)
                 cutter.values[parameter] = [part] if parameter.width else []
             with self.context.budget.temporarily():
                 found = cutter.sum_up(function.body)
-        return self.functions.outcomes.keep((function, arguments), found, len(found.weights))
+        return self.callees.outcomes.keep((function, arguments), found, len(found.weights))
 
     def sum_up(self, body: Expr) -> Outcomes:
         graph = self.graph
         try:
             value = self.cut(body, ALWAYS)
-            if len(value) == 1 and type(draw := value[0]) is Draw and not graph.tables:
+            if len(value) == 1 and type(draw := value[0]) is PendingDraw and not graph.tables:
                 return Outcomes(dict(zip(draw.values, draw.weights, strict=True)), {}, False)
             result = graph.result(self.drawn(value))
             return Outcomes(result.weights(self.context.max_values), graph.faults(), result.rejects)
@@ -286,10 +270,6 @@ def _constant(bits: tuple[int, ...]) -> Parts:
 def _needs_condition(branch: Expr) -> bool:
     """Whether a branch has effects, or may recurse further than any run that takes it."""
     return bool(branch.effects) or type(branch) in (core.Let, core.Call)
-
-
-def _never(part: Derived) -> bool:
-    return part.values() == NEVER.values()
 
 
 _METHODS: dict[type, Callable[[Cutter, Any, Derived], Terms]] = {

@@ -12,14 +12,16 @@ from compile.core.tree import Step
 from compile.runs.context import Outcomes
 from compile.tables.cutting import terms
 from compile.tables.cutting.tabulation import Rows, Tabulation
-from compile.tables.cutting.terms import Choice, Derived, Draw, Grid, Term, TooWide, constant
+from compile.tables.cutting.terms import Choice, Derived, Grid, PendingDraw, Term, TooWide, constant
 from compile.tables.elimination import filtering
 from compile.tables.elimination.queries import Row
 from compile.tables.table import RandomVariable, Table, count_rows
 from compile.tables.tabulated import Tabulated
 
-ROWS_PER_LEAF = 64  # a tree of `if`s with a table this much larger than itself is worth cutting
-PARENTS, PLAIN_ROWS = 8, 30_000  # unless it is a table of probabilities, and no larger than this
+# A tree of `if`s becomes several tables if one would have more than so many rows for each leaf.
+ROWS_PER_LEAF = 64
+# But a table of probabilities, as in a network, stays whole up to so many parents and rows.
+PARENTS, PLAIN_ROWS = 8, 30_000
 
 
 class Rejected(Exception):
@@ -110,7 +112,7 @@ class FactorGraph:
 
     def _where(self, condition: Derived) -> Table:
         if condition.variable is None:
-            return Table((), (), self.context.ones(condition.value))
+            return Table((), (), self.context.ones(1) if condition.value else [])
         values = tuple(compress(condition.variable.values, condition.values()))
         ones = self.context.ones(len(values))
         return Table([condition.variable], [values], ones, origin=self.step)
@@ -155,7 +157,9 @@ class FactorGraph:
     def draw(self, width: int, values: tuple[int, ...], weights: Sequence[object]) -> Term:
         if len(values) > self.context.max_values:
             raise TooWide
-        return Draw(width, values, weights) if len(values) > 1 else constant(width, values[0])
+        return (
+            PendingDraw(width, values, weights) if len(values) > 1 else constant(width, values[0])
+        )
 
     def choose(self, guard: Derived, then: Term, otherwise: Term) -> Term:
         """The term for an `if`. Its parts get tables of their own if that saves many rows."""
@@ -167,7 +171,7 @@ class FactorGraph:
         plain = not choice.selects and parents <= PARENTS and rows * choice.drawn <= PLAIN_ROWS
         if plain or parents * choice.drawn == 1 or rows <= ROWS_PER_LEAF * choice.leaves:
             return choice
-        cut = [branch for branch in (then, otherwise) if type(branch) is not Draw]
+        cut = [branch for branch in (then, otherwise) if type(branch) is not PendingDraw]
         values = max([terms.count_values(branch) for branch in cut], default=1)
         if rows <= min(2 * values ** len(cut), self.context.step_work):
             return choice
@@ -179,7 +183,7 @@ class FactorGraph:
 
     def drawn(self, term: Term) -> Derived:
         """A draw or a choice stops waiting, and gets its table."""
-        if isinstance(term, Draw):
+        if isinstance(term, PendingDraw):
             return self.define(term.width, (), Rows([term.values], term.weights))
         if isinstance(term, Choice):
             return self.define(term.width, list(term.variables), self.tabulation.of_choice(term))

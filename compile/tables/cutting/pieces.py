@@ -14,7 +14,7 @@ from compile.budget import Cache
 from compile.core import tree as core
 from compile.core.liveness import of_step
 from compile.core.tree import Expr, Step
-from compile.diagrams.queries.diagrams import compile_program
+from compile.diagrams.queries.counts import compile_program
 from compile.diagrams.queries.posterior import Posterior
 from compile.diagrams.solver import DiagramSolver
 from compile.runs.context import Context, Degrees, Outcomes

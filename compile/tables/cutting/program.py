@@ -33,7 +33,7 @@ class CutProgram:
         cutter = Cutter(known, needed([*steps, *results], results))
         self.graph, self.values = cutter.graph, cutter.values
         self.open: list[Piece] = []
-        self.rejected, known.functions.calls = False, 0
+        self.rejected, known.callees.calls = False, 0
         try:
             self.open = cut_chain(cutter, cutter.main, results, ALWAYS)
         except Rejected:
@@ -91,7 +91,8 @@ class CutProgram:
         steps = _draw_unknown(listed) if unknown else _draw(listed)
         arguments, end = [], 1 if unknown else 0  # past the leading bit of `_draw_unknown`
         for parameter in function.parameters:
-            arguments.append(core.project(steps[0], end, end := end + parameter.width))
+            arguments.append(core.project(steps[0], end, end + parameter.width))
+            end += parameter.width
         solution = self.pieces.solve(core.Let(steps, core.Call(function, arguments)))
         scale = 1 if unknown else inputs.evidence
         solution.evidence, faults = plain(solution.evidence) * scale, dict(inputs.faults)
@@ -106,17 +107,22 @@ class CutProgram:
     def apart(self) -> tuple[dict[Expr, Derived], Tabulated]:
         """Each target as one part; and the tables, with no result."""
         parts = {}
-        for target, step in () if self.rejected else self.targets.items():
-            with suppress(TooWide):  # its parts have too many values together
-                parts[target] = self.graph.joined(self.values[step]).settled()
+        if not self.rejected:
+            for target, step in self.targets.items():
+                with suppress(TooWide):  # its parts have too many values together
+                    parts[target] = self.graph.joined(self.values[step]).settled()
         return parts, self.result(())
 
     def marginals(self) -> tuple[dict[Expr, dict[Bits, Weight]], Solution]:
         (parts, result), one = self.apart, self.context.numbers.one
         variables = list(dict.fromkeys([part.variable for part in parts.values() if part.variable]))
         marginals, total = result.inference.marginals(variables), result.inference.total()
-        tables: dict[Expr, dict[Bits, Weight]] = {} if total else {e: {} for e in self.targets}
-        for target, part in parts.items() if total else ():
+        evidence = Tabulated.of(self.context, {0: total} if total else {}, result.rejects, 0)
+        solution = TableSolution(evidence, self.faults, self.nodes)
+        if not total:
+            return {target: {} for target in self.targets}, solution
+        tables: dict[Expr, dict[Bits, Weight]] = {}
+        for target, part in parts.items():
             marginal = marginals[part.variable] if part.variable else {part.value: one}
             table = tables.setdefault(target, {})
             for value, p in zip(part.at(tuple(marginal)), marginal.values(), strict=True):
@@ -124,8 +130,7 @@ class CutProgram:
                 table[bits] = table.get(bits, 0) + p
             if len(table) > self.context.settings.max_rows:
                 raise LimitError("rows", self.context.settings.max_rows)
-        evidence = Tabulated.of(self.context, {0: total} if total else {}, result.rejects, 0)
-        return tables, TableSolution(evidence, self.faults, self.nodes)
+        return tables, solution
 
 
 def _draw(chances: dict[Bits, Weight]) -> list[Step]:
@@ -135,8 +140,11 @@ def _draw(chances: dict[Bits, Weight]) -> list[Step]:
 
 
 def _draw_unknown(weights: dict[Bits, Weight]) -> list[Step]:
-    """These weights add up to the evidence and not to one, so no path may skip their draw. None
-    does if it has to rule out one more outcome, which a leading bit tells from the others."""
+    """Polynomials are not divided by their sum, so these weights add up to the evidence.
+
+    A path that skipped their draw would count them as one. To prevent that, the draw gets one more
+    outcome, which a leading bit tells from the others, and which an observation then rules out.
+    """
     rows = [(core.Const((1, *bits)), constant(weights[bits])) for bits in sorted(weights)]
     drawn = Step("", weighted_choice([(core.number(0, rows[0][0].width), constant(0)), *rows]))
     return [drawn, Step("", core.Observe(core.project(drawn, 0, 1)))]

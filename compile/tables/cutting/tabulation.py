@@ -14,7 +14,7 @@ from compile.arithmetic.weights import Weight
 from compile.budget import Cache
 from compile.runs.context import ROWS_PER_NODE, Context, Outcomes
 from compile.tables.cutting import terms
-from compile.tables.cutting.terms import Choice, Derived, Draw, Grid, Term, TooWide
+from compile.tables.cutting.terms import Choice, Derived, Grid, PendingDraw, Term, TooWide
 from compile.tables.table import Column, count_rows
 
 Values = tuple[int, ...]
@@ -52,7 +52,7 @@ class Tabulation:
         return self.known.keep(key, rows, len(rows.weights) / ROWS_PER_NODE)
 
     def results(self, function: Callable[..., int], grid: Grid) -> list[int]:
-        """Of a function, in each row of its operands."""
+        """The value of a function in each row of its operands."""
         self.afford(grid.rows)
         self.context.charge_rows(grid.rows)
         return list(map(function, *map(grid.column, grid.operands)))
@@ -86,7 +86,7 @@ class Tabulation:
         weights: list[Weight] = []
         for leaf, axes in leaves:
             rows = terms.all_rows(axes)
-            if isinstance(leaf, Draw):
+            if isinstance(leaf, PendingDraw):
                 weights += list(leaf.weights) * (len(rows[0]) // len(leaf.values))
             else:
                 own = tuple(rows[position[leaf.variable]]) if leaf.variable else ()
@@ -96,16 +96,18 @@ class Tabulation:
                 column += more
         return Rows(columns, weights)
 
-    def _leaves(self, choice: Choice) -> list[tuple[Derived | Draw, list[Values]]]:
-        """Each with the values that the variables can have there, and those that it draws."""
+    def _leaves(self, choice: Choice) -> list[tuple[Derived | PendingDraw, list[Values]]]:
+        """Each leaf with the values that the variables can have there, and those that it draws."""
         position = {variable: i for i, variable in enumerate(choice.variables)}
         todo: list[tuple[Term, list[Values]]] = [(choice, [v.values for v in position])]
-        leaves: list[tuple[Derived | Draw, list[Values]]] = []
+        leaves: list[tuple[Derived | PendingDraw, list[Values]]] = []
         divided: dict[tuple[Derived, Values], tuple[Values, Values]] = {}
         while todo:
             term, axes = todo.pop()
             if not isinstance(term, Choice):
-                leaves.append((term, [*axes, term.values] if isinstance(term, Draw) else axes))
+                leaves.append(
+                    (term, [*axes, term.values] if isinstance(term, PendingDraw) else axes)
+                )
                 continue
             assert term.guard.variable
             key = term.guard, axes[i := position[term.guard.variable]]

@@ -51,7 +51,7 @@ class Derived:
         return self
 
 
-class Draw:
+class PendingDraw:
     """A random value that depends on nothing."""
 
     __slots__ = ("width", "values", "weights")
@@ -84,7 +84,7 @@ class Choice:
                 self.variables |= branch.variables
                 self.selects |= branch.selects
                 self.drawn = max(self.drawn, branch.drawn)
-            elif type(branch) is Draw:
+            elif type(branch) is PendingDraw:
                 self.drawn = max(self.drawn, len(branch.values))
             elif type(branch) is Derived and branch.variable:
                 self.variables[branch.variable], self.selects = None, True
@@ -92,7 +92,7 @@ class Choice:
             self.values += count_values(branch)
 
 
-Term = Derived | Draw | Choice
+Term = Derived | PendingDraw | Choice
 
 
 def constant(width: int, value: int) -> Derived:

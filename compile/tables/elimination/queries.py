@@ -6,10 +6,9 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import partial
 
-from bdd.support.limits import LimitError
+from bdd.support.limits import LimitError, remembered
 from compile.arithmetic.polynomial import normalised
 from compile.arithmetic.weights import Weight
-from compile.budget import remembered
 from compile.runs.context import Context
 from compile.tables.elimination.elimination import Elimination, eliminate
 from compile.tables.elimination.factors import Factor

@@ -8,7 +8,7 @@ from typing import Any
 from bdd.support.numerals import digits
 from bdd.views import shapes
 from bdd.views.shapes import FONT, INK, MARGIN, text_at, text_width
-from compile.views.equations import Equation, Equations, Unknown
+from compile.views.solved import Equation, SolvedEquations, Unknown
 from lang.answers.values import Variable, texts
 from lang.display.preview import brief
 from lang.engines.lowered_question import LoweredQuestion
@@ -33,7 +33,7 @@ class EquationSlides(Slides):
         with question.model.watch.phase("draw"):
             main = compilation.queries.main(question.query, question.evidence)
             recursion = compilation.portfolio.split.known(main, question.exact).recursion
-            found = list(islice(Equations(recursion), MAX_EQUATIONS + 1))
+            found = list(islice(SolvedEquations(recursion), MAX_EQUATIONS + 1))
             equations = found[:MAX_EQUATIONS]
             rows = [(self.name(e.unknown), self.sum(e), self.number(e.solution)) for e in equations]
         lines = [f"{left} = {right}" for left, right, _ in rows]

@@ -6,7 +6,7 @@ from typing import Any
 
 from bdd.support.limits import LimitError
 from compile.arithmetic.weights import Number, NumberSystem
-from compile.diagrams.queries.diagrams import Diagrams
+from compile.diagrams.queries.counts import ProgramDiagrams
 from compile.diagrams.queries.posterior import Posterior
 from compile.views.recording import Recording
 from lang.answers.answer import Answer
@@ -61,7 +61,7 @@ class Explanation:
         compilation = question.compilation
         self.compiler: Recording = naming_compiler(question, Recording)
         with self.model.watch.phase("compile"):
-            self.diagrams = Diagrams(self.compiler, self.compiler.c_prog(question.main()))
+            self.diagrams = ProgramDiagrams(self.compiler, self.compiler.c_prog(question.main()))
             self.names = self.compiler.level_names()
         with self.model.watch.phase("count"):
             self.posterior = Posterior(

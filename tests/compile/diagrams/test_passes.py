@@ -6,7 +6,7 @@ import pytest
 
 import lang
 from compile import portfolio
-from compile.diagrams import chain
+from compile.diagrams import lets as chain
 
 
 @pytest.fixture(autouse=True)

@@ -3,9 +3,9 @@ from explain_helpers import chain, example
 
 import lang
 from bdd.core.engine import reachable
-from compile.diagrams import chain as memory
+from compile.diagrams import lets as memory
 from compile.diagrams.passes import compiler_with
-from compile.diagrams.queries.diagrams import Diagrams
+from compile.diagrams.queries.counts import ProgramDiagrams
 from compile.views import recording
 from compile.views.recording import Recording
 from lang.engines.lowered_question import LoweredQuestion
@@ -25,7 +25,7 @@ def compiled(source, observers=(Recording,), strategy="paper"):
         question = LoweredQuestion(model._loaded.question())
         compiler = compiler_with(question.compilation.settings, *observers)
         compiler.recounted = []
-        return compiler, Diagrams(compiler, compiler.c_prog(question.main()))
+        return compiler, ProgramDiagrams(compiler, compiler.c_prog(question.main()))
 
 
 def ranked(diagrams):

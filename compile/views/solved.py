@@ -27,7 +27,7 @@ class Equation(NamedTuple):
     solution: Weight
 
 
-class Equations:
+class SolvedEquations:
     """The functions of the normal form have no name, and their terms stand in for them."""
 
     def __init__(self, recursion: Recursion) -> None:

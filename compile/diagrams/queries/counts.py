@@ -10,13 +10,13 @@ from bdd.core.semiring import Field
 from bdd.support.limits import LimitError
 from compile.arithmetic.weights import Weight
 from compile.core.tree import Bits, Chance, Expr
-from compile.diagrams.chain import Compiled
+from compile.diagrams.lets import Compiled
 from compile.diagrams.rules import Compiler
 from compile.diagrams.variables import Indicator, Role
 from compile.settings import Settings, blamed
 
 
-class Diagrams:
+class ProgramDiagrams:
     """`nodes` has children before parents, and the accepting diagram's nodes first.
 
     `fault` has the fault diagram's nodes, with its root last. `roles` says what the variable at
@@ -49,10 +49,10 @@ class Diagrams:
         return {level: known[role] for level, role in self.roles.items()}
 
 
-def compile_program(compiler: Compiler, main: Expr) -> Diagrams:
+def compile_program(compiler: Compiler, main: Expr) -> ProgramDiagrams:
     """Apply the rules. The engine is then emptied, and keeps only the compiled functions."""
     try:
-        diagrams = Diagrams(compiler, compiler.c_prog(main))
+        diagrams = ProgramDiagrams(compiler, compiler.c_prog(main))
     except LimitError as fault:
         raise blamed(fault, main.origin) from None
     finally:
@@ -76,7 +76,7 @@ class Counts:
     The count of the root is the probability that a run is `accepted`.
     """
 
-    def __init__(self, diagrams: Diagrams, field: Field[Weight], settings: Settings) -> None:
+    def __init__(self, diagrams: ProgramDiagrams, field: Field[Weight], settings: Settings) -> None:
         self.diagrams, self.field, self.settings = diagrams, field, settings
         self.weights = self.weight_function()
         self.counts = self.count(diagrams.nodes[: diagrams.accept + 1])

@@ -19,7 +19,7 @@ from compile.arithmetic.circuit import evaluated
 from compile.arithmetic.polynomial import constant
 from compile.arithmetic.weights import NumberSystem, Values, Weight, whole_numbers
 from compile.core.tree import Chance, Odds
-from compile.diagrams.queries.diagrams import Diagrams
+from compile.diagrams.queries.counts import ProgramDiagrams
 from compile.diagrams.queries.posterior import Posterior
 from compile.settings import Settings
 
@@ -32,11 +32,11 @@ def _ratio(above: int, below: int) -> Weight:
 POLYNOMIAL: Field[Weight] = Field(_ratio, operator.add, operator.mul, lambda a, _: constant(a))
 
 
-class Polynomials(Posterior):
+class PolynomialPosterior(Posterior):
     """An edge weighs 1 if it leads to an `inner` level, that of a flip which follows another.
     So a row's weights are found by its level, and by which of its two edges do that."""
 
-    def __init__(self, diagrams: Diagrams, settings: Settings) -> None:
+    def __init__(self, diagrams: ProgramDiagrams, settings: Settings) -> None:
         roles = diagrams.roles.items()
         self.inner = {level for level, role in roles if type(role) is Chance and role.follows}
         super().__init__(diagrams, POLYNOMIAL, settings)
