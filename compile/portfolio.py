@@ -44,8 +44,9 @@ TABLE_SHARE, ENUMERATION_SHARE = 6, 12
 # A solver's next allowance is so many times what it is known to need. A diagram loses most of its
 # work when its turn ends, so it takes fewer and longer turns.
 GROWTH, DIAGRAM_GROWTH = 2, 4
-MAX_POWER = 16
-MAX_DELAY = 8  # a guess about a solver's future puts off its turn by at most this factor
+# A guess at how a solver's work will grow is mostly too low, so it is raised by a margin. It may
+# also be far too high, so it puts off the solver's turn by a limited factor.
+MARGIN, MAX_DELAY, MAX_TURNS = 1.5, 8, 16
 MANY_NAMES, FAVOUR = 8, 3  # a query about more names gives the tables a longer first turn
 BY_WIDTH = "nodes", "seconds"  # the limits that a wide product may be to blame for
 
@@ -71,18 +72,19 @@ class Turn(NamedTuple):
         return Turn(self.solver, self.share, allowance, due, budget.spent, budget.progress)
 
     def delay(self, needs: float, budget: Budget) -> float:
-        """How many times more than it `needs` the solver will probably spend.
+        """By what factor the solver will probably spend more than it says that it `needs`.
 
-        `needs` assumes that the later steps cost no more than the earlier ones, but tables mostly
-        grow. So the work is taken for a power of the progress, through the ends of two turns.
+        That figure assumes that later steps cost what the earlier ones did, but tables mostly grow.
+        From the last turn to this one, the progress and the work have each grown by some factor.
+        The guess is that both go on like that until the progress is complete.
         """
-        if not self.spent:
+        if not self.spent or budget.progress == 1:
             return 1
         if budget.progress <= self.progress:  # it is stuck in one step
             return 1 / budget.progress if budget.progress > HEAD_START else 1
-        power = log(1 / budget.progress, budget.progress / self.progress)
-        expected = budget.spent * (budget.spent / self.spent) ** min(power, MAX_POWER)
-        return min(MAX_DELAY, max(1, expected / needs))
+        turns_left = min(MAX_TURNS, log(1 / budget.progress, budget.progress / self.progress))
+        expected: float = budget.spent * (budget.spent / self.spent) ** turns_left
+        return min(MAX_DELAY, max(1, MARGIN * expected / needs))
 
 
 class Portfolio:
