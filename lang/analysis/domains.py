@@ -132,7 +132,9 @@ class Domains:
         if whole and (touch or a.size + b.size > FEW):
             return Domain(min(a.low, b.low), max(a.high, b.high), history=history)
         if (a, b) not in self.memo:
-            if not whole and not self.affords((a, b), (a.size + b.size) / 4):  # ANY is infinite
+            if not (a.known and b.known):
+                return self.give_up(e, (a, b))
+            if not whole and not self.affords((a, b), (a.size + b.size) // 4):
                 return self.give_up(e, (a, b))
             self.memo[a, b] = listing([*a.values, *b.values], whole).traced(history)
         joined: Domain = self.memo[a, b]

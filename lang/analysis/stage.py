@@ -32,10 +32,16 @@ class Analysis:
         wraps = self.domains(parametric=True).wraps if program.has_arithmetic else Wraps()
         rounded = sorted([e for e in wraps.rounded if e], key=s.place)[:MAX_WARNINGS]
         self.warnings = [source.warning(_ROUNDS.format(e.type), s.place(e)) for e in rounded]
-        self.suspects = wraps.watched()
-        self.greatest = self.ideal_values() if self.suspects else {}
-        for e in self.suspects:
-            e.watched = True
+        suspects = wraps.all_suspects()
+        self.greatest = self.ideal_values() if suspects else {}
+        self.suspects: dict[s.Binary, s.Binary | None] = {}  # those that are watched
+        for e, earlier in suspects.items():
+            if earlier in suspects and earlier not in self.suspects:
+                continue  # it goes on from one that has its warning already
+            if e not in wraps.costly:
+                self.suspects[e], e.watched = earlier, True
+            elif len(self.warnings) < 2 * MAX_WARNINGS:
+                self.warnings.append(source.warning(self.wrap_message(e, "may"), e.at))
 
     def domains(self, parametric: bool, one_diagram: bool = False) -> Domains:
         """What lowering needs to know of the nums."""

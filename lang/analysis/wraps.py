@@ -15,26 +15,28 @@ from lang.syntax import tree as s
 from lang.syntax.types import IntType, Type
 
 NOUNS = {"+": "sum", "-": "difference", "*": "product"}
+WIDE = 256  # values of each factor; a product of more is too costly to watch
 
 
 class Wraps:
     """`Domains` leaves the operators on integers to this, which notes what they may do.
 
-    `suspects` has, for each, the earlier suspect that it goes on from. `rounded` has the quotients
-    for which a fraction seems to be meant. If the arithmetic is `ideal`, a suspect is computed as
-    if it were wide enough, and `greatest` tells how wide that is.
+    `suspects` has, for each, the earlier suspect that it goes on from. Some are too `costly` to
+    watch. `rounded` has the quotients for which a fraction seems to be meant. If the arithmetic is
+    `ideal`, a suspect is computed as if it were wide enough, and `greatest` tells how wide that is.
     """
 
     def __init__(self, ideal: bool = False) -> None:
         self.ideal = ideal
         self.suspects: dict[s.Binary, s.Binary | None] = {}
+        self.costly: set[s.Binary] = set()
         self.greatest: dict[s.Binary, float] = {}
         self.rounded: set[s.Expr | None] = set()
         self.reduced: set[s.Expr] = set()
         self.quantities: dict[s.Expr, list[s.Binary]] = {}  # the excused wraps that each one uses
 
-    def watched(self) -> dict[s.Binary, s.Binary | None]:
-        """The suspects, once the whole program has been seen."""
+    def all_suspects(self) -> dict[s.Binary, s.Binary | None]:
+        """Once the whole program has been seen, some lose their excuse and others get one."""
         found = {e: earlier for e, earlier in self.suspects.items() if e not in self.reduced}
         for excused in self.quantities.values():
             found |= {e: None for e in excused if e not in found and e not in self.reduced}
@@ -66,6 +68,8 @@ class Wraps:
         # Widening an earlier sum mends no difference, no length, and no count of calls.
         on_its_own = operator == "-" or history.bare or (function and function.group)
         self.suspects.setdefault(e, None if on_its_own and not self.ideal else history.suspect)
+        if operator == "*" and min(a.size, b.size) > WIDE:
+            self.costly.add(e)
         self.greatest[e] = max(self.greatest.get(e, 0), found.high)
         if self.ideal and found.low >= 0 and found.high.bit_length() <= MAX_INT_WIDTH:
             wrapped = found

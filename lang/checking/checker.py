@@ -110,7 +110,8 @@ class _Checker(Inference):
         self.watch.cheaper = limits.lower_bounds(
             self.max_length if program.has_lists else None,
             self.longest,
-            self.max_depth if any([f.group for f in program.functions]) else None,
+            self.max_depth,
+            recursive=any([f.group for f in program.functions]),
         )
 
     def declare(self, p: s.Parameter) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import bdd.support.limits
 from compile.settings import Refusal
 from lang.support.errors import LimitError, Source, clip
@@ -27,13 +29,12 @@ _ADVICE = {
     "samples": ("the limit of {:,} samples", "raise it with --max-rows"),
     "values": (
         "the limit of {:,} values for a num",
-        "cap a number that grows as in min(e, 100), round it with floor, use int(w) for a wide "
-        "range, or give a recursion limit; or raise it with --max-rows",
+        "raise it with --max-rows; or change the model: cap a number that grows as in "
+        "min(e, 100), round it with floor, or use int(w) for a wide range",
     ),
     "num digits": (
         "the limit of {:,} digits for a num",
-        "cap it with min, round it with floor, use int(w), give a recursion limit, "
-        "or repeat this less often",
+        "change the model: cap it with min, round it with floor, or repeat this less often",
     ),
     "candidates": (
         "the limit of {:,} candidates for the most probable value",
@@ -77,23 +78,27 @@ def refusal(
         return _unsolved(fault, source)
     limit, advice = _ADVICE[fault.limit]
     message, offset = f"{limit.format(fault.bound)} was reached", None
-    if isinstance(fault, Refusal) and fault.limit in ("values", "num digits"):
-        offset = getattr(fault.origin, "at", getattr(fault.origin, "start", None))
-        message += " here" * (offset is not None)
-    elif isinstance(fault, Refusal) and fault.limit in ("nodes", "seconds"):
-        offset = getattr(fault.origin, "start", None)
-        message += " here" * (offset is not None)
-        if len(fault.names) > 1:
-            shown = ", ".join([f"'{clip(name, 30)}'" for name in fault.names[:MAX_BLAMED]])
-            more = f" and {len(fault.names) - MAX_BLAMED:,} more" * (len(fault.names) > MAX_BLAMED)
-            message += f", where {shown}{more} are needed at once"
-            change = "let fewer of them depend on each other, or give them fewer values"
-        else:
-            change = "use narrower integers, or combine fewer random ones"
-        advice = f"{change}; or {advice}"
-    if fault.limit in ("nodes", "seconds") and cheaper:
-        advice = f"{cheaper}; or {advice}"
+    origin, names = (fault.origin, fault.names) if isinstance(fault, Refusal) else (None, [])
+    if origin and fault.limit in ("nodes", "seconds", "values", "num digits"):
+        message += " here"
+        offset = getattr(origin, "start", None)
+    if fault.limit not in ("nodes", "seconds"):
+        return LimitError(message, source, getattr(origin, "at", offset), advice)
+    changes = [cheaper] if cheaper else []
+    if origin and not getattr(origin, "group", None):  # a recursion is slow for other reasons
+        changes.append("give the numbers here fewer values")
+        if len(names) > 1:
+            message += f", where {_listed(names)} are needed at once"
+    if origin:
+        advice += '; or rewrite the program as "What is slow" in docs/limits.md shows'
+    if changes:
+        advice += f"; or change the model: {', or '.join(changes)}"
     return LimitError(message, source, offset, advice)
+
+
+def _listed(names: Sequence[str]) -> str:
+    shown = ", ".join([f"'{clip(name, 30)}'" for name in names[:MAX_BLAMED]])
+    return f"{shown} and {len(names) - MAX_BLAMED:,} more" if len(names) > MAX_BLAMED else shown
 
 
 def _unsolved(fault: bdd.support.limits.LimitError, source: Source | None) -> LimitError:
@@ -104,17 +109,20 @@ def _unsolved(fault: bdd.support.limits.LimitError, source: Source | None) -> Li
     return LimitError(message, source, getattr(origin, "start", None), advice)
 
 
-def lower_bounds(length: int | None, longest: int, depth: int | None) -> str:
-    """The cost is often exponential in the `length` of lists and the `depth` of calls. So halve
-    them, but keep room for the `longest` literal. None stands for a bound that is not used."""
-    halved, flags = [], []
+def lower_bounds(length: int | None, longest: int, depth: int | None, recursive: bool) -> str:
+    """The cost is often exponential in the `length` of lists, if there are any, and in the `depth`
+    of calls. So halve them, but keep room for the `longest` literal and for a recursion over it."""
+    flags, lower = [], False
     if length is not None:  # always named, for it would otherwise follow the other
-        flags.append(f"--max-list-length {max(longest, (length + 1) // 2)}")
-        halved += ["shorter lists"] * (length > max(longest, 1))
-    if depth is not None and depth > 1:
-        flags.append(f"--recursion-limit {(depth + 1) // 2}")
-        halved.append("shallower calls")
-    return f"{' and '.join(halved)} cost far less: try {' '.join(flags)}" if halved else ""
+        shorter = max(longest, (length + 1) // 2)
+        flags.append(f"--max-list-length {shorter}")
+        lower = shorter < length
+    if recursive:
+        shallower = max(longest, 10 if depth is None else (depth + 1) // 2)
+        if depth is None or shallower < depth:
+            flags.append(f"--recursion-limit {shallower}")
+            lower = True
+    return f"cut more runs short with {' '.join(flags)}" if lower else ""
 
 
 def needs_a_limit(function: str, offset: int, what: str) -> LimitError:

@@ -232,3 +232,11 @@ def test_a_program_that_is_too_large_to_try_may_wrap(monkeypatch):
 def test_a_parameter_in_a_comparison_is_refused_beside_a_sum():
     with pytest.raises(lang.DiceError, match="can only be passed on"):
         lang.infer("param p = 0.5 let _ = observe p < 1 in uniform(3, 0, 4) + 1")
+
+
+def test_a_wide_product_does_not_hold_up_a_query_about_something_else():
+    wide = "uniform(30, 0, 1000000000)"
+    source = f"let hard = {wide} * {wide} + 1 in let easy = flip 0.5 in hard"
+    result = lang.loads(source, max_nodes=1000).infer("easy")
+    (warning,) = result.warnings
+    assert result[True] == 0.5 and "this product may be too large" in warning

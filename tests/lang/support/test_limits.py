@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import sys
 import threading
 from fractions import Fraction as F
@@ -131,3 +132,20 @@ def test_a_model_stays_usable_after_a_refusal(limit):
     with pytest.raises(lang.LimitError):
         model.infer()
     assert model.infer("easy")[True] == F(1, 3)
+
+
+def test_the_cheaper_bounds_in_a_hint_give_an_answer():
+    source = """fun pad(s: list(int(5))): list(int(5)) {
+      if flip 0.999 then s else uniform(5, 0, 26) :: pad(s) }
+      pad(int(5, 0) :: pad([int(5, 1)])) == [int(5, 0), 1]"""
+    options = {"recursion_limit": 10, "max_list_length": 10}
+    for _ in range(5):
+        try:
+            result = lang.infer(source, max_nodes=5000, **options)
+            break
+        except lang.LimitError as fault:
+            assert "change the model" in fault.hint
+            flags = re.findall(r"--(max-list-length|recursion-limit) (\d+)", fault.hint)
+            options |= {flag.replace("-", "_"): int(value) for flag, value in flags}
+    assert options["max_list_length"] < 10
+    assert result[True] == pytest.approx(0.999**2, abs=1e-5)
