@@ -162,6 +162,8 @@ class Answer:
         found.update(self.cut_offs.warnings(self.model, self.gave_moments).items())
         if self.gave_moments and self.cut_offs.total:  # a rare run can have a huge value
             words = "runs were cut off, so the mean and variance can be off by any amount"
+            if all([cause == "diverges" for _, cause in self.cut_offs.weights]):
+                words = "the mean and variance are those of the runs that end"
             found["moments"] = source.warning(words)
         if not self.evidence:
             words = "the evidence is impossible, so every probability is zero"

@@ -91,11 +91,10 @@ class CutOffs:
             if cause == "wrap":
                 continue
             what, advice = [text.format(options=options) for text in _CAUSES[cause]]
+            if cause == "call":
+                advice = _with_conditions(advice, model)
             if cause in ("call", "diverges") and offset in eager:
                 advice = f"{_EAGER}; otherwise {advice}"
-            length = options.max_list_length
-            if cause == "call" and model.program.has_lists and length > RECURSION_LIMIT:
-                advice += f" --max-list-length {length}"  # or lists would get the default length
             words = [what]
             if site in self.weights:
                 chance = _text(wide_context(3).plus(self.decimals[site]))
@@ -112,7 +111,9 @@ class CutOffs:
         upwards.rounding = ROUND_CEILING
         error = _text(upwards.plus(wide_context(12).plus(self.error)))
         overall = "in all, " if len(self.weights) > 1 else ""
-        alarm = "do not trust this answer: " if self.error >= RUINOUS else ""
+        alarm = ""
+        if self.error >= RUINOUS:  # The runs that were cut off may have gone just like the others.
+            alarm = "this answer may be far off, though it may also be right: "
         if len(self.weights) < len(self.sites):  # some runs are changed, and not rejected
             other = "dropped items and wrapped sums can add more"
             return f"{alarm}{overall}that can move each probability by up to {error}, and {other}"
@@ -130,6 +131,20 @@ def warnings(sites: Collection[Site], model: CheckedModel) -> list[str]:
             then = advice if cause in CHANGES else "those runs are rejected"
             found.append(model.source.warning(f"{what}; {then}", offset))
     return found
+
+
+def _with_conditions(advice: str, model: CheckedModel) -> str:
+    """The advice to lift the recursion limit, which does not suit every program."""
+    results = [f.body.type for f in model.program.functions if f.group]
+    length = model.options.max_list_length
+    if model.program.has_lists and length > RECURSION_LIMIT:
+        advice += f" --max-list-length {length}"  # Lists would otherwise get the default length.
+    if any([t.list_depth for t in results]):
+        return f"no limit is needed if the lists take few enough different values; {advice}"
+    if any([t.has_nums for t in results]):
+        uses = "compared with finite values, or added up for a --mean"
+        return f"no limit is needed if counts without a bound are only {uses}; {advice}"
+    return advice
 
 
 def _wraps(sites: Iterable[Site], model: CheckedModel) -> dict[Site, str]:

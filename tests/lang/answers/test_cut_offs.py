@@ -52,7 +52,7 @@ def claimed(warnings):
 
 @pytest.mark.parametrize(
     ("limit", "words"),
-    [(10, "do not trust this answer"), (150, "rejected; in all"), (400, "hardly matters")],
+    [(10, "may be far off"), (150, "rejected; in all"), (400, "hardly matters")],
 )
 def test_the_warning_bounds_the_error_and_says_how_bad_it_is(limit, words):
     result = lang.infer(RUIN, exact=True, recursion_limit=limit + (limit > 10))
@@ -65,7 +65,7 @@ def test_the_warning_bounds_the_error_and_says_how_bad_it_is(limit, words):
 def test_unlikely_evidence_makes_a_small_cut_off_ruinous():
     source = WAIT.replace("in x", "in observe flip 1e-400")
     (warning,) = lang.infer(source).warnings
-    assert "probability 0.000488" in warning and "do not trust" in warning
+    assert "probability 0.000488" in warning and "may be far off" in warning
 
 
 def test_a_cut_off_too_small_for_a_float_is_not_zero():
