@@ -13,14 +13,14 @@ from typing import Any
 from bdd.support.limits import deep_recursion
 from bdd.support.numerals import format_exact
 from bdd.support.textfile import line_and_column, normalise
-from compile.arithmetic.weights import Number, rounded
+from compile.arithmetic.weights import Number
 from lang.answers.answer import Answer
 from lang.answers.checked import CheckedModel
 from lang.answers.evidence import Weights, name_and_value
 from lang.answers.parameters import Row
 from lang.api.files import guess_kind, read_text
 from lang.api.loaded import LoadedModel
-from lang.display.preview import PATIENCE, brief, likeliest, patience
+from lang.display.preview import PATIENCE, brief, likeliest, moment_text, patience
 from lang.display.report import label, number_text
 from lang.engines.lowered_question import LoweredQuestion
 from lang.support.errors import DiceError, LimitError, Source, clip, counted
@@ -218,14 +218,14 @@ def _table(answer: Answer, named: bool) -> Json:
         "name": answer.variables[0].name if named else "",
         "rows": [[clip(label(answer, key), 200), _probability(p), float(p)] for key, p in rows],
         "remark": remark,
-        "moments": _moments(answer),
+        "moments": _moments(answer, PATIENCE if rows else None),
     }
 
 
-def _moments(answer: Answer) -> list[str]:
-    """The mean and the variance, where there are such things and they are quickly found."""
-    with suppress(DiceError), patience(answer.model.watch, PATIENCE):
-        return [_fraction(x) or f"{rounded(x):.10g}" for x in (answer.mean(), answer.variance())]
+def _moments(answer: Answer, seconds: float | None) -> list[str]:
+    """The mean and the variance, where there are such things and they are found in time."""
+    with suppress(DiceError), patience(answer.watch, seconds):
+        return [moment_text(answer.mean()), moment_text(answer.variance())]
     return []
 
 

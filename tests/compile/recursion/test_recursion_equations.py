@@ -300,3 +300,9 @@ def test_a_loop_does_not_magnify_rounding_errors(p, again):
     assert solve(source.replace("END", "1e-45")).warnings == []
     warning, _ = solve(source.replace("END", "0")).warnings
     assert warning.startswith("<string>:2:5: warning: a call of this function may never end")
+
+
+def test_a_gambler_may_have_as_many_coins_as_a_recursion_has_states():
+    source = ruin(499, "0.5").replace("int(9)", "num") + "play(3)"
+    assert solve(source, max_rows=400)[True] == pytest.approx(3 / 499)
+    assert "more than 500" in refused(source.replace("499", "500"), max_rows=400)

@@ -9,6 +9,10 @@ import pytest
 
 import lang
 from lang.cli import main
+from lang.cli.notebook import dice
+from lang.support.options import Options
+from lang.tools.playground.replies import Responder
+from lang.tools.repl.prompt import Prompt
 
 TRIES = "fun tries(): num { if flip 0.25 then 1 else 1 + tries() }\n"  # mean 4, variance 12
 CELLS = "fun cells(): num { if flip P then 1 else 1 + cells() + cells() } cells()"
@@ -225,3 +229,28 @@ def test_the_command_line_never_prints_infinity_as_a_number(tmp_path, capsys):
     assert main([*flags, "--set", "p=0.75", "--format", "json"]) == 0
     fields = json.loads(capsys.readouterr().out)
     assert (fields["mean"], fields["variance"]) == (1.5, "infinite")
+
+
+def test_the_advice_under_a_limit_leads_to_the_mean():
+    warning = lang.infer(TRIES + "tries()").warnings[0]
+    assert "--mean" in warning and warning.endswith("--recursion-limit none")
+    result = load(CELLS.replace("P", "0.4")).infer()
+    assert result.mean() == 5 and result.warnings[-1].endswith("those of the runs that end")
+
+
+def test_the_prompt_and_a_notebook_cell(capsys):
+    Prompt(Options(recursion_limit=None)).feed_all([TRIES, "tries()", ":mean tries()"])
+    printed = capsys.readouterr()
+    assert "with :mean" in printed.err and printed.out.endswith("Mean\tVariance\n4\t12\n")
+    assert "the mean is 4" in dice("--recursion-limit none", TRIES + "tries()")._repr_html_()
+    source = "param p = 0.5 " + TRIES.replace("0.25", "p") + "tries()"
+    shown = repr(dice("--recursion-limit none --mean --sweep p=0.25:0.5:2", source))
+    assert shown.split() == ["p", "Mean", "Variance", "0.25", "4", "12", "0.5", "2", "2"]
+
+
+def test_the_playground():
+    source = "// Run with --recursion-limit none\n" + DOUBLING.replace("P", "0.75") + "pot() + 1"
+    request = {"action": "run", "program": source, "exact": False, "show": "result"}
+    request |= {"evidence": "", "parameters": [], "limit": "none"}
+    (table,) = json.loads(Responder().handle(json.dumps(request)))["tables"]
+    assert (table["rows"], table["moments"]) == ([], ["2.5", "infinite"])
