@@ -15,8 +15,9 @@ from math import inf
 from typing import Any, TypeVar
 
 import bdd.support.limits
+from bdd.support.limits import remembered
 from compile.arithmetic.weights import Number, NumberSystem
-from compile.budget import Budget, OutOfWork, remembered
+from compile.budget import Budget, OutOfWork
 from compile.core import tree as core
 from compile.core.tree import Bits
 from compile.runs.context import Context
