@@ -19,7 +19,7 @@ from compile.solution import Marginals
 WORK_PER_TICK = 40  # a tick costs at least this, for the loops that the engine does not count
 # The levels of a recursion are no copies, so a turn that ends among them loses them all. Each
 # level that is finished therefore earns this much more work.
-WORK_PER_LEVEL = 3000
+WORK_PER_LEVEL = 4000
 
 
 class DiagramSolver:
