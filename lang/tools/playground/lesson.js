@@ -9,10 +9,10 @@ class Cell {
     const layers = copyOf("editor");
     this.editor = new Editor(layers, language);
     this.editor.text = code.textContent;
-    if (about.exercise === FREE_CELL) this.editor.area.placeholder = "# Try anything here.\n# It runs after the examples above.";
+    if (about.exercise === FREE_CELL) this.editor.area.placeholder = "# Try anything here. It runs\n# after the examples above.";
     else if (about.exercise) this.editor.area.placeholder = "Your answer";
     this.editor.area.ariaLabel = about.exercise ? "Your answer" : "Example";
-    this.about = { ...about, original: code.textContent };
+    this.about = about;
     this.output = code.nextElementSibling;
     this.edit = new Work("edit");
     code.replaceWith(layers);
@@ -69,10 +69,11 @@ class Cell {
 class Example {
   constructor(box) {
     const { language, exercise, stages } = box.dataset, codes = [...box.querySelectorAll(".code")];
-    const example = codes.map((code) => code.textContent).join("\n");
-    const copy = examples.filter((other) => other.cells[0].about.example === example).length;
-    const about = exercise ? { exercise } : { example, copy, introduction: introduction(box) };
-    this.cells = codes.map((code) => new Cell(code, language, about));
+    const originals = codes.map((code) => code.textContent);
+    const copy = examples.filter((other) => other.cells[0].about.example === originals.join("\n")).length;
+    const place = { copy, introduction: introduction(box), sequel: box.nextElementSibling?.textContent ?? "" };
+    const about = (i) => (exercise ? { exercise, original: originals[i] } : { ...aboutCell(originals, i), ...place });
+    this.cells = codes.map((code, i) => new Cell(code, language, about(i)));
     for (const cell of this.cells) cell.editor.area.addEventListener("input", () => this.edited(cell.save()));
     Object.assign(this, { box, exercise, isChecked: Boolean(exercise) && exercise !== FREE_CELL });
 
@@ -294,7 +295,7 @@ restoreEdits();
 // An edit that is in its right place learns what stands around it today, for the next revision.
 for (const cell of examples.flatMap((example) => example.cells)) {
   const edit = cell.edit.value;
-  if (edit && !cell.revised && edit.introduction !== cell.about.introduction) cell.save();
+  if (edit && !cell.revised && !same(edit, { ...edit, ...cell.about })) cell.save();
 }
 onOtherTabs(restoreEdits);
 if (!examples[0]?.exercise) examples[0]?.say("Every example can be edited");

@@ -156,8 +156,18 @@ def test_an_edit_stays_with_its_example_when_the_lesson_is_revised(page, publish
         assert len(page.texts(".revised:not([hidden])")) == int("thrown" not in revised)
     publish(COINS.replace("Two coins are tossed here", "A first look") + DIE + COINS + SESSION)
     assert texts(page).index("mine") == 2
+    publish(COINS + DIE + COINS + SESSION)  # This copy has the same introduction too.
+    assert texts(page).index("mine") == 2
     publish(SESSION + COINS)
     assert texts(page)[1:] == ["n + 2", "mine"]
+
+
+def test_equal_cells_keep_their_own_edits(page, publish):
+    publish("```pycon\n>>> 1\n1\n>>> 1\n1\n```\n" * 2)
+    for cell in (1, 2, 3):
+        rewrite(page, cell, f"{cell} + {cell}")
+    page.reload()
+    assert texts(page) == ["1", "1 + 1", "2 + 2", "3 + 3"]
 
 
 def test_an_edit_without_a_place_is_shown_until_it_is_discarded(page, publish):
@@ -308,6 +318,11 @@ def test_a_dice_example_runs_in_place_and_fits_a_phone(site, page):
     cell = ".example[data-language=dice]"
     rewrite(page, cell, "// Run with --max-list-length 1\n[true, true]")
     assert "--max-list-length 2" in press(page, cell, ".run", ".messages")
+    rewrite(page, cell, "true && " * 100 + "rian" + " && true" * 100)
+    assert "rian" in press(page, cell, ".run", ".messages")
+    page.click(f"{cell} .messages button")
+    mark = page.ask(f"document.querySelector('{cell} .painted .error').getBoundingClientRect().x")
+    assert 300 < mark < 1000
     rewrite(page, cell, "flip 0.5 && flip 0.25")
     page.press("Enter", CTRL)
     page.wait(f"document.querySelector('{cell} .output').innerText.includes('0.125')")
