@@ -46,11 +46,12 @@ _ADVICE = {
     ),
 }
 
-_A_LIMIT = "give a limit, as in --recursion-limit 10"
+_A_LIMIT = "change the model: cut long runs short, as with --recursion-limit 10"
 _UNSOLVED = {  # why a recursion is not solved without a limit
     "states": (
         "{names} can come to more than {bound:,} different calls or results",
-        f"let its arguments and results take fewer values; or raise --max-rows; or {_A_LIMIT}",
+        f"if they are finitely many, raise --max-rows; or {_A_LIMIT}, "
+        "or let its arguments and results take fewer values",
     ),
     "irrational": (
         "the equations of this recursion are not linear, so its answer may be irrational",
@@ -63,7 +64,7 @@ _UNSOLVED = {  # why a recursion is not solved without a limit
     "digits": ("the equations of this recursion need more than {bound:,} digits", _A_LIMIT),
     "wide call": (
         "a recursive call here depends on a step with more than {bound:,} values, or has as many",
-        f"use narrower integers, or {_A_LIMIT}",
+        f"reduce that step to what matters before the call; or {_A_LIMIT}",
     ),
 }
 
@@ -127,7 +128,8 @@ def lower_bounds(length: int | None, longest: int, depth: int | None, recursive:
 
 def needs_a_limit(function: str, offset: int, what: str) -> LimitError:
     message = f"'{clip(function)}' is recursive, and {what} needs a recursion limit"
-    return LimitError(message, None, offset, "give one, as in --recursion-limit 10")
+    hint = "give one, which cuts long runs short, as in --recursion-limit 10"
+    return LimitError(message, None, offset, hint)
 
 
 def too_wide(offset: int | None) -> LimitError:

@@ -35,7 +35,7 @@ from lang.totals.growth import Growth
 from lang.totals.lowering import CappedLowering, SymbolicLowering
 from lang.totals.places import Places, suspects
 from lang.totals.solving import MomentSolver
-from lang.totals.sums import LISTED, MEAN_HINT, Place, Sum, Undecided
+from lang.totals.sums import LISTED, MEAN_HINT, Place, Undecided
 
 T = TypeVar("T")
 
@@ -49,44 +49,61 @@ class TotalsEngine:
         self.plain, self.model = plain, plain.model
         self.places = suspects(plain.layout, plain.lowered.nums.domains)
         self.compilations: dict[Hashable, Compilation] = {}
+        self.without_sums: dict[Hashable, None] = {}  # A sweep asks the same again and again.
 
     def joint(self, question: Question) -> Answer:
-        def listed(places: Places) -> Answer:
-            self.require_no_sum(question, places)
-            return self.compiled(places).joint(question)
-
-        rough = self.attempt(question, lambda places: self.compiled(places).joint(question))
-        try:
-            self.require_no_sum(question, self.places)
-        except Undecided:
-            return Total(self, rough, listed, 0)
-        return rough
-
-    def require_no_sum(self, question: Question, places: Places) -> None:
-        compilation = self.compiled(places)
-        if isinstance(compilation.lowered, CappedLowering):
-            asked: list[s.Expr] = [reading(name) for name in question.query]
-            asked = asked or [self.model.program.result]
-            if any([e.type.has_nums for e in asked]):
-                main = compilation.queries.main(question.query, question.evidence)
-                compilation.solve(compilation.lowered.no_sum(main, asked), question.exact)
+        return self.answer(question, lambda compilation: compilation.joint(question), None)
 
     def marginals(self, question: Question) -> Sequence[Answer]:
-        def sums(answer: Answer) -> list[Sum]:
-            return [x for key in answer.weights() for x in key if type(x) is Sum]
+        found: dict[Compilation, Sequence[Answer]] = {}
 
-        def listed(i: int, places: Places) -> Answer:
-            answer = self.compiled(places).marginals(question)[i]
-            if found := sums(answer):
-                use = reading(question.query[i]) if question.query else self.model.program.result
-                raise Undecided(use, LISTED, found)
-            return answer
+        def marginal(position: int, compilation: Compilation) -> Answer:
+            return remembered(found, compilation, lambda: compilation.marginals(question))[position]
 
-        answers = self.attempt(question, lambda places: self.compiled(places).marginals(question))
-        return [
-            Total(self, rough, partial(listed, i), i) if sums(rough) else rough
-            for i, rough in enumerate(answers)
+        positions = range(len(question.marginal_variables()))
+        return [self.answer(question, partial(marginal, i), i) for i in positions]
+
+    def answer(
+        self, question: Question, ask: Callable[[Compilation], Answer], position: int | None
+    ) -> Answer:
+        """The marginal at a `position`, or else the joint distribution."""
+
+        def listed(places: Places) -> Answer:
+            self.require_no_sum(question, places, position)
+            return ask(self.compiled(places))
+
+        rough = self.attempt(question, lambda places: ask(self.compiled(places)))
+        try:
+            self.require_no_sum(question, self.places, position)
+        except Undecided:
+            return Total(self, rough, listed, position or 0)
+        return rough
+
+    def require_no_sum(self, question: Question, places: Places, position: int | None) -> None:
+        compilation = self.compiled(places)
+        lowered, asked = (
+            compilation.lowered,
+            (compilation, question.query, question.evidence, position),
+        )
+        if isinstance(lowered, CappedLowering) and asked not in self.without_sums:
+            main, uses = self.program(compilation.queries, question, position)
+            if any([e.type.has_nums for e in uses]):
+                compilation.solve(lowered.no_sum(main, uses), question.exact)
+            remembered(self.without_sums, asked, lambda: None)
+
+    def program(
+        self, queries: Queries, question: Question, position: int | None
+    ) -> tuple[core.Let, list[s.Name]]:
+        """The core program for the marginal at a `position`, or for all. And a use of each."""
+        types = [variable.type for variable in question.marginal_variables()]
+        main = queries.marginals(question.query, question.evidence, types)
+        end = s.place(self.model.program.result)
+        uses = [
+            reading(name) for name in question.query or [s.parameter(end, "", t) for t in types]
         ]
+        if position is None:
+            return main, uses
+        return core.Let(main.steps, main.body.operands[position]), [uses[position]]
 
     def statistics(self) -> dict[str, int | float]:
         return self.compiled(self.places).statistics()
@@ -139,13 +156,10 @@ class TotalsEngine:
         symbolic = SymbolicLowering(
             model.program, model.options, settings.tick, lowered.nums.domains, parametric
         )
-        types = [variable.type for variable in question.marginal_variables()]
-        main = Queries(symbolic).marginals(question.query, question.evidence, types)
+        main, _ = self.program(Queries(symbolic), question, position)
         budget = Budget(settings)
         if position is None:
             budget.begin_turn(SEARCH_WORK, 0)
-        else:
-            main = core.Let(main.steps, main.body.operands[position])
         values = model.parameters.declared() | question.parameters if parametric else None
         context = Context(settings, budget, NumberSystem(exact=True), values)
         return CallGraph(symbolic, places, main, context, partial=position is None)
@@ -189,7 +203,7 @@ class Total(Answer):
             if number is None:
                 message = f"the {what} of this total may not exist: what is added to it and what "
                 message += "is subtracted from it are both infinite on average"
-                hint = "count the two in separate totals, or cut runs off with --recursion-limit 10"
+                hint = "count the two apart; or change the model, as with --recursion-limit 10"
                 raise LimitError(message, None, self.model.program.result.start, hint)
         self.gave_moments = True
         return number if number in (inf, -inf) else self.number(number)
@@ -201,10 +215,8 @@ class Total(Answer):
         found: tuple[Any, Any] = None, None
         try:
             with self.watch:
-                graph = engine.attempt(
-                    question, partial(engine.graph, question, position=self.position)
-                )
-                found = MomentSolver(graph).moments(self.exact)
+                graph = partial(engine.graph, question, position=self.position)
+                found = MomentSolver(engine.attempt(question, graph)).moments(self.exact)
         except LimitError:
             if not self.can_be_listed():
                 raise

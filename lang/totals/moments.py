@@ -16,18 +16,21 @@ least solution is the true one, and a moment is infinite if its equations have n
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Hashable
 from fractions import Fraction
+from functools import cache
 from itertools import combinations_with_replacement, product
 from math import prod
 from typing import Any, NamedTuple
 
-from compile.recursion.equations import Term, Unknown
+from compile.recursion.equations import Unknown
 from compile.runs.runs import increase
 from lang.totals.graph import CallGraph, Link, Meanings, Point
 from lang.totals.sums import OWN, Symbol
 
 Monomial = tuple[Symbol, ...]  # a product of at most two symbols, in order
-Products = dict[tuple[int, int, int], list[tuple[int, Unknown]]]  # what `_join` has worked out
+Terms = list[tuple[int, Unknown]]  # the number of each part that gets a term, with its constant
+Products = dict[tuple[int, int, int], Terms]  # what `_join` has worked out for links of one kind
 
 
 class Part(NamedTuple):
@@ -39,17 +42,19 @@ class Part(NamedTuple):
     sign: int
 
 
-def expand(monomial: Monomial, meanings: Meanings) -> dict[Monomial, Any]:
-    """The terms of a product, once each symbol is replaced by what it stands for."""
-    factors = []
+def expand(part: Part, monomial: Monomial, meanings: Meanings) -> list[tuple[Part, Any]]:
+    """A part times what a `monomial` stands for, as parts with positive factors."""
+    sums = []
     for symbol in monomial:
         total = dict(meanings)[symbol]
-        factors.append([((), total.constant), *[((x,), factor) for x, factor in total.terms]])
-    terms: dict[Monomial, Any] = {}
-    for choice in product(*factors):
-        if coefficient := prod([factor for _, factor in choice]):
-            increase(terms, tuple(sorted([x for own, _ in choice for x in own])), coefficient)
-    return terms
+        sums.append([((), total.constant), *[((x,), factor) for x, factor in total.terms]])
+    terms: dict[Part, Any] = {}
+    for choice in product(*sums):
+        if factor := prod([factor for _, factor in choice]):
+            symbols = sorted([*part.monomial, *[x for own, _ in choice for x in own]])
+            sign = part.sign if factor > 0 else -part.sign
+            increase(terms, Part(part.moment, tuple(symbols), sign), abs(factor))
+    return list(terms.items())
 
 
 class MomentEquations:
@@ -60,27 +65,28 @@ class MomentEquations:
     """
 
     def __init__(self, graph: CallGraph) -> None:
-        self.budget = graph.budget
         self.unknowns: dict[tuple[Point, int, int], Unknown] = {}
-        self.constants: dict[Any, Unknown] = defaultdict(Unknown)
+        self.constants: dict[tuple[int, int], Unknown] = defaultdict(Unknown)  # by their ratios
         self.parts: list[Part] = []
         self._numbers: dict[Part, int] = {}
         self._new: list[tuple[Point, int, int]] = []
-        one = self.constants[1]
+        self._expand, self._size = cache(expand), 0
+        one = self.constants[1, 1]
 
         # The links by their callee and its outcome, and by their rest.
         calls, rests = defaultdict(list), defaultdict(list)
-        products: dict[tuple[Fraction, Meanings], Products] = defaultdict(dict)
+        products: dict[Hashable, Products] = defaultdict(dict)
         for point in graph.points.values():
             for link in point.links:
-                waiting = point, link, products[link.probability, link.arguments]
+                kind = link.probability.as_integer_ratio(), link.arguments
+                waiting = point, link, products[kind]
                 calls[link.callee, link.outcome].append(waiting)
                 rests[link.rest].append(waiting)
             for p, outcome, meanings in point.returns:
                 for degree in range(3):
                     for moment in combinations_with_replacement(sorted(dict(meanings)), degree):
-                        for part, constant in self._terms(p, Part(moment, (), 1), moment, meanings):
-                            self._add(point, outcome, part, (1, constant, one, one))
+                        terms = self._terms(p, Part(moment, (), 1), moment, meanings)
+                        self._add(point, outcome, terms, one, one)
 
         # A callee gives moments of its results. The rest wants those that are in its monomial.
         given = defaultdict(list)
@@ -88,7 +94,8 @@ class MomentEquations:
         while self._new:
             point, outcome, part = key = self._new.pop()
             unknown, (moment, monomial, _) = self.unknowns[key], self.parts[part]
-            self.budget.tick()
+            graph.budget.tick()
+            graph.budget.require(self._size)
             if (point, outcome) in calls:
                 given[point, outcome, moment].append((part, unknown))
                 for waiting in calls[point, outcome]:
@@ -120,27 +127,26 @@ class MomentEquations:
             kept = tuple([x for x in outer if x.site != link.rest.site])
             part = Part(moment, kept, sign * later_sign)
             terms = products[key] = self._terms(link.probability, part, inner, link.arguments)
-        self.budget.hold(len(terms))
-        for number, constant in terms:
-            self._add(point, outcome, number, (1, constant, first, later))
+        self._add(point, outcome, terms, first, later)
 
-    def _terms(
-        self, p: Fraction, part: Part, monomial: Monomial, meanings: Meanings
-    ) -> list[tuple[int, Unknown]]:
+    def _terms(self, p: Fraction, part: Part, monomial: Monomial, meanings: Meanings) -> Terms:
         """The terms of a part times `p`, times what the `monomial` stands for."""
         terms = []
-        for symbols, factor in expand(monomial, meanings).items():
-            sign = part.sign if factor > 0 else -part.sign
-            new = Part(part.moment, tuple(sorted(part.monomial + symbols)), sign)
+        for new, factor in self._expand(part, monomial, meanings):
             if new not in self._numbers:
                 self._numbers[new] = len(self.parts)
                 self.parts.append(new)
-            terms.append((self._numbers[new], self.constants[p * abs(factor)]))
+            ratio = p.numerator * factor.numerator, p.denominator * factor.denominator
+            terms.append((self._numbers[new], self.constants[ratio]))
         return terms
 
-    def _add(self, point: Point, outcome: int, part: int, term: Term) -> None:
-        unknown = self.unknowns.get(key := (point, outcome, part))
-        if unknown is None:
-            unknown = self.unknowns[key] = Unknown()
-            self._new.append(key)
-        unknown.terms.append(term)
+    def _add(
+        self, point: Point, outcome: int, terms: Terms, first: Unknown, later: Unknown
+    ) -> None:
+        for part, constant in terms:
+            unknown = self.unknowns.get(key := (point, outcome, part))
+            if unknown is None:
+                unknown = self.unknowns[key] = Unknown()
+                self._new.append(key)
+            unknown.terms.append((1, constant, first, later))
+        self._size += len(terms)

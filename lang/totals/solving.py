@@ -8,7 +8,6 @@ has not settled with far more digits than the program's own numbers have is take
 from __future__ import annotations
 
 from decimal import Decimal
-from fractions import Fraction
 from math import inf, prod
 from typing import Any
 
@@ -16,17 +15,18 @@ from bdd.support.graphs import components
 from bdd.support.limits import LimitError
 from bdd.support.numerals import wide_context
 from compile.arithmetic.polynomial import agree
-from compile.arithmetic.weights import GOOD_DIGITS, NumberSystem, decimal
+from compile.arithmetic.weights import GOOD_DIGITS, NumberSystem
 from compile.recursion import newton
 from compile.recursion.equations import Unknown, factors_of, system_of
 from compile.recursion.linear import History, Row, eliminate
 from compile.recursion.precision import MAX_DIGITS, decimals
 from compile.runs.context import Context
+from compile.runs.runs import increase
 from lang.totals.graph import CallGraph
 from lang.totals.moments import MomentEquations
 
 FIRST_DIGITS = 38
-NEGLIGIBLE = Decimal("1e-6")
+NEGLIGIBLE = Decimal("1e-6")  # So far below the least number, a difference needs no good digits.
 PATIENCE = 250  # digits, beyond those that the program's own numbers call for
 
 
@@ -38,20 +38,24 @@ class MomentSolver:
         equations, context = MomentEquations(graph), graph.context
         self.context, self.constants = context, equations.constants
         self.roots: dict[tuple[int, int], Unknown] = {}
-        self.probabilities = set()
-        for (point, _, number), unknown in equations.unknowns.items():
+        self.probabilities, order = set(), {}
+        ranks = {point: i for i, point in enumerate(graph.points.values())}
+        for (point, outcome, number), unknown in equations.unknowns.items():
             moment, _, sign = equations.parts[number]
             if point is graph.start:
                 self.roots[len(moment), sign] = unknown
             if not moment:
                 self.probabilities.add(unknown)
-        # The moments of a loop mostly have the same matrix, once they are in the same order.
-        points = {point: i for i, point in enumerate(graph.points.values())}
-        order = {
-            u: (points[point], outcome) for (point, outcome, _), u in equations.unknowns.items()
-        }
-        found = components(self.roots.values(), factors_of, context.budget.tick)
-        self.components = [sorted(own, key=order.__getitem__) for own in found if own[0].terms]
+            if point.links:  # The others need only constants, and the search need not visit them.
+                order[unknown] = ranks[point], outcome
+
+        def needs(unknown: Unknown) -> list[Unknown]:
+            return [u for _, _, a, b in unknown.terms for u in (a, b) if u in order]
+
+        self.components = [[u] for u in equations.unknowns.values() if u not in order]
+        for component in components(self.roots.values(), needs, context.budget.tick):
+            # The moments of a loop mostly have the same matrix, once they are in the same order.
+            self.components.append(sorted(component, key=lambda u: order.get(u, ())))
         self.infinite: set[Unknown] = set()
         self.eliminated: dict[int, tuple[dict[int, Row], dict[int, Row], History]] = {}
 
@@ -61,16 +65,15 @@ class MomentSolver:
             self.solve(NumberSystem(exact=True), set())
             return self.mean_and_variance()[0]
         digits = FIRST_DIGITS
-        enough = PATIENCE + max([x.denominator.bit_length() for x in self.constants])
+        enough = PATIENCE + max([below.bit_length() for _, below in self.constants])
         coarse = self.solve(decimals(digits), set())
         while (digits := 2 * digits) <= MAX_DIGITS:
             fine = self.solve(numbers := decimals(digits), set())
             with numbers.rounding():
                 unsettled = {u for u in fine if u not in coarse or not agree(coarse[u], fine[u])}
                 unsettled |= self.infinite
-                if (
-                    unsettled & self.probabilities
-                ):  # None is infinite, so some way out is very rare.
+                # No probability is infinite, so one that has not settled has a very rare way out.
+                if unsettled & self.probabilities:
                     enough = max(enough, 4 * digits)
                 elif not unsettled or digits >= enough:
                     if unsettled:
@@ -82,25 +85,24 @@ class MomentSolver:
 
     def mean_and_variance(self) -> tuple[tuple[Any, Any], tuple[Any, Any]]:
         """Both, and for each the size of the terms that it is a difference of."""
-        found: list[Any] = []
-        sizes = []
-        for degree in (1, 2):
-            roots = [self.roots.get((degree, sign)) for sign in (1, -1)]
-            if infinite := [
-                sign for sign, u in zip((1, -1), roots, strict=True) if u in self.infinite
-            ]:
-                found.append(None if len(infinite) == 2 else infinite[0] * inf)
-                sizes.append(0)
-            else:
-                gains, losses = [u.value if u else 0 for u in roots]
-                found.append((gains - losses) / self.roots[0, 1].value)
-                sizes.append((gains + losses) / self.roots[0, 1].value)
-        mean, square = found
+        mean, mean_size = self.expectation(1)
+        square, square_size = self.expectation(2)
         if mean in (inf, -inf):
             square = inf
         elif square not in (None, inf):
             square -= mean * mean
-        return (mean, square), (sizes[0], sizes[1])
+        return (mean, square), (mean_size, square_size)
+
+    def expectation(self, degree: int) -> tuple[Any, Any]:
+        """Of a power of the result, over the accepted runs; and the size of its terms."""
+        gains, losses = self.roots.get((degree, 1)), self.roots.get((degree, -1))
+        if gains in self.infinite:
+            return (None if losses in self.infinite else inf), 0
+        if losses in self.infinite:
+            return -inf, 0
+        up, down = [unknown.value if unknown else 0 for unknown in (gains, losses)]
+        evidence = self.roots[0, 1].value
+        return (up - down) / evidence, (up + down) / evidence
 
     def without_noise(self, digits: int, least: Decimal) -> tuple[Any, Any] | None:
         """The mean and variance, unless too many digits have cancelled. One that cancels far below
@@ -121,9 +123,8 @@ class MomentSolver:
         self.infinite, self.eliminated = set(infinite), {}
         values = {}
         with numbers.rounding():
-            for number, unknown in self.constants.items():
-                exact = Fraction(number)
-                values[unknown] = unknown.value = exact if numbers.exact else decimal(exact)
+            for (above, below), unknown in self.constants.items():
+                values[unknown] = unknown.value = numbers.one * above / below
             for component in self.components:
                 found = None if self.needs_infinite(component) else self.least_solution(component)
                 if found is None:
@@ -151,9 +152,9 @@ class MomentSolver:
                 if a not in own and b not in own:
                     constant += c.value * a.value * b.value
                 elif a not in own:
-                    row[own[b]] = row.get(own[b], 0) + c.value * a.value
+                    increase(row, own[b], c.value * a.value)
                 elif b not in own:
-                    row[own[a]] = row.get(own[a], 0) + c.value * b.value
+                    increase(row, own[a], c.value * b.value)
                 else:
                     return self.by_newton(component)
             constants.append(constant)

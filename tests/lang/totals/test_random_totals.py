@@ -83,3 +83,24 @@ def check(seed):
 
 def test_the_answers_under_a_limit_close_in_on_those_without():
     assert sum(map(check, range(60, 90))) > 20
+
+
+def check_bounded(seed):
+    """With a budget of calls, a limit loses nothing, so the fractions must be the same."""
+    source, _ = random_program(Random(seed))
+    functions, main = source.replace("flip 0.96", "d == 0 || flip p").split("fun again")
+    functions = re.sub(r"\b([fg])\((?!k: )", r"\1(d - 1, ", functions).replace(
+        "(k: ", "(d: num, k: "
+    )
+    source = "param p = 0.5\n" + functions + "fun again" + re.sub(r"\b([fg])\(", r"\1(2, ", main)
+    asked = {"exact": True, "parameters": {"p": 0.25} if seed % 2 else None}
+    free, limited = [lang.loads(source, recursion_limit=n).infer(**asked) for n in (None, 2)]
+    assert (free.evidence, free.cut_off) == (limited.evidence, limited.cut_off), source
+    if free.evidence:
+        assert (free.mean(), free.variance()) == (limited.mean(), limited.variance()), source
+    assert dict(free) == dict(limited), source
+
+
+def test_a_bounded_recursion_has_the_same_answer_with_symbols():
+    for seed in range(12):
+        check_bounded(seed)
