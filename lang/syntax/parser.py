@@ -11,6 +11,7 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from importlib.util import cache_from_source
 from itertools import islice
 from typing import Any
 
@@ -45,7 +46,7 @@ def lr_tables(productions: Sequence[str], precedence: Precedence) -> tuple[Rows,
 
 
 def cached_tables(path: str, productions: list[str], precedence: Precedence) -> tuple[Rows, Rows]:
-    """Building the tables would add a third to every start, so they are kept like bytecode."""
+    """Building the tables would add a fifth to every start, so they are kept with the bytecode."""
     with suppress(OSError, EOFError, ValueError, TypeError), open(path, "rb") as file:
         built_for, (moves, gotos) = marshal.loads(file.read())
         if built_for == (productions, precedence):
@@ -66,7 +67,7 @@ class Unexpected(Exception):
 
 class LRParser:
     def __init__(self, name: str, rules: Sequence[grammar.Rule], precedence: Precedence) -> None:
-        path = os.path.join(os.path.dirname(__file__), "__pycache__", f"{name}.tables")
+        path = cache_from_source(os.path.join(os.path.dirname(__file__), f"{name}_tables.py"))
         self.moves, self.gotos = cached_tables(path, [text for text, _ in rules], precedence)
         self.reductions = {}
         for number, (production, build) in enumerate(rules, 1):

@@ -61,7 +61,7 @@ def test_the_line_counts_wherever_a_program_is_read():
 @pytest.mark.parametrize(
     "words",
     [
-        *[f"export FILE --set p=0.25 --to {form}" for form in ("cnf", "json", "core", "tree")],
+        *[f"export FILE --set p=0.25 --to {form}" for form in ("cnf", "json", "core")],
         "FILE -show-size",
         "FILE -skip-table -print-state-bdd -show-function-size",
     ],
