@@ -1,8 +1,8 @@
 """Lowering a program so that a num may be a `Sum`.
 
-A sum has a code like any other value, but no circuit may read that code. The analysis of ranges
-knows nothing of symbols, so its findings are not used here. Every operator on nums becomes a
-look-up, and the rows of all look-ups watch for sums.
+A sum has a code like any other value, but no circuit may read that code. Symbols arise only where
+the analysis of ranges found no bound, so an operator that may meet a sum is a look-up. The rows of
+all look-ups watch for sums.
 """
 
 from __future__ import annotations
@@ -32,9 +32,11 @@ class SymbolicNums(NumLowering):
     def __init__(self, lowering: Lowering, domains: Domains) -> None:
         super().__init__(lowering, domains)
         self.look_up = self.watchful_look_up
+        # Functions that call each other share a place, so even a bounded result may get a symbol.
+        self.mutual = any([len(f.group) > 1 for f in domains.entries])
 
     def seen(self, e: s.Expr, count: int) -> Shape:
-        return (ANY,) * count
+        return (ANY,) * count if self.mutual else super().seen(e, count)
 
     def watchful_look_up(
         self, e: s.Expr, name: str, row: Callable[..., Any], *rest: Any, **how: Any
@@ -47,7 +49,7 @@ class SymbolicNums(NumLowering):
             return self.numbering.code(operate(e, name, values))  # 0 and 1 are their own codes.
 
         lookup = self.lookups.look_up(e, name, symbolic_row, *rest, **how)
-        if name not in QUICK or not isinstance(lookup, core.Lookup):
+        if name not in QUICK or not isinstance(lookup, core.Lookup) or lookup.label.domains:
             return lookup
         slow, quick, high = lookup.label.row, QUICK[name], self.numbering.high
 
@@ -71,7 +73,8 @@ class SymbolicLowering(Lowering):
 
     def equal(self, e: s.Expr, t: Type, left: Expr, right: Expr) -> Expr:
         """Codes that differ may still stand for equal values, if one of them is a sum."""
-        if not t.has_nums:
+        bounded = s.operator(e) in ("==", "!=") and all([x.known for x in self.nums.seen(e, 1)])
+        if not t.has_nums or (e in self.nums.domains.seen and bounded):
             return super().equal(e, t, left, right)
         if t is NUM:
             return self.nums.look_up(
