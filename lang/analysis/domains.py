@@ -106,7 +106,11 @@ class Domains:
         self.exits: dict[s.Function, Shape | None] = {}
         self.visited: dict[s.Function, set[s.Function]] = {}
         self.under_way: set[s.Function] = set()
-        self.outcome = self.of(program.body)
+        self.outcome, before = self.of(program.body), 0
+        # A total gets a symbol in every call, so an early call must see what later ones have added.
+        while self.hard and options.recursion_limit is None and self.changes > before:
+            self.memo, self.visited, before = {}, {}, self.changes
+            self.outcome = self.of(program.body)
 
     def affords(self, part: Hashable, work: float) -> bool:
         """Pay for some work, unless that part of the program would then have had more fuel than is

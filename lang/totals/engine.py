@@ -160,6 +160,7 @@ class TotalsEngine:
         budget = Budget(settings)
         if position is None:
             budget.begin_turn(SEARCH_WORK, 0)
+            main = core.Let(main.steps, core.Const((1,)))  # Only what leads to a call matters.
         values = model.parameters.declared() | question.parameters if parametric else None
         context = Context(settings, budget, NumberSystem(exact=True), values)
         return CallGraph(symbolic, places, main, context, partial=position is None)

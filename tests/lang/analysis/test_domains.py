@@ -57,6 +57,12 @@ def test_a_loop_between_two_walls_has_a_known_range():
     assert (domains.outcome[0].low, domains.outcome[0].high) == (0, 5000)
 
 
+def test_a_call_with_a_bounded_result_may_come_before_a_total():
+    source = """fun f(again: bool): num { if again && flip 0.5 then 1 + f(again) else 1 }
+    let one = f(false) in one + 1 + f(true)"""
+    assert lang.infer(source, recursion_limit=None, exact=True).mean() == 4
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_answers_do_not_depend_on_where_the_analysis_gives_up(seed, monkeypatch):
     source = generate(11, seed, features.select(["all"], []), Options())
