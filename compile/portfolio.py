@@ -88,7 +88,8 @@ class Turn(NamedTuple):
 
 
 class Portfolio:
-    """For a program of `size` steps. Unless it `fits` the unrolled size limit, it is no diagram."""
+    """For a program of `size` steps. It `fits` one diagram unless it is too large with all its
+    calls unrolled. If it does not, only the solvers that make tables take part."""
 
     def __init__(self, settings: Settings, size: int, fits: bool) -> None:
         self.settings, self.size, self.fits = settings, size + 1, fits

@@ -7,7 +7,7 @@
 The public names are imported on first use, so that the command line catches an early Ctrl-C.
 """
 
-from lang.support.version import VERSION
+from lang.support import VERSION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

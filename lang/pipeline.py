@@ -43,11 +43,11 @@ def load(watch: Watch, options: Options) -> CheckedModel:
 
 
 def check_model(program: Program, watch: Watch, options: Options) -> CheckedModel:
-    """Stage 2: every expression gets a type, and every number a range. A Bayesian network's
-    program starts here."""
+    """Stage 2: every expression gets a type, and the analysis marks the integer arithmetic that
+    may wrap around. A Bayesian network's program starts here."""
     with watch.phase("check"):
         options, warnings = check(program, watch, options)
-        if not (program.has_nums or program.has_arithmetic):
+        if not (program.has_nums or program.has_int_arithmetic):
             return CheckedModel(program, watch, options, warnings)
         from lang.analysis.stage import Analysis
 
@@ -69,7 +69,7 @@ class Pipeline:
         self.model, self.watch, program, options = model, model.watch, model.program, model.options
         self.settings = options.settings(self.watch, parametric)
         with self.watch.phase("lower"):
-            domains = None
+            domains = None  # the values that each num can take, which need codes
             if model.analysis and program.has_nums:
                 domains = model.analysis.domains(parametric, one_diagram)
             self.lowered = lowering(program, options, self.watch.tick, domains, parametric)
@@ -91,6 +91,5 @@ class Pipeline:
         with self.watch.phase("compile"):
             diagrams = compile_program(self.compiler, main)
         with self.watch.phase("count"):
-            return Posterior(
-                diagrams, NumberSystem(exact, len(diagrams.roles)).field, self.settings
-            )
+            numbers = NumberSystem(exact, degree=len(diagrams.roles))
+            return Posterior(diagrams, numbers.field, self.settings)

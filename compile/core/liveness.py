@@ -46,9 +46,20 @@ def of_step(step: Step) -> Signature:
     return step.signature
 
 
+def free_variables(e: Expr) -> list[Var]:
+    _, _, variables = signature(e)
+    return variables
+
+
+def read_by(step: Step) -> list[Var]:
+    """The free variables of its definition."""
+    _, _, variables = step.signature or of_step(step)
+    return variables
+
+
 def reads(steps: Iterable[Step]) -> list[list[Var]]:
     """The variables that each step reads."""
-    return [(step.signature or of_step(step))[2] for step in steps]
+    return [read_by(step) for step in steps]
 
 
 def _free(let: Let) -> list[Expr]:
@@ -62,7 +73,7 @@ def _free(let: Let) -> list[Expr]:
 
 def last_read(stages: Sequence[Iterable[Step]], results: Iterable[Var]) -> dict[Var, int]:
     """The number of the last stage that reads each name. The `results` are read after them all."""
-    last = {var: i for i, stage in enumerate(stages) for step in stage for var in of_step(step)[2]}
+    last = {var: i for i, stage in enumerate(stages) for step in stage for var in read_by(step)}
     return last | dict.fromkeys(results, len(stages))
 
 
@@ -72,6 +83,6 @@ def needed(steps: Sequence[Step], wanted: Iterable[Var]) -> list[Step]:
     kept = []
     for step in reversed(steps):
         if step in live or step.definition.effects:
-            live.update((step.signature or of_step(step))[2])
+            live.update(read_by(step))
             kept.append(step)
     return kept[::-1]

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from bdd.core.engine import Engine
 from bdd.core.joint import Substitution
 from bdd.support.limits import LimitError
-from compile.core.liveness import reads, signature
+from compile.core.liveness import free_variables, reads
 from compile.core.tree import Bits, Expr, Step, Var
 from compile.settings import blamed
 
@@ -36,7 +36,7 @@ class LetPlan:
     are therefore worth a placeholder: what the steps read, and `computed_on` by the `body`."""
 
     def __init__(self, steps: Sequence[Step], body: Expr, computed_on: Iterable[Var]) -> None:
-        self.steps, self.results = steps, signature(body)[2]
+        self.steps, self.results = steps, free_variables(body)
         self.named = set(computed_on).union(*reads(steps))
 
     def live_after(self, count: int) -> set[Var]:

@@ -19,7 +19,7 @@ from bdd.core.engine import FALSE, TRUE, Engine
 from bdd.core.joint import Substitution, substitute
 from bdd.support.limits import LimitError
 from compile.core import tree as core
-from compile.core.liveness import signature
+from compile.core.liveness import free_variables
 from compile.core.tree import Bits, Expr
 from compile.diagrams.lets import Compiled, CompiledStep, LetPlan, Premise, Premises
 from compile.diagrams.variables import Indicator, Order, Role, bitwise, name_bits
@@ -107,17 +107,18 @@ class Compiler:
 
     def c_obs(self, e: core.Observe) -> Compiled:
         """C-Obs"""
-        return (TRUE,), self.compile(e.operands[0])[0][0], FALSE
+        (condition,), _, _ = self.compile(e.operands[0])
+        return (TRUE,), condition, FALSE
 
     def c_ite(self, e: core.If) -> Compiled:
         """C-Ite. A branch that no run takes is not compiled."""
         guard, then, otherwise = e.operands
         (g,), _, _ = self.compile(guard)
-        if g <= TRUE:
+        if g in (FALSE, TRUE):
             return self.compile(then if g == TRUE else otherwise)
         ite, (if_true, if_false) = self.engine.ite, self.c_branches(then, otherwise)
         (value_t, accept_t, fault_t), (value_e, accept_e, fault_e) = if_true, if_false
-        value = [t if t == e else ite(g, t, e) for t, e in zip(value_t, value_e, strict=True)]
+        value = [a if a == b else ite(g, a, b) for a, b in zip(value_t, value_e, strict=True)]
         return tuple(value), ite(g, accept_t, accept_e), ite(g, fault_t, fault_e)
 
     def c_branches(self, then: Expr, otherwise: Expr) -> tuple[Compiled, Compiled]:
@@ -236,7 +237,7 @@ class Compiler:
 
     def computed_on(self, body: Expr) -> list[core.Var]:
         """The names that the body of a chain needs placeholders for: all that it reads."""
-        return signature(body)[2]
+        return free_variables(body)
 
     def stand_in(self, value: Bits) -> tuple[Bits, list[Substitution]]:
         """What stands for a name's value, and how to put the value back: a placeholder a bit."""

@@ -17,8 +17,8 @@ from compile.settings import Settings
 from compile.solution import Marginals
 
 WORK_PER_TICK = 40  # a tick costs at least this, for the loops that the engine does not count
-# The levels of a recursion are no copies, so a turn that ends among them loses them all. Each
-# level that is finished therefore earns this much more work.
+# A recursion is unrolled into a function for each depth, and a turn that ends before the last of
+# them is compiled loses them all. So each one that is finished earns this much more work.
 WORK_PER_LEVEL = 4000
 
 

@@ -82,7 +82,7 @@ def uniform(ite: Ite, flip: Callable[[int, Odds], int], width: int, first: int, 
     for place in reversed(range(width)):
         half = 1 << place
         low, high = first % (2 * half), last % (2 * half)
-        if first >> place + 1 == last >> place + 1:
+        if first // (2 * half) == last // (2 * half):  # they agree on all higher bits
             bit = _bit(flip, place, low, high)
         else:
             on_first = on_first if low > 0 else FALSE

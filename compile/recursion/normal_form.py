@@ -8,7 +8,7 @@ grammar, and it leaves equations of degree two.
 from __future__ import annotations
 
 from compile.core import tree as core
-from compile.core.liveness import needed, signature
+from compile.core.liveness import free_variables, needed
 from compile.core.tree import Expr, Function, RecursiveFunction, Var
 
 
@@ -30,7 +30,7 @@ def normal_form(e: Expr, group: core.Group) -> Expr:
         return core.If(guard, normal_form(then, group), normal_form(otherwise, group))
     if not isinstance(e, core.Let):
         return e
-    steps = needed(e.steps, signature(e.body)[2])
+    steps = needed(e.steps, free_variables(e.body))
     for i, step in enumerate(steps):
         if calls(step.definition, group):
             before, after = steps[:i], steps[i + 1 :]
@@ -63,7 +63,7 @@ def calls(e: Expr, group: core.Group) -> bool:
 
 
 def _reads(e: Expr) -> list[Var]:
-    return list(dict.fromkeys(signature(e)[2]))
+    return list(dict.fromkeys(free_variables(e)))
 
 
 def _let(steps: list[core.Step], body: Expr) -> Expr:

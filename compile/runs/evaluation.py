@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, cast
 from bdd.support.numerals import from_digits
 from compile.budget import Budget, Cache
 from compile.core import tree as core
-from compile.core.liveness import last_read, needed, signature
+from compile.core.liveness import free_variables, last_read, needed
 from compile.core.tree import Expr, Step, is_draw
 from compile.encoding.operators import function_of
 
@@ -61,7 +61,7 @@ class Evaluator:
             return None
         parts: Sequence[Expr] = e.operands
         if type(e) is core.Let:
-            steps = needed(e.steps, signature(e.body)[2])
+            steps = needed(e.steps, free_variables(e.body))
             parts = [*[step.definition for step in steps], e.body]
         elif type(e) is core.Call:
             parts = [*parts, e.label.body]
@@ -84,7 +84,7 @@ class Evaluator:
 
     def _checks(self, steps: list[Step], codes: list[Code], body: Expr) -> list[tuple[Step, Code]]:
         """Steps that only test a few bits, as `head` does, become one that can be remembered."""
-        last = last_read([[step] for step in steps], signature(body)[2])
+        last = last_read([[step] for step in steps], free_variables(body))
         pairs, found, start = list(zip(steps, codes, strict=False)), [], 0
         while start < len(steps):
             stop, best, needed_until = start + 1, pairs[start], 0

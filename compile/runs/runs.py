@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, cast
 from bdd.support.limits import LimitError
 from compile.budget import Cache
 from compile.core import tree as core
-from compile.core.liveness import last_read, needed, signature
+from compile.core.liveness import free_variables, last_read, needed
 from compile.core.tree import DRAWS, Expr, Step, Var
 from compile.runs.context import Context, Outcomes
 from compile.runs.evaluation import BITS_PER_NODE, Closure, Code, Evaluator, Names
@@ -210,7 +210,7 @@ class Runs:
 
     def start(self, e: core.Let) -> tuple[Code | None, Expr]:
         """The code of the first steps, if they draw nothing; and the rest of the chain."""
-        steps = needed(e.steps, signature(e.body)[2])
+        steps = needed(e.steps, free_variables(e.body))
         certain = list(takewhile(lambda step: self.evaluator.code(step.definition), steps))
         rest = core.Let(steps[len(certain) :], e.body) if certain != steps else e.body
         code = self.evaluator.steps(certain) if certain else None
@@ -221,13 +221,13 @@ class Runs:
         if e not in self.chains:
             groups: list[list[Step]] = []
             joins = False
-            for step in needed(e.steps, signature(e.body)[2]):
+            for step in needed(e.steps, free_variables(e.body)):
                 certain = bool(self.evaluator.code(step.definition))
                 if not (joins and certain and len(groups[-1]) < STEPS_PER_STAGE):
                     groups.append([])
                 groups[-1].append(step)
                 joins = certain
-            last = last_read(groups, signature(e.body)[2])
+            last = last_read(groups, free_variables(e.body))
             stages = []
             for i, group in enumerate(groups):
                 defines: list[Var] = [step for step in group if last.get(step, i) > i]

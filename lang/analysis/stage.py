@@ -29,7 +29,7 @@ class Analysis:
         self.program, self.source, self.options, self.tick = program, source, options, tick
         self.found: dict[tuple[bool, bool], Domains] = {}
         # The warnings must hold for any values of the parameters.
-        wraps = self.domains(parametric=True).wraps if program.has_arithmetic else Wraps()
+        wraps = self.domains(parametric=True).wraps if program.has_int_arithmetic else Wraps()
         rounded = sorted([e for e in wraps.rounded if e], key=s.place)[:MAX_WARNINGS]
         self.warnings = [source.warning(_ROUNDS.format(e.type), s.place(e)) for e in rounded]
         suspects = wraps.all_suspects()

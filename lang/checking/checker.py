@@ -318,7 +318,7 @@ class _Checker(Inference):
             return NUM
         common, (e.left, e.right) = self.agree([left, right], f"the operands of '{operator}'")
         if operator != "%" and common is not NUM:
-            self.program.has_arithmetic = True
+            self.program.has_int_arithmetic = True
         return common
 
     def compared(self, e: s.Binary) -> None:

@@ -13,15 +13,15 @@ from bdd.support.console import at_least, same_file, seconds, write_file
 from bdd.support.limits import MAX_NODES, LimitError, deep_recursion
 from bdd.support.textfile import MAX_FILE_SIZE
 from compile.settings import MAX_ROWS, MAX_UNROLLED, PASSES, RETIRED, SWITCHES
+from lang import support
 from lang.answers.evidence import Weights, name_and_value
 from lang.api.files import read_model
 from lang.api.loaded import KINDS, LoadedModel
-from lang.support import version
 from lang.support.errors import Source, did_you_mean
 from lang.support.options import CHOICES, Options
 from lang.support.watch import ProgressLine, Watch
 
-VERSION = f"pydice {version.VERSION}"
+VERSION = f"pydice {support.VERSION}"
 
 
 class Parser(argparse.ArgumentParser):

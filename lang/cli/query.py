@@ -73,6 +73,7 @@ def make_parser(commands: Collection[str]) -> flags.Parser:
 
 def answer(parser: flags.Parser, words: list[str]) -> int:
     gc.set_threshold(0)  # one answer leaves no cycles to collect; `console.run` restores this
+    # The original's flags are whole words behind one dash, such as `-json`.
     if any(word[:1] == "-" and word[1:2].isalpha() and len(word) > 2 for word in words):
         from lang.cli.original import parse
 

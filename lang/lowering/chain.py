@@ -158,8 +158,10 @@ class Chain(ABC):
                 return partial(core.number, trials * p, width)
             case "binomial", [trials, p]:
                 weights = self.binomial_weights(e, trials, p)
-            case _:
+            case "discrete", _:
                 weights = tuple(operands)
+            case _:
+                raise NotImplementedError(e.kind)
         return partial(core.Discrete, weights, width, self.layout.one_hot and e.type is not NUM)
 
     def binomial_weights(self, e: s.Draw, n: int, chance: Num | core.Chance) -> tuple[Any, ...]:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from bdd.support.limits import Tick
 from compile.core import tree as core
-from compile.core.liveness import of_step
+from compile.core.liveness import read_by
 from compile.core.tree import Const, Expr, Op, project, resized
 from lang.lowering.chain import Chain, implicit
 from lang.support.errors import DiceError
@@ -91,7 +91,9 @@ class Lowering(Chain):
 
     def draw(self, e: s.Draw) -> Expr:
         if e.operands:
-            return self.nums.draw(e)  # a table, with a draw for any values of them
+            # It takes or gives nums. It becomes a look-up with a draw in each row, or just that
+            # draw if the operands are constants, as in `uniform(0, 3)`.
+            return self.nums.draw(e)
         key = e.kind, e.width, e.literals
         if key not in self.drawers:
             width = e.type.width if isinstance(e.type, IntType) else 1
@@ -127,7 +129,7 @@ class Lowering(Chain):
             return block
         inside: dict[core.Var, core.Step] = {}
         for step in block.steps:
-            if step in self.movable and inside.keys().isdisjoint(of_step(step)[2]):
+            if step in self.movable and inside.keys().isdisjoint(read_by(step)):
                 self.steps.append(step)
             else:
                 inside[step] = step

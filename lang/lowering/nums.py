@@ -156,7 +156,8 @@ class NumLowering:
             return self.chain.comparison(test, a, b)
 
         if name in ("+", "-", "*"):
-            # Tables compute even a branch that is not taken. In few bits, that adds few values.
+            # Tables also compute the results of a branch that is not taken. In as few bits as the
+            # true results need, those wrap around, and so add few new values.
             bits = width if result.low < 0 else result.high.bit_length() or 1
             return resized(Op(name, bits, *[resized(x, bits) for x in operands]), width)
         if name in ("//", "%"):
@@ -247,7 +248,8 @@ class NumLowering:
         if not _is_sound(e, domains):
             flaw = self.look_up(e, f"no {name}", flawed, operands, domains, 1)
             self.cut_off(e, (e.start, e.kind), flaw)
-        # Only small natural numbers have codes in a row. Other ranges are drawn from 0, and moved.
+        # The core draws a range of codes, and only small natural numbers have consecutive codes.
+        # So any other range is drawn from 0, and its lower bound is then added.
         first = operands[0]
         if result.known:
             natural = domains[0].low >= 0

@@ -9,14 +9,11 @@ from lang.networks.draft import Draft, DraftTable, Piece
 from lang.networks.network import Network, NetworkVariable
 from lang.networks.probabilities import TableReader
 from lang.support.errors import DiceError, clip, did_you_mean, quote
+from lang.syntax.lexer import FIXED_WORDS
 
 Tables = dict[NetworkVariable, DraftTable]
 
-RESERVED = frozenset(
-    {"let", "in", "if", "then", "else", "fun", "true", "false", "flip", "observe", "discrete"}
-    | {"uniform", "binomial", "iterate", "nth_bit", "int", "bool", "Bool", "list"}
-    | {"fst", "snd", "head", "tail", "length"}
-)
+RESERVED = frozenset([*FIXED_WORDS, "Bool"])  # the last is a keyword of the original
 
 
 def check(draft: Draft) -> Network:

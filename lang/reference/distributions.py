@@ -41,10 +41,12 @@ def is_defined(kind: str, operands: Sequence[Any], width: int | None) -> bool:
     """With a `width`, every outcome must fit it."""
     least, beyond = (0, 2**width) if width else (-inf, inf)
     match kind, operands:
+        case "flip", [p]:
+            return bool(0 <= p <= 1)
         case "discrete", _:
             return bool(min(operands) >= 0 and abs(sum(operands) - 1) <= Fraction(1, 10_000))
         case "uniform", [low, high]:
             return bool(low % 1 == high % 1 == 0 and least <= low < high <= beyond)
         case "binomial", [trials, p]:
             return bool(trials % 1 == 0 and 0 <= trials < beyond and 0 <= p <= 1)
-    return bool(0 <= operands[0] <= 1)
+    raise NotImplementedError(kind)

@@ -1,8 +1,7 @@
 """The kinds of draw: how each is written, which operands it can take, and what can come out.
 
-The parser, the type checker and the analysis of values know a draw only through `KINDS`. A new kind
-needs a class here, a case of `drawer` in `lowering/chain.py`, and its meaning for the interpreter
-in `reference/distributions.py`.
+The lexer, the parser, the type checker and the analysis of values read these facts from `KINDS`.
+"Adding to pydice" in docs/architecture.md lists the other places that a new kind needs.
 """
 
 from __future__ import annotations

@@ -285,14 +285,14 @@ class Function:
 
 
 class Program:
-    __slots__ = ("functions", "body", "parameters", "has_lists", "has_nums", "has_arithmetic")
+    __slots__ = ("functions", "body", "parameters", "has_lists", "has_nums", "has_int_arithmetic")
 
     def __init__(
         self, functions: list[Function], body: Expr, parameters: Sequence[Parameter] = ()
     ) -> None:
         self.functions, self.body, self.parameters = functions, body, list(parameters)
-        # The type checker finds these out. The arithmetic is that on integers with a width.
-        self.has_lists = self.has_nums = self.has_arithmetic = False
+        # The type checker finds these out.
+        self.has_lists = self.has_nums = self.has_int_arithmetic = False
 
     @property
     def bindings(self) -> Sequence[Binding]:

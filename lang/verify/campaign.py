@@ -12,8 +12,8 @@ from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
 
+from lang.support import VERSION
 from lang.support.options import Options
-from lang.support.version import VERSION
 from lang.verify import findings
 from lang.verify.backend import Command, InProcess
 from lang.verify.causes import Cause

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from typing import Any
 
 from bdd.support.console import write_file
+from lang.support import VERSION
 from lang.support.errors import Source
-from lang.support.version import VERSION
 from lang.tools.export.source import run_with
 from lang.verify.suite import Case
 from lang.verify.trial import Trial, generated_name

@@ -10,8 +10,8 @@ from typing import Any
 
 from bdd.support.console import write_file
 from bdd.support.textfile import printable
+from lang.support import VERSION
 from lang.support.options import Options, spelled
-from lang.support.version import VERSION
 from lang.verify.backend import Command, as_argument, for_shell, join
 from lang.verify.comparison import DECIMALS, TOLERANCE
 from lang.verify.reference import Run

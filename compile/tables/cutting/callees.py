@@ -13,7 +13,7 @@ from collections import Counter
 from bdd.support.limits import LimitError
 from compile.budget import Cache
 from compile.core import tree as core
-from compile.core.liveness import signature
+from compile.core.liveness import free_variables
 from compile.core.tree import Expr, Function, Step
 from compile.runs.context import Context, Outcomes
 
@@ -75,7 +75,7 @@ class Callees:
     def of_branch(self, e: core.Let) -> Function:
         """A branch as a function of the names that it reads."""
         if e not in self._branches:
-            self._branches[e] = Function("", [*dict.fromkeys(signature(e)[2])], e)
+            self._branches[e] = Function("", [*dict.fromkeys(free_variables(e))], e)
         return self._branches[e]
 
     def merged(self, e: core.If) -> core.Let | None:

@@ -15,7 +15,7 @@ from typing import Protocol
 
 from bdd.support.limits import LimitError
 from compile.core import tree as core
-from compile.core.liveness import last_read, of_step
+from compile.core.liveness import last_read, read_by
 from compile.core.tree import Step, Var
 from compile.settings import blamed
 from compile.tables.cutting import terms
@@ -101,7 +101,7 @@ class _Chain:
                 if not self.also_wide:
                     self.close(piece, insist=True)
         except LimitError as fault:
-            raise blamed(fault, step.place, [var.name for var in of_step(step)[2]]) from None
+            raise blamed(fault, step.place, [var.name for var in read_by(step)]) from None
 
     def tabulate(self, step: Step) -> bool:
         """False if the step is too wide."""
@@ -124,7 +124,7 @@ class _Chain:
 
     def pieces_for(self, step: Step) -> list[Piece]:
         """The open pieces that a step must join."""
-        found = [self.home[var] for var in of_step(step)[2] if var in self.home]
+        found = [self.home[var] for var in read_by(step) if var in self.home]
         # Whether a run comes to a fault depends on what was observed before it.
         if step.definition.effects and self.has_faults:
             found += [piece for piece in self.open if piece.effects]
@@ -140,7 +140,7 @@ class _Chain:
                 del self.open[other]
         self.open[piece] = None
         piece.add(step, position)
-        piece.live.difference_update([v for v in of_step(step)[2] if self.last_read[v] == position])
+        piece.live.difference_update([v for v in read_by(step) if self.last_read[v] == position])
         if step in self.last_read:
             piece.live.add(step)
             self.home[step] = piece

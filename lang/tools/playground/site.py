@@ -21,8 +21,8 @@ import ply
 
 from compile.settings import SWITCHES
 from lang.api.files import EXTENSIONS
+from lang.support import VERSION
 from lang.support.errors import DiceError, Source
-from lang.support.version import VERSION
 from lang.syntax.lexer import FIXED_WORDS
 from lang.tools.explain.page import script_hash
 from lang.tools.playground.pages import Pages, address, read, relative, without
