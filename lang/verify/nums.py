@@ -49,12 +49,12 @@ class NumExpressions(Expressions):
             orderings = ("<", "<=", ">", ">=") if "comparisons" in self.features else ()
             forms += [
                 (4, "numbers", lambda _, depth: self.operator("==", "!=", *orderings)(NUM, depth)),
-                (3, "computed-draws", lambda _, depth: f"(flip {self.fraction(depth)})"),
+                (5, "computed-draws", lambda _, depth: f"(flip {self.fraction(depth)})"),
             ]
         elif isinstance(t, IntType):
             forms += [
                 (1.5, "extremes", self.extreme),
-                (1.5, "numbers", lambda t, depth: f"int({t.width}, {self.whole(depth)})"),
+                (4, "numbers", lambda t, depth: f"int({t.width}, {self.whole(depth)})"),
                 (1.5, "computed-draws", self.computed_draw),
             ]
             if t.width < 3 and "discrete" in self.features:
@@ -93,7 +93,7 @@ class NumExpressions(Expressions):
         if self.chance(0.3):
             return choice(self.expression(BOOL, depth), *self.probabilities[:2])
         whole = self.whole(depth)
-        return f"(1 / ({whole} + 1))" if self.chance(0.5) else f"({whole} / 3)"
+        return f"(1 / ({whole} + 1))" if self.chance(0.4) else f"({whole} / 2)"
 
     def computed_draw(self, t: Type, depth: int) -> str:
         width = f"{t.width}, " if isinstance(t, IntType) else ""
