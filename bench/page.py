@@ -44,9 +44,9 @@ def versions(dice: str | None) -> dict[str, str]:
 
 def render(name: str, results: Results, stamp: str, peers: Mapping[str, str]) -> str:
     section = SECTIONS[name]
-    parts = [markdown(*table, results) for table in section.tables(results).items()]
+    parts = [markdown(*table, results, section) for table in section.tables(results).items()]
     if section.plot:
-        parts.insert(0, f"![Log-log plot of the table below](performance/{name}.svg)")
+        parts.insert(0, f"![Log-log plot of the cost against the size](performance/{name}.svg)")
     labels = [stamp] if stamp else []
     labels += [f"{peer} {peers[peer]}" for peer in section.peers if peer in peers]
     if labels:

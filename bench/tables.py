@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ class Section(NamedTuple):
     tables: Callable[[Results], dict[str, dict[str, Column]]]
     peers: tuple[str, ...] = ()  # the distributions whose versions matter
     plot: Callable[[Results], str] | None = None
+    sizes: Container[object] | None = None  # if given, the other sizes are only in the plot
 
 
 def significant(number: float, digits: int) -> str:
@@ -149,7 +150,7 @@ SECTIONS = {
     "startup": _fixed("process", {"time": time("pydice")}),
     "small": _fixed("model", SMALL),
     "scaling": _fixed("model, steps", SCALING)._replace(plot=_scaling_plot),
-    "long": _fixed("model, steps", PROCESS)._replace(plot=_long_plot),
+    "long": _fixed("model, steps", PROCESS)._replace(plot=_long_plot, sizes=[50_000]),
     "structured": _fixed("model", PROCESS | _times("one diagram")),
     "programs": _fixed("program", {"time": time("pydice"), "nodes": nodes("one diagram")} | QUOTED),
     "original": _fixed("program", _against("pydice", "dice"), "dice"),
@@ -168,9 +169,11 @@ SECTIONS = {
 }
 
 
-def markdown(heading: str, columns: dict[str, Column], results: Results) -> str:
+def markdown(heading: str, columns: dict[str, Column], results: Results, section: Section) -> str:
     lines = [[heading, *columns], ["---", *["--:"] * len(columns)]]
     for row in results.rows:
+        if section.sizes and row[1] not in section.sizes:
+            continue
         name = escaped(row) if isinstance(row, str) else f"{row[0]}, {row[1]:,}"
         lines.append([name, *[cell(results, row) for cell in columns.values()]])
     return "\n".join([f"| {' | '.join(line)} |" for line in lines])
