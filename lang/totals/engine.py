@@ -39,6 +39,7 @@ from lang.totals.sums import LISTED, MEAN_HINT, Place, Undecided
 
 T = TypeVar("T")
 
+FEW_STEPS = 16
 SEARCH_WORK = 3_000_000  # So much is spent on a proof that a total is unbounded.
 
 
@@ -158,7 +159,8 @@ class TotalsEngine:
         )
         main, _ = self.program(Queries(symbolic), question, position)
         budget = Budget(settings)
-        if position is None:
+        if position is None:  # Only the calls matter, and not what is made of their results.
+            main = core.Let(main.steps, core.Const((1,)))
             budget.begin_turn(SEARCH_WORK, 0)
             main = core.Let(main.steps, core.Const((1,)))  # Only what leads to a call matters.
         values = model.parameters.declared() | question.parameters if parametric else None
@@ -211,20 +213,24 @@ class Total(Answer):
 
     @cached_property
     def moments(self) -> tuple[Any, Any]:
-        """If the equations fail, the values may yet be finitely many."""
+        """The values may yet be finitely many. That helps if the equations fail, or if the main
+        expression is long, for the call graph follows all its joint values at once."""
         engine, question = self.engine, self.question
+        if len(engine.plain.lowered.steps) > FEW_STEPS and self.can_be_listed:
+            return self.finite.mean(), self.finite.variance()
         found: tuple[Any, Any] = None, None
         try:
             with self.watch:
                 graph = partial(engine.graph, question, position=self.position)
                 found = MomentSolver(engine.attempt(question, graph)).moments(self.exact)
         except LimitError:
-            if not self.can_be_listed():
+            if not self.can_be_listed:
                 raise
-        if None in found and self.can_be_listed():
+        if None in found and self.can_be_listed:
             return self.finite.mean(), self.finite.variance()
         return found
 
+    @cached_property
     def can_be_listed(self) -> bool:
         with suppress(LimitError):
             return bool(self.finite)

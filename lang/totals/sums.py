@@ -99,8 +99,11 @@ def plus(a: Any, b: Any) -> Any:
     a, b = as_sum(a), as_sum(b)
     merged: dict[tuple[Symbol, bool], Any] = {}
     for symbol, factor in a.terms + b.terms:
-        key = symbol, symbol.site == SHARED and factor > 0  # Shared symbols must not cancel.
-        merged[key] = merged.get(key, 0) + factor
+        if symbol.site == SHARED:  # It must not cancel, and one term of each sign says as much.
+            key = symbol, factor > 0
+            merged[key] = min(merged.get(key, factor), factor, key=abs)
+        else:
+            merged[symbol, True] = merged.get((symbol, True), 0) + factor
     return _value(a.constant + b.constant, [(key[0], factor) for key, factor in merged.items()])
 
 
