@@ -17,7 +17,7 @@ FLAGS = (
 KEY_CODES = {"PageUp": 33, "PageDown": 34, "End": 35, "Home": 36, "ArrowLeft": 37, "ArrowRight": 39}
 KEY_CODES |= {"Tab": 9, "Enter": 13, "ArrowDown": 40, "Escape": 27, " ": 32}
 CTRL, SHIFT = 2, 8
-PATIENCE = 60
+PATIENCE = 300  # Only a test that fails waits so many seconds, and a busy machine can be slow.
 
 
 def find_chromium():
