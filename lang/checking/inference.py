@@ -51,16 +51,17 @@ class Inference:
         self.pairs = 0  # how many of those are pairs
 
     def infer(self, e: s.Expr) -> Type:
-        if self.depth - self.pairs >= self.deepest:
-            self.deepest = self.depth - self.pairs + 1
+        depth = self.depth
+        if depth - self.pairs >= self.deepest:
+            self.deepest = depth - self.pairs + 1
             self.descend(e)
-        self.depth += 1
+        self.depth = depth + 1
         try:
             e.type = found = self.rules[type(e)](self, e)
         except DiceError as fault:  # that of a faulty number has no place yet
             fault.offset = e.start if fault.offset is None else fault.offset
             raise
-        self.depth -= 1
+        self.depth = depth
         if found.has_nums:
             self.program.has_nums = True
         return found

@@ -140,11 +140,11 @@ class Lowering(Chain):
         return core.Tuple([self.operand(part) for part in s.components(e)])
 
     def unary(self, e: s.Unary) -> Expr:
+        if e.operator == "!":
+            return Op("!", 1, self.operand(e.operand))
+        if e.operator == "observe":
+            return core.Observe(self.operand(e.operand))
         match e.operator, e.operand.type:
-            case "!", _:
-                return Op("!", 1, self.operand(e.operand))
-            case "observe", _:
-                return core.Observe(self.operand(e.operand))
             case "fst", PairType(first=first):
                 return project(self.operand(e.operand), 0, self.layout.width(first))
             case "snd", PairType(first=first):

@@ -18,6 +18,7 @@ from lang.syntax.types import BOOL, NUM, Type, int_type, list_type, pair_type
 
 Probability = tuple[str, int, int]  # its text, and the offsets where it starts and ends
 Pattern: TypeAlias = "Token | list[Pattern]"  # a name, or a tuple of two or more patterns
+Binder = tuple[str | list[Pattern], int]  # what stands before the `=` of a `let`, and its offset
 Rule = tuple[str, Callable[..., Any]]  # a production, and what builds its value
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -78,15 +79,16 @@ def declare(declaration: s.Function | s.Parameter, rest: s.Program) -> s.Program
     return rest
 
 
-@rule("declared : definition declared")
-def let_above(bindings: list[s.Binding], rest: s.Program) -> s.Program:
+@rule("declared : BIND expr IN declared", "declared : binder expr IN declared")
+def let_above(opening: Binder, value: Expr, word: Token, rest: s.Program) -> s.Program:
     if rest.parameters:
         raise DiceError("a parameter cannot come after a 'let'", None, rest.parameters[0].start)
+    below = len(rest.bindings)
+    rest.body = let(opening, value, word, rest.body)
     for function in rest.functions:
         if function.after:
             break
-        function.after = bindings[-1]
-    rest.body = let(bindings, rest.body)
+        function.after = rest.bindings[-1 - below]
     return rest
 
 
@@ -191,25 +193,21 @@ def name(token: Token) -> Expr:
     return s.Name(start, start + len(word), word)
 
 
-@rule("definition : BIND expr IN")
-def definition(opening: Token, value: Expr, _: Token) -> list[s.Binding]:
-    word, start = opening
-    return [s.Binding(start, word[4:-1].rstrip(), value)]
+@rule("binder : LET pattern =")
+def binder(word: Token, names: Pattern, _: Token) -> Binder:
+    """A plain name becomes the token that the lexer makes of the usual spacing."""
+    return names if isinstance(names, list) else f"let {names[0]} =", word[1]
 
 
-@rule("definition : LET pattern = expr IN")
-def spaced_definition(word: Token, pattern: Pattern, *rest: Any) -> list[s.Binding]:
-    _, value, _ = rest
-    if isinstance(pattern, list):
-        return destructure(word[1], pattern, value)
-    return [s.Binding(word[1], pattern[0], value)]
-
-
-@rule("expr : definition expr %prec IN")
-def let(bindings: list[s.Binding], body: Expr) -> Expr:
-    chain = body if type(body) is s.Let else s.Let(0, body.end, deque(), body)
-    chain.bindings.extendleft(reversed(bindings))
-    chain.start = bindings[0].start
+@rule("expr : BIND expr IN expr", "expr : binder expr IN expr")
+def let(opening: Binder, value: Expr, _: Token, body: Expr) -> Expr:
+    bound, start = opening
+    chain = body if type(body) is s.Let else s.Let(start, body.end, deque(), body)
+    if isinstance(bound, str):
+        chain.bindings.appendleft(s.Binding(start, bound[4:-1].rstrip(), value))
+    else:
+        chain.bindings.extendleft(reversed(destructure(start, bound, value)))
+    chain.start = start
     return chain
 
 
