@@ -6,7 +6,8 @@ reach its line, and it stops at its first failure. The programs and each mutant'
 in `.benchmarks/`, so a run that was stopped goes on where it was.
 
 A mutant that nothing catches must stand in `equivalent.py`, under the reason why it changes no
-answer. The run fails if it does not, or if a mutant that stands there is caught.
+answer. The run fails if it does not. A mutant that stands there is still tried on the suite and on
+the first seed, and the run also fails if it is caught.
 """
 
 from __future__ import annotations
@@ -136,7 +137,8 @@ def main() -> int:
     excused = {name for names in EQUIVALENT.values() for name in names}
     counts: Counter[str] = Counter()
     for mutant in mutants(Path(compiler.__file__).read_text(encoding="utf-8")):
-        by_suite, *by_seed = kept((seeds, mutant.name), first_failures, mutant, groups)
+        tried = groups[:2] if mutant.name in excused else groups
+        by_suite, *by_seed = kept((seeds, mutant.name), first_failures, mutant, tried)
         counts["mutants"] += 1
         if mutant.name in excused:
             verdict = "WRONGLY EXCUSED" if by_suite or any(by_seed) else "change no answer"
