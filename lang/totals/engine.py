@@ -39,7 +39,7 @@ from lang.totals.sums import LISTED, MEAN_HINT, Place, Undecided
 
 T = TypeVar("T")
 
-FEW_STEPS = 16
+FEW_STEPS = 16  # A main expression of no more steps is cheap to enumerate.
 SEARCH_WORK = 3_000_000  # So much is spent on a proof that a total is unbounded.
 
 
@@ -162,7 +162,6 @@ class TotalsEngine:
         if position is None:  # Only the calls matter, and not what is made of their results.
             main = core.Let(main.steps, core.Const((1,)))
             budget.begin_turn(SEARCH_WORK, 0)
-            main = core.Let(main.steps, core.Const((1,)))  # Only what leads to a call matters.
         values = model.parameters.declared() | question.parameters if parametric else None
         context = Context(settings, budget, NumberSystem(exact=True), values)
         return CallGraph(symbolic, places, main, context, partial=position is None)

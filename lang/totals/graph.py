@@ -218,11 +218,11 @@ class CallGraph:
 
 
 class _DecidedRuns(Runs):
+    """Leaves out the runs that come to something undecided."""
+
     def add(self, e: core.Expr, names: Names, p: Any, values: Weights, events: Weights) -> None:
-        try:  # noqa: SIM105, for this is quicker
+        with suppress(Undecided):
             super().add(e, names, p, values, events)
-        except Undecided:
-            pass
 
 
 def _identity(width: int) -> Function:
