@@ -134,6 +134,8 @@ def has_circuit(name: str, operands: Sequence[Domain]) -> bool:
 def bounds(name: str, operands: Sequence[Domain]) -> Domain:
     """The range of an operator that has a circuit. Most have their extremes at the corners."""
     a, b = operands[0], operands[-1]
+    if name == "+":  # by far the commonest
+        return span(a.low + b.low, a.high + b.high)
     if name == "%" and a.size == b.size == 1 and b.low:
         return span(a.low % b.low, a.low % b.low)
     if name == "%":

@@ -56,7 +56,7 @@ class Wraps:
             history = history._replace(quotient=e)
             if history.bare:
                 self.rounded.add(e)
-        if operator not in (*NOUNS, "<<") or (found.low >= 0 and not found.high >> width):
+        if operator in ("/", "%", ">>") or (found.low >= 0 and not found.high >> width):
             return found.traced(history)
         if operator == "<<":  # whoever shifts bits out means to
             return span(0, 2**width - b.low).traced(history._replace(key=True))
@@ -108,7 +108,9 @@ def declared(domain: Domain, t: Type) -> Domain:
         return domain
     history = domain.history
     key = domain.size == 2**t.width and (history.key or not history.computed)
-    return domain.traced(history._replace(bare=False, key=key))
+    if history.bare or history.key != key:
+        return domain.traced(history._replace(bare=False, key=key))
+    return domain
 
 
 def _is_deliberate(e: s.Binary, a: Domain, b: Domain, width: int) -> bool:

@@ -14,7 +14,8 @@ from typing import Any
 from bdd.support.numerals import from_digits
 from compile.core import tree as core
 from compile.core.tree import Const, Expr, Op, project, resized
-from lang.analysis.domains import Domains, Shape, operation
+from lang.analysis.domains import Domains
+from lang.analysis.forms import Shape, operation
 from lang.analysis.unknowns import Unknown, apply, is_flawed, misused
 from lang.analysis.value_sets import ANY, EMPTY, Domain, has_circuit
 from lang.checking import exact

@@ -14,7 +14,8 @@ from typing import Any
 
 from compile.core import tree as core
 from compile.core.tree import Expr, project
-from lang.analysis.domains import Domains, Shape
+from lang.analysis.domains import Domains
+from lang.analysis.forms import Shape
 from lang.analysis.unknowns import Unknown, misused
 from lang.analysis.value_sets import ANY
 from lang.checking.exact import ORDERINGS
