@@ -66,3 +66,12 @@ def test_a_recursion_that_gets_on_is_not_interrupted():
     model = lang.loads(problem.text, **problem.options)
     assert difference(labelled(model.infer()), problem.expected) is None
     assert "tables" not in figures(model)
+
+
+@pytest.mark.parametrize("result", ["1 / (a - 1)", "1 / (a - 1) + 1 / (b - 1)"])
+def test_nor_do_they_pile_up_before_a_place_that_cuts_runs_off(result):
+    answer = lang.infer(change_point(40, result), strategy="split", max_nodes=18_000)
+    runs = list(product(range(40), range(1, 10), range(1, 10)))
+    lost = [(k, a, b) for k, a, b in runs if a == 1 or (b == 1 and "b" in result)]
+    expected = sum(a**k * b ** (40 - k) for k, a, b in lost) / 10**40 / len(runs)
+    assert answer.cut_off == pytest.approx(expected, rel=1e-9)

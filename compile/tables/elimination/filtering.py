@@ -20,6 +20,7 @@ from compile.runs.context import Context
 from compile.tables.elimination.elimination import Elimination
 from compile.tables.elimination.factors import Factor
 from compile.tables.elimination.plan import Plan, TreeNode
+from compile.tables.elimination.queries import VariableElimination
 from compile.tables.table import Table, without_barren
 
 Message = list[tuple[int, Factor]]  # each factor with the mask of its variables
@@ -29,15 +30,19 @@ def weigh(tables: Sequence[Table], conditions: Collection[Table], context: Conte
     """The `conditions` stand among the `tables`, and one of them is the last."""
     tables = without_barren(tables, ())
     places = [i for i, table in enumerate(tables) if table in conditions]
-    plan = Plan(tables, context, certain=places[0])
-    if len(places) > 1 and plan.tries:
-        # A condition on its own has all its observations to simplify the tables.
-        def alone(place: int) -> list[Table]:
-            return [t for t in tables[:place] if t not in conditions] + [tables[place]]
 
-        last = Plan(alone(places[-1]), context)
-        if len(places) * (last.tree.work + last.work_of_a_try) < plan.tree.work:
-            return [weigh(alone(place), conditions, context)[0] for place in places]
+    def alone(place: int) -> list[Table]:
+        return [table for table in tables[:place] if table not in conditions] + [tables[place]]
+
+    # A condition on its own has all its observations to simplify the tables, which may be cheaper.
+    apart = len(places) == 1
+    if not apart:
+        plan = Plan(tables, context, certain=places[0])
+        if plan.tries:
+            last = Plan(alone(places[-1]), context)
+            apart = len(places) * (last.tree.work + last.work_of_a_try) < plan.tree.work
+    if apart:
+        return [VariableElimination(alone(place), context).total() for place in places]
     plan.improve()
     context.budget.expect(plan.tree.work * context.numbers.effort())
     with context.budget.temporarily():
@@ -56,6 +61,9 @@ class _Messages:
 
     `path` leads from the root to the latest leaf. For the first few of its nodes, `down` has what
     all other leaves say about their scopes.
+
+    `last` has the position of the last table below each node. Once the latest leaf is past that,
+    the node's message is final, and those of its children are dropped.
     """
 
     def __init__(self, run: Elimination) -> None:
@@ -65,12 +73,23 @@ class _Messages:
         self.up: dict[TreeNode, Message] = {node: [] for node in self.parent}
         self.path, self.depth = [root], {root: 0}
         self.down: list[Message] = [[]]
+        positions = {table: i for i, table in enumerate(run.plan.tables)}
+        self.last = {node: positions.get(table, -1) for table, node in self.leaves.items()}
+        for node in run.tree.products:
+            self.last[node] = max([self.last.get(child, -1) for child in node.children])
+
+    def keep(self, node: TreeNode, message: Message) -> None:
+        self.run.budget.hold(_size(message))
+        self.up[node] = message
+
+    def drop(self, node: TreeNode) -> None:
+        self.run.budget.hold(-_size(self.up.pop(node)))
 
     def switch_on(self, table: Table) -> None:
         node = self.move_to(table)
-        self.up[node] = [(self.run.mask(node), self.run.leaf(table))]
+        self.keep(node, [(self.run.mask(node), self.run.leaf(table))])
         while (node := self.parent[node]) in self.up:
-            del self.up[node]
+            self.drop(node)
 
     def weigh(self, condition: Table) -> Weight:
         leaf = self.move_to(condition)
@@ -78,6 +97,7 @@ class _Messages:
             parent, node = self.path[len(self.down) - 1 : len(self.down) + 1]
             (sibling,) = [child for child in parent.children if child is not node]
             self.down.append(self.summed(self.down[-1] + self.upward(sibling), self.run.mask(node)))
+            self.run.budget.hold(_size(self.down[-1]))
         own = self.run.mask(leaf), self.run.leaf(condition)
         ((_, total),) = self.summed([*self.down[-1], own], 0)
         return total.get(0, self.run.numbers.zero)
@@ -90,7 +110,8 @@ class _Messages:
         self.run.budget.charge(5 + len(branch))
         while self.path[-1] is not node:
             del self.depth[self.path.pop()]
-        del self.down[len(self.path) :]
+        while len(self.down) > len(self.path):
+            self.run.budget.hold(-_size(self.down.pop()))
         for node in reversed(branch):
             self.depth[node] = len(self.path)
             self.path.append(node)
@@ -102,7 +123,10 @@ class _Messages:
             stale += [child for child in node.children if child not in self.up]
         for node in reversed(stale):
             left, right = node.children
-            self.up[node] = self.summed(self.up[left] + self.up[right], self.run.mask(node))
+            self.keep(node, self.summed(self.up[left] + self.up[right], self.run.mask(node)))
+            if self.last[node] < self.last[self.path[-1]]:
+                self.drop(left)
+                self.drop(right)
         return self.up[top]
 
     def summed(self, factors: Message, kept: int) -> Message:
@@ -129,5 +153,9 @@ class _Messages:
             a, b = b, a
         mask = (a[0] | b[0]) & needed
         factor = self.run.multiply(a[1], b[1], (a[0], b[0], mask)).summed()
-        self.run.budget.hold(len(factor) / 4)  # most are soon replaced
         return mask, factor
+
+
+def _size(message: Message) -> float:
+    """In nodes' worth. Most factors are passed on, and so belong to several messages."""
+    return sum([len(factor) for _, factor in message]) / 4
