@@ -93,7 +93,8 @@ class Worker:
             pipe.send(self._round())
 
     def _round(self) -> Outcome | NoAnswerError:
-        _limit(resource.RLIMIT_CPU, math.ceil(_spent(resource.RUSAGE_SELF) + self.cap))
+        # A process can be ended a little before its limit, and must then have passed the cap.
+        _limit(resource.RLIMIT_CPU, math.ceil(_spent(resource.RUSAGE_SELF) + self.cap + 0.5))
         start = _spent(resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
         reply: Outcome | NoAnswerError
         try:
