@@ -7,7 +7,6 @@ all look-ups watch for sums.
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -18,15 +17,12 @@ from lang.analysis.domains import Domains
 from lang.analysis.forms import Shape
 from lang.analysis.unknowns import Unknown, misused
 from lang.analysis.value_sets import ANY
-from lang.checking.exact import ORDERINGS
 from lang.lowering.lower import Lowering
 from lang.lowering.nums import NO_PARAMETER, NumLowering
 from lang.syntax import tree as s
 from lang.syntax.types import NUM, Type
 from lang.totals.places import Places, places_of, shifts
 from lang.totals.sums import LISTED, SHARED, Place, Sum, operate
-
-QUICK = {"+": operator.add, "-": operator.sub, "==": operator.eq, **ORDERINGS}
 
 
 class SymbolicNums(NumLowering):
@@ -49,19 +45,7 @@ class SymbolicNums(NumLowering):
                 raise misused(e)
             return self.numbering.code(operate(e, name, values))  # 0 and 1 are their own codes.
 
-        lookup = self.lookups.look_up(e, name, symbolic_row, *rest, **how)
-        if name not in QUICK or not isinstance(lookup, core.Lookup) or lookup.label.domains:
-            return lookup
-        slow, quick, high = lookup.label.row, QUICK[name], self.numbering.high
-
-        def quick_row(a: int, b: int) -> Any:
-            """Small natural numbers are their own codes, and most states are made of them."""
-            if a <= high and b <= high and 0 <= (result := int(quick(a, b))) <= high:
-                return result
-            return slow(a, b)
-
-        table = core.LookupTable(name, quick_row, None, False)
-        return core.Lookup(table, lookup.width, lookup.operands)
+        return self.lookups.look_up(e, name, symbolic_row, *rest, **how)
 
 
 class SymbolicLowering(Lowering):
