@@ -174,7 +174,8 @@ class _Display:
                 print(finding.report, flush=True)
         self.seen = len(summary.findings)
         failed = sum([summary.counts[outcome] for outcome in FAILURES])
-        self.line.show(f"{sum(summary.counts.values())} of {summary.total} run, {failed} failed")
+        done = f"{sum(summary.counts.values())} of {summary.total} run, {failed} failed"
+        self.line.show(f"{summary.suite} of the suite agreed; {done}" if summary.suite else done)
 
     def close(self) -> None:
         self.line.clear()
@@ -192,7 +193,7 @@ class _Display:
         if done < summary.total:
             heading += f" of {summary.total}"
         if summary.suite:
-            heading += f" (the suite has {summary.suite})"
+            heading += f" (and {summary.suite} of the suite that agreed)"
         if summary.total > len(arguments.files):
             heading += f", seed {arguments.seed}"
         print(version_and_features(trial))

@@ -9,7 +9,6 @@ from concurrent.futures import Executor, Future, wait
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import chain
 from typing import Any, TypeVar
 
 from lang.support import VERSION
@@ -39,8 +38,9 @@ T = TypeVar("T")
 class Summary:
     """`counts` has the number of inputs with each outcome, of `total` in all.
 
-    `suite` is the number of them that are cases of the fixed suite. `unconfirmed` names those whose
-    exact answer was computed only once. `version` is pydice's.
+    The cases of the fixed suite that agreed are counted apart, in `suite`, so a right back end has
+    just the inputs that were asked for. `unconfirmed` names those whose exact answer was computed
+    only once. `version` is pydice's.
     """
 
     total: int
@@ -106,7 +106,7 @@ def verify(
 
     cases = trial.suite() if suite and count else []
     features = tuple(sorted(trial.features))
-    summary = Summary(len(paths) + len(cases) + count, suite=len(cases), features=features)
+    summary = Summary(len(paths) + count, features=features)
     campaign = _Campaign(trial, summary, keep, folder, executor, progress)
     with runner.caller.waiting() if executor and isinstance(runner, Command) else nullcontext():
         return campaign.run(paths, cases, seed, count)
@@ -153,6 +153,7 @@ class _Campaign:
     executor: Executor | None
     progress: Callable[[Summary], None] | None
     trials: deque[Future[Verdict]] = field(default_factory=deque)
+    fixed: set[Future[Verdict]] = field(default_factory=set)  # the trials of the suite's cases
     suspects: deque[_Suspect] = field(default_factory=deque)
     outdated: list[Future[Diagnosis]] = field(default_factory=list)
     known: dict[Cause, int] = field(default_factory=dict)
@@ -166,10 +167,12 @@ class _Campaign:
                 is_shared = path != "-" and os.path.isfile(path)  # a pipe is ours alone to read
                 self.trials.append(self.start(task) if is_shared else _done(task))
                 self.drain(room - 1)
-            fixed = [partial(self.trial.of_case, case) for case in cases]
-            generated = (partial(self.trial.of_generated, seed, n) for n in range(count))
-            for task in chain(fixed, generated):
-                self.trials.append(self.start(task))
+            for case in cases:
+                self.trials.append(self.start(partial(self.trial.of_case, case)))
+                self.fixed.add(self.trials[-1])
+                self.drain(room - 1)
+            for number in range(count):
+                self.trials.append(self.start(partial(self.trial.of_generated, seed, number)))
                 self.drain(room - 1)
             self.drain(0)
             wait(self.outdated)  # no back end runs once we have returned
@@ -191,7 +194,7 @@ class _Campaign:
             if self.suspects and (not self.trials or self.suspects[0].is_ready):
                 self.report_first()
             else:
-                self.count(self.finish(self.trials[0]))
+                self.count(self.finish(self.trials[0]), self.trials[0] in self.fixed)
                 self.trials.popleft()
             self.pulse()
 
@@ -201,10 +204,15 @@ class _Campaign:
             self.pulse()
         return pending.result()
 
-    def count(self, verdict: Verdict) -> None:
-        self.summary.counts[verdict.outcome] += 1
+    def count(self, verdict: Verdict, is_fixed: bool) -> None:
         if not verdict.cross_checked:
             self.summary.unconfirmed.append(verdict.source.name)
+        if is_fixed:
+            if verdict.outcome == "agreed":
+                self.summary.suite += 1
+                return
+            self.summary.total += 1
+        self.summary.counts[verdict.outcome] += 1
         if verdict.outcome != "agreed":
             self.suspects.append(_Suspect(verdict))  # first, so that an interrupt cannot lose it
             self.suspects[-1].diagnosis = self.diagnose(verdict)

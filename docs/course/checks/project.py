@@ -28,7 +28,7 @@ def grade(answer, stage):
             progress=partial(stop_at_failure, answer, opening),
         )
         stop_at_failure(answer, opening, summary)
-        passed.append(f"Stage {number} passes, on {summary.counts['agreed']} programs.")
+        passed.append(f"Stage {number} passes, on {summary.suite + summary.total} programs.")
     return "\n".join(passed)
 
 

@@ -77,7 +77,8 @@ def test_the_suite_runs_first_and_only_when_programs_are_generated(tmp_path):
 
     cases = [case.text for case in suite.cases(frozenset(), Options())]
     summary = verify(backend, count=2, disable="all")
-    assert seen[:-2] == cases and summary.suite == len(cases) == summary.counts["agreed"] - 2
+    assert seen[:-2] == cases and summary.suite == len(cases)
+    assert summary.total == summary.counts["agreed"] == 2
     (tmp_path / "a.dice").write_text("flip 0.5")
     assert verify(backend, tmp_path / "a.dice").total == 1
     assert verify(backend, count=0).total == 0
