@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from contextlib import suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -25,6 +26,10 @@ class _Files(SimpleHTTPRequestHandler):
 
     def log_message(self, format: str, *arguments: object) -> None:
         """Requests are not news."""
+
+    def handle(self) -> None:
+        with suppress(ConnectionError):  # A visitor may leave in the middle of a download.
+            super().handle()
 
 
 class _Server(ThreadingHTTPServer):
