@@ -56,7 +56,7 @@ _CAUSES = {
     "binomial": ("an impossible count or probability can happen here", "test them first"),
     "::": (
         "the list can be full here, and then its last item is dropped",
-        "--max-list-length is {options.max_list_length}",
+        "raise --max-list-length, which is {options.max_list_length}",
     ),
 }
 _EAGER = (

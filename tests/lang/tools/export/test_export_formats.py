@@ -113,7 +113,7 @@ def test_a_name_has_a_short_probability(p, shown):
 
 def test_the_core_program():
     source = """fun f(n: int(2)) { n + discrete(0.5, 0.25, 0.25) }
-let x = flip 1/3 in let x = (x, f(uniform(2, 1, 3))) in
+let x = flip 1/3 in let x = (x, f(uniform(2, 0, 2))) in
 let y = if fst x then (let z = flip 0.5 in z) else if flip 0.1 then true else false in
 (observe y, int(2, 3) / snd x)"""
     assert export(source, "core").splitlines() == [
@@ -122,7 +122,7 @@ let y = if fst x then (let z = flip 0.5 in z) else if flip 0.1 then true else fa
         "}",
         "",
         "let x = flip 1/3 in",
-        "let tmp = uniform(2, 1, 3) in",
+        "let tmp = uniform(2, 0, 2) in",
         "let tmp#2 = f(tmp) in",
         "let x#2 = (x, tmp#2) in",
         "let y =",
