@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 from bdd.support.limits import LimitError
@@ -88,6 +89,7 @@ class Answer:
             if count > (most := SAMPLES_PER_ROW * self.model.options.max_rows):
                 raise LimitError("samples", most)
             self.require_evidence("sample")
+            seed = int(seed) if isinstance(seed, Integral) else seed  # `Random` refuses NumPy's
             drawn = self.solution.samples(count, Random(seed))
             keys = {bits: self.key(bits) for bits in set(drawn)}
         return [keys[bits] for bits in drawn]

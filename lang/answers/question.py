@@ -71,4 +71,6 @@ def pairs(given: Given) -> list[tuple[str, object]]:
     """From anything that has `items`, as a pandas Series has, or from the pairs themselves."""
     if given is None:
         return []
+    if hasattr(given, "_asdict"):  # a named tuple, such as a row from `itertuples`
+        given = given._asdict()
     return list(given.items() if hasattr(given, "items") else given)

@@ -180,7 +180,7 @@ def test_evidence_as_an_object_or_as_text(value):
         ("rian", None, "did you mean 'rain'?"),
         (None, {"Wet": True}, "did you mean 'wet'?"),
         (None, {"wet": "ture"}, "did you mean 'true'?"),
-        (None, {"wet": 1}, "has type bool"),
+        (None, {"wet": 2}, "has type bool"),
     ],
 )
 def test_unknown_names_and_values(query, evidence, words):

@@ -73,9 +73,11 @@ def test_numpy_and_pandas():
         {"a": np.True_, "k": np.int64(1), "n": np.float32(0.5)},
         {"both": (np.True_, np.uint8(1))},
         pd.DataFrame({"a": [1], "k": [1], "n": [np.nan]}).iloc[0],
+        next(pd.DataFrame({"a": [True], "k": [1]}).itertuples(index=False)),
         pd.Series({"a": True, "k": pd.NA, "n": 0.5}),
     ):
         assert model.infer(evidence=evidence).evidence == F(1, 16)
+    assert model.infer("k").sample(9, np.int64(1)) == model.infer("k").sample(9, 1)
     for names in (np.array(["a", "k"]), pd.Index(["a", "k"]), pd.Series(["a", "k"])):
         assert model.infer(names)[np.True_, np.int8(3)] == F(1, 16)
         frame = pd.DataFrame(model.marginals(names).rows())
