@@ -24,12 +24,14 @@ from compile.runs.context import Context
 from compile.solution import Solution
 from lang.answers.answer import Answer
 from lang.answers.checked import reading
+from lang.answers.listed import Listed
 from lang.answers.question import Question
 from lang.answers.values import Key
 from lang.engines.compiled import Compilation
 from lang.lowering.queries import Queries
 from lang.support.errors import LimitError
 from lang.syntax import tree as s
+from lang.syntax.types import NUM
 from lang.totals.graph import CallGraph
 from lang.totals.growth import Growth
 from lang.totals.lowering import CappedLowering, SymbolicLowering
@@ -40,7 +42,7 @@ from lang.totals.sums import LISTED, MEAN_HINT, Place, Undecided
 T = TypeVar("T")
 
 FEW_STEPS = 16  # A main expression of no more steps is cheap to enumerate.
-SEARCH_WORK = 3_000_000  # So much is spent on a proof that a total is unbounded.
+SEARCH_WORK = 3_000_000  # So much is spent on a graph that may be of no use.
 
 
 class TotalsEngine:
@@ -73,12 +75,39 @@ class TotalsEngine:
             self.require_no_sum(question, places, position)
             return ask(self.compiled(places))
 
+        if total := self.from_graph(question, listed, position):
+            return total
         rough = self.attempt(question, lambda places: ask(self.compiled(places)))
         try:
             self.require_no_sum(question, self.places, position)
         except Undecided:
             return Total(self, rough, listed, position or 0)
         return rough
+
+    def from_graph(
+        self, question: Question, listed: Callable[[Places], Answer], position: int | None
+    ) -> Total | None:
+        """A total whose graph tells all that a rough answer would. That saves solving twice."""
+        if position is not None or [variable.type for variable in question.variables] != [NUM]:
+            return None
+        if not self.places.caps or self.is_long or self.plain.settings.parametric:
+            return None
+        with suppress(OutOfWork, LimitError, bdd.support.limits.LimitError):
+            with self.model.watch.phase("compile"):
+                graph = self.graph(question, self.places, 0, SEARCH_WORK)
+                if not (graph.gives_total() and graph.cuts_nothing_off()):
+                    return None
+                graph.budget.begin_turn(inf, 0)
+                solver = MomentSolver(graph, question.exact)
+                evidence = solver.evidence() if graph.events else 1
+            total = Total(self, Answer(question, Listed({}, evidence, {}, 0)), listed, 0)
+            total.solver = solver
+            return total
+        return None
+
+    @property
+    def is_long(self) -> bool:
+        return len(self.plain.lowered.steps) > FEW_STEPS
 
     def require_no_sum(self, question: Question, places: Places, position: int | None) -> None:
         compilation = self.compiled(places)
@@ -141,7 +170,7 @@ class TotalsEngine:
             return
         rises, falls, steady = set[Place](), set[Place](), False
         with suppress(OutOfWork, bdd.support.limits.LimitError):
-            growth = Growth(self.graph(question, places, None))
+            growth = Growth(self.graph(question, places, None, SEARCH_WORK))
             rises, falls, steady = growth.rises, growth.falls, growth.steady
         if not wanted & falls and places.raise_caps(need):
             return
@@ -150,7 +179,9 @@ class TotalsEngine:
         for place in finite:
             del places.caps[place]
 
-    def graph(self, question: Question, places: Places, position: int | None) -> CallGraph:
+    def graph(
+        self, question: Question, places: Places, position: int | None, work: float = inf
+    ) -> CallGraph:
         """For the number at a `position` among the marginals. Without one, the graph is partial."""
         model, settings, lowered = self.model, self.plain.settings, self.plain.lowered
         parametric = settings.parametric
@@ -159,9 +190,9 @@ class TotalsEngine:
         )
         main, _ = self.program(Queries(symbolic), question, position)
         budget = Budget(settings)
+        budget.begin_turn(work, 0)
         if position is None:  # Only the calls matter, and not what is made of their results.
             main = core.Let(main.steps, core.Const((1,)))
-            budget.begin_turn(SEARCH_WORK, 0)
         values = model.parameters.declared() | question.parameters if parametric else None
         context = Context(settings, budget, NumberSystem(exact=True), values)
         return CallGraph(symbolic, places, main, context, partial=position is None)
@@ -214,20 +245,23 @@ class Total(Answer):
     def moments(self) -> tuple[Any, Any]:
         """The values may yet be finitely many. That helps if the equations fail, or if the main
         expression is long, for the call graph follows all its joint values at once."""
-        engine, question = self.engine, self.question
-        if len(engine.plain.lowered.steps) > FEW_STEPS and self.can_be_listed:
+        if self.engine.is_long and self.can_be_listed:
             return self.finite.mean(), self.finite.variance()
         found: tuple[Any, Any] = None, None
         try:
             with self.watch:
-                graph = partial(engine.graph, question, position=self.position)
-                found = MomentSolver(engine.attempt(question, graph)).moments(self.exact)
+                found = self.solver.moments
         except LimitError:
             if not self.can_be_listed:
                 raise
         if None in found and self.can_be_listed:
             return self.finite.mean(), self.finite.variance()
         return found
+
+    @cached_property
+    def solver(self) -> MomentSolver:
+        graph = partial(self.engine.graph, self.question, position=self.position)
+        return MomentSolver(self.engine.attempt(self.question, graph), self.exact)
 
     @cached_property
     def can_be_listed(self) -> bool:

@@ -13,13 +13,14 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
+from bdd.support.graphs import components
 from compile.core import tree as core
 from compile.core.tree import Function
 from compile.recursion.normal_form import CallSequence, calls
 from compile.recursion.states import State, States
 from compile.runs.context import Context
 from compile.runs.evaluation import Names
-from compile.runs.runs import Runs, Weights
+from compile.runs.runs import REJECTED, Runs, Weights
 from lang.totals.lowering import SymbolicLowering
 from lang.totals.places import Places, places_of
 from lang.totals.sums import OWN, RESULT, Place, Sum, Symbol, Undecided, as_sum
@@ -95,8 +96,9 @@ class CallGraph:
         self.places = Places(places.caps | {MAIN: None})
         group = core.Group(["the program"], lowered.program.body, None)
         self.states = States(group, (_DecidedRuns if partial else Runs)(context, self._call))
-        self._ignored = (Undecided,) if partial else ()
+        self._partial = partial
         self.points: dict[Hashable, Point] = {}
+        self.events: set[Hashable] = set()
         self._sites: dict[Function, int] = {}
         self._new_points: list[tuple[Point, Function, tuple[int, ...], Frame | Function]] = []
         self._new_outcomes: list[tuple[Point, int]] = []
@@ -123,6 +125,28 @@ class CallGraph:
             else:
                 self._open(*self._new_points.pop())
 
+    def gives_total(self) -> bool:
+        """Whether the main expression can return a sum."""
+        meanings = [m for point in self.points.values() for *_, own in point.returns for m in own]
+        return any([symbol.place == MAIN and total.terms for symbol, total in meanings])
+
+    def cuts_nothing_off(self) -> bool:
+        """Whether it is sure that runs meet no fault, and end with probability 1. They do end if
+        each call can return, and no run has two calls pending that lead back to their caller. For
+        then each component is a finite Markov chain with a way out."""
+        points = self.points.values()
+        if self.events - {REJECTED} or any([p.callers and not p.outcomes for p in points]):
+            return False
+
+        def following(point: Point) -> list[Point]:
+            return [end for link in point.links for end in (link.callee, link.rest)]
+
+        for component in map(set, components(points, following, self.budget.tick)):
+            links = [link for point in component for link in point.links]
+            if any([link.callee in component and link.rest in component for link in links]):
+                return False
+        return True
+
     def _call(self, function: Function, arguments: list[int]) -> tuple[Weights, Weights]:
         return {self.states.of(function, tuple(arguments)): self._one}, {}
 
@@ -144,11 +168,16 @@ class CallGraph:
     ) -> None:
         """Runs a body as far as its next call, or its end."""
         for key, p in self.states.row(self.states.of(function, arguments)).items():
-            with suppress(*self._ignored):
+            try:
                 if type(key) is State:
                     self._enter(point, p, key, after)
                 elif type(key) is int:
                     self._leave(point, p, key, after)
+                else:
+                    self.events.add(key)
+            except Undecided:
+                if not self._partial:
+                    raise
 
     def _leave(self, point: Point, p: Fraction, value: int, after: Frame | Function) -> None:
         if isinstance(after, Frame):

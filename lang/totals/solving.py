@@ -8,6 +8,7 @@ has not settled with far more digits than the program's own numbers have is take
 from __future__ import annotations
 
 from decimal import Decimal
+from functools import cached_property
 from math import inf, prod
 from typing import Any
 
@@ -34,11 +35,17 @@ class MomentSolver:
     """`roots` has the unknowns of the program's result, by the degree of their moment and their
     sign. The unknowns that are `infinite` have no value."""
 
-    def __init__(self, graph: CallGraph) -> None:
-        equations, context = MomentEquations(graph), graph.context
-        self.context, self.constants = context, equations.constants
+    def __init__(self, graph: CallGraph, exact: bool) -> None:
+        self.graph, self.context, self.exact = graph, graph.context, exact
         self.roots: dict[tuple[int, int], Unknown] = {}
-        self.probabilities, order = set(), {}
+        self.probabilities: set[Unknown] = set()
+        self.infinite: set[Unknown] = set()
+        self.eliminated: dict[int, tuple[dict[int, Row], dict[int, Row], History]] = {}
+
+    def set_up(self) -> None:
+        """Makes the equations, and puts their `components` in the order of solving."""
+        graph, equations = self.graph, MomentEquations(self.graph)
+        self.constants, order = equations.constants, {}
         ranks = {point: i for i, point in enumerate(graph.points.values())}
         for (point, outcome, number), unknown in equations.unknowns.items():
             moment, _, sign = equations.parts[number]
@@ -53,15 +60,19 @@ class MomentSolver:
             return [u for _, _, a, b in unknown.terms for u in (a, b) if u in order]
 
         self.components = [[u] for u in equations.unknowns.values() if u not in order]
-        for component in components(self.roots.values(), needs, context.budget.tick):
+        for component in components(self.roots.values(), needs, graph.budget.tick):
             # The moments of a loop mostly have the same matrix, once they are in the same order.
             self.components.append(sorted(component, key=lambda u: order.get(u, ())))
-        self.infinite: set[Unknown] = set()
-        self.eliminated: dict[int, tuple[dict[int, Row], dict[int, Row], History]] = {}
 
-    def moments(self, exact: bool) -> tuple[Any, Any]:
+    def evidence(self) -> Any:
+        _ = self.moments  # It is found on the way.
+        return self.roots[0, 1].value
+
+    @cached_property
+    def moments(self) -> tuple[Any, Any]:
         """The mean and variance. Either is None if it is one infinity less another."""
-        if exact:
+        self.set_up()
+        if self.exact:
             self.solve(NumberSystem(exact=True), set())
             return self.mean_and_variance()[0]
         digits = FIRST_DIGITS

@@ -254,3 +254,18 @@ def test_the_playground():
     request |= {"evidence": "", "parameters": [], "limit": "none"}
     (table,) = json.loads(Responder().handle(json.dumps(request)))["tables"]
     assert (table["rows"], table["moments"]) == ([], ["2.5", "infinite"])
+
+
+@pytest.mark.parametrize(
+    ("body", "evidence", "cut_off"),
+    [
+        ("if flip 0.5 then 1 else let _ = observe flip 0.5 in 1 + f(x)", F(2, 3), 0),
+        ("if flip x then 1 else 1 + f(if flip 0.5 then 0 else x)", F(2, 3), F(1, 3)),
+        ("if flip 0.5 then 1 else 1 / uniform(0, 2) + f(x)", F(2, 3), F(1, 3)),
+    ],
+)
+def test_a_total_has_its_evidence_and_cut_offs(body, evidence, cut_off):
+    model = load(f"fun f(x: num): num {{ {body} }} f(0.5)")
+    exact, rounded = model.infer(exact=True), model.infer()
+    assert (exact.evidence, exact.cut_off) == (evidence, cut_off)
+    assert (rounded.evidence, rounded.cut_off) == pytest.approx((evidence, cut_off), rel=1e-15)
