@@ -128,7 +128,7 @@ class Portfolio:
         for i, variant in enumerate(variants):
             if variant not in self.variants:
                 self.variants[variant] = DiagramSolver(self.settings, self.budget, variant)
-            # The diagrams' allowances lie evenly between each other, which wastes the least.
+            # If the first diagram gets 1, 4, 16, ..., then one variant gets 1/2, 2, 8, ...
             own = allowance * DIAGRAM_GROWTH ** ((i + 1) / (len(variants) + 1) - 1)
             turns.append(Turn(self.variants[variant], 1, own, due=own))
         return turns

@@ -68,7 +68,8 @@ class Domains(Forms):
         self.visited: dict[s.Function, set[s.Function]] = {}
         self.under_way: set[s.Function] = set()
         self.outcome, before = self.of(program.body), 0
-        # A total gets a symbol in every call, so an early call must see what later ones have added.
+        # In `f(0) + f(n)`, only the second call may show that the argument is unbounded. The engine
+        # for totals then treats it so in both calls, so the analysis is repeated until it settles.
         while self.hard and options.recursion_limit is None and self.changes > before:
             self.memo, self.visited, before = {}, {}, self.changes
             self.outcome = self.of(program.body)

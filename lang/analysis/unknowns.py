@@ -36,9 +36,11 @@ def is_flawed(e: s.Draw, values: Sequence[Any]) -> bool:
     p, weights = unknowns[0].name, [value for value in values if value]
     if e.kind == "discrete" and unknowns == [(p, False), (p, True)] and len(weights) == 2:
         return False
-    if e.kind in ("discrete", "uniform") or Unknown in map(type, values[:-1]):
-        raise misused(e)
-    return bool(KINDS[e.kind].flaw([*values[:-1], 0], e.width))
+    kind = KINDS[e.kind]
+    for position, value in enumerate(values):
+        if type(value) is Unknown and (e.kind == "discrete" or not kind.is_probability(position)):
+            raise misused(e)
+    return bool(kind.flaw([0 if type(value) is Unknown else value for value in values], e.width))
 
 
 def misused(e: s.Expr) -> DiceError:

@@ -201,7 +201,7 @@ class _Checker(Inference):
 
     def draw(self, e: s.Draw) -> Type:
         if e.operands:
-            self.find_parameter(e)
+            self.find_parameter(e)  # this empties them if the draw is on a parameter
         if e.operands:
             return self.computed_draw(e)
         key = e.kind, e.width, e.literals

@@ -168,7 +168,7 @@ class Chain(ABC):
         """C(n, k) p^k q^(n-k) for each k. A `discrete` takes n flips, where a sum would take n²."""
         if isinstance(chance, core.Chance):
             if (chance, n) not in self.binomials:  # equal draws must share their polynomials
-                self.unroll(e, n * n // 64)
+                self.unroll(e, n * n // 64)  # the coefficients have about n² bits in all
                 one: Any = 1
                 qs, ps = [[*accumulate(repeat(x, n), mul, initial=one)] for x in chance.sides]
                 terms = [comb(n, k) * ps[k] * qs[n - k] for k in range(n + 1)]

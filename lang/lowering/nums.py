@@ -157,8 +157,8 @@ class NumLowering:
             return self.chain.comparison(test, a, b)
 
         if name in ("+", "-", "*"):
-            # Tables also compute the results of a branch that is not taken. In as few bits as the
-            # true results need, those wrap around, and so add few new values.
+            # Tables compute `n + 1` even where `if n < 3` does not take that branch. In just the
+            # bits that the true results need, that gives 0 and not a fifth value, 4.
             bits = width if result.low < 0 else result.high.bit_length() or 1
             return resized(Op(name, bits, *[resized(x, bits) for x in operands]), width)
         if name in ("//", "%"):
@@ -254,7 +254,7 @@ class NumLowering:
         first = operands[0]
         if result.known:
             natural = domains[0].low >= 0
-        else:
+        else:  # half of the consecutive codes are left for the length of the range
             natural = type(first) is Const and from_digits(first.label) <= self.numbering.high // 2
             domains = [ANY] * len(domains)
         moved = e.kind == "uniform" and e.type is NUM and not natural
@@ -284,7 +284,7 @@ class NumLowering:
                 raise limits.refused("values", self.options.max_rows, e)
         operands: list[Any] = [self.chances.get(value, value) for value in values]
         if e.kind == "discrete" and Unknown in map(type, values):
-            operands = [chance and chance.sides[1] for chance in operands]
+            operands = [chance.sides[1] if chance else 0 for chance in operands]
         elif e.kind == "discrete":
             operands = scaled([p.as_integer_ratio() for p in values])[0]
         return self.chain.drawer(e, operands, width)()

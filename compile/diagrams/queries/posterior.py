@@ -51,19 +51,22 @@ class Posterior(Counts):
     def probabilities(self, bits: Sequence[int], max_rows: int) -> dict[Bits, Weight]:
         """The probability of each value of `bits` that can occur."""
         field, diagrams, settings = self.field, self.diagrams, self.settings
-        unknown = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
-        if diagrams.accept == TRUE and unknown == [len(diagrams.nodes) - 1]:
+        undecided = list(dict.fromkeys([bit for bit in bits if bit > TRUE]))
+        root = len(diagrams.nodes) - 1
+        if diagrams.accept == TRUE and undecided == [root]:  # one diagram is its own joint diagram
             rows = own_rows(diagrams.nodes)
         else:
             limits = settings.max_nodes, max_rows, settings.tick
-            rows = Joint(diagrams.nodes, unknown, *limits, care=diagrams.accept).rows
+            rows = Joint(diagrams.nodes, undecided, *limits, care=diagrams.accept).rows
         totals: dict[int, Weight] = {}
         for (level, value, rest), mass in zip(rows, self.flow(rows), strict=True):
             if level == BOTTOM and mass and self.counts[rest]:
                 share = field.multiply(mass, self.counts[rest])
                 totals[value] = field.add(totals.get(value, field.zero), share)
         return {
-            spread(bits, unknown, digits(value, len(unknown))): field.divide(total, self.accepted)
+            spread(bits, undecided, digits(value, len(undecided))): field.divide(
+                total, self.accepted
+            )
             for value, total in totals.items()
         }
 

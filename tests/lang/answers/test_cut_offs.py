@@ -142,3 +142,9 @@ def test_the_bound_says_that_it_does_not_cover_dropped_items():
     )
     cut, dropped = lang.infer(source).warnings
     assert "can add more" in cut and "hardly" not in cut and "dropped" in dropped
+
+
+@pytest.mark.parametrize("way", [{"strategy": "paper"}, {"without": "split"}])
+def test_the_advice_of_no_limit_says_that_it_needs_the_tables(way):
+    assert "under the default strategy" in lang.infer(WAIT, **way).warnings[0]
+    assert lang.infer(WAIT, recursion_limit=None) == {True: 1}
