@@ -16,6 +16,7 @@ from lang.answers.question import Question
 from lang.answers.values import SHOWN_IN_FULL, Key, Variable, all_keys, texts
 from lang.support.errors import DiceError, LimitError, clip, counted, listing
 from lang.syntax import tree as s
+from lang.totals.sums import MEAN_HINT
 
 
 class Likelihoods:
@@ -52,7 +53,12 @@ class Likelihoods:
             with suppress(LimitError):  # later observations may leave few enough
                 keys = self.occurring(self.as_far_as(variable.name), variable.name)
             if keys is None or len(keys) != count:
-                left = self.occurring(self.model, variable.name)
+                try:
+                    left = self.occurring(self.model, variable.name)
+                except LimitError as fault:
+                    fault.message += f"; the likelihood of '{name}' needs a weight for each value"
+                    fault.hint = fault.hint.removeprefix(f"{MEAN_HINT}; or ")
+                    raise
                 if len(left) == count:
                     others = _shown(variable, sorted({*(keys or ())} - {*left}))
                     message = f"the likelihood of '{name}' leaves out values that can occur, "

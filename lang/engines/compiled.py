@@ -72,6 +72,10 @@ class Compilation(Pipeline):
         with self.watch.phase("compile"):
             return self.portfolio.solve(main, exact)
 
+    def weigh(self, evidence: Evidence) -> Solution:
+        """The probability of one row of data."""
+        return self.portfolio.weigh(self.queries.accepted(evidence))
+
     def joint(self, question: Question) -> Answer:
         answer = super().joint(question)
         answer.as_integer = partial(self.as_integer, question, answer.solution)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from random import Random
 from shlex import quote as for_shell
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from bdd.support.textfile import normalise
 from compile.arithmetic.circuit import ArithmeticCircuit, evaluated
@@ -21,10 +21,13 @@ from lang.answers.cutoffs import CutOffs, Faults
 from lang.answers.evidence import Observation
 from lang.answers.parameters import distribution
 from lang.answers.question import Distributions
-from lang.engines.compiled import Compilation
+from lang.engines.parametric import ParametricCompilation
 from lang.learning.data import Columns, Data, Row, Rows
 from lang.learning.families import Families
 from lang.support.errors import DiceError, clip, counted, quote
+
+if TYPE_CHECKING:
+    from lang.totals.engine import TotalsEngine
 
 
 class Fitting:
@@ -55,7 +58,7 @@ class Fitting:
         self.model, self.warnings, watch = model, list(model.warnings), model.watch
         self.circuit = ArithmeticCircuit(model.options.settings(watch, True))
         self._wires: dict[Row, int] = {}  # of a program's rows
-        self._engine: Compilation | None = None  # a network needs none
+        self._engine: ParametricCompilation | TotalsEngine | None = None  # a network needs none
         self._whole: Solution | None = None  # of a program, with no row as evidence
         try:
             with watch:
@@ -97,8 +100,12 @@ class Fitting:
 
     def _prepare_program(self) -> int:
         """Gives the wire of the program's own observations."""
-        self._engine = engine = Compilation(self.model, parametric=True)
-        self._whole = engine.portfolio.weigh(engine.queries.accepted(()))
+        self._engine = engine = ParametricCompilation(self.model)
+        if engine.may_have_totals:
+            from lang.totals.engine import TotalsEngine
+
+            self._engine = TotalsEngine(engine)
+        self._whole = self._engine.weigh(())
         return self.circuit.wires([self._whole.evidence])[0]
 
     def _prepare_network(self) -> int:
@@ -135,7 +142,7 @@ class Fitting:
             if row not in self._wires:
                 cells = zip(self._data.names, row, strict=True)
                 evidence = [Observation(model.names[name], (key,)) for name, key in cells if key]
-                solution = engine.portfolio.weigh(engine.queries.accepted(tuple(evidence)))
+                solution = engine.weigh(tuple(evidence))
                 (self._wires[row],) = self.circuit.wires([solution.evidence])
             factors[self._wires[row]] += count
         model.watch.detail = ""

@@ -48,6 +48,8 @@ class DiceError(Exception):
 class LimitError(DiceError):
     """The input may be sound, but answering it would pass a limit."""
 
+    limit = ""  # the name that a lower layer has for it
+
 
 def clip(text: str, width: int = 60) -> str:
     """Users' text at a length that fits in a message."""

@@ -46,12 +46,15 @@ _ADVICE = {
     ),
 }
 
+INNER_CAP = (
+    "cap what grows inside the function's body, as in min(1 + f(), 20) or f(min(n + 1, 20)), "
+    "and round any fractions there with floor, which changes the answer"
+)
 _A_LIMIT = "change the model: cut long runs short, as with --recursion-limit 10"
 _UNSOLVED = {  # why a recursion is not solved without a limit
     "states": (
         "{names} can come to more than {bound:,} different calls or results",
-        f"if they are finitely many, raise --max-rows; or {_A_LIMIT}, "
-        "or let its arguments and results take fewer values",
+        f"if they are finitely many, raise --max-rows; or {_A_LIMIT}; or {INNER_CAP}",
     ),
     "irrational": (
         "the equations of this recursion are not linear, so its answer may be irrational",

@@ -70,7 +70,9 @@ class Watch:
             stack.leave()
         self._lock.release()
         if isinstance(fault, bdd.support.limits.LimitError):
-            raise refusal(fault, self.source, self.cheaper) from None
+            error = refusal(fault, self.source, self.cheaper)
+            error.limit = fault.limit
+            raise error from None
         if isinstance(fault, DiceError):
             fault.source = fault.source or self.source
 

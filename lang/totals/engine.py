@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 
 import bdd.support.limits
 from bdd.support.limits import remembered
+from bdd.support.numerals import from_digits
 from compile.arithmetic.weights import Number, NumberSystem
 from compile.budget import Budget, OutOfWork
 from compile.core import tree as core
@@ -25,7 +26,7 @@ from compile.solution import Solution
 from lang.answers.answer import Answer
 from lang.answers.checked import reading
 from lang.answers.listed import Listed
-from lang.answers.question import Question
+from lang.answers.question import Evidence, Question
 from lang.answers.values import Key
 from lang.engines.compiled import Compilation
 from lang.lowering.queries import Queries
@@ -35,13 +36,14 @@ from lang.syntax.types import NUM
 from lang.totals.graph import CallGraph
 from lang.totals.growth import Growth
 from lang.totals.lowering import CappedLowering, SymbolicLowering
-from lang.totals.places import Places, suspects
+from lang.totals.places import Places, shifts, suspects
 from lang.totals.solving import MomentSolver
 from lang.totals.sums import LISTED, MEAN_HINT, Place, Undecided
 
 T = TypeVar("T")
 
 FEW_STEPS = 16  # A main expression of no more steps is cheap to enumerate.
+TOO_MANY = "states", "values", "num digits"  # the limits that endless values come to
 SEARCH_WORK = 3_000_000  # So much is spent on a graph that may be of no use.
 
 
@@ -65,6 +67,11 @@ class TotalsEngine:
 
         positions = range(len(question.marginal_variables()))
         return [self.answer(question, partial(marginal, i), i) for i in positions]
+
+    def weigh(self, evidence: Evidence) -> Solution:
+        """The probability of one row of data."""
+        question = Question(self.model, None, evidence)
+        return self.attempt(question, lambda places: self.compiled(places).weigh(evidence))
 
     def answer(
         self, question: Question, ask: Callable[[Compilation], Answer], position: int | None
@@ -117,8 +124,14 @@ class TotalsEngine:
         )
         if isinstance(lowered, CappedLowering) and asked not in self.without_sums:
             main, uses = self.program(compilation.queries, question, position)
-            if any([e.type.has_nums for e in uses]):
-                compilation.solve(lowered.no_sum(main, uses), question.exact)
+            rest = main.width
+            for e in uses:
+                rest -= lowered.layout.width(e.type)
+                for shift in shifts(lowered.layout, e.type):
+                    found = compilation.solve(lowered.sum_in(main, rest + shift, e), question.exact)
+                    for bits in found.distribution(compilation.settings.max_rows):
+                        if code := from_digits(bits):
+                            raise Undecided(e, LISTED, [lowered.nums.numbering.value(code)])
             remembered(self.without_sums, asked, lambda: None)
 
     def program(
@@ -149,12 +162,15 @@ class TotalsEngine:
         places, cause = Places(self.places.caps), None
         while True:
             try:
-                found = task(places)
+                with self.model.watch:
+                    found = task(places)
             except Undecided as need:
                 if need.use or not cause:  # A cap has needs of its own, but some use has caused it.
                     cause = need
                 self.meet(need, cause, question, places)
             except LimitError as fault:
+                if cause and cause.use and fault.limit in TOO_MANY:
+                    raise cause.blamed(fault) from None
                 if cause and cause.name == LISTED:
                     fault.hint = f"{MEAN_HINT}; or {fault.hint}"
                 raise
@@ -236,6 +252,11 @@ class Total(Answer):
             if number is None:
                 message = f"the {what} of this total may not exist: what is added to it and what "
                 message += "is subtracted from it are both infinite on average"
+                if (mean := self.moments[0]) is not None:
+                    shown = str(self.number(mean)).removesuffix(".0")
+                    message = f"the mean of this total is {shown}, "
+                    message += "but its variance may be infinite: what is added to its square and "
+                    message += "what is subtracted from it are both infinite on average"
                 hint = "count the two apart; or change the model, as with --recursion-limit 10"
                 raise LimitError(message, None, self.model.program.result.start, hint)
         self.gave_moments = True

@@ -40,7 +40,8 @@ class Growth:
         places = {symbol.place for symbol, _ in self.meanings}
         self.flows = [*_arguments(graph, places), *_results(graph)]
         self.rises, self.falls = self.unbounded(1), self.unbounded(-1)
-        self.steady = self.only_adds(1)
+        factors = [factor for _, total in self.meanings for _, factor in total.terms]
+        self.steady = self.only_adds(1) and min(factors, default=1) >= 1
 
     def only_adds(self, direction: int) -> bool:
         """Whether all that is ever added to a total has the sign of the `direction`."""

@@ -13,6 +13,7 @@ from typing import Any
 
 from compile.core import tree as core
 from compile.core.tree import Expr, project
+from compile.recursion.normal_form import calls
 from lang.analysis.domains import Domains
 from lang.analysis.forms import Shape
 from lang.analysis.unknowns import Unknown, misused
@@ -95,7 +96,13 @@ class CappedLowering(SymbolicLowering):
     def body(self, f: s.Function, parameters: Sequence[core.Var]) -> Expr:
         body = super().body(f, parameters)
         _, places = places_of(self.layout, f)
-        return self.returning(f, body, places) if self.places.caps.keys() & places else body
+        if self.places.caps.keys().isdisjoint(places):
+            return body
+        # A loop has finitely many results if it has finitely many states. So they are left as they
+        # are, and a count that stays below its cap is listed at once.
+        if len(f.group) == 1 and _is_loop(body, self.deeper[f].group):
+            return body
+        return self.returning(f, body, places)
 
     def returning(self, f: s.Function, e: Expr, places: list[Place]) -> Expr:
         """A body with each result capped. A recursive call at its end gives a result that is capped
@@ -131,15 +138,26 @@ class CappedLowering(SymbolicLowering):
     def symbol_at(self, place: Place, value: Any) -> int:
         return self.nums.numbering.code(self.places.split(place, value, SHARED)[0])
 
-    def no_sum(self, main: Expr, parts: Sequence[s.Expr]) -> Expr:
-        """A program that is `Undecided` if the result of `main`, which has these parts, can hold a
-        sum."""
-        result = core.Step("", main)
-        steps, rest = [result], main.width
-        for e in parts:
-            rest -= self.layout.width(e.type)
-            for shift in shifts(self.layout, e.type):
-                operand = self.at(result, rest + shift)
-                test = self.nums.look_up(e, LISTED, lambda _: 1, [operand], [ANY], 1)
-                steps.append(core.Step("", core.Observe(test)))
-        return core.Let(steps, core.Const((1,)))
+    def sum_in(self, main: Expr, shift: int, e: s.Expr) -> Expr:
+        """A program for one num in the result of `main`. It gives its code if it is a sum, else 0.
+        The row refuses nothing, since tables ask it also for values that evidence rules out."""
+        nums, result = self.nums, core.Step("", main)
+
+        def row(value: Any) -> int:
+            return nums.numbering.code(value) if type(value) is Sum else 0
+
+        test = nums.lookups.look_up(e, LISTED, row, [self.at(result, shift)], [ANY], nums.width)
+        return core.Let([result], test)
+
+
+def _is_loop(e: Expr, group: core.Group | None) -> bool:
+    """Whether each call of the group is the last thing that a run of this body does."""
+    assert group
+    if isinstance(e, core.If):
+        return _is_loop(e.operands[1], group) and _is_loop(e.operands[2], group)
+    if isinstance(e, core.Let):
+        steps, last = e.steps, e.body
+        if steps and last is steps[-1]:
+            steps, last = steps[:-1], steps[-1].definition
+        return _is_loop(last, group) and not any([calls(step.definition, group) for step in steps])
+    return True

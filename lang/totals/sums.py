@@ -8,11 +8,14 @@ from math import inf
 from typing import Any, NamedTuple
 
 from lang.support.errors import LimitError
+from lang.support.limits import INNER_CAP
 from lang.syntax import tree as s
 
 OWN, SHARED = 0, -1  # two sites that are no call; see `Symbol`
 LISTED = "listed"  # in the place of an operator, where an answer is to list the values
 MEAN_HINT = "ask for the mean and variance of one number, with --mean"
+USES = "can only be added up, scaled by a finite value, and compared with one"
+LIMIT_HINT = "cut long runs off, as with --recursion-limit 10, which changes the answer"
 RESULT = -1  # in the place of an argument's number
 
 # Each comparison, with its outcomes if the left side is the less, and if it is the greater
@@ -83,11 +86,23 @@ class Undecided(LimitError):
         elif self.gap is not None:
             message = "this compares a total that has infinitely many values, and that can fall"
         else:
-            message = "this needs a total that has infinitely many values; such a total can only "
-            message += "be added up, scaled by a finite value, and compared with one"
+            message = "this needs a total that has infinitely many values; such a total "
+            message += USES
         if rises and self.gap is None:
             hints.append("cap the total, as in min(total, 100), which changes its mean")
-        hints.append("cut long runs off, as with --recursion-limit 10, which changes the answer")
+        return LimitError(message, None, self.offset, "; or ".join([*hints, LIMIT_HINT]))
+
+    def blamed(self, fault: LimitError) -> LimitError:
+        """For a total whose values were tried one by one, until that ended in the `fault`."""
+        hints = [INNER_CAP, LIMIT_HINT, "if its values are finitely many, raise --max-rows"]
+        if self.name == LISTED:
+            message = f"this has too many values to list: {fault.message}"
+            hints.insert(0, MEAN_HINT)
+        else:
+            message = "this needs each value of a total, and they are too many: "
+            message += f"{fault.message}; a total with infinitely many values {USES}"
+            if self.gap is not None:
+                message += ", the last only if it never falls or shrinks"
         return LimitError(message, None, self.offset, "; or ".join(hints))
 
 

@@ -269,3 +269,76 @@ def test_a_total_has_its_evidence_and_cut_offs(body, evidence, cut_off):
     exact, rounded = model.infer(exact=True), model.infer()
     assert (exact.evidence, exact.cut_off) == (evidence, cut_off)
     assert (rounded.evidence, rounded.cut_off) == pytest.approx((evidence, cut_off), rel=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("source", "use", "grows", "capped"),
+    [
+        ("fun f(n: num): num { if flip (1/(n+2)) then n else f(n + 1) } f(0)",
+         "/", "n + 1", "min(n + 1, 20)"),
+        ("fun f(): num { if flip 0.5 then 0 else 1 + max(f(), f()) } f() <= 2",
+         "max", "1 + max(f(), f())", "min(1 + max(f(), f()), 20)"),
+        ("fun f(): num { if flip 0.5 then 0 else 1 + 0.5 * f() } f() > 1.2",
+         ">", "1 + 0.5 * f()", "min(floor(1 + 0.5 * f()), 20)"),
+    ],
+)  # fmt: skip
+def test_a_limit_is_blamed_on_the_use_that_needs_each_value(source, use, grows, capped):
+    with pytest.raises(lang.LimitError, match="can only be added up") as refusal:
+        load(source, max_rows=200).infer()
+    assert source[refusal.value.offset :].startswith(use)
+    assert "inside the function's body" in refusal.value.hint
+    assert dict(load(source.replace(grows, capped)).infer())
+    assert dict(lang.infer(source, recursion_limit=10))
+
+
+@pytest.mark.parametrize("count", ["min(tries(), 10)", "loop(1)"])
+def test_fit(count, tmp_path, capsys):
+    """Two successes in 3 + 5 tries."""
+    program, data = tmp_path / "tries.dice", tmp_path / "tries.csv"
+    loop = "fun loop(k: num): num { if flip p then k else loop(k + 1) }"
+    program.write_text(f"param p = 0.5 {TRIES.replace('0.25', 'p')} {loop} let n = {count} in n")
+    data.write_text("n\n3\n5\n")
+    assert main(["fit", str(program), str(data), "--recursion-limit", "none"]) == 0
+    assert float(capsys.readouterr().out.split()[-1]) == pytest.approx(0.25, abs=1e-3)
+
+
+def test_explain_needs_a_cap_inside_the_body(tmp_path, capsys):
+    path = tmp_path / "tries.dice"
+    command = ["explain", str(path), "--recursion-limit", "none", "-o", str(tmp_path / "out.html")]
+    path.write_text(TRIES + "min(tries(), 20)")
+    assert main([*command, "--max-rows", "200"]) == 3
+    assert "inside the function's body" in capsys.readouterr().err
+    path.write_text(TRIES.replace("1 + tries()", "min(1 + tries(), 20)") + "tries()")
+    assert main(command) == 0
+
+
+@pytest.mark.parametrize("parameters", [None, {"p": 0.75}])
+def test_evidence_can_leave_finitely_many_values(parameters):
+    tries = "param p = 0.5 " + TRIES.replace("0.25", "p")
+    model = load(tries + "let n = tries() in let m = n + tries() in n", exact=True)
+    result = model.infer(evidence={"m": 4}, parameters=parameters)
+    assert result == dict.fromkeys([1, 2, 3], F(1, 3)) and result.most_probable()[0] in result
+    assert model.marginals(["n"], {"m": 4}, parameters=parameters)["n"] == dict(result)
+
+
+def test_a_likelihood_needs_the_values_whatever_is_asked(tmp_path, capsys):
+    path = tmp_path / "tries.dice"
+    path.write_text(TRIES + "let n = tries() in n")
+    assert main([str(path), "--recursion-limit", "none", "--mean", "--likelihood", "n=1,2,3"]) == 3
+    printed = capsys.readouterr().err
+    assert "a weight for each value" in printed and "--mean" not in printed
+
+
+def test_a_refused_variance_states_the_mean():
+    """After k rounds x is 2^k + 1, and E(2^k) = 0.6 / (1 - 0.8)."""
+    result = load("fun f(x: num): num { if flip 0.6 then x else f(2 * x - 1) } f(2)", max_rows=100)
+    assert result.infer().mean() == 4
+    with pytest.raises(lang.LimitError, match="the mean of this total is 4,"):
+        result.infer().variance()
+
+
+def test_an_urn_is_listed_in_one_pass():
+    """Pólya's urn ends with each number of red balls equally often."""
+    draw = "if flip (r / (r + b)) then f(r + 1, b) else f(r, b + 1)"
+    model = load(f"fun f(r: num, b: num): num {{ if r + b == 30 then r else {draw} }} f(1, 1)")
+    assert model.infer(exact=True) == dict.fromkeys(range(1, 30), F(1, 29))
