@@ -108,7 +108,8 @@ def test_lang_keeps_out_of_other_objects_private_attributes():
         for node in ast.walk(tree(module)):
             if isinstance(node, ast.Attribute) and re.fullmatch(r"_[a-z_]*[a-z]", node.attr):
                 owner = ast.unparse(node.value)
-                public = owner == "argparse" or node.attr == "_replace"  # of a named tuple
+                of_a_named_tuple = node.attr in ("_replace", "_asdict")
+                public = owner == "argparse" or of_a_named_tuple
                 assert public or owner in ("self", "super()"), (module, node.lineno)
 
 

@@ -93,8 +93,6 @@ class CutOffs:
             what, advice = [text.format(options=options) for text in _CAUSES[cause]]
             if cause == "call":
                 advice = _with_conditions(advice, model)
-                if not options.tables:
-                    advice += ", under the default strategy and with split on"
             if cause in ("call", "diverges") and offset in eager:
                 advice = f"{_EAGER}; otherwise {advice}"
             words = [what]

@@ -131,7 +131,8 @@ def lower_bounds(length: int | None, longest: int, depth: int | None, recursive:
 
 def needs_a_limit(function: str, offset: int, what: str) -> LimitError:
     message = f"'{clip(function)}' is recursive, and {what} needs a recursion limit"
-    hint = "give one, which cuts long runs short, as in --recursion-limit 10"
+    hint = "a query with the default strategy and engine needs none; otherwise "
+    hint += "give one, which cuts long runs short, as in --recursion-limit 10"
     return LimitError(message, None, offset, hint)
 
 

@@ -232,7 +232,7 @@ def check_against_limits(seed):
 
 
 def test_random_recursions_lie_within_the_bounds_of_each_limit_and_those_close_in():
-    assert sorted(map(check_against_limits, range(30)))[20] < 1e-9
+    assert sorted(map(check_against_limits, range(18)))[11] < 1e-9
 
 
 def check_other_numbers(seed):

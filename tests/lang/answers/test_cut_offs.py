@@ -144,7 +144,9 @@ def test_the_bound_says_that_it_does_not_cover_dropped_items():
     assert "can add more" in cut and "hardly" not in cut and "dropped" in dropped
 
 
-@pytest.mark.parametrize("way", [{"strategy": "paper"}, {"without": "split"}])
-def test_the_advice_of_no_limit_says_that_it_needs_the_tables(way):
-    assert "under the default strategy" in lang.infer(WAIT, **way).warnings[0]
+@pytest.mark.parametrize("way", [{"strategy": "paper"}, {"engine": "enumerate"}])
+def test_the_advice_of_no_limit_leads_to_an_answer_from_any_way(way):
+    assert lang.infer(WAIT, **way).warnings[0].endswith("--recursion-limit none")
+    with pytest.raises(lang.LimitError, match="default strategy and engine needs none"):
+        lang.infer(WAIT, recursion_limit=None, **way)
     assert lang.infer(WAIT, recursion_limit=None) == {True: 1}
