@@ -114,7 +114,10 @@ def test_lang_keeps_out_of_other_objects_private_attributes():
 
 
 def test_a_plain_run_imports_only_what_it_needs():
-    script = "import sys, lang.cli; lang.cli.main(['examples/grass.dice']); print(*sys.modules)"
+    # What argparse itself loads differs between versions of Python.
+    script = "import argparse, sys; argparse.ArgumentParser(); before = set(sys.modules); "
+    script += "import lang.cli; lang.cli.main(['examples/grass.dice']); "
+    script += "print(*sys.modules.keys() - before)"
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     loaded = set(done.stdout.split())
     assert "compile.diagrams.rules" in loaded

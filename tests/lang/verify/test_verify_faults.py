@@ -102,7 +102,7 @@ def test_a_seed_means_its_programs():
     "context",
     [
         decimal.Context(prec=1, rounding=decimal.ROUND_UP, traps=[]),
-        decimal.Context(prec=2, Emin=-2, Emax=2, clamp=1, traps=list(decimal.Context().traps)),
+        decimal.Context(prec=2, Emin=-2, Emax=2, clamp=1, traps=list(decimal.DefaultContext.traps)),
     ],
 )
 def test_the_callers_decimal_context_changes_nothing(context):
